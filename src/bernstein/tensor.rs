@@ -7,6 +7,9 @@ use fearless_simd::{Level, dispatch};
 use super::from_powers;
 use crate::float::Arithmetic;
 
+/// The lines of coefficients that are split side by side, in one vector.
+const LINES: usize = 8;
+
 /// A polynomial in three variables over a box, with a bound on the error of each coefficient.
 #[derive(Clone)]
 pub(crate) struct Tensor {
@@ -135,17 +138,30 @@ impl Tensor {
 /// `count` of them, `stride` apart.
 #[inline(always)]
 fn de_casteljau([lower, upper]: [&mut [f64]; 2], count: usize, stride: usize) {
-    let blocks = lower.chunks_exact_mut(count * stride);
-    for (lower, upper) in blocks.zip(upper.chunks_exact_mut(count * stride)) {
-        for level in 1..count {
-            // Each level's means shrink towards the end of `lower` and the start of `upper`.
-            let live = (count - level) * stride;
-            let (left, right) = (&upper[..live], &upper[stride..][..live]);
-            let means = &mut lower[level * stride..];
-            for ((mean, a), b) in means.iter_mut().zip(left).zip(right) {
-                *mean = 0.5 * (a + b);
+    let (lines, mut next) = (upper.len() / count, (0, 0));
+    let mut points = vec![[0.0; LINES]; count];
+    for first in (0..lines).step_by(LINES) {
+        // Spare lanes repeat the last line.
+        let mut starts = [0; LINES];
+        for (line, start) in (first + 1..).zip(&mut starts) {
+            *start = next.0 + next.1;
+            next = match next {
+                _ if line >= lines => next,
+                (block, offset) if offset + 1 < stride => (block, offset + 1),
+                (block, _) => (block + count * stride, 0),
+            };
+        }
+        for (k, point) in points.iter_mut().enumerate() {
+            *point = starts.map(|start| upper[start + k * stride]);
+        }
+        for (level, last) in (1..count).zip((0..count - 1).rev()) {
+            for k in 0..=last {
+                points[k] = std::array::from_fn(|i| 0.5 * (points[k][i] + points[k + 1][i]));
             }
-            upper[..live].copy_from_slice(means);
+            for (lane, start) in starts.into_iter().enumerate() {
+                lower[start + level * stride] = points[0][lane];
+                upper[start + last * stride] = points[last][lane];
+            }
         }
     }
 }

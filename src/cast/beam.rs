@@ -41,7 +41,7 @@ impl Opening {
     /// Where tiles are marched, a ray starts close to the surface. Otherwise its root may be anywhere.
     #[inline(always)]
     pub(super) fn at_degree(degree: usize) -> Self {
-        let (first_width, lead) = match degree <= Frustum::DEGREE_LIMIT {
+        let (first_width, lead) = match degree <= Frustum::TILE_DEGREE_LIMIT {
             true => (0.75, 0.0625),
             false => (3.0, 2.0),
         };

@@ -190,10 +190,12 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
         let surfaces = surfaces.as_ref();
-        let size = self.batch_size(surfaces, rays)?;
-        let climb = |rays| self.climb(surfaces, (rays, &mut []), Query::All, true);
+        let size = self.batch_size(surfaces, rays);
+        let climb =
+            |rays| check(rays).map(|()| self.climb(surfaces, (rays, &mut []), Query::All, true));
+        let parts: Result<Vec<_>, _> = rays.par_chunks(size).map(climb).collect();
         let mut all = AllHits::default();
-        for answers in rays.par_chunks(size).map(climb).collect::<Vec<_>>() {
+        for answers in parts.map_err(|error| first_defect(rays, error))? {
             all.append(answers.rungs.len(), answers.all);
         }
         Ok(all)
@@ -246,29 +248,26 @@ impl Engine {
         miss: T,
         answer: impl Fn(&[Ray], &mut [T]) + Sync,
     ) -> Result<Vec<T>, Error> {
-        let size = self.batch_size(surfaces, rays)?;
+        let size = self.batch_size(surfaces, rays);
         // In parallel, since first touching this much memory takes a good part of the time.
-        let mut reports: Vec<T> = rayon::iter::repeat_n(miss, rays.len()).collect();
-        (rays.par_chunks(size).zip(reports.par_chunks_mut(size)))
-            .for_each(|(rays, reports)| answer(rays, reports));
+        let mut reports = Vec::from_par_iter(rayon::iter::repeat_n(miss, rays.len()));
+        let tasks = rays.par_chunks(size).zip(reports.par_chunks_mut(size));
+        // Each task checks its own rays, which it is about to read in any case.
+        let done =
+            tasks.try_for_each(|(rays, reports)| check(rays).map(|()| answer(rays, reports)));
+        done.map_err(|error| first_defect(rays, error))?;
         Ok(reports)
     }
 
     /// Readies a batch query, and gives the rays for each of its tasks.
-    fn batch_size(&self, surfaces: &[Surface], rays: &[Ray]) -> Result<usize, Error> {
-        if rays
-            .par_chunks(16 * CPU_BATCH)
-            .any(|rays| check(rays).is_err())
-        {
-            check(rays)?;
-        }
+    fn batch_size(&self, surfaces: &[Surface], rays: &[Ray]) -> usize {
         self.prepare(surfaces);
         // A small batch is still shared out, in case many of its rays climb high.
         let share = rays
             .len()
             .div_ceil(rayon::current_num_threads())
             .max(CPU_BATCH / 16);
-        Ok(self.machine.batch_size(surfaces, CPU_BATCH).min(share))
+        self.machine.batch_size(surfaces, CPU_BATCH).min(share)
     }
 
     fn climb<'h>(
@@ -304,6 +303,11 @@ fn check(rays: &[Ray]) -> Result<(), Error> {
         })
     };
     rays.iter().enumerate().find_map(defect).map_or(Ok(()), Err)
+}
+
+/// A task counts from its own first ray, and need not be the first with a defect.
+fn first_defect(rays: &[Ray], of_a_task: Error) -> Error {
+    check(rays).err().unwrap_or(of_a_task)
 }
 
 impl fmt::Debug for Engine {

@@ -7,7 +7,8 @@
 use glam::DVec3;
 
 use super::beam::Beam;
-use crate::float::{Arithmetic, power_of_two};
+use crate::float::{Arithmetic, Lanes, Xyz, power_of_two};
+use crate::roots;
 use crate::surface::{Form, Step};
 
 /// More than all underflows can lose, once offsets of up to 2^15 pixels have magnified them.
@@ -28,9 +29,9 @@ pub(super) struct Frustum {
     pub extent: [DVec3; 4],
     /// A polynomial in `r`. Where those magnitudes add up to at most `r`, it bounds the error of
     /// the form, even once it has been shifted along each axis.
-    pub error: Vec<f64>,
+    error: Vec<f64>,
     /// The part of `r` that allows for the beam's rays not being quite the camera's.
-    pub slack: f64,
+    slack: f64,
 }
 
 /// The powers of `a` and `b` up to this degree, by their sum and then by the power of `b`.
@@ -45,8 +46,10 @@ pub(super) fn place([a, b]: [usize; 2]) -> usize {
 }
 
 impl Frustum {
-    /// Beyond this degree, a tile's expansion costs more than its rays save.
-    pub(super) const DEGREE_LIMIT: usize = 12;
+    /// Beyond this degree, the form's terms cancel by too many digits in these coordinates.
+    const DEGREE_LIMIT: usize = 20;
+    /// Beyond this one, a tile's expansion costs more than its rays save.
+    pub(super) const TILE_DEGREE_LIMIT: usize = 12;
 
     /// `None` if the degree is too high.
     pub(super) fn new(form: &Form, beam: &Beam) -> Option<Self> {
@@ -93,6 +96,24 @@ impl Frustum {
             error: error.collect(),
             slack,
         })
+    }
+
+    pub(super) fn suits_tiles(&self) -> bool {
+        self.degree <= Self::TILE_DEGREE_LIMIT
+    }
+
+    /// Overwrites `noise` with a bound on the form's error, as a polynomial in the distance from
+    /// `s`, for the rays within these offsets of the beam's reference.
+    #[inline(always)]
+    pub(super) fn noise_at<V: Lanes<Scalar = f64>>(&self, [a, b]: [V; 2], s: V, noise: &mut [V]) {
+        let [base, across, down, along] = self.extent;
+        let aside = Xyz::constant(s, across) * a + Xyz::constant(s, down) * b;
+        let speed = aside.mul_add(s.constant(self.spread), Xyz::constant(s, along));
+        let size = speed.mul_add(s.abs(), aside + Xyz::constant(s, base));
+        for (noise, &error) in noise.iter_mut().zip(&self.error) {
+            *noise = s.splat(error);
+        }
+        roots::substitute(noise, size.largest() + self.slack, speed.largest());
     }
 
     /// The coefficients that can be other than zero, on a line whose powers add up to `order`.

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::cpu::{self, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
+use super::party::Party;
 use super::round::Round;
-use super::span::{self, COARSE_GRAIN, FINE_GRAIN, Party, Span};
+use super::span::{self, COARSE_GRAIN, FINE_GRAIN};
 use super::stats::Rung;
 use super::{Hit, Query, Ray};
 use crate::float::Pair;
-use crate::roots::Bracket;
+use crate::roots::Brackets;
 use crate::surface::{Placement, Surface};
 
 /// A batch of rays on its way up the ladder.
@@ -47,14 +48,10 @@ impl Answers<'_> {
 impl Ladder<'_> {
     /// The rays have no [`Ray::defect`], and `first` starts as misses.
     pub(super) fn climb<'h>(&self, rays: &[Ray], first: &'h mut [Hit]) -> Answers<'h> {
-        let start = |ray| match span::is_moderate(ray) {
-            true => Rung::Culled,
-            false => Rung::Exact,
-        };
         let mut answers = Answers {
             first,
             all: Vec::new(),
-            rungs: rays.iter().map(start).collect(),
+            rungs: vec![Rung::Culled; rays.len()],
         };
         let placements: Option<Vec<_>> = match self.lowest {
             Rung::Exact => None,
@@ -85,8 +82,7 @@ impl Ladder<'_> {
         rays: &[Ray],
         rungs: &mut [Rung],
     ) -> Vec<(usize, usize, f64)> {
-        let is_leaving = |&index: &usize| rays[index].leaving && rungs[index] != Rung::Exact;
-        let indices: Vec<usize> = (0..rays.len()).filter(is_leaving).collect();
+        let indices = Vec::from_iter((0..rays.len()).filter(|&index| rays[index].leaving));
         if indices.is_empty() || placements.is_empty() {
             return Vec::new();
         }
@@ -120,39 +116,33 @@ impl Ladder<'_> {
         rays: &[Ray],
         answers: &mut Answers,
     ) {
-        let is_open = |&ray: &usize| {
-            let is_answered = self.query == Query::Any && !answers.first[ray].is_miss();
-            answers.rungs[ray] != Rung::Exact && !is_answered && rays[ray].tmin <= rays[ray].tmax
-        };
-        let mut chosen = Vec::with_capacity(rays.len());
-        chosen.extend((0..rays.len()).filter(is_open));
-        let mut party = self.machine.spare_party();
-        in_lanes!(self.machine.level, zero: f64s => {
-            let give_up = |ray: usize| answers.rungs[ray] = Rung::Exact;
-            span::set_out(zero, placement, (rays, &chosen), &mut party, give_up)
+        self.machine.with_scratch(|scratch| {
+            let is_open = |&(ray, _): &(usize, &Ray)| {
+                let is_answered = self.query == Query::Any && !answers.first[ray].is_miss();
+                answers.rungs[ray] != Rung::Exact && !is_answered
+            };
+            let open = rays.iter().enumerate().filter(is_open);
+            let too_large = in_lanes!(self.machine.level, zero: f64s => {
+                span::set_out(Pair::of(zero), placement, open, &mut scratch.next)
+            });
+            for ray in too_large {
+                answers.rungs[ray] = Rung::Exact;
+            }
+            let mut round = Round {
+                ladder: self,
+                surface,
+                placement,
+                answers,
+                scratch,
+            };
+            while !round.scratch.next.is_empty() {
+                round.search();
+            }
         });
-        let mut round = Round {
-            ladder: self,
-            surface,
-            placement,
-            rays,
-            answers,
-            next: Party::default(),
-        };
-        while !party.walks.is_empty() {
-            round.search(&party);
-            party.clear();
-            party.append(&mut round.next);
-        }
-        self.machine.keep_party(party);
     }
 
     /// `None` if the rays start higher up, or the degree is too high for `f32`.
-    pub(super) fn first_rung(
-        &self,
-        placement: &Arc<Placement>,
-        spans: &[Span],
-    ) -> Option<Vec<Bracket<f64>>> {
+    pub(super) fn first_rung(&self, placement: &Arc<Placement>, party: &Party) -> Option<Brackets> {
         let form = &placement.form;
         if self.lowest != Rung::Single || form.degree() > SINGLE_DEGREE_LIMIT {
             return None;
@@ -162,8 +152,8 @@ impl Ladder<'_> {
             _ => FINE_GRAIN,
         };
         let gpu = self.machine.gpu().filter(|_| self.may_use_gpu);
-        (gpu.and_then(|gpu| gpu.search_spans(placement, spans, grain))).or_else(|| {
-            Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, spans, grain)))
+        (gpu.and_then(|gpu| gpu.search_spans(placement, party, grain))).or_else(|| {
+            Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use fearless_simd::Level;
 
 use super::gpu::Gpu;
-use super::span::Party;
+use super::round::Scratch;
 use super::stats::{Rung, Stats};
 use crate::surface::Surface;
 
@@ -24,7 +24,7 @@ pub(super) struct Machine {
     pub device: Option<Gpu>,
     stats: Mutex<Stats>,
     /// Empty, with their memory kept: for a GPU's batches, fresh pages cost more than the kernel.
-    parties: Mutex<Vec<Party>>,
+    scratch: Mutex<Vec<Scratch>>,
 }
 
 impl Machine {
@@ -34,7 +34,7 @@ impl Machine {
             lowest,
             device,
             stats: Mutex::default(),
-            parties: Mutex::default(),
+            scratch: Mutex::default(),
         }
     }
 
@@ -57,13 +57,10 @@ impl Machine {
         self.gpu().and_then(on_gpu).unwrap_or(on_cpu)
     }
 
-    pub(super) fn spare_party(&self) -> Party {
-        lock(&self.parties).pop().unwrap_or_default()
-    }
-
-    /// Takes back a party that is empty again.
-    pub(super) fn keep_party(&self, party: Party) {
-        lock(&self.parties).push(party);
+    pub(super) fn with_scratch(&self, work: impl FnOnce(&mut Scratch)) {
+        let mut scratch = lock(&self.scratch).pop().unwrap_or_default();
+        work(&mut scratch);
+        lock(&self.scratch).push(scratch);
     }
 
     pub(super) fn count(&self, rungs: &[Rung], hits: usize) {
@@ -71,8 +68,14 @@ impl Machine {
     }
 
     pub(super) fn stats(&self) -> Stats {
-        let stats = *lock(&self.stats);
-        stats.with_kernel_time(self.device.as_ref().and_then(Gpu::kernel_time))
+        let device = self.device.as_ref();
+        Stats {
+            kernel_seconds: device
+                .and_then(Gpu::kernel_time)
+                .map(|time| time.as_secs_f64()),
+            shaders_compiled: device.map_or(0, Gpu::shaders_compiled),
+            ..*lock(&self.stats)
+        }
     }
 }
 

@@ -11,6 +11,7 @@ mod grid;
 mod hit;
 mod ladder;
 mod machine;
+mod party;
 mod ray;
 mod round;
 mod sheet;

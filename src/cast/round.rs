@@ -1,195 +1,252 @@
 //! One round of the [ladder](super::ladder) on one surface: each ray goes on to its next root, or
 //! to the end of its leg.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::cpu::{self, Isolated, Normal, Polisher, Untracked, in_lanes};
+use super::cpu::{self, Isolated, Normal, Polished, Polisher, Untracked, in_lanes};
 use super::ladder::{Answers, Ladder};
-use super::span::{FINE_GRAIN, Party, Span, Walk};
+use super::party::Party;
+use super::span::FINE_GRAIN;
 use super::stats::Rung;
-use super::{Hit, HitKind, Query, Ray};
-use crate::float::{Lanes, Mask, Pair, Ring, Twofold, Xyz, power_of_two};
-use crate::roots::Bracket;
-use crate::surface::Placement;
+use super::{Hit, HitKind, Query};
+use crate::float::{Lanes, Mask, Pair, Ring, Table, Twofold, Xyz, packets, power_of_two};
+use crate::roots::Brackets;
+use crate::surface::{Extent, Placement};
 
 /// The places on one ray where plain `f64` may stall before the ray goes to exact arithmetic.
 const TWOFOLD_EXPANSIONS: usize = 3;
+/// The rays that are settled at a time, which fit a core's cache.
+const CHUNK: usize = 1024;
+/// Of a table of isolated roots: an [`Isolated`], a place in the party, and a ray's index.
+const ROOT_COLUMNS: usize = 13;
 
 /// The rays' progress along one surface.
 pub(super) struct Round<'a, 'h> {
     pub ladder: &'a Ladder<'a>,
     pub surface: usize,
     pub placement: &'a Arc<Placement>,
-    pub rays: &'a [Ray],
     pub answers: &'a mut Answers<'h>,
-    /// Those that go on in the next round.
+    pub scratch: &'a mut Scratch,
+}
+
+/// The tables that rounds work in, which are kept for their memory.
+pub(super) struct Scratch {
+    /// The rays that go on in the next round.
     pub next: Party,
+    /// Parties that are not in use.
+    spares: Vec<Party>,
+    /// Roots to polish in plain numbers, and in twofold ones.
+    roots: [Table<f64>; 2],
+    /// For [`Query::All`], where the enclosure ends of each root that has just been found.
+    found_up_to: Vec<f64>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self {
+            next: Party::default(),
+            spares: Vec::new(),
+            roots: [(); 2].map(|()| Table::new(ROOT_COLUMNS)),
+            found_up_to: Vec::new(),
+        }
+    }
 }
 
 impl Round<'_, '_> {
-    /// Takes each ray to its next root or the end of its leg, by as many rungs as that needs.
-    pub(super) fn search(&mut self, all: &Party) {
-        let (level, placement, rays) = (self.ladder.machine.level, self.placement, self.rays);
-        self.raise(all, Rung::Single);
-        let left =
-            (self.ladder.first_rung(placement, &all.spans)).map(|found| self.settle(all, &found));
-        let party = left.as_ref().unwrap_or(all);
-        if party.walks.is_empty() {
-            return;
+    /// Takes each of the `next` rays to a root or the end of its leg, by as many rungs as it needs.
+    pub(super) fn search(&mut self) {
+        let (level, placement) = (self.ladder.machine.level, self.placement);
+        let spare = self.scratch.spares.pop().unwrap_or_default();
+        let mut party = std::mem::replace(&mut self.scratch.next, spare);
+
+        self.raise(&party, Rung::Single);
+        if let Some(found) = self.ladder.first_rung(placement, &party) {
+            self.settle(&mut party, found, false);
         }
-        self.raise(party, Rung::Double);
-        let brackets = in_lanes!(level, zero: f64s => {
-            cpu::search_spans::<_, Untracked<_>>(zero, &placement.form, &party.spans, FINE_GRAIN)
-        });
-        let mut party = self.settle(party, &brackets);
-        for _ in 0..TWOFOLD_EXPANSIONS {
-            if party.walks.is_empty() {
-                return;
+        for expansion in 0..=TWOFOLD_EXPANSIONS {
+            if party.is_empty() {
+                break;
             }
-            let brackets = in_lanes!(level, zero: f64s => {
-                cpu::search_spans_twofold(zero, placement, rays, &party.walks, &party.spans)
-            });
-            party = self.settle(&party, &brackets);
-            for (walk, span) in party.walks.iter_mut().zip(&mut party.spans) {
-                walk.stretch(span);
-            }
+            self.raise(&party, Rung::Double);
+            let found = match expansion {
+                0 => in_lanes!(level, zero: f64s => {
+                    cpu::search_spans::<_, Untracked<_>>(zero, &placement.form, &party, FINE_GRAIN)
+                }),
+                _ => in_lanes!(level, zero: f64s => {
+                    cpu::search_spans_twofold(zero, placement, &party)
+                }),
+            };
+            self.settle(&mut party, found, expansion > 0);
         }
         self.raise(&party, Rung::Exact);
+        party.clear();
+        self.scratch.spares.push(party);
     }
 
     fn raise(&mut self, party: &Party, rung: Rung) {
-        for walk in &party.walks {
-            self.answers.rungs[walk.ray].raise(rung);
+        for &ray in &party.columns().ray[..party.len()] {
+            self.answers.rungs[ray as u32 as usize].raise(rung);
         }
     }
 
-    /// Acts on what a kernel proved, and returns the rays that need a higher rung.
-    fn settle(&mut self, party: &Party, brackets: &[Bracket<f64>]) -> Party {
-        let (mut isolated, mut undecided) = (Vec::with_capacity(brackets.len()), Party::default());
-        for (index, bracket) in brackets.iter().enumerate() {
-            if bracket.lo == f64::INFINITY {
-                self.next_leg(&party.walks[index], &party.spans[index]);
-            } else if bracket.hi == f64::INFINITY {
-                let span = party.spans[index];
-                let from = span.from.max(bracket.lo).min(span.to);
-                undecided.push(party.walks[index], Span { from, ..span });
-            } else {
-                isolated.push(index);
-            }
-        }
+    /// Acts on what a kernel proved, and leaves in `party` the rays that need a higher rung.
+    fn settle(&mut self, party: &mut Party, mut found: Brackets, may_stretch: bool) {
         let level = self.ladder.machine.level;
-        if !isolated.is_empty() {
-            isolated = in_lanes!(level, zero: f64s => {
-                            let zero = Pair::of(zero);
-            self.polish(zero, zero, (party, brackets), &isolated)
-                        });
+        let mut undecided = self.scratch.spares.pop().unwrap_or_default();
+        if self.ladder.query == Query::All {
+            self.scratch.found_up_to.resize(found.lo.len(), 0.0);
         }
-        if !isolated.is_empty() {
-            isolated = in_lanes!(level, zero: f64s => {
-                self.polish(zero, Twofold::from_parts(zero, zero), (party, brackets), &isolated)
+        for chunk in packets(party.len(), CHUNK) {
+            in_lanes!(level, zero: f64s => self.pick_roots(zero, party, &found, chunk.clone()));
+            in_lanes!(level, zero: f64s => self.polish::<_, Pair<_>>(Pair::of(zero), &mut found));
+            if self.scratch.roots[1].len() > 0 {
+                in_lanes!(level, zero: f64s => self.polish::<_, Twofold<_>>(zero, &mut found));
+            }
+            in_lanes!(level, zero: f64s => {
+                self.route(zero, (party, &found), chunk.clone(), (&mut undecided, may_stretch))
             });
         }
-        for index in isolated {
-            undecided.push(party.walks[index], party.spans[index]);
-        }
-        undecided
+        party.clear();
+        (self.scratch.spares).push(std::mem::replace(party, undecided));
     }
 
+    /// Gathers the isolated roots among these rays.
     #[inline(always)]
-    fn next_leg(&mut self, walk: &Walk, span: &Span) {
-        if walk.has_tail_ahead() {
-            let (mut walk, mut span) = (*walk, *span);
-            let degree = (self.placement.form).degree_along(self.rays[walk.ray].direction);
-            if walk.advance(&mut span, degree) {
-                self.next.push(walk, span);
-            }
-        }
-    }
-
-    /// Finishes the `chosen` brackets in the numbers `R`, and returns those that it could not.
-    #[inline(always)]
-    fn polish<V: Lanes<Scalar = f64>, R: Ring<V>>(
+    fn pick_roots<V: Lanes<Scalar = f64>>(
         &mut self,
         zero: V,
-        _numbers: R,
-        (party, brackets): (&Party, &[Bracket<f64>]),
-        chosen: &[usize],
-    ) -> Vec<usize> {
-        let rays = self.rays;
+        party: &Party,
+        found: &Brackets,
+        chunk: Range<usize>,
+    ) {
+        for at in chunk.step_by(V::LEN) {
+            let ((walk, live), bracket) = (party.packet(zero, at), found.packet(zero, at));
+            let ([lo, hi], blur) = walk.in_t(bracket);
+            let place = zero.count_from(at);
+            let (origin, direction) = (walk.origin.axes(), walk.direction.axes());
+            let mut rows = self.scratch.roots[0].append(live & bracket.is_isolated());
+            rows.put(&origin)
+                .put(&direction)
+                .put(&[walk.tmin, walk.tmax]);
+            rows.put(&[lo, hi, blur]).put(&[place, walk.ray]);
+        }
+    }
+
+    /// Finishes the roots that wait for the numbers `R`. What plain numbers cannot finish waits for
+    /// twofold ones, and what those cannot becomes undecided.
+    #[inline(always)]
+    fn polish<V: Lanes<Scalar = f64>, R: Ring<V>>(&mut self, zero: V, found: &mut Brackets) {
+        let is_twofold = R::ARITHMETIC.unit < V::ARITHMETIC.unit;
         let normal = match self.ladder.query {
             Query::Any => Normal::Nearby,
             _ => Normal::AtTheRoot,
         };
         let mut polisher = Polisher::<V, R>::new(zero, self.placement, normal);
-        let mut failed = Vec::new();
-        for packet in chosen.chunks(V::LEN) {
-            let index = |lane: usize| packet[lane.min(packet.len() - 1)];
-            let walk = |lane: usize| &party.walks[index(lane)];
-            let ray = |lane: usize| &rays[walk(lane).ray];
-            let in_t = |lane: usize| walk(lane).in_t(brackets[index(lane)]);
-            let mut root = Isolated {
-                origin: Xyz::gather(zero, |lane| ray(lane).origin),
-                direction: Xyz::gather(zero, |lane| ray(lane).direction),
-                range: [
-                    zero.gather(|lane| walk(lane).tmin),
-                    zero.gather(|lane| ray(lane).tmax),
-                ],
-                bracket: [
-                    zero.gather(|lane| in_t(lane).0[0]),
-                    zero.gather(|lane| in_t(lane).0[1]),
-                ],
-                blur: zero.gather(|lane| in_t(lane).1),
-                tolerance: zero + self.ladder.tolerance,
-                active: zero.le(zero),
-            };
-            if R::ARITHMETIC.unit < V::ARITHMETIC.unit {
+        let waiting = usize::from(is_twofold);
+        for at in (0..self.scratch.roots[waiting].len()).step_by(V::LEN) {
+            let (mut rows, active) = self.scratch.roots[waiting].rows(zero, at);
+            let (origin, direction, range) = (rows.take(), rows.take(), rows.take());
+            let ([lo, hi, blur], [place, ray]) = (rows.take(), rows.take());
+            let mut tolerance = zero + self.ladder.tolerance;
+            if is_twofold {
                 // The bracket may have straddled the bounds, so the second try aims far inside it.
-                let width = root.bracket[1] - root.bracket[0];
-                root.tolerance = root.tolerance.min(width * power_of_two(-20));
+                tolerance = tolerance.min((hi - lo) * power_of_two(-20));
             }
-            let polished = polisher.polish(&root);
-            for (lane, &index) in packet.iter().enumerate() {
-                if !polished.proven.has(lane) {
-                    failed.push(index);
-                    continue;
+            let polished = polisher.polish(&Isolated {
+                origin: Xyz::of(origin),
+                direction: Xyz::of(direction),
+                range,
+                bracket: [lo, hi],
+                blur,
+                tolerance,
+                active,
+            });
+            self.record(&polished, place, ray);
+
+            let failed = active & !polished.proven;
+            if is_twofold {
+                for place in failed.lanes().map(|lane| place.lane(lane) as usize) {
+                    (found.lo[place], found.hi[place]) = (f64::NEG_INFINITY, f64::INFINITY);
                 }
-                let hit = Hit {
-                    kind: HitKind::Hit,
-                    t: polished.t.lane(lane),
-                    t_lo: polished.enclosure[0].lane(lane),
-                    t_hi: polished.enclosure[1].lane(lane),
-                    multiplicity: 1,
-                    normal: polished.normal.lane(lane),
-                    surface: self.surface,
-                };
-                if polished.refined.has(lane) {
-                    self.answers.rungs[walk(lane).ray].raise(Rung::Refined);
-                }
-                self.record(hit, walk(lane), &party.spans[index], brackets[index].hi);
+            } else if failed.any() {
+                let [plain, twofold] = &mut self.scratch.roots;
+                twofold
+                    .append(failed)
+                    .put(&plain.rows(zero, at).0.take::<ROOT_COLUMNS>());
             }
         }
-        failed
+        self.scratch.roots[waiting].truncate(0);
     }
 
-    /// Keeps a hit whose isolating bracket ended at `end`.
+    /// Keeps the hits that were proven.
     #[inline(always)]
-    fn record(&mut self, hit: Hit, walk: &Walk, span: &Span, end: f64) {
-        if self.ladder.query == Query::All {
-            self.answers.all.push((walk.ray, hit));
-            let mut walk = *walk;
-            walk.tmin = hit.t_hi;
-            if end < span.to {
-                self.next.push(walk, Span { from: end, ..*span });
-            } else {
-                self.next_leg(&walk, span);
+    fn record<V: Lanes>(&mut self, polished: &Polished<V>, place: V, ray: V) {
+        let Answers { first, all, rungs } = self.answers;
+        for lane in polished.proven.lanes() {
+            let ray = ray.lane(lane) as u32 as usize;
+            let hit = Hit {
+                kind: HitKind::Hit,
+                t: polished.t.lane(lane),
+                t_lo: polished.enclosure[0].lane(lane),
+                t_hi: polished.enclosure[1].lane(lane),
+                multiplicity: 1,
+                normal: polished.normal.lane(lane),
+                surface: self.surface,
+            };
+            rungs[ray]
+                .raise([Rung::Single, Rung::Refined][usize::from(polished.refined.has(lane))]);
+            if self.ladder.query == Query::All {
+                all.push((ray, hit));
+                self.scratch.found_up_to[place.lane(lane) as u32 as usize] = hit.t_hi;
+            } else if hit.t_hi < first[ray].t_lo {
+                first[ray] = hit;
+            } else if hit.t_lo <= first[ray].t_hi {
+                rungs[ray] = Rung::Exact;
             }
-            return;
         }
-        let nearest = &mut self.answers.first[walk.ray];
-        if hit.t_hi < nearest.t_lo {
-            *nearest = hit;
-        } else if hit.t_lo <= nearest.t_hi {
-            self.answers.rungs[walk.ray] = Rung::Exact;
+    }
+
+    /// Sends on those of these rays that are not done: to a higher rung, or to the next round.
+    #[inline(always)]
+    fn route<V: Lanes<Scalar = f64>>(
+        &mut self,
+        zero: V,
+        (party, found): (&Party, &Brackets),
+        chunk: Range<usize>,
+        (undecided, may_stretch): (&mut Party, bool),
+    ) {
+        let wants_all = self.ladder.query == Query::All;
+        let has_tails = matches!(self.placement.extent, Extent::Anywhere);
+        for at in chunk.step_by(V::LEN) {
+            let bracket = found.packet(zero, at);
+            if !(wants_all || has_tails || bracket.is_undecided().any()) {
+                continue;
+            }
+            let (mut walk, live) = party.packet(zero, at);
+            if bracket.is_undecided().any() {
+                let mut stalled = walk;
+                stalled.span.from = bracket.lo.clamp(walk.span.from, walk.span.to);
+                if may_stretch {
+                    stalled.stretch();
+                }
+                undecided.push(live & bracket.is_undecided(), &stalled);
+            }
+
+            let mut leg_is_done = live & bracket.is_clear();
+            if wants_all {
+                let has_hit = live & bracket.is_isolated();
+                let has_more = has_hit & bracket.hi.lt(walk.span.to);
+                let found_up_to = zero.read(&self.scratch.found_up_to[at..]);
+                walk.tmin = V::select(has_hit, found_up_to, walk.tmin);
+                walk.span.from = bracket.hi;
+                self.scratch.next.push(has_more, &walk);
+                leg_is_done = leg_is_done | (has_hit & !has_more);
+            }
+            if has_tails {
+                let goes_on = walk.advance(&self.placement.form, leg_is_done);
+                self.scratch.next.push(goes_on, &walk);
+            }
         }
     }
 }

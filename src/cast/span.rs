@@ -7,9 +7,10 @@
 
 use super::Ray;
 use super::cpu::{Line, chord};
-use crate::float::{Arithmetic, Lanes, Mask, Ring, Xyz, power_of_two};
+use super::party::{Party, Span, Walk};
+use crate::float::{Arithmetic, Lanes, Mask, Ring, Xyz, packets, power_of_two};
 use crate::roots::Bracket;
-use crate::surface::{Extent, LENGTH_BITS, Placement};
+use crate::surface::{Extent, Form, LENGTH_BITS, Placement};
 
 /// The least half-width of a bracket, which leaves room to refine it in the caller's parameter.
 pub(super) const FINE_GRAIN: f64 = power_of_two(-20);
@@ -17,147 +18,84 @@ pub(super) const FINE_GRAIN: f64 = power_of_two(-20);
 pub(super) const COARSE_GRAIN: f64 = power_of_two(-9);
 
 /// A ray along an asymptote stalls however far out it is, so the middle may grow only this often.
-const STRETCHES: u8 = 3;
+const STRETCHES: f64 = 3.0;
 /// And not to take in a place beyond this.
 const FURTHEST_STRETCH: f64 = power_of_two(40);
 
 /// The widening that covers a difference and a quotient.
 const QUOTIENT_ERROR: f64 = Arithmetic::DOUBLE.gamma(4);
 
-/// A kernel's task: `point + s * direction` in frame coordinates, over `[from, to]`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
-    pub point: [f64; 3],
-    pub direction: [f64; 3],
-    /// See [`Line::slack`].
-    pub slack: f64,
-    /// Within `[-1, 1]`.
-    pub from: f64,
-    pub to: f64,
-    /// If set, the range is of `-1 / s`, and this bounds the degree along the line.
-    pub far_degree: Option<u8>,
-}
+/// The rays that are turned into columns at a time.
+const INTAKE: usize = 32;
 
-impl Span {
-    /// The range in steps of this lattice, rounded outward.
+impl<V: Lanes<Scalar = f64>> Walk<V> {
+    /// Points the span at the next leg, in the lanes that have one, which it returns.
     #[inline(always)]
-    pub(super) fn steps(&self, lattice: f64) -> [f64; 2] {
-        [(self.from / lattice).floor(), (self.to / lattice).ceil()]
-    }
-}
+    pub(super) fn advance(&mut self, form: &Form, active: V::Mask) -> V::Mask {
+        let ([start, end], zero) = (self.range, self.leg.constant(0.0));
+        let one = zero + 1.0;
+        let before = self.leg.lt(-one) & start.lt(-one);
+        let middle = !before & self.leg.lt(zero) & start.le(one) & (-one).le(end);
+        let after = !before & !middle & self.leg.lt(one) & end.gt(one);
+        let is_far = before | after;
 
-/// One ray's progress along one surface.
-#[derive(Clone, Copy)]
-pub(super) struct Walk {
-    /// The ray's place in its batch.
-    pub ray: usize,
-    /// Only roots from this `t` on count.
-    pub tmin: f64,
-    /// The caller's parameter is `t = t_mid + s * t_half`.
-    pub t_mid: f64,
-    pub t_half: f64,
-    /// The range of `s`, rounded outward.
-    range: [f64; 2],
-    /// -1 on the tail before the middle, 0 on the middle, and 1 on the tail after it.
-    leg: i8,
-    /// How many more times the middle may be [stretched](Self::stretch).
-    stretches: u8,
-}
-
-impl Walk {
-    /// Whether the range reaches past this leg. Never, on a bounded surface.
-    #[inline]
-    pub(super) fn has_tail_ahead(&self) -> bool {
-        self.leg < 0 || self.range[1] > 1.0
-    }
-
-    /// Points `span` at the next leg, if there is one.
-    #[inline(always)]
-    pub(super) fn advance(&mut self, span: &mut Span, degree: u8) -> bool {
-        let [start, end] = self.range;
-        let wanted = [start < -1.0, start <= 1.0 && end >= -1.0, end > 1.0];
-        let Some(leg) = (self.leg + 1..=1).find(|&leg| wanted[(leg + 1) as usize]) else {
-            return false;
-        };
-        let reciprocal = |from: f64, to: f64| {
-            let (from, to) = (-1.0 / from, -1.0 / to);
-            (
-                from - from.abs() * QUOTIENT_ERROR,
-                to + to.abs() * QUOTIENT_ERROR,
-            )
-        };
-        let (from, to) = match leg {
-            -1 => reciprocal(start, end.min(-1.0)),
-            0 => (start, end),
-            _ => reciprocal(start.max(1.0), end),
-        };
-        (span.from, span.to) = (from.max(-1.0), to.min(1.0));
-        span.far_degree = (leg != 0).then_some(degree);
-        self.leg = leg;
-        true
+        let (mut from, mut to, mut far_degree) = (start, end, -one);
+        if (active & is_far).any() {
+            let near = -one / V::select(before, start, start.max(one));
+            let far = -one / V::select(before, end.min(-one), end);
+            from = V::select(is_far, near - near.abs() * QUOTIENT_ERROR, from);
+            to = V::select(is_far, far + far.abs() * QUOTIENT_ERROR, to);
+            let degree = zero.gather(|lane| form.degree_along(self.direction.lane(lane)).into());
+            far_degree = V::select(is_far, degree, far_degree);
+        }
+        (self.span.from, self.span.to) = (from.max(-one), to.min(one));
+        self.span.far_degree = far_degree;
+        self.leg = V::select(before, -one, V::select(after, one, zero));
+        active & (middle | is_far)
     }
 
     /// If the search has stalled on a tail, makes the middle leg so long that it takes in that
     /// place. Only there can the polynomial be expanded about the point that the ray has reached.
-    pub(super) fn stretch(&mut self, span: &mut Span) {
-        if self.leg == 0 || self.stretches == 0 || span.from.abs() < 1.0 / FURTHEST_STRETCH {
-            return;
-        }
-        let reached = -1.0 / span.from;
-        let factor = power_of_two(reached.abs().log2() as i32 + 2);
-        self.t_half *= factor;
-        self.range = self.range.map(|end| end / factor);
-        (self.leg, self.stretches) = (0, self.stretches - 1);
-        span.direction = span.direction.map(|x| x * factor);
-        span.to = self.range[1].min(1.0);
-        span.from = ((reached - reached.abs() * QUOTIENT_ERROR) / factor).min(span.to);
-        span.far_degree = None;
+    #[inline(always)]
+    pub(super) fn stretch(&mut self) {
+        let (span, zero) = (&mut self.span, self.leg.constant(0.0));
+        let one = zero + 1.0;
+        let is_near = (zero + 1.0 / FURTHEST_STRETCH).le(span.from.abs());
+        let grows = self.leg.abs().gt(zero) & self.stretches.gt(zero) & is_near;
+        let reached = V::select(grows, -one / span.from, one);
+        let factor = zero.gather(|lane| power_of_two(reached.lane(lane).abs().log2() as i32 + 2));
+        let factor = V::select(grows, factor, one);
+        self.t_half = self.t_half * factor;
+        self.range = [self.range[0] / factor, self.range[1] / factor];
+        self.leg = V::select(grows, zero, self.leg);
+        self.stretches = V::select(grows, self.stretches - one, self.stretches);
+        span.direction = span.direction * factor;
+        span.to = V::select(grows, self.range[1].min(one), span.to);
+        let from = (reached - reached.abs() * QUOTIENT_ERROR) / factor;
+        span.from = V::select(grows, from.min(span.to), span.from);
+        span.far_degree = V::select(grows, -one, span.far_degree);
     }
 
     /// A kernel's bracket in `t`, and a bound on the error of each end.
     #[inline(always)]
-    pub(super) fn in_t(&self, bracket: Bracket<f64>) -> ([f64; 2], f64) {
-        let offset = |s: f64| match self.leg {
-            0 => self.t_half * s,
-            leg => self.t_half * f64::from(leg) / s.abs(),
-        };
-        let (lo, hi) = (offset(bracket.lo), offset(bracket.hi));
+    pub(super) fn in_t(&self, bracket: Bracket<V>) -> ([V; 2], V) {
+        let (mut lo, mut hi) = (self.t_half * bracket.lo, self.t_half * bracket.hi);
+        let is_far = self.leg.abs().gt(self.leg.constant(0.0));
+        if is_far.any() {
+            lo = V::select(is_far, self.t_half * self.leg / bracket.lo.abs(), lo);
+            hi = V::select(is_far, self.t_half * self.leg / bracket.hi.abs(), hi);
+        }
         let size = self.t_mid.abs() + lo.abs().max(hi.abs());
         ([self.t_mid + lo, self.t_mid + hi], size * QUOTIENT_ERROR)
     }
 }
 
-/// Rays that are part of the way along one surface, and where each will search next.
-#[derive(Default)]
-pub(super) struct Party {
-    pub walks: Vec<Walk>,
-    pub spans: Vec<Span>,
-}
-
-impl Party {
-    #[inline(always)]
-    pub(super) fn push(&mut self, walk: Walk, span: Span) {
-        self.walks.push(walk);
-        self.spans.push(span);
-    }
-
-    pub(super) fn append(&mut self, other: &mut Self) {
-        self.walks.append(&mut other.walks);
-        self.spans.append(&mut other.spans);
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.walks.clear();
-        self.spans.clear();
-    }
-}
-
-/// Whether floating point can take this ray with no fear of overflow.
-#[inline]
-pub(super) fn is_moderate(ray: &Ray) -> bool {
-    let length = |[x, y, z]: [f64; 3]| x.abs() + y.abs() + z.abs();
-    let (distance, speed) = (length(ray.origin), length(ray.direction));
-    (distance + speed <= power_of_two(LENGTH_BITS)) & (speed >= power_of_two(-LENGTH_BITS))
+/// Whether floating point can take a ray with no fear of overflow.
+#[inline(always)]
+pub(super) fn is_moderate<V: Lanes>(origin: Xyz<V>, direction: Xyz<V>) -> V::Mask {
+    let (distance, speed) = (origin.abs().sum(), direction.abs().sum());
+    (distance + speed).le(speed.constant(power_of_two(LENGTH_BITS)))
+        & speed.constant(power_of_two(-LENGTH_BITS)).le(speed)
 }
 
 /// The ray's point at `t` in frame coordinates, and a bound on the error of each.
@@ -200,81 +138,129 @@ pub(super) fn line_at<V: Lanes<Scalar = f64>>(
     }
 }
 
-/// Adds to `party` the first spans of those `chosen` rays that can meet the surface. Rays whose
-/// range overflows are passed to `give_up`.
+/// Adds to `party` the first spans of those numbered `rays` that can meet the surface. Returns the
+/// numbers of those that would overflow.
 #[inline(always)]
-pub(super) fn set_out<V: Lanes<Scalar = f64>>(
+pub(super) fn set_out<'r, V: Lanes<Scalar = f64>>(
     zero: V,
     placement: &Placement,
-    (rays, chosen): (&[Ray], &[usize]),
+    mut rays: impl Iterator<Item = (usize, &'r Ray)>,
     party: &mut Party,
-    mut give_up: impl FnMut(usize),
-) {
-    for packet in chosen.chunks(V::LEN) {
-        let ray = |lane: usize| &rays[packet[lane.min(packet.len() - 1)]];
-        let origin = Xyz::gather(zero, |lane| ray(lane).origin);
-        let direction = Xyz::gather(zero, |lane| ray(lane).direction);
-        let mut start = zero.gather(|lane| ray(lane).tmin);
-        let mut end = zero.gather(|lane| ray(lane).tmax);
-
-        // Expand about the point nearest to the frame's origin, where the terms are smallest.
-        let offset = Xyz::constant(zero, placement.center) - origin;
-        let mut t_mid = offset.dot(direction) / direction.dot(direction);
-        let mut line = line_at(placement, origin, direction, t_mid);
-        let pace = (zero + 1.0) / line.direction.largest();
-        let mut misses = zero.lt(zero);
-        let t_half = match &placement.extent {
-            Extent::Nowhere => break,
-            // The odd factor keeps the seams between legs off the round numbers where roots gather.
-            Extent::Anywhere => line.point.largest().max(zero + 1.0) * pace * 0.9717,
-            Extent::Within(region) => {
-                let [enter, leave] = chord(region, &line);
-                let error = (t_mid.abs() + enter.abs().max(leave.abs())) * QUOTIENT_ERROR;
-                start = start.max(t_mid + enter - error);
-                end = end.min(t_mid + leave + error);
-                misses = enter.gt(leave) | start.gt(end);
-                t_mid = t_mid.clamp(start, end);
-                line = line_at(placement, origin, direction, t_mid);
-                (t_mid - start)
-                    .max(end - t_mid)
-                    .max(pace * power_of_two(-10))
-                    * (1.0 + FINE_GRAIN)
+) -> Vec<usize> {
+    let mut too_large = Vec::new();
+    if matches!(placement.extent, Extent::Nowhere) {
+        return too_large;
+    }
+    let mut columns = [[0.0; INTAKE]; 9];
+    while let count @ 1.. = take_in(&mut rays, &mut columns) {
+        for packet in packets(count, V::LEN) {
+            let mut fields = [zero; 9];
+            for (field, column) in fields.iter_mut().zip(&columns) {
+                *field = zero.read(&column[packet.start..]);
             }
-        };
-        let (start, end) = ((start - t_mid) / t_half, (end - t_mid) / t_half);
-        let start = start - start.abs() * QUOTIENT_ERROR;
-        let end = end + end.abs() * QUOTIENT_ERROR;
-        // In one product: a second would magnify what the first lost to underflow.
-        let direction = direction * (t_half * placement.scale);
-        let ordered = start.le(end);
+            let [ray, ox, oy, oz, dx, dy, dz, tmin, tmax] = fields;
+            let (origin, direction) = (Xyz::of([ox, oy, oz]), Xyz::of([dx, dy, dz]));
+            let (mut walk, misses) = begin(placement, ray, origin, direction, [tmin, tmax]);
 
-        for (lane, &index) in packet.iter().enumerate() {
-            if misses.has(lane) {
-                continue;
-            }
-            let mut walk = Walk {
-                ray: index,
-                tmin: ray(lane).tmin,
-                t_mid: t_mid.lane(lane),
-                t_half: t_half.lane(lane),
-                range: [start.lane(lane), end.lane(lane)],
-                leg: -2,
-                stretches: STRETCHES,
-            };
-            let mut span = Span {
-                point: line.point.lane(lane),
-                direction: direction.lane(lane),
-                slack: line.slack.lane(lane),
-                from: 0.0,
-                to: 0.0,
-                far_degree: None,
-            };
-            let degree = placement.form.degree_along(ray(lane).direction);
-            if ordered.has(lane) && walk.advance(&mut span, degree) {
-                party.push(walk, span);
-            } else {
-                give_up(index);
+            let live = zero.first_lanes(packet.len());
+            let moderate = is_moderate(origin, direction);
+            let wanted = live & moderate & !misses & walk.range[0].le(walk.range[1]);
+            let goes = walk.advance(&placement.form, wanted);
+            party.push(goes, &walk);
+            for lane in (live & !goes & !(moderate & misses)).lanes() {
+                too_large.push(ray.lane(lane) as usize);
             }
         }
     }
+    too_large
+}
+
+/// Fills the columns from the next rays, and returns how many there were. Never inlined: vector
+/// code would gather them, which is slower.
+#[inline(never)]
+fn take_in<'r>(
+    rays: &mut impl Iterator<Item = (usize, &'r Ray)>,
+    columns: &mut [[f64; INTAKE]; 9],
+) -> usize {
+    for row in 0..INTAKE {
+        let Some((index, ray)) = rays.next() else {
+            return row;
+        };
+        let ([ox, oy, oz], [dx, dy, dz]) = (ray.origin, ray.direction);
+        let fields = [
+            index as u32 as f64,
+            ox,
+            oy,
+            oz,
+            dx,
+            dy,
+            dz,
+            ray.tmin,
+            ray.tmax,
+        ];
+        for (column, field) in columns.iter_mut().zip(fields) {
+            column[row] = field;
+        }
+    }
+    INTAKE
+}
+
+/// A walk that is yet to take its first leg, and the lanes whose rays surely miss.
+#[inline(always)]
+fn begin<V: Lanes<Scalar = f64>>(
+    placement: &Placement,
+    ray: V,
+    origin: Xyz<V>,
+    direction: Xyz<V>,
+    [tmin, tmax]: [V; 2],
+) -> (Walk<V>, V::Mask) {
+    let zero = ray.constant(0.0);
+    let (mut start, mut end) = (tmin, tmax);
+
+    // Expand about the point nearest to the frame's origin, where the terms are smallest.
+    let offset = Xyz::constant(zero, placement.center) - origin;
+    let mut t_mid = offset.dot(direction) / direction.dot(direction);
+    let mut line = line_at(placement, origin, direction, t_mid);
+    let pace = (zero + 1.0) / line.direction.largest();
+    let mut misses = start.gt(end);
+    let t_half = if let Extent::Within(region) = &placement.extent {
+        let [enter, leave] = chord(region, &line);
+        let error = (t_mid.abs() + enter.abs().max(leave.abs())) * QUOTIENT_ERROR;
+        start = start.max(t_mid + enter - error);
+        end = end.min(t_mid + leave + error);
+        misses = misses | enter.gt(leave) | start.gt(end);
+        t_mid = t_mid.clamp(start, end);
+        line = line_at(placement, origin, direction, t_mid);
+        let half = (t_mid - start).max(end - t_mid);
+        half.max(pace * power_of_two(-10)) * (1.0 + FINE_GRAIN)
+    } else {
+        // The odd factor keeps the seams between legs off the round numbers where roots gather.
+        line.point.largest().max(zero + 1.0) * pace * 0.9717
+    };
+    let (start, end) = ((start - t_mid) / t_half, (end - t_mid) / t_half);
+    let walk = Walk {
+        ray,
+        origin,
+        direction,
+        tmin,
+        tmax,
+        t_mid,
+        t_half,
+        range: [
+            start - start.abs() * QUOTIENT_ERROR,
+            end + end.abs() * QUOTIENT_ERROR,
+        ],
+        leg: zero - 2.0,
+        stretches: zero + STRETCHES,
+        span: Span {
+            point: line.point,
+            // In one product: a second would magnify what the first lost to underflow.
+            direction: direction * (t_half * placement.scale),
+            slack: line.slack,
+            from: zero,
+            to: zero,
+            far_degree: zero - 1.0,
+        },
+    };
+    (walk, misses)
 }

@@ -1,7 +1,5 @@
 //! How much work each arithmetic did.
 
-use std::time::Duration;
-
 /// How far up the ladder a ray went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rung {
@@ -44,6 +42,8 @@ pub struct Stats {
     pub refined: u64,
     /// The time that the GPU spent in kernels, if one is in use and has timestamp queries.
     pub kernel_seconds: Option<f64>,
+    /// The shaders that were made for the GPU, those of its self-test included.
+    pub shaders_compiled: u64,
 }
 
 impl Stats {
@@ -64,12 +64,5 @@ impl Stats {
         self.refined += on(Rung::Refined);
         self.settled_f64 += double;
         self.settled_exact += exact;
-    }
-
-    pub(super) fn with_kernel_time(self, time: Option<Duration>) -> Self {
-        Self {
-            kernel_seconds: time.map(|time| time.as_secs_f64()),
-            ..self
-        }
     }
 }

@@ -6,8 +6,10 @@ use glam::DVec3;
 use super::beam::Beam;
 use super::cpu::in_lanes;
 use super::exact::{self, Shape};
-use super::span::{self, Party, Span, Walk};
+use super::party::Party;
+use super::span;
 use super::{Hit, Query, Ray, RayGrid};
+use crate::float::Lanes;
 use crate::roots::Bracket;
 use crate::surface::{Extent, Placement, Region};
 use crate::{Bounds, Surface};
@@ -105,25 +107,27 @@ impl Trial {
     /// The lines of [`Trial::rays`], each cut into three rays that keep to one leg apiece.
     pub(super) fn legs(&self, count: usize) -> Vec<Ray> {
         let rays = self.rays(count);
-        let legs = |walk: &Walk| {
-            let t = |s: f64| walk.t_mid + s * walk.t_half;
+        let party = self.party(&rays);
+        let walks = party.columns();
+        let legs = |at: usize| {
+            let t = |s: f64| walks.t_mid[at] + s * walks.t_half[at];
             [
                 [f64::NEG_INFINITY, -1.01],
                 [-0.99, 0.99],
                 [1.01, f64::INFINITY],
             ]
-            .map(|[from, to]| rays[walk.ray].within(t(from), t(to)))
+            .map(|[from, to]| rays[walks.ray[at] as usize].within(t(from), t(to)))
         };
-        self.spans(&rays).0.iter().flat_map(legs).collect()
+        (0..party.len()).flat_map(legs).collect()
     }
 
-    pub(super) fn spans(&self, rays: &[Ray]) -> (Vec<Walk>, Vec<Span>) {
-        let all = Vec::from_iter(0..rays.len());
-        let (mut party, give_up) = (Party::default(), |ray| panic!("ray {ray} overflows"));
-        in_lanes!(Level::new(), zero: f64s => {
-            span::set_out(zero, self.placement(), (rays, &all), &mut party, give_up)
+    pub(super) fn party(&self, rays: &[Ray]) -> Party {
+        let mut party = Party::default();
+        let too_large = in_lanes!(Level::new(), zero: f64s => {
+            span::set_out(zero, self.placement(), rays.iter().enumerate(), &mut party)
         });
-        (party.walks, party.spans)
+        assert_eq!(too_large, [0_usize; 0]);
+        party
     }
 
     /// A camera some radii away, its beam, and points in its picture.
@@ -162,11 +166,20 @@ impl Trial {
     }
 
     /// Judges a bracket that came from a span of `rays`, if that span is the ray's only one.
-    pub(super) fn judge_span(&mut self, rays: &[Ray], walk: &Walk, bracket: Bracket<f64>) {
-        let ([lo, hi], _) = walk.in_t(bracket);
+    pub(super) fn judge_span(
+        &mut self,
+        rays: &[Ray],
+        party: &Party,
+        at: usize,
+        bracket: Bracket<f64>,
+    ) {
+        let [lo, hi] = in_lanes!(Level::new(), zero: f64s => {
+            let (lo, hi) = (zero + bracket.lo, zero + bracket.hi);
+            party.packet(zero, at).0.in_t(Bracket { lo, hi }).0.map(|t| t.lane(0))
+        });
         let ends = [(bracket.lo, lo), (bracket.hi, hi)];
         self.judge(
-            &rays[walk.ray],
+            &rays[party.columns().ray[at] as usize],
             ends.map(|(s, t)| if s.is_finite() { t } else { s }),
         );
     }

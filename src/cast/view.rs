@@ -167,18 +167,25 @@ impl<'a> View<'a> {
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {
             sheet.fill(pixels, patches);
-            for &ray in &sheet.rays {
-                nearest.rungs[ray as usize].raise(Rung::Single);
-            }
+            let mut rung = Rung::Single;
             match (records.as_mut().and_then(Iterator::next), frustum) {
                 (Some(records), _) => Record::unpack_into(records, &mut sheet),
-                (None, Some(frustum)) if side == TILE => {
+                (None, Some(frustum)) if side == TILE && frustum.suits_tiles() => {
                     cpu::search_tiles(level, sight, frustum, patches, &mut sheet)
+                }
+                (None, Some(frustum)) if side == TILE => {
+                    rung = Rung::Double;
+                    in_lanes!(level, zero: f64s => {
+                        cpu::search_rows(zero, (sight, frustum), patches, &mut sheet)
+                    })
                 }
                 _ if sight.form.degree() > SINGLE_DEGREE_LIMIT => {}
                 _ => in_lanes!(level, zero: f32s => {
                     cpu::search_beam::<_, Tracked<_>>(Pair::of(zero), sight, &mut sheet)
                 }),
+            }
+            for &ray in &sheet.rays {
+                nearest.rungs[ray as usize].raise(rung);
             }
             self.second_rung(subject, &mut sheet, nearest);
             in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &sheet, nearest));

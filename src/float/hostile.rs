@@ -147,6 +147,14 @@ impl<const BOUNDED: bool> Lanes for Hostile<BOUNDED> {
         values[0] = self.0.into();
     }
 
+    fn read(self, values: &[f32]) -> Self {
+        Self(values[0])
+    }
+
+    fn write(self, _: bool, values: &mut [f32]) {
+        values[0] = self.0;
+    }
+
     fn mul_add(self, a: Self, b: Self) -> Self {
         self * a + b
     }

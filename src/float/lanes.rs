@@ -25,6 +25,11 @@ pub(crate) trait Mask:
     }
 
     #[inline(always)]
+    fn count(self) -> usize {
+        self.bits().count_ones() as usize
+    }
+
+    #[inline(always)]
     fn has(self, lane: usize) -> bool {
         self.bits() >> lane & 1 == 1
     }
@@ -68,6 +73,10 @@ pub(crate) trait Lanes:
     fn lane(&self, lane: usize) -> f64;
     /// Overwrites the first `LEN` of `values`.
     fn store(self, values: &mut [f64]);
+    /// The first `LEN` of `values`.
+    fn read(self, values: &[Self::Scalar]) -> Self;
+    /// Overwrites the first `LEN` of `values`, starting with the `chosen` lanes in order.
+    fn write(self, chosen: Self::Mask, values: &mut [Self::Scalar]);
 
     /// `self * a + b`, rounded once or twice.
     fn mul_add(self, a: Self, b: Self) -> Self;
@@ -100,6 +109,21 @@ pub(crate) trait Lanes:
             #[inline(always)]
             |lane| values[lane],
         )
+    }
+
+    /// `first` in lane 0, one more in lane 1, and so on.
+    #[inline(always)]
+    fn count_from(self, first: usize) -> Self {
+        self.gather(
+            #[inline(always)]
+            |lane| lane as f64,
+        ) + first as u32 as f64
+    }
+
+    /// The first `count` lanes, or all.
+    #[inline(always)]
+    fn first_lanes(self, count: usize) -> Self::Mask {
+        self.count_from(0).lt(self.constant(count as u32 as f64))
     }
 
     #[inline(always)]
@@ -248,6 +272,16 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Lanes for Packed<S, V> {
         for (value, &lane) in values[..V::LEN].iter_mut().zip(self.0.as_slice()) {
             *value = lane.into();
         }
+    }
+
+    #[inline(always)]
+    fn read(self, values: &[V::Element]) -> Self {
+        Self(V::from_slice(self.1, &values[..V::LEN]), self.1)
+    }
+
+    #[inline(always)]
+    fn write(self, chosen: Self::Mask, values: &mut [V::Element]) {
+        (self.0.compress(chosen.0)).store_slice(&mut values[..V::LEN]);
     }
 
     #[inline(always)]

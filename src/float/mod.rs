@@ -5,11 +5,13 @@ mod arithmetic;
 pub(crate) mod hostile;
 mod lanes;
 mod pair;
+mod table;
 mod twofold;
 mod xyz;
 
 pub(crate) use arithmetic::{Arithmetic, Rounded, Scalar, power_of_two};
 pub(crate) use lanes::{Lanes, Mask, Packed, packets};
 pub(crate) use pair::Pair;
+pub(crate) use table::{Table, WIDEST};
 pub(crate) use twofold::{Ring, Twofold};
 pub(crate) use xyz::Xyz;

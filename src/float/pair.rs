@@ -93,6 +93,17 @@ impl<V: Lanes> Lanes for Pair<V> {
     }
 
     #[inline(always)]
+    fn read(self, values: &[V::Scalar]) -> Self {
+        Self([self.0[0].read(values), self.0[1].read(&values[V::LEN..])])
+    }
+
+    #[inline(always)]
+    fn write(self, chosen: Self::Mask, values: &mut [V::Scalar]) {
+        self.0[0].write(chosen.0[0], values);
+        self.0[1].write(chosen.0[1], &mut values[chosen.0[0].count()..]);
+    }
+
+    #[inline(always)]
     fn lt(self, other: Self) -> Self::Mask {
         Pair([self.0[0].lt(other.0[0]), self.0[1].lt(other.0[1])])
     }

@@ -13,7 +13,31 @@ pub(crate) struct Xyz<V> {
     pub z: V,
 }
 
+impl Xyz<&[f64]> {
+    #[inline(always)]
+    pub(crate) fn row(&self, at: usize) -> Xyz<f64> {
+        Xyz::of([self.x[at], self.y[at], self.z[at]])
+    }
+
+    /// The rows from `at` on, rounded.
+    #[inline(always)]
+    pub(crate) fn load<V: Lanes>(&self, zero: V, at: usize) -> Xyz<V> {
+        let (x, y, z) = (&self.x[at..], &self.y[at..], &self.z[at..]);
+        Xyz::of([zero.load(x), zero.load(y), zero.load(z)])
+    }
+}
+
 impl<R> Xyz<R> {
+    #[inline(always)]
+    pub(crate) fn of([x, y, z]: [R; 3]) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub(crate) fn axes(self) -> [R; 3] {
+        [self.x, self.y, self.z]
+    }
+
     /// The nearest plain numbers.
     #[inline(always)]
     pub(crate) fn heads<V>(self) -> Xyz<V>
@@ -70,8 +94,8 @@ impl<V: Lanes> Xyz<V> {
     }
 
     #[inline(always)]
-    pub(crate) fn axes(self) -> [V; 3] {
-        [self.x, self.y, self.z]
+    pub(crate) fn sum(self) -> V {
+        self.x + self.y + self.z
     }
 
     #[inline(always)]

@@ -7,17 +7,18 @@ mod narrow;
 mod quadclip;
 
 pub(crate) use narrow::NEWTON_STEPS;
-pub(crate) use quadclip::{FIRST_WIDTH, GROWTH, PATIENCE, STRIP_ROUNDINGS, Tables};
+pub(crate) use quadclip::{Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, STRIP_ROUNDINGS, Tables};
 
-use crate::float::{Lanes, Mask};
+use crate::float::{Lanes, WIDEST};
 
-/// A polynomial of `L` coefficients in each lane, known only to within an error bound.
-pub(crate) struct Noisy<V, const L: usize> {
+/// A polynomial in each lane, known only to within an error bound.
+#[derive(Clone, Copy)]
+pub(crate) struct Noisy<'a, V> {
     /// Lowest power first.
-    pub coefficients: [V; L],
-    /// A polynomial with no negative coefficient. Its value at `r` bounds the error of each value
-    /// and Bernstein coefficient that is computed within `[-r, r]`.
-    pub noise: [V; L],
+    pub coefficients: &'a [V],
+    /// As many, none negative. That polynomial's value at `r` bounds the error of each value and
+    /// Bernstein coefficient that is computed within `[-r, r]`.
+    pub noise: &'a [V],
 }
 
 /// What a search proved, in each lane.
@@ -32,9 +33,18 @@ pub(crate) struct Bracket<V> {
 
 impl<V: Lanes> Bracket<V> {
     #[inline(always)]
-    pub(crate) fn lane(&self, lane: usize) -> Bracket<f64> {
-        let (lo, hi) = (self.lo.lane(lane), self.hi.lane(lane));
-        Bracket { lo, hi }
+    pub(crate) fn is_clear(&self) -> V::Mask {
+        self.lo.constant(f64::INFINITY).le(self.lo)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_isolated(&self) -> V::Mask {
+        self.hi.lt(self.hi.constant(f64::INFINITY))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_undecided(&self) -> V::Mask {
+        !(self.is_clear() | self.is_isolated())
     }
 
     /// Exact, if `origin` is on the lattice.
@@ -45,31 +55,34 @@ impl<V: Lanes> Bracket<V> {
     }
 }
 
-impl<V: Lanes, const L: usize> Noisy<V, L> {
-    /// Searches `[from, to]`, whose ends are on the lattice and within `[-2, 2]`, in the `active`
-    /// lanes, from a window of `first_width` over the degree. A bracket is made no narrower than
-    /// `grain` on each side of its root.
+/// One [`Bracket`] a ray, and then enough clear ones to fill any vector.
+pub(crate) struct Brackets {
+    pub lo: Vec<f64>,
+    pub hi: Vec<f64>,
+}
+
+impl Brackets {
+    pub(crate) fn clear(rays: usize) -> Self {
+        let ends = || vec![f64::INFINITY; rays.next_multiple_of(WIDEST)];
+        Self {
+            lo: ends(),
+            hi: ends(),
+        }
+    }
+
+    /// Those from `at` on, rounded.
     #[inline(always)]
-    pub(crate) fn first_root(
-        &self,
-        [from, to]: [V; 2],
-        first_width: f64,
-        grain: V,
-        active: V::Mask,
-    ) -> Bracket<V> {
-        let lattice = V::ARITHMETIC.lattice;
-        let range = [from * (1.0 / lattice), to * (1.0 / lattice)];
-        let mut found = self.isolate(range, first_width, active);
-        if found.isolated.any() {
-            let [lo, hi] = self.narrow(&found, grain * (1.0 / lattice));
-            found.start = V::select(found.isolated, lo, found.start);
-            found.end = hi;
-        }
-        let infinity = from.constant(f64::INFINITY);
-        Bracket {
-            lo: V::select(found.clear, infinity, found.start * lattice),
-            hi: V::select(found.isolated, found.end * lattice, infinity),
-        }
+    pub(crate) fn packet<V: Lanes>(&self, zero: V, at: usize) -> Bracket<V> {
+        let (lo, hi) = (zero.load(&self.lo[at..]), zero.load(&self.hi[at..]));
+        Bracket { lo, hi }
+    }
+
+    /// Overwrites those from `at` on in the `live` lanes, and clears the others.
+    #[inline(always)]
+    pub(crate) fn store<V: Lanes>(&mut self, at: usize, live: V::Mask, bracket: Bracket<V>) {
+        let infinity = bracket.lo.constant(f64::INFINITY);
+        V::select(live, bracket.lo, infinity).store(&mut self.lo[at..]);
+        V::select(live, bracket.hi, infinity).store(&mut self.hi[at..]);
     }
 }
 

@@ -46,18 +46,83 @@ impl Tables {
     }
 }
 
-/// Where a march ended. No root lies before `start`.
-pub(super) struct Isolation<V: Lanes> {
-    /// The lanes with no root at all.
-    pub clear: V::Mask,
-    /// The lanes with exactly one root, a simple one, in `[start, end]`.
-    pub isolated: V::Mask,
+/// A march in progress. No root lies before `start`.
+#[derive(Clone, Copy)]
+pub(crate) struct March<V> {
     pub start: V,
-    pub end: V,
-    /// The polynomial's sign at `start`.
-    pub side: V,
-    /// An estimate of the root.
-    pub guess: V,
+    /// The end of the range, or of the window that has isolated a root.
+    pub(super) end: V,
+    /// Once a root is isolated: the polynomial's sign at `start`, and an estimate of the root.
+    pub(super) side: V,
+    pub(super) guess: V,
+    /// The next window's width.
+    width: V,
+    /// That of the last window, unless it was clear.
+    last_noise: V,
+    /// The steps so far: in all, and against [`PATIENCE`].
+    steps: V,
+    strikes: V,
+}
+
+/// Why the lanes of a march stopped. Any other has given up.
+#[derive(Clone, Copy)]
+pub(crate) struct Ended<M> {
+    /// No root at all.
+    pub clear: M,
+    /// Exactly one root, a simple one, from the march's start to its end.
+    pub isolated: M,
+    /// Too few were left to go on.
+    pub marching: M,
+}
+
+impl<V: Lanes> March<V> {
+    pub(crate) const FIELDS: usize = 8;
+
+    /// Over `[from, to]`, whose ends are on the lattice and within `[-2, 2]`, with a first window
+    /// of about this width.
+    #[inline(always)]
+    pub(crate) fn new([from, to]: [V; 2], width: f64) -> Self {
+        let (zero, lattice) = (from.constant(0.0), V::ARITHMETIC.lattice);
+        Self {
+            start: from * (1.0 / lattice),
+            end: to * (1.0 / lattice),
+            side: zero + 1.0,
+            guess: zero,
+            width: zero + (width / lattice).floor(),
+            last_noise: zero + f64::INFINITY,
+            steps: zero,
+            strikes: zero,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn fields(&self) -> [V; 8] {
+        let Self {
+            start,
+            end,
+            side,
+            guess,
+            width,
+            last_noise,
+            steps,
+            strikes,
+        } = *self;
+        [start, end, side, guess, width, last_noise, steps, strikes]
+    }
+
+    #[inline(always)]
+    pub(crate) fn of([start, end, side, guess, width, last_noise, steps, strikes]: [V; 8]) -> Self {
+        Self {
+            start,
+            end,
+            side,
+            guess,
+            width,
+            last_noise,
+            steps,
+            strikes,
+        }
+    }
 }
 
 /// The graph lies between `parabola + below` and `parabola + above`, but for rounding.
@@ -75,37 +140,33 @@ struct Cut<V> {
     crossed: V,
 }
 
-impl<V: Lanes, const L: usize> Noisy<V, L> {
-    /// Marches over `[from, to]` until each active lane is clear, isolated, or gives up.
+impl<V: Lanes> Noisy<'_, V> {
+    /// Marches the polynomial, padded to `L` coefficients, until fewer than `fewest` of the
+    /// `active` lanes are left. That is at least 1, and it takes at least one step.
     #[inline(always)]
-    pub(super) fn isolate(
+    pub(crate) fn isolate<const L: usize>(
         &self,
-        [from, to]: [V; 2],
-        first_width: f64,
+        march: &mut March<V>,
         mut active: V::Mask,
-    ) -> Isolation<V> {
+        fewest: usize,
+    ) -> Ended<V::Mask> {
         let tables = Tables::of(L - 1);
-        let (zero, one) = (from.constant(0.0), from.constant(1.0));
-        let infinity = from.constant(f64::INFINITY);
-        let mut found = Isolation {
-            clear: active & !active,
-            isolated: active & !active,
-            start: from,
-            end: to,
-            side: one,
-            guess: from,
-        };
-        let mut width = zero + (first_width / ((L - 1) as f64 * V::ARITHMETIC.lattice)).floor();
-        let mut last_noise = infinity;
-        let mut strikes = zero;
+        let (zero, one) = (march.start.constant(0.0), march.start.constant(1.0));
+        let infinity = zero.constant(f64::INFINITY);
+        let (mut coefficients, mut errors) = ([zero; L], [zero; L]);
+        for k in 0..L {
+            coefficients[k] = *self.coefficients.get(k).unwrap_or(&zero);
+            errors[k] = *self.noise.get(k).unwrap_or(&zero);
+        }
+        let (mut all_clear, mut all_isolated) = (active & !active, active & !active);
 
-        for _ in 0..V::ARITHMETIC.steps {
-            let start = found.start;
-            width = width.min(to - start);
+        loop {
+            let start = march.start;
+            let width = march.width.min(march.end - start);
             let radius = width * (0.5 * V::ARITHMETIC.lattice);
             let center = start.mul_add(start.constant(V::ARITHMETIC.lattice), radius);
-            let noise = horner(&self.noise, center.abs() + radius);
-            let mut points = control_points(tables, &self.coefficients, center, radius);
+            let noise = horner(&errors, center.abs() + radius);
+            let mut points = control_points(tables, &coefficients, center, radius);
             let side = points[0].sign();
             for point in &mut points {
                 *point = *point * side;
@@ -117,37 +178,42 @@ impl<V: Lanes, const L: usize> Noisy<V, L> {
 
             let isolated = active & one_change;
             let guess = (cut.skip + cut.crossed.min(one)) * 0.5;
-            found.isolated = found.isolated | isolated;
-            found.end = V::select(isolated, start + width, found.end);
-            found.side = V::select(isolated, side, found.side);
-            found.guess = V::select(isolated, guess.mul_add(width, start), found.guess);
+            all_isolated = all_isolated | isolated;
+            march.end = V::select(isolated, start + width, march.end);
+            march.side = V::select(isolated, side, march.side);
+            march.guess = V::select(isolated, guess.mul_add(width, start), march.guess);
             active = active & !isolated;
 
             // Rounded down, whichever way the products round.
             let skipped = (cut.skip * width * (1.0 - 4.0 * V::ARITHMETIC.unit)).floor();
             let clear = positive | one.le(cut.skip);
-            found.start = V::select(active, start + V::select(clear, width, skipped), start);
-            let finished = active & clear & to.le(found.start);
-            found.clear = found.clear | finished;
+            march.start = V::select(active, start + V::select(clear, width, skipped), start);
+            let finished = active & clear & march.end.le(march.start);
+            all_clear = all_clear | finished;
 
             // Halving a window helps while it thins the strip or lowers the noise.
-            let noise_stays = !clear & (noise * 1.5).gt(last_noise);
+            let noise_stays = !clear & (noise * 1.5).gt(march.last_noise);
             let is_noise = (strip.above - strip.below).le(noise) | points[0].le(noise * L as f64);
-            strikes = V::select(noise_stays & is_noise, strikes + 1.0, strikes);
+            march.strikes = V::select(noise_stays & is_noise, march.strikes + 1.0, march.strikes);
+            march.steps = march.steps + 1.0;
             let stuck = (noise_stays & points[0].le(noise))
                 | (!clear & width.le(one))
-                | strikes.gt(zero.constant(PATIENCE));
+                | march.strikes.gt(zero.constant(PATIENCE))
+                | zero.constant(V::ARITHMETIC.steps.into()).le(march.steps);
             active = active & !finished & !stuck;
-            if !active.any() {
-                break;
-            }
 
             let clipped = ((cut.crossed - cut.skip).min(one * 0.5) * width).floor() + 1.0;
             let clipped = clipped.min((width * 0.5).ceil());
-            width = V::select(clear, width * GROWTH, clipped).max(one);
-            last_noise = V::select(clear, infinity, noise);
+            march.width = V::select(clear, width * GROWTH, clipped).max(one);
+            march.last_noise = V::select(clear, infinity, noise);
+            if active.count() < fewest {
+                return Ended {
+                    clear: all_clear,
+                    isolated: all_isolated,
+                    marching: active,
+                };
+            }
         }
-        found
     }
 }
 

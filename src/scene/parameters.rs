@@ -7,7 +7,7 @@ use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::diagnosis::suggestion;
-use crate::{Bounds, Surface, formula};
+use crate::{Bounds, Surface};
 
 /// Names with constant expressions, in the file's order.
 #[derive(Clone, Debug, Default)]
@@ -70,8 +70,7 @@ impl<'a> Overrides<'a> {
             .parameters
             .iter()
             .chain(self.values.iter().copied());
-        let formula = formula::read(&equation.text, &Vec::from_iter(parameters))?;
-        let surface = Surface::read_from(&formula);
+        let (surface, formula) = Surface::read(&equation.text, &Vec::from_iter(parameters))?;
         // Unused ones are kept too, since the value of another may name them.
         for (name, value) in self.values {
             equation.parameters.set(name, value);

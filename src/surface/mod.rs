@@ -1,6 +1,7 @@
 //! A formula made ready for rays: square-free, moved and scaled exactly, then rounded.
 
 mod bounds;
+mod family;
 mod features;
 mod form;
 mod hull;
@@ -18,6 +19,7 @@ pub(crate) use form::Form;
 pub(crate) use placement::{Extent, Interior, LENGTH_BITS, Placement, Region};
 pub(crate) use scheme::{Scheme, Step};
 
+use self::family::Family;
 use crate::algebra::{self, Trivariate};
 use crate::{Error, formula};
 
@@ -29,6 +31,8 @@ use crate::{Error, formula};
 pub struct Surface {
     polynomial: Arc<Trivariate>,
     has_rounded_constants: bool,
+    /// If it was made from a formula that uses parameters.
+    family: Option<Arc<Family>>,
     bounds: Option<Bounds>,
     placement: Arc<OnceLock<Option<Arc<Placement>>>>,
 }
@@ -54,7 +58,7 @@ impl Surface {
     /// # Errors
     /// As [`Surface::new`], and if a parameter is missing or is not a constant.
     pub fn with_parameters(formula: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        Ok(Self::read_from(&formula::read(formula, parameters)?))
+        Ok(Self::read(formula, parameters)?.0)
     }
 
     /// The surface on which the terms `([i, j, k], c)`, each `c * x^i * y^j * z^k`, sum to zero.
@@ -92,17 +96,26 @@ impl Surface {
         Ok(Self::of(&polynomial))
     }
 
-    pub(crate) fn read_from(formula: &formula::Formula) -> Self {
-        Self {
+    /// With what else was learnt from the formula.
+    pub(crate) fn read(
+        text: &str,
+        parameters: &[(&str, &str)],
+    ) -> Result<(Self, formula::Formula), Error> {
+        let formula = formula::read(text, parameters)?;
+        let varies = !formula.used_parameters.is_empty();
+        let surface = Self {
             has_rounded_constants: formula.has_rounded_constants,
+            family: varies.then(|| Arc::new(Family::new(text, parameters))),
             ..Self::of(&formula.polynomial)
-        }
+        };
+        Ok((surface, formula))
     }
 
     pub(crate) fn of(polynomial: &Trivariate) -> Self {
         Self {
             polynomial: Arc::new(polynomial.square_free_part()),
             has_rounded_constants: false,
+            family: None,
             bounds: None,
             placement: Arc::default(),
         }
@@ -115,10 +128,9 @@ impl Surface {
     pub fn within(&self, bounds: Bounds) -> Result<Self, Error> {
         bounds.check()?;
         Ok(Self {
-            polynomial: Arc::clone(&self.polynomial),
-            has_rounded_constants: self.has_rounded_constants,
             bounds: Some(bounds),
             placement: Arc::default(),
+            ..self.clone()
         })
     }
 
@@ -145,7 +157,7 @@ impl Surface {
         let place = || {
             // A sphere loses nothing to its own ball, but every root would be a tie with it.
             let cut = self.bounds.filter(|bounds| !self.is_boundary_of(bounds));
-            Placement::new(&self.polynomial, cut.as_ref()).map(Arc::new)
+            Placement::new(&self.polynomial, cut.as_ref(), self.family.clone()).map(Arc::new)
         };
         self.placement.get_or_init(place).as_ref()
     }

@@ -1,10 +1,13 @@
 //! The frame in which floating point sees a surface, and the region of it that rays search.
 
-use glam::DVec3;
+use std::sync::{Arc, OnceLock};
 
+use glam::{BVec3, DVec3};
+
+use super::family::Family;
 use super::form::Form;
 use super::hull::{self, Cuboid};
-use super::{Bounds, features};
+use super::{Bounds, Scheme, features};
 use crate::algebra::Trivariate;
 use crate::float::{Arithmetic, power_of_two};
 
@@ -22,6 +25,10 @@ pub(crate) struct Placement {
     pub extent: Extent,
     /// A root counts if it is inside this; `None` if the bounds cut nothing off.
     pub interior: Option<Interior>,
+    family: Option<Arc<Family>>,
+    /// The axes on which the frame or the bounds are well away from the origin.
+    is_off_centre: BVec3,
+    family_scheme: OnceLock<Scheme>,
 }
 
 /// Where the roots that count can be, in frame coordinates.
@@ -46,7 +53,11 @@ pub(crate) enum Interior {
 
 impl Placement {
     /// `None` if the surface is too large, too small or too far away for floating point.
-    pub(super) fn new(polynomial: &Trivariate, bounds: Option<&Bounds>) -> Option<Self> {
+    pub(super) fn new(
+        polynomial: &Trivariate,
+        bounds: Option<&Bounds>,
+        family: Option<Arc<Family>>,
+    ) -> Option<Self> {
         let (focus, radius) = features::estimate(polynomial);
         let first_box = match bounds {
             Some(bounds) => Some(Cuboid::around_bounds(bounds)),
@@ -71,6 +82,7 @@ impl Placement {
         if exponent.abs() > limit || center.abs().max_element().log2() > limit {
             return None;
         }
+        let is_lopsided = |cuboid: Cuboid| cuboid.center.abs().cmpgt(cuboid.half / 8.0);
         let mut placement = Self {
             center,
             scale: power_of_two(-exponent as i32),
@@ -81,11 +93,22 @@ impl Placement {
             ),
             extent: hull.map_or(Extent::Anywhere, |_| Extent::Nowhere),
             interior: None,
+            family,
+            is_off_centre: center.cmpne(DVec3::ZERO) | first_box.map_or(BVec3::FALSE, is_lopsided),
+            family_scheme: OnceLock::new(),
         };
         if let Some(hull) = hull.flatten() {
             placement.confine(hull, bounds);
         }
         Some(placement)
+    }
+
+    /// The form's terms, and those that it would have with other values of its parameters.
+    pub(crate) fn family_scheme(&self) -> &Scheme {
+        let own = &self.form.scheme;
+        self.family.as_ref().map_or(own, |family| {
+            (self.family_scheme).get_or_init(|| family.scheme(own, self.is_off_centre))
+        })
     }
 
     /// A world point in frame coordinates, and a bound on the error of each. The bound also covers

@@ -20,6 +20,7 @@ pub fn register(tests: &mut Tests) {
         a_device_lost_during_a_batch,
         a_device_lost_during_a_picture,
         an_adapter_is_found_by_name,
+        a_changed_parameter_or_camera_compiles_no_shader,
     );
 }
 
@@ -108,4 +109,45 @@ fn an_adapter_is_found_by_name(_: Backend, _: &mut Rng) {
 
     let refusal = Engine::on_adapter("no such adapter");
     assert!(matches!(refusal, Err(Error::Adapter(message)) if message.contains(&name)));
+}
+
+fn a_changed_parameter_or_camera_compiles_no_shader(backend: Backend, _: &mut Rng) {
+    let (engine, exact) = (
+        Engine::new(backend).unwrap(),
+        Engine::new(Backend::Exact).unwrap(),
+    );
+    // At first the term of highest degree is missing, and the surface is about the origin.
+    let compiled = ["0", "1/4", "1"].map(|a| {
+        let text = format!(
+            r#"Scene(
+                surfaces: [Surface(
+                    equation: "a (x - 20a)^4 + (x - 20a)^2 + 2y^2 + z^2 = 1",
+                    parameters: {{"a": "{a}"}},
+                )],
+                size: (24, 24),
+                shadows: true,
+            )"#
+        );
+        let scene = Scene::parse(&text, &[]).unwrap();
+        let [seen, truth] = [&engine, &exact].map(|engine| {
+            let picture = Renderer::new(engine)
+                .with_depth(true)
+                .render(&scene)
+                .unwrap();
+            Vec::from_iter(
+                picture
+                    .depth()
+                    .unwrap()
+                    .iter()
+                    .map(|depth| depth.is_finite()),
+            )
+        });
+        assert!(seen == truth && seen.contains(&true));
+        engine.stats().shaders_compiled
+    });
+    assert_still_on(backend, &engine);
+    assert_eq!(
+        compiled, [6; 3],
+        "two passes for the self-test, the camera and shadows"
+    );
 }

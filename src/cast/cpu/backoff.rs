@@ -1,7 +1,6 @@
 //! Sparing the `f32` kernel work that it would only pass on.
 
-use crate::float::{Lanes, Mask};
-use crate::roots::Bracket;
+use crate::float::Lanes;
 
 /// The most packets in a row that are passed on unsearched.
 const LONGEST_REST: u32 = 15;
@@ -23,11 +22,10 @@ impl Backoff {
         skips
     }
 
+    /// Takes note of some searches that have ended, and of those among them that failed.
     #[inline(always)]
-    pub(super) fn observe<V: Lanes>(&mut self, found: &Bracket<V>, active: V::Mask) {
-        let infinity = found.lo.constant(f64::INFINITY);
-        let undecided = active & found.lo.lt(infinity) & infinity.le(found.hi);
-        let failed = 4 * undecided.bits().count_ones() > 3 * active.bits().count_ones();
+    pub(super) fn observe<V: Lanes>(&mut self, [ended, undecided]: [usize; 2]) {
+        let failed = 4 * undecided > 3 * ended;
         // There is no cheaper way past `f64`. And one failure alone is likely to be a singularity.
         if failed && size_of::<V::Scalar>() < size_of::<f64>() {
             self.rest = self.last_rest / 2;

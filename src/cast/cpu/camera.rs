@@ -51,15 +51,16 @@ pub(in crate::cast) fn search_beam<V: Lanes, R: Number<V, Plain = V>>(
         let travel = anchor.abs() + (anchor - from).max(to - anchor);
         line.point = direction.mul_add(anchor, point);
         line.slack = direction_error.mul_add(travel, point_error) + sight.beam.slack;
-        let search = Search {
+        let mut search = Search {
             range: [from - anchor, to - anchor],
             far_degree: zero - 1.0,
             first_width: opening.first_width,
             grain: zero + FINE_GRAIN,
             active,
         };
-        let found = restriction.first_root(&line, &search).shifted(anchor);
-        backoff.observe(&found, active);
+        let polynomial = restriction.along(&line, &mut search);
+        let found = search.first_root(polynomial).shifted(anchor);
+        backoff.observe::<V>([active.count(), (active & found.is_undecided()).count()]);
         V::select(active, found.lo, infinity).store(&mut sheet.lo[at..]);
         found.hi.store(&mut sheet.hi[at..]);
     }

@@ -4,7 +4,7 @@
 //! the terms that work against it. See `docs/error-bound.md`.
 
 use super::camera::{Sight, line_of};
-use super::expansion::Expansion;
+use super::expansion::{Expansion, middles};
 use super::{Line, chord};
 use crate::cast::frustum::Frustum;
 use crate::cast::sheet::Patch;
@@ -19,7 +19,8 @@ const HALVINGS: usize = 5;
 const LATTICE: f64 = Arithmetic::WGSL.lattice;
 
 /// Moves each patch's `start` on as far as it can, or to infinity if no ray in it meets the surface.
-/// That holds for the whole square of `side` pixels.
+/// That holds for the whole square of `side` pixels. If the degree does not suit tiles, only the
+/// bounds are taken into account.
 #[inline(always)]
 pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
     zero: V,
@@ -27,14 +28,17 @@ pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
     side: u32,
     patches: &mut [Patch],
 ) {
-    let mut expansion = Expansion::new(zero, frustum, side);
+    let mut expansion = match frustum.suits_tiles() {
+        true => Some(Expansion::new(zero, frustum, side)),
+        false => None,
+    };
     let [_, across, down, along] = frustum.extent;
     let width = (across + down).max_element() * f64::from(side) / 2.0 * (1.0 + frustum.spread);
     // A step much shorter than the cone is wide is not worth taking.
     let shortest = (0.5 * width / along.max_element()).clamp(LATTICE, 1.0);
     for packet in patches.chunks_mut(V::LEN) {
-        expansion.aim(sight.beam, packet);
-        let (axis, _) = line_of(sight.beam, expansion.offset);
+        let offset = middles(zero, sight.beam, side, packet);
+        let (axis, _) = line_of(sight.beam, offset);
         let slack = (axis.slack + width) * 1.01;
         let [enter, leave] = chord(sight.region, &Line { slack, ..axis });
         let given = zero.gather(|lane| packet[lane.min(packet.len() - 1)].start);
@@ -42,14 +46,17 @@ pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
 
         let mut reached = given;
         let mut active = reached.le(leave);
-        for _ in 0..STEPS {
-            if !active.any() {
-                break;
+        if let Some(expansion) = expansion.as_mut().filter(|_| active.any()) {
+            expansion.aim(offset);
+            for _ in 0..STEPS {
+                expansion.go_to(V::select(active, reached, zero));
+                let (run, is_clear) = clear_run(expansion, shortest);
+                reached = V::select(active & is_clear, reached + run, reached);
+                active = active & is_clear & reached.le(leave);
+                if !active.any() {
+                    break;
+                }
             }
-            expansion.go_to(V::select(active, reached, zero));
-            let (run, is_clear) = clear_run(&mut expansion, shortest);
-            reached = V::select(active & is_clear, reached + run, reached);
-            active = active & is_clear & reached.le(leave);
         }
         // Stopping short keeps a ray's first sign clear of the noise.
         let start = ((reached - shortest).max(given) * (1.0 / LATTICE)).floor() * LATTICE;

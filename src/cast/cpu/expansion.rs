@@ -3,15 +3,15 @@
 use crate::cast::beam::Beam;
 use crate::cast::frustum::{Frustum, place};
 use crate::cast::sheet::Patch;
-use crate::float::{Lanes, Xyz};
-use crate::roots::{shift, substitute};
+use crate::float::Lanes;
+use crate::roots::shift;
 
 pub(super) struct Expansion<'a, V> {
     frustum: &'a Frustum,
     /// Half the side of a square, in pixels.
     half: f64,
     /// The middle ray's offset from the beam's reference.
-    pub offset: [V; 2],
+    offset: [V; 2],
     /// The form about the middle ray, laid out as the frustum's.
     about_ray: Vec<V>,
     /// The same about the latest point on it, with `a` and `b` from -1 to 1 across the square.
@@ -38,9 +38,9 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
         }
     }
 
-    /// Moves to the middle rays of these patches. Spare lanes repeat the last.
+    /// Moves to these [`middles`].
     #[inline(always)]
-    pub(super) fn aim(&mut self, beam: &Beam, patches: &[Patch]) {
+    pub(super) fn aim(&mut self, offsets: [V; 2]) {
         let (zero, frustum) = (self.offset[0].constant(0.0), self.frustum);
         let stride = frustum.degree + 1;
         for (line, &order) in frustum.orders.iter().enumerate() {
@@ -52,18 +52,16 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
                 *term = zero.splat(given);
             }
         }
-        for axis in 0..2 {
-            let first = zero.gather(|lane| patches[lane.min(patches.len() - 1)].first[axis]);
-            let offset = first + (self.half - 0.5 - beam.reference[axis]);
-            for &[lower, higher] in &frustum.steps[axis] {
+        for (steps, offset) in frustum.steps.iter().zip(offsets) {
+            for &[lower, higher] in steps {
                 let (sums, terms) = self.about_ray.split_at_mut(higher * stride);
                 let terms = &terms[..frustum.line_length(frustum.orders[higher])];
                 for (sum, term) in sums[lower * stride..].iter_mut().zip(terms) {
                     *sum = term.mul_add(offset, *sum);
                 }
             }
-            self.offset[axis] = offset;
         }
+        self.offset = offsets;
     }
 
     /// Moves to the point at `s` on each middle ray.
@@ -85,28 +83,30 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
                 ($($length:literal)*) => {
                     match frustum.line_length(order) {
                         $($length => lines.shift::<$length>(s),)*
-                        _ => unreachable!("too high a degree for a frustum"),
+                        _ => unreachable!("too high a degree for tiles"),
                     }
                 };
             }
-            const { assert!(Frustum::DEGREE_LIMIT < 13) };
+            const { assert!(Frustum::TILE_DEGREE_LIMIT < 13) };
             unrolled!(1 2 3 4 5 6 7 8 9 10 11 12 13);
         }
 
-        let [base, across, down, along] = frustum.extent;
-        let aside = Xyz::constant(zero, across) * (self.offset[0].abs() + self.half)
-            + Xyz::constant(zero, down) * (self.offset[1].abs() + self.half);
-        let speed = aside.mul_add(zero + frustum.spread, Xyz::constant(zero, along));
-        let size = speed.mul_add(s.abs(), aside + Xyz::constant(zero, base));
-        for (noise, &error) in self.noise.iter_mut().zip(&frustum.error) {
-            *noise = zero.splat(error);
-        }
-        substitute(
-            &mut self.noise,
-            size.largest() + frustum.slack,
-            speed.largest(),
-        );
+        let [across, down] = self.offset;
+        let aside = [across.abs() + self.half, down.abs() + self.half];
+        frustum.noise_at(aside, s, &mut self.noise);
     }
+}
+
+/// The offsets from the beam's reference to the middles of these squares. Spare lanes repeat the
+/// last.
+#[inline(always)]
+pub(super) fn middles<V: Lanes>(zero: V, beam: &Beam, side: u32, patches: &[Patch]) -> [V; 2] {
+    let first = |lane: usize| patches[lane.min(patches.len() - 1)].first;
+    let inset = f64::from(side - 1) / 2.0;
+    [
+        zero.gather(|lane| first(lane)[0]) + (inset - beam.reference[0]),
+        zero.gather(|lane| first(lane)[1]) + (inset - beam.reference[1]),
+    ]
 }
 
 /// The lines of one order, on their way from the middle ray to a point on it.

@@ -20,6 +20,9 @@ pub(super) struct Jet<V> {
     pub steepness: V,
     /// A bound on how far the point's slack moves each part of the gradient.
     pub sway: V,
+    /// A bound on the sum of the second derivatives, within a cube about the origin of this radius.
+    pub curvature: V,
+    pub radius: V,
 }
 
 /// Evaluates one form at packet after packet of points, in the numbers `R`.
@@ -129,6 +132,8 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             },
             steepness,
             sway: point.slack * curvature,
+            curvature,
+            radius,
         }
     }
 }

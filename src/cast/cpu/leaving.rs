@@ -7,7 +7,7 @@
 use super::number::Tracked;
 use super::restrict::Restriction;
 use crate::cast::Ray;
-use crate::cast::span::line_at;
+use crate::cast::span::{is_moderate, line_at};
 use crate::float::{Lanes, Mask, Xyz, power_of_two};
 use crate::surface::Placement;
 
@@ -34,7 +34,7 @@ impl Surroundings {
     };
 }
 
-/// The surroundings of each ray's origin. The rays are of moderate size.
+/// The surroundings of each ray's origin.
 #[inline(always)]
 pub(in crate::cast) fn survey<V: Lanes<Scalar = f64>>(
     zero: V,
@@ -52,6 +52,7 @@ pub(in crate::cast) fn survey<V: Lanes<Scalar = f64>>(
         // In one product: a second would magnify what the first lost to underflow.
         line.direction = direction * (pace * placement.scale);
         let (fits, lost) = restriction.restrict(&line, zero + WIDEST);
+        let fits = fits & is_moderate(origin, direction);
         let (terms, noise) = (&restriction.coefficients, &restriction.noise);
         let (constant, linear) = (terms[0].abs(), terms.get(1).unwrap_or(&zero).abs());
 

@@ -11,7 +11,9 @@ mod jet;
 mod leaving;
 mod number;
 mod polish;
+mod pool;
 mod restrict;
+mod rows;
 mod search;
 mod spans;
 #[cfg(test)]
@@ -23,8 +25,9 @@ pub(super) use chord::chord;
 pub(super) use cone::march;
 pub(super) use leaving::{Surroundings, survey};
 pub(super) use number::{Tracked, Untracked};
-pub(super) use polish::{Isolated, Normal, Polisher};
+pub(super) use polish::{Isolated, Normal, Polished, Polisher};
 pub(super) use restrict::Line;
+pub(super) use rows::search_rows;
 pub(super) use spans::{search_spans, search_spans_twofold};
 pub(super) use tiles::search_tiles;
 

@@ -1,7 +1,8 @@
 //! From an isolating bracket to a finished hit: its place to the tolerance, and its normal.
 //!
 //! This works on the ray as the caller gave it. Newton's method proposes a `t`; if the bracket is
-//! too wide, opposite signs on either side of `t` prove a narrower one.
+//! too wide, opposite signs on either side of `t` prove a narrower one. Mostly Taylor's theorem
+//! gives those signs, and they need not be computed.
 
 use super::jet::{Evaluator, Jet, Point};
 use crate::cast::span::locate;
@@ -50,8 +51,9 @@ pub(in crate::cast) struct Polished<V: Lanes> {
 /// Where Newton's method stopped.
 struct Estimate<V> {
     t: V,
-    /// The form just before the last step.
+    /// The form just before the last step, and where that was, to within two ulp.
     jet: Jet<V>,
+    last: V,
     /// How much the gradient is expected to change from there to the root.
     drift: V,
 }
@@ -85,12 +87,30 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let outer = [lo - blur, hi + blur];
         let inner = [(lo + blur).max(tmin), (hi - blur).min(tmax)];
         let mut proven = root.active & inner[0].le(inner[1]) & blur.lt(blur.constant(f64::MAX));
-        let Estimate { t, jet, drift } = self.newton(root, inner, proven);
+        let Estimate {
+            t,
+            jet,
+            last,
+            drift,
+        } = self.newton(root, inner, proven);
+        let roundings = 2 * self.placement.form.roundings_at_a_point;
+        let rounding = jet.steepness * R::ARITHMETIC.gamma(roundings) + SHORTEST_GRADIENT;
 
         let in_range = tmin.le(outer[0]) & outer[1].le(tmax);
         let refined = proven & !(in_range & is_narrow(outer, t, tolerance));
         let mut enclosure = outer;
-        if refined.any() {
+        let mut unsigned = refined;
+        if refined.any() && R::ARITHMETIC.unit == V::ARITHMETIC.unit {
+            let (half, crosses) = self.crossing(root, &jet, rounding);
+            let half = last
+                .abs()
+                .mul_add(half.constant(V::ARITHMETIC.gamma(6)), half);
+            let ends = [last - half, last + half];
+            let holds = refined & crosses & inner[0].le(ends[0]) & ends[1].le(inner[1]);
+            let holds = holds & is_narrow(ends, t, tolerance);
+            (enclosure, unsigned) = (select(holds, ends, outer), refined & !holds);
+        }
+        if unsigned.any() {
             let half = half_width(t, tolerance);
             let ends = [(t - half).max(inner[0]), (t + half).min(inner[1])];
             let before = self.evaluator.jet::<false>(&self.point(root, ends[0]));
@@ -98,11 +118,8 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             let side = before.value.sign();
             let crosses =
                 (before.value * side).gt(before.noise) & (after.value * side).lt(-after.noise);
-            proven = proven & (!refined | (crosses & is_narrow(ends, t, tolerance)));
-            enclosure = [
-                V::select(refined, ends[0], outer[0]),
-                V::select(refined, ends[1], outer[1]),
-            ];
+            proven = proven & (!unsigned | (crosses & is_narrow(ends, t, tolerance)));
+            enclosure = select(unsigned, ends, enclosure);
         }
         proven = proven & enclosure[0].le(t) & t.le(enclosure[1]);
         if let Some(interior) = &self.placement.interior {
@@ -112,8 +129,6 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             }
         }
 
-        let roundings = 2 * self.placement.form.roundings_at_a_point;
-        let rounding = jet.steepness * R::ARITHMETIC.gamma(roundings) + SHORTEST_GRADIENT;
         let length = jet.gradient.dot(jet.gradient).sqrt();
         let allowed = length * NORMAL_ERROR;
         let is_finite = length.lt(length.constant(f64::INFINITY));
@@ -124,6 +139,20 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             enclosure,
             normal: jet.gradient * (length.constant(1.0) / length),
         }
+    }
+
+    /// A distance in `t`, and the lanes in which the form has opposite signs that far to each side
+    /// of a jet in plain numbers, whose gradient errs by `rounding`. See `docs/error-bound.md`.
+    #[inline(always)]
+    fn crossing(&self, root: &Isolated<V>, jet: &Jet<V>, rounding: V) -> (V, V::Mask) {
+        let heading = root.direction * rounding.constant(self.placement.scale);
+        let (slope, speed) = (jet.gradient.dot(heading).abs(), heading.largest());
+        let half = (jet.value.abs() + jet.noise) * 2.0 / slope + V::ARITHMETIC.underflow;
+        let travel = half * speed;
+        let is_near = (travel * (100 * self.placement.form.degree()) as f64).lt(jet.radius);
+        let product = jet.steepness * V::ARITHMETIC.gamma(4);
+        let doubt = jet.curvature.mul_add(travel, jet.sway + rounding + product);
+        (half, is_near & (doubt * speed * 4.0).lt(slope))
     }
 
     /// An estimate of the root within `inner`. A lane that has converged stays where it was, so it
@@ -163,7 +192,12 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             let t = (last + (rest + step)).clamp(inner[0], inner[1]);
             (active, steps) = (active & goes_on, steps + 1);
             if steps == NEWTON_STEPS || !active.any() {
-                return Estimate { t, jet, drift };
+                return Estimate {
+                    t,
+                    jet,
+                    last,
+                    drift,
+                };
             }
 
             let ulp = t.abs() * (2.0 * V::ARITHMETIC.unit);
@@ -173,6 +207,10 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             rest = V::select(active, remainder, rest);
             point = self.point(root, last);
             point.at = point.at.moved(heading, rest);
+            let moved = heading
+                .largest()
+                .mul_add(rest.abs(), point.at.heads().largest());
+            point.slack = point.slack + moved * R::ARITHMETIC.gamma(2);
         }
     }
 
@@ -181,6 +219,14 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let (at, slack) = locate(self.placement, root.origin, root.direction, t);
         Point { at, slack }
     }
+}
+
+#[inline(always)]
+fn select<V: Lanes>(mask: V::Mask, yes: [V; 2], no: [V; 2]) -> [V; 2] {
+    [
+        V::select(mask, yes[0], no[0]),
+        V::select(mask, yes[1], no[1]),
+    ]
 }
 
 /// How far from `t` to take the two signs: a quarter of the tolerance, or else one ulp.

@@ -3,7 +3,7 @@
 use super::number::Number;
 use super::search::{self, Search};
 use crate::float::{Lanes, Mask, Ring, Xyz};
-use crate::roots::{Bracket, substitute};
+use crate::roots::{Noisy, substitute};
 use crate::surface::{Form, Step};
 
 /// The points `point + s * direction`, in frame coordinates.
@@ -145,28 +145,28 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         }
     }
 
-    /// The first root along `line`.
+    /// The polynomial for a search along `line`. The lanes that would overflow leave the search.
     #[inline(always)]
-    pub(super) fn first_root(
+    pub(super) fn along(
         &mut self,
         line: &Line<V, R::Plain>,
-        search: &Search<V>,
-    ) -> Bracket<V> {
+        search: &mut Search<V>,
+    ) -> Noisy<'_, V> {
         let zero = line.slack.constant(0.0);
         let far = zero.le(search.far_degree);
         let [from, to] = search.range;
         let (fits, lost) =
             self.restrict(line, V::select(far, zero + 1.0, from.abs().max(to.abs())));
-        if far.any() {
+        if (far & search.active).any() {
             invert(&mut self.coefficients, far, search.far_degree, -1.0);
             invert(&mut self.noise, far, search.far_degree, 1.0);
         }
         self.noise[0] = self.noise[0] + lost;
-        let search = Search {
-            active: search.active & fits,
-            ..*search
-        };
-        search.first_root(&self.coefficients, &self.noise)
+        search.active = search.active & fits;
+        Noisy {
+            coefficients: &self.coefficients,
+            noise: &self.noise,
+        }
     }
 }
 

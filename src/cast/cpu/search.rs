@@ -1,7 +1,7 @@
 //! The search of a polynomial of any degree, by a kernel that is unrolled for about that degree.
 
-use crate::float::Lanes;
-use crate::roots::{Bracket, Noisy};
+use crate::float::{Lanes, Mask};
+use crate::roots::{Bracket, Ended, March, Noisy};
 
 /// What to search for on a line.
 #[derive(Clone, Copy)]
@@ -42,47 +42,69 @@ pub(super) fn roundings(degree: usize) -> usize {
 }
 
 impl<V: Lanes> Search<V> {
-    /// The two polynomials are those of a [`Noisy`].
     #[inline(always)]
-    pub(super) fn first_root(&self, coefficients: &[V], noise: &[V]) -> Bracket<V> {
-        let polynomial = (coefficients, noise);
-        match padded(coefficients.len() - 1) {
-            2 => self.run::<3>(polynomial),
-            3 => self.run::<4>(polynomial),
-            4 => self.run::<5>(polynomial),
-            6 => self.run::<7>(polynomial),
-            8 => self.run::<9>(polynomial),
-            10 => self.run::<11>(polynomial),
-            12 => self.run::<13>(polynomial),
-            16 => self.run::<17>(polynomial),
-            20 => self.run::<21>(polynomial),
-            // Known at compile time, which spares the largest kernels in `f32`.
-            _ if const { size_of::<V::Scalar>() < size_of::<f64>() } => {
-                unreachable!("too high a degree for f32")
-            }
-            32 => self.run::<33>(polynomial),
-            44 => self.run::<45>(polynomial),
-            _ => self.run::<65>(polynomial),
-        }
+    pub(super) fn begin(&self, of: Noisy<'_, V>) -> March<V> {
+        let degree = padded(of.coefficients.len() - 1);
+        March::new(self.range, self.first_width / degree as f64)
     }
 
-    /// Never inlined, so that all callers share one copy for each length.
-    #[inline(never)]
-    fn run<const L: usize>(&self, (coefficients, noise): (&[V], &[V])) -> Bracket<V> {
-        self.grain.vectorize(
-            #[inline(always)]
-            || {
-                let zero = self.grain.constant(0.0);
-                let mut polynomial = Noisy {
-                    coefficients: [zero; L],
-                    noise: [zero; L],
-                };
-                for k in 0..L {
-                    polynomial.coefficients[k] = *coefficients.get(k).unwrap_or(&zero);
-                    polynomial.noise[k] = *noise.get(k).unwrap_or(&zero);
-                }
-                polynomial.first_root(self.range, self.first_width, self.grain, self.active)
-            },
-        )
+    /// Waits for every lane. One that is not active is undecided.
+    #[inline(always)]
+    pub(super) fn first_root(&self, of: Noisy<'_, V>) -> Bracket<V> {
+        let mut state = self.begin(of);
+        let ended = march(of, &mut state, self.active, 1);
+        let infinity = self.grain.constant(f64::INFINITY);
+        let lo = V::select(ended.clear, infinity, state.start * V::ARITHMETIC.lattice);
+        if !ended.isolated.any() {
+            return Bracket { lo, hi: infinity };
+        }
+        let narrow = of.narrow(&state, ended.isolated, self.grain);
+        Bracket {
+            lo: V::select(ended.isolated, narrow[0], lo),
+            hi: V::select(ended.isolated, narrow[1], infinity),
+        }
     }
+}
+
+/// [`Noisy::isolate`], for any degree.
+#[inline(always)]
+pub(super) fn march<V: Lanes>(
+    of: Noisy<'_, V>,
+    state: &mut March<V>,
+    active: V::Mask,
+    fewest: usize,
+) -> Ended<V::Mask> {
+    let run = match padded(of.coefficients.len() - 1) {
+        2 => run::<V, 3>,
+        3 => run::<V, 4>,
+        4 => run::<V, 5>,
+        6 => run::<V, 7>,
+        8 => run::<V, 9>,
+        10 => run::<V, 11>,
+        12 => run::<V, 13>,
+        16 => run::<V, 17>,
+        20 => run::<V, 21>,
+        // Known at compile time, which spares the largest kernels in `f32`.
+        _ if const { size_of::<V::Scalar>() < size_of::<f64>() } => {
+            unreachable!("too high a degree for f32")
+        }
+        32 => run::<V, 33>,
+        44 => run::<V, 45>,
+        _ => run::<V, 65>,
+    };
+    run(of, state, active, fewest)
+}
+
+/// Never inlined, so that all callers share one copy for each length.
+#[inline(never)]
+fn run<V: Lanes, const L: usize>(
+    of: Noisy<'_, V>,
+    state: &mut March<V>,
+    active: V::Mask,
+    fewest: usize,
+) -> Ended<V::Mask> {
+    state.start.vectorize(
+        #[inline(always)]
+        || of.isolate::<L>(state, active, fewest),
+    )
 }

@@ -3,12 +3,13 @@
 use super::Line;
 use super::backoff::Backoff;
 use super::number::{Number, Tracked};
+use super::pool::Pool;
 use super::restrict::Restriction;
 use super::search::Search;
-use crate::cast::Ray;
-use crate::cast::span::{FINE_GRAIN, Span, Walk, locate};
+use crate::cast::party::{Party, Span};
+use crate::cast::span::{FINE_GRAIN, locate};
 use crate::float::{Lanes, Ring, Twofold, Xyz};
-use crate::roots::{Bracket, FIRST_WIDTH};
+use crate::roots::{Bracket, Brackets, FIRST_WIDTH};
 use crate::surface::{Form, Placement};
 
 /// Searches each span for its first root.
@@ -16,33 +17,34 @@ use crate::surface::{Form, Placement};
 pub(in crate::cast) fn search_spans<V: Lanes, R: Number<V, Plain = V>>(
     zero: V,
     form: &Form,
-    spans: &[Span],
+    party: &Party,
     grain: f64,
-) -> Vec<Bracket<f64>> {
+) -> Brackets {
+    let spans = party.columns().span;
     let mut restriction = Restriction::<V, R>::new(zero, form);
-    let mut brackets = Vec::with_capacity(spans.len());
+    let mut pool = Pool::new(zero, form.degree(), grain, party.len());
     let mut backoff = Backoff::default();
-    for packet in spans.chunks(V::LEN) {
+    for at in (0..party.len()).step_by(V::LEN) {
+        let live = zero.first_lanes(party.len() - at);
+        let mut search = search_of(zero, &spans, at, live);
         if backoff.skips() {
-            let undecided = |span: &Span| Bracket {
-                lo: span.from,
-                hi: f64::INFINITY,
-            };
-            brackets.extend(packet.iter().map(undecided));
+            let (lo, hi) = (search.range[0], zero + f64::INFINITY);
+            pool.found.store(at, live, Bracket { lo, hi });
             continue;
         }
-        // Spare lanes repeat the last span.
-        let span = |lane: usize| &packet[lane.min(packet.len() - 1)];
         let line = Line {
-            point: Xyz::gather(zero, |lane| span(lane).point),
-            direction: Xyz::gather(zero, |lane| span(lane).direction),
-            slack: zero.gather(|lane| span(lane).slack),
+            point: spans.point.load(zero, at),
+            direction: spans.direction.load(zero, at),
+            slack: zero.load(&spans.slack[at..]),
         };
-        let found = restriction.first_root(&line, &search_of(zero, packet, grain));
-        backoff.observe(&found, zero.le(zero));
-        brackets.extend((0..packet.len()).map(|lane| found.lane(lane)));
+        let polynomial = restriction.along(&line, &mut search);
+        pool.add(at, live, &search, polynomial);
+        if pool.ended[0] >= V::LEN {
+            backoff.observe::<V>(std::mem::take(&mut pool.ended));
+        }
     }
-    brackets
+    pool.work_off(1);
+    pool.found
 }
 
 /// The same, with each polynomial expanded in twofold numbers about the point that its ray has
@@ -53,44 +55,32 @@ pub(in crate::cast) fn search_spans<V: Lanes, R: Number<V, Plain = V>>(
 pub(in crate::cast) fn search_spans_twofold<V: Lanes<Scalar = f64>>(
     zero: V,
     placement: &Placement,
-    rays: &[Ray],
-    walks: &[Walk],
-    spans: &[Span],
-) -> Vec<Bracket<f64>> {
+    party: &Party,
+) -> Brackets {
     let mut restriction = Restriction::<V, Tracked<V, Twofold<V>>>::new(zero, &placement.form);
-    let mut brackets = Vec::with_capacity(spans.len());
-    for (walks, packet) in walks.chunks(V::LEN).zip(spans.chunks(V::LEN)) {
-        let mut search = search_of(zero, packet, FINE_GRAIN);
+    let mut brackets = Brackets::clear(party.len());
+    for at in (0..party.len()).step_by(V::LEN) {
+        let (walk, live) = party.packet(zero, at);
+        let mut search = search_of(zero, &party.columns().span, at, live);
         // A tail's parameter is a reciprocal, and cannot be shifted.
         let anchor = V::select(search.far_degree.lt(zero), search.range[0], zero);
         search.range = [search.range[0] - anchor, search.range[1] - anchor];
 
         // The span's own line is rounded, so it is taken afresh from the ray.
-        let walk = |lane: usize| &walks[lane.min(walks.len() - 1)];
-        let origin = Xyz::gather(zero, |lane| rays[walk(lane).ray].origin);
-        let direction = Xyz::gather(zero, |lane| rays[walk(lane).ray].direction);
-        let t_mid = zero.gather(|lane| walk(lane).t_mid);
-        let stride = zero.gather(|lane| walk(lane).t_half) * placement.scale;
-        let (middle, slack): (Xyz<Twofold<V>>, V) = locate(placement, origin, direction, t_mid);
+        let (direction, stride) = (walk.direction, walk.t_half * placement.scale);
+        let (middle, slack): (Xyz<Twofold<V>>, V) =
+            locate(placement, walk.origin, direction, walk.t_mid);
         let x = step(middle.x, direction.x, stride, anchor);
         let y = step(middle.y, direction.y, stride, anchor);
         let z = step(middle.z, direction.z, stride, anchor);
         let size = middle.heads().largest() + direction.largest() * stride;
         let line = Line {
-            point: Xyz {
-                x: x.0,
-                y: y.0,
-                z: z.0,
-            },
-            direction: Xyz {
-                x: x.1,
-                y: y.1,
-                z: z.1,
-            },
+            point: Xyz::of([x.0, y.0, z.0]),
+            direction: Xyz::of([x.1, y.1, z.1]),
             slack: slack + size * Twofold::<V>::ARITHMETIC.gamma(3),
         };
-        let found = restriction.first_root(&line, &search).shifted(anchor);
-        brackets.extend((0..packet.len()).map(|lane| found.lane(lane)));
+        let polynomial = restriction.along(&line, &mut search);
+        brackets.store(at, live, search.first_root(polynomial).shifted(anchor));
     }
     brackets
 }
@@ -103,18 +93,25 @@ fn step<V: Lanes, R: Ring<V>>(middle: R, direction: V, stride: V, anchor: V) -> 
     (slope.times_plus(R::from_parts(anchor, zero), middle), slope)
 }
 
+/// For the spans from `at` on, with their ranges rounded outward to the lattice.
 #[inline(always)]
-fn search_of<V: Lanes>(zero: V, packet: &[Span], grain: f64) -> Search<V> {
+fn search_of<V: Lanes>(zero: V, spans: &Span<&[f64]>, at: usize, active: V::Mask) -> Search<V> {
     let lattice = V::ARITHMETIC.lattice;
-    let span = |lane: usize| &packet[lane.min(packet.len() - 1)];
+    let (from, to) = (&spans.from[at..][..V::LEN], &spans.to[at..][..V::LEN]);
     Search {
         range: [
-            zero.gather(|lane| span(lane).steps(lattice)[0]) * lattice,
-            zero.gather(|lane| span(lane).steps(lattice)[1]) * lattice,
+            zero.gather(
+                #[inline(always)]
+                |lane| (from[lane] / lattice).floor(),
+            ) * lattice,
+            zero.gather(
+                #[inline(always)]
+                |lane| (to[lane] / lattice).ceil(),
+            ) * lattice,
         ],
-        far_degree: zero.gather(|lane| span(lane).far_degree.map_or(-1.0, f64::from)),
+        far_degree: zero.load(&spans.far_degree[at..]),
         first_width: FIRST_WIDTH,
-        grain: zero + grain,
-        active: zero.le(zero),
+        grain: zero + FINE_GRAIN,
+        active,
     }
 }

@@ -45,11 +45,12 @@ fn hostile_trials<const BOUNDED: bool>() -> Vec<Trial> {
     ));
     for trial in &mut trials {
         let rays = trial.rays(300);
-        let (walks, spans) = trial.spans(&rays);
-        for (walk, span) in walks.iter().zip(spans) {
-            let brackets =
-                search_spans::<_, Tracked<_>>(zero, &trial.placement().form, &[span], FINE_GRAIN);
-            trial.judge_span(&rays, walk, brackets[0]);
+        let party = trial.party(&rays);
+        let found =
+            search_spans::<_, Tracked<_>>(zero, &trial.placement().form, &party, FINE_GRAIN);
+        for at in 0..party.len() {
+            let (lo, hi) = (found.lo[at], found.hi[at]);
+            trial.judge_span(&rays, &party, at, Bracket { lo, hi });
         }
         for distance in [2.0, 1e5] {
             let (grid, beam, points) = trial.camera(distance, 60);
@@ -93,7 +94,7 @@ fn hostile_tiles<const BOUNDED: bool>() -> Vec<Trial> {
     trials.par_iter_mut().for_each(|trial| for distance in [0.3, 2.0, 1e5] {
         crate::float::hostile::reseed();
         let (grid, beam, mut points) = trial.camera(distance, 24);
-        let Some(frustum) = Frustum::new(&trial.placement().form, &beam) else { return; };
+        let Some(frustum) = Frustum::new(&trial.placement().form, &beam).filter(Frustum::suits_tiles) else { return; };
         points.extend(trial.outline(&grid, &points));
         for point in points {
             let (sight, mut tile) = (sight(trial, &beam), [patch(point)]);

@@ -7,7 +7,7 @@
 use fearless_simd::Level;
 
 use super::camera::{Sight, range_of};
-use super::expansion::Expansion;
+use super::expansion::{Expansion, middles};
 use super::in_lanes;
 use super::search::{self, Search};
 use crate::cast::beam::{Beam, Opening};
@@ -15,6 +15,7 @@ use crate::cast::frustum::{Frustum, monomials, place};
 use crate::cast::sheet::{Patch, Sheet, TILE, TILE_RAYS};
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, packets, power_of_two};
+use crate::roots::Noisy;
 
 /// The tiles that are expanded together.
 const GROUP: usize = 16;
@@ -72,7 +73,7 @@ pub(super) fn expand<V: Lanes<Scalar = f64>>(
     let mut forms = vec![[0.0; GROUP]; tiles.len().div_ceil(GROUP) * each];
     let mut expansion = Expansion::new(zero, frustum, TILE);
     for (index, packet) in tiles.chunks(V::LEN).enumerate() {
-        expansion.aim(beam, packet);
+        expansion.aim(middles(zero, beam, TILE, packet));
         expansion.go_to(zero.gather(|lane| packet[lane.min(packet.len() - 1)].start));
         let Expansion {
             about_point,
@@ -175,7 +176,12 @@ pub(super) fn search<V: Lanes<Scalar = f32>>(
                     grain: zero + FINE_GRAIN,
                     active,
                 };
-                let found = search.first_root(&coefficients, &noise).shifted(anchor);
+                let found = search
+                    .first_root(Noisy {
+                        coefficients: &coefficients,
+                        noise: &noise,
+                    })
+                    .shifted(anchor);
                 (new_lo, new_hi) = (
                     V::select(active, found.lo, new_lo),
                     V::select(active, found.hi, hi),

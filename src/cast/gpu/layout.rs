@@ -5,8 +5,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
 use crate::cast::beam::Beam;
+use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, Sheet};
-use crate::cast::span::{FINE_GRAIN, Span};
+use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, power_of_two};
 use crate::roots::Bracket;
 use crate::surface::{Extent, Form, Placement, Scheme};
@@ -109,14 +110,15 @@ pub(super) struct PackedSpan {
 }
 
 impl PackedSpan {
-    pub(super) fn new(span: &Span) -> Self {
-        let [first, last] = span.steps(LATTICE);
-        let (point, direction) = (span.point.map(split), span.direction.map(split));
+    #[inline(always)]
+    pub(super) fn new(span: &Span<f64>) -> Self {
+        let (first, last) = ((span.from / LATTICE).floor(), (span.to / LATTICE).ceil());
+        let [point, direction] = [span.point, span.direction].map(|v| v.axes().map(split));
         Self {
             point: point.map(|parts| parts[0]),
             slack: finite(span.slack),
             direction: direction.map(|parts| parts[0]),
-            far_degree: span.far_degree.map_or(-1, i32::from),
+            far_degree: span.far_degree as i32,
             point_tail: point.map(|parts| parts[1]),
             first: first as f32,
             direction_tail: direction.map(|parts| parts[1]),

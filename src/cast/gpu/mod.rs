@@ -34,9 +34,10 @@ use self::submit::{Slot, Work};
 use self::timer::Timer;
 use super::beam::Beam;
 use super::machine::{SINGLE_DEGREE_LIMIT, lock};
+use super::party::Party;
 use super::sheet::Patch;
-use super::span::Span;
-use crate::roots::Bracket;
+use crate::float::packets;
+use crate::roots::{Bracket, Brackets};
 use crate::surface::{Placement, Scheme};
 
 /// The rays in flight over all threads, which bounds the host's memory.
@@ -102,6 +103,10 @@ impl Gpu {
         self.device.destroy();
     }
 
+    pub(super) fn shaders_compiled(&self) -> u64 {
+        2 * lock(&self.kernels).len() as u64
+    }
+
     pub(super) fn kernel_time(&self) -> Option<Duration> {
         self.timer.get().map(Timer::total)
     }
@@ -113,7 +118,7 @@ impl Gpu {
 
     /// The rays that one submission should take; `None` if the surface is not for the GPU.
     pub(super) fn batch_size(&self, placement: &Placement) -> Option<usize> {
-        let degree = placement.form.degree();
+        let degree = resident::terms_of(placement).degree;
         let coefficients = (degree + 1) * (degree + 2) * (degree + 3) / 6;
         let share = (RAYS_IN_FLIGHT / rayon::current_num_threads()).max(RAYS_IN_FLIGHT / 64);
         (degree <= SINGLE_DEGREE_LIMIT)
@@ -162,22 +167,27 @@ impl Gpu {
     pub(super) fn search_spans(
         &self,
         placement: &Arc<Placement>,
-        spans: &[Span],
+        party: &Party,
         grain: f64,
-    ) -> Option<Vec<Bracket<f64>>> {
+    ) -> Option<Brackets> {
         let most = self.batch_size(placement)?;
         self.attempt(placement, Source::Spans, |resident, pipelines| {
-            let mut brackets = Vec::with_capacity(spans.len());
-            for spans in spans.chunks(most) {
-                let job = Job::spans(spans.len(), grain);
+            let (spans, mut brackets) = (party.columns().span, Brackets::clear(party.len()));
+            for part in packets(party.len(), most) {
+                let job = Job::spans(part.len(), grain);
                 self.submit(
                     &Work {
                         resident,
                         pipelines,
                         job,
                     },
-                    spans.iter().map(PackedSpan::new),
-                    |done| brackets.extend(done.iter().map(Record::bracket)),
+                    part.clone().map(|at| PackedSpan::new(&spans.row(at))),
+                    |done| {
+                        for (at, record) in part.zip(done) {
+                            let Bracket { lo, hi } = record.bracket();
+                            (brackets.lo[at], brackets.hi[at]) = (lo, hi);
+                        }
+                    },
                 )?;
             }
             Ok(brackets)

@@ -5,7 +5,18 @@ use std::sync::Arc;
 use super::layout::{self, Shape};
 use super::source::Variant;
 use super::submit::buffer;
+use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::{Placement, Scheme};
+
+/// The terms for which a surface's kernels are made: its family's, if a GPU can take those.
+pub(super) fn terms_of(placement: &Placement) -> &Scheme {
+    let own = &placement.form.scheme;
+    let is_within_limit = |scheme: &&Scheme| scheme.degree <= SINGLE_DEGREE_LIMIT;
+    let family = Some(own)
+        .filter(is_within_limit)
+        .map(|_| placement.family_scheme());
+    family.filter(is_within_limit).unwrap_or(own)
+}
 
 pub(super) struct Resident {
     pub shape: wgpu::Buffer,
@@ -22,7 +33,7 @@ impl Resident {
             queue.write_buffer(&buffer, 0, bytes);
             buffer
         };
-        let scheme = Variant::fit(&placement.form.scheme);
+        let scheme = Variant::fit(terms_of(placement));
         let coefficients = layout::coefficients(&placement.form, &scheme);
         Self {
             shape: upload(bytemuck::bytes_of(&Shape::new(placement))),

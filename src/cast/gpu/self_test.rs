@@ -8,7 +8,8 @@ use fearless_simd::Level;
 use super::Gpu;
 use crate::cast::cpu::in_lanes;
 use crate::cast::exact::{self, Shape};
-use crate::cast::span::{self, FINE_GRAIN, Party};
+use crate::cast::party::Party;
+use crate::cast::span::{self, FINE_GRAIN};
 use crate::cast::{Query, Ray};
 use crate::{Bounds, Surface};
 
@@ -36,14 +37,14 @@ fn check(gpu: &Gpu, sabotaged: bool) -> Result<(), &'static str> {
     let rays: Vec<Ray> = offsets
         .map(|dy| Ray::new([-5.0, 6_f64.sqrt() + dy, 1.0], [1.0, 0.0, 0.0]))
         .collect();
-    let chosen = Vec::from_iter(0..rays.len());
+
     let mut party = Party::default();
     in_lanes!(Level::new(), zero: f64s => {
-        span::set_out(zero, placement, (&rays, &chosen), &mut party, |_| ())
+        span::set_out(zero, placement, rays.iter().enumerate(), &mut party)
     });
-    let Party { walks, spans } = party;
+    let walks = party.columns();
     let brackets = gpu
-        .search_spans(placement, &spans, FINE_GRAIN)
+        .search_spans(placement, &party, FINE_GRAIN)
         .ok_or("no answer")?;
 
     let shape = Shape {
@@ -51,16 +52,17 @@ fn check(gpu: &Gpu, sabotaged: bool) -> Result<(), &'static str> {
         bounds: surface.bounds(),
     };
     let mut decided = 0;
-    for (walk, bracket) in walks.iter().zip(brackets) {
+    for at in 0..party.len() {
         let mut hits = Vec::new();
         exact::cast(
             std::slice::from_ref(&shape),
-            &rays[walk.ray],
+            &rays[walks.ray[at] as usize],
             Query::First,
             &mut hits,
         );
         let root = hits.first().map_or(f64::INFINITY, |hit| hit.t);
-        let ([lo, hi], _) = walk.in_t(bracket);
+        let [lo, hi] =
+            [&brackets.lo, &brackets.hi].map(|s| walks.t_mid[at] + s[at] * walks.t_half[at]);
         if !(lo <= root && root <= hi) {
             return Err("a wrong answer");
         }

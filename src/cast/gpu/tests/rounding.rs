@@ -60,11 +60,12 @@ impl Kernels {
             Some(_) => trial.rays(count),
             None => trial.legs(count),
         };
-        let (walks, spans) = trial.spans(&rays);
-        let packed = Vec::from_iter(spans.iter().map(PackedSpan::new));
-        let job = Job::spans(spans.len(), FINE_GRAIN);
+        let party = trial.party(&rays);
+        let spans = party.columns().span;
+        let packed = Vec::from_iter((0..party.len()).map(|at| PackedSpan::new(&spans.row(at))));
+        let job = Job::spans(party.len(), FINE_GRAIN);
         for (index, bracket) in self.submit(trial, &[(job, words(&packed))]) {
-            trial.judge_span(&rays, &walks[index], bracket);
+            trial.judge_span(&rays, &party, index, bracket);
         }
     }
 
