@@ -3,7 +3,7 @@
 use crate::FormulaError;
 
 /// Why a request was refused. The message names the place and, where there is one, the likely fix.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A formula or a parameter that cannot be read, is not a polynomial, or is past a limit.

@@ -22,9 +22,20 @@
 //! zero set of a polynomial with rational coefficients, and a ray's `f64` values are taken exactly.
 //! A miss means that no point of the ray lies on the surface within its [`Bounds`]. A [`Hit`]
 //! encloses the true root to the engine's tolerance, and no root comes before that one.
+//!
+//! # Errors and threads
+//!
+//! Bad input gives an [`Error`] whose message can be shown as it is; a panic is a bug. Every type
+//! is `Send` and `Sync`. Batches and pictures are shared out over the current `rayon` pool.
+//!
+//! # Types of other crates
+//!
+//! Vectors are plain arrays, but for the points that the [`toolbox`] returns, which are [`glam`]'s.
+//! [`Engine::on_device`] takes a device of [`wgpu`]'s. Both crates are re-exported, so that their
+//! versions need no matching.
 
 #![forbid(unsafe_code)]
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod algebra;
 mod bernstein;
@@ -38,6 +49,9 @@ mod scene;
 mod surface;
 pub mod toolbox;
 mod topology;
+
+#[doc(no_inline)]
+pub use {glam, wgpu};
 
 pub use cast::{Adapter, AllHits, Backend, Engine, Hit, HitKind, Ray, Stats};
 pub use error::Error;

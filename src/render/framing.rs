@@ -97,6 +97,9 @@ impl Viewpoint {
     }
 
     /// As [`Viewpoint::of`], but with room for a full turn about the camera's `up`.
+    ///
+    /// # Errors
+    /// As [`Viewpoint::of`].
     pub fn around(scenes: &[Scene]) -> Result<Self, Error> {
         Self::fitted(scenes, true)
     }

@@ -19,6 +19,7 @@ mod srgb;
 mod stroke;
 mod tracer;
 
+use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
@@ -57,6 +58,15 @@ pub struct Renderer<'a> {
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
+impl fmt::Debug for Renderer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Renderer"))
+            .field("engine", self.engine)
+            .field("samples", &self.samples)
+            .finish_non_exhaustive()
+    }
+}
+
 impl<'a> Renderer<'a> {
     /// A renderer that gives 16 samples to a pixel at an edge, and keeps only colours.
     pub fn new(engine: &'a Engine) -> Self {
@@ -73,6 +83,9 @@ impl<'a> Renderer<'a> {
 
     /// Gives a pixel at an edge or a thin feature this many rays, from 1 to 1024. With 1, every
     /// pixel has the ray through its centre alone.
+    ///
+    /// # Errors
+    /// If the number is outside that range.
     pub fn with_samples(self, samples: u32) -> Result<Self, Error> {
         if (1..=MAX_SAMPLES).contains(&samples) {
             Ok(Self { samples, ..self })
@@ -128,8 +141,10 @@ impl<'a> Renderer<'a> {
 
     /// Draws the scene. The same scene gives the same picture on every run.
     ///
-    /// Bounds and whatever the camera leaves open are chosen so as to frame the surfaces. That
-    /// fails only if `up` proves parallel to the line of sight, or the scene is beyond `f64`.
+    /// Bounds and whatever the camera leaves open are chosen so as to frame the surfaces.
+    ///
+    /// # Errors
+    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, or it is cancelled.
     /// Marks and [`ThinParts::On`] also fail where [`Topology::of`](crate::Topology::of) does.
     pub fn render(&self, scene: &Scene) -> Result<Picture, Error> {
         let overlays = Overlays::new(scene, self.thin_parts, self.marks);

@@ -1,5 +1,6 @@
 //! The finished picture.
 
+use std::fmt;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::time::Duration;
@@ -24,6 +25,12 @@ pub struct Picture {
     normals: Vec<[f32; 3]>,
     pub(super) tracing_time: Duration,
     pub(super) has_overlay: bool,
+}
+
+impl fmt::Debug for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Picture").field("size", &self.size)).finish_non_exhaustive()
+    }
 }
 
 /// Some rows of a picture, for one thread to fill.
@@ -132,6 +139,9 @@ impl Picture {
     }
 
     /// Writes the colours and any alpha as a PNG file, compressed for speed rather than for size.
+    ///
+    /// # Errors
+    /// If the writer fails.
     pub fn write_png(&self, writer: impl Write) -> io::Result<()> {
         let [width, height] = self.size;
         let pixels = self.colors.iter().zip(&self.alpha);

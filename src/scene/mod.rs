@@ -69,6 +69,9 @@ pub struct Scene {
 impl Scene {
     /// Reads a scene file or one of SURFER's, in UTF-8, UTF-16 or Windows-1252. See
     /// [`Scene::parse`] for `parameters`.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is over 64 MiB, and as [`Scene::parse`].
     pub fn open(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
@@ -99,13 +102,19 @@ impl Scene {
     /// Reads the text of a scene file, or of one of SURFER's.
     ///
     /// `parameters` are names with constant expressions. They replace the file's values in every
-    /// surface, and a name that no surface uses is an error.
+    /// surface.
+    ///
+    /// # Errors
+    /// If the text is not a scene, or no surface uses one of the `parameters`.
     pub fn parse(text: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         Self::read("scene", text, parameters)
     }
 
-    /// The scene of one formula, framed and lit by default. A parameter that the formula does not
-    /// use is an error.
+    /// The scene of one formula, framed and lit by default.
+    ///
+    /// # Errors
+    /// As [`Surface::with_parameters`] and [`Surface::within`], and if the formula does not use one
+    /// of the `parameters`.
     pub fn from_formula(
         formula: &str,
         bounds: Option<Bounds>,
@@ -143,6 +152,9 @@ impl Scene {
     }
 
     /// The same scene with these parameters, which are as for [`Scene::parse`].
+    ///
+    /// # Errors
+    /// If no surface uses one of them, or a formula makes no surface with them.
     pub fn with_parameters(mut self, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         if parameters.is_empty() {
             return Ok(self);
@@ -200,6 +212,9 @@ impl Scene {
     }
 
     /// The same scene with another width and height, each from 1 to 16384 pixels.
+    ///
+    /// # Errors
+    /// If a side is outside that range.
     pub fn with_size(self, size: [u32; 2]) -> Result<Self, Error> {
         let [width, height] = size;
         if width == 0 || height == 0 {

@@ -73,7 +73,9 @@ impl Viewpoint {
             .unwrap_or(self)
     }
 
-    /// Whether this scene asks for the camera that the viewpoint started from.
+    /// Whether this scene asks for the camera that the viewpoint started from. The viewer
+    /// asks, to keep a moved camera while a file is edited.
+    #[doc(hidden)]
     pub fn started_from(&self, scene: &Scene) -> bool {
         self.given == scene.camera
     }

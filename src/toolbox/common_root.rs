@@ -63,6 +63,9 @@ impl CommonRoot {
 
     /// Minimises the length of the vector of relative perturbations, which is then the `norm`. The
     /// root does not depend on how each input is scaled.
+    ///
+    /// # Errors
+    /// As [`CommonRoot::nearest`].
     pub fn nearest_relative(
         polynomials: &[Polynomial],
         interval: &Interval,

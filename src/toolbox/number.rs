@@ -1,5 +1,6 @@
 //! Exact numbers, and closed intervals between them.
 
+use std::fmt;
 use std::str::FromStr;
 
 use dashu_base::{BitTest, UnsignedAbs};
@@ -13,13 +14,26 @@ use crate::{Error, formula};
 const MAX_END_BITS: usize = 4096;
 
 /// A rational number. As text it is any constant formula, and means what it spells: `0.1` is 1/10.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+///
+/// ```
+/// let number: quadray::toolbox::Number = "0.1 - 1/2".parse()?;
+/// assert_eq!((number.to_string(), number.to_f64()), ("-2/5".into(), -0.4));
+/// # Ok::<(), quadray::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Number(pub(super) RBig);
 
 impl Number {
     /// The nearest `f64`, which may be infinite.
     pub fn to_f64(&self) -> f64 {
         self.0.to_f64().value()
+    }
+}
+
+/// An integer or a fraction in lowest terms, such as `-1/10`.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0.to_string())
     }
 }
 
@@ -52,6 +66,9 @@ pub struct Interval {
 
 impl Interval {
     /// The interval between finite numbers, with `lo < hi`.
+    ///
+    /// # Errors
+    /// If an end is not finite, or they are not in that order.
     pub fn new(lo: f64, hi: f64) -> Result<Self, Error> {
         Self::between(lo.try_into()?, hi.try_into()?)
     }

@@ -18,23 +18,35 @@ pub struct Polynomial {
 
 impl Polynomial {
     /// Reads a formula in one of `t`, `s`, `u`, `x`, `y` and `z`.
+    ///
+    /// # Errors
+    /// If it is not a polynomial in one variable, is zero, or is past a limit.
     pub fn new(formula: &str) -> Result<Self, Error> {
         Self::with_parameters(formula, &[])
     }
 
     /// Reads a formula with parameters, each a name and a constant expression.
+    ///
+    /// # Errors
+    /// As [`Polynomial::new`], and if a parameter is missing or is not a constant.
     pub fn with_parameters(formula: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         let (powers, variable) = formula::read_univariate(formula, parameters)?;
         Ok(Self { powers, variable })
     }
 
     /// The polynomial with these coefficients, from the constant one up.
+    ///
+    /// # Errors
+    /// If there are none or more than 65, or all are zero.
     pub fn from_powers(coefficients: &[Number]) -> Result<Self, Error> {
         check_count(coefficients.len(), "coefficients")?;
         Self::trimmed(coefficients.iter().map(|c| c.0.clone()).collect())
     }
 
     /// The polynomial with these Bernstein coefficients over an interval.
+    ///
+    /// # Errors
+    /// As [`Polynomial::from_powers`].
     pub fn from_bernstein(coefficients: &[Number], interval: &Interval) -> Result<Self, Error> {
         check_count(coefficients.len(), "coefficients")?;
         let local = to_powers(coefficients.iter().map(|c| c.0.clone()).collect());

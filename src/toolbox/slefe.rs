@@ -105,6 +105,7 @@ pub(super) fn mid_path(table: &SlefeTable, coordinates: &[Vec<Dyadic>; 3]) -> Ve
 
 /// How finely to enclose: the segments of each piece, and when to stop halving the pieces.
 #[derive(Clone, Copy, Debug)]
+#[must_use]
 pub struct Refinement {
     pub(super) segments: usize,
     width: f64,

@@ -9,7 +9,7 @@ use crate::formula::MAX_DEGREE;
 use crate::{Error, Surface};
 
 /// What an analysis is busy with. The stages come in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Stage {
     /// Projecting the surface along z.
@@ -61,6 +61,14 @@ pub struct Analyser<'a> {
 impl Default for Analyser<'_> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+impl fmt::Debug for Analyser<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Analyser"))
+            .field("simply_connected", &self.simply_connected)
+            .finish_non_exhaustive()
     }
 }
 

@@ -4,7 +4,7 @@ use super::classes::Classes;
 use super::complex::{Complex, Stratum};
 
 /// A connected component of the surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Component {
     /// The greatest dimension of its cells: 0 for a lone point, 1 for a curve.

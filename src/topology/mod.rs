@@ -53,7 +53,7 @@ const Z: usize = 2;
 
 /// The size of the minimal (n,k)-arrangement: the coarsest division of the xy-plane on whose parts
 /// the polynomial in z keeps its degree and its number of distinct complex roots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Arrangement {
     /// The number of points.

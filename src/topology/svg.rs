@@ -35,6 +35,9 @@ const WALL_INK: &str = "#d9480f";
 impl Topology {
     /// Draws the minimal (n,k)-arrangement as SVG, with the number of sheets over each face. Edges
     /// and vertices over which the surface is vertical are orange.
+    ///
+    /// # Errors
+    /// If the writer fails.
     pub fn write_svg(&self, mut writer: impl Write) -> io::Result<()> {
         let drawing = Drawing::new(&self.complex);
         (drawing.map_err(|halt| io::Error::other(crate::Error::from(halt)))?).write(&mut writer)

@@ -42,6 +42,9 @@ pub struct Curve {
 
 impl Curve {
     /// The polynomial curve with these control points, which all have 1, 2 or 3 finite coordinates.
+    ///
+    /// # Errors
+    /// If they do not, or there are none or more than 65.
     pub fn new(points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
         check_count(points.len(), "control points")?;
         let (points, dimension) = read_points(points.iter().map(AsRef::as_ref))?;
@@ -54,6 +57,9 @@ impl Curve {
 
     /// The rational curve with one weight for each point. A weight may be zero or negative, if the
     /// denominator still has no root in `[0, 1]`; that is decided exactly.
+    ///
+    /// # Errors
+    /// If the count is wrong, a weight is not finite, or there is a pole.
     pub fn with_weights(self, weights: &[f64]) -> Result<Self, Error> {
         let (count, points) = (weights.len(), self.points.len());
         if count != points {

@@ -37,6 +37,10 @@ impl Patch {
     /// `i` belongs to `B_i(u) B_j(v)`.
     ///
     /// Its slefes list their breakpoints in rows likewise, and are bilinear between them.
+    ///
+    /// # Errors
+    /// If the rows differ in length, a degree is past the limit, or the points are not as for a
+    /// [`Curve`](super::Curve::new).
     pub fn tensor<P: AsRef<[f64]>>(rows: &[impl AsRef<[P]>]) -> Result<Self, Error> {
         check_count(rows.len(), "rows")?;
         let columns = rows[0].as_ref().len();
@@ -51,6 +55,10 @@ impl Patch {
     ///
     /// Its slefes list their breakpoints in rows likewise, and are linear on the triangles
     /// `(i, j), (i + 1, j), (i, j + 1)` and `(i + 1, j + 1), (i, j + 1), (i + 1, j)`.
+    ///
+    /// # Errors
+    /// If a row has the wrong length, the degree is past the limit, or the points are not as for a
+    /// [`Curve`](super::Curve::new).
     pub fn triangle<P: AsRef<[f64]>>(rows: &[impl AsRef<[P]>]) -> Result<Self, Error> {
         match rows.len().checked_sub(1) {
             None => refuse("there are no rows"),

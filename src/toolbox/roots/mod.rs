@@ -39,7 +39,7 @@ const WORK: usize = 40_000_000_000;
 const PATIENCE: usize = WORK / 10;
 
 /// How a [`RootFinder`] narrows an interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
     /// By a strip between two parabolas: order 3 at a simple root, and 3/2 at a double one.
@@ -55,6 +55,7 @@ pub enum Method {
 
 /// Encloses all real roots of polynomials on a closed interval.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct RootFinder {
     interval: Interval,
     tolerance: RBig,
@@ -73,6 +74,7 @@ pub struct Roots {
     /// The bits of the floating point that clipped, 53 for `f64`; 0 for [`Method::Exact`].
     pub precision: usize,
     /// How often rounding wore the coefficients down, so that they were expanded afresh exactly.
+    #[doc(hidden)]
     pub expansions: usize,
     /// Each step, if a [trace](RootFinder::trace) was asked for.
     pub trace: Vec<Step>,
