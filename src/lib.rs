@@ -37,9 +37,17 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
+// The program names the library as any other client does.
+#[cfg(feature = "cli")]
+extern crate self as quadray;
+
 mod algebra;
 mod bernstein;
 mod cast;
+// Not part of the API. The program is here so that the Python package can run it too.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod float;
 mod formula;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
@@ -10,6 +11,7 @@ use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
 use super::stats::{Rung, Stats};
 use super::{AllHits, Hit, HitKind, Query, Ray, RayGrid, View};
+use crate::algebra::Watch;
 use crate::{Error, Surface};
 
 /// The rays that one task takes through vector lanes, which fit a core's cache.
@@ -50,6 +52,7 @@ pub enum Backend {
 pub struct Engine {
     machine: Arc<Machine>,
     tolerance: f64,
+    is_cancelled: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Engine {
@@ -100,6 +103,7 @@ impl Engine {
         Self {
             machine: Arc::new(machine),
             tolerance: 1e-9,
+            is_cancelled: Arc::new(|| false),
         }
     }
 
@@ -111,8 +115,33 @@ impl Engine {
         if !(tolerance.is_finite() && tolerance >= 0.0) {
             return Err(Error::Tolerance(tolerance));
         }
-        let machine = Arc::clone(&self.machine);
-        Ok(Self { machine, tolerance })
+        Ok(Self {
+            tolerance,
+            ..self.clone()
+        })
+    }
+
+    /// A clone whose queries ask `is_cancelled`, from any thread, between batches of rays and
+    /// before each ray in exact arithmetic. Once it says yes, they end with [`Error::Cancelled`].
+    ///
+    /// ```
+    /// use quadray::{Backend, Engine, Error, Ray, Surface};
+    ///
+    /// let engine = Engine::new(Backend::Exact)?.with_cancellation(|| true);
+    /// let rays = [Ray::new([1.0, 0.0, 0.0], [-1.0, 0.0, 0.0])];
+    /// let hits = engine.first_hits(&Surface::new("x")?, &rays);
+    /// assert!(matches!(hits, Err(Error::Cancelled)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_cancellation(
+        &self,
+        is_cancelled: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            is_cancelled: Arc::new(is_cancelled),
+            ..self.clone()
+        }
     }
 
     /// The backend that is in use now; never [`Backend::Auto`].
@@ -155,7 +184,7 @@ impl Engine {
     /// The first hit of each ray, or [`Hit::MISS`].
     ///
     /// # Errors
-    /// If a ray has a [defect](Ray::defect). So it is for every query.
+    /// If a ray has a [defect](Ray::defect), or the work is cancelled. So it is for every query.
     pub fn first_hits(
         &self,
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
@@ -163,7 +192,8 @@ impl Engine {
     ) -> Result<Vec<Hit>, Error> {
         let surfaces = surfaces.as_ref();
         self.one_each(surfaces, rays, Hit::MISS, |rays, hits| {
-            self.climb(surfaces, (rays, hits), Query::First, true);
+            self.climb(surfaces, (rays, hits), Query::First, true)?;
+            Ok(())
         })
     }
 
@@ -176,10 +206,11 @@ impl Engine {
         let surfaces = surfaces.as_ref();
         self.one_each(surfaces, rays, HitKind::Miss, |rays, kinds| {
             let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(surfaces, (rays, &mut hits), Query::Any, true);
+            self.climb(surfaces, (rays, &mut hits), Query::Any, true)?;
             for (kind, hit) in kinds.iter_mut().zip(hits) {
                 *kind = hit.kind;
             }
+            Ok(())
         })
     }
 
@@ -192,8 +223,9 @@ impl Engine {
         let surfaces = surfaces.as_ref();
         let size = self.batch_size(surfaces, rays)?;
         let climb = |rays| self.climb(surfaces, (rays, &mut []), Query::All, true);
+        let batches: Result<Vec<_>, _> = rays.par_chunks(size).map(climb).collect();
         let mut all = AllHits::default();
-        for answers in rays.par_chunks(size).map(climb).collect::<Vec<_>>() {
+        for answers in batches? {
             all.append(answers.rungs.len(), answers.all);
         }
         Ok(all)
@@ -224,7 +256,7 @@ impl Engine {
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
         check(&[ray])?;
-        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All, false);
+        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All, false)?;
         Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
     }
 
@@ -235,7 +267,7 @@ impl Engine {
     fn alone(&self, surfaces: &[Surface], ray: Ray, query: Query) -> Result<Hit, Error> {
         check(&[ray])?;
         Ok(self
-            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, false)
+            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, false)?
             .first[0])
     }
 
@@ -244,13 +276,13 @@ impl Engine {
         surfaces: &[Surface],
         rays: &[Ray],
         miss: T,
-        answer: impl Fn(&[Ray], &mut [T]) + Sync,
+        answer: impl Fn(&[Ray], &mut [T]) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let size = self.batch_size(surfaces, rays)?;
         // In parallel, since first touching this much memory takes a good part of the time.
         let mut reports: Vec<T> = rayon::iter::repeat_n(miss, rays.len()).collect();
         (rays.par_chunks(size).zip(reports.par_chunks_mut(size)))
-            .for_each(|(rays, reports)| answer(rays, reports));
+            .try_for_each(|(rays, reports)| answer(rays, reports))?;
         Ok(reports)
     }
 
@@ -277,7 +309,14 @@ impl Engine {
         (rays, first): (&[Ray], &'h mut [Hit]),
         query: Query,
         may_use_gpu: bool,
-    ) -> Answers<'h> {
+    ) -> Result<Answers<'h>, Error> {
+        // Latched, so that a ladder which stopped early is never taken for one that finished.
+        let said_yes = AtomicBool::new(false);
+        let is_cancelled = || {
+            let says_yes = (self.is_cancelled)();
+            said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
+        };
+        let watch = Watch(&is_cancelled);
         let ladder = Ladder {
             machine: &self.machine,
             surfaces,
@@ -289,10 +328,12 @@ impl Engine {
             },
             lowest: self.machine.lowest,
             may_use_gpu,
+            watch,
         };
         let answers = ladder.climb(rays, first);
+        watch.check()?;
         self.machine.count(&answers.rungs, answers.rays_that_hit());
-        answers
+        Ok(answers)
     }
 }
 

@@ -11,6 +11,7 @@ use super::round::Round;
 use super::span::{self, COARSE_GRAIN, FINE_GRAIN, Party, Span};
 use super::stats::Rung;
 use super::{Hit, Query, Ray};
+use crate::algebra::Watch;
 use crate::float::Pair;
 use crate::roots::Bracket;
 use crate::surface::{Placement, Surface};
@@ -25,6 +26,8 @@ pub(super) struct Ladder<'a> {
     pub lowest: Rung,
     /// A trip to the GPU takes longer than a few rays do.
     pub may_use_gpu: bool,
+    /// Once it says stop, the answers are worthless.
+    pub watch: Watch<'a>,
 }
 
 /// What a batch of rays met.
@@ -186,6 +189,9 @@ impl Ladder<'_> {
         }));
         let mut hits = Vec::new();
         for index in (0..rays.len()).filter(|&index| rungs[index] == Rung::Exact) {
+            if self.watch.check().is_err() {
+                return;
+            }
             exact::cast(&shapes, &rays[index], self.query, &mut hits);
             match self.query {
                 Query::All => all.extend(hits.drain(..).map(|hit| (index, hit))),

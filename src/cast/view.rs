@@ -290,6 +290,7 @@ impl<'a> View<'a> {
             tolerance: self.fine_tolerance(),
             lowest: self.machine.lowest.max(Rung::Double),
             may_use_gpu: false,
+            watch: crate::algebra::Watch::NEVER,
         };
         let mut hits = vec![Hit::MISS; rays.len()];
         let answers = ladder.climb(&rays, &mut hits);

@@ -78,8 +78,9 @@ enum Command {
     Devices,
 }
 
-pub fn run() -> ExitCode {
-    let mut words = with_default_command(std::env::args_os().collect());
+/// Runs a command line, whose first word is the program's name.
+pub fn run(words: Vec<OsString>) -> ExitCode {
+    let mut words = with_default_command(words);
     common_root::options_first(&mut words);
     let outcome = match Command::parse_from(words) {
         Command::Render(arguments) => render::run(&arguments),

@@ -149,7 +149,10 @@ impl<'a> Renderer<'a> {
     pub fn render(&self, scene: &Scene) -> Result<Picture, Error> {
         let overlays = Overlays::new(scene, self.thin_parts, self.marks);
         let shot = framing::frame(scene, &overlays)?;
-        let layers = overlays.layers(&shot, &|| (self.progress)(0.0))?;
+        let layers = overlays.layers(&shot, &|| {
+            (self.progress)(0.0);
+            (self.is_cancelled)()
+        })?;
         let painter = Painter::new(self, scene, &shot)?;
 
         let start = Instant::now();

@@ -85,15 +85,15 @@ impl<'a> Overlays<'a> {
         Ok(points)
     }
 
-    /// What to paint, the topmost last. `pulse` is called often during a long analysis.
-    pub fn layers(&self, shot: &Shot, pulse: &(dyn Fn() + Sync)) -> Result<Vec<Layer>, Error> {
+    /// What to paint, the topmost last. `stop` is asked often during a long analysis.
+    pub fn layers(
+        &self,
+        shot: &Shot,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Vec<Layer>, Error> {
         if self.thin_parts == ThinParts::Off && !self.marks {
             return Ok(Vec::new());
         }
-        let never = || {
-            pulse();
-            false
-        };
         let lens = Lens::new(shot);
         let (mut layers, mut marks) = (Vec::new(), Vec::new());
         for (index, surface) in shot.surfaces.iter().enumerate() {
@@ -101,7 +101,7 @@ impl<'a> Overlays<'a> {
             let (topology, shows_thin_parts) = match self.quick(index) {
                 Some(topology) => (topology, self.thin_parts != ThinParts::Off),
                 None if self.thin_parts == ThinParts::On || self.marks => {
-                    slow = Analyser::new().with_cancellation(&never).analyse(surface)?;
+                    slow = Analyser::new().with_cancellation(stop).analyse(surface)?;
                     (&slow, self.thin_parts == ThinParts::On)
                 }
                 None => continue,

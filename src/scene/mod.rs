@@ -130,6 +130,18 @@ impl Scene {
         })
     }
 
+    /// The scene of these surfaces, framed, coloured and lit by default.
+    ///
+    /// # Errors
+    /// If there are none.
+    pub fn from_surfaces(surfaces: impl IntoIterator<Item = Surface>) -> Result<Self, Error> {
+        let surfaces = Vec::from_iter(surfaces);
+        match surfaces.is_empty() {
+            true => Err(Error::Scene("a scene needs at least one surface".into())),
+            false => Ok(Self::of(surfaces)),
+        }
+    }
+
     /// The text of a scene file that reads back as this very scene.
     ///
     /// # Errors

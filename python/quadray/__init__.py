@@ -1,0 +1,48 @@
+"""Ray intersection with algebraic surfaces, on the GPU or the CPU, with every answer proven.
+
+>>> import quadray
+>>> torus = quadray.Surface("(x^2+y^2+z^2+3)^2 - 16*(x^2+y^2)")
+>>> torus.cast([-5, 0, 0], [1, 0, 0], query="all").t.round(6)
+array([2., 4., 6., 8.])
+>>> torus.topology().euler_characteristic
+0
+>>> torus.render(size=(64, 48)).pixels.shape
+(48, 64, 3)
+"""
+
+from . import _native
+from ._bounds import Ball, Box
+from ._engine import Adapter, adapters
+from ._hits import Hits, Kind
+from ._picture import Picture
+from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
+from ._surfaces import Scene, Surface
+from ._topology import Arrangement, Cell, Component, Topology
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Adapter",
+    "Arrangement",
+    "Ball",
+    "Box",
+    "Cell",
+    "CommonRoot",
+    "Component",
+    "Hits",
+    "Kind",
+    "Picture",
+    "RootInterval",
+    "Roots",
+    "Scene",
+    "Surface",
+    "Topology",
+    "adapters",
+    "common_root",
+    "roots",
+]
+
+# Pickles then name no private module, so those are free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

@@ -1,0 +1,73 @@
+from os import PathLike
+from typing import Any, TypeAlias, TypedDict, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "VERSION",
+    "Engine",
+    "Scene",
+    "adapters",
+    "cast",
+    "common_root",
+    "render",
+    "roots",
+    "run_command",
+    "topology",
+]
+
+_Point: TypeAlias = tuple[float, float, float]
+_Parameters: TypeAlias = list[tuple[str, str]]
+_Polynomial: TypeAlias = tuple[str, _Parameters] | tuple[list[str], bool]
+
+VERSION: str
+
+@final
+class Engine:
+    def __new__(cls, backend: str, adapter: str | None) -> Engine: ...
+    @property
+    def device_fault(self) -> str | None: ...
+
+@final
+class Scene:
+    @staticmethod
+    def from_formula(
+        formula: str, parameters: _Parameters, bounds: tuple[_Point, float | _Point] | None
+    ) -> Scene: ...
+    @staticmethod
+    def join(scenes: list[Scene]) -> Scene: ...
+    @staticmethod
+    def open(path: str | PathLike[str], parameters: _Parameters) -> Scene: ...
+    @staticmethod
+    def parse(text: str, parameters: _Parameters) -> Scene: ...
+    def to_ron(self) -> str: ...
+    @property
+    def degrees(self) -> list[int]: ...
+
+class _Topology(TypedDict):
+    arrangement: tuple[int, int, int]
+    cells: list[tuple[int, _Point, list[int], int]]
+    components: list[tuple[int, int, bool, bool, int | None]]
+    euler_characteristic: int
+    singular_points: list[_Point]
+    singular_curves: bool
+    rounded_constants: bool
+
+def adapters() -> list[tuple[str, str, str, str, bool]]: ...
+def cast(
+    engine: Engine, scene: Scene, rays: tuple[NDArray[Any], ...], query: str, tolerance: float
+) -> Any: ...
+def render(
+    engine: Engine, scene: Scene, options: dict[str, object]
+) -> tuple[
+    list[int], NDArray[np.uint8], bytes, NDArray[np.float64] | None, NDArray[np.float32] | None
+]: ...
+def topology(scene: Scene, simply_connected: bool, timeout: float) -> _Topology: ...
+def roots(
+    polynomial: _Polynomial, interval: str, tolerance: str, method: str
+) -> tuple[list[tuple[str, str, bool]], int]: ...
+def common_root(
+    polynomials: list[_Polynomial], interval: str, relative: bool
+) -> tuple[float, float, list[float], list[float], int]: ...
+def run_command(words: list[str]) -> int | None: ...

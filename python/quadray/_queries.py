@@ -1,0 +1,144 @@
+"""What can be asked of a surface, and of a scene."""
+
+import math
+import operator
+from collections.abc import Iterable
+from typing import Literal, SupportsIndex
+
+from numpy.typing import ArrayLike
+
+from . import _hits, _native, _rays
+from ._engine import Backend, report_fault
+from ._hits import Hits
+from ._picture import Picture
+from ._topology import Topology, analyse
+
+
+class Queries:
+    """Each releases the GIL, may be called from any thread, and stops on Ctrl-C."""
+
+    _scene: _native.Scene
+
+    def cast(
+        self,
+        origins: ArrayLike,
+        directions: ArrayLike,
+        *,
+        query: Literal["first", "all", "any"] = "first",
+        tmin: ArrayLike = 0.0,
+        tmax: ArrayLike = math.inf,
+        leaving: ArrayLike = False,
+        tolerance: float = 1e-9,
+        backend: Backend = "auto",
+        adapter: str | None = None,
+    ) -> Hits:
+        """Intersects the rays `origin + t * direction`, for `t` in `[tmin, tmax]`.
+
+        Args:
+            origins, directions: Arrays of the shape `(..., 3)`. They broadcast against each other
+                and against `tmin`, `tmax` and `leaving`. Every value is taken exactly, and a
+                direction need not be a unit vector.
+            query: `first` for each ray's least root, `all` for every distinct one, or `any` for
+                only whether there is one.
+            leaving: Whether the ray starts at an earlier hit, rounded to either side of the
+                surface. The root nearest to `t = 0` on the whole line is then not reported.
+            tolerance: The widest that `[t_lo, t_hi]` may be, in units of `t`.
+            backend: `auto` is a hardware GPU if there is one, else `cpu`. `gpu` takes any adapter.
+            adapter: A part of the name of the adapter to use.
+
+        Raises:
+            ValueError: If a ray is not finite or has no direction, or an option is out of range.
+            RuntimeError: If a GPU is demanded and none opens.
+        """
+        shape, rays = _rays.broadcast(origins, directions, tmin, tmax, leaving)
+        engine = _native.Engine(backend, adapter)
+        answer = _native.cast(engine, self._scene, rays, query, tolerance)
+        report_fault(engine)
+        if query == "any":
+            return _hits.from_kinds(answer, shape)
+        return _hits.from_columns(answer, answer[0].shape if query == "all" else shape)
+
+    def render(
+        self,
+        size: SupportsIndex | Iterable[SupportsIndex] | None = None,
+        *,
+        samples: int = 16,
+        turn: tuple[float, float] = (0, 0),
+        zoom: float = 1,
+        shadows: bool | None = None,
+        occlusion: bool | None = None,
+        transparent: bool | None = None,
+        thin_parts: Literal["auto", "on", "off"] = "auto",
+        mark_singular: bool = False,
+        depth: bool = False,
+        normals: bool = False,
+        backend: Backend = "auto",
+        adapter: str | None = None,
+    ) -> Picture:
+        """Draws a picture. What is left at `None` is as the scene has it, or else off.
+
+        Args:
+            size: The width and the height, or one number for a square. A surface's is 1024.
+            samples: The rays for a pixel at an edge. With 1, each has only its centre's.
+            turn: Moves the camera round the subject by these degrees, rightwards and upwards.
+            zoom: Makes everything this many times as large.
+            thin_parts: When to draw curves and isolated points, which rays miss.
+            mark_singular: Marks singular curves and points, which takes as long as `topology`.
+            depth, normals: Whether to keep `Picture.depth` and `Picture.normals`.
+            backend, adapter: As for `cast`.
+        """
+        if len(turn) != 2 or not all(map(math.isfinite, turn)):
+            raise ValueError(f"turn must be two finite angles, not {turn}")
+        if not 0 < zoom < math.inf:
+            raise ValueError(f"zoom must be a finite number above 0, not {zoom}")
+        options: dict[str, object] = {
+            "size": None if size is None else sides(size),
+            "samples": count(samples, "the number of samples"),
+            "turn": turn,
+            "zoom": zoom,
+            "shadows": shadows,
+            "occlusion": occlusion,
+            "transparent": transparent,
+            "thin_parts": thin_parts,
+            "mark_singular": mark_singular,
+            "depth": depth,
+            "normals": normals,
+        }
+        engine = _native.Engine(backend, adapter)
+        (width, height), pixels, png, depths, gradients = _native.render(
+            engine, self._scene, options
+        )
+        report_fault(engine)
+        return Picture(
+            pixels.reshape(height, width, -1),
+            png,
+            None if depths is None else depths.reshape(height, width),
+            None if gradients is None else gradients.reshape(height, width, 3),
+        )
+
+    def topology(self, *, simply_connected: bool = False, timeout: float | None = None) -> Topology:
+        """The exact shape in all of space: bounds are ignored, and several surfaces are united.
+
+        Args:
+            simply_connected: Cuts the cells until each is a point, an interval or a disc.
+            timeout: The seconds after which to raise `TimeoutError`. The time that is needed grows
+                steeply with the degree.
+        """
+        if timeout is not None and not timeout > 0:
+            raise ValueError(f"the timeout must be more than 0 seconds, not {timeout}")
+        return analyse(self._scene, simply_connected, math.inf if timeout is None else timeout)
+
+
+def sides(size: SupportsIndex | Iterable[SupportsIndex]) -> list[int]:
+    given = list(size) if isinstance(size, Iterable) else [size, size]
+    if len(given) != 2:
+        raise ValueError(f"size must be (width, height) or one number, not {size!r}")
+    return [count(side, "a side of the picture") for side in given]
+
+
+def count(value: SupportsIndex, what: str) -> int:
+    """A number that the library can take, to hold it to a limit of its own."""
+    number = operator.index(value)
+    if not 0 <= number < 2**32:
+        raise ValueError(f"{what} cannot be {number}")
+    return number

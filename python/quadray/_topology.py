@@ -1,0 +1,76 @@
+"""The exact shape of a surface. The names are those of `quadray topology --json`."""
+
+from dataclasses import dataclass, field
+
+from . import _native
+from ._bounds import Point
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """The size of the minimal (n,k)-arrangement of the xy-plane."""
+
+    vertices: int
+    edges: int
+    faces: int
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A connected piece of the surface: a point, a curve without ends, or a patch without rim."""
+
+    dimension: int
+    #: One of its points, each coordinate right to an ulp.
+    sample: Point
+    #: The indices of the other cells in its closure.
+    boundary: tuple[int, ...]
+    #: Its index in `Topology.component_details`.
+    component: int
+
+
+@dataclass(frozen=True)
+class Component:
+    """A connected component. It has a `genus` if it is compact and smooth."""
+
+    dimension: int
+    euler_characteristic: int
+    compact: bool
+    smooth: bool
+    genus: int | None
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A surface in all of space, cut into cells, and what follows from them."""
+
+    #: The number of connected components.
+    components: int
+    #: With compact support: a plane has 1, and a line -1.
+    euler_characteristic: int
+    #: The isolated points of the real singular locus.
+    singular_points: tuple[Point, ...]
+    #: Whether the gradient vanishes along some real curve of the surface.
+    singular_curves: bool
+    #: Whether a constant such as `sqrt(5)` was rounded. All this is true of the rounded surface.
+    rounded_constants: bool
+    arrangement: Arrangement
+    component_details: tuple[Component, ...]
+    #: Disjoint cells whose union is the surface, by ascending dimension.
+    cells: tuple[Cell, ...] = field(repr=False)
+
+
+def analyse(scene: _native.Scene, simply_connected: bool, timeout: float) -> Topology:
+    found = _native.topology(scene, simply_connected, timeout)
+    return Topology(
+        components=len(found["components"]),
+        euler_characteristic=found["euler_characteristic"],
+        singular_points=tuple(found["singular_points"]),
+        singular_curves=found["singular_curves"],
+        rounded_constants=found["rounded_constants"],
+        arrangement=Arrangement(*found["arrangement"]),
+        component_details=tuple(Component(*fields) for fields in found["components"]),
+        cells=tuple(
+            Cell(dimension, sample, tuple(boundary), component)
+            for dimension, sample, boundary, component in found["cells"]
+        ),
+    )

@@ -1,0 +1,33 @@
+//! The native part of the Python package. What users see, with its defaults and its documentation,
+//! is in `quadray/`, and `quadray/_native.pyi` declares what is here.
+
+#![forbid(unsafe_code)]
+
+mod cast;
+mod command;
+mod error;
+mod hits;
+mod process;
+mod rays;
+mod render;
+mod roots;
+mod scene;
+mod topology;
+mod wait;
+
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        cast::cast,
+        command::run_command,
+        process::{Engine, adapters},
+        render::render,
+        roots::{common_root, roots},
+        scene::Scene,
+        topology::topology,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,93 @@
+//! The root finders. Numbers come and go as text, which loses nothing.
+
+use pyo3::prelude::*;
+use quadray::Error;
+use quadray::toolbox::{CommonRoot, Interval, Method, Number, Polynomial, RootFinder};
+
+use crate::error::choose;
+use crate::scene::Parameters;
+use crate::wait;
+
+const METHODS: [(&str, Method); 4] = [
+    ("quadclip", Method::Quadclip),
+    ("bezclip", Method::Bezclip),
+    ("slefe", Method::Slefe),
+    ("exact", Method::Exact),
+];
+
+#[derive(FromPyObject)]
+pub enum Source {
+    Formula(String, Parameters),
+    /// With whether they are Bernstein coefficients, or else those of powers.
+    Coefficients(Vec<String>, bool),
+}
+
+impl Source {
+    fn read(&self, interval: &Interval) -> Result<Polynomial, Error> {
+        match self {
+            Self::Formula(formula, parameters) => {
+                Polynomial::with_parameters(formula, &parameters.borrowed())
+            }
+            Self::Coefficients(texts, is_bernstein) => {
+                let numbers = texts.iter().map(|text| text.parse());
+                let numbers: Vec<Number> = numbers.collect::<Result<_, _>>()?;
+                match is_bernstein {
+                    true => Polynomial::from_bernstein(&numbers, interval),
+                    false => Polynomial::from_powers(&numbers),
+                }
+            }
+        }
+    }
+}
+
+/// Two decimals rounded outward, and whether a root is proven to lie between them.
+type Enclosure = (String, String, bool);
+
+/// The intervals, and the steps taken.
+#[pyfunction]
+pub fn roots(
+    py: Python<'_>,
+    polynomial: Source,
+    interval: String,
+    tolerance: String,
+    method: &str,
+) -> PyResult<(Vec<Enclosure>, usize)> {
+    let method = choose("method", method, &METHODS)?;
+    wait::for_owned(py, None, move |_| {
+        let interval = interval.parse()?;
+        let polynomial = polynomial.read(&interval)?;
+        let finder = RootFinder::new(interval).tolerance(tolerance.parse()?);
+        let roots = finder.method(method).find(&polynomial)?;
+        let enclosures = (roots.decimals().into_iter().zip(&roots.intervals))
+            .map(|([lo, hi], interval)| (lo, hi, interval.is_proven));
+        Ok((enclosures.collect(), roots.steps))
+    })
+}
+
+/// The fields of a [`CommonRoot`], in their order.
+type Nearest = (f64, f64, Vec<f64>, Vec<f64>, usize);
+
+#[pyfunction]
+pub fn common_root(
+    py: Python<'_>,
+    polynomials: Vec<Source>,
+    interval: String,
+    relative: bool,
+) -> PyResult<Nearest> {
+    wait::for_owned(py, None, move |_| {
+        let interval = interval.parse()?;
+        let polynomials = polynomials.iter().map(|source| source.read(&interval));
+        let polynomials: Vec<_> = polynomials.collect::<Result<_, _>>()?;
+        let nearest = match relative {
+            true => CommonRoot::nearest_relative(&polynomials, &interval)?,
+            false => CommonRoot::nearest(&polynomials, &interval)?,
+        };
+        Ok((
+            nearest.root,
+            nearest.norm,
+            nearest.perturbations,
+            nearest.relative_perturbations,
+            nearest.chebyshev_degree,
+        ))
+    })
+}

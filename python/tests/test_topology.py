@@ -1,0 +1,38 @@
+"""Topology."""
+
+import pytest
+from support import DENSE, SPHERE
+
+from quadray import Arrangement, Component, Scene, Surface
+
+
+def test_the_torus(torus: Surface) -> None:
+    topology = torus.topology()
+    assert (topology.components, topology.euler_characteristic) == (1, 0)
+    assert topology.component_details == (Component(2, 0, compact=True, smooth=True, genus=1),)
+    assert topology.arrangement == Arrangement(vertices=0, edges=2, faces=3)
+    assert [cell.dimension for cell in topology.cells] == [1, 1, 2, 2]
+    assert topology.cells[3].boundary == (0, 1)
+
+
+def test_singularities() -> None:
+    cone = Surface("(x - 1)^2 + (y - 2)^2 = (z - 3)^2").topology()
+    assert (cone.singular_points, cone.singular_curves) == (((1, 2, 3),), False)
+    assert Surface("x^2 = y^2 z").topology().singular_curves
+
+
+def test_simply_connected_cells_add_up_to_the_euler_characteristic() -> None:
+    cells = Surface(SPHERE).topology(simply_connected=True).cells
+    assert sum((-1) ** cell.dimension for cell in cells) == 2
+
+
+def test_a_scene_is_the_union_of_its_surfaces() -> None:
+    topology = Scene([Surface(SPHERE), Surface("z = 2")]).topology()
+    assert (topology.components, topology.euler_characteristic) == (2, 3)
+
+
+def test_timeout() -> None:
+    with pytest.raises(TimeoutError, match="the timeout of 0.05 s"):
+        Surface(DENSE).topology(timeout=0.05)
+    with pytest.raises(ValueError, match="the timeout must be more than 0"):
+        Surface(SPHERE).topology(timeout=0)
