@@ -215,7 +215,7 @@ impl<'a> View<'a> {
         sheet: &Sheet,
         nearest: &mut Nearest<'_>,
     ) {
-        let mut polisher = Polisher::<V, V>::new(zero, subject.placement, Normal::Nearby);
+        let mut polisher = Polisher::<V, V>::new(zero, subject.placement, Normal::OfAPixel);
         let Beam { t_mid, t_half, .. } = subject.beam;
         let blur = zero + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(4);
         let [constant, slope] = self.grid.tolerance();

@@ -6,7 +6,8 @@ use quadray::toolbox::CommonRoot;
 use serde_json::json;
 
 use super::failure::Result;
-use super::polynomial::{Domain, deliver, listed, root_as_json};
+use super::output;
+use super::polynomial::{Domain, listed, root_as_json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -79,5 +80,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             listed(&nearest.relative_perturbations),
         )
     };
-    deliver(&[], &report, None, String::new)
+    output::print(&report)
 }

@@ -38,6 +38,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             path.with_extension("ron").display()
         )));
     }
+    if output.is_none() && source.is_built_in() {
+        output::require_unused(&path, "name the file to write with -o")?;
+    }
     let mut output = Outputs::sparing(source.path()).open(&path)?;
     output.write(|file| file.write_all(text.as_bytes()))?;
     output::commit([Some(output)])

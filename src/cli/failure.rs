@@ -6,6 +6,9 @@ use std::process::ExitCode;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
+/// The most bytes that are shown at each end of a message, which may quote input of any length.
+const SHOWN: usize = 1000;
+
 #[derive(Debug)]
 pub enum Failure {
     /// Bad input or usage: status 2.
@@ -38,10 +41,15 @@ impl Failure {
 
 impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Input(message) | Self::System(message) => message,
-            Self::ClosedPipe => "the pipe is closed",
-        })
+        let (Self::Input(message) | Self::System(message)) = self else {
+            return f.write_str("the pipe is closed");
+        };
+        if message.len() <= 2 * SHOWN {
+            return f.write_str(message);
+        }
+        let head = &message[..message.floor_char_boundary(SHOWN)];
+        let tail = &message[message.ceil_char_boundary(message.len() - SHOWN)..];
+        write!(f, "{head} … {tail}")
     }
 }
 

@@ -3,11 +3,14 @@
 mod animation;
 mod backend;
 mod bench;
+mod built_in;
 mod cast;
 mod common_root;
+mod completions;
 mod convert;
 mod curve;
 mod devices;
+mod examples;
 mod failure;
 mod film;
 mod format;
@@ -20,6 +23,7 @@ mod quiet;
 mod rays;
 mod render;
 mod roots;
+mod scenes;
 mod source;
 mod staging;
 mod stats;
@@ -35,14 +39,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use built_in::BuiltIn;
 use failure::Failure;
-
-const EXAMPLES: &str = "\
-Examples:
-  quadray scenes/chair.ron
-  quadray render -e 'x^2 + y^2 = z^3 (1 - z)' -o drop.png
-  quadray cast scenes/torus.ron --rays rays.csv -o hits.npy
-  quadray topology scenes/chair.ron --svg chair.svg";
 
 /// Intersects rays with algebraic surfaces, and proves every answer.
 #[derive(Parser)]
@@ -51,40 +49,54 @@ Examples:
     version,
     propagate_version = true,
     override_usage = "quadray <SCENE> [RENDER OPTIONS]\n       quadray <COMMAND> [OPTIONS]",
-    after_help = EXAMPLES
+    after_help = examples::PROGRAM
 )]
 enum Command {
     /// Draw a scene or a formula as a picture or an animation
+    #[command(after_help = examples::RENDER)]
     Render(render::Arguments),
     /// Turn a scene in a window, which follows edits to its file
     #[cfg(feature = "viewer")]
+    #[command(after_help = examples::VIEW)]
     View(view::Arguments),
+    /// List the built-in scenes, or write one out to edit
+    #[command(after_help = examples::SCENES)]
+    Scenes(scenes::Arguments),
     /// Write a SURFER file or a formula as a scene file to edit
+    #[command(after_help = examples::CONVERT)]
     Convert(convert::Arguments),
     /// Intersect the rays in a file with a scene or a formula
+    #[command(after_help = examples::CAST)]
     Cast(cast::Arguments),
     /// Find a surface's components, genus, singular points and cells exactly, in all of space
+    #[command(after_help = examples::TOPOLOGY)]
     Topology(topology::Arguments),
     /// Find all real roots of a polynomial in one variable, on an interval
+    #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
     /// Find the smallest change that gives polynomials a common root
+    #[command(after_help = examples::COMMON_ROOT)]
     CommonRoot(common_root::Arguments),
     /// Enclose a Bézier curve or patch, or reduce a curve's degree
-    #[command(subcommand)]
+    #[command(subcommand, after_help = examples::CURVE)]
     Curve(curve::Command),
     /// Measure rays a second, on the built-in surfaces or on scenes
+    #[command(after_help = examples::BENCH)]
     Bench(bench::Arguments),
     /// List the graphics adapters
+    #[command(after_help = examples::DEVICES)]
     Devices,
+    /// Write a script with which a shell completes commands and options
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Arguments),
 }
 
 pub fn run() -> ExitCode {
-    let mut words = with_default_command(std::env::args_os().collect());
-    common_root::options_first(&mut words);
-    let outcome = match Command::parse_from(words) {
+    let outcome = match Command::parse_from(arranged(std::env::args_os().collect())) {
         Command::Render(arguments) => render::run(&arguments),
         #[cfg(feature = "viewer")]
         Command::View(arguments) => view::run(&arguments),
+        Command::Scenes(arguments) => scenes::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Cast(arguments) => cast::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
@@ -93,13 +105,21 @@ pub fn run() -> ExitCode {
         Command::Curve(command) => curve::run(&command),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Devices => devices::run(),
+        Command::Completions(arguments) => completions::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
+/// The command line as clap must see it.
+fn arranged(words: Vec<OsString>) -> Vec<OsString> {
+    let mut words = with_default_command(words);
+    common_root::options_first(&mut words);
+    words
+}
+
 /// Makes `quadray SCENE` mean `quadray render SCENE`.
 ///
-/// A plain word that names no file is left alone, so that a mistyped command gets a suggestion.
+/// A plain word that names no scene is left alone, so that a mistyped command gets a suggestion.
 fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let Some(first) = arguments.get(1) else {
         return arguments;
@@ -109,7 +129,10 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
         matches!(&*word, "-h" | "--help" | "-V" | "--version")
     } else {
         let plain = word.chars().all(|c| c.is_ascii_alphabetic() || c == '-');
-        Command::command().find_subcommand(first).is_some() || plain && !Path::new(first).is_file()
+        let is_scene = Path::new(first).is_file()
+            || Path::new(first).with_extension("ron").is_file()
+            || BuiltIn::resembling(&word).is_some();
+        word == "help" || Command::command().find_subcommand(first).is_some() || plain && !is_scene
     };
     if !is_command {
         arguments.insert(1, "render".into());

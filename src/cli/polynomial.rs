@@ -1,13 +1,9 @@
-//! What the toolbox's commands share: a polynomial's options, and the writing of results.
-
-use std::io::Write;
-use std::path::{Path, PathBuf};
+//! Polynomials in one variable on the command line: their options, and their roots in reports.
 
 use quadray::toolbox::{Interval, Polynomial};
 use serde_json::Value;
 
 use super::failure::Result;
-use super::output::{self, Outputs};
 use super::source::assignment;
 
 #[derive(clap::Args)]
@@ -34,27 +30,6 @@ impl Domain {
             &pairs.collect::<Vec<_>>(),
         )?)
     }
-}
-
-/// Writes the report to standard output, and the drawing if it has a path. A drawing on standard
-/// output takes the report's place.
-pub fn deliver(
-    inputs: &[&Path],
-    report: &str,
-    svg: Option<&PathBuf>,
-    draw: impl FnOnce() -> String,
-) -> Result<()> {
-    let (stdout, svg) = (Path::new("-"), svg.map(PathBuf::as_path));
-    let mut outputs = Outputs::sparing(inputs.iter().copied());
-    let mut drawing = outputs.open_if(svg)?;
-    let mut text = outputs.open_if((svg != Some(stdout)).then_some(stdout))?;
-    if let Some(output) = &mut drawing {
-        output.write(|file| file.write_all(draw().as_bytes()))?;
-    }
-    if let Some(output) = &mut text {
-        output.write(|file| file.write_all(report.as_bytes()))?;
-    }
-    output::commit([drawing, text])
 }
 
 /// JSON has no number for a root at infinity, so that is the string `"inf"`.

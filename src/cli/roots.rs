@@ -6,7 +6,8 @@ use quadray::toolbox::{self, Number, Polynomial, RootFinder, Roots, Step};
 use serde_json::{Value, json};
 
 use super::failure::Result;
-use super::polynomial::{Domain, deliver};
+use super::output::deliver;
+use super::polynomial::Domain;
 
 #[derive(clap::Args)]
 pub struct Arguments {

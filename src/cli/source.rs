@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use quadray::{Bounds, Scene};
 
-use super::failure::{Failure, Result};
+use super::built_in::{self, BuiltIn};
+use super::failure::Result;
+use super::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
 pub struct Source {
-    /// A scene file: .ron, or SURFER's .jsurf
+    /// A .ron file, a .jsurf file of SURFER's, or a name that `quadray scenes` lists
     #[arg(group = "source")]
     scene: Option<PathBuf>,
 
@@ -39,14 +41,18 @@ pub struct Source {
 }
 
 impl Source {
-    /// The scene file, unless a formula was given.
+    /// The scene file, unless a formula or a built-in scene was given.
     pub fn path(&self) -> Option<&Path> {
-        self.scene.as_deref()
+        self.scene.as_deref().filter(|_| !self.is_built_in())
     }
 
-    /// What outputs are named after: the scene file without its folder and ending, or `surface`.
+    pub fn is_built_in(&self) -> bool {
+        self.scene.as_deref().and_then(BuiltIn::behind).is_some()
+    }
+
+    /// What outputs are named after: the scene without its folder and ending, or `surface`.
     pub fn name(&self) -> &Path {
-        self.path()
+        (self.scene.as_deref())
             .and_then(Path::file_stem)
             .map_or(Path::new("surface"), Path::new)
     }
@@ -57,6 +63,12 @@ impl Source {
 
     /// The scene with these parameters too, which count over those of `--set`.
     pub fn load_with(&self, more: &[(&str, &str)]) -> Result<Scene> {
+        let copy = self.name().with_added_extension("ron");
+        if self.is_built_in() && copy.is_file() {
+            let (name, copy) = (self.name().display(), copy.display());
+            let hint = format!("`{name}` is the built-in scene; for your file, write {copy}");
+            tell("hint", hint);
+        }
         let parameters: Vec<_> = self
             .set
             .iter()
@@ -64,9 +76,7 @@ impl Source {
             .chain(more.iter().copied())
             .collect();
         match (&self.scene, &self.equation) {
-            (Some(path), _) => Scene::open(path, &parameters).map_err(|error| {
-                Failure::Input(format!("{error}{}", hint(path).unwrap_or_default()))
-            }),
+            (Some(path), _) => built_in::open(path, &parameters),
             (None, formula) => {
                 let formula = formula
                     .as_deref()
@@ -78,19 +88,6 @@ impl Source {
                 )?)
             }
         }
-    }
-}
-
-/// What may have been meant by a scene file that is not there.
-fn hint(path: &Path) -> Option<String> {
-    let with_ending = path.with_added_extension("ron");
-    if path.exists() {
-        None
-    } else if with_ending.is_file() {
-        Some(format!("; did you mean {}?", with_ending.display()))
-    } else {
-        let is_formula = path.to_string_lossy().contains(['^', '*', '+', '=', '²']);
-        is_formula.then(|| "; put -e before a formula".into())
     }
 }
 

@@ -12,12 +12,20 @@ pub struct Staging {
     pub size: Option<[u32; 2]>,
 
     /// Let the lights cast shadows
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_shadows")]
     shadows: bool,
 
-    /// Darken creases and hollows by ambient occlusion
+    /// Leave out the scene's shadows
     #[arg(long)]
+    no_shadows: bool,
+
+    /// Darken creases and hollows by ambient occlusion
+    #[arg(long, overrides_with = "no_occlusion")]
     occlusion: bool,
+
+    /// Leave out the scene's ambient occlusion, which takes most of its time
+    #[arg(long)]
+    no_occlusion: bool,
 
     /// Make the background transparent
     #[arg(long)]
@@ -27,11 +35,11 @@ pub struct Staging {
 impl Staging {
     /// A flag that is not given leaves the scene's own choice.
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
-        if self.shadows {
-            scene = scene.with_shadows(true);
+        if self.shadows || self.no_shadows {
+            scene = scene.with_shadows(self.shadows);
         }
-        if self.occlusion {
-            scene = scene.with_occlusion(true);
+        if self.occlusion || self.no_occlusion {
+            scene = scene.with_occlusion(self.occlusion);
         }
         if self.transparent {
             scene = scene.with_transparent_background(true);

@@ -32,7 +32,7 @@ pub fn write(output: &mut Output, engine: &Engine, times: &Times) -> Result<()> 
             "exact": stats.settled_exact,
         },
         "culled": stats.culled,
-    "refined": stats.refined,
+        "refined": stats.refined,
         "seconds": {
             "setup": times.setup.as_secs_f64(),
             "trace": times.trace.as_secs_f64(),

@@ -85,7 +85,7 @@ impl Fault {
         let excerpt = (lead + &rest).replace(char::is_control, " ");
 
         let mut report = match parameter {
-            Some(name) => format!("parameter `{name}`"),
+            Some(name) => format!("parameter `{}`", abridge(name)),
             None => "formula".into(),
         };
         let message = self.message;

@@ -85,6 +85,10 @@ impl Evaluator {
         self.budget.has_rounded
     }
 
+    pub(super) fn work(&self) -> usize {
+        self.budget.spent()
+    }
+
     fn run(&mut self, steps: &[Step]) -> Result<Operand, Fault> {
         let mut stack = Vec::new();
         for &Step {

@@ -67,6 +67,12 @@ impl Expansion {
         Trivariate::from_rational_terms(self.terms.into_iter().map(|(e, c)| (e, c.into())))
     }
 
+    /// About the memory that the terms take.
+    pub(super) fn storage_bits(&self) -> usize {
+        let entry = 8 * size_of::<([usize; 3], IBig)>();
+        self.terms.values().map(|c| entry + c.bit_len()).sum()
+    }
+
     fn degree(&self) -> usize {
         let degrees = self.terms.keys().map(|[i, j, k]| i + j + k);
         degrees.max().unwrap_or(0)

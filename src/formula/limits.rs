@@ -8,10 +8,14 @@ pub(crate) const DEGREE: usize = 64;
 pub(super) const BITS: usize = 1 << 17;
 /// The deepest nesting of brackets and exponents.
 pub(super) const NESTING: usize = 256;
-/// The longest text, in bytes.
-pub(super) const LENGTH: usize = 2 << 20;
+/// The longest formula, in bytes, and the most that all its parameters may have together.
+pub(crate) const LENGTH: usize = 2 << 20;
 /// The most work. A unit is about one product of two machine words, or a nanosecond.
 const WORK: usize = 800_000_000;
+/// The most that the formulas of one scene may [cost](super::Formula::cost), before its last.
+pub(crate) const SCENE_COST: usize = 4 * WORK;
+/// The work of reading one byte of text.
+pub(super) const READING_WORK: usize = 100;
 
 /// A limit that was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +66,10 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    pub(super) fn spent(&self) -> usize {
+        self.spent
+    }
+
     pub(super) fn spend(&mut self, work: usize) -> Result<(), Limit> {
         self.spent = self.spent.saturating_add(work);
         if self.spent > WORK {

@@ -19,13 +19,14 @@ mod univariate;
 use std::collections::HashMap;
 
 pub use error::FormulaError;
-pub(crate) use limits::DEGREE as MAX_DEGREE;
+pub(crate) use limits::{DEGREE as MAX_DEGREE, LENGTH as MAX_LENGTH, SCENE_COST};
 pub(crate) use univariate::{read_constant, read_univariate};
 
 use crate::algebra::Trivariate;
 use error::Fault;
 use evaluator::Evaluator;
 use expansion::Expansion;
+use limits::{Limit, READING_WORK};
 use names::Names;
 use parser::Step;
 
@@ -41,6 +42,8 @@ pub(crate) struct Formula<P = Trivariate> {
     pub(crate) parameter_values: Vec<f64>,
     /// Whether it, or one of those, has an irrational constant.
     pub(crate) has_rounded_constants: bool,
+    /// The work that it took, and one more unit for each bit of memory that it keeps.
+    pub(crate) cost: usize,
 }
 
 /// Reads a formula. Each parameter is a name and a constant expression, which may use the others in
@@ -52,6 +55,7 @@ pub(crate) fn read(formula: &str, parameters: &[(&str, &str)]) -> Result<Formula
         used_parameters: formula.used_parameters,
         parameter_values: formula.parameter_values,
         has_rounded_constants: formula.has_rounded_constants,
+        cost: formula.cost,
     })
 }
 
@@ -64,6 +68,14 @@ fn expand(
     let latest: HashMap<_, _> = parameters.iter().copied().collect();
     let mut parameters: Vec<_> = latest.into_iter().collect();
     parameters.sort_unstable();
+    let length = (parameters
+        .iter()
+        .map(|(name, value)| name.len() + value.len()))
+    .sum();
+    if length > MAX_LENGTH {
+        let report = format!("parameters: {}", Limit::Length(length));
+        return Err(FormulaError::without_place(report));
+    }
     let names = Names::new(parameters.iter().map(|&(name, _)| name))?.with_aliases(aliases);
 
     let formula = Source::parse(None, formula, &names)?;
@@ -96,7 +108,9 @@ fn expand(
     let polynomial = polynomial.map_err(|fault| formula.locate(fault))?;
     let has_rounded_constants = evaluator.has_rounded();
     define(&mut evaluator, unused)?;
+    let reading = READING_WORK * (formula.text.len() + length);
     Ok(Formula {
+        cost: reading + evaluator.work() + polynomial.storage_bits(),
         polynomial,
         used_parameters: Vec::from_iter(in_use.iter().map(|&index| parameters[index].0.into())),
         parameter_values: Vec::from_iter(in_use.iter().map(|&index| evaluator.nearest(index))),
@@ -179,7 +193,7 @@ impl<'a> Schedule<'a> {
                 Progress::Placed => {}
                 Progress::Waiting => {
                     let source = &sources[*current];
-                    let name = step.span.of(source.text);
+                    let name = step.span.quote(source.text);
                     let message = format!("`{name}` is defined in terms of itself");
                     return Err(source.locate(step.span.fault(message)));
                 }

@@ -1,6 +1,6 @@
 //! What a word means: a coordinate, a parameter, a constant, a function, or several run together.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::FormulaError;
 use super::constant::Function;
@@ -21,8 +21,8 @@ pub(super) enum Name {
 /// The names in scope.
 pub(super) struct Names<'a> {
     parameters: HashMap<&'a str, usize>,
-    /// The length of the longest name, in bytes.
-    longest: usize,
+    /// Every length that a name may have, in bytes.
+    lengths: BTreeSet<usize>,
     /// Further names for `x`.
     aliases: &'static [&'static str],
 }
@@ -51,7 +51,7 @@ impl<'a> Names<'a> {
     pub(super) fn new(parameters: impl Iterator<Item = &'a str>) -> Result<Self, FormulaError> {
         let mut names = Self {
             parameters: HashMap::new(),
-            longest: Function::names().map(str::len).max().unwrap_or(0),
+            lengths: (1..=Function::names().map(str::len).max().unwrap_or(0)).collect(),
             aliases: &[],
         };
         for (index, name) in parameters.enumerate() {
@@ -63,7 +63,7 @@ impl<'a> Names<'a> {
                 "it is a function"
             } else {
                 names.parameters.insert(name, index);
-                names.longest = names.longest.max(name.len());
+                names.lengths.insert(name.len());
                 continue;
             };
             let report = format!("`{}` cannot name a parameter: {objection}", abridge(name));
@@ -96,7 +96,8 @@ impl<'a> Names<'a> {
         let mut first = vec![None; word.len() + 1];
         ways[word.len()] = 1;
         for start in (0..word.len()).rev() {
-            for end in start + 1..=word.len().min(start + self.longest) {
+            for length in self.lengths.range(..=word.len() - start) {
+                let end = start + length;
                 let name = word.get(start..end).and_then(|piece| self.get(piece));
                 let misplaced = matches!(name, Some(Name::Function(_))) && end < word.len();
                 if let Some(name) = name.filter(|_| ways[end] > 0 && !misplaced) {

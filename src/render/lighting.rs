@@ -39,6 +39,7 @@ pub(super) struct Spot<'a> {
     pub point: DVec3,
     /// Of unit length, on the side of the eye. A singular point faces the eye.
     pub normal: DVec3,
+    pub is_singular: bool,
     /// The unit vector back along the ray.
     pub eye: DVec3,
     pub coat: &'a Coat,

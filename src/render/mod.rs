@@ -13,6 +13,7 @@ mod mask;
 mod overlay;
 mod painter;
 mod picture;
+mod seam;
 mod shading;
 mod sky;
 mod srgb;
@@ -173,8 +174,8 @@ fn draw_centres(
     let tally = Tally::new(bands.len(), progress);
 
     // Taken one at a time, since a band through the surface costs far more than an empty one.
-    (bands.into_iter().par_bridge()).try_for_each_init(Vec::new, |samples, mut band| {
-        painter.fill(&mut band, samples)?;
+    let singular = (bands.into_iter().par_bridge()).map_init(Vec::new, |samples, mut band| {
+        let singular = painter.fill(&mut band, samples)?;
         for (depth, sample) in band.depth.iter_mut().zip(&*samples) {
             *depth = sample.depth;
         }
@@ -182,8 +183,11 @@ fn draw_centres(
             *normal = sample.normal;
         }
         tally.add(1);
-        Ok(())
-    })
+        Ok(singular)
+    });
+    let singular = singular.collect::<Result<Vec<_>, Error>>()?.concat();
+    seam::mend(painter, picture, singular);
+    Ok(())
 }
 
 /// Counts work done on many threads, and reports it as a share of the whole.

@@ -12,17 +12,11 @@ use super::tracer::Tracer;
 use crate::cast::{Sample, View};
 use crate::{Error, Scene};
 
-/// Where in a pixel to look if its centre has no normal: off the axes and the diagonals, along
-/// which a symmetric view lays singular curves.
-const OFF_CENTRE: [f64; 2] = [0.625, 0.5625];
-
 pub(super) struct Painter<'a> {
     pub view: View<'a>,
     pub encoder: Encoder,
     method: Method<'a>,
     background: Vec4,
-    /// Whether a pixel may have more rays than the one through its centre.
-    may_resample: bool,
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -49,20 +43,20 @@ impl<'a> Painter<'a> {
                 true => Vec4::ZERO,
                 false => scene.background.linear().extend(1.0),
             },
-            may_resample: renderer.samples > 1,
             is_cancelled: renderer.is_cancelled,
         })
     }
 
-    /// Colours a band from the rays through its pixels' centres, which replace `samples`.
-    pub fn fill(&self, band: &mut Band, samples: &mut Vec<Sample>) -> Result<(), Error> {
+    /// Colours a band from the rays through its pixels' centres, which replace `samples`. Returns
+    /// the indices in the picture of the pixels that show a singular point.
+    pub fn fill(&self, band: &mut Band, samples: &mut Vec<Sample>) -> Result<Vec<usize>, Error> {
         self.go_on()?;
         self.view.trace(band.rows.clone(), samples);
         let width = samples.len() / band.rows.len();
         let centre = |i: usize, j: u32| [f64::from(i as u32) + 0.5, f64::from(j) + 0.5];
-        let mut has_singular = false;
-        match &self.method {
+        let singular = match &self.method {
             Method::Plain(shader) => {
+                let mut has_singular = false;
                 let background = self.encoder.encode(Vec3A::from_vec4(self.background));
                 let rows = band.colors.chunks_mut(width).zip(samples.chunks(width));
                 for (j, (colors, samples)) in band.rows.clone().zip(rows) {
@@ -73,44 +67,33 @@ impl<'a> Painter<'a> {
                         |i, light| colors[i] = self.encoder.encode(light),
                     );
                 }
+                let suspects = 0..if has_singular { samples.len() } else { 0 };
+                Vec::from_iter(suspects.filter(|&index| is_singular(&samples[index])))
             }
             Method::Traced(tracer) => {
                 let rows = band.rows.clone();
                 let points =
                     Vec::from_iter(rows.flat_map(|j| (0..width).map(move |i| centre(i, j))));
                 let mut lights = vec![self.background; samples.len()];
-                tracer.cover(&points, samples, 1, &mut lights)?;
+                let singular = tracer.cover(&points, samples, 1, &mut lights)?;
                 for (index, light) in lights.into_iter().enumerate() {
                     band.set(index, &[light], &self.encoder);
                 }
-                has_singular = samples.iter().any(is_singular);
+                singular
             }
-        }
-        if has_singular && self.may_resample {
-            self.mend(band, samples)?;
-        }
-        Ok(())
+        };
+        let first = band.rows.start as usize * width;
+        Ok(Vec::from_iter(
+            singular.into_iter().map(|index| first + index),
+        ))
     }
 
-    /// Colours each pixel whose centre is a singular point from a ray beside it. A level camera can
-    /// put a whole row on such a curve, where it would leave a seam too faint to count as an edge.
-    #[cold]
-    fn mend(&self, band: &mut Band, samples: &[Sample]) -> Result<(), Error> {
-        let width = samples.len() / band.rows.len();
-        let pixels =
-            Vec::from_iter((0..samples.len()).filter(|&index| is_singular(&samples[index])));
-        let points = Vec::from_iter(pixels.iter().map(|index| {
-            let (i, j) = (index % width, index / width + band.rows.start as usize);
-            [i as f64 + OFF_CENTRE[0], j as f64 + OFF_CENTRE[1]]
-        }));
-        let (mut beside, mut lights) = (Vec::new(), Vec::new());
-        self.trace(&points, 1, &mut beside, &mut lights)?;
-        for ((index, sample), light) in pixels.into_iter().zip(beside).zip(lights) {
-            if sample.depth.is_finite() {
-                band.set(index, &[light], &self.encoder);
-            }
+    /// Whether a pixel looks as one does whose ray met nothing.
+    pub fn is_background(&self, [r, g, b, alpha]: [u8; 4]) -> bool {
+        match self.background.w {
+            0.0 => alpha == 0,
+            _ => [r, g, b] == self.encoder.encode(Vec3A::from_vec4(self.background)),
         }
-        Ok(())
     }
 
     /// Replaces `samples` and `lights` with those at these points, which come `per_pixel` to a
@@ -135,7 +118,7 @@ impl<'a> Painter<'a> {
                 );
                 Ok(())
             }
-            Method::Traced(tracer) => tracer.cover(points, samples, per_pixel, lights),
+            Method::Traced(tracer) => tracer.cover(points, samples, per_pixel, lights).map(drop),
         }
     }
 

@@ -74,16 +74,21 @@ impl Band<'_> {
         [r, g, b, self.alpha.get(index).copied().unwrap_or(u8::MAX)]
     }
 
-    /// Lays a colour over this share of a pixel.
-    pub fn cover(&mut self, index: usize, color: Vec3A, share: f32, encoder: &Encoder) {
-        let below = self.linear.get(index).map_or_else(
+    /// A pixel's linear light, with its colour multiplied by its alpha.
+    pub fn light(&self, index: usize) -> Vec4 {
+        self.linear.get(index).map_or_else(
             || {
                 let [r, g, b, alpha] = self.get(index).map(|level| f32::from(level) / 255.0);
                 Vec3A::from([r, g, b].map(linear_from_srgb)).extend(1.0) * alpha
             },
             |&linear| linear.into(),
-        );
-        self.set(index, &[below.lerp(color.extend(1.0), share)], encoder);
+        )
+    }
+
+    /// Lays a colour over this share of a pixel.
+    pub fn cover(&mut self, index: usize, color: Vec3A, share: f32, encoder: &Encoder) {
+        let light = self.light(index).lerp(color.extend(1.0), share);
+        self.set(index, &[light], encoder);
     }
 }
 

@@ -79,14 +79,16 @@ impl<'a> Tracer<'a> {
     }
 
     /// Lays what each sample sees over its light. The samples were cast at these points, which come
-    /// `per_pixel` to a pixel. A light's colour is multiplied by its alpha.
+    /// `per_pixel` to a pixel. A light's colour is multiplied by its alpha. Returns the indices of
+    /// the samples that see a singular point.
     pub fn cover(
         &self,
         points: &[[f64; 2]],
         samples: &[Sample],
         per_pixel: usize,
         lights: &mut [Vec4],
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<usize>, Error> {
+        let mut singular = Vec::new();
         let hits =
             Vec::from_iter((0..samples.len()).filter(|&index| samples[index].depth.is_finite()));
         for hits in hits.chunks(BATCH) {
@@ -98,9 +100,10 @@ impl<'a> Tracer<'a> {
                 let light = self.lighting.shade(spot, openness[index], reach);
                 let opacity = spot.coat.material.opacity;
                 lights[*sample] = light.extend(1.0) * opacity + lights[*sample] * (1.0 - opacity);
+                singular.extend(spot.is_singular.then_some(*sample));
             }
         }
-        Ok(())
+        Ok(singular)
     }
 
     /// What the rays of these samples meet, as far as the first opaque spot.
@@ -171,6 +174,7 @@ impl<'a> Tracer<'a> {
         Spot {
             point: ray.at(hit.t).into(),
             normal: gradient * gradient.dot(eye).signum(),
+            is_singular: hit.normal == [0.0; 3],
             eye,
             coat: self.coat(hit, eye),
         }

@@ -7,13 +7,14 @@
 use std::collections::HashMap;
 
 use glam::{DAffine3, DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
+use indexmap::IndexSet;
 
 use super::parameters::{Equation, Overrides, Parameters};
 use super::properties::{self, Entry};
 use super::{
     Camera, Color, Frame, Light, Material, Pixels, Projection, Scene, Shading, Sides, axes,
 };
-use crate::{Bounds, Error};
+use crate::{Bounds, Error, formula};
 
 const EQUATION: &str = "surface_equation";
 const LIGHTS: usize = 8;
@@ -24,15 +25,19 @@ const DRIFT: f64 = 1e-3;
 
 /// Whether the text gives a surface as SURFER does.
 pub(super) fn is_recognised(text: &str) -> bool {
-    text.contains(EQUATION) && properties::read(text).contains_key(EQUATION)
+    text.contains(EQUATION)
+        && properties::read(text).is_some_and(|keys| keys.contains_key(EQUATION))
 }
 
 /// The scene that `text` describes. Messages call the file `name`.
 pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result<Scene, Error> {
-    let file = File {
-        name,
-        entries: properties::read(text),
-    };
+    let entries = properties::read(text).ok_or_else(|| {
+        let limit = properties::MAX_KEYS;
+        Error::Scene(format!(
+            "{name}: the number of keys is over the limit of {limit}"
+        ))
+    })?;
+    let file = File { name, entries };
     let mut equation = file.equation()?;
     let (to_surface, center, radius) = file.placement()?;
     let bounds = Bounds::Ball {
@@ -73,7 +78,9 @@ impl File<'_> {
             .ok_or_else(|| self.refuse(EQUATION, "the key is missing, so there is no surface"))?;
         let mut parameters = Parameters::default();
         // A parameter that the formula does not name is not even looked at.
-        for word in text.split(|c: char| !c.is_alphanumeric() && c != '_') {
+        let readable = &text[..text.floor_char_boundary(formula::MAX_LENGTH)];
+        let words = readable.split(|c: char| !c.is_alphanumeric() && c != '_');
+        for word in words.collect::<IndexSet<_>>() {
             let key = format!("surface_parameter_{word}");
             if !matches!(word, "" | "x" | "y" | "z")
                 && let Some([value]) = self.numbers::<f32, 1>(&key)?

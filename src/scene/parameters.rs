@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use indexmap::IndexMap;
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
@@ -11,7 +12,7 @@ use crate::{Bounds, Surface, formula};
 
 /// Names with constant expressions, in the file's order.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Parameters(Vec<(String, String)>);
+pub(super) struct Parameters(IndexMap<String, String>);
 
 impl Parameters {
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -19,10 +20,7 @@ impl Parameters {
     }
 
     pub fn set(&mut self, name: &str, value: &str) {
-        match self.0.iter_mut().find(|(known, _)| known == name) {
-            Some((_, old)) => *old = value.into(),
-            None => self.0.push((name.into(), value.into())),
-        }
+        self.0.insert(name.into(), value.into());
     }
 }
 
@@ -50,6 +48,8 @@ pub(super) struct Overrides<'a> {
     values: &'a [(&'a str, &'a str)],
     /// The parameters that the formulas so far depend on.
     used: BTreeSet<String>,
+    /// What they have cost. Each is within the limits, but a short file can hold thousands.
+    cost: usize,
 }
 
 impl<'a> Overrides<'a> {
@@ -57,6 +57,7 @@ impl<'a> Overrides<'a> {
         Self {
             values,
             used: BTreeSet::new(),
+            cost: 0,
         }
     }
 
@@ -66,11 +67,18 @@ impl<'a> Overrides<'a> {
         equation: &mut Equation,
         bounds: Option<Bounds>,
     ) -> Result<Surface, crate::Error> {
+        if self.cost > formula::SCENE_COST {
+            return Err(crate::Error::Scene(format!(
+                "the work to expand and keep the scene's formulas is over the limit of {} steps",
+                formula::SCENE_COST
+            )));
+        }
         let parameters = equation
             .parameters
             .iter()
             .chain(self.values.iter().copied());
         let formula = formula::read(&equation.text, &Vec::from_iter(parameters))?;
+        self.cost = self.cost.saturating_add(formula.cost);
         let surface = Surface::read_from(&formula);
         // Unused ones are kept too, since the value of another may name them.
         for (name, value) in self.values {
@@ -92,7 +100,11 @@ impl<'a> Overrides<'a> {
     /// Refuses a name that no surface used, since it is most likely misspelt.
     pub fn finish(self) -> Result<(), String> {
         let used: Vec<&str> = self.used.iter().map(String::as_str).collect();
-        match self.values.iter().find(|(name, _)| !used.contains(name)) {
+        match self
+            .values
+            .iter()
+            .find(|(name, _)| !self.used.contains(*name))
+        {
             None => Ok(()),
             Some((name, _)) if used.is_empty() => Err(format!(
                 "no formula uses the parameter `{name}`, or any other"
@@ -120,7 +132,7 @@ impl<'de> Visitor<'de> for Parameters {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some(name) = map.next_key::<String>()? {
-            if self.0.iter().any(|(known, _)| *known == name) {
+            if self.0.contains_key(&name) {
                 return Err(Error::custom(format!(
                     "the parameter `{name}` is given twice"
                 )));
@@ -130,7 +142,7 @@ impl<'de> Visitor<'de> for Parameters {
                     "the parameter `{name}` must be a decimal number, or an expression in quotes"
                 ))
             })?;
-            self.0.push((name, value));
+            self.0.insert(name, value);
         }
         Ok(self)
     }
@@ -160,14 +172,13 @@ mod tests {
             "d": 1e-400 // the last
         }"#;
         assert_eq!(
-            ron::from_str::<Parameters>(text).unwrap().0,
+            Vec::from_iter(ron::from_str::<Parameters>(text).unwrap().iter()),
             [
                 ("a", "0.100000000000000000000000000001"),
                 ("b", "-1000000000000000000000000000000000000000001"),
                 ("c", "1 / 3"),
                 ("d", "1e-400"),
             ]
-            .map(|(name, value)| (name.into(), value.into()))
         );
     }
 

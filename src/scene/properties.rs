@@ -4,6 +4,9 @@ use std::collections::HashMap;
 
 const BLANKS: [char; 3] = [' ', '\t', '\x0c'];
 
+/// SURFER writes under a hundred.
+pub(super) const MAX_KEYS: usize = 1 << 16;
+
 /// A value, with its escapes resolved, and the line on which its entry starts.
 #[derive(Debug, PartialEq)]
 pub(super) struct Entry {
@@ -11,8 +14,8 @@ pub(super) struct Entry {
     pub value: String,
 }
 
-/// The last entry for each key. Any text is a properties file, so this cannot fail.
-pub(super) fn read(text: &str) -> HashMap<String, Entry> {
+/// The last entry for each key. Any text is a properties file, so this fails only past [`MAX_KEYS`].
+pub(super) fn read(text: &str) -> Option<HashMap<String, Entry>> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut lines = (1..).zip(text.lines().map(|line| line.trim_start_matches(BLANKS)));
     let mut entries = HashMap::new();
@@ -29,8 +32,11 @@ pub(super) fn read(text: &str) -> HashMap<String, Entry> {
         let (key, value) = split(&whole);
         let value = unescape(value);
         entries.insert(unescape(key), Entry { line, value });
+        if entries.len() > MAX_KEYS {
+            return None;
+        }
     }
-    entries
+    Some(entries)
 }
 
 /// The key ends at the first `=`, `:` or blank that is not escaped.
@@ -73,7 +79,7 @@ mod tests {
     fn separators_escapes_and_continuations_are_as_in_java() {
         let text =
             "# not continued \\\na=0\r\n  a : 1 \rb 2\\\n   3\n! c=4\nd\\ e=\\u00b2\\=\\\\\nf\n";
-        let entries = super::read(text);
+        let entries = super::read(text).unwrap();
         let mut found = Vec::from_iter(entries.iter().map(|(k, e)| (e.line, &**k, &*e.value)));
         found.sort_unstable();
         assert_eq!(

@@ -3,7 +3,7 @@
 use crate::sandbox::{SPHERE, Sandbox, split_npy};
 
 /// Each value is exact in `f32`.
-const RAYS: [[f64; 8]; 3] = [
+pub const RAYS: [[f64; 8]; 3] = [
     [0.5, 0.25, -3.0, 0.0, 0.0, 1.0, 3.0, 9.0],
     [2.0, 0.0, -3.0, 0.0, 0.0, 1.0, 0.0, f64::INFINITY],
     [-1.125, 0.0, 0.75, 2.0, 0.5, 0.0, -1.0, 8.0],
@@ -35,7 +35,7 @@ fn npy(
 }
 
 /// The first `columns` columns of these rays as an array.
-fn array(rays: &[[f64; 8]], columns: usize, dtype: &str, fortran_order: bool) -> Vec<u8> {
+pub fn array(rays: &[[f64; 8]], columns: usize, dtype: &str, fortran_order: bool) -> Vec<u8> {
     let rows = rays.len();
     let value = |at: usize| {
         if fortran_order {

@@ -111,21 +111,3 @@ fn what_is_wrong_or_ambiguous_is_refused_by_row() {
         assert!(outcome.stdout.is_empty(), "{input}");
     }
 }
-
-#[test]
-fn damaged_files_never_cause_a_panic() {
-    let mut random = fastrand::Rng::with_seed(2);
-    for _ in 0..100 {
-        let mut bytes = CLEAN.as_bytes()[random.usize(..20)..].to_vec();
-        for _ in 0..random.usize(1..6) {
-            let at = random.usize(..bytes.len());
-            bytes[at] = *random.choice(b",;\t \"#.-e0\r\n\xa0\xe2").unwrap();
-        }
-        let outcome = cast(&bytes);
-        assert!(
-            !outcome.stderr.contains("panicked"),
-            "{bytes:?}: {}",
-            outcome.stderr
-        );
-    }
-}

@@ -5,8 +5,14 @@ mod animations;
 mod arrays;
 mod backends;
 mod bench;
+mod built_in;
 mod casting;
 mod csv;
+#[cfg(target_os = "linux")]
+#[path = "../damage/mod.rs"]
+mod damage;
+#[cfg(target_os = "linux")]
+mod damaged;
 mod formats;
 mod framing;
 mod light;

@@ -15,7 +15,7 @@ pub struct Sandbox(TempDir);
 
 /// How a run ended.
 pub struct Outcome {
-    status: Option<i32>,
+    pub status: Option<i32>,
     pub stdout: Vec<u8>,
     pub stderr: String,
 }

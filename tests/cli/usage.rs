@@ -92,6 +92,19 @@ fn bad_formulas_are_refused() {
 }
 
 #[test]
+fn completions_know_commands_options_and_values() {
+    let sandbox = Sandbox::new();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = sandbox.run(&format!("completions {shell}")).succeeds();
+        assert!(
+            script.contains("common-root") && script.contains("leaving"),
+            "{shell}"
+        );
+    }
+    sandbox.run("completions dos").refuses(&["bash"]);
+}
+
+#[test]
 fn help_and_version_go_to_standard_output() {
     let sandbox = Sandbox::new();
     assert!(sandbox.run("--help").succeeds().contains("Examples:"));

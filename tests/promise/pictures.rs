@@ -44,6 +44,8 @@ pub fn register(tests: &mut Tests) {
         camera_on_the_surface,
         deep_zoom_on_a_silhouette,
         deep_zoom_on_a_singular_point,
+        beside_the_equator_of_the_heart,
+        at_a_tip_of_the_star,
         looking_along_an_axis,
         dense_degree_20,
     );
@@ -118,6 +120,23 @@ fn deep_zoom_on_a_singular_point(engine: &Engine, _: &mut Rng) {
     let heart = std::slice::from_ref(&specimen("heart").bounded);
     for height in [1e-2, 1e-5, 1e-10] {
         check(engine, heart, DVec3::Z + EYE, DVec3::Z, height);
+    }
+}
+
+/// The gradient vanishes on the equator, so beside it the gradient turns within a part of a pixel.
+/// The middle row passes ever closer.
+fn beside_the_equator_of_the_heart(engine: &Engine, _: &mut Rng) {
+    let heart = std::slice::from_ref(&specimen("heart").bounded);
+    for z in [1e-2, 1e-3, 1e-4, 1e-6] {
+        let position = DVec3::new(2.0, -5.0, z);
+        check(engine, heart, position, z * DVec3::Z, 1.5);
+    }
+}
+
+fn at_a_tip_of_the_star(engine: &Engine, _: &mut Rng) {
+    let star = std::slice::from_ref(&specimen("star").bounded);
+    for height in [1e-1, 1e-3, 1e-6] {
+        check(engine, star, DVec3::X + EYE, DVec3::X, height);
     }
 }
 

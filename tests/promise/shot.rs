@@ -7,8 +7,9 @@ use crate::checker::Case;
 use crate::harness::soak;
 use crate::model::{Model, triple};
 
-/// The error allowed in each component of a pixel's normal, which is taken only near the root.
-const COARSE_NORMAL: f64 = 0.1;
+/// The error allowed in each component of a pixel's normal: 2^-8 from rounding, and as much again
+/// from where it is taken.
+const COARSE_NORMAL: f64 = 1.0 / 128.0;
 
 /// Where the benchmark's camera stands, in radii.
 pub const EYE: DVec3 = DVec3::new(0.76, -1.11, 0.65);

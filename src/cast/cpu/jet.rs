@@ -20,6 +20,8 @@ pub(super) struct Jet<V> {
     pub steepness: V,
     /// A bound on how far the point's slack moves each part of the gradient.
     pub sway: V,
+    /// The same bound, for each unit that the point's coordinates move.
+    pub curvature: V,
 }
 
 /// Evaluates one form at packet after packet of points, in the numbers `R`.
@@ -129,6 +131,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             },
             steepness,
             sway: point.slack * curvature,
+            curvature,
         }
     }
 }

@@ -12,6 +12,8 @@ use crate::surface::{Interior, Placement};
 const NEWTON_STEPS: usize = 53;
 /// The relative error allowed in a normal: from rounding, and again from where it is taken.
 const NORMAL_ERROR: f64 = power_of_two(-23);
+/// The same for a pixel's normal: about one 8-bit level of the cosine that lights it.
+const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
 /// The square of a shorter gradient could underflow.
 const SHORTEST_GRADIENT: f64 = power_of_two(-500);
 
@@ -22,6 +24,18 @@ pub(in crate::cast) enum Normal {
     Nearby,
     /// So near that it would not turn on the rest of the way, whatever the tolerance.
     AtTheRoot,
+    /// So near that a picture would not show it turn. That mostly takes no further step.
+    OfAPixel,
+}
+
+impl Normal {
+    #[inline(always)]
+    fn error(self) -> f64 {
+        match self {
+            Self::OfAPixel => PIXEL_NORMAL_ERROR,
+            _ => NORMAL_ERROR,
+        }
+    }
 }
 
 /// A ray, and a bracket that holds exactly one root of its line, a simple one.
@@ -115,7 +129,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let roundings = 2 * self.placement.form.roundings_at_a_point;
         let rounding = jet.steepness * R::ARITHMETIC.gamma(roundings) + SHORTEST_GRADIENT;
         let length = jet.gradient.dot(jet.gradient).sqrt();
-        let allowed = length * NORMAL_ERROR;
+        let allowed = length * self.normal.error();
         let is_finite = length.lt(length.constant(f64::INFINITY));
         Polished {
             proven: proven & is_finite & rounding.lt(allowed) & drift.lt(allowed),
@@ -147,17 +161,25 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             let is_off = step.abs().gt(doubt);
             let mut goes_on = is_off & step.abs().gt(half_width(last, root.tolerance) * 0.125);
             let mut drift = zero;
-            if self.normal == Normal::AtTheRoot {
+            if self.normal != Normal::Nearby {
+                let allowed = jet.gradient.largest() * self.normal.error();
                 if let Some((gradient, stride)) = earlier {
                     let change = (jet.gradient - gradient).largest();
                     turning = V::select(active, change / stride.abs(), turning);
                     drift = turning * (step.abs() + doubt);
-                    goes_on = goes_on | (is_off & drift.gt(jet.gradient.largest() * NORMAL_ERROR));
+                    goes_on = goes_on | (is_off & drift.gt(allowed));
                     // The point is also off to the side, where no step shows the gradient turn.
                     drift = drift + jet.sway;
                 } else {
+                    let mut may_turn = active;
+                    if self.normal == Normal::OfAPixel {
+                        let way = heading.largest() * (step.abs() + doubt);
+                        drift = jet.curvature.mul_add(way, jet.sway);
+                        may_turn = !drift.lt(allowed);
+                    }
                     // It takes a step, and one that is more than noise, to see the gradient turn.
-                    (goes_on, step) = (active, step.sign() * step.abs().max(doubt));
+                    step = V::select(may_turn, step.sign() * step.abs().max(doubt), step);
+                    goes_on = goes_on | may_turn;
                 }
             }
             let t = (last + (rest + step)).clamp(inner[0], inner[1]);

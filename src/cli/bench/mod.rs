@@ -19,7 +19,7 @@ use subject::Subject;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Scene files [default: the 16 built-in surfaces]
+    /// Scene files, or names that `quadray scenes` lists [default: the 16 built-in surfaces]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
 

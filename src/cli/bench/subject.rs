@@ -69,10 +69,10 @@ impl Subject {
     /// Reads the scene afresh.
     pub fn load(&self, size: [u32; 2]) -> Result<Scene> {
         let scene = match &self.source {
-            Source::Text(text) => Scene::parse(text, &[]),
-            Source::File(path) => Scene::open(path, &[]),
+            Source::Text(text) => Scene::parse(text, &[])?,
+            Source::File(path) => crate::cli::built_in::open(path, &[])?,
         };
-        Ok(scene?.with_size(size)?)
+        Ok(scene.with_size(size)?)
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use quadray::toolbox::{Curve, Patch};
 use serde::Deserialize;
 use serde_json::Value;
@@ -48,7 +49,7 @@ pub enum Shape {
 /// Reads a file, which is `-` for standard input.
 pub fn read(path: &Path) -> Result<Shape> {
     let text = contents(path).map_err(|error| format!("cannot read it: {error}"));
-    let shape = text.and_then(|text| parse(text.trim_start_matches('\u{feff}')));
+    let shape = text.and_then(|text| parse(&text));
     shape.map_err(|message| Failure::Input(format!("{}: {message}", path.display())))
 }
 
@@ -67,7 +68,10 @@ fn contents(path: &Path) -> io::Result<String> {
         Some("-") => Box::new(io::stdin()),
         _ => Box::new(File::open(path)?),
     };
-    let text = io::read_to_string(source.take(MAX_BYTES + 1))?;
+    let decoded = DecodeReaderBytesBuilder::new()
+        .strip_bom(true)
+        .build(source);
+    let text = io::read_to_string(decoded.take(MAX_BYTES + 1))?;
     if text.len() as u64 > MAX_BYTES {
         return Err(io::Error::other(format!(
             "it is over the limit of {MAX_BYTES} bytes"

@@ -8,19 +8,24 @@ use std::path::PathBuf;
 use quadray::toolbox::{Curve, Refinement, Separation};
 use serde_json::json;
 
+use super::examples;
 use super::failure::{Failure, Result};
-use super::polynomial::deliver;
+use super::output::{self, deliver};
 use file::Shape;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Hold a curve or a patch between broken lines, and give the polyline or mesh between them
+    #[command(after_help = examples::ENCLOSE)]
     Enclose(Enclose),
     /// Lower a curve's degree, with a bound on how far it moves
+    #[command(after_help = examples::REDUCE)]
     Reduce(Reduce),
     /// Prove that two curves do not meet
+    #[command(after_help = examples::APART)]
     Apart(Apart),
     /// Write the curve whose mid-path is a broken line, as JSON
+    #[command(after_help = examples::INVERT)]
     Invert {
         /// The broken line's `points`, in JSON or RON; - is standard input
         file: PathBuf,
@@ -104,7 +109,7 @@ pub fn run(command: &Command) -> Result<()> {
             let coordinates = |point: &glam::DVec3| point.to_array()[..line.dimension()].to_vec();
             let points: Vec<_> = line.points().iter().map(coordinates).collect();
             let report = report::curve_as_json(&Curve::from_mid_path(&points)?);
-            deliver(&[file], &format!("{report}\n"), None, String::new)
+            output::print(&format!("{report}\n"))
         }
     }
 }
@@ -143,7 +148,7 @@ fn enclose(arguments: &Enclose) -> Result<()> {
             } else {
                 report::enclosure_as_text(&slefes, *segments)
             };
-            deliver(&[&common.file], &report, None, String::new)
+            output::print(&report)
         }
     }
 }
@@ -182,5 +187,5 @@ fn apart(arguments: &Apart) -> Result<()> {
         Some([s, t]) => format!("Close: the points at {s} and at {t} are within {tolerance:?}"),
         None => "Apart: the curves do not meet".into(),
     };
-    deliver(&[first, second], &(report + "\n"), None, String::new)
+    output::print(&(report + "\n"))
 }

@@ -5,6 +5,7 @@
 //! have nothing to spoil, and are written directly.
 
 mod draft;
+mod report;
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal};
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
 use draft::Draft;
+pub use report::{deliver, print};
 
 /// As many symbolic links in a row as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -174,6 +176,17 @@ pub fn commit(outputs: impl IntoIterator<Item = Option<Output>>) -> Result<()> {
                 .publish()
                 .map_err(|error| Failure::writing(name, &error)),
         })
+}
+
+/// Refuses a path that leads to an existing file, which may hold someone's edits.
+pub fn require_unused(path: &Path, advice: &str) -> Result<()> {
+    match locate(path) {
+        Ok(Place::File(file)) if file.exists() => Err(Failure::Input(format!(
+            "{} already exists; {advice}",
+            path.display()
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// Whether the file's name has this ending, in any case.

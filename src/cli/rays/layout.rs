@@ -47,7 +47,10 @@ type Columns = Vec<Option<usize>>;
 pub struct Layout {
     pub delimiter: Delimiter,
     pub mark: DecimalMark,
-    pub columns: Columns,
+    /// The fields of a row.
+    pub width: usize,
+    /// For each field that is read, from the left: its index, and which of [`COLUMNS`] it is.
+    pub places: Vec<(usize, usize)>,
     /// The header's text, by which it is known if it comes again.
     pub header: Option<String>,
     /// The number of the first line below the titles and the header.
@@ -129,10 +132,12 @@ impl Layout {
             .flat_map(|(_, text)| delimiter.split(text).zip(&columns));
         let values = values.filter_map(|(field, column)| column.and(Some(field)));
         let mark = DecimalMark::of(values, delimiter == Delimiter::SEMICOLON);
+        let places = (0..).zip(&columns);
         Self {
             delimiter,
             mark,
-            columns,
+            width: columns.len(),
+            places: Vec::from_iter(places.filter_map(|(index, &column)| Some((index, column?)))),
             header: header.map(str::to_owned),
             body,
         }
@@ -256,18 +261,14 @@ fn commented_header(rows: &[Row], width: usize) -> Result<Option<Columns>, Fault
 fn header(text: &str) -> Option<(Delimiter, Result<Columns, String>)> {
     let standard: &[&str; 6] = COLUMNS.first_chunk().expect("there are eight");
     let (known, delimiter, names, wanted) = (Delimiter::ALL.into_iter())
-        .flat_map(|delimiter| {
-            let names: Vec<_> = trimmed_fields(text, delimiter)
-                .into_iter()
-                .map(plain_name)
-                .collect();
-            [standard].into_iter().chain(&ALIASES).map(move |wanted| {
-                let known = wanted
-                    .iter()
-                    .filter(|name| names.iter().any(|found| found == *name))
-                    .count();
-                (known, delimiter, names.clone(), wanted)
-            })
+        .filter_map(|delimiter| {
+            let fields = trimmed_fields(text, delimiter);
+            let names = Vec::from_iter(fields.into_iter().map(plain_name));
+            let is_found = |name: &&&str| names.iter().any(|found| found == *name);
+            let (known, wanted) = ([standard].into_iter().chain(&ALIASES))
+                .map(|wanted| (wanted.iter().filter(is_found).count(), wanted))
+                .min_by_key(|(known, _)| Reverse(*known))?;
+            Some((known, delimiter, names, wanted))
         })
         .min_by_key(|(known, ..)| Reverse(*known))?;
     // A title may well speak of x, y and z.

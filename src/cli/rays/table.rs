@@ -99,27 +99,31 @@ fn parse_record(layout: &Layout, record: &str) -> Result<Option<Ray>, String> {
 }
 
 fn parse_ray(layout: &Layout, record: &str) -> Result<Ray, String> {
-    let width = layout.columns.len();
+    let width = layout.width;
     let mut values = DEFAULTS;
     let mut fields = layout.delimiter.split(record);
-    for (index, column) in layout.columns.iter().enumerate() {
-        match (fields.next(), *column) {
-            (_, None) | (Some(""), Some(6..)) => {}
-            (None, Some(column)) => {
-                return Err(format!(
-                    "{} is missing: the row is cut off after {index} of {width} columns",
-                    COLUMNS[column]
-                ));
-            }
-            (Some(field), Some(column)) => {
+    let mut taken = 0;
+    for &(index, column) in &layout.places {
+        match fields.nth(index - taken) {
+            Some("") if column >= 6 => {}
+            Some(field) => {
                 values[column] = layout
                     .mark
                     .parse(field)
                     .map_err(|why| describe(COLUMNS[column], field, &why))?;
             }
+            None => {
+                return Err(format!(
+                    "{} is missing: the row is cut off after {} of {width} columns",
+                    COLUMNS[column],
+                    layout.delimiter.split(record).count()
+                ));
+            }
         }
+        taken = index + 1;
     }
     match fields
+        .skip(width - taken)
         .enumerate()
         .filter(|(_, field)| !field.is_empty())
         .last()

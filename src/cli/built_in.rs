@@ -1,0 +1,92 @@
+//! The scenes of `scenes/`, which the program carries so that it needs no checkout.
+
+use std::path::Path;
+
+use quadray::Scene;
+
+use super::failure::{Failure, Result};
+
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! scenes {
+    ($($name:literal),* $(,)?) => {
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenes/", $name, ".ron")) }),*]
+    };
+}
+
+pub const SCENES: &[BuiltIn] = scenes![
+    "barth-decic",
+    "barth-sextic",
+    "c8",
+    "cayley",
+    "chair",
+    "clebsch",
+    "dome",
+    "dupin",
+    "heart",
+    "hunt",
+    "kummer",
+    "spiky",
+    "star",
+    "steiner",
+    "tangle",
+    "torus",
+    "whitney-umbrella",
+];
+
+impl BuiltIn {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        SCENES.iter().find(|scene| scene.name == name)
+    }
+
+    /// The scene that a `SCENE` argument stands for, unless a file has that name.
+    pub fn behind(path: &Path) -> Option<&'static Self> {
+        Self::named(path.to_str()?).filter(|_| path.symlink_metadata().is_err() || path.is_dir())
+    }
+
+    /// The scene whose name is this word but for its case, one slip, or a part after a hyphen.
+    pub fn resembling(word: &str) -> Option<&'static Self> {
+        let word = word.to_lowercase();
+        SCENES.iter().find(|scene| {
+            strsim::osa_distance(scene.name, &word) <= 1
+                || scene.name.split('-').any(|part| part == word)
+        })
+    }
+
+    /// The comment on the file's first line.
+    pub fn summary(&self) -> &'static str {
+        let first = self.text.lines().next().unwrap_or_default();
+        first.trim_start_matches('/').trim()
+    }
+}
+
+/// Reads what a `SCENE` argument names: a file, or else a built-in scene.
+pub fn open(path: &Path, parameters: &[(&str, &str)]) -> Result<Scene> {
+    match BuiltIn::behind(path) {
+        Some(scene) => Ok(Scene::parse(scene.text, parameters)?),
+        None => Scene::open(path, parameters)
+            .map_err(|error| Failure::Input(format!("{error}{}", hint(path).unwrap_or_default()))),
+    }
+}
+
+/// What may have been meant by a scene file that is not there.
+fn hint(path: &Path) -> Option<String> {
+    let with_ending = path.with_added_extension("ron");
+    if path.exists() {
+        None
+    } else if with_ending.is_file() {
+        Some(format!("; did you mean {}?", with_ending.display()))
+    } else if path.to_string_lossy().contains(['^', '*', '+', '=', '²']) {
+        Some("; put -e before a formula".into())
+    } else if let Some(scene) = BuiltIn::resembling(path.file_stem()?.to_str()?) {
+        Some(format!(
+            "; did you mean the built-in scene `{}`?",
+            scene.name
+        ))
+    } else {
+        (path.extension().is_none()).then(|| "; `quadray scenes` lists the built-in scenes".into())
+    }
+}

@@ -1,0 +1,33 @@
+//! Colours for the pixels whose centre ray meets a singular point, and so has no normal.
+//!
+//! A level camera can put a whole row on a singular curve, where it would leave a seam too faint to
+//! count as an edge. Such a pixel takes the mean of its neighbours, which costs no ray.
+
+use super::Picture;
+use super::painter::Painter;
+
+/// Recolours the `singular` pixels, given by their indices, from those beside them that are neither
+/// singular nor empty. One that has no such neighbour stays as it is.
+pub(super) fn mend(painter: &Painter, picture: &mut Picture, mut singular: Vec<usize>) {
+    singular.sort_unstable();
+    let [width, height] = picture.size().map(|side| side as usize);
+    let mut whole = picture.bands(height as u32).remove(0);
+    for &index in &singular {
+        let (i, j) = (index % width, index / width);
+        let neighbours = [
+            (i > 0).then(|| index - 1),
+            (i + 1 < width).then(|| index + 1),
+            (j > 0).then(|| index - width),
+            (j + 1 < height).then(|| index + width),
+        ];
+        let lights = Vec::from_iter(
+            (neighbours.into_iter().flatten())
+                .filter(|other| singular.binary_search(other).is_err())
+                .filter(|&other| !painter.is_background(whole.get(other)))
+                .map(|other| whole.light(other)),
+        );
+        if !lights.is_empty() {
+            whole.set(index, &lights, &painter.encoder);
+        }
+    }
+}
