@@ -18,15 +18,14 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 fn main() -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let engine = Engine::new(Backend::Cpu)?;
+    let open = |path: &str| Scene::open(root.join(path), &[]);
 
-    let chair = draw(&engine, &root.join("scenes/chair.ron"), [CHAIR_SIDE; 2])?;
+    let chair = open("scenes/chair.ron")?;
+    let chair = chair.with_shadows(true).with_occlusion(true);
+    let chair = draw(&engine, chair, [CHAIR_SIDE; 2])?;
     save(&chair, &root.join("docs/images/chair.png"))?;
 
-    let still_life = draw(
-        &engine,
-        &root.join("examples/still-life.ron"),
-        STILL_LIFE_SIZE,
-    )?;
+    let still_life = draw(&engine, open("examples/still-life.ron")?, STILL_LIFE_SIZE)?;
     save(&still_life, &root.join("docs/images/still-life.png"))?;
 
     let mut scenes = Vec::new();
@@ -46,19 +45,14 @@ fn main() -> Result<()> {
         // A last row that is short stands in the middle.
         let indent = COLUMNS.saturating_sub(count - row * COLUMNS) * TILE_SIDE / 2;
         let (x, y) = (indent + column * TILE_SIDE, row * TILE_SIDE);
-        imageops::replace(
-            &mut sheet,
-            &draw(&engine, scene, [TILE_SIDE; 2])?,
-            x.into(),
-            y.into(),
-        );
+        let tile = draw(&engine, Scene::open(scene, &[])?, [TILE_SIDE; 2])?;
+        imageops::replace(&mut sheet, &tile, x.into(), y.into());
     }
     save(&sheet, &root.join("docs/images/gallery.png"))
 }
 
-fn draw(engine: &Engine, path: &Path, size: [u32; 2]) -> Result<RgbImage> {
-    let scene = Scene::open(path, &[])?.with_size(size)?;
-    let scene = scene.with_shadows(true).with_occlusion(true);
+fn draw(engine: &Engine, scene: Scene, size: [u32; 2]) -> Result<RgbImage> {
+    let scene = scene.with_size(size)?;
     let picture = Renderer::new(engine).with_samples(64)?.render(&scene)?;
     let bytes = picture.colors().as_flattened().to_vec();
     Ok(RgbImage::from_raw(size[0], size[1], bytes).expect("the picture has this size"))

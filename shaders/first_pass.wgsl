@@ -3,7 +3,9 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let index = id.x;
+    // Costly rays lie together, and a device may give each of its cores one run of workgroups.
+    let groups = (job.count + WORKGROUP - 1u) / WORKGROUP;
+    let index = id.x / WORKGROUP * SHUFFLE % groups * WORKGROUP + id.x % WORKGROUP;
     if index >= job.count {
         return;
     }

@@ -18,6 +18,7 @@ use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::sheet::{Pixels, Sheet, TILE};
 use super::stats::Rung;
 use super::{Hit, Query, Ray, RayGrid};
+use crate::algebra::Watch;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, packets};
 use crate::surface::{Extent, Placement, Region, Surface};
 
@@ -58,7 +59,6 @@ struct Subject<'a> {
     placement: &'a Arc<Placement>,
     region: &'a Region,
     beam: Beam,
-
     frustum: Option<Frustum>,
     clearance: Clearance,
 }
@@ -297,7 +297,7 @@ impl<'a> View<'a> {
             tolerance: self.fine_tolerance(),
             lowest: self.machine.lowest.max(Rung::Double),
             may_use_gpu: false,
-            watch: crate::algebra::Watch::NEVER,
+            watch: Watch::NEVER,
         };
         let mut hits = vec![Hit::MISS; rays.len()];
         let answers = ladder.climb(&rays, &mut hits);

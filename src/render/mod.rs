@@ -27,6 +27,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::{Engine, Error, Scene};
+use framing::Shot;
 use overlay::Overlays;
 pub use overlay::ThinParts;
 use painter::Painter;
@@ -150,12 +151,28 @@ impl<'a> Renderer<'a> {
     pub fn render(&self, scene: &Scene) -> Result<Picture, Error> {
         let overlays = Overlays::new(scene, self.thin_parts, self.marks);
         let shot = framing::frame(scene, &overlays)?;
-        let layers = overlays.layers(&shot, &|| {
-            (self.progress)(0.0);
-            (self.is_cancelled)()
-        })?;
-        let painter = Painter::new(self, scene, &shot)?;
+        let layers = || {
+            overlays.layers(&shot, &|| {
+                (self.progress)(0.0);
+                (self.is_cancelled)()
+            })
+        };
+        let (mut picture, layers) = if overlays.are_demanded() {
+            let layers = layers()?;
+            (self.trace(scene, &shot)?, layers)
+        } else {
+            let (picture, layers) = rayon::join(|| self.trace(scene, &shot), layers);
+            (picture?, layers?)
+        };
+        for layer in layers {
+            layer.paint(&mut picture);
+        }
+        Ok(picture)
+    }
 
+    /// The picture as rays see it.
+    fn trace(&self, scene: &Scene, shot: &Shot) -> Result<Picture, Error> {
+        let painter = Painter::new(self, scene, shot)?;
         let start = Instant::now();
         let alpha = scene.has_transparent_background;
         let mut picture = Picture::blank(
@@ -175,9 +192,6 @@ impl<'a> Renderer<'a> {
             antialias::smooth(&painter, self.samples, &mut picture, &progress)?;
         }
         picture.tracing_time = start.elapsed();
-        for layer in layers {
-            layer.paint(&mut picture);
-        }
         Ok(picture)
     }
 }

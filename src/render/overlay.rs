@@ -1,7 +1,7 @@
 //! What rays cannot show: the curves and points of a surface that have no area, and marks on its
 //! singular ones. They come from its exact topology, and are painted over the finished picture.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 
@@ -41,7 +41,7 @@ pub(super) struct Overlays<'a> {
     thin_parts: ThinParts,
     marks: bool,
     /// For each surface, its topology if that is quick to find.
-    quick: Vec<OnceCell<Option<Topology>>>,
+    quick: Vec<OnceLock<Option<Topology>>>,
 }
 
 impl<'a> Overlays<'a> {
@@ -50,7 +50,7 @@ impl<'a> Overlays<'a> {
             scene,
             thin_parts,
             marks,
-            quick: scene.surfaces().iter().map(|_| OnceCell::new()).collect(),
+            quick: scene.surfaces().iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -85,6 +85,11 @@ impl<'a> Overlays<'a> {
         Ok(points)
     }
 
+    /// Whether the layers may take long, or fail.
+    pub fn are_demanded(&self) -> bool {
+        self.thin_parts == ThinParts::On || self.marks
+    }
+
     /// What to paint, the topmost last. `stop` is asked often during a long analysis.
     pub fn layers(
         &self,
@@ -100,7 +105,7 @@ impl<'a> Overlays<'a> {
             let slow;
             let (topology, shows_thin_parts) = match self.quick(index) {
                 Some(topology) => (topology, self.thin_parts != ThinParts::Off),
-                None if self.thin_parts == ThinParts::On || self.marks => {
+                None if self.are_demanded() => {
                     slow = Analyser::new().with_cancellation(stop).analyse(surface)?;
                     (&slow, self.thin_parts == ThinParts::On)
                 }

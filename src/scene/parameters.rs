@@ -8,6 +8,7 @@ use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::diagnosis::suggestion;
+use crate::formula::SCENE_COST;
 use crate::{Bounds, Surface};
 
 /// Names with constant expressions, in the file's order.
@@ -67,10 +68,10 @@ impl<'a> Overrides<'a> {
         equation: &mut Equation,
         bounds: Option<Bounds>,
     ) -> Result<Surface, crate::Error> {
-        if self.cost > formula::SCENE_COST {
+        if self.cost > SCENE_COST {
             return Err(crate::Error::Scene(format!(
                 "the work to expand and keep the scene's formulas is over the limit of {} steps",
-                formula::SCENE_COST
+                SCENE_COST
             )));
         }
         let parameters = equation

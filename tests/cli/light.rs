@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use image::RgbImage;
 use quadray::{Backend, Engine, Renderer, Scene};
 
-use crate::sandbox::{SPHERE, Sandbox};
+use crate::sandbox::{SPHERE, Sandbox, split_npy};
 
 const FLOOR: &str =
     r##"Surface(equation: "z", bounds: Ball(radius: 20), front: (color: "#fff", specular: 0))"##;

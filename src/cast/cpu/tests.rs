@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Sight, Tracked, in_lanes, march, search_beam, search_spans, tiles};
+use super::{Sight, Tracked, in_lanes, march, search_beam, search_rows, search_spans, tiles};
 use crate::cast::beam::Beam;
 use crate::cast::frustum::Frustum;
 use crate::cast::machine::Machine;
@@ -13,8 +13,8 @@ use crate::cast::span::FINE_GRAIN;
 use crate::cast::stats::Rung;
 use crate::cast::trial::Trial;
 use crate::cast::{Engine, Hit, Ray, RayGrid, Sample};
-use crate::float::Lanes;
 use crate::float::hostile::Hostile;
+use crate::float::{Lanes, Mask, Pair, Table};
 use crate::roots::Bracket;
 
 fn patch(first: [f64; 2]) -> Patch {
@@ -86,33 +86,45 @@ fn without_the_error_bound_the_same_rays_go_wrong() {
 /// The suite, judged on the corner rays of tiles, of which the first may be a hair from tangent.
 /// Each is marched, and then expanded where the march ended.
 fn hostile_tiles<const BOUNDED: bool>() -> Vec<Trial> {
-    let pixels = Pixels::Rows {
-        width: 8192,
-        rows: 0..8192,
-    };
     let mut trials = Trial::suite();
-    trials.par_iter_mut().for_each(|trial| for distance in [0.3, 2.0, 1e5] {
-        crate::float::hostile::reseed();
-        let (grid, beam, mut points) = trial.camera(distance, 24);
-        let Some(frustum) = Frustum::new(&trial.placement().form, &beam).filter(Frustum::suits_tiles) else { return; };
-        points.extend(trial.outline(&grid, &points));
-        for point in points {
-            let (sight, mut tile) = (sight(trial, &beam), [patch(point)]);
-            in_lanes!(Level::new(), zero: f64s => march(zero, (sight, &frustum), TILE, &mut tile));
-            let mut sheet = Sheet::default();
-            sheet.fill(&pixels, &tile);
-            if tile[0].start.is_finite() {
-                let single = Hostile::<BOUNDED>::ARITHMETIC;
-                let forms = in_lanes!(Level::new(), zero: f64s => tiles::expand(zero, single, (&beam, &frustum), &tile));
-                tiles::search(Hostile::<BOUNDED>(0.0), sight, &frustum, (&tile, &forms), &mut sheet);
-            }
-            for ray in [0, 7, 56, 63] {
-                let (lo, hi) = (sheet.lo[ray], sheet.hi[ray]);
-                trial.judge_pixel(&grid, &beam, [sheet.x[ray], sheet.y[ray]], Bracket { lo, hi });
+    trials.par_iter_mut().for_each(|trial| {
+        for distance in [0.3, 2.0, 1e5] {
+            crate::float::hostile::reseed();
+            let (grid, beam, mut points) = trial.camera(distance, 24);
+            let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
+            points.extend(trial.outline(&grid, &points));
+            for point in points {
+                let sheet = search_tile::<BOUNDED>(sight(trial, &beam), &frustum, point);
+                for ray in [0, 7, 56, 63] {
+                    let (lo, hi) = (sheet.lo[ray], sheet.hi[ray]);
+                    let pixel = [sheet.x[ray], sheet.y[ray]];
+                    trial.judge_pixel(&grid, &beam, pixel, Bracket { lo, hi });
+                }
             }
         }
     });
     trials
+}
+
+/// At a degree too high for a tile's own form, the search is in `f64`, which rounds as usual.
+fn search_tile<const BOUNDED: bool>(sight: Sight<'_>, frustum: &Frustum, first: [f64; 2]) -> Sheet {
+    let (level, mut tile, mut sheet) = (Level::new(), [patch(first)], Sheet::default());
+    in_lanes!(level, zero: f64s => march(zero, (sight, frustum), TILE, &mut tile));
+    let (width, rows) = (8192, 0..8192);
+    sheet.fill(&Pixels::Rows { width, rows }, &tile);
+    if tile[0].start.is_infinite() {
+        return sheet;
+    }
+    if frustum.suits_tiles() {
+        let (hostile, single) = (Hostile::<BOUNDED>(0.0), Hostile::<BOUNDED>::ARITHMETIC);
+        let forms = in_lanes!(level, zero: f64s => {
+            tiles::expand(zero, single, (sight.beam, frustum), &tile)
+        });
+        tiles::search(hostile, sight, frustum, (&tile, &forms), &mut sheet);
+    } else {
+        in_lanes!(level, zero: f64s => search_rows(zero, (sight, frustum), &tile, &mut sheet));
+    }
+    sheet
 }
 
 #[test]
@@ -147,6 +159,40 @@ fn levels() -> Vec<Level> {
             .into_iter()
             .chain(lesser.into_iter().flatten()),
     )
+}
+
+/// The first 1000 whole numbers that three does not divide, by way of a table that has to grow.
+fn sieve<V: Lanes>(zero: V) -> Vec<f64> {
+    let mut table = Table::new(2);
+    for at in (0..).step_by(V::LEN) {
+        let remainder = zero.gather(|lane| ((at + lane) % 3) as f64);
+        let mut rows = table.append(remainder.gt(zero));
+        rows.put(&[remainder, zero.count_from(at)]);
+        if table.len() >= 1000 {
+            break;
+        }
+    }
+    table.truncate(1000);
+    let mut numbers = Vec::new();
+    for at in (0..table.len()).step_by(V::LEN) {
+        let (mut rows, live) = table.rows(zero, at);
+        let [_, number] = rows.take();
+        numbers.extend(live.lanes().map(|lane| number.lane(lane)));
+    }
+    numbers
+}
+
+#[test]
+fn a_table_keeps_the_chosen_lanes_in_order_on_every_instruction_set() {
+    let expected = Vec::from_iter((0..1500).filter(|n| n % 3 != 0).map(f64::from));
+    for level in levels() {
+        assert_eq!(in_lanes!(level, zero: f32s => sieve(zero)), expected);
+        assert_eq!(in_lanes!(level, zero: f64s => sieve(zero)), expected);
+        assert_eq!(
+            in_lanes!(level, zero: f32s => sieve(Pair::of(zero))),
+            expected
+        );
+    }
 }
 
 fn is_right(sample: &Sample, ray: &Ray, roots: &[Hit], grid: &RayGrid) -> bool {

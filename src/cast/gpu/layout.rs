@@ -16,6 +16,9 @@ const LATTICE: f64 = Arithmetic::WGSL.lattice;
 /// Added to a position in lattice steps, so that a record holds it without a sign.
 pub(super) const RECORD_BIAS: f64 = 2.0 / LATTICE;
 pub(super) const WORKGROUP: u32 = 64;
+/// A prime that is greater than any number of workgroups, so that its multiples shuffle them.
+pub(super) const SHUFFLE: u32 = 3331;
+const _: () = assert!(super::MOST_RAYS < ((SHUFFLE - 1) * WORKGROUP) as usize);
 
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]

@@ -18,7 +18,6 @@ mod timer;
 mod unroll;
 
 use std::collections::HashMap;
-
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 
@@ -55,7 +54,6 @@ pub(super) struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     name: String,
-
     /// Why the device was given up.
     fault: Arc<OnceLock<String>>,
     /// Both are made at first use, where their errors are caught.

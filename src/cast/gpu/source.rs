@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::flatten::flatten;
-use super::layout::{RECORD_BIAS, WORKGROUP};
+use super::layout::{RECORD_BIAS, SHUFFLE, WORKGROUP};
 use super::straight_line;
 use super::unroll::unroll;
 use crate::cast::beam::{Beam, Opening};
@@ -134,6 +134,7 @@ impl Variant {
             ("NEWTON_STEPS", NEWTON_STEPS),
             ("EXPANSIONS", EXPANSIONS),
             ("WORKGROUP", WORKGROUP as usize),
+            ("SHUFFLE", SHUFFLE as usize),
         ];
         let [restriction_gain, search_gain] = self.gains();
         let opening = Opening::at_degree(degree);

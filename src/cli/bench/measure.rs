@@ -185,6 +185,7 @@ fn since(before: Stats, mut now: Stats) -> Stats {
     now.settled_exact -= before.settled_exact;
     now.culled -= before.culled;
     now.refined -= before.refined;
+    now.shaders_compiled -= before.shaders_compiled;
     if let Some(seconds) = &mut now.kernel_seconds {
         *seconds -= before.kernel_seconds.unwrap_or(0.0);
     }

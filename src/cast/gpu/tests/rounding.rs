@@ -5,7 +5,7 @@ use bytemuck::{Pod, cast_slice};
 use super::compile;
 use super::interpreter::Interpreter;
 use crate::cast::Ray;
-use crate::cast::gpu::layout::{self, Job, PackedPatch, PackedSpan, Record, Shape};
+use crate::cast::gpu::layout::{self, Job, PackedPatch, PackedSpan, Record, Shape, WORKGROUP};
 use crate::cast::gpu::source::{Pass, Source, Variant};
 use crate::cast::sheet::Patch;
 use crate::cast::span::FINE_GRAIN;
@@ -128,7 +128,7 @@ impl Kernels {
             let mut open = vec![true; count];
             for (pass, module) in modules.iter().enumerate() {
                 let kernel = Interpreter::new(module, &buffers);
-                for i in 0..job.count {
+                for i in 0..job.count.next_multiple_of(WORKGROUP) {
                     kernel.invoke([i, 0, 0]);
                 }
                 if self.unbounded.is_none() {
