@@ -88,7 +88,9 @@ fn outsized_text_is_refused_before_it_fills_memory() {
         |count: usize, line: &dyn Fn(usize) -> String| String::from_iter((0..count).map(line));
     let sum = "1+".repeat(1 << 19);
     let parameters = lines(8, &|index| format!("\"p{index}\": \"{sum}1\","));
-    let heavy = r#"(equation: "(1e20000 x + 1)(x + y + z + 1)^12"),"#;
+    let heavy = r#"(equation: "(1e20000 x + 1)(x + y + z + 1)^12 + 1"),"#;
+    let repeated =
+        |digits: usize| format!(r#"(equation: "(1e{digits} x + 1)(x + y + z + 1)^12"),"#);
     for (text, most, cause) in [
         (
             format!("(surfaces: [(equation: \"x\", parameters: {{{parameters}}})])"),
@@ -97,6 +99,16 @@ fn outsized_text_is_refused_before_it_fills_memory() {
         ),
         (
             format!("(surfaces: [{}])", heavy.repeat(1000)),
+            512 * MIB,
+            "the scene's formulas",
+        ),
+        (
+            format!("(surfaces: [{}])", repeated(20_000)),
+            64 * MIB,
+            "repeated factors",
+        ),
+        (
+            format!("(surfaces: [{}])", repeated(2000).repeat(1000)),
             512 * MIB,
             "the scene's formulas",
         ),

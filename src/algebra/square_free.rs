@@ -10,6 +10,7 @@
 //! fixes that, so leading coefficients and contents need no care. Two exact divisions prove the
 //! result: chance affects only the time taken.
 
+use dashu_base::BitTest;
 use dashu_int::IBig;
 use fastrand::Rng;
 
@@ -21,18 +22,29 @@ impl Trivariate {
     /// A positive multiple of `f / g`, where the repeated part `g` has a positive leading
     /// coefficient. It has the same zeros, and a square-free `f` is returned as it is.
     pub(crate) fn square_free_part(&self) -> Self {
+        let found = self.square_free_part_within(usize::MAX);
+        found.expect("there are primes enough").0
+    }
+
+    /// The same, and the work that it took in products of machine words; `None` if that would be
+    /// more than the `allowance`.
+    pub(crate) fn square_free_part_within(&self, allowance: usize) -> Option<(Self, usize)> {
         // Any line would do. This one is short to write, and special to no likely surface.
         let line = Line::new([101.0, -67.0, 43.0], [29.0, 83.0, -59.0]);
         let (along, _) = self.along(&line);
         if self.is_zero() || along.degree() == self.degree() && along.is_proven_square_free() {
-            return self.clone();
+            return Some((self.clone(), 0));
         }
-        let (mut fields, mut rng) = (Field::all(), Rng::with_seed(0));
-        loop {
-            if let Some(part) = self.attempt_square_free_part(&mut fields, &mut rng) {
-                return part;
-            }
+        // For each prime, the coefficients are reduced, and then shifted and interpolated.
+        let words: usize = self.terms().map(|(_, c)| c.bit_len().div_ceil(64)).sum();
+        let (each, mut spent) = (4 * words + 2 * (self.degree() + 1).pow(4), 0);
+        let fields = Field::all().take(allowance / each);
+        let mut fields = fields.inspect(|_| spent += each).peekable();
+        let (mut part, mut rng) = (None, Rng::with_seed(0));
+        while part.is_none() && fields.peek().is_some() {
+            part = self.attempt_square_free_part(&mut fields, &mut rng);
         }
+        Some((part?, spent))
     }
 
     /// Gives up at the first sign of an unlucky prime or line.

@@ -9,29 +9,40 @@ use std::ops::Range;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
+use super::beam::Beam;
 use super::cpu::{self, Sight, in_lanes};
 use super::frustum::Frustum;
 use super::sheet::{Patch, Pixels, TILE};
+use crate::surface::{Form, Region};
 
 /// The side of a block, in pixels.
 const BLOCK: u32 = 4 * TILE;
 
-pub(super) struct Clearance {
+/// One surface in one camera's sight, with what is proven of each block.
+pub(super) struct Clearance<'a> {
     level: Level,
+    form: &'a Form,
+    region: &'a Region,
+    beam: Beam,
+    /// With none, nothing is proven.
+    pub frustum: Option<Frustum>,
     /// The start of each block, row by row.
     blocks: Vec<Vec<f32>>,
 }
 
-impl Clearance {
-    /// With no frustum, nothing is proven.
+impl<'a> Clearance<'a> {
     pub(super) fn new(
         level: Level,
-        sight: Sight<'_>,
-        frustum: Option<&Frustum>,
+        (form, region): (&'a Form, &'a Region),
+        beam: Beam,
         [width, height]: [u32; 2],
     ) -> Self {
         let mut clearance = Self {
             level,
+            form,
+            region,
+            frustum: Frustum::new(form, &beam),
+            beam,
             blocks: Vec::new(),
         };
         let row = |row: u32| {
@@ -41,7 +52,7 @@ impl Clearance {
                 start: -1.0,
             };
             let mut blocks = Vec::from_iter((0..width).step_by(BLOCK as usize).map(block));
-            clearance.march(sight, frustum, BLOCK, &mut blocks);
+            clearance.march(BLOCK, &mut blocks);
             // Exactly, since they are on the lattice.
             blocks.iter().map(|block| block.start as f32).collect()
         };
@@ -52,13 +63,16 @@ impl Clearance {
         clearance
     }
 
+    pub(super) fn sight(&self) -> Sight<'_> {
+        Sight {
+            form: self.form,
+            region: self.region,
+            beam: &self.beam,
+        }
+    }
+
     /// Patches that hold every one of these rays that can meet the surface.
-    pub(super) fn patches(
-        &self,
-        sight: Sight<'_>,
-        frustum: Option<&Frustum>,
-        pixels: &Pixels<'_>,
-    ) -> Vec<Patch> {
+    pub(super) fn patches(&self, pixels: &Pixels<'_>) -> Vec<Patch> {
         let mut patches = match *pixels {
             Pixels::Rows { width, ref rows } => self.tiles(width, rows.clone()),
             Pixels::Listed(points) => {
@@ -71,7 +85,7 @@ impl Clearance {
         };
         patches.retain(|patch| patch.start < f64::INFINITY);
         if pixels.side() == TILE {
-            self.march(sight, frustum, TILE, &mut patches);
+            self.march(TILE, &mut patches);
             patches.retain(|patch| patch.start < f64::INFINITY);
         }
         patches
@@ -98,8 +112,9 @@ impl Clearance {
         (start.filter(|_| x >= 0.0 && y >= 0.0)).map_or(-1.0, |&start| start.into())
     }
 
-    fn march(&self, sight: Sight<'_>, frustum: Option<&Frustum>, side: u32, patches: &mut [Patch]) {
-        if let Some(frustum) = frustum.filter(|_| !patches.is_empty()) {
+    fn march(&self, side: u32, patches: &mut [Patch]) {
+        if let Some(frustum) = self.frustum.as_ref().filter(|_| !patches.is_empty()) {
+            let sight = self.sight();
             in_lanes!(self.level, zero: f64s => cpu::march(zero, (sight, frustum), side, patches));
         }
     }

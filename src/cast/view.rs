@@ -10,8 +10,7 @@ use glam::DVec3;
 
 use super::beam::Beam;
 use super::clearance::Clearance;
-use super::cpu::{self, Isolated, Normal, Polisher, Sight, Tracked, Untracked, in_lanes};
-use super::frustum::Frustum;
+use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
 use super::gpu::Record;
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
@@ -20,7 +19,7 @@ use super::stats::Rung;
 use super::{Hit, Query, Ray, RayGrid};
 use crate::algebra::Watch;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, packets};
-use crate::surface::{Extent, Placement, Region, Surface};
+use crate::surface::{Extent, Placement, Surface};
 
 /// The rays that the host settles at a time, which fit a core's cache.
 const SHEET: usize = 2048;
@@ -57,10 +56,7 @@ pub(crate) struct View<'a> {
 struct Subject<'a> {
     index: u32,
     placement: &'a Arc<Placement>,
-    region: &'a Region,
-    beam: Beam,
-    frustum: Option<Frustum>,
-    clearance: Clearance,
+    clearance: Clearance<'a>,
 }
 
 /// The nearest hits so far, for the rays that are being traced.
@@ -88,21 +84,15 @@ impl<'a> View<'a> {
             if let Some(gpu) = machine.gpu() {
                 gpu.prepare_camera(placement);
             }
-            let form = &placement.form;
-            let frustum = Frustum::new(form, &beam);
-            let sight = Sight {
-                form,
-                region,
-                beam: &beam,
-            };
-            let clearance = Clearance::new(machine.level, sight, frustum.as_ref(), grid.size);
             Some(Some(Subject {
                 index: index as u32,
                 placement,
-                region,
-                beam,
-                frustum,
-                clearance,
+                clearance: Clearance::new(
+                    machine.level,
+                    (&placement.form, region),
+                    beam,
+                    grid.size,
+                ),
             }))
         };
         let subjects: Option<Vec<_>> = match machine.lowest {
@@ -159,10 +149,11 @@ impl<'a> View<'a> {
     /// Takes the rays along one surface, through both floating-point rungs.
     fn cross(&self, subject: &Subject<'_>, pixels: &Pixels<'_>, nearest: &mut Nearest<'_>) {
         let (level, side) = (self.machine.level, pixels.side());
-        let (sight, frustum) = (subject.sight(), subject.frustum.as_ref());
-        let patches = subject.clearance.patches(sight, frustum, pixels);
+        let clearance = &subject.clearance;
+        let (sight, frustum) = (clearance.sight(), clearance.frustum.as_ref());
+        let patches = clearance.patches(pixels);
         let records = (self.machine.gpu())
-            .and_then(|gpu| gpu.search_beam(subject.placement, &subject.beam, &patches, side));
+            .and_then(|gpu| gpu.search_beam(subject.placement, sight.beam, &patches, side));
         let mut records = records.as_ref().map(|records| records.chunks(SHEET));
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {
@@ -200,7 +191,7 @@ impl<'a> View<'a> {
         }
         let mut rest = sheet.select(&undecided);
         in_lanes!(self.machine.level, zero: f64s => {
-            cpu::search_beam::<_, Untracked<_>>(zero, subject.sight(), &mut rest)
+            cpu::search_beam::<_, Untracked<_>>(zero, subject.clearance.sight(), &mut rest)
         });
         for (index, &at) in undecided.iter().enumerate() {
             (sheet.lo[at], sheet.hi[at]) = (rest.lo[index], rest.hi[index]);
@@ -223,7 +214,7 @@ impl<'a> View<'a> {
         nearest: &mut Nearest<'_>,
     ) {
         let mut polisher = Polisher::<V, V>::new(zero, subject.placement, Normal::OfAPixel);
-        let Beam { t_mid, t_half, .. } = subject.beam;
+        let Beam { t_mid, t_half, .. } = *subject.clearance.sight().beam;
         let blur = zero + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(4);
         let [constant, slope] = self.grid.tolerance();
         let infinity = zero + f64::INFINITY;
@@ -325,16 +316,6 @@ impl<'a> View<'a> {
         let nearest = self.surfaces.iter().map(distance).fold(f64::MAX, f64::min);
         let t = nearest / (1.0 + self.grid.radius());
         ((constant + slope * t) / 1024.0).min(f64::MAX)
-    }
-}
-
-impl Subject<'_> {
-    fn sight(&self) -> Sight<'_> {
-        Sight {
-            form: &self.placement.form,
-            region: self.region,
-            beam: &self.beam,
-        }
     }
 }
 

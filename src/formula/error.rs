@@ -41,17 +41,21 @@ impl Span {
     }
 
     pub(super) fn fault(self, message: impl Into<String>) -> Fault {
-        Fault {
+        Fault(Box::new(Cause {
             span: self,
             message: message.into(),
             help: None,
-        }
+        }))
     }
 }
 
-/// A refusal that has not yet been set in its text.
+/// A refusal that has not yet been set in its text. It is boxed to keep the parser's frames small,
+/// so that the deepest nesting fits a small stack even in an unoptimised build.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(super) struct Fault(Box<Cause>);
+
+#[derive(Debug)]
+struct Cause {
     span: Span,
     message: String,
     help: Option<String>,
@@ -61,14 +65,19 @@ pub(super) struct Fault {
 const CONTEXT: usize = 36;
 
 impl Fault {
-    pub(super) fn help(self, help: impl Into<String>) -> Self {
-        let help = Some(help.into());
-        Self { help, ..self }
+    pub(super) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
     }
 
     /// Sets the fault in the formula's text, or in that of a parameter's value.
     pub(super) fn locate(self, parameter: Option<&str>, text: &str) -> FormulaError {
-        let (before, after) = text.split_at(self.span.start);
+        let Cause {
+            span,
+            message,
+            help,
+        } = *self.0;
+        let (before, after) = text.split_at(span.start);
         let line = before.matches('\n').count() + 1;
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.lines().next().unwrap_or_default();
@@ -79,7 +88,7 @@ impl Fault {
             None => before.into(),
         };
         let rest = abridge(after);
-        let marked = self.span.of(text).chars().take(rest.chars().count());
+        let marked = span.of(text).chars().take(rest.chars().count());
         let indent = " ".repeat(lead.chars().count());
         let carets = "^".repeat(marked.count().max(1));
         let excerpt = (lead + &rest).replace(char::is_control, " ");
@@ -88,10 +97,9 @@ impl Fault {
             Some(name) => format!("parameter `{}`", abridge(name)),
             None => "formula".into(),
         };
-        let message = self.message;
         let _ = write!(report, ", line {line}, column {column}: {message}");
         let _ = write!(report, "\n    {excerpt}\n    {indent}{carets}");
-        if let Some(help) = self.help {
+        if let Some(help) = help {
             let _ = write!(report, "\n  help: {help}");
         }
         FormulaError { report }

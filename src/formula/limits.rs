@@ -11,7 +11,7 @@ pub(super) const NESTING: usize = 256;
 /// The longest formula, in bytes, and the most that all its parameters may have together.
 pub(crate) const LENGTH: usize = 2 << 20;
 /// The most work. A unit is about one product of two machine words, or a nanosecond.
-const WORK: usize = 800_000_000;
+pub(super) const WORK: usize = 800_000_000;
 /// The most that the formulas of one scene may [cost](super::Formula::cost), before its last.
 pub(crate) const SCENE_COST: usize = 4 * WORK;
 /// The work of reading one byte of text.
@@ -26,6 +26,7 @@ pub(super) enum Limit {
     Nesting,
     Length(usize),
     Work,
+    RepeatedFactors,
 }
 
 impl Limit {
@@ -52,6 +53,10 @@ impl fmt::Display for Limit {
             Self::Work => write!(
                 f,
                 "the work to expand this is over the limit of {WORK} steps"
+            ),
+            Self::RepeatedFactors => write!(
+                f,
+                "the work to remove its repeated factors is over the limit of {WORK} steps"
             ),
         }
     }

@@ -46,6 +46,18 @@ pub(crate) struct Formula<P = Trivariate> {
     pub(crate) cost: usize,
 }
 
+impl Formula {
+    /// The polynomial without its repeated factors. Finding that adds to the cost.
+    pub(crate) fn square_free_part(&mut self) -> Result<Trivariate, FormulaError> {
+        let refusal =
+            || FormulaError::without_place(format!("formula: {}", Limit::RepeatedFactors));
+        let found = self.polynomial.square_free_part_within(limits::WORK);
+        let (part, work) = found.ok_or_else(refusal)?;
+        self.cost += work;
+        Ok(part)
+    }
+}
+
 /// Reads a formula. Each parameter is a name and a constant expression, which may use the others in
 /// any order. Of two with one name, the later counts.
 pub(crate) fn read(formula: &str, parameters: &[(&str, &str)]) -> Result<Formula, FormulaError> {

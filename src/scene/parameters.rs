@@ -70,8 +70,8 @@ impl<'a> Overrides<'a> {
     ) -> Result<Surface, crate::Error> {
         if self.cost > SCENE_COST {
             return Err(crate::Error::Scene(format!(
-                "the work to expand and keep the scene's formulas is over the limit of {} steps",
-                SCENE_COST
+                "the work to expand and keep the scene's formulas is over the limit of \
+                 {SCENE_COST} steps"
             )));
         }
         let parameters = equation

@@ -93,7 +93,7 @@ impl Surface {
             let cause = "the polynomial is zero, so every point would be on the surface";
             return Err(Error::Coefficients(cause.into()));
         }
-        Ok(Self::of(&polynomial))
+        Ok(Self::of(polynomial.square_free_part()))
     }
 
     /// With what else was learnt from the formula.
@@ -101,19 +101,19 @@ impl Surface {
         text: &str,
         parameters: &[(&str, &str)],
     ) -> Result<(Self, formula::Formula), Error> {
-        let formula = formula::read(text, parameters)?;
+        let mut formula = formula::read(text, parameters)?;
         let varies = !formula.used_parameters.is_empty();
         let surface = Self {
             has_rounded_constants: formula.has_rounded_constants,
             family: varies.then(|| Arc::new(Family::new(text, parameters))),
-            ..Self::of(&formula.polynomial)
+            ..Self::of(formula.square_free_part()?)
         };
         Ok((surface, formula))
     }
 
-    pub(crate) fn of(polynomial: &Trivariate) -> Self {
+    fn of(square_free: Trivariate) -> Self {
         Self {
-            polynomial: Arc::new(polynomial.square_free_part()),
+            polynomial: Arc::new(square_free),
             has_rounded_constants: false,
             family: None,
             bounds: None,

@@ -49,9 +49,7 @@ impl Tests {
     ) {
         self.apart(backends, module, name, move |backend, rng| {
             let _turn = TURN.read().unwrap_or_else(PoisonError::into_inner);
-            let engine = shared_engine(backend);
-            test(engine, rng);
-            assert_still_on(backend, engine);
+            with_shared_engine(backend, |engine| test(engine, rng));
         });
     }
 
@@ -65,9 +63,7 @@ impl Tests {
     ) {
         self.apart(backends, module, name, move |backend, rng| {
             let _turn = TURN.write().unwrap_or_else(PoisonError::into_inner);
-            let engine = shared_engine(backend);
-            test(engine, rng);
-            assert_still_on(backend, engine);
+            with_shared_engine(backend, |engine| test(engine, rng));
         });
     }
 
@@ -119,6 +115,12 @@ pub fn shared_engine(backend: Backend) -> &'static Engine {
         Backend::Exact => &EXACT,
         _ => &ON_CPU,
     }
+}
+
+fn with_shared_engine(backend: Backend, test: impl FnOnce(&Engine)) {
+    let engine = shared_engine(backend);
+    test(engine);
+    assert_still_on(backend, engine);
 }
 
 pub fn open(backend: Backend) -> Engine {

@@ -4,6 +4,8 @@
 //! rounded. So the terms that cancel are gone before `f32` sees them, and a ray's coefficients are
 //! plain sums with one bound on rounding for the whole tile. See `docs/error-bound.md`.
 
+use std::sync::LazyLock;
+
 use fearless_simd::Level;
 
 use super::camera::{Sight, range_of};
@@ -14,7 +16,7 @@ use crate::cast::beam::{Beam, Opening};
 use crate::cast::frustum::{Frustum, monomials, place};
 use crate::cast::sheet::{Patch, Sheet, TILE, TILE_RAYS};
 use crate::cast::span::FINE_GRAIN;
-use crate::float::{Arithmetic, Lanes, Mask, Pair, packets, power_of_two};
+use crate::float::{Arithmetic, Lanes, Mask, Pair, power_of_two};
 use crate::roots::Noisy;
 
 /// The tiles that are expanded together.
@@ -67,7 +69,7 @@ pub(super) fn expand<V: Lanes<Scalar = f64>>(
     tiles: &[Patch],
 ) -> Vec<[f32; GROUP]> {
     let (degree, each) = (frustum.degree, form_length(frustum));
-    let (coefficient, monomial, sum) = (2, degree, place([degree + 1, 0]) / 2 + 3);
+    let (coefficient, monomial, sum) = (2, 1, place([degree + 1, 0]) / 2 + 3);
     let rounding = single.gamma(coefficient + monomial + sum + search::roundings(degree));
 
     let mut forms = vec![[0.0; GROUP]; tiles.len().div_ceil(GROUP) * each];
@@ -129,100 +131,129 @@ pub(super) fn search<V: Lanes<Scalar = f32>>(
     (tiles, forms): (&[Patch], &[[f32; GROUP]]),
     sheet: &mut Sheet,
 ) -> Vec<Patch> {
-    let (degree, each) = (frustum.degree, form_length(frustum));
-    let weights = weights(zero, degree);
-    let (mut coefficients, mut noise) = (vec![zero; degree + 1], vec![zero; degree + 1]);
-    let opening = Opening::at_degree(degree);
-    let infinity = zero + f64::INFINITY;
-    let mut again = Vec::new();
+    let mut searcher = Searcher {
+        zero,
+        sight,
+        frustum,
+        opening: Opening::at_degree(frustum.degree),
+        weights: &WEIGHTS,
+        coefficients: vec![zero; frustum.degree + 1],
+        noise: vec![zero; frustum.degree + 1],
+    };
+    let (each, mut again) = (form_length(frustum), Vec::new());
     for (index, tile) in tiles.iter().enumerate() {
-        let (mut stalled, mut reached) = (0, 0.0);
-        for (packet, weights) in
-            packets(TILE_RAYS, V::LEN).zip(weights.chunks(place([degree + 1, 0])))
-        {
-            let at = tile.ray + packet.start;
-            let (lo, hi) = (zero.load(&sheet.lo[at..]), zero.load(&sheet.hi[at..]));
-            let is_open = lo.lt(infinity) & !hi.lt(infinity);
-            if !is_open.any() {
-                continue;
-            }
-            let (_, _, [from, to]) = range_of(zero, sight, sheet, at);
-            let active = is_open & from.le(to);
-            let (mut new_lo, mut new_hi) = (V::select(is_open, infinity, lo), hi);
-            if active.any() {
-                let mut form = &forms[index / GROUP * each..];
-                for power in 0..=degree {
-                    let terms;
-                    (terms, form) = form.split_at(1 + frustum.lines_with(power));
-                    noise[power] = zero.splat(terms[0][index % GROUP]);
-                    // Two sums in turn, so that neither waits for itself.
-                    let mut sums = (zero, zero);
-                    for (term, &weight) in terms[1..].iter().zip(weights) {
-                        sums = (
-                            sums.1,
-                            zero.splat(term[index % GROUP]).mul_add(weight, sums.0),
-                        );
-                    }
-                    coefficients[power] = sums.0 + sums.1;
-                }
-                let anchor = zero + tile.start;
-                let search = Search {
-                    range: [
-                        V::select(active, from - anchor, zero),
-                        V::select(active, to - anchor, zero),
-                    ],
-                    far_degree: zero - 1.0,
-                    first_width: opening.first_width,
-                    grain: zero + FINE_GRAIN,
-                    active,
-                };
-                let found = search
-                    .first_root(Noisy {
-                        coefficients: &coefficients,
-                        noise: &noise,
-                    })
-                    .shifted(anchor);
-                (new_lo, new_hi) = (
-                    V::select(active, found.lo, new_lo),
-                    V::select(active, found.hi, hi),
-                );
-
-                // A ray that has not moved, though the expansion was at hand, needs more digits.
-                let has_hope = found.lo.gt(from) | (from - anchor).abs().gt(zero + opening.lead);
-                for lane in
-                    (active & has_hope & found.lo.lt(infinity) & !found.hi.lt(infinity)).lanes()
-                {
-                    (stalled, reached) = (stalled + 1, reached + found.lo.lane(lane));
-                }
-            }
-            new_lo.store(&mut sheet.lo[at..]);
-            new_hi.store(&mut sheet.hi[at..]);
+        let form = (&forms[index / GROUP * each..], index % GROUP);
+        let mut stalled = Stalled::default();
+        for first in (0..TILE_RAYS).step_by(V::LEN) {
+            searcher.resume(tile, form, first, sheet, &mut stalled);
         }
-        if stalled >= FEWEST_RAYS {
-            let start = reached / f64::from(stalled);
+        if stalled.rays >= FEWEST_RAYS {
+            let start = stalled.reached / f64::from(stalled.rays);
             again.push(Patch { start, ..*tile });
         }
     }
     again
 }
 
-/// For each packet of a tile's rays, the value of each monomial in `a` and `b`.
-#[inline(always)]
-fn weights<V: Lanes>(zero: V, degree: usize) -> Vec<V> {
-    let side = TILE as usize;
-    let across_tile = |pixel: usize| (2 * pixel + 1) as f64 / side as f64 - 1.0;
-    let mut weights = Vec::new();
-    for packet in packets(TILE_RAYS, V::LEN) {
-        let across = zero.gather(|lane| across_tile((packet.start + lane) % side));
-        let down = zero.gather(|lane| across_tile((packet.start + lane) / side));
-        let first = weights.len();
-        for powers in monomials(degree) {
-            weights.push(match powers {
-                [0, 0] => zero + 1.0,
-                [0, b] => weights[first + place([0, b - 1])] * down,
-                [a, b] => weights[first + place([a - 1, b])] * across,
-            });
+/// The forms of a group of tiles, and which of them is meant.
+type TileForm<'a> = (&'a [[f32; GROUP]], usize);
+
+/// The rays of a tile that another expansion may decide.
+#[derive(Default)]
+struct Stalled {
+    rays: u32,
+    /// The sum of the places where they stopped.
+    reached: f64,
+}
+
+struct Searcher<'a, V> {
+    zero: V,
+    sight: Sight<'a>,
+    frustum: &'a Frustum,
+    opening: Opening,
+    weights: &'a [[f32; TILE_RAYS]],
+    /// The polynomials of the latest packet.
+    coefficients: Vec<V>,
+    noise: Vec<V>,
+}
+
+impl<V: Lanes<Scalar = f32>> Searcher<'_, V> {
+    /// Searches the undecided rays in one packet of a tile, from its ray `first` on.
+    #[inline(always)]
+    fn resume(
+        &mut self,
+        tile: &Patch,
+        form: TileForm<'_>,
+        first: usize,
+        sheet: &mut Sheet,
+        stalled: &mut Stalled,
+    ) {
+        let (zero, at) = (self.zero, tile.ray + first);
+        let (infinity, anchor) = (zero + f64::INFINITY, zero + tile.start);
+        let (lo, hi) = (zero.load(&sheet.lo[at..]), zero.load(&sheet.hi[at..]));
+        let is_open = lo.lt(infinity) & !hi.lt(infinity);
+        if !is_open.any() {
+            return;
+        }
+        let (_, _, [from, to]) = range_of(zero, self.sight, sheet, at);
+        let (active, lo) = (is_open & from.le(to), V::select(is_open, infinity, lo));
+        if !active.any() {
+            return lo.store(&mut sheet.lo[at..]);
+        }
+        let search = Search {
+            range: [
+                V::select(active, from - anchor, zero),
+                V::select(active, to - anchor, zero),
+            ],
+            far_degree: zero - 1.0,
+            first_width: self.opening.first_width,
+            grain: zero + FINE_GRAIN,
+            active,
+        };
+        let found = search.first_root(self.sum(form, first)).shifted(anchor);
+        V::select(active, found.lo, lo).store(&mut sheet.lo[at..]);
+        V::select(active, found.hi, hi).store(&mut sheet.hi[at..]);
+
+        // A ray that has not moved, though the expansion was at hand, needs more digits.
+        let has_hope = found.lo.gt(from) | (from - anchor).abs().gt(zero + self.opening.lead);
+        for lane in (active & has_hope & found.is_undecided()).lanes() {
+            stalled.rays += 1;
+            stalled.reached += found.lo.lane(lane);
         }
     }
-    weights
+
+    /// The polynomials along a tile's rays, from its ray `first` on.
+    #[inline(always)]
+    fn sum(&mut self, (mut form, tile): TileForm<'_>, first: usize) -> Noisy<'_, V> {
+        let zero = self.zero;
+        for power in 0..=self.frustum.degree {
+            let terms;
+            (terms, form) = form.split_at(1 + self.frustum.lines_with(power));
+            self.noise[power] = zero.splat(terms[0][tile]);
+            // Two sums in turn, so that neither waits for itself.
+            let mut sums = (zero, zero);
+            for (term, weights) in terms[1..].iter().zip(self.weights) {
+                let weight = zero.read(&weights[first..]);
+                sums = (sums.1, zero.splat(term[tile]).mul_add(weight, sums.0));
+            }
+            self.coefficients[power] = sums.0 + sums.1;
+        }
+        Noisy {
+            coefficients: &self.coefficients,
+            noise: &self.noise,
+        }
+    }
 }
+
+/// For each monomial in `a` and `b`, its value on each of a tile's rays. Each is exact in `f64`,
+/// and rounded once.
+static WEIGHTS: LazyLock<Vec<[f32; TILE_RAYS]>> = LazyLock::new(|| {
+    let side = TILE as usize;
+    let power = |pixel: usize, exponent: usize| -> f64 {
+        std::iter::repeat_n((2 * pixel + 1) as f64 / side as f64 - 1.0, exponent).product()
+    };
+    let weights = |[a, b]: [usize; 2]| {
+        std::array::from_fn(|ray| (power(ray % side, a) * power(ray / side, b)) as f32)
+    };
+    Vec::from_iter(monomials(Frustum::TILE_DEGREE_LIMIT).map(weights))
+});
