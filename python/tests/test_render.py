@@ -66,9 +66,8 @@ def test_the_camera_moves(options: dict[str, object], pixels: list[list[int]]) -
 )
 def test_each_option_changes_the_picture(options: dict[str, object]) -> None:
     umbrella = Surface("x^2 = y^2 z", bounds=1)
-    assert np.any(
-        umbrella.render(24, samples=1, **options).pixels != umbrella.render(24, samples=1)
-    )
+    plain = umbrella.render(24, samples=1, turn=(90, 20))
+    assert np.any(umbrella.render(24, samples=1, turn=(90, 20), **options).pixels != plain.pixels)
 
 
 @pytest.mark.parametrize(

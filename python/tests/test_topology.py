@@ -10,7 +10,8 @@ def test_the_torus(torus: Surface) -> None:
     topology = torus.topology()
     assert (topology.components, topology.euler_characteristic) == (1, 0)
     assert topology.component_details == (Component(2, 0, compact=True, smooth=True, genus=1),)
-    assert topology.arrangement == Arrangement(vertices=0, edges=2, faces=3)
+    # The vertex is on the axis, where the polynomial is (z^2 + 3)^2.
+    assert topology.arrangement == Arrangement(vertices=1, edges=2, faces=3)
     assert [cell.dimension for cell in topology.cells] == [1, 1, 2, 2]
     assert topology.cells[3].boundary == (0, 1)
 
