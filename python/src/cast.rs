@@ -4,8 +4,9 @@
 //! made on all cores while they are in the cache, and the batch is never held twice.
 
 use numpy::{PyArray1, PyArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use quadray::{Backend, Hit, Surface};
+use quadray::{Backend, Error, Hit, Surface};
 use rayon::prelude::*;
 
 use crate::error::{choose, exception};
@@ -88,7 +89,7 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     fn first(&self, mut table: Table, stop: Stop) -> PyResult<()> {
-        let engine = self.start(stop)?;
+        let engine = self.heeding(stop);
         let parts = (0..self.pieces()).map(|number| {
             let indices = self.rays.piece(number, self.size);
             (table.take(indices.len()), indices)
@@ -99,12 +100,12 @@ impl Batch<'_> {
                 part.fill(indices.zip(engine.first_hits(self.surfaces, &rays)?));
                 Ok(())
             })
-            .map_err(exception)
+            .map_err(|error| self.exception(error))
     }
 
     /// The rows of each piece. A ray with no root has one, a miss.
     fn all(&self, stop: Stop) -> PyResult<Vec<Vec<(usize, Hit)>>> {
-        let engine = self.start(stop)?;
+        let engine = self.heeding(stop);
         let rows = |number| {
             let indices = self.rays.piece(number, self.size);
             let all = engine.all_hits(self.surfaces, &self.rays.gather(indices.clone()))?;
@@ -116,11 +117,11 @@ impl Batch<'_> {
             Ok(rows)
         };
         let pieces: Result<_, _> = (0..self.pieces()).into_par_iter().map(rows).collect();
-        pieces.map_err(exception)
+        pieces.map_err(|error| self.exception(error))
     }
 
     fn any(&self, kinds: &mut [u8], stop: Stop) -> PyResult<()> {
-        let engine = self.start(stop)?;
+        let engine = self.heeding(stop);
         (kinds.par_chunks_mut(self.size).enumerate())
             .try_for_each(|(number, kinds)| {
                 let rays = self.rays.gather(self.rays.piece(number, self.size));
@@ -129,13 +130,20 @@ impl Batch<'_> {
                 }
                 Ok(())
             })
-            .map_err(exception)
+            .map_err(|error| self.exception(error))
     }
 
-    /// Refuses a bad ray before any is cast, and gives an engine that heeds `stop`.
-    fn start(&self, stop: Stop) -> PyResult<quadray::Engine> {
-        self.rays.check(self.size)?;
-        Ok(self.engine.with_cancellation(move || stop.is_set()))
+    fn heeding(&self, stop: Stop) -> quadray::Engine {
+        self.engine.with_cancellation(move || stop.is_set())
+    }
+
+    /// The engine counts a bad ray from the start of its piece, which need not be the first with one.
+    fn exception(&self, error: Error) -> PyErr {
+        match error {
+            Error::Ray { .. } => self.rays.first_defect(),
+            _ => None,
+        }
+        .map_or_else(|| exception(error), PyValueError::new_err)
     }
 
     fn pieces(&self) -> usize {

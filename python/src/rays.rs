@@ -4,10 +4,8 @@ use std::ops::Range;
 
 use numpy::ndarray::{ArrayView1, ArrayView2};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use quadray::Ray;
-use rayon::prelude::*;
 
 /// Origins, directions, `tmin`, `tmax` and `leaving`: aligned, of one length, and of any stride.
 #[derive(FromPyObject)]
@@ -38,13 +36,20 @@ impl Vectors<PyReadonlyArray2<'_, f64>, PyReadonlyArray2<'_, f32>> {
 }
 
 impl View<'_> {
-    #[inline]
+    #[inline(always)]
     fn get(&self, row: usize) -> [f64; 3] {
         match self {
-            Self::Double(array) => [0, 1, 2].map(|axis| array[[row, axis]]),
-            Self::Single(array) => [0, 1, 2].map(|axis| array[[row, axis]].into()),
+            Self::Double(array) => vector(array, row),
+            Self::Single(array) => vector(array, row),
         }
     }
+}
+
+/// Spelled out, since `map` is not inlined here, and that shows in the time of the cheapest query.
+#[inline(always)]
+fn vector<T: Copy + Into<f64>>(array: &ArrayView2<T>, row: usize) -> [f64; 3] {
+    let part = |axis| array[[row, axis]].into();
+    [part(0), part(1), part(2)]
 }
 
 /// The arrays as any thread may read them.
@@ -81,14 +86,12 @@ impl<'a> Rays<'a> {
     }
 
     /// Names the first ray that the engine would refuse, by its place among them all.
-    pub fn check(&self, size: usize) -> PyResult<()> {
-        let defect = |index| Some(format!("ray {index}: {}", self.get(index).defect()?));
-        let pieces = (0..self.len().div_ceil(size)).into_par_iter();
-        let first = pieces.find_map_first(|number| self.piece(number, size).find_map(defect));
-        first.map_or(Ok(()), |message| Err(PyValueError::new_err(message)))
+    pub fn first_defect(&self) -> Option<String> {
+        (0..self.len())
+            .find_map(|index| Some(format!("ray {index}: {}", self.get(index).defect()?)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, index: usize) -> Ray {
         let mut ray = Ray::new(self.origins.get(index), self.directions.get(index))
             .within(self.tmin[index], self.tmax[index]);
