@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::gpu::{self, Adapter, Choice, Gpu};
+use super::hit::Part;
 use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
 use super::stats::{Rung, Stats};
@@ -224,14 +225,12 @@ impl Engine {
         let size = self.batch_size(surfaces, rays);
         let parts = rays.par_chunks(size).with_max_len(1).map(|rays| {
             check(rays)?;
-            self.climb(surfaces, (rays, &mut []), Query::All, true)
+            let answers = self.climb(surfaces, (rays, &mut []), Query::All, true)?;
+            Ok(Part::new(rays.len(), &answers.all))
         });
-        let parts: Result<Vec<_>, _> = parts.collect();
-        let mut all = AllHits::default();
-        for answers in parts.map_err(|error| first_defect(rays, error))? {
-            all.append(answers.rungs.len(), answers.all);
-        }
-        Ok(all)
+        let parts: Result<_, _> = parts.collect();
+        let parts = parts.map_err(|error| first_defect(rays, error))?;
+        Ok(AllHits { parts })
     }
 
     /// [`Engine::first_hits`] for one ray, on the calling thread and with no trip to the GPU.

@@ -1,5 +1,7 @@
 //! The answer.
 
+use std::fmt;
+
 /// How a ray meets a surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum HitKind {
@@ -55,8 +57,16 @@ impl Hit {
 }
 
 /// Every hit of each ray of a batch.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub struct AllHits {
+    /// As the tasks made them, since joining them on one thread would add a third to the query's
+    /// time. None is empty, and all but the last have the same number of rays.
+    pub(super) parts: Vec<Part>,
+}
+
+/// The hits of a run of rays.
+#[derive(Clone)]
+pub(super) struct Part {
     hits: Vec<Hit>,
     /// For each ray, where its hits end.
     ends: Vec<usize>,
@@ -65,27 +75,51 @@ pub struct AllHits {
 impl AllHits {
     /// The hits of the ray with this index, ascending; `None` if the batch had no such ray.
     pub fn get(&self, ray: usize) -> Option<&[Hit]> {
-        (ray < self.ends.len()).then(|| self.of(ray))
+        (ray < self.rays()).then(|| self.of(ray))
     }
 
     /// The hits of each ray in turn, none for a miss.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Hit]> {
-        (0..self.ends.len()).map(|ray| self.of(ray))
+        (0..self.rays()).map(|ray| self.of(ray))
+    }
+
+    fn rays(&self) -> usize {
+        (self.parts.split_last()).map_or(0, |(last, others)| {
+            others.len() * self.parts[0].ends.len() + last.ends.len()
+        })
     }
 
     fn of(&self, ray: usize) -> &[Hit] {
-        let start = ray.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.hits[start..self.ends[ray]]
+        let size = self.parts[0].ends.len();
+        let (Part { hits, ends }, ray) = (&self.parts[ray / size], ray % size);
+        let start = ray.checked_sub(1).map_or(0, |before| ends[before]);
+        &hits[start..ends[ray]]
     }
+}
 
-    /// Adds this many rays, given each hit with its ray's index among them, in order.
-    pub(super) fn append(&mut self, rays: usize, hits: Vec<(usize, Hit)>) {
-        let mut hits = hits.into_iter().peekable();
-        for ray in 0..rays {
-            while let Some((_, hit)) = hits.next_if(|hit| hit.0 == ray) {
-                self.hits.push(hit);
-            }
-            self.ends.push(self.hits.len());
+impl PartialEq for AllHits {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl fmt::Debug for AllHits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl Part {
+    /// For this many rays, given each hit with its ray's index among them, in order.
+    pub(super) fn new(rays: usize, hits: &[(usize, Hit)]) -> Self {
+        let mut end = 0;
+        let end_of = |ray| {
+            end += hits[end..].iter().take_while(|hit| hit.0 == ray).count();
+            end
+        };
+        Self {
+            ends: (0..rays).map(end_of).collect(),
+            hits: hits.iter().map(|hit| hit.1).collect(),
         }
     }
 }
