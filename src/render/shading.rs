@@ -11,24 +11,20 @@ use super::framing::Shot;
 use super::lighting::{Lighting, Source};
 use crate::Scene;
 use crate::cast::Sample;
-use crate::float::{Lanes, Mask, Packed, Xyz, packets};
+use crate::float::{Lanes, Mask, Packed, Pair, Xyz, packets};
 use crate::scene::{Material, Shading};
 
 pub(super) struct Shader {
     /// Back along the ray through the picture's top left corner, and its steps in `x` and `y`.
     eye: [DVec3; 3],
     /// The front and then the back of each surface.
-    coats: Vec<Coat>,
+    coats: Vec<[Coat; 2]>,
     ambient: DVec3,
     lamps: Vec<Lamp>,
 }
 
-/// A material, in linear light.
-struct Coat {
-    color: [f32; 3],
-    specular: f32,
-    shininess: f32,
-}
+/// A material: its red, green and blue in linear light, then its `specular` and `shininess`.
+type Coat = [f32; 5];
 
 /// A directional light, in the world's axes and in linear light.
 struct Lamp {
@@ -61,13 +57,10 @@ impl Shader {
         let lamps = lamps.collect::<Option<_>>()?;
         let eye = |x, y| -DVec3::from(shot.grid.ray(x, y).direction);
         let corner = eye(0.0, 0.0);
-        let materials = scene
-            .materials
-            .iter()
-            .flat_map(|sides| [sides.front, sides.back]);
+        let coats = (scene.materials.iter()).map(|sides| [sides.front, sides.back].map(coat));
         Some(Self {
             eye: [corner, eye(1.0, 0.0) - corner, eye(0.0, 1.0) - corner],
-            coats: materials.map(Coat::new).collect(),
+            coats: coats.collect(),
             ambient: lighting.ambient.as_dvec3(),
             lamps,
         })
@@ -93,8 +86,8 @@ impl Shader {
         mut paint: impl FnMut(usize, Vec3A),
     ) -> bool {
         let mut has_singular = false;
-        let zero = Packed::<S, S::f32s>::zero(simd);
-        for packet in packets(samples.len(), Packed::<S, S::f32s>::LEN) {
+        let zero = Pair::of(Packed::<S, S::f32s>::zero(simd));
+        for packet in packets(samples.len(), Pair::<Packed<S, S::f32s>>::LEN) {
             let is_hit = |&index: &usize| samples[index].depth < f64::INFINITY;
             if !packet.clone().any(|index| is_hit(&index)) {
                 continue;
@@ -143,10 +136,7 @@ impl Shader {
         let normal = gradient * facing.sign();
         let mirrored = gradient * (facing * 2.0) - eye;
 
-        let behind = facing.lt(zero).bits();
-        let coat =
-            |lane| &self.coats[2 * sample(lane).surface as usize + (behind >> lane & 1) as usize];
-        let shininess = zero.gather(|lane| coat(lane).shininess.into());
+        let [red, green, blue, specular, shininess] = self.coats(facing, sample);
 
         let mut matte = Xyz::constant(zero, self.ambient);
         let mut gloss = Xyz::constant(zero, DVec3::ZERO);
@@ -161,14 +151,35 @@ impl Shader {
             matte = matte + color * incidence;
             gloss = gloss + color * (risen * lobe(mirrored.dot(towards), shininess));
         }
-        let color = Xyz::gather(zero, |lane| coat(lane).color.map(f64::from));
-        let gloss = gloss * zero.gather(|lane| coat(lane).specular.into());
         let light = Xyz {
-            x: (color.x * matte.x + gloss.x).min(one),
-            y: (color.y * matte.y + gloss.y).min(one),
-            z: (color.z * matte.z + gloss.z).min(one),
+            x: (red * matte.x + gloss.x * specular).min(one),
+            y: (green * matte.y + gloss.y * specular).min(one),
+            z: (blue * matte.z + gloss.z * specular).min(one),
         };
         (light, vanishes.any())
+    }
+
+    /// The [`Coat`] that each lane's sample shows. A packet seldom spans two surfaces, so this goes
+    /// surface by surface rather than lane by lane.
+    #[inline(always)]
+    fn coats<'a, V: Lanes>(&self, facing: V, sample: impl Fn(usize) -> &'a Sample) -> [V; 5] {
+        let zero = facing.constant(0.0);
+        let surfaces = zero.gather(|lane| f64::from(sample(lane).surface));
+        let (mut coats, mut waiting) = ([zero; 5], zero.le(zero));
+        while let Some(lane) = waiting.lanes().next() {
+            let [front, back] = &self.coats[sample(lane).surface as usize];
+            let shown = (surfaces - surfaces.lane(lane)).abs().le(zero);
+            for (field, coat) in coats.iter_mut().enumerate() {
+                let side = V::select(
+                    facing.lt(zero),
+                    zero.constant(back[field].into()),
+                    zero.constant(front[field].into()),
+                );
+                *coat = V::select(shown, side, *coat);
+            }
+            waiting = waiting & !shown;
+        }
+        coats
     }
 }
 
@@ -187,14 +198,9 @@ fn lobe<V: Lanes>(cosine: V, exponent: V) -> V {
     fourth * fourth
 }
 
-impl Coat {
-    fn new(material: Material) -> Self {
-        Self {
-            color: material.color.linear().into(),
-            specular: material.specular,
-            shininess: material.shininess,
-        }
-    }
+fn coat(material: Material) -> Coat {
+    let [red, green, blue] = material.color.linear().into();
+    [red, green, blue, material.specular, material.shininess]
 }
 
 #[cfg(test)]

@@ -3,13 +3,14 @@
 use crate::cast::beam::Beam;
 use crate::cast::frustum::{Frustum, place};
 use crate::cast::sheet::Patch;
-use crate::float::Lanes;
+use crate::float::{Lanes, power_of_two};
 use crate::roots::shift;
 
 pub(super) struct Expansion<'a, V> {
     frustum: &'a Frustum,
-    /// Half the side of a square, in pixels.
+    /// Half the side of a square, in pixels, and its binary logarithm.
     half: f64,
+    log_half: i32,
     /// The middle ray's offset from the beam's reference.
     offset: [V; 2],
     /// The form about the middle ray, laid out as the frustum's.
@@ -30,6 +31,7 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
         Self {
             frustum,
             half: f64::from(side) / 2.0,
+            log_half: side.ilog2() as i32 - 1,
             offset: [zero; 2],
             about_ray: vec![zero; frustum.coefficients.len()],
             about_point: vec![zero; frustum.coefficients.len()],
@@ -77,7 +79,7 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
                 moved: &mut self.about_point[lines],
                 sway: (order > 0).then_some(&mut self.sway[..]),
                 stride,
-                scale: self.half.powi(order as i32),
+                scale: power_of_two(self.log_half * order as i32),
             };
             macro_rules! unrolled {
                 ($($length:literal)*) => {
