@@ -69,7 +69,7 @@ def main() -> None:
     )
 
     install_from_debian("povray", "time")
-    fidget = build(FIDGET, "fidget-peer")
+    fidget = build(FIDGET, "fidget-peer", is_example=True)
     quadray = arguments.quadray.resolve() if arguments.quadray else build(suite.ROOT, "quadray")
 
     records = []

@@ -58,12 +58,13 @@ def install_from_debian(*programs: str) -> None:
             subprocess.run([*apt, *action], stdout=2, check=True)
 
 
-def build(package: Path, program: str) -> Path:
+def build(package: Path, program: str, *, is_example: bool = False) -> Path:
     """Builds a cargo package's program for release."""
     target = package / "target"
     command = ["cargo", "build", "--release", "--locked", "--target-dir", str(target)]
+    command += ["--example" if is_example else "--bin", program]
     subprocess.run(command, cwd=package, check=True)
-    return target / "release" / program
+    return target / "release" / ("examples" if is_example else "") / program
 
 
 class Quadray:
