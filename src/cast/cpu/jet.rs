@@ -58,45 +58,50 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             *power = last;
         }
 
-        // Each register holds a value and its derivatives in x, y and z.
-        let (mut row, mut total) = ([nothing; 4], [nothing; 4]);
-        let (mut row_size, mut total_size) = (zero, zero);
+        // Each register holds a value and its derivatives in x, y and z. A row has a loop of its
+        // own, so that the compiler spills `total` first where registers are few.
+        let (mut total, mut total_size) = ([nothing; 4], zero);
         let mut coefficients = form.coefficients.iter().zip(&form.tails);
-        let parts = if GRADIENT { 4 } else { 1 };
-        for step in &form.scheme.steps {
-            match *step {
-                Step::Term { power } => {
-                    let (&head, &tail) = coefficients.next().expect("one a term");
-                    let coefficient = R::from_parts(zero.rounded(head), zero.splat(tail));
-                    let (power, slope, size) = self.powers[usize::from(power)];
-                    row[0] = coefficient.times_plus(power, row[0]);
+        let mut steps = form.scheme.steps.iter().peekable();
+        while steps.peek().is_some() {
+            let (mut row, mut row_size) = ([nothing; 4], zero);
+            loop {
+                match steps.next() {
+                    Some(&Step::Term { power }) => {
+                        let (&head, &tail) = coefficients.next().expect("one a term");
+                        let coefficient = R::from_parts(zero.rounded(head), zero.splat(tail));
+                        let (power, slope, size) = self.powers[usize::from(power)];
+                        row[0] = coefficient.times_plus(power, row[0]);
+                        if GRADIENT {
+                            row[3] = coefficient.times_plus(slope, row[3]);
+                        }
+                        row_size = coefficient.head().abs().mul_add(size, row_size);
+                    }
+                    Some(&Step::TimesY { power }) => {
+                        for _ in 0..power {
+                            if GRADIENT {
+                                (row[2], row[3]) = (row[2].times_plus(y, row[0]), row[3].times(y));
+                            }
+                            (row[0], row_size) = (row[0].times(y), row_size * size.y);
+                        }
+                    }
+                    _ => break,
+                }
+            }
+            total[0] = row[0].times_plus(one, total[0]);
+            if GRADIENT {
+                total[2] = row[2].times_plus(one, total[2]);
+                total[3] = row[3].times_plus(one, total[3]);
+            }
+            total_size = total_size + row_size;
+            if let Some(&&Step::TimesX { power }) = steps.peek() {
+                steps.next();
+                for _ in 0..power {
                     if GRADIENT {
-                        row[3] = coefficient.times_plus(slope, row[3]);
+                        total[1] = total[1].times_plus(x, total[0]);
+                        (total[2], total[3]) = (total[2].times(x), total[3].times(x));
                     }
-                    row_size = coefficient.head().abs().mul_add(size, row_size);
-                }
-                Step::TimesY { power } => {
-                    for _ in 0..power {
-                        if GRADIENT {
-                            (row[2], row[3]) = (row[2].times_plus(y, row[0]), row[3].times(y));
-                        }
-                        (row[0], row_size) = (row[0].times(y), row_size * size.y);
-                    }
-                }
-                Step::EndRow => {
-                    for part in 0..parts {
-                        total[part] = row[part].times_plus(one, total[part]);
-                    }
-                    (total_size, row_size, row) = (total_size + row_size, zero, [nothing; 4]);
-                }
-                Step::TimesX { power } => {
-                    for _ in 0..power {
-                        if GRADIENT {
-                            total[1] = total[1].times_plus(x, total[0]);
-                            (total[2], total[3]) = (total[2].times(x), total[3].times(x));
-                        }
-                        (total[0], total_size) = (total[0].times(x), total_size * size.x);
-                    }
+                    (total[0], total_size) = (total[0].times(x), total_size * size.x);
                 }
             }
         }
