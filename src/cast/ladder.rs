@@ -126,7 +126,7 @@ impl Ladder<'_> {
             };
             let open = rays.iter().enumerate().filter(is_open);
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
-                span::set_out(Pair::of(zero), placement, open, &mut scratch.next)
+                span::set_out(Pair::of(zero), placement, open, scratch.first_party())
             });
             for ray in too_large {
                 answers.rungs[ray] = Rung::Exact;

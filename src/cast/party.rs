@@ -106,6 +106,10 @@ impl Party {
         self.len() == 0
     }
 
+    pub(super) fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
     pub(super) fn clear(&mut self) {
         self.0.truncate(0);
     }

@@ -53,6 +53,19 @@ impl Default for Scratch {
     }
 }
 
+impl Scratch {
+    /// `next`, for a new batch. It is the party with the most room, or each in turn would grow to
+    /// a whole batch's size.
+    pub(super) fn first_party(&mut self) -> &mut Party {
+        for spare in &mut self.spares {
+            if spare.capacity() > self.next.capacity() {
+                std::mem::swap(spare, &mut self.next);
+            }
+        }
+        &mut self.next
+    }
+}
+
 impl Round<'_, '_> {
     /// Takes each of the `next` rays to a root or the end of its leg, by as many rungs as it needs.
     pub(super) fn search(&mut self) {

@@ -34,6 +34,11 @@ impl<T: Scalar> Table<T> {
         self.len
     }
 
+    /// The rows that its memory has room for.
+    pub(crate) fn capacity(&self) -> usize {
+        self.stride
+    }
+
     #[inline(always)]
     pub(crate) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
