@@ -3,10 +3,12 @@
 //! Rays go to the engine in pieces, each read, cast and written out by one task. So the copies are
 //! made on all cores while they are in the cache, and the batch is never held twice.
 
+use std::ops::Range;
+
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use quadray::{Backend, Error, Hit, Surface};
+use quadray::{AllHits, Backend, Error, Hit, Surface};
 use rayon::prelude::*;
 
 use crate::error::{choose, exception};
@@ -61,10 +63,10 @@ pub fn cast<'py>(
         }),
         Query::All => {
             let pieces = wait::for_borrowed(py, pool, |stop| batch.all(stop))?;
-            Table::filled(py, pieces.iter().map(Vec::len).sum(), |mut table| {
-                let parts = Vec::from_iter(pieces.iter().map(|rows| table.take(rows.len())));
+            Table::filled(py, pieces.iter().map(|p| p.rows).sum(), |mut table| {
+                let parts = Vec::from_iter(pieces.iter().map(|piece| table.take(piece.rows)));
                 wait::for_borrowed(py, pool, |_| {
-                    (parts.into_par_iter().zip(pieces)).for_each(|(part, rows)| part.fill(rows));
+                    (pieces.into_par_iter().zip(parts)).for_each(|(piece, part)| piece.fill(part));
                     Ok(())
                 })
             })
@@ -103,20 +105,15 @@ impl Batch<'_> {
             .map_err(|error| self.exception(error))
     }
 
-    /// The rows of each piece. A ray with no root has one, a miss.
-    fn all(&self, stop: Stop) -> PyResult<Vec<Vec<(usize, Hit)>>> {
+    fn all(&self, stop: Stop) -> PyResult<Vec<Piece>> {
         let engine = self.heeding(stop);
-        let rows = |number| {
+        let piece = |number| {
             let indices = self.rays.piece(number, self.size);
             let all = engine.all_hits(self.surfaces, &self.rays.gather(indices.clone()))?;
-            let mut rows = Vec::with_capacity(all.iter().map(|hits| hits.len().max(1)).sum());
-            for (ray, hits) in indices.zip(all.iter()) {
-                let hits = if hits.is_empty() { &[Hit::MISS] } else { hits };
-                rows.extend(hits.iter().map(|&hit| (ray, hit)));
-            }
-            Ok(rows)
+            let rows = all.iter().map(|hits| hits.len().max(1)).sum();
+            Ok(Piece { indices, all, rows })
         };
-        let pieces: Result<_, _> = (0..self.pieces()).into_par_iter().map(rows).collect();
+        let pieces: Result<_, _> = (0..self.pieces()).into_par_iter().map(piece).collect();
         pieces.map_err(|error| self.exception(error))
     }
 
@@ -148,5 +145,22 @@ impl Batch<'_> {
 
     fn pieces(&self) -> usize {
         self.rays.len().div_ceil(self.size)
+    }
+}
+
+/// All hits of some rays, which wait until every piece's rows are counted.
+struct Piece {
+    indices: Range<usize>,
+    all: AllHits,
+    /// A ray with no root has one row, a miss.
+    rows: usize,
+}
+
+impl Piece {
+    fn fill(self, table: Table) {
+        table.fill(self.indices.zip(self.all.iter()).flat_map(|(ray, hits)| {
+            let hits = if hits.is_empty() { &[Hit::MISS] } else { hits };
+            hits.iter().map(move |&hit| (ray, hit))
+        }));
     }
 }
