@@ -4,6 +4,7 @@
 
 Counts, over the surfaces of the suite, how many random cells and chords each test
 proves empty. The tables come from `quadray curve enclose`. Rounding is ignored.
+Needs NumPy and python-flint.
 """
 
 import json
