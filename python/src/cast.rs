@@ -97,9 +97,12 @@ impl Batch<'_> {
             (table.take(indices.len()), indices)
         });
         (Vec::from_iter(parts).into_par_iter())
-            .try_for_each(|(part, indices)| {
+            .try_for_each(|(mut part, indices)| {
                 let rays = self.rays.gather(indices.clone());
-                part.fill(indices.zip(engine.first_hits(self.surfaces, &rays)?));
+                let hits = engine.first_hits(self.surfaces, &rays)?;
+                for (row, hit) in hits.iter().enumerate() {
+                    part.set(row, indices.start + row, hit);
+                }
                 Ok(())
             })
             .map_err(|error| self.exception(error))
@@ -157,10 +160,13 @@ struct Piece {
 }
 
 impl Piece {
-    fn fill(self, table: Table) {
-        table.fill(self.indices.zip(self.all.iter()).flat_map(|(ray, hits)| {
-            let hits = if hits.is_empty() { &[Hit::MISS] } else { hits };
-            hits.iter().map(move |&hit| (ray, hit))
-        }));
+    fn fill(self, mut table: Table) {
+        let mut row = 0;
+        for (ray, hits) in self.indices.zip(self.all.iter()) {
+            for hit in if hits.is_empty() { &[Hit::MISS] } else { hits } {
+                table.set(row, ray, hit);
+                row += 1;
+            }
+        }
     }
 }

@@ -58,18 +58,17 @@ impl Table<'_> {
         }
     }
 
-    /// Writes each hit, with its ray's index.
-    pub fn fill(self, rows: impl IntoIterator<Item = (usize, Hit)>) {
-        for (row, (ray, hit)) in rows.into_iter().enumerate() {
-            self.ray[row] = ray as i64;
-            self.kind[row] = hit.kind as u8;
-            self.t[row] = hit.t;
-            self.t_lo[row] = hit.t_lo;
-            self.t_hi[row] = hit.t_hi;
-            self.multiplicity[row] = hit.multiplicity as i32;
-            self.normal[row] = hit.normal;
-            self.surface[row] = hit.surface as i32;
-        }
+    /// Writes a hit, with its ray's index.
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, ray: usize, hit: &Hit) {
+        self.ray[row] = ray as i64;
+        self.kind[row] = hit.kind as u8;
+        self.t[row] = hit.t;
+        self.t_lo[row] = hit.t_lo;
+        self.t_hi[row] = hit.t_hi;
+        self.multiplicity[row] = hit.multiplicity as i32;
+        self.normal[row] = hit.normal;
+        self.surface[row] = hit.surface as i32;
     }
 }
 

@@ -75,25 +75,30 @@ pub(super) struct Part {
 impl AllHits {
     /// The hits of the ray with this index, ascending; `None` if the batch had no such ray.
     pub fn get(&self, ray: usize) -> Option<&[Hit]> {
-        (ray < self.rays()).then(|| self.of(ray))
+        (ray < self.rays()).then(|| {
+            let size = self.parts[0].ends.len();
+            self.parts[ray / size].of(ray % size)
+        })
     }
 
     /// The hits of each ray in turn, none for a miss.
+    #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Hit]> {
-        (0..self.rays()).map(|ray| self.of(ray))
+        // Counting spares each ray the division in `get`.
+        let (mut part, mut next) = (0, 0);
+        (0..self.rays()).map(move |_| {
+            if next == self.parts[part].ends.len() {
+                (part, next) = (part + 1, 0);
+            }
+            next += 1;
+            self.parts[part].of(next - 1)
+        })
     }
 
     fn rays(&self) -> usize {
         (self.parts.split_last()).map_or(0, |(last, others)| {
             others.len() * self.parts[0].ends.len() + last.ends.len()
         })
-    }
-
-    fn of(&self, ray: usize) -> &[Hit] {
-        let size = self.parts[0].ends.len();
-        let (Part { hits, ends }, ray) = (&self.parts[ray / size], ray % size);
-        let start = ray.checked_sub(1).map_or(0, |before| ends[before]);
-        &hits[start..ends[ray]]
     }
 }
 
@@ -110,6 +115,12 @@ impl fmt::Debug for AllHits {
 }
 
 impl Part {
+    #[inline]
+    fn of(&self, ray: usize) -> &[Hit] {
+        let start = ray.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.hits[start..self.ends[ray]]
+    }
+
     /// For this many rays, given each hit with its ray's index among them, in order.
     pub(super) fn new(rays: usize, hits: &[(usize, Hit)]) -> Self {
         let mut end = 0;
