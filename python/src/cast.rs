@@ -3,16 +3,17 @@
 //! Rays go to the engine in pieces, each read, cast and written out by one task. So the copies are
 //! made on all cores while they are in the cache, and the batch is never held twice.
 
-use std::ops::Range;
-
 use numpy::{PyArray1, PyArrayMethods};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use quadray::{AllHits, Backend, Error, Hit, Surface};
+use quadray::{Backend, Error, Surface};
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::error::{choose, exception};
-use crate::hits::{Table, empty};
+use crate::hits::{Columns, Table, empty};
+use crate::ledger::{self, Ledger, Piece};
 use crate::process::{self, Engine};
 use crate::rays::{Arrays, Rays};
 use crate::scene::Scene;
@@ -22,6 +23,11 @@ use crate::wait::{self, Stop};
 const CPU_SHARE: usize = 1 << 10;
 /// The rays of a piece on a GPU, which needs far more to be busy.
 const GPU_PIECE: usize = 1 << 18;
+/// One ray in this many is cast ahead, to size the answer for all hits. It is a prime, so that the
+/// rays of a picture are seldom all taken from a few columns.
+const SAMPLE_STRIDE: usize = 251;
+/// A smaller sample says little, and the hits of so few rays can wait in the cache.
+const FEWEST_SAMPLES: usize = 128;
 
 #[derive(Clone, Copy)]
 enum Query {
@@ -36,7 +42,7 @@ const QUERIES: [(&str, Query); 3] = [
     ("any", Query::Any),
 ];
 
-/// The columns of a [`Table`]; for `any`, the kinds alone.
+/// The answer's [`Columns`]; for `any`, the kinds alone.
 #[pyfunction]
 pub fn cast<'py>(
     py: Python<'py>,
@@ -58,19 +64,12 @@ pub fn cast<'py>(
         },
     };
     match query {
-        Query::First => Table::filled(py, batch.rays.len(), |table| {
-            wait::for_borrowed(py, pool, |stop| batch.first(table, stop))
-        }),
-        Query::All => {
-            let pieces = wait::for_borrowed(py, pool, |stop| batch.all(stop))?;
-            Table::filled(py, pieces.iter().map(|p| p.rows).sum(), |mut table| {
-                let parts = Vec::from_iter(pieces.iter().map(|piece| table.take(piece.rows)));
-                wait::for_borrowed(py, pool, |_| {
-                    (pieces.into_par_iter().zip(parts)).for_each(|(piece, part)| piece.fill(part));
-                    Ok(())
-                })
-            })
+        Query::First => {
+            let columns = Columns::new(py, batch.rays.len())?;
+            columns.write(|table| wait::for_borrowed(py, pool, |stop| batch.first(table, stop)))?;
+            columns.into_bound_py_any(py)
         }
+        Query::All => all(py, pool, &batch)?.into_bound_py_any(py),
         Query::Any => {
             let array: Bound<PyArray1<u8>> = empty(py, batch.rays.len())?;
             let mut kinds = array.readwrite();
@@ -79,6 +78,28 @@ pub fn cast<'py>(
             Ok(array.into_any())
         }
     }
+}
+
+/// Casts into as many rows as a sample suggests, and then cuts or extends them to fit.
+fn all<'py>(py: Python<'py>, pool: &ThreadPool, batch: &Batch) -> PyResult<Columns<'py>> {
+    let mut room = 0;
+    if batch.rays.len() >= FEWEST_SAMPLES * SAMPLE_STRIDE {
+        room = wait::for_borrowed(py, pool, |stop| batch.ample_rows(stop))?;
+    }
+    let mut columns = Columns::new(py, room)?;
+    let (written, rest) =
+        columns.write(|table| wait::for_borrowed(py, pool, |stop| batch.all(table, stop)))?;
+
+    columns.resize(written + rest.iter().map(|piece| piece.rows).sum::<usize>())?;
+    columns.write(|mut table| {
+        table.take(written);
+        let parts = Vec::from_iter(rest.iter().map(|piece| table.take(piece.rows)));
+        wait::for_borrowed(py, pool, |_| {
+            (rest.into_par_iter().zip(parts)).for_each(|(piece, part)| piece.fill(part));
+            Ok(())
+        })
+    })?;
+    Ok(columns)
 }
 
 struct Batch<'a> {
@@ -108,16 +129,27 @@ impl Batch<'_> {
             .map_err(|error| self.exception(error))
     }
 
-    fn all(&self, stop: Stop) -> PyResult<Vec<Piece>> {
-        let engine = self.heeding(stop);
-        let piece = |number| {
-            let indices = self.rays.piece(number, self.size);
-            let all = engine.all_hits(self.surfaces, &self.rays.gather(indices.clone()))?;
-            let rows = all.iter().map(|hits| hits.len().max(1)).sum();
-            Ok(Piece { indices, all, rows })
-        };
-        let pieces: Result<_, _> = (0..self.pieces()).into_par_iter().map(piece).collect();
-        pieces.map_err(|error| self.exception(error))
+    /// A quarter more rows than all hits seem to need.
+    fn ample_rows(&self, stop: Stop) -> PyResult<usize> {
+        let sample = (self.rays).gather((0..self.rays.len()).step_by(SAMPLE_STRIDE));
+        let all = self.heeding(stop).all_hits(self.surfaces, &sample);
+        let rows = ledger::rows(&all.map_err(|error| self.exception(error))?) * SAMPLE_STRIDE;
+        Ok(rows + rows / 4)
+    }
+
+    /// What [`Ledger::close`] gives.
+    fn all(&self, room: Table, stop: Stop) -> PyResult<(usize, Vec<Piece>)> {
+        let (engine, ledger) = (self.heeding(stop), Ledger::new(room));
+        // The bridge deals the pieces out in order.
+        ((0..self.pieces()).par_bridge())
+            .try_for_each(|number| {
+                let indices = self.rays.piece(number, self.size);
+                let all = engine.all_hits(self.surfaces, &self.rays.gather(indices.clone()))?;
+                ledger.enter(Piece::new(indices, all));
+                Ok(())
+            })
+            .map_err(|error| self.exception(error))?;
+        Ok(ledger.close())
     }
 
     fn any(&self, kinds: &mut [u8], stop: Stop) -> PyResult<()> {
@@ -148,25 +180,5 @@ impl Batch<'_> {
 
     fn pieces(&self) -> usize {
         self.rays.len().div_ceil(self.size)
-    }
-}
-
-/// All hits of some rays, which wait until every piece's rows are counted.
-struct Piece {
-    indices: Range<usize>,
-    all: AllHits,
-    /// A ray with no root has one row, a miss.
-    rows: usize,
-}
-
-impl Piece {
-    fn fill(self, mut table: Table) {
-        let mut row = 0;
-        for (ray, hits) in self.indices.zip(self.all.iter()) {
-            for hit in if hits.is_empty() { &[Hit::MISS] } else { hits } {
-                table.set(row, ray, hit);
-                row += 1;
-            }
-        }
     }
 }

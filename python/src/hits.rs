@@ -1,8 +1,8 @@
 //! Hits, written straight into NumPy's arrays.
 
 use numpy::{Element, PyArray1, PyArrayMethods};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
 use quadray::Hit;
 
 /// Some rows of the answer, as one slice for each field.
@@ -17,28 +17,58 @@ pub struct Table<'a> {
     surface: &'a mut [i32],
 }
 
-impl Table<'_> {
-    /// A tuple of flat arrays, in the order of the fields, once `fill` has written every row.
-    pub fn filled<'py>(
-        py: Python<'py>,
-        rows: usize,
-        fill: impl FnOnce(Table) -> PyResult<()>,
-    ) -> PyResult<Bound<'py, PyAny>> {
+/// The arrays behind a [`Table`], each flat. Nothing else refers to them until they are returned.
+#[derive(IntoPyObject)]
+pub struct Columns<'py>(
+    Bound<'py, PyArray1<i64>>,
+    Bound<'py, PyArray1<u8>>,
+    Bound<'py, PyArray1<f64>>,
+    Bound<'py, PyArray1<f64>>,
+    Bound<'py, PyArray1<f64>>,
+    Bound<'py, PyArray1<i32>>,
+    Bound<'py, PyArray1<f64>>,
+    Bound<'py, PyArray1<i32>>,
+);
+
+impl<'py> Columns<'py> {
+    /// Rows that are never written take no memory.
+    pub fn new(py: Python<'py>, rows: usize) -> PyResult<Self> {
         let (ray, kind) = (empty(py, rows)?, empty(py, rows)?);
         let (t, t_lo, t_hi) = (empty(py, rows)?, empty(py, rows)?, empty(py, rows)?);
-        let (multiplicity, surface) = (empty(py, rows)?, empty(py, rows)?);
+        let (order, surface) = (empty(py, rows)?, empty(py, rows)?);
         let normal = empty(py, 3 * rows)?;
+        Ok(Self(ray, kind, t, t_lo, t_hi, order, normal, surface))
+    }
+
+    pub fn write<T>(&self, fill: impl FnOnce(Table) -> PyResult<T>) -> PyResult<T> {
         fill(Table {
-            ray: ray.readwrite().as_slice_mut()?,
-            kind: kind.readwrite().as_slice_mut()?,
-            t: t.readwrite().as_slice_mut()?,
-            t_lo: t_lo.readwrite().as_slice_mut()?,
-            t_hi: t_hi.readwrite().as_slice_mut()?,
-            multiplicity: multiplicity.readwrite().as_slice_mut()?,
-            normal: normal.readwrite().as_slice_mut()?.as_chunks_mut().0,
-            surface: surface.readwrite().as_slice_mut()?,
-        })?;
-        (ray, kind, t, t_lo, t_hi, multiplicity, normal, surface).into_bound_py_any(py)
+            ray: self.0.readwrite().as_slice_mut()?,
+            kind: self.1.readwrite().as_slice_mut()?,
+            t: self.2.readwrite().as_slice_mut()?,
+            t_lo: self.3.readwrite().as_slice_mut()?,
+            t_hi: self.4.readwrite().as_slice_mut()?,
+            multiplicity: self.5.readwrite().as_slice_mut()?,
+            normal: self.6.readwrite().as_slice_mut()?.as_chunks_mut().0,
+            surface: self.7.readwrite().as_slice_mut()?,
+        })
+    }
+
+    /// Keeps what was written, as far as it fits.
+    pub fn resize(&mut self, rows: usize) -> PyResult<()> {
+        resize(&self.0, rows)?;
+        resize(&self.1, rows)?;
+        resize(&self.2, rows)?;
+        resize(&self.3, rows)?;
+        resize(&self.4, rows)?;
+        resize(&self.5, rows)?;
+        resize(&self.6, 3 * rows)?;
+        resize(&self.7, rows)
+    }
+}
+
+impl Table<'_> {
+    pub fn len(&self) -> usize {
+        self.ray.len()
     }
 
     /// Splits off the first rows.
@@ -76,4 +106,10 @@ impl Table<'_> {
 pub fn empty<T: Element>(py: Python<'_>, length: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
     let array = (py.import("numpy")?).call_method1("empty", (length, T::get_dtype(py)))?;
     Ok(array.cast_into()?)
+}
+
+/// In place. NumPy is told not to count references, which it does differently in each Python.
+fn resize<T>(array: &Bound<'_, PyArray1<T>>, length: usize) -> PyResult<()> {
+    let options = [("refcheck", false)].into_py_dict(array.py())?;
+    (array.call_method("resize", (length,), Some(&options))).map(drop)
 }

@@ -7,6 +7,7 @@ mod cast;
 mod command;
 mod error;
 mod hits;
+mod ledger;
 mod process;
 mod rays;
 mod render;

@@ -81,7 +81,7 @@ impl<'a> Rays<'a> {
         number * size..self.len().min((number + 1) * size)
     }
 
-    pub fn gather(&self, indices: Range<usize>) -> Vec<Ray> {
+    pub fn gather(&self, indices: impl Iterator<Item = usize>) -> Vec<Ray> {
         indices.map(|index| self.get(index)).collect()
     }
 

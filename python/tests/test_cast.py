@@ -29,6 +29,27 @@ def test_all(torus: Surface, backend: str) -> None:
     np.testing.assert_allclose(hits.t, [2, 4, 6, 8, 3, 7, np.inf], rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("sampled", ["fairly", "only the misses", "only the hits"])
+def test_all_hits_of_a_large_batch_come_in_order_whatever_a_sample_suggests(
+    torus: Surface, sampled: str
+) -> None:
+    index = np.arange(100_000)
+    crosses = {
+        "fairly": index % 3 == 0,
+        "only the misses": index % 251 != 0,
+        "only the hits": index % 251 == 0,
+    }[sampled]
+    origins = np.column_stack([-5.0 - index, 0 * index, np.where(crosses, 0, 2)])
+    hits = torus.cast(origins, EAST, query="all", backend="cpu")
+
+    ray = np.repeat(index, np.where(crosses, 4, 1))
+    roots = np.concatenate([[2, 4, 6, 8] if crossing else [np.inf] for crossing in crosses])
+    np.testing.assert_array_equal(hits.ray, ray)
+    np.testing.assert_array_equal(hits.kind, crosses[ray])
+    np.testing.assert_allclose(hits.t, ray + roots, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(abs(hits.normal[:, 0]), crosses[ray], atol=1e-6)
+
+
 def test_any(torus: Surface, backend: str) -> None:
     hits = torus.cast(CROSSING_TOUCHING_MISSING, EAST, query="any", backend=backend)
     assert hits.kind.tolist() == [Kind.HIT, Kind.HIT, Kind.MISS]

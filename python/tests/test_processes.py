@@ -23,7 +23,7 @@ origins = np.random.default_rng(0).normal(size=(200_000, 3))
 #: Each would take many times `PROMPT`.
 ENDLESS = [
     "dense.cast(origins * 1e-300, [1, 2, 3], query='all', backend='exact')",
-    "dense.cast(origins * 1e-300, [1e-300, 2, 3], backend='cpu')",
+    "dense.cast(origins * 1e-300, [1e-300, 2e-300, 3e-300], backend='cpu')",
     "dense.render(2048, backend='exact')",
     "dense.render(8, mark_singular=True)",
     "dense.topology()",
