@@ -55,14 +55,15 @@ fn isolate(p: Noisy, first: f32, last: f32) -> Isolation {
         let radius = pin(width * 0.5 * LATTICE);
         let center = (start + width * 0.5) * LATTICE;
         let noise = horner(p.noise, abs(center) + radius);
-        var points = control_points(p.coefficients, center, radius);
+        let local = substitute(p.coefficients, center, radius);
+        var points = control_points(local);
         let side = select(1.0, -1.0, points[0] < 0.0);
         for (var i = 0; i < TERMS; i++) {
             points[i] *= side;
         }
 
         let signs = read_signs(points, noise);
-        let strip = fit_strip(points);
+        let strip = fit_strip(best_parabola(local, side), points);
         let cut = clip(strip, noise);
         if signs.one_change {
             let guess = (cut.skip + min(cut.crossed, 1.0)) * 0.5;
@@ -77,7 +78,7 @@ fn isolate(p: Noisy, first: f32, last: f32) -> Isolation {
         let finished = clear & (result.found.start >= last);
         result.found.status = select(UNDECIDED, MISS, finished);
 
-        // Halving a window helps while it thins the strip or lowers the noise.
+        // Narrowing a window helps while it thins the strip or lowers the noise.
         let noise_stays = !clear & (noise * 1.5 > last_noise);
         let is_noise = (strip.above - strip.below <= noise) | (points[0] <= noise * TERMS);
         strikes += select(0.0, 1.0, noise_stays & is_noise);
@@ -89,7 +90,7 @@ fn isolate(p: Noisy, first: f32, last: f32) -> Isolation {
             break;
         }
 
-        let clipped = min(floor(min(cut.crossed - cut.skip, 0.5) * width) + 1.0, ceil(width * 0.5));
+        let clipped = min(floor(min(cut.crossed - cut.skip, SHRINKAGE) * width) + 1.0, ceil(width * 0.5));
         width = max(select(clipped, width * GROWTH, clear), 1.0);
         last_noise = select(noise, HUGE, clear);
     }
@@ -120,9 +121,8 @@ fn substitute(polynomial: Polynomial, start: f32, slope: f32) -> Polynomial {
     return result;
 }
 
-// The Bernstein coefficients over `center - radius` to `center + radius`.
-fn control_points(polynomial: Polynomial, center: f32, radius: f32) -> Polynomial {
-    let local = substitute(polynomial, center, radius);
+// The Bernstein coefficients over [-1, 1].
+fn control_points(local: Polynomial) -> Polynomial {
     // Mirrored points share their even and odd parts.
     var points: Polynomial;
     for (var i = 0; i < HALF_TERMS; i++) {
@@ -149,12 +149,21 @@ fn read_signs(points: Polynomial, noise: f32) -> Signs {
     return Signs(lowest > noise, margin > noise);
 }
 
-// The best parabola in the L2 norm, and how far the control points stray from it.
-fn fit_strip(points: Polynomial) -> Strip {
-    var strip = Strip(vec3(0.0), 0.0, 0.0);
-    for (var i = 0; i < TERMS; i++) {
-        strip.parabola += points[i] * REDUCTION[i];
+// `side` times the best parabola in the L2 norm over [-1, 1]. Even powers lift or bend it, and odd
+// ones tilt it.
+fn best_parabola(local: Polynomial, side: f32) -> vec3<f32> {
+    var parts = vec2(local[0], local[1]);
+    var middle = local[0];
+    for (var k = 2; k < TERMS; k++) {
+        parts[k % 2] += local[k] * REDUCTION[k].z;
+        middle += local[k] * REDUCTION[k].y;
     }
+    return vec3(parts.x - parts.y, middle, parts.x + parts.y) * side;
+}
+
+// How far the control points stray from a parabola.
+fn fit_strip(parabola: vec3<f32>, points: Polynomial) -> Strip {
+    var strip = Strip(parabola, 0.0, 0.0);
     for (var i = 0; i < TERMS; i++) {
         let gap = points[i] - dot(strip.parabola, RAISING[i]);
         strip.below = min(strip.below, gap);

@@ -6,13 +6,18 @@ use super::basis::binomial;
 /// The dual basis of the quadratic Bernstein polynomials, in their own basis (equation 10).
 const DUAL: [[i128; 3]; 3] = [[9, -9, 3], [-9, 21, -9], [3, -9, 9]];
 
-/// Row `i` is what Bernstein coefficient `i` adds to each coefficient of the best parabola
-/// (equations 12 and 13).
-pub(crate) fn reduction(degree: usize) -> Vec<[f64; 3]> {
-    divided(whole_reduction(degree))
+/// The best parabola for `x^power` over `[-1, 1]`, from its first three Legendre coefficients.
+pub(crate) fn reduced_power(power: usize) -> [f64; 3] {
+    let k = power as f64;
+    if power % 2 == 1 {
+        return [-3.0 / (k + 2.0), 0.0, 3.0 / (k + 2.0)];
+    }
+    let (mean, bend) = (1.0 / (k + 1.0), 5.0 * k / ((k + 1.0) * (k + 3.0)));
+    [mean + bend, mean - 2.0 * bend, mean + bend]
 }
 
-/// The numerators of [`reduction`] and their denominator, all exact.
+/// Row `i` is what Bernstein coefficient `i` adds to each coefficient of the best parabola
+/// (equations 12 and 13): exact numerators, and their denominator.
 pub(crate) fn whole_reduction(degree: usize) -> (Vec<[f64; 3]>, f64) {
     let n = degree as i128;
     let row = |i: i128| {
@@ -64,9 +69,25 @@ mod tests {
             [3, -12, 23],
         ];
         assert_eq!(
-            reduction(5),
+            divided(whole_reduction(5)),
             in_28ths.map(|row| row.map(|x| f64::from(x) / 28.0))
         );
+    }
+
+    #[test]
+    fn a_power_has_the_parabola_of_its_bernstein_form() {
+        let (points, weights) = (
+            crate::bernstein::from_powers(9),
+            divided(whole_reduction(9)),
+        );
+        for power in 0..=9 {
+            for (j, coefficient) in reduced_power(power).into_iter().enumerate() {
+                let sum: f64 = (0..=9)
+                    .map(|i| points[i * 10 + power] * weights[i][j])
+                    .sum();
+                assert!((coefficient - sum).abs() < 1e-14, "x^{power}");
+            }
+        }
     }
 
     #[test]

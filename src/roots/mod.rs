@@ -7,7 +7,9 @@ mod narrow;
 mod quadclip;
 
 pub(crate) use narrow::NEWTON_STEPS;
-pub(crate) use quadclip::{Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, STRIP_ROUNDINGS, Tables};
+pub(crate) use quadclip::{
+    Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables,
+};
 
 use crate::float::{Lanes, WIDEST};
 

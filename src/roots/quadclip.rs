@@ -14,9 +14,11 @@ use crate::bernstein;
 use crate::float::{Lanes, Mask, Rounded};
 
 /// The first window's width, times the degree: a polynomial turns about that often.
-pub(crate) const FIRST_WIDTH: f64 = 6.0;
+pub(crate) const FIRST_WIDTH: f64 = 4.0;
 /// How much wider the next window is, after one that held no root.
 pub(crate) const GROWTH: f64 = 2.0;
+/// The most of its width that the next window keeps, after one that was clipped.
+pub(crate) const SHRINKAGE: f64 = 0.4;
 /// The steps that a search may spend in windows where rounding, not the parabola, is the limit.
 pub(crate) const PATIENCE: f64 = 2.0;
 /// The roundings between a Bernstein coefficient and a control point of the strip's lower edge.
@@ -25,6 +27,7 @@ pub(crate) const STRIP_ROUNDINGS: usize = 24;
 /// The constant matrices for one degree.
 pub(crate) struct Tables {
     pub from_powers: Vec<Rounded>,
+    /// The best parabola for each power.
     pub reduction: Vec<[Rounded; 3]>,
     pub raising: Vec<[Rounded; 3]>,
 }
@@ -40,7 +43,7 @@ impl Tables {
                     .into_iter()
                     .map(Rounded::from),
             ),
-            reduction: round(bernstein::reduction(degree)),
+            reduction: round((0..=degree).map(bernstein::reduced_power).collect()),
             raising: round(bernstein::raising(degree)),
         })
     }
@@ -166,14 +169,16 @@ impl<V: Lanes> Noisy<'_, V> {
             let radius = width * (0.5 * V::ARITHMETIC.lattice);
             let center = start.mul_add(start.constant(V::ARITHMETIC.lattice), radius);
             let noise = horner(&errors, center.abs() + radius);
-            let mut points = control_points(tables, &coefficients, center, radius);
+            let mut local = coefficients;
+            substitute(&mut local, center, radius);
+            let mut points = control_points(tables, &local);
             let side = points[0].sign();
             for point in &mut points {
                 *point = *point * side;
             }
 
             let (positive, one_change) = read_signs(&points, noise);
-            let strip = fit_strip(tables, &points);
+            let strip = fit_strip(tables, best_parabola(tables, &local, side), &points);
             let cut = clip(&strip, noise, L);
 
             let isolated = active & one_change;
@@ -191,7 +196,7 @@ impl<V: Lanes> Noisy<'_, V> {
             let finished = active & clear & march.end.le(march.start);
             all_clear = all_clear | finished;
 
-            // Halving a window helps while it thins the strip or lowers the noise.
+            // Narrowing a window helps while it thins the strip or lowers the noise.
             let noise_stays = !clear & (noise * 1.5).gt(march.last_noise);
             let is_noise = (strip.above - strip.below).le(noise) | points[0].le(noise * L as f64);
             march.strikes = V::select(noise_stays & is_noise, march.strikes + 1.0, march.strikes);
@@ -202,7 +207,7 @@ impl<V: Lanes> Noisy<'_, V> {
                 | zero.constant(V::ARITHMETIC.steps.into()).le(march.steps);
             active = active & !finished & !stuck;
 
-            let clipped = ((cut.crossed - cut.skip).min(one * 0.5) * width).floor() + 1.0;
+            let clipped = ((cut.crossed - cut.skip).min(one * SHRINKAGE) * width).floor() + 1.0;
             let clipped = clipped.min((width * 0.5).ceil());
             march.width = V::select(clear, width * GROWTH, clipped).max(one);
             march.last_noise = V::select(clear, infinity, noise);
@@ -217,24 +222,16 @@ impl<V: Lanes> Noisy<'_, V> {
     }
 }
 
-/// The Bernstein coefficients over `center - radius` to `center + radius`.
+/// The Bernstein coefficients over `[-1, 1]`.
 #[inline(always)]
-fn control_points<V: Lanes, const L: usize>(
-    tables: &Tables,
-    coefficients: &[V; L],
-    center: V,
-    radius: V,
-) -> [V; L] {
-    let mut local = *coefficients;
-    substitute(&mut local, center, radius);
-
+fn control_points<V: Lanes, const L: usize>(tables: &Tables, local: &[V; L]) -> [V; L] {
     // Mirrored points share their even and odd parts.
     let rows = &tables.from_powers.as_chunks::<L>().0[..L];
-    let mut points = local;
+    let mut points = *local;
     for i in 0..L.div_ceil(2) {
-        let mut parts = [local[0], local[1] * center.rounded(rows[i][1])];
+        let mut parts = [local[0], local[1] * local[0].rounded(rows[i][1])];
         for k in 2..L {
-            parts[k % 2] = local[k].mul_add(center.rounded(rows[i][k]), parts[k % 2]);
+            parts[k % 2] = local[k].mul_add(local[0].rounded(rows[i][k]), parts[k % 2]);
         }
         points[i] = parts[0] + parts[1];
         points[L - 1 - i] = parts[0] - parts[1];
@@ -256,16 +253,30 @@ fn read_signs<V: Lanes, const L: usize>(points: &[V; L], noise: V) -> (V::Mask, 
     (lowest.gt(noise), margin.gt(noise))
 }
 
-/// The best parabola in the L2 norm, and how far the control points stray from it.
+/// `side` times the best parabola in the L2 norm over `[-1, 1]`. Even powers lift or bend it, and
+/// odd ones tilt it.
 #[inline(always)]
-fn fit_strip<V: Lanes, const L: usize>(tables: &Tables, points: &[V; L]) -> Strip<V> {
-    let zero = points[0].constant(0.0);
-    let mut parabola = [zero; 3];
-    for (&point, weights) in points.iter().zip(&tables.reduction[..L]) {
-        for j in 0..3 {
-            parabola[j] = point.mul_add(zero.rounded(weights[j]), parabola[j]);
+fn best_parabola<V: Lanes, const L: usize>(tables: &Tables, local: &[V; L], side: V) -> [V; 3] {
+    let weights = &tables.reduction[..L];
+    let (mut parts, mut middle) = ([local[0], local[1]], local[0]);
+    for k in 2..L {
+        parts[k % 2] = local[k].mul_add(side.rounded(weights[k][2]), parts[k % 2]);
+        if k % 2 == 0 {
+            middle = local[k].mul_add(side.rounded(weights[k][1]), middle);
         }
     }
+    let [ends, tilt] = parts;
+    [(ends - tilt) * side, middle * side, (ends + tilt) * side]
+}
+
+/// How far the control points stray from a parabola.
+#[inline(always)]
+fn fit_strip<V: Lanes, const L: usize>(
+    tables: &Tables,
+    parabola: [V; 3],
+    points: &[V; L],
+) -> Strip<V> {
+    let zero = points[0].constant(0.0);
     let (mut below, mut above) = (zero, zero);
     for (&point, weights) in points.iter().zip(&tables.raising[..L]) {
         let mut gap = point;

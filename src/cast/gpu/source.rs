@@ -10,7 +10,9 @@ use super::straight_line;
 use super::unroll::unroll;
 use crate::cast::beam::{Beam, Opening};
 use crate::float::{Arithmetic, Rounded};
-use crate::roots::{FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, STRIP_ROUNDINGS, Tables};
+use crate::roots::{
+    FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables,
+};
 use crate::surface::Scheme;
 
 /// The most products that are written out one by one. More would take too long to compile.
@@ -157,6 +159,7 @@ impl Variant {
             ),
             ("LEAD", opening.lead),
             ("GROWTH", GROWTH),
+            ("SHRINKAGE", SHRINKAGE),
             ("PATIENCE", PATIENCE),
             ("RECORD_BIAS", RECORD_BIAS),
         ];
