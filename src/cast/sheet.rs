@@ -36,6 +36,18 @@ impl Pixels<'_> {
         }
     }
 
+    /// How many of a patch's columns, and of its rows, are among these rays.
+    #[inline(always)]
+    pub(super) fn room(&self, patch: &Patch) -> [u32; 2] {
+        match self {
+            Self::Rows { width, rows } => [
+                TILE.min(width - patch.first[0] as u32),
+                TILE.min(rows.end - patch.first[1] as u32),
+            ],
+            Self::Listed(_) => [1, 1],
+        }
+    }
+
     /// The rays along the side of one of their patches.
     pub(super) fn side(&self) -> u32 {
         match self {
@@ -72,7 +84,7 @@ impl Sheet {
     /// Takes these patches' rays, each patch row by row. Where a tile overhangs the `pixels`, its
     /// rays count as misses of the tile's first ray.
     pub(super) fn fill(&mut self, pixels: &Pixels<'_>, patches: &[Patch]) {
-        let Pixels::Rows { width, ref rows } = *pixels else {
+        let Pixels::Rows { width, .. } = *pixels else {
             self.resize(patches.len());
             for (at, patch) in patches.iter().enumerate() {
                 ([self.x[at], self.y[at]], self.lo[at]) = (patch.first, patch.start);
@@ -83,10 +95,7 @@ impl Sheet {
 
         self.resize(patches.len() * TILE_RAYS);
         for (index, patch) in patches.iter().enumerate() {
-            let room = [
-                width - patch.first[0] as u32,
-                rows.end - patch.first[1] as u32,
-            ];
+            let room = pixels.room(patch);
             let part = index * TILE_RAYS..(index + 1) * TILE_RAYS;
             let (x, y) = (&mut self.x[part.clone()], &mut self.y[part.clone()]);
             let (lo, rays) = (&mut self.lo[part.clone()], &mut self.rays[part]);

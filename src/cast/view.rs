@@ -10,11 +10,11 @@ use glam::DVec3;
 
 use super::beam::Beam;
 use super::clearance::Clearance;
-use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
+use super::cpu::{self, Facet, Isolated, Meetings, Normal, Polisher, Tracked, Untracked, in_lanes};
 use super::gpu::Record;
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
-use super::sheet::{Pixels, Sheet, TILE};
+use super::sheet::{Patch, Pixels, Sheet, TILE, TILE_RAYS};
 use super::stats::Rung;
 use super::{Hit, Query, Ray, RayGrid};
 use crate::algebra::Watch;
@@ -151,7 +151,10 @@ impl<'a> View<'a> {
         let (level, side) = (self.machine.level, pixels.side());
         let clearance = &subject.clearance;
         let (sight, frustum) = (clearance.sight(), clearance.frustum.as_ref());
-        let patches = clearance.patches(pixels);
+        let mut patches = clearance.patches(pixels);
+        if side == TILE && self.machine.gpu().is_none() {
+            self.take_facets(subject, pixels, &mut patches, nearest);
+        }
         let records = (self.machine.gpu())
             .and_then(|gpu| gpu.search_beam(subject.placement, sight.beam, &patches, side));
         let mut records = records.as_ref().map(|records| records.chunks(SHEET));
@@ -180,6 +183,84 @@ impl<'a> View<'a> {
             }
             self.second_rung(subject, &mut sheet, nearest);
             in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &sheet, nearest));
+        }
+    }
+
+    /// Finishes the tiles that see one smooth piece of the surface, and leaves the others.
+    fn take_facets(
+        &self,
+        subject: &Subject<'_>,
+        pixels: &Pixels<'_>,
+        tiles: &mut Vec<Patch>,
+        nearest: &mut Nearest<'_>,
+    ) {
+        let (level, clearance) = (self.machine.level, &subject.clearance);
+        let Some(frustum) = clearance.frustum.as_ref().filter(|f| f.suits_tiles()) else {
+            return;
+        };
+        let scene = (
+            clearance.sight().beam,
+            frustum,
+            subject.placement.interior.as_ref(),
+        );
+        let mut meetings = Meetings::default();
+        for tiles in tiles.chunks_mut(SHEET / TILE_RAYS) {
+            for facet in
+                &in_lanes!(level, zero: f64s => cpu::fit(zero, Arithmetic::SINGLE, scene, tiles))
+            {
+                if in_lanes!(level, zero: f32s => facet.trace(Pair::of(zero), &mut meetings)) {
+                    let tile = &mut tiles[facet.tile];
+                    in_lanes!(level, zero: f64s => {
+                        self.keep_facet(zero, subject, (pixels, tile), (facet, &meetings), nearest)
+                    });
+                    tile.start = f64::INFINITY;
+                }
+            }
+        }
+        tiles.retain(|tile| tile.start < f64::INFINITY);
+    }
+
+    /// Turns a facet's meetings into samples.
+    #[inline(always)]
+    fn keep_facet<V: Lanes<Scalar = f64>>(
+        &self,
+        zero: V,
+        subject: &Subject<'_>,
+        (pixels, tile): (&Pixels<'_>, &Patch),
+        (facet, meetings): (&Facet, &Meetings),
+        nearest: &mut Nearest<'_>,
+    ) {
+        let Beam { t_mid, t_half, .. } = *subject.clearance.sight().beam;
+        let doubt = facet.doubt * t_half + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(8);
+        let ([columns, rows], width) = (pixels.room(tile), self.grid.size[0] as usize);
+        for row in 0..rows as usize {
+            let (first, ray) = (row * TILE as usize, tile.ray + row * width);
+            let (mut places, mut depths) = ([0.0; TILE as usize], [0.0; TILE as usize]);
+            for column in (0..TILE as usize).step_by(V::LEN) {
+                let s = zero.read(&meetings.u[first + column..]) * facet.reach + facet.middle;
+                let (x, y) = (
+                    zero.count_from(column) + tile.first[0],
+                    zero + (tile.first[1] + row as f64),
+                );
+                let (t, (_, direction)) = (s * t_half + t_mid, self.grid.rays(x, y));
+                t.store(&mut places[column..]);
+                (t * direction.dot(direction).sqrt()).store(&mut depths[column..]);
+            }
+            for rung in &mut nearest.rungs[ray..][..columns as usize] {
+                rung.raise(Rung::Single);
+            }
+            let [x, y, z] = &meetings.normals;
+            for column in 0..columns.min(TILE) as usize {
+                let (t, at) = (places[column], first + column);
+                if nearest.yields_to(ray + column, [t - doubt, t + doubt]) {
+                    let sample = Sample {
+                        depth: depths[column],
+                        normal: [x[at], y[at], z[at]],
+                        surface: subject.index,
+                    };
+                    nearest.keep(ray + column, sample);
+                }
+            }
         }
     }
 

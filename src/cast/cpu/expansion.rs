@@ -66,6 +66,12 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
         self.offset = offsets;
     }
 
+    /// The form along the middle ray, in the beam's parameter.
+    #[inline(always)]
+    pub(super) fn on_middle_ray(&self) -> &[V] {
+        &self.about_ray[..=self.frustum.degree]
+    }
+
     /// Moves to the point at `s` on each middle ray.
     #[inline(always)]
     pub(super) fn go_to(&mut self, s: V) {

@@ -14,7 +14,7 @@ const NEWTON_STEPS: usize = 53;
 /// The relative error allowed in a normal: from rounding, and again from where it is taken.
 const NORMAL_ERROR: f64 = power_of_two(-23);
 /// The same for a pixel's normal: about one 8-bit level of the cosine that lights it.
-const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
+pub(super) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
 /// The square of a shorter gradient could underflow.
 const SHORTEST_GRADIENT: f64 = power_of_two(-500);
 
@@ -265,7 +265,7 @@ fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
 }
 
 #[inline(always)]
-fn is_inside<V: Lanes, R: Ring<V>>(interior: &Interior, point: &Point<V, R>) -> V::Mask {
+pub(super) fn is_inside<V: Lanes, R: Ring<V>>(interior: &Interior, point: &Point<V, R>) -> V::Mask {
     let rounded = point.at.heads();
     let slack = point.slack + rounded.largest() * V::ARITHMETIC.gamma(2);
     match *interior {

@@ -4,7 +4,10 @@ use fearless_simd::Level;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Sight, Tracked, in_lanes, march, search_beam, search_rows, search_spans, tiles};
+use super::polish::PIXEL_NORMAL_ERROR;
+use super::{
+    Meetings, Sight, Tracked, fit, in_lanes, march, search_beam, search_rows, search_spans, tiles,
+};
 use crate::cast::beam::Beam;
 use crate::cast::frustum::Frustum;
 use crate::cast::machine::Machine;
@@ -145,6 +148,63 @@ fn without_the_error_bound_the_same_tiles_go_wrong() {
         .into_iter()
         .filter(|trial| trial.wrong > 0);
     assert!(wrong.count() >= 8);
+}
+
+/// Judges five rays of the tile at `first`, and their normals, if it sees a facet.
+fn try_facet(trial: &mut Trial, grid: &RayGrid, beam: &Beam, first: [f64; 2]) {
+    let (level, mut tile, mut meetings) = (Level::new(), [patch(first)], Meetings::default());
+    let frustum = Frustum::new(&trial.placement().form, beam).unwrap();
+    in_lanes!(level, zero: f64s => march(zero, (sight(trial, beam), &frustum), TILE, &mut tile));
+    if tile[0].start.is_infinite() || !frustum.suits_tiles() {
+        return;
+    }
+    let scene = (beam, &frustum, trial.placement().interior.as_ref());
+    let facets =
+        in_lanes!(level, zero: f64s => fit(zero, Hostile::<true>::ARITHMETIC, scene, &tile));
+    let Some(facet) = (facets.first()).filter(|f| f.trace(Hostile::<true>(0.0), &mut meetings))
+    else {
+        return;
+    };
+    for ray in [0, 7, 27, 56, 63] {
+        let [x, y] = [first[0] + (ray % 8) as f64, first[1] + (ray / 8) as f64];
+        let s = facet.middle + meetings.u[ray] * facet.reach;
+        let (lo, hi) = (s - facet.doubt, s + facet.doubt);
+        trial.judge_pixel(grid, beam, [x, y], Bracket { lo, hi });
+
+        let normal = DVec3::from(meetings.normals.map(|part| f64::from(part[ray])));
+        let is_it = |root: &Hit| normal.abs_diff_eq(root.normal.into(), PIXEL_NORMAL_ERROR);
+        let roots = trial.roots(&grid.ray(x, y), true);
+        assert!(roots.first().is_some_and(is_it), "{}", trial.name);
+    }
+}
+
+#[test]
+fn facets_prove_nothing_false() {
+    let mut trials = Trial::suite();
+    trials.extend([
+        Trial::new("plane", "x + 2*y + 3*z - 0.1", 1.0),
+        Trial::new(
+            "shells",
+            "(x^2 + y^2 + z^2 - 1)*(x^2 + y^2 + z^2 - 1.05)",
+            1.5,
+        ),
+        Trial::new("rounded cube", "x^12 + y^12 + z^12 - 1", 1.5),
+    ]);
+    trials.par_iter_mut().for_each(|trial| {
+        // In a small picture, a tile bends and the terms that are left out count.
+        for (distance, side) in [(0.3, 4096), (0.3, 512), (2.0, 256), (2.0, 1024), (1e5, 512)] {
+            crate::float::hostile::reseed();
+            let (mut grid, _, points) = trial.camera(distance, 48);
+            grid.size = [side; 2];
+            let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
+            for point in points {
+                let first = point.map(|x| (x * f64::from(side) / 4096.0).floor() + 0.5);
+                try_facet(trial, &grid, &beam, first);
+            }
+        }
+        assert_eq!(trial.wrong, 0, "{}", trial.name);
+    });
+    assert!(trials.iter().filter(|trial| trial.claims >= 50).count() >= 12);
 }
 
 /// Every instruction set of this processor that has code of its own.

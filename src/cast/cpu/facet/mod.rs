@@ -1,0 +1,162 @@
+//! The short way for a tile that sees one smooth piece of the surface, as most do.
+//!
+//! If the form rises or falls steadily along every ray of a tile, then each has at most one root
+//! there, and nothing is left to clip. A few terms of the tile's expansion place that root and give
+//! its normal, whatever the degree. This is proven [once for the tile](fit), and a ray has
+//! only to [converge](Facet::trace). See `docs/error-bound.md`.
+
+mod fit;
+
+pub(in crate::cast) use fit::fit;
+
+use crate::cast::sheet::{TILE, TILE_RAYS};
+use crate::float::{Lanes, Mask, Xyz};
+
+/// The total degree of the terms that are kept.
+const ORDER: usize = 4;
+/// Newton's method converges from a tile's middle in about three.
+const NEWTON_STEPS: usize = 6;
+/// The most roundings of a term: twice as a coefficient, then in three nested Horner's rules, and
+/// ten on the way from the slopes to the gradient.
+const ROUNDINGS: usize = 2 + (2 * ORDER + 3) + 10;
+
+/// A tile's form in `a` and `b` across it and `u` along its rays, each from -1 to 1.
+///
+/// Wherever its value is computed to be within `residual` of zero, and `|u|` is at most `limit`,
+/// the ray's first root is within `doubt` of that point.
+pub(in crate::cast) struct Facet {
+    /// Which of the tiles it was fitted to.
+    pub tile: usize,
+    /// The beam's parameter is `s = middle + u * reach`.
+    pub middle: f64,
+    pub reach: f64,
+    /// In `s`.
+    pub doubt: f64,
+    /// By the powers of `u`, `a` and `b`.
+    terms: [[[f32; ORDER + 1]; ORDER + 1]; ORDER + 1],
+    residual: f64,
+    limit: f64,
+    /// The gradient that a unit slope in each of `a`, `b` and `u` stands for, at the middle.
+    axes: [[f64; 3]; 3],
+    /// The rays spread as `1 + flare * u`.
+    flare: f64,
+    /// A shorter gradient is too uncertain to give a normal.
+    shortest_gradient: f64,
+}
+
+/// Where each of a tile's rays meets its facet, row by row.
+pub(in crate::cast) struct Meetings {
+    pub u: [f64; TILE_RAYS],
+    /// By axis.
+    pub normals: [[f32; TILE_RAYS]; 3],
+}
+
+impl Default for Meetings {
+    fn default() -> Self {
+        Self {
+            u: [0.0; TILE_RAYS],
+            normals: [[0.0; TILE_RAYS]; 3],
+        }
+    }
+}
+
+impl Facet {
+    /// Overwrites `meetings`, and says whether all of them are proven.
+    #[inline(always)]
+    pub(in crate::cast) fn trace<V: Lanes<Scalar = f32>>(
+        &self,
+        zero: V,
+        meetings: &mut Meetings,
+    ) -> bool {
+        for first in (0..TILE_RAYS).step_by(V::LEN) {
+            let (a, b) = (zero.read(&ACROSS[first..]), zero.read(&DOWN[first..]));
+            let mut along = [Xyz::of([zero; 3]); ORDER + 1];
+            for power in 0..=ORDER {
+                along[power] = self.coefficient(power, a, b);
+            }
+            let (u, slope, converged) = self.newton(&along);
+            let gradient = self.gradient(&along, [a, b, u], slope);
+            let length = gradient.dot(gradient).sqrt();
+            let proven = converged
+                & u.abs().le(zero.constant(self.limit))
+                & length.gt(zero.constant(self.shortest_gradient));
+            if (!proven).any() {
+                return false;
+            }
+            u.store(&mut meetings.u[first..]);
+            let normal = gradient * (zero.constant(1.0) / length);
+            for (part, column) in normal.axes().into_iter().zip(&mut meetings.normals) {
+                part.write(proven, &mut column[first..]);
+            }
+        }
+        true
+    }
+
+    /// That of a power of `u`: as `x` and `y` its slopes in `a` and `b`, and as `z` its value.
+    #[inline(always)]
+    fn coefficient<V: Lanes<Scalar = f32>>(&self, power: usize, a: V, b: V) -> Xyz<V> {
+        let (zero, order, terms) = (a.constant(0.0), ORDER - power, &self.terms[power]);
+        let mut sum = Xyz::of([zero, zero, a.splat(terms[order][0])]);
+        for i in (0..order).rev() {
+            let mut slope = a.splat(terms[i][order - i]);
+            let mut value = slope.mul_add(b, a.splat(terms[i][order - i - 1]));
+            for j in (0..order - i - 1).rev() {
+                slope = slope.mul_add(b, value);
+                value = value.mul_add(b, a.splat(terms[i][j]));
+            }
+            sum = sum.mul_add(a, Xyz::of([sum.z, slope, value]));
+        }
+        sum
+    }
+
+    /// The root in `u`, the slope there, and the lanes that have converged. Those stay where they
+    /// are, so that they do not depend on their neighbours.
+    #[inline(always)]
+    fn newton<V: Lanes>(&self, along: &[Xyz<V>; ORDER + 1]) -> (V, V, V::Mask) {
+        let mut u = -(along[0].z / along[1].z);
+        let mut steps = 0;
+        loop {
+            let mut slope = along[ORDER].z;
+            let mut value = slope.mul_add(u, along[ORDER - 1].z);
+            for coefficient in along[..ORDER - 1].iter().rev() {
+                slope = slope.mul_add(u, value);
+                value = value.mul_add(u, coefficient.z);
+            }
+            let converged = value.abs().le(u.constant(self.residual));
+            if steps == NEWTON_STEPS || !(!converged).any() {
+                return (u, slope, converged);
+            }
+            (u, steps) = (V::select(converged, u, u - value / slope), steps + 1);
+        }
+    }
+
+    /// A positive multiple of the gradient in the surface's frame, given the slope in `u`.
+    #[inline(always)]
+    fn gradient<V: Lanes>(&self, along: &[Xyz<V>; ORDER + 1], point: [V; 3], slope: V) -> Xyz<V> {
+        let [a, b, u] = point;
+        let (mut across, mut down) = (along[ORDER - 1].x, along[ORDER - 1].y);
+        for coefficient in along[..ORDER - 1].iter().rev() {
+            across = across.mul_add(u, coefficient.x);
+            down = down.mul_add(u, coefficient.y);
+        }
+        let outward = u * slope - a.mul_add(across, b * down);
+        let forward = outward.mul_add(u.constant(self.flare), slope);
+        let [x, y, z] = self.axes;
+        let sum = Xyz::constant(u, x.into()) * across;
+        let sum = Xyz::constant(u, y.into()).mul_add(down, sum);
+        Xyz::constant(u, z.into()).mul_add(forward, sum)
+    }
+}
+
+/// `a` and `b` on each of a tile's rays, exactly.
+static ACROSS: [f32; TILE_RAYS] = positions(1);
+static DOWN: [f32; TILE_RAYS] = positions(TILE as usize);
+
+const fn positions(stride: usize) -> [f32; TILE_RAYS] {
+    let (mut positions, mut ray) = ([0.0; TILE_RAYS], 0);
+    while ray < TILE_RAYS {
+        positions[ray] = (2 * (ray / stride % TILE as usize) + 1) as f32 / TILE as f32 - 1.0;
+        ray += 1;
+    }
+    positions
+}
