@@ -6,21 +6,27 @@
 struct Patch {
     // Across and down the picture, for the top left ray.
     offset: vec2<f32>,
-    offset_tail: vec2<f32>,
     // In lattice steps. The host has proven that no root lies before this.
     start: f32,
+    // Its last two are padding.
+    offset_tail: vec4<f32>,
 }
-
-@group(0) @binding(5) var<storage, read> patches: array<Patch>;
 
 const IS_CAMERA = true;
 
+// The one that holds this ray.
+fn patch_of(index: u32) -> Patch {
+    let first = 2u * (index >> (2u * job.side_bits));
+    let heads = bitcast<vec4<f32>>(texel(first));
+    return Patch(heads.xy, heads.z, bitcast<vec4<f32>>(texel(first + 1u)));
+}
+
 fn ray_of(index: u32) -> Ray {
-    let square = patches[index >> (2u * job.side_bits)];
+    let square = patch_of(index);
     opaque_zero = last_bit(square.start);
     let within = vec2(index, index >> job.side_bits) & vec2((1u << job.side_bits) - 1u);
     // Exact: only a pixel's centre has neighbours.
-    let offset = vec4(square.offset + vec2<f32>(within), square.offset_tail);
+    let offset = vec4(square.offset + vec2<f32>(within), square.offset_tail.xy);
     let across = number(offset.x, offset.z);
     let down = number(offset.y, offset.w);
     return Ray(interpolate(job.point, across, down), interpolate(job.direction, across, down), job.slack, -1);
@@ -42,7 +48,7 @@ fn range_of(ray: Ray, index: u32) -> vec2<f32> {
     let slack = ray.slack + beam_error(ray.point) + beam_error(ray.direction);
     let inside = chord(values(ray.point), values(ray.direction), slack);
     let ends = clamp(inside, vec2(-2.0), vec2(2.0)) * (1.0 / LATTICE);
-    let start = patches[index >> (2u * job.side_bits)].start;
+    let start = patch_of(index).start;
     return vec2(max(floor(ends.x), start), min(ceil(ends.y), 1.0 / LATTICE));
 }
 

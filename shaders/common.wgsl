@@ -53,6 +53,8 @@ struct Queue {
 @group(0) @binding(3) var<storage, read_write> queue: Queue;
 // Heads and tails in turn, in the order in which `along` takes them.
 @group(0) @binding(4) var<uniform> coefficients: array<vec4<f32>, PAIRS>;
+// Spans or patches, row by row.
+@group(0) @binding(5) var input: texture_2d<u32>;
 
 // The points `point + s * direction`, in the surface's frame.
 struct Ray {
@@ -83,6 +85,11 @@ const UNDECIDED = 3u;
 fn is_final(found: Found) -> bool {
     let is_narrow = found.end - found.start <= job.tolerance.x + found.start * job.tolerance.y;
     return (found.status == MISS) | ((found.status == HIT) & is_narrow);
+}
+
+// Four words of the input. One that is not a float must not be read as one, or it could be NaN.
+fn texel(index: u32) -> vec4<u32> {
+    return textureLoad(input, vec2(index % INPUT_ROW, index / INPUT_ROW), 0);
 }
 
 fn write_record(index: u32, found: Found) {

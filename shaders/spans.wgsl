@@ -14,12 +14,18 @@ struct Span {
     last: f32,
 }
 
-@group(0) @binding(5) var<storage, read> spans: array<Span>;
-
 const IS_CAMERA = false;
 
+fn span_of(index: u32) -> Span {
+    let a = bitcast<vec4<f32>>(texel(4u * index));
+    let b = texel(4u * index + 1u);
+    let c = bitcast<vec4<f32>>(texel(4u * index + 2u));
+    let d = bitcast<vec4<f32>>(texel(4u * index + 3u));
+    return Span(a.xyz, a.w, bitcast<vec3<f32>>(b.xyz), bitcast<i32>(b.w), c.xyz, c.w, d.xyz, d.w);
+}
+
 fn ray_of(index: u32) -> Ray {
-    let span = spans[index];
+    let span = span_of(index);
     opaque_zero = last_bit(span.first);
     var ray = Ray(array<Number, 3>(), array<Number, 3>(), span.slack, span.far_degree);
     for (var axis = 0; axis < 3; axis++) {
@@ -30,5 +36,6 @@ fn ray_of(index: u32) -> Ray {
 }
 
 fn range_of(ray: Ray, index: u32) -> vec2<f32> {
-    return vec2(spans[index].first, spans[index].last);
+    let span = span_of(index);
+    return vec2(span.first, span.last);
 }

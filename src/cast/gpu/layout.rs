@@ -71,9 +71,10 @@ impl Job {
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct PackedPatch {
     pub offset: [f32; 2],
-    pub offset_tail: [f32; 2],
     pub start: f32,
     padding: f32,
+    // The last two of these are padding.
+    pub offset_tail: [f32; 4],
 }
 
 impl PackedPatch {
@@ -81,7 +82,7 @@ impl PackedPatch {
         let offset = [0, 1].map(|axis| split(patch.first[axis] - beam.reference[axis]));
         Self {
             offset: offset.map(|parts| parts[0]),
-            offset_tail: offset.map(|parts| parts[1]),
+            offset_tail: [offset[0][1], offset[1][1], 0.0, 0.0],
             start: (patch.start / LATTICE) as f32,
             padding: 0.0,
         }
@@ -221,16 +222,23 @@ impl Record {
 /// The one set of bindings that all kernels share.
 pub(super) fn bindings(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::PipelineLayout) {
     use wgpu::BufferBindingType::{Storage, Uniform};
-    let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
-    let kinds = [Uniform, Uniform, write, write, Uniform, read];
-    let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer {
+    let written = Storage { read_only: false };
+    let buffers =
+        [Uniform, Uniform, written, written, Uniform].map(|ty| wgpu::BindingType::Buffer {
             ty,
             has_dynamic_offset: false,
             min_binding_size: None,
-        },
+        });
+    let input = wgpu::BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Uint,
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    };
+    let kinds = buffers.into_iter().chain([input]);
+    let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty,
         count: None,
     };
     let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {

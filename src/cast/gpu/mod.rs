@@ -6,6 +6,7 @@
 
 mod adapter;
 mod flatten;
+mod input;
 mod layout;
 mod resident;
 mod self_test;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::flatten::flatten;
 use super::layout::{RECORD_BIAS, SHUFFLE, WORKGROUP};
-use super::straight_line;
 use super::unroll::unroll;
+use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
 use crate::float::{Arithmetic, Rounded};
 use crate::roots::{
@@ -136,6 +136,7 @@ impl Variant {
             ("NEWTON_STEPS", NEWTON_STEPS),
             ("EXPANSIONS", EXPANSIONS),
             ("WORKGROUP", WORKGROUP as usize),
+            ("INPUT_ROW", input::ROW),
             ("SHUFFLE", SHUFFLE as usize),
         ];
         let [restriction_gain, search_gain] = self.gains();

@@ -6,7 +6,8 @@ use std::time::Duration;
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::layout::{Job, PackedSpan, Record, WORKGROUP};
+use super::input::Input;
+use super::layout::{Job, Record, WORKGROUP};
 use super::resident::Resident;
 use super::timer::Timer;
 use super::{Gpu, lock};
@@ -35,7 +36,7 @@ pub(super) struct Slot {
     /// That of the last submission; 0 while the buffers are new, and so all zero.
     stamp: u32,
     job: wgpu::Buffer,
-    input: wgpu::Buffer,
+    input: Input,
     records: wgpu::Buffer,
     queue: wgpu::Buffer,
     /// The size of the second pass. A buffer cannot be both that and writable in one dispatch.
@@ -63,7 +64,7 @@ impl Slot {
             capacity,
             stamp: 0,
             job: writable(size_of::<Job>(), Usage::UNIFORM),
-            input: writable(input.max(size_of::<PackedSpan>()), Usage::STORAGE),
+            input: Input::new(&gpu.device, input),
             records: writable(records, Usage::STORAGE | Usage::COPY_SRC),
             queue: writable(COUNTERS + 4 * capacity, Usage::STORAGE | Usage::COPY_SRC),
             dispatch,
@@ -84,14 +85,14 @@ impl Gpu {
         let (count, input) = (work.job.count as usize, items.len() * size_of::<T>());
         let spare = lock(&self.slots).pop();
         let mut slot = match spare {
-            Some(slot) if slot.capacity >= count && slot.input.size() >= input as u64 => slot,
+            Some(slot) if slot.capacity >= count && slot.input.room() >= input => slot,
             _ => Slot::new(self, count.next_power_of_two(), input.next_power_of_two()),
         };
         slot.stamp += 1;
         let mut job = work.job;
         job.stamp = slot.stamp;
         (self.queue).write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
-        self.upload(&slot.input, items).ok_or("an upload failed")?;
+        slot.input.write(&self.queue, items);
         let timing = self.timer().and_then(|timer| Some((timer, timer.start()?)));
         let submission = self.queue.submit([self.encode(work, &slot, timing)]);
         let submission = submission.ok_or("the device was lost")?;
@@ -130,23 +131,6 @@ impl Gpu {
         Ok(())
     }
 
-    /// Packs the items straight into the driver's memory. There is at least one.
-    fn upload<T: Pod>(
-        &self,
-        buffer: &wgpu::Buffer,
-        items: impl ExactSizeIterator<Item = T>,
-    ) -> Option<()> {
-        let size = wgpu::BufferSize::new((items.len() * size_of::<T>()) as u64)?;
-        let mut view = self.queue.write_buffer_with(buffer, 0, size)?;
-        let mut bytes = view.slice(..);
-        for item in items {
-            bytes
-                .split_off(..size_of::<T>())?
-                .copy_from_slice(bytemuck::bytes_of(&item));
-        }
-        Some(())
-    }
-
     fn encode(
         &self,
         work: &Work<'_>,
@@ -158,20 +142,12 @@ impl Gpu {
             coefficients,
             ..
         } = work.resident;
-        let buffers = [
-            &slot.job,
-            shape,
-            &slot.records,
-            &slot.queue,
-            coefficients,
-            &slot.input,
-        ];
+        let buffers = [&slot.job, shape, &slot.records, &slot.queue, coefficients];
+        let resources = (buffers.into_iter().map(wgpu::Buffer::as_entire_binding))
+            .chain([wgpu::BindingResource::TextureView(&slot.input.view)]);
         let entries = (0..)
-            .zip(buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            });
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("quadray"),
             layout: &self.layouts().0,

@@ -11,6 +11,7 @@ use naga::{
 };
 
 use super::value::{Scalar, Value};
+use crate::cast::gpu::input::ROW;
 
 /// A kernel, bound to its buffers.
 pub(super) struct Interpreter<'a> {
@@ -206,6 +207,12 @@ impl<'i, 'a> Frame<'i, 'a> {
             Expression::Load { pointer } => self.map([pointer], |[x]| x),
             Expression::Access { base, index } => part(base, self.get(index).scalar().bits()),
             Expression::AccessIndex { base, index } => part(base, index),
+            Expression::ImageLoad {
+                image, coordinate, ..
+            } => {
+                let [x, y] = [0, 1].map(|axis| part(coordinate, axis).scalar().bits());
+                Value::zip([&part(image, y * ROW as u32 + x)], &|[word]| word)
+            }
             Expression::Splat { size, value } => (0..size as u8).map(|_| self.get(value)).collect(),
             Expression::Swizzle {
                 size,

@@ -91,7 +91,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     );
     assert_eq!(
         layout("Patch"),
-        host!(PackedPatch: offset, offset_tail, start)
+        host!(PackedPatch: offset, start, offset_tail)
     );
     let workgroup = modules[0].entry_points[0].workgroup_size;
     assert_eq!(workgroup, [WORKGROUP, 1, 1]);

@@ -150,6 +150,14 @@ impl Value {
             TypeInner::Struct { ref members, .. } => (members.iter())
                 .map(|member| part(&module.types[member.ty].inner, member.offset))
                 .collect(),
+            TypeInner::Image { .. } => (buffer.chunks(4))
+                .map(|texel| {
+                    texel
+                        .iter()
+                        .map(|&word| Self::Scalar(Unsigned(word)))
+                        .collect::<Self>()
+                })
+                .collect(),
             _ => panic!("no kernel is expected to use {ty:?}"),
         }
     }
