@@ -6,7 +6,7 @@ use super::Renderer;
 use super::framing::Shot;
 use super::lighting::Lighting;
 use super::picture::Band;
-use super::shading::{Shader, is_singular};
+use super::shading::{Points, Shader, is_singular};
 use super::srgb::Encoder;
 use super::tracer::Tracer;
 use crate::cast::{Sample, View};
@@ -61,11 +61,9 @@ impl<'a> Painter<'a> {
                 let rows = band.colors.chunks_mut(width).zip(samples.chunks(width));
                 for (j, (colors, samples)) in band.rows.clone().zip(rows) {
                     colors.fill(background);
-                    has_singular |= shader.shade(
-                        samples,
-                        |i| centre(i, j),
-                        |i, light| colors[i] = self.encoder.encode(light),
-                    );
+                    has_singular |= shader.shade(samples, Points::Row(j), |i, light| {
+                        colors[i] = self.encoder.encode(light.into())
+                    });
                 }
                 let suspects = 0..if has_singular { samples.len() } else { 0 };
                 Vec::from_iter(suspects.filter(|&index| is_singular(&samples[index])))
@@ -111,11 +109,9 @@ impl<'a> Painter<'a> {
         lights.resize(samples.len(), self.background);
         match &self.method {
             Method::Plain(shader) => {
-                shader.shade(
-                    samples,
-                    |index| points[index],
-                    |index, light| lights[index] = light.extend(1.0),
-                );
+                shader.shade(samples, Points::Listed(points), |index, light| {
+                    lights[index] = Vec3A::from(light).extend(1.0)
+                });
                 Ok(())
             }
             Method::Traced(tracer) => tracer.cover(points, samples, per_pixel, lights).map(drop),

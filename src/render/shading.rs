@@ -11,7 +11,7 @@ use super::framing::Shot;
 use super::lighting::{Lighting, Source};
 use crate::Scene;
 use crate::cast::Sample;
-use crate::float::{Lanes, Mask, Packed, Pair, Xyz, packets};
+use crate::float::{Lanes, Mask, Packed, Pair, WIDEST, Xyz};
 use crate::scene::{Material, Shading};
 
 pub(super) struct Shader {
@@ -28,8 +28,33 @@ type Coat = [f32; 5];
 
 /// A directional light, in the world's axes and in linear light.
 struct Lamp {
-    towards: DVec3,
-    color: DVec3,
+    towards: Vec3A,
+    color: Vec3A,
+}
+
+/// Where in the picture some samples were cast.
+#[derive(Clone, Copy)]
+pub(super) enum Points<'a> {
+    /// The centres of this row's pixels.
+    Row(u32),
+    Listed(&'a [[f64; 2]]),
+}
+
+impl Points<'_> {
+    /// `x` and `y`, from this sample on. Lanes past the end are arbitrary.
+    #[inline(always)]
+    fn starting_at<V: Lanes>(self, zero: V, first: usize) -> [V; 2] {
+        match self {
+            Self::Row(row) => [zero.count_from(first) + 0.5, zero + (f64::from(row) + 0.5)],
+            Self::Listed(points) => {
+                let point = |lane: usize| points[(first + lane).min(points.len() - 1)];
+                [
+                    zero.gather(|lane| point(lane)[0]),
+                    zero.gather(|lane| point(lane)[1]),
+                ]
+            }
+        }
+    }
 }
 
 impl Shader {
@@ -49,8 +74,8 @@ impl Shader {
         }
         let lamps = lighting.lamps.iter().map(|lamp| match lamp.source {
             Source::Towards(towards) => Some(Lamp {
-                towards,
-                color: lamp.color.as_dvec3(),
+                towards: towards.as_vec3a(),
+                color: lamp.color,
             }),
             Source::At(_) => None,
         });
@@ -66,15 +91,15 @@ impl Shader {
         })
     }
 
-    /// Calls `paint` with the index and the light of each sample that is a hit. `point` says where
-    /// in the picture the sample with an index was cast. Returns whether some hit had no normal.
+    /// Calls `paint` with the index and the light of each sample that is a hit. Returns whether
+    /// some hit had no normal.
     pub fn shade(
         &self,
         samples: &[Sample],
-        point: impl Fn(usize) -> [f64; 2],
-        paint: impl FnMut(usize, Vec3A),
+        points: Points,
+        paint: impl FnMut(usize, [f32; 3]),
     ) -> bool {
-        dispatch!(Level::new(), simd => self.shade_in_lanes(simd, samples, point, paint))
+        dispatch!(Level::new(), simd => self.shade_in_lanes(simd, samples, points, paint))
     }
 
     #[inline(always)]
@@ -82,31 +107,35 @@ impl Shader {
         &self,
         simd: S,
         samples: &[Sample],
-        point: impl Fn(usize) -> [f64; 2],
-        mut paint: impl FnMut(usize, Vec3A),
+        points: Points,
+        mut paint: impl FnMut(usize, [f32; 3]),
     ) -> bool {
-        let mut has_singular = false;
         let zero = Pair::of(Packed::<S, S::f32s>::zero(simd));
-        for packet in packets(samples.len(), Pair::<Packed<S, S::f32s>>::LEN) {
-            let is_hit = |&index: &usize| samples[index].depth < f64::INFINITY;
-            if !packet.clone().any(|index| is_hit(&index)) {
+        let lanes = Pair::<Packed<S, S::f32s>>::LEN;
+        let (mut has_singular, mut padded) = (false, [Sample::MISS; WIDEST]);
+        let mut channels = [[0.0; WIDEST]; 3];
+        for first in (0..samples.len()).step_by(lanes) {
+            let packet = samples.get(first..first + lanes).unwrap_or_else(|| {
+                padded[..samples.len() - first].copy_from_slice(&samples[first..]);
+                &padded[..lanes]
+            });
+            let packet = &packet[..lanes];
+            let mut hits = 0_u32;
+            for (lane, sample) in packet.iter().enumerate() {
+                hits |= u32::from(sample.depth < f64::INFINITY) << lane;
+            }
+            if hits == 0 {
                 continue;
             }
-            // Lanes past the end repeat the last sample.
-            let index = |lane: usize| (packet.start + lane).min(samples.len() - 1);
-            let (light, lacks_normal) = self.light(
-                zero,
-                |lane| &samples[index(lane)],
-                |lane| point(index(lane)),
-            );
-            // A miss has no normal either.
-            if lacks_normal {
-                has_singular |= samples[packet.clone()].iter().any(is_singular);
+            let (light, lacks_normal) = self.light(zero, packet, points.starting_at(zero, first));
+            has_singular |= lacks_normal.bits() & u64::from(hits) != 0;
+            for (part, channel) in light.axes().into_iter().zip(&mut channels) {
+                part.write(zero.le(zero), channel);
             }
-            for index in packet.clone().filter(is_hit) {
+            for lane in (0..lanes).filter(|lane| hits >> lane & 1 == 1) {
                 paint(
-                    index,
-                    DVec3::from(light.lane(index - packet.start)).as_vec3a(),
+                    first + lane,
+                    [channels[0][lane], channels[1][lane], channels[2][lane]],
                 );
             }
         }
@@ -114,36 +143,31 @@ impl Shader {
     }
 
     /// The light of each lane's sample. It is cut off at white, so that one ray on a highlight
-    /// cannot outweigh the rest of its pixel. With it comes whether some lane had no normal.
+    /// cannot outweigh the rest of its pixel. With it come the lanes that have no normal.
     #[inline(always)]
-    fn light<'a, V: Lanes>(
-        &self,
-        zero: V,
-        sample: impl Fn(usize) -> &'a Sample,
-        point: impl Fn(usize) -> [f64; 2],
-    ) -> (Xyz<V>, bool) {
+    fn light<V: Lanes>(&self, zero: V, samples: &[Sample], [x, y]: [V; 2]) -> (Xyz<V>, V::Mask) {
         let one = zero + 1.0;
         let eye = Xyz::constant(zero, self.eye[0])
-            + Xyz::constant(zero, self.eye[1]) * zero.gather(|lane| point(lane)[0])
-            + Xyz::constant(zero, self.eye[2]) * zero.gather(|lane| point(lane)[1]);
+            + Xyz::constant(zero, self.eye[1]) * x
+            + Xyz::constant(zero, self.eye[2]) * y;
         let eye = eye * (one / eye.dot(eye).sqrt());
 
         // A singular point has no normal, and is shaded as if it faced the eye.
-        let gradient = Xyz::gather(zero, |lane| sample(lane).normal.map(f64::from));
+        let gradient = Xyz::gather(zero, |lane| samples[lane].normal.map(f64::from));
         let vanishes = gradient.dot(gradient).le(zero);
         let gradient = gradient + eye * V::select(vanishes, one, zero);
         let facing = gradient.dot(eye);
         let normal = gradient * facing.sign();
         let mirrored = gradient * (facing * 2.0) - eye;
 
-        let [red, green, blue, specular, shininess] = self.coats(facing, sample);
+        let [red, green, blue, specular, shininess] = self.coats(facing, samples);
 
         let mut matte = Xyz::constant(zero, self.ambient);
         let mut gloss = Xyz::constant(zero, DVec3::ZERO);
         for lamp in &self.lamps {
             let (towards, color) = (
-                Xyz::constant(zero, lamp.towards),
-                Xyz::constant(zero, lamp.color),
+                Xyz::constant(zero, lamp.towards.as_dvec3()),
+                Xyz::constant(zero, lamp.color.as_dvec3()),
             );
             let incidence = normal.dot(towards).max(zero);
             // A highlight fades out as its light sinks to the horizon, and so leaves no hard edge.
@@ -156,18 +180,21 @@ impl Shader {
             y: (green * matte.y + gloss.y * specular).min(one),
             z: (blue * matte.z + gloss.z * specular).min(one),
         };
-        (light, vanishes.any())
+        (light, vanishes)
     }
 
     /// The [`Coat`] that each lane's sample shows. A packet seldom spans two surfaces, so this goes
     /// surface by surface rather than lane by lane.
     #[inline(always)]
-    fn coats<'a, V: Lanes>(&self, facing: V, sample: impl Fn(usize) -> &'a Sample) -> [V; 5] {
+    fn coats<V: Lanes>(&self, facing: V, samples: &[Sample]) -> [V; 5] {
         let zero = facing.constant(0.0);
-        let surfaces = zero.gather(|lane| f64::from(sample(lane).surface));
+        let surfaces = match self.coats.len() {
+            1 => zero,
+            _ => zero.gather(|lane| f64::from(samples[lane].surface)),
+        };
         let (mut coats, mut waiting) = ([zero; 5], zero.le(zero));
         while let Some(lane) = waiting.lanes().next() {
-            let [front, back] = &self.coats[sample(lane).surface as usize];
+            let [front, back] = &self.coats[samples[lane].surface as usize];
             let shown = (surfaces - surfaces.lane(lane)).abs().le(zero);
             for (field, coat) in coats.iter_mut().enumerate() {
                 let side = V::select(

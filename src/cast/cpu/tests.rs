@@ -1,7 +1,7 @@
 //! The kernels under the worst rounding that WGSL allows, and on each instruction set.
 
 use fearless_simd::Level;
-use glam::DVec3;
+use glam::{DMat2, DVec3};
 use rayon::prelude::*;
 
 use super::polish::PIXEL_NORMAL_ERROR;
@@ -196,10 +196,15 @@ fn facets_prove_nothing_false() {
             crate::float::hostile::reseed();
             let (mut grid, _, points) = trial.camera(distance, 48);
             grid.size = [side; 2];
-            let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
-            for point in points {
+            let axes = [grid.forward, grid.right, grid.up];
+            let parallel =
+                RayGrid::orthographic(grid.position, axes, 2.0 * trial.radius, grid.size);
+            let sheared_mirror = DMat2::from_cols_array(&[-1.0, 0.3, 0.6, 0.8]);
+            let grids = [grid, parallel, grid.stretched(sheared_mirror)];
+            for (point, grid) in points.iter().zip(grids.iter().cycle()) {
+                let beam = Beam::new(grid, trial.placement(), trial.region()).unwrap();
                 let first = point.map(|x| (x * f64::from(side) / 4096.0).floor() + 0.5);
-                try_facet(trial, &grid, &beam, first);
+                try_facet(trial, grid, &beam, first);
             }
         }
         assert_eq!(trial.wrong, 0, "{}", trial.name);

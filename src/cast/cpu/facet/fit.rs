@@ -236,10 +236,11 @@ impl<V: Lanes<Scalar = f64>> Fitted<V> {
         let left_out = slab.noise.mul_add(model.scale, model.tail) * 1.01;
         let error = rounding + left_out;
         let doubt = error * 2.02 / (slab.least_slope * slab.reach * model.scale);
-        let slope_error = rounding * order + left_out * frustum.degree as f64 + model.bend * doubt;
 
         let stretch = slab.middle * frustum.spread + 1.0;
         let flare = slab.reach * frustum.spread / stretch;
+        let drift = (flare * 2.0 + model.bend) * doubt;
+        let slope_error = rounding * order + left_out * frustum.degree as f64 + drift;
         let (aspect, forward) = (slab.reach / (stretch * HALF), Xyz::constant(zero, duals[2]));
         let mut axes = [forward; 3];
         let mut gain = (flare.abs() * 3.0 + 1.0) * duals[2].length();

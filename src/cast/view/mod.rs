@@ -3,18 +3,23 @@
 //! The kernels make these rays themselves, so little passes between the rungs. The few that both
 //! leave in doubt join the [ladder](super::ladder) of arbitrary rays.
 
+mod facets;
+mod nearest;
+
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::DVec3;
 
+use self::nearest::Nearest;
+pub(crate) use self::nearest::Sample;
 use super::beam::Beam;
 use super::clearance::Clearance;
-use super::cpu::{self, Facet, Isolated, Meetings, Normal, Polisher, Tracked, Untracked, in_lanes};
+use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
 use super::gpu::Record;
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
-use super::sheet::{Patch, Pixels, Sheet, TILE, TILE_RAYS};
+use super::sheet::{Pixels, Sheet, TILE};
 use super::stats::Rung;
 use super::{Hit, Query, Ray, RayGrid};
 use crate::algebra::Watch;
@@ -25,24 +30,6 @@ use crate::surface::{Extent, Placement, Surface};
 const SHEET: usize = 2048;
 /// The rays for one task, if the first rung runs in vector lanes.
 const CPU_BAND: usize = 8192;
-
-/// What one ray of a camera met.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sample {
-    /// The distance along the ray, right to a quarter of a pixel's width. Infinity on a miss.
-    pub depth: f64,
-    /// The unit gradient, or zero where that vanishes.
-    pub normal: [f32; 3],
-    pub surface: u32,
-}
-
-impl Sample {
-    pub(crate) const MISS: Self = Self {
-        depth: f64::INFINITY,
-        normal: [0.0; 3],
-        surface: 0,
-    };
-}
 
 /// Some surfaces, ready to be seen through one camera.
 pub(crate) struct View<'a> {
@@ -57,18 +44,6 @@ struct Subject<'a> {
     index: u32,
     placement: &'a Arc<Placement>,
     clearance: Clearance<'a>,
-}
-
-/// The nearest hits so far, for the rays that are being traced.
-struct Nearest<'a> {
-    samples: &'a mut [Sample],
-    /// In `t`. Kept only if there are several surfaces to compare.
-    enclosures: Vec<[f64; 2]>,
-    rungs: Vec<Rung>,
-    /// The rays to answer afresh, perhaps with repeats.
-    doubtful: Vec<usize>,
-    /// The samples that are not misses.
-    hits: usize,
 }
 
 impl<'a> View<'a> {
@@ -130,15 +105,10 @@ impl<'a> View<'a> {
 
     fn trace_pixels(&self, pixels: &Pixels<'_>, samples: &mut Vec<Sample>) {
         let (subjects, count) = (self.subjects.as_deref().unwrap_or_default(), pixels.len());
-        samples.clear();
-        samples.resize(count, Sample::MISS);
-        let mut nearest = Nearest {
-            samples,
-            enclosures: vec![[f64::INFINITY; 2]; if subjects.len() > 1 { count } else { 0 }],
-            rungs: vec![Rung::Culled; count],
-            doubtful: Vec::from_iter(0..self.subjects.as_ref().map_or(count, |_| 0)),
-            hits: 0,
-        };
+        let mut nearest = Nearest::new(samples, count, subjects.len());
+        if self.subjects.is_none() {
+            nearest.doubtful.extend(0..count);
+        }
         for subject in subjects {
             self.cross(subject, pixels, &mut nearest);
         }
@@ -183,84 +153,6 @@ impl<'a> View<'a> {
             }
             self.second_rung(subject, &mut sheet, nearest);
             in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &sheet, nearest));
-        }
-    }
-
-    /// Finishes the tiles that see one smooth piece of the surface, and leaves the others.
-    fn take_facets(
-        &self,
-        subject: &Subject<'_>,
-        pixels: &Pixels<'_>,
-        tiles: &mut Vec<Patch>,
-        nearest: &mut Nearest<'_>,
-    ) {
-        let (level, clearance) = (self.machine.level, &subject.clearance);
-        let Some(frustum) = clearance.frustum.as_ref().filter(|f| f.suits_tiles()) else {
-            return;
-        };
-        let scene = (
-            clearance.sight().beam,
-            frustum,
-            subject.placement.interior.as_ref(),
-        );
-        let mut meetings = Meetings::default();
-        for tiles in tiles.chunks_mut(SHEET / TILE_RAYS) {
-            for facet in
-                &in_lanes!(level, zero: f64s => cpu::fit(zero, Arithmetic::SINGLE, scene, tiles))
-            {
-                if in_lanes!(level, zero: f32s => facet.trace(Pair::of(zero), &mut meetings)) {
-                    let tile = &mut tiles[facet.tile];
-                    in_lanes!(level, zero: f64s => {
-                        self.keep_facet(zero, subject, (pixels, tile), (facet, &meetings), nearest)
-                    });
-                    tile.start = f64::INFINITY;
-                }
-            }
-        }
-        tiles.retain(|tile| tile.start < f64::INFINITY);
-    }
-
-    /// Turns a facet's meetings into samples.
-    #[inline(always)]
-    fn keep_facet<V: Lanes<Scalar = f64>>(
-        &self,
-        zero: V,
-        subject: &Subject<'_>,
-        (pixels, tile): (&Pixels<'_>, &Patch),
-        (facet, meetings): (&Facet, &Meetings),
-        nearest: &mut Nearest<'_>,
-    ) {
-        let Beam { t_mid, t_half, .. } = *subject.clearance.sight().beam;
-        let doubt = facet.doubt * t_half + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(8);
-        let ([columns, rows], width) = (pixels.room(tile), self.grid.size[0] as usize);
-        for row in 0..rows as usize {
-            let (first, ray) = (row * TILE as usize, tile.ray + row * width);
-            let (mut places, mut depths) = ([0.0; TILE as usize], [0.0; TILE as usize]);
-            for column in (0..TILE as usize).step_by(V::LEN) {
-                let s = zero.read(&meetings.u[first + column..]) * facet.reach + facet.middle;
-                let (x, y) = (
-                    zero.count_from(column) + tile.first[0],
-                    zero + (tile.first[1] + row as f64),
-                );
-                let (t, (_, direction)) = (s * t_half + t_mid, self.grid.rays(x, y));
-                t.store(&mut places[column..]);
-                (t * direction.dot(direction).sqrt()).store(&mut depths[column..]);
-            }
-            for rung in &mut nearest.rungs[ray..][..columns as usize] {
-                rung.raise(Rung::Single);
-            }
-            let [x, y, z] = &meetings.normals;
-            for column in 0..columns.min(TILE) as usize {
-                let (t, at) = (places[column], first + column);
-                if nearest.yields_to(ray + column, [t - doubt, t + doubt]) {
-                    let sample = Sample {
-                        depth: depths[column],
-                        normal: [x[at], y[at], z[at]],
-                        surface: subject.index,
-                    };
-                    nearest.keep(ray + column, sample);
-                }
-            }
         }
     }
 
@@ -397,29 +289,5 @@ impl<'a> View<'a> {
         let nearest = self.surfaces.iter().map(distance).fold(f64::MAX, f64::min);
         let t = nearest / (1.0 + self.grid.radius());
         ((constant + slope * t) / 1024.0).min(f64::MAX)
-    }
-}
-
-impl Nearest<'_> {
-    #[inline(always)]
-    fn keep(&mut self, ray: usize, sample: Sample) {
-        let earlier = std::mem::replace(&mut self.samples[ray], sample);
-        self.hits += usize::from(sample.depth < f64::INFINITY);
-        self.hits -= usize::from(earlier.depth < f64::INFINITY);
-    }
-
-    /// Whether a hit in `enclosure` is surely the nearest yet. A near-tie makes the ray doubtful.
-    #[inline(always)]
-    fn yields_to(&mut self, ray: usize, enclosure: [f64; 2]) -> bool {
-        let Some(best) = self.enclosures.get_mut(ray) else {
-            return true;
-        };
-        let is_nearer = enclosure[1] < best[0];
-        if is_nearer {
-            *best = enclosure;
-        } else if enclosure[0] <= best[1] {
-            self.doubtful.push(ray);
-        }
-        is_nearer
     }
 }
