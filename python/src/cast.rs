@@ -86,11 +86,11 @@ fn all<'py>(py: Python<'py>, pool: &ThreadPool, batch: &Batch) -> PyResult<Colum
     if batch.rays.len() >= FEWEST_SAMPLES * SAMPLE_STRIDE {
         room = wait::for_borrowed(py, pool, |stop| batch.ample_rows(stop))?;
     }
-    let mut columns = Columns::new(py, room)?;
+    let columns = Columns::new(py, room)?;
     let (written, rest) =
         columns.write(|table| wait::for_borrowed(py, pool, |stop| batch.all(table, stop)))?;
 
-    columns.resize(written + rest.iter().map(|piece| piece.rows).sum::<usize>())?;
+    let columns = columns.resized(written + rest.iter().map(|piece| piece.rows).sum::<usize>())?;
     columns.write(|mut table| {
         table.take(written);
         let parts = Vec::from_iter(rest.iter().map(|piece| table.take(piece.rows)));

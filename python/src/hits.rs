@@ -1,8 +1,8 @@
 //! Hits, written straight into NumPy's arrays.
 
-use numpy::{Element, PyArray1, PyArrayMethods};
+use numpy::{Element, PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use pyo3::types::IntoPyDict;
+use pyo3::types::PySlice;
 use quadray::Hit;
 
 /// Some rows of the answer, as one slice for each field.
@@ -17,7 +17,7 @@ pub struct Table<'a> {
     surface: &'a mut [i32],
 }
 
-/// The arrays behind a [`Table`], each flat. Nothing else refers to them until they are returned.
+/// The arrays behind a [`Table`], each flat.
 #[derive(IntoPyObject)]
 pub struct Columns<'py>(
     Bound<'py, PyArray1<i64>>,
@@ -53,16 +53,18 @@ impl<'py> Columns<'py> {
         })
     }
 
-    /// Keeps what was written, as far as it fits.
-    pub fn resize(&mut self, rows: usize) -> PyResult<()> {
-        resize(&self.0, rows)?;
-        resize(&self.1, rows)?;
-        resize(&self.2, rows)?;
-        resize(&self.3, rows)?;
-        resize(&self.4, rows)?;
-        resize(&self.5, rows)?;
-        resize(&self.6, 3 * rows)?;
-        resize(&self.7, rows)
+    /// With what was written, as far as it fits.
+    pub fn resized(self, rows: usize) -> PyResult<Self> {
+        Ok(Self(
+            resized(&self.0, rows)?,
+            resized(&self.1, rows)?,
+            resized(&self.2, rows)?,
+            resized(&self.3, rows)?,
+            resized(&self.4, rows)?,
+            resized(&self.5, rows)?,
+            resized(&self.6, 3 * rows)?,
+            resized(&self.7, rows)?,
+        ))
     }
 }
 
@@ -108,8 +110,16 @@ pub fn empty<T: Element>(py: Python<'_>, length: usize) -> PyResult<Bound<'_, Py
     Ok(array.cast_into()?)
 }
 
-/// In place. NumPy is told not to count references, which it does differently in each Python.
-fn resize<T>(array: &Bound<'_, PyArray1<T>>, length: usize) -> PyResult<()> {
-    let options = [("refcheck", false)].into_py_dict(array.py())?;
-    (array.call_method("resize", (length,), Some(&options))).map(drop)
+/// A view of the start, or else a longer copy. NumPy's own `resize` is deprecated.
+fn resized<'py, T: Element>(
+    array: &Bound<'py, PyArray1<T>>,
+    length: usize,
+) -> PyResult<Bound<'py, PyArray1<T>>> {
+    let common = PySlice::new(array.py(), 0, length.min(array.len()) as isize, 1);
+    if length <= array.len() {
+        return Ok(array.get_item(common)?.cast_into()?);
+    }
+    let longer = empty(array.py(), length)?;
+    longer.set_item(common, array)?;
+    Ok(longer)
 }

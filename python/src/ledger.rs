@@ -11,6 +11,9 @@ use quadray::{AllHits, Hit};
 
 use crate::hits::Table;
 
+/// The most pieces that one thread writes in a row. After a slow piece, all share the backlog.
+const MOST_AT_ONCE: usize = 4;
+
 /// All hits of some rays.
 pub struct Piece {
     indices: Range<usize>,
@@ -63,18 +66,18 @@ impl<'a> Ledger<'a> {
         }))
     }
 
-    /// Writes this piece if its turn has come, and then those that waited for it.
+    /// Writes this piece if its turn has come, and then some that waited for it.
     pub fn enter(&self, piece: Piece) {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         state.waiting.insert(piece.indices.start, piece);
-        let due = Vec::from_iter(std::iter::from_fn(|| state.place_next()));
+        let due = Vec::from_iter(std::iter::from_fn(|| state.place_next()).take(MOST_AT_ONCE));
         drop(state);
         for (piece, table) in due {
             piece.fill(table);
         }
     }
 
-    /// The rows that were written, and in order the pieces that found no room.
+    /// The rows that were written, and in order the pieces that were not.
     pub fn close(self) -> (usize, Vec<Piece>) {
         let state = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         (state.rows, state.waiting.into_values().collect())
