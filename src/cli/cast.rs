@@ -19,7 +19,7 @@ use super::stats::{self, Times};
 use super::tell;
 
 /// The most hits that one batch of `--query all` could have.
-const MAX_BATCH_HITS: usize = 1 << 19;
+const MAX_BATCH_HITS: usize = 1 << 18;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,20 +10,24 @@ pub(super) const ROW: usize = 1024;
 /// Four words.
 const TEXEL_BYTES: usize = 16;
 const ROW_BYTES: usize = ROW * TEXEL_BYTES;
-/// The rows that are packed at a time, which fit a core's cache.
-const ROWS_A_WRITE: usize = 16;
 
 pub(super) struct Input {
+    /// Mapped between submissions. The queue's own staging buffers would be new each time, and
+    /// their churn adds up to a hundred megabytes to a long cast.
+    pub staging: wgpu::Buffer,
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,
+    /// Those that were last written.
+    rows: usize,
 }
 
 impl Input {
     /// With room for this many bytes, which is at least one.
     pub(super) fn new(device: &wgpu::Device, bytes: usize) -> Self {
+        let rows = bytes.div_ceil(ROW_BYTES);
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: Some("quadray"),
-            size: extent(bytes.div_ceil(ROW_BYTES)),
+            size: extent(rows),
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -32,35 +36,42 @@ impl Input {
             view_formats: &[],
             texture_binding_view_dimension: None,
         });
-        let view = texture.create_view(&wgpu::TextureViewDescriptor::default());
-        Self { texture, view }
-    }
-
-    /// In bytes.
-    pub(super) fn room(&self) -> usize {
-        self.texture.height() as usize * ROW_BYTES
-    }
-
-    /// Overwrites it from the start, row by row.
-    pub(super) fn write<T: Pod>(&self, queue: &wgpu::Queue, mut items: impl Iterator<Item = T>) {
-        const { assert!(ROW_BYTES.is_multiple_of(size_of::<T>())) };
-        let in_a_row = ROW_BYTES / size_of::<T>();
-        let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(ROW_BYTES as u32),
-            ..Default::default()
-        };
-        let (mut packed, mut target) = (Vec::new(), self.texture.as_image_copy());
-        loop {
-            packed.clear();
-            packed.extend(items.by_ref().take(ROWS_A_WRITE * in_a_row));
-            let rows = packed.len().div_ceil(in_a_row);
-            if rows == 0 {
-                return;
-            }
-            packed.resize(rows * in_a_row, T::zeroed());
-            queue.write_texture(target, bytemuck::cast_slice(&packed), layout, extent(rows));
-            target.origin.y += rows as u32;
+        Self {
+            staging: device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("quadray"),
+                size: (rows * ROW_BYTES) as u64,
+                usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
+                mapped_at_creation: true,
+            }),
+            view: texture.create_view(&wgpu::TextureViewDescriptor::default()),
+            texture,
+            rows: 0,
         }
+    }
+
+    /// Packs the items straight into the driver's memory, and unmaps it.
+    pub(super) fn write<T: Pod>(&mut self, items: impl ExactSizeIterator<Item = T>) -> Option<()> {
+        self.rows = (items.len() * size_of::<T>()).div_ceil(ROW_BYTES);
+        let mut view = self.staging.slice(..).get_mapped_range_mut().ok()?;
+        let mut bytes = view.slice(..);
+        for item in items {
+            (bytes.split_off(..size_of::<T>())?).copy_from_slice(bytemuck::bytes_of(&item));
+        }
+        drop(view);
+        self.staging.unmap();
+        Some(())
+    }
+
+    /// Copies what was written into the texture.
+    pub(super) fn upload(&self, encoder: &mut wgpu::CommandEncoder) {
+        let source = wgpu::TexelCopyBufferInfo {
+            buffer: &self.staging,
+            layout: wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(ROW_BYTES as u32),
+                ..Default::default()
+            },
+        };
+        encoder.copy_buffer_to_texture(source, self.texture.as_image_copy(), extent(self.rows));
     }
 }
 

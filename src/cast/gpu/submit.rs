@@ -85,14 +85,16 @@ impl Gpu {
         let (count, input) = (work.job.count as usize, items.len() * size_of::<T>());
         let spare = lock(&self.slots).pop();
         let mut slot = match spare {
-            Some(slot) if slot.capacity >= count && slot.input.room() >= input => slot,
+            Some(slot) if slot.capacity >= count && slot.input.staging.size() >= input as u64 => {
+                slot
+            }
             _ => Slot::new(self, count.next_power_of_two(), input.next_power_of_two()),
         };
         slot.stamp += 1;
         let mut job = work.job;
         job.stamp = slot.stamp;
         (self.queue).write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
-        slot.input.write(&self.queue, items);
+        slot.input.write(items).ok_or("an upload failed")?;
         let timing = self.timer().and_then(|timer| Some((timer, timer.start()?)));
         let submission = self.queue.submit([self.encode(work, &slot, timing)]);
         let submission = submission.ok_or("the device was lost")?;
@@ -101,7 +103,15 @@ impl Gpu {
             .readback
             .slice(..(TIMESTAMPS + count * size_of::<Record>()) as u64);
         let (sender, receiver) = mpsc::channel();
-        written.map_async(wgpu::MapMode::Read, move |mapped| drop(sender.send(mapped)));
+        let staging = slot.input.staging.slice(..);
+        for (slice, mode) in [
+            (written, wgpu::MapMode::Read),
+            (staging, wgpu::MapMode::Write),
+        ] {
+            let sender = sender.clone();
+            slice.map_async(mode, move |mapped| drop(sender.send(mapped)));
+        }
+        drop(sender);
         self.wait(submission, &receiver)?;
         {
             let bytes = written
@@ -172,6 +182,7 @@ impl Gpu {
 
         let mut encoder =
             (self.device).create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
+        slot.input.upload(&mut encoder);
         encoder.clear_buffer(&slot.queue, 0, Some(COUNTERS as u64));
         begin(&mut encoder, 0).dispatch_workgroups(work.job.count.div_ceil(WORKGROUP), 1, 1);
         encoder.copy_buffer_to_buffer(&slot.queue, 0, &slot.dispatch, 0, 4);
@@ -185,7 +196,7 @@ impl Gpu {
         encoder.finish()
     }
 
-    /// Blocks until the readback buffer is mapped.
+    /// Blocks until the readback and staging buffers are mapped.
     fn wait(
         &self,
         submission: wgpu::SubmissionIndex,
@@ -196,10 +207,10 @@ impl Gpu {
             timeout: Some(PATIENCE),
         };
         self.device.poll(wait).map_err(|error| error.to_string())?;
-        // Another thread's poll may have taken our callback, and be about to call it.
-        match mapped.recv_timeout(PATIENCE) {
-            Ok(Ok(())) => Ok(()),
-            _ => Err("the device was lost".into()),
+        // Another thread's poll may have taken our callbacks, and be about to call them.
+        match (0..2).all(|_| matches!(mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
+            true => Ok(()),
+            false => Err("the device was lost".into()),
         }
     }
 }
