@@ -12,8 +12,8 @@ const TEXEL_BYTES: usize = 16;
 const ROW_BYTES: usize = ROW * TEXEL_BYTES;
 
 pub(super) struct Input {
-    /// Mapped between submissions. The queue's own staging buffers would be new each time, and
-    /// their churn adds up to a hundred megabytes to a long cast.
+    /// Mapped between submissions. The queue's own staging buffers would be new each time, which
+    /// can add a hundred megabytes to a long cast.
     pub staging: wgpu::Buffer,
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,
