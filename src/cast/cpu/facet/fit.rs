@@ -262,6 +262,7 @@ impl<V: Lanes<Scalar = f64>> Fitted<V> {
     }
 
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "the indices are powers")]
     fn lane(&self, model: &Model<V>, slab: &Slab<V>, lane: usize, tile: usize) -> Facet {
         let mut terms = [[[0.0; ORDER + 1]; ORDER + 1]; ORDER + 1];
         for power in 0..=ORDER {

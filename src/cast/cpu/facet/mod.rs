@@ -71,8 +71,8 @@ impl Facet {
         for first in (0..TILE_RAYS).step_by(V::LEN) {
             let (a, b) = (zero.read(&ACROSS[first..]), zero.read(&DOWN[first..]));
             let mut along = [Xyz::of([zero; 3]); ORDER + 1];
-            for power in 0..=ORDER {
-                along[power] = self.coefficient(power, a, b);
+            for (power, coefficient) in along.iter_mut().enumerate() {
+                *coefficient = self.coefficient(power, a, b);
             }
             let (u, slope, converged) = self.newton(&along);
             let gradient = self.gradient(&along, [a, b, u], slope);
