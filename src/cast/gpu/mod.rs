@@ -55,6 +55,8 @@ pub(super) struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     name: String,
+    /// Whether the kernels run on the host's own cores.
+    is_software: bool,
     /// Why the device was given up.
     fault: Arc<OnceLock<String>>,
     /// Both are made at first use, where their errors are caught.
@@ -71,8 +73,10 @@ pub(super) struct Gpu {
 impl Gpu {
     /// Leaves the device's own error and loss handlers alone, since it may be the caller's.
     pub(super) fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let adapter = device.adapter_info();
         Self {
-            name: device.adapter_info().name,
+            name: adapter.name,
+            is_software: adapter.device_type == wgpu::DeviceType::Cpu,
             device,
             queue,
             fault: Arc::default(),

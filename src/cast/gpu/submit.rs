@@ -202,11 +202,19 @@ impl Gpu {
         submission: wgpu::SubmissionIndex,
         mapped: &mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
     ) -> Result<(), String> {
-        let wait = wgpu::PollType::Wait {
-            submission_index: Some(submission),
-            timeout: Some(PATIENCE),
+        let wait_for = |submission_index| {
+            let wait = wgpu::PollType::Wait {
+                submission_index,
+                timeout: Some(PATIENCE),
+            };
+            self.device.poll(wait).map_err(|error| error.to_string())
         };
-        self.device.poll(wait).map_err(|error| error.to_string())?;
+        wait_for(Some(submission))?;
+        // Such a driver splits a dispatch evenly among the cores. If one of them did the host's
+        // work meanwhile, all would wait for it. So the callers resume together, after the latest.
+        if self.is_software {
+            wait_for(None)?;
+        }
         // Another thread's poll may have taken our callbacks, and be about to call them.
         match (0..2).all(|_| matches!(mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
             true => Ok(()),
