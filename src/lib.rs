@@ -26,7 +26,8 @@
 //! # Errors and threads
 //!
 //! Bad input gives an [`Error`] whose message can be shown as it is; a panic is a bug. Every type
-//! is `Send` and `Sync`. Batches and pictures are shared out over the current `rayon` pool.
+//! is `Send` and `Sync`. Batches and pictures are shared out over the current `rayon` pool; in a
+//! batch, the calling thread takes the place of one of its threads.
 //!
 //! # Types of other crates
 //!
@@ -34,7 +35,7 @@
 //! [`Engine::on_device`] takes a device of [`wgpu`]'s. Both crates are re-exported, so that their
 //! versions need no matching.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
 // The program names the library as any other client does.

@@ -4,8 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rayon::prelude::*;
-
+use super::crew;
 use super::gpu::{self, Adapter, Choice, Gpu};
 use super::hit::Part;
 use super::ladder::{Answers, Ladder};
@@ -15,8 +14,9 @@ use super::{AllHits, Hit, HitKind, Query, Ray, RayGrid, View};
 use crate::algebra::Watch;
 use crate::{Error, Surface};
 
-/// The rays that one task takes through vector lanes, which fit a core's cache.
-const CPU_BATCH: usize = 1024;
+/// The rays that one task takes through vector lanes. Fewer would leave the slow ones among them
+/// too few to fill vectors, and more would not fit a core's cache.
+const CPU_BATCH: usize = 2048;
 
 /// Where the first rung runs. Every backend keeps the same promise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -223,13 +223,14 @@ impl Engine {
     ) -> Result<AllHits, Error> {
         let surfaces = surfaces.as_ref();
         let size = self.batch_size(surfaces, rays);
-        let parts = rays.par_chunks(size).with_max_len(1).map(|rays| {
+        let mut parts = vec![Part::default(); rays.len().div_ceil(size)];
+        let done = crew::share(rays.chunks(size).zip(&mut parts), |(rays, part)| {
             check(rays)?;
             let answers = self.climb(surfaces, (rays, &mut []), Query::All, true)?;
-            Ok(Part::new(rays.len(), &answers.all))
+            *part = Part::new(rays.len(), &answers.all);
+            Ok(())
         });
-        let parts: Result<_, _> = parts.collect();
-        let parts = parts.map_err(|error| first_defect(rays, error))?;
+        done.map_err(|error| first_defect(rays, error))?;
         Ok(AllHits { parts })
     }
 
@@ -281,16 +282,12 @@ impl Engine {
         answer: impl Fn(&[Ray], &mut [T]) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let size = self.batch_size(surfaces, rays);
-        // In parallel, since first touching this much memory takes a good part of the time.
-        let mut reports = Vec::from_par_iter(rayon::iter::repeat_n(miss, rays.len()));
-        let tasks = rays.par_chunks(size).zip(reports.par_chunks_mut(size));
         // Each task checks its own rays, which it is about to read in any case.
-        let done = tasks.with_max_len(1).try_for_each(|(rays, reports)| {
+        let reports = crew::fill(rays, size, miss, |rays, reports| {
             check(rays)?;
             answer(rays, reports)
         });
-        done.map_err(|error| first_defect(rays, error))?;
-        Ok(reports)
+        reports.map_err(|error| first_defect(rays, error))
     }
 
     /// Readies a batch query, and gives the rays for each of its tasks.
@@ -300,7 +297,7 @@ impl Engine {
         let share = rays
             .len()
             .div_ceil(rayon::current_num_threads())
-            .max(CPU_BATCH / 16);
+            .max(CPU_BATCH / 32);
         self.machine.batch_size(surfaces, CPU_BATCH).min(share)
     }
 
@@ -339,6 +336,9 @@ impl Engine {
 }
 
 fn check(rays: &[Ray]) -> Result<(), Error> {
+    if rays.iter().all(Ray::is_surely_sound) {
+        return Ok(());
+    }
     let defect = |(index, ray): (usize, &Ray)| {
         Some(Error::Ray {
             index,

@@ -65,7 +65,7 @@ pub struct AllHits {
 }
 
 /// The hits of a run of rays.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Part {
     hits: Vec<Hit>,
     /// For each ray, where its hits end.

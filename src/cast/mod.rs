@@ -3,6 +3,7 @@
 mod beam;
 mod clearance;
 mod cpu;
+mod crew;
 mod engine;
 mod exact;
 mod frustum;

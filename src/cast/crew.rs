@@ -1,0 +1,105 @@
+//! Sharing a query's tasks among the cores, the caller's own included.
+//!
+//! A parallel iterator would put the caller to sleep and wake a worker for every core. For a moment
+//! there is then one thread too many, and Linux may put two workers on one core and leave them
+//! there for longer than a query takes.
+
+use std::mem::MaybeUninit;
+use std::sync::Mutex;
+
+use super::machine::lock;
+
+/// Does each task, on this thread or on one of rayon's. After an error, no more are begun.
+pub(super) fn share<T, E: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let hands = tasks.len().min(rayon::current_num_threads());
+    let left = Mutex::new(Ok(tasks));
+    let next = || lock(&left).as_mut().ok()?.next();
+    let work_off = || {
+        if let Err(error) = std::iter::from_fn(next).try_for_each(&work) {
+            *lock(&left) = Err(error);
+        }
+    };
+    rayon::in_place_scope(|scope| {
+        (1..hands).for_each(|_| scope.spawn(|_| work_off()));
+        work_off();
+    });
+    left.into_inner().expect("no task panicked").map(drop)
+}
+
+/// One output for each input. A task takes `size` of them, whose outputs start as `blank`.
+///
+/// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
+/// safe code must, makes a query about a fifth slower.
+#[allow(unsafe_code)]
+pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
+    inputs: &[I],
+    size: usize,
+    blank: T,
+    work: impl Fn(&[I], &mut [T]) -> Result<(), E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut outputs = Vec::with_capacity(inputs.len());
+    let rooms = outputs.spare_capacity_mut()[..inputs.len()].chunks_mut(size);
+    share(inputs.chunks(size).zip(rooms), |(inputs, room)| {
+        room.fill(MaybeUninit::new(blank));
+        // SAFETY: the whole room has just been written.
+        work(inputs, unsafe { room.assume_init_mut() })
+    })?;
+    // SAFETY: the rooms make up this length, and with no error, `share` has done every task.
+    unsafe { outputs.set_len(inputs.len()) };
+    Ok(outputs)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.build().unwrap().install(work)
+    }
+
+    #[test]
+    fn each_output_is_its_task_s_or_blank() {
+        for (threads, count) in [(1, 100), (3, 0), (3, 1), (3, 7), (3, 1000)] {
+            let inputs = Vec::from_iter(0..count);
+            let odd_squares = |inputs: &[i32], outputs: &mut [i32]| {
+                let odd = inputs.iter().zip(outputs).filter(|(n, _)| *n % 2 == 1);
+                odd.for_each(|(n, output)| *output = n * n);
+                Ok::<_, ()>(())
+            };
+            let expected = inputs.iter().map(|n| if n % 2 == 1 { n * n } else { -1 });
+            let outputs = on_threads(threads, || fill(&inputs, 7, -1, odd_squares));
+            assert_eq!(outputs, Ok(expected.collect()));
+        }
+    }
+
+    #[test]
+    fn an_error_ends_the_work() {
+        let begun = Mutex::new(Vec::new());
+        let work = |task| {
+            lock(&begun).push(task);
+            if task == 2 { Err("the third") } else { Ok(()) }
+        };
+        assert_eq!(on_threads(1, || share(0..9, work)), Err("the third"));
+        assert_eq!(*lock(&begun), [0, 1, 2]);
+        assert_eq!(on_threads(4, || share(0..9, work)), Err("the third"));
+    }
+
+    #[test]
+    fn every_thread_takes_a_task() {
+        let (all_here, indices) = (Barrier::new(3), Mutex::new(Vec::new()));
+        let meet = |_| {
+            all_here.wait();
+            lock(&indices).extend(rayon::current_thread_index());
+            Ok::<_, ()>(())
+        };
+        on_threads(3, || share(0..3, meet)).unwrap();
+        lock(&indices).sort_unstable();
+        assert_eq!(*lock(&indices), [0, 1, 2]);
+    }
+}
