@@ -4,15 +4,17 @@
 //! There, all the rays of a tile share one expansion, whose terms in `a` and `b` are small. See
 //! `docs/error-bound.md`.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::beam::Beam;
 use crate::float::{Arithmetic, Lanes, Xyz, power_of_two};
 use crate::roots;
-use crate::surface::{Form, Step};
+use crate::surface::Form;
 
 /// More than all underflows can lose, once offsets of up to 2^15 pixels have magnified them.
 const UNDERFLOW: f64 = power_of_two(-600);
+/// Unit vectors that span this much have an inverse that is still far more exact than `f32`.
+const LEAST_VOLUME: f64 = power_of_two(-20);
 
 pub(super) struct Frustum {
     pub degree: usize,
@@ -27,6 +29,9 @@ pub(super) struct Frustum {
     pub spread: f64,
     /// The magnitudes of the beam's base point, and of its changes with `a`, `b` and `s`.
     pub extent: [DVec3; 4],
+    /// The vectors whose products with those changes make the identity; `None` if the changes
+    /// nearly lie in a plane.
+    pub duals: Option<[DVec3; 3]>,
     /// A polynomial in `r`. Where those magnitudes add up to at most `r`, it bounds the error of
     /// the form, even once it has been shifted along each axis.
     error: Vec<f64>,
@@ -93,6 +98,7 @@ impl Frustum {
             steps: [0, 1].map(|axis| steps(degree, axis)),
             spread,
             extent: axes.map(DVec3::abs),
+            duals: duals([axes[1], axes[2], axes[3]]),
             error: error.collect(),
             slack,
         })
@@ -129,6 +135,13 @@ impl Frustum {
     }
 }
 
+fn duals(steps: [DVec3; 3]) -> Option<[DVec3; 3]> {
+    let lengths = steps.map(DVec3::length);
+    let units = DMat3::from_cols_array_2d(&[0, 1, 2].map(|i| (steps[i] / lengths[i]).into()));
+    (units.determinant().abs() > LEAST_VOLUME)
+        .then(|| [0, 1, 2].map(|i| units.inverse().row(i) / lengths[i]))
+}
+
 /// Synthetic division along one axis, for every power of the other.
 fn steps(degree: usize, axis: usize) -> Vec<[usize; 2]> {
     let line = |power: usize, other: usize| place([[power, other], [other, power]][axis]);
@@ -151,16 +164,12 @@ fn substitute(form: &Form, axes: [DVec3; 4]) -> Dense {
         powers.push(powers[power].times(z));
     }
     let (mut row, mut total) = (nothing.clone(), nothing.clone());
-    let mut coefficients = form.coefficients.iter();
-    for step in &form.scheme.steps {
-        match *step {
-            Step::Term { power } => {
-                let coefficient = coefficients.next().expect("one a term").double;
-                row.add_multiple(coefficient, &powers[usize::from(power)]);
-            }
-            Step::TimesY { power } => (0..power).for_each(|_| row = row.times(y)),
-            Step::EndRow => total.add_multiple(1.0, &std::mem::replace(&mut row, nothing.clone())),
-            Step::TimesX { power } => (0..power).for_each(|_| total = total.times(x)),
+    for (step, coefficient) in form.scheme.steps.iter().zip(&form.coefficients) {
+        row.add_multiple(coefficient.double, &powers[usize::from(step.z)]);
+        (0..step.y).for_each(|_| row = row.times(y));
+        if let Some(power) = step.x {
+            total.add_multiple(1.0, &std::mem::replace(&mut row, nothing.clone()));
+            (0..power).for_each(|_| total = total.times(x));
         }
     }
     total

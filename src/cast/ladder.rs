@@ -120,13 +120,13 @@ impl Ladder<'_> {
         answers: &mut Answers,
     ) {
         self.machine.with_scratch(|scratch| {
-            let is_open = |&(ray, _): &(usize, &Ray)| {
+            let is_closed = |&ray: &usize| {
                 let is_answered = self.query == Query::Any && !answers.first[ray].is_miss();
-                answers.rungs[ray] != Rung::Exact && !is_answered
+                answers.rungs[ray] == Rung::Exact || is_answered
             };
-            let open = rays.iter().enumerate().filter(is_open);
+            let closed = Vec::from_iter((0..rays.len()).filter(is_closed));
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
-                span::set_out(Pair::of(zero), placement, open, scratch.first_party())
+                span::set_out(Pair::of(zero), placement, (rays, &closed), scratch.first_party())
             });
             for ray in too_large {
                 answers.rungs[ray] = Rung::Exact;
@@ -169,7 +169,7 @@ impl Ladder<'_> {
                 rungs[pair[0].0] = Rung::Exact;
             }
         }
-        if !rungs.contains(&Rung::Exact) {
+        if rungs.iter().copied().max() < Some(Rung::Exact) {
             return;
         }
         all.retain(|&(ray, _)| rungs[ray] != Rung::Exact);

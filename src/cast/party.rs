@@ -1,6 +1,6 @@
 //! Rays that are part of the way along one surface, kept by column.
 
-use crate::float::{Lanes, Table, Xyz};
+use crate::float::{Lanes, Mask, Table, Xyz};
 
 /// A kernel's task: `point + s * direction` in frame coordinates, over `[from, to]`.
 #[derive(Clone, Copy)]
@@ -49,7 +49,9 @@ macro_rules! columns {
             #[inline(always)]
             pub(super) fn push<V: Lanes<Scalar = f64>>(&mut self, chosen: V::Mask, walk: &Walk<V>) {
                 let Walk $walk = *walk;
-                self.0.append(chosen)$(.put(&[$name]))*;
+                if chosen.any() {
+                    self.0.append(chosen).of(COLUMNS)$(.put(&[$name]))*;
+                }
             }
 
             /// The walks from this one on, and the lanes that hold one.
@@ -58,7 +60,8 @@ macro_rules! columns {
             where
                 V: Lanes<Scalar = f64>,
             {
-                let (mut rows, live) = self.0.rows(zero, at);
+                let (rows, live) = self.0.rows(zero, at);
+                let mut rows = rows.of(COLUMNS);
                 $(let $name = rows.next();)*
                 (Walk $walk, live)
             }

@@ -10,7 +10,7 @@ use super::party::Party;
 use super::span::FINE_GRAIN;
 use super::stats::Rung;
 use super::{Hit, HitKind, Query};
-use crate::float::{Lanes, Mask, Pair, Ring, Table, Twofold, Xyz, packets, power_of_two};
+use crate::float::{Lanes, Mask, Pair, Ring, Table, Twofold, Xyz, index, packets, power_of_two};
 use crate::roots::Brackets;
 use crate::surface::{Extent, Placement};
 
@@ -99,7 +99,7 @@ impl Round<'_, '_> {
 
     fn raise(&mut self, party: &Party, rung: Rung) {
         for &ray in &party.columns().ray[..party.len()] {
-            self.answers.rungs[ray as u32 as usize].raise(rung);
+            self.answers.rungs[index(ray)].raise(rung);
         }
     }
 
@@ -138,7 +138,9 @@ impl Round<'_, '_> {
             let ([lo, hi], blur) = walk.in_t(bracket);
             let place = zero.count_from(at);
             let (origin, direction) = (walk.origin.axes(), walk.direction.axes());
-            let mut rows = self.scratch.roots[0].append(live & bracket.is_isolated());
+            let mut rows = self.scratch.roots[0]
+                .append(live & bracket.is_isolated())
+                .of(ROOT_COLUMNS);
             rows.put(&origin)
                 .put(&direction)
                 .put(&[walk.tmin, walk.tmax]);
@@ -158,7 +160,8 @@ impl Round<'_, '_> {
         let mut polisher = Polisher::<V, R>::new(zero, self.placement, normal);
         let waiting = usize::from(is_twofold);
         for at in (0..self.scratch.roots[waiting].len()).step_by(V::LEN) {
-            let (mut rows, active) = self.scratch.roots[waiting].rows(zero, at);
+            let (rows, active) = self.scratch.roots[waiting].rows(zero, at);
+            let mut rows = rows.of(ROOT_COLUMNS);
             let (origin, direction, range) = (rows.take(), rows.take(), rows.take());
             let ([lo, hi, blur], [place, ray]) = (rows.take(), rows.take());
             let mut tolerance = zero + self.ladder.tolerance;
@@ -179,7 +182,7 @@ impl Round<'_, '_> {
 
             let failed = active & !polished.proven;
             if is_twofold {
-                for place in failed.lanes().map(|lane| place.lane(lane) as usize) {
+                for place in failed.lanes().map(|lane| index(place.lane(lane))) {
                     (found.lo[place], found.hi[place]) = (f64::NEG_INFINITY, f64::INFINITY);
                 }
             } else if failed.any() {
@@ -197,7 +200,7 @@ impl Round<'_, '_> {
     fn record<V: Lanes>(&mut self, polished: &Polished<V>, place: V, ray: V) {
         let Answers { first, all, rungs } = self.answers;
         for lane in polished.proven.lanes() {
-            let ray = ray.lane(lane) as u32 as usize;
+            let ray = index(ray.lane(lane));
             let hit = Hit {
                 kind: HitKind::Hit,
                 t: polished.t.lane(lane),
@@ -211,7 +214,7 @@ impl Round<'_, '_> {
                 .raise([Rung::Single, Rung::Refined][usize::from(polished.refined.has(lane))]);
             if self.ladder.query == Query::All {
                 all.push((ray, hit));
-                self.scratch.found_up_to[place.lane(lane) as u32 as usize] = hit.t_hi;
+                self.scratch.found_up_to[index(place.lane(lane))] = hit.t_hi;
             } else if hit.t_hi < first[ray].t_lo {
                 first[ray] = hit;
             } else if hit.t_lo <= first[ray].t_hi {

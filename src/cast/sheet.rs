@@ -8,6 +8,19 @@ pub(super) const TILE_RAYS: usize = (TILE * TILE) as usize;
 /// The most lanes in a vector. The arrays are padded to a multiple of this.
 const PADDING: usize = 32;
 
+/// Where each of a tile's rays is, exactly, if its edges are at -1 and 1.
+pub(super) static ACROSS: [f32; TILE_RAYS] = positions(1);
+pub(super) static DOWN: [f32; TILE_RAYS] = positions(TILE as usize);
+
+const fn positions(stride: usize) -> [f32; TILE_RAYS] {
+    let (mut positions, mut ray) = ([0.0; TILE_RAYS], 0);
+    while ray < TILE_RAYS {
+        positions[ray] = (2 * (ray / stride % TILE as usize) + 1) as f32 / TILE as f32 - 1.0;
+        ray += 1;
+    }
+    positions
+}
+
 /// Which of a camera's rays to trace.
 pub(super) enum Pixels<'a> {
     /// The centres of whole rows.

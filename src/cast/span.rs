@@ -138,27 +138,36 @@ pub(super) fn line_at<V: Lanes<Scalar = f64>>(
     }
 }
 
-/// Adds to `party` the first spans of those numbered `rays` that can meet the surface. Returns the
-/// numbers of those that would overflow.
+/// Adds to `party` the first spans of those `rays` that can meet the surface, but for the `closed`
+/// ones, whose indices ascend. Returns the indices of those that would overflow.
 #[inline(always)]
-pub(super) fn set_out<'r, V: Lanes<Scalar = f64>>(
+pub(super) fn set_out<V: Lanes<Scalar = f64>>(
     zero: V,
     placement: &Placement,
-    mut rays: impl Iterator<Item = (usize, &'r Ray)>,
+    (rays, mut closed): (&[Ray], &[usize]),
     party: &mut Party,
 ) -> Vec<usize> {
     let mut too_large = Vec::new();
     if matches!(placement.extent, Extent::Nowhere) {
         return too_large;
     }
-    let mut columns = [[0.0; INTAKE]; 9];
-    while let count @ 1.. = take_in(&mut rays, &mut columns) {
-        for packet in packets(count, V::LEN) {
-            let mut fields = [zero; 9];
+    let mut columns = [[0.0; INTAKE]; 8];
+    for part in packets(rays.len(), INTAKE) {
+        take_in(&rays[part.clone()], &mut columns);
+        // A closed ray is given an empty range.
+        while let [ray, rest @ ..] = closed
+            && *ray < part.end
+        {
+            let [.., tmin, tmax] = &mut columns;
+            (tmin[ray - part.start], tmax[ray - part.start], closed) = (1.0, 0.0, rest);
+        }
+        for packet in packets(part.len(), V::LEN) {
+            let mut fields = [zero; 8];
             for (field, column) in fields.iter_mut().zip(&columns) {
                 *field = zero.read(&column[packet.start..]);
             }
-            let [ray, ox, oy, oz, dx, dy, dz, tmin, tmax] = fields;
+            let [ox, oy, oz, dx, dy, dz, tmin, tmax] = fields;
+            let ray = zero.count_from(part.start + packet.start);
             let (origin, direction) = (Xyz::of([ox, oy, oz]), Xyz::of([dx, dy, dz]));
             let (mut walk, misses) = begin(placement, ray, origin, direction, [tmin, tmax]);
 
@@ -175,34 +184,18 @@ pub(super) fn set_out<'r, V: Lanes<Scalar = f64>>(
     too_large
 }
 
-/// Fills the columns from the next rays, and returns how many there were. Never inlined: vector
-/// code would gather them, which is slower.
+/// Never inlined: vector code would gather the rays' fields, which is slower.
 #[inline(never)]
-fn take_in<'r>(
-    rays: &mut impl Iterator<Item = (usize, &'r Ray)>,
-    columns: &mut [[f64; INTAKE]; 9],
-) -> usize {
-    for row in 0..INTAKE {
-        let Some((index, ray)) = rays.next() else {
-            return row;
-        };
+fn take_in(rays: &[Ray], columns: &mut [[f64; INTAKE]; 8]) {
+    for (row, ray) in (0..INTAKE).zip(rays) {
         let ([ox, oy, oz], [dx, dy, dz]) = (ray.origin, ray.direction);
-        let fields = [
-            index as u32 as f64,
-            ox,
-            oy,
-            oz,
-            dx,
-            dy,
-            dz,
-            ray.tmin,
-            ray.tmax,
-        ];
-        for (column, field) in columns.iter_mut().zip(fields) {
+        for (column, field) in columns
+            .iter_mut()
+            .zip([ox, oy, oz, dx, dy, dz, ray.tmin, ray.tmax])
+        {
             column[row] = field;
         }
     }
-    INTAKE
 }
 
 /// A walk that is yet to take its first leg, and the lanes whose rays surely miss.

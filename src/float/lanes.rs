@@ -8,7 +8,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Range, Sub};
 
 use fearless_simd::{Select, Simd, SimdFloat, SimdMask};
 
-use super::{Arithmetic, Rounded, Scalar};
+use super::{Arithmetic, Rounded, Scalar, power_of_two};
 
 /// One truth value a lane.
 pub(crate) trait Mask:
@@ -147,6 +147,12 @@ pub(crate) trait Lanes:
         let negative = self.lt(self.constant(0.0));
         Self::select(negative, self.constant(-1.0), self.constant(1.0))
     }
+}
+
+/// A whole number under 2^32 that has travelled in a lane. `as` would take longer, to saturate.
+#[inline(always)]
+pub(crate) fn index(whole: f64) -> usize {
+    (whole + power_of_two(52)).to_bits() as u32 as usize
 }
 
 /// `0..count` in runs of `width`; the last may be shorter.

@@ -10,7 +10,7 @@ mod twofold;
 mod xyz;
 
 pub(crate) use arithmetic::{Arithmetic, Rounded, Scalar, power_of_two};
-pub(crate) use lanes::{Lanes, Mask, Packed, packets};
+pub(crate) use lanes::{Lanes, Mask, Packed, index, packets};
 pub(crate) use pair::Pair;
 pub(crate) use table::{Table, WIDEST};
 pub(crate) use twofold::{Ring, Twofold};

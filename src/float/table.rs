@@ -11,11 +11,12 @@ const CACHE_LINE: usize = 64;
 
 pub(crate) struct Table<T> {
     cells: Vec<T>,
-    /// Where the first column starts, and how far each is from the last.
-    first: usize,
-    stride: usize,
+    /// Where the first column starts, and how far each is from the last. These are short so that
+    /// the compiler can see that no sum of them overflows.
+    first: u32,
+    stride: u32,
     columns: usize,
-    len: usize,
+    len: u32,
 }
 
 impl<T: Scalar> Table<T> {
@@ -31,37 +32,37 @@ impl<T: Scalar> Table<T> {
 
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.len as usize
     }
 
     /// The rows that its memory has room for.
     pub(crate) fn capacity(&self) -> usize {
-        self.stride
+        self.stride as usize
     }
 
     #[inline(always)]
     pub(crate) fn truncate(&mut self, len: usize) {
-        self.len = self.len.min(len);
+        self.len = self.len().min(len) as u32;
     }
 
     /// One column. What follows its last row is stale.
     #[inline(always)]
     pub(crate) fn column(&self, column: usize) -> &[T] {
-        &self.cells[self.first + column * self.stride..]
+        &self.cells[self.first as usize + column * self.capacity()..]
     }
 
     /// Adds the `chosen` lanes as rows. Each column in turn must then be given its vector.
     #[inline(always)]
     pub(crate) fn append<M: Mask>(&mut self, chosen: M) -> Writer<'_, T, M> {
-        if self.len + 2 * WIDEST > self.stride {
+        if self.len() + 2 * WIDEST > self.capacity() {
             self.grow();
         }
-        let at = self.first + self.len;
-        self.len += chosen.count();
+        let (at, stride) = (self.first as usize + self.len(), self.capacity());
+        self.len += chosen.count() as u32;
         Writer {
             cells: &mut self.cells,
             at,
-            stride: self.stride,
+            stride,
             chosen,
         }
     }
@@ -75,11 +76,11 @@ impl<T: Scalar> Table<T> {
     ) -> (Reader<'_, V>, V::Mask) {
         let reader = Reader {
             cells: &self.cells,
-            at: self.first + at,
-            stride: self.stride,
+            at: (self.first + at as u32) as usize,
+            stride: self.capacity(),
             zero,
         };
-        (reader, zero.first_lanes(self.len - at))
+        (reader, zero.first_lanes(self.len() - at))
     }
 
     /// Columns start on cache lines, an odd number apart, so that they do not evict each other.
@@ -87,14 +88,15 @@ impl<T: Scalar> Table<T> {
     #[inline(never)]
     fn grow(&mut self) {
         let line = CACHE_LINE / size_of::<T>();
-        let stride = ((2 * (self.len + 2 * WIDEST)).div_ceil(line) | 1) * line;
+        let len = self.len();
+        let stride = ((2 * (len + 2 * WIDEST)).div_ceil(line) | 1) * line;
         let mut cells = vec![T::nearest(0.0); self.columns * stride + line];
         let first = cells.as_ptr().align_offset(CACHE_LINE).min(line);
         for column in 0..self.columns {
-            let rows = &self.column(column)[..self.len];
-            cells[first + column * stride..][..self.len].copy_from_slice(rows);
+            cells[first + column * stride..][..len].copy_from_slice(&self.column(column)[..len]);
         }
-        (self.cells, self.first, self.stride) = (cells, first, stride);
+        (self.cells, self.first) = (cells, first as u32);
+        self.stride = stride.try_into().expect("a batch of moderate size");
     }
 }
 
@@ -107,10 +109,17 @@ pub(crate) struct Writer<'a, T, M> {
 }
 
 impl<T, M: Mask> Writer<'_, T, M> {
+    /// Checks the bounds of this many columns at once, so that each write need not.
+    #[inline(always)]
+    pub(crate) fn of(mut self, columns: usize) -> Self {
+        self.cells = &mut self.cells[..self.at + (columns - 1) * self.stride + M::LEN];
+        self
+    }
+
     #[inline(always)]
     pub(crate) fn put<V: Lanes<Scalar = T, Mask = M>>(&mut self, vectors: &[V]) -> &mut Self {
         for vector in vectors {
-            vector.write(self.chosen, &mut self.cells[self.at..][..V::LEN]);
+            vector.write(self.chosen, &mut self.cells[self.at..self.at + V::LEN]);
             self.at += self.stride;
         }
         self
@@ -126,9 +135,16 @@ pub(crate) struct Reader<'a, V: Lanes> {
 }
 
 impl<V: Lanes> Reader<'_, V> {
+    /// Checks the bounds of this many columns at once, so that each read need not.
+    #[inline(always)]
+    pub(crate) fn of(mut self, columns: usize) -> Self {
+        self.cells = &self.cells[..self.at + (columns - 1) * self.stride + V::LEN];
+        self
+    }
+
     #[inline(always)]
     pub(crate) fn next(&mut self) -> V {
-        let vector = self.zero.read(&self.cells[self.at..][..V::LEN]);
+        let vector = self.zero.read(&self.cells[self.at..self.at + V::LEN]);
         self.at += self.stride;
         vector
     }

@@ -1,10 +1,11 @@
 //! The first root of a polynomial in one variable, proven in floating point.
 //!
 //! `shaders/quadclip.wgsl` and `shaders/narrow.wgsl` are the twins of these files, under the same
-//! names.
+//! names. The [sieve] has none.
 
 mod narrow;
 mod quadclip;
+mod sieve;
 
 pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
@@ -21,6 +22,20 @@ pub(crate) struct Noisy<'a, V> {
     /// As many, none negative. That polynomial's value at `r` bounds the error of each value and
     /// Bernstein coefficient that is computed within `[-r, r]`.
     pub noise: &'a [V],
+}
+
+impl<V: Lanes> Noisy<'_, V> {
+    /// The coefficients and their noise, each followed by zeros up to a length of `L`.
+    #[inline(always)]
+    fn padded<const L: usize>(&self) -> ([V; L], [V; L]) {
+        let zero = self.noise[0].constant(0.0);
+        let (mut coefficients, mut noise) = ([zero; L], [zero; L]);
+        for k in 0..L {
+            coefficients[k] = *self.coefficients.get(k).unwrap_or(&zero);
+            noise[k] = *self.noise.get(k).unwrap_or(&zero);
+        }
+        (coefficients, noise)
+    }
 }
 
 /// What a search proved, in each lane.
@@ -97,6 +112,17 @@ pub(crate) fn horner<V: Lanes>(coefficients: &[V], x: V) -> V {
         value = value.mul_add(x, coefficient);
     }
     value
+}
+
+/// A polynomial's value and slope. It has at least two coefficients.
+#[inline(always)]
+pub(crate) fn value_and_slope<V: Lanes>(coefficients: &[V], x: V) -> (V, V) {
+    let (lower, &[next, mut slope]) = coefficients.split_last_chunk().expect("two coefficients");
+    let mut value = slope.mul_add(x, next);
+    for &coefficient in lower.iter().rev() {
+        (value, slope) = (value.mul_add(x, coefficient), slope.mul_add(x, value));
+    }
+    (value, slope)
 }
 
 /// Turns `p(x)` into `p(start + x)`. In this order, no step of a pass waits for the one before.

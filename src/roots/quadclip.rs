@@ -59,7 +59,7 @@ pub(crate) struct March<V> {
     pub(super) side: V,
     pub(super) guess: V,
     /// The next window's width.
-    width: V,
+    pub(super) width: V,
     /// That of the last window, unless it was clear.
     last_noise: V,
     /// The steps so far: in all, and against [`PATIENCE`].
@@ -156,21 +156,14 @@ impl<V: Lanes> Noisy<'_, V> {
         let tables = Tables::of(L - 1);
         let (zero, one) = (march.start.constant(0.0), march.start.constant(1.0));
         let infinity = zero.constant(f64::INFINITY);
-        let (mut coefficients, mut errors) = ([zero; L], [zero; L]);
-        for k in 0..L {
-            coefficients[k] = *self.coefficients.get(k).unwrap_or(&zero);
-            errors[k] = *self.noise.get(k).unwrap_or(&zero);
-        }
+        let (coefficients, errors) = self.padded::<L>();
         let (mut all_clear, mut all_isolated) = (active & !active, active & !active);
 
         loop {
             let start = march.start;
             let width = march.width.min(march.end - start);
-            let radius = width * (0.5 * V::ARITHMETIC.lattice);
-            let center = start.mul_add(start.constant(V::ARITHMETIC.lattice), radius);
+            let (local, center, radius) = window(&coefficients, start, width);
             let noise = horner(&errors, center.abs() + radius);
-            let mut local = coefficients;
-            substitute(&mut local, center, radius);
             let mut points = control_points(tables, &local);
             let side = points[0].sign();
             for point in &mut points {
@@ -222,27 +215,50 @@ impl<V: Lanes> Noisy<'_, V> {
     }
 }
 
+/// The polynomial with a window stretched to `[-1, 1]`, and that window's center and radius.
+#[inline(always)]
+pub(super) fn window<V: Lanes, const L: usize>(
+    coefficients: &[V; L],
+    start: V,
+    width: V,
+) -> ([V; L], V, V) {
+    let radius = width * (0.5 * V::ARITHMETIC.lattice);
+    let center = start.mul_add(start.constant(V::ARITHMETIC.lattice), radius);
+    let mut local = *coefficients;
+    substitute(&mut local, center, radius);
+    (local, center, radius)
+}
+
 /// The Bernstein coefficients over `[-1, 1]`.
 #[inline(always)]
-fn control_points<V: Lanes, const L: usize>(tables: &Tables, local: &[V; L]) -> [V; L] {
+pub(super) fn control_points<V: Lanes, const L: usize>(tables: &Tables, local: &[V; L]) -> [V; L] {
     // Mirrored points share their even and odd parts.
     let rows = &tables.from_powers.as_chunks::<L>().0[..L];
     let mut points = *local;
     for i in 0..L.div_ceil(2) {
-        let mut parts = [local[0], local[1] * local[0].rounded(rows[i][1])];
-        for k in 2..L {
-            parts[k % 2] = local[k].mul_add(local[0].rounded(rows[i][k]), parts[k % 2]);
-        }
-        points[i] = parts[0] + parts[1];
-        points[L - 1 - i] = parts[0] - parts[1];
+        let [even, odd] = even_and_odd(local, &rows[i]);
+        (points[i], points[L - 1 - i]) = (even + odd, even - odd);
     }
     points
+}
+
+/// The two parts of one control point, given that of each power. The first of those is 1.
+#[inline(always)]
+pub(super) fn even_and_odd<V: Lanes, const L: usize>(local: &[V; L], row: &[Rounded; L]) -> [V; 2] {
+    let mut parts = [local[0], local[1] * local[0].rounded(row[1])];
+    for k in 2..L {
+        parts[k % 2] = local[k].mul_add(local[0].rounded(row[k]), parts[k % 2]);
+    }
+    parts
 }
 
 /// Whether the true coefficients are surely all positive; and whether they surely go from
 /// positive to negative with exactly one change of sign.
 #[inline(always)]
-fn read_signs<V: Lanes, const L: usize>(points: &[V; L], noise: V) -> (V::Mask, V::Mask) {
+pub(super) fn read_signs<V: Lanes, const L: usize>(
+    points: &[V; L],
+    noise: V,
+) -> (V::Mask, V::Mask) {
     // One change: each point is surely negative, or follows only surely positive ones.
     let mut lowest = points[0];
     let mut margin = points[0].min(-points[L - 1]);

@@ -4,7 +4,7 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 use glam::DVec3;
 
-use super::scheme::{Powers, Scheme, total};
+use super::scheme::{Powers, Scheme, Step, total};
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
 use crate::float::{Arithmetic, Rounded, power_of_two};
@@ -15,7 +15,7 @@ pub(crate) struct Form {
     /// In the scheme's order, each rounded to nearest.
     pub coefficients: Vec<Rounded>,
     /// What rounding to `f64` left out of each coefficient.
-    pub tails: Vec<f64>,
+    tails: Vec<f64>,
     /// A polynomial in `r`, lowest power first. Moving each coordinate by at most `e`, within the
     /// cube `[-r, r]^3`, changes the form by at most `e` times its value.
     pub steepness: Vec<f64>,
@@ -71,6 +71,18 @@ impl Form {
     pub(crate) fn degree_along(&self, direction: [f64; 3]) -> u8 {
         let moves = |axis: usize| usize::from(direction[axis] != 0.0) << axis;
         self.degrees[moves(0) | moves(1) | moves(2)]
+    }
+
+    /// The scheme's steps, each with its coefficient's head and tail.
+    #[inline(always)]
+    pub(crate) fn steps(&self) -> impl ExactSizeIterator<Item = (Step, Rounded, f64)> {
+        let terms = self
+            .scheme
+            .steps
+            .iter()
+            .zip(&self.coefficients)
+            .zip(&self.tails);
+        terms.map(|((&step, &head), &tail)| (step, head, tail))
     }
 
     pub(crate) fn terms(&self) -> impl Iterator<Item = (Powers, f64)> + Clone {

@@ -17,7 +17,7 @@ use glam::DVec3;
 pub use bounds::Bounds;
 pub(crate) use form::Form;
 pub(crate) use placement::{Extent, Interior, LENGTH_BITS, Placement, Region};
-pub(crate) use scheme::{Scheme, Step};
+pub(crate) use scheme::Scheme;
 
 use self::family::Family;
 use crate::algebra::{self, Trivariate};

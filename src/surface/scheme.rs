@@ -9,23 +9,23 @@ use std::collections::BTreeSet;
 /// The exponents of `x`, `y` and `z`.
 pub(crate) type Powers = [u8; 3];
 
-/// One instruction of a machine with two registers, `row` and `total`, which start at zero.
+/// What one term `c` does to two registers, `row` and `total`, which start at zero. Each field is
+/// the power of the variable that it is named for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
-    /// `row += c * z^power`, where `c` is the next coefficient.
-    Term { power: u8 },
-    /// `row *= y^power`.
-    TimesY { power: u8 },
-    /// `total += row`, then `row = 0`.
-    EndRow,
-    /// `total *= x^power`.
-    TimesX { power: u8 },
+pub(crate) struct Step {
+    /// First `row += c * z^power`,
+    pub z: u8,
+    /// then `row *= y^power`,
+    pub y: u8,
+    /// and if the row ends here, `total = (total + row) * x^power` and `row = 0`.
+    pub x: Option<u8>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Scheme {
-    /// Descending, which is the order in which the steps take coefficients.
+    /// Descending.
     pub powers: Vec<Powers>,
+    /// One for each of those.
     pub steps: Vec<Step>,
     /// The total degree.
     pub degree: usize,
@@ -38,18 +38,15 @@ impl Scheme {
     pub(crate) fn new(mut powers: Vec<Powers>) -> Self {
         powers.sort_unstable_by(|a, b| b.cmp(a));
         powers.dedup();
-        let mut steps = Vec::new();
-        for (index, &[x, y, power]) in powers.iter().enumerate() {
-            steps.push(Step::Term { power });
-            let (next_x, next_y) = match powers.get(index + 1) {
-                Some(&[next_x, next_y, _]) => (next_x, (next_x == x).then_some(next_y)),
-                None => (0, None),
+        let step = |(index, &[x, y, z]): (usize, &Powers)| {
+            let (y, x) = match powers.get(index + 1) {
+                Some(&[next_x, next_y, _]) if next_x == x => (y - next_y, None),
+                Some(&[next_x, ..]) => (y, Some(x - next_x)),
+                None => (y, Some(x)),
             };
-            let (down, across) = (y - next_y.unwrap_or(0), x - next_x);
-            steps.extend((down > 0).then_some(Step::TimesY { power: down }));
-            steps.extend(next_y.is_none().then_some(Step::EndRow));
-            steps.extend((across > 0).then_some(Step::TimesX { power: across }));
-        }
+            Step { z, y, x }
+        };
+        let steps = powers.iter().enumerate().map(step).collect();
         let heights = BTreeSet::from_iter(powers.iter().map(|p| p[2]).chain([0]));
         Self {
             degree: powers.iter().map(total).max().unwrap_or(0),
@@ -84,14 +81,12 @@ impl Scheme {
             (before..*length).map(|length| 2 * length).sum()
         };
         for step in &self.steps {
-            match *step {
-                Step::Term { power } => {
-                    let length = usize::from(power) + 1;
-                    (products, row) = (products + length, row.max(length));
-                }
-                Step::TimesY { power } => products += raise(&mut row, power),
-                Step::EndRow => (row, total) = (0, total.max(row)),
-                Step::TimesX { power } => products += raise(&mut total, power),
+            let length = usize::from(step.z) + 1;
+            row = row.max(length);
+            products += length + raise(&mut row, step.y);
+            if let Some(power) = step.x {
+                (row, total) = (0, total.max(row));
+                products += raise(&mut total, power);
             }
         }
         products
@@ -101,12 +96,10 @@ impl Scheme {
     pub(crate) fn roundings_at_a_point(&self) -> usize {
         let (mut row, mut total) = (0, 0);
         for step in &self.steps {
-            match *step {
-                // The coefficient itself, the power, the product, and then the sum.
-                Step::Term { power } => row = row.max(usize::from(power) + 2) + 1,
-                Step::TimesY { power } => row += usize::from(power),
-                Step::EndRow => (row, total) = (0, total.max(row) + 1),
-                Step::TimesX { power } => total += usize::from(power),
+            // The coefficient itself, the power, the product, and then the sum.
+            row = row.max(usize::from(step.z) + 2) + 1 + usize::from(step.y);
+            if let Some(power) = step.x {
+                (row, total) = (0, total.max(row) + 1 + usize::from(power));
             }
         }
         total
@@ -129,16 +122,11 @@ mod tests {
             let term = |_| [0; 3].map(|_| random.u8(0..5));
             let scheme = Scheme::new((0..6).map(term).collect());
             let (x, y, z) = (2_i64, 3_i64, 5_i64);
-            let mut coefficients = 1..;
             let (mut row, mut sum) = (0, 0);
-            for step in &scheme.steps {
-                match *step {
-                    Step::Term { power } => {
-                        row += coefficients.next().unwrap() * z.pow(power.into());
-                    }
-                    Step::TimesY { power } => row *= y.pow(power.into()),
-                    Step::EndRow => (row, sum) = (0, sum + row),
-                    Step::TimesX { power } => sum *= x.pow(power.into()),
+            for (step, c) in scheme.steps.iter().zip(1..) {
+                row = (row + c * z.pow(step.z.into())) * y.pow(step.y.into());
+                if let Some(power) = step.x {
+                    (row, sum) = (0, (sum + row) * x.pow(power.into()));
                 }
             }
             let term = |(&[i, j, k], c): (&Powers, i64)| {

@@ -1,7 +1,7 @@
 //! A form and its gradient at a point, with the bound on the rounding. See `docs/error-bound.md`.
 
 use crate::float::{Lanes, Ring, Xyz};
-use crate::surface::{Form, Step};
+use crate::surface::Form;
 
 /// A point in frame coordinates, each right to within `slack`.
 pub(super) struct Point<V, R> {
@@ -30,15 +30,27 @@ pub(super) struct Evaluator<'a, V, R> {
     form: &'a Form,
     /// For each power of `z`: itself, its derivative, and its magnitude.
     powers: Vec<(R, R, V)>,
+    /// The relative error of a term, and the greatest coordinate that is safe from overflow.
+    rounding: f64,
+    reach: f64,
 }
 
 impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
+    /// Whether the terms' magnitudes are summed. In plain numbers that sum is taken over a cube
+    /// about the origin, as the slack's share of the noise is in any case.
+    const IS_TRACKED: bool = R::ARITHMETIC.unit < V::ARITHMETIC.unit;
+
     #[inline(always)]
     pub(super) fn new(zero: V, form: &'a Form) -> Self {
         let one = zero + 1.0;
         let constant = (R::from_parts(one, zero), R::from_parts(zero, zero), one);
         let powers = vec![constant; form.scheme.height() + 1];
-        Self { form, powers }
+        Self {
+            form,
+            powers,
+            rounding: R::ARITHMETIC.gamma(form.roundings_at_a_point),
+            reach: R::ARITHMETIC.reach(form.steepness.len()),
+        }
     }
 
     #[inline(always)]
@@ -46,7 +58,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
         let form = self.form;
         let zero = point.slack.constant(0.0);
         let (nothing, one) = (R::from_parts(zero, zero), self.powers[0].0);
-        let (Xyz { x, y, z }, size) = (point.at, point.at.heads().abs());
+        let (Xyz { x, y, z }, sizes) = (point.at, point.at.heads().abs());
         let mut last = self.powers[0];
         for power in &mut self.powers[1..] {
             let slope = if GRADIENT {
@@ -54,38 +66,36 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             } else {
                 nothing
             };
-            last = (last.0.times(z), slope, last.2 * size.z);
-            *power = last;
+            last = (last.0.times(z), slope, last.2 * sizes.z);
+            (power.0, power.1) = (last.0, last.1);
+            if Self::IS_TRACKED {
+                power.2 = last.2;
+            }
         }
 
         // Each register holds a value and its derivatives in x, y and z. A row has a loop of its
         // own, so that the compiler spills `total` first where registers are few.
         let (mut total, mut total_size) = ([nothing; 4], zero);
-        let mut coefficients = form.coefficients.iter().zip(&form.tails);
-        let mut steps = form.scheme.steps.iter().peekable();
-        while steps.peek().is_some() {
-            let (mut row, mut row_size) = ([nothing; 4], zero);
-            loop {
-                match steps.next() {
-                    Some(&Step::Term { power }) => {
-                        let (&head, &tail) = coefficients.next().expect("one a term");
-                        let coefficient = R::from_parts(zero.rounded(head), zero.splat(tail));
-                        let (power, slope, size) = self.powers[usize::from(power)];
-                        row[0] = coefficient.times_plus(power, row[0]);
-                        if GRADIENT {
-                            row[3] = coefficient.times_plus(slope, row[3]);
-                        }
-                        row_size = coefficient.head().abs().mul_add(size, row_size);
+        let mut steps = form.steps();
+        while steps.len() > 0 {
+            let (mut row, mut row_size, mut across) = ([nothing; 4], zero, 0);
+            for (step, head, tail) in &mut steps {
+                let coefficient = R::from_parts(zero.rounded(head), zero.splat(tail));
+                let (power, slope, size) = self.powers[usize::from(step.z)];
+                row[0] = coefficient.times_plus(power, row[0]);
+                if GRADIENT {
+                    row[3] = coefficient.times_plus(slope, row[3]);
+                }
+                row_size = coefficient.head().abs().mul_add(size, row_size);
+                for _ in 0..step.y {
+                    if GRADIENT {
+                        (row[2], row[3]) = (row[2].times_plus(y, row[0]), row[3].times(y));
                     }
-                    Some(&Step::TimesY { power }) => {
-                        for _ in 0..power {
-                            if GRADIENT {
-                                (row[2], row[3]) = (row[2].times_plus(y, row[0]), row[3].times(y));
-                            }
-                            (row[0], row_size) = (row[0].times(y), row_size * size.y);
-                        }
-                    }
-                    _ => break,
+                    (row[0], row_size) = (row[0].times(y), row_size * sizes.y);
+                }
+                if let Some(power) = step.x {
+                    across = power;
+                    break;
                 }
             }
             total[0] = row[0].times_plus(one, total[0]);
@@ -94,19 +104,16 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
                 total[3] = row[3].times_plus(one, total[3]);
             }
             total_size = total_size + row_size;
-            if let Some(&&Step::TimesX { power }) = steps.peek() {
-                steps.next();
-                for _ in 0..power {
-                    if GRADIENT {
-                        total[1] = total[1].times_plus(x, total[0]);
-                        (total[2], total[3]) = (total[2].times(x), total[3].times(x));
-                    }
-                    (total[0], total_size) = (total[0].times(x), total_size * size.x);
+            for _ in 0..across {
+                if GRADIENT {
+                    total[1] = total[1].times_plus(x, total[0]);
+                    (total[2], total[3]) = (total[2].times(x), total[3].times(x));
                 }
+                (total[0], total_size) = (total[0].times(x), total_size * sizes.x);
             }
         }
 
-        let radius = size.largest() + point.slack;
+        let radius = sizes.largest() + point.slack;
         let reach = radius.max(zero + 1.0);
         let (mut steepness, mut lost) = (zero, zero + R::ARITHMETIC.underflow);
         let mut curvature = zero;
@@ -115,18 +122,23 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             steepness = steepness.mul_add(radius, zero.splat(coefficient));
             lost = lost * reach;
         }
-        if R::ARITHMETIC.unit < V::ARITHMETIC.unit {
+        if Self::IS_TRACKED {
             // Far out along one axis, a cube about the origin overstates the slope. No term's
             // slope is more than its degree times its size, over the least coordinate.
-            let (least, degree) = (size.x.min(size.y).min(size.z), form.degree() as f64);
+            let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
             let by_terms = (total_size + lost) * (1.02 * degree) / least;
             let holds = (point.slack * (100.0 * degree)).lt(least);
             steepness = V::select(holds, steepness.min(by_terms), steepness);
             curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
+        } else {
+            total_size = zero;
+            for &size in form.sizes.iter().rev() {
+                total_size = total_size.mul_add(radius, zero.splat(size));
+            }
         }
-        let rounding = total_size * R::ARITHMETIC.gamma(form.roundings_at_a_point);
+        let rounding = total_size * self.rounding;
         let noise = (point.slack * 1.01).mul_add(steepness, rounding + lost);
-        let fits = radius.le(zero + R::ARITHMETIC.reach(form.steepness.len()));
+        let fits = radius.le(zero.splat(self.reach));
         Jet {
             value: total[0].head(),
             noise: V::select(fits, noise, zero + f64::INFINITY),

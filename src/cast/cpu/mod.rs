@@ -13,6 +13,7 @@ mod leaving;
 mod number;
 mod polish;
 mod pool;
+mod register;
 mod restrict;
 mod rows;
 mod search;

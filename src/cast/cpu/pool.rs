@@ -2,11 +2,11 @@
 //!
 //! A vector that waited for its slowest lane would idle two thirds of the time. So once enough of
 //! its lanes are done, the rest are set aside, and go on when there are enough to fill a vector
-//! again. Isolated roots wait to be narrowed likewise.
+//! again. Isolated roots wait to be narrowed likewise, unless many are found at once.
 
-use super::search::{Search, march};
-use crate::float::{Lanes, Mask, Table};
-use crate::roots::{Brackets, Ended, March, Noisy};
+use super::search::{Search, march, set_off};
+use crate::float::{Lanes, Mask, Table, index};
+use crate::roots::{Bracket, Brackets, Ended, March, Noisy};
 
 pub(super) struct Pool<V: Lanes> {
     zero: V,
@@ -45,9 +45,21 @@ impl<V: Lanes> Pool<V> {
 
     /// Starts on the rays from `at` on. Those that are `live` but not searched are undecided.
     #[inline(always)]
-    pub(super) fn add(&mut self, at: usize, live: V::Mask, search: &Search<V>, of: Noisy<'_, V>) {
+    pub(super) fn add(
+        &mut self,
+        at: usize,
+        mut live: V::Mask,
+        search: &Search<V>,
+        of: Noisy<'_, V>,
+    ) {
         let (place, mut state) = (self.zero.count_from(at), search.begin(of));
-        let ended = march(of, &mut state, search.active, Self::FEWEST);
+        let mut ended = set_off(of, &mut state, search.active, Self::FEWEST);
+        if 3 * ended.isolated.count() > V::LEN {
+            let [lo, hi] = of.narrow(&state, ended.isolated, self.grain);
+            self.found.store(at, ended.isolated, Bracket { lo, hi });
+            self.ended[0] += ended.isolated.count();
+            (live, ended.isolated) = (live & !ended.isolated, live & !live);
+        }
         self.sort(place, live, (&state, ended), Some(of));
         self.work_off(V::LEN);
     }
@@ -69,7 +81,7 @@ impl<V: Lanes> Pool<V> {
             let (place, state, live) = self.take(false);
             let [lo, hi] = self.polynomial().narrow(&state, live, self.grain);
             for lane in 0..live.count() {
-                let place = place.lane(lane) as u32 as usize;
+                let place = index(place.lane(lane));
                 (self.found.lo[place], self.found.hi[place]) = (lo.lane(lane), hi.lane(lane));
             }
         }
@@ -104,7 +116,7 @@ impl<V: Lanes> Pool<V> {
         let undecided = live & !(ended.marching | ended.isolated | ended.clear);
         for lane in undecided.lanes() {
             let reached = state.start.lane(lane) * V::ARITHMETIC.lattice;
-            self.found.lo[place.lane(lane) as u32 as usize] = reached;
+            self.found.lo[index(place.lane(lane))] = reached;
         }
         self.ended[0] += (live & !ended.marching).count();
         self.ended[1] += undecided.count();

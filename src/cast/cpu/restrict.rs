@@ -1,10 +1,11 @@
 //! A form restricted to a line, with the bound on its rounding. See `docs/error-bound.md`.
 
 use super::number::Number;
+use super::register::{Factor, Register};
 use super::search::{self, Search};
 use crate::float::{Lanes, Mask, Ring, Xyz};
 use crate::roots::{Noisy, substitute};
-use crate::surface::{Form, Step};
+use crate::surface::Form;
 
 /// The points `point + s * direction`, in frame coordinates.
 #[derive(Clone, Copy)]
@@ -26,6 +27,9 @@ pub(super) struct Restriction<'a, V, R> {
     row: Vec<R>,
     /// Room for the coefficients of `z^0`, then of `z^1`, and so on.
     powers: Vec<R>,
+    /// The relative errors of the restriction and of a search, and the greatest safe coordinate.
+    rounding: [V; 2],
+    limit: V,
 }
 
 impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
@@ -33,7 +37,7 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
     pub(super) fn new(zero: V, form: &'a Form) -> Self {
         let (length, height) = (form.degree() + 1, form.scheme.height());
         let nothing = R::of(zero, zero);
-        let one = R::of(zero + 1.0, zero);
+        let (one, degree) = (R::of(zero + 1.0, zero), search::padded(form.degree()));
         Self {
             form,
             coefficients: vec![zero; length],
@@ -41,6 +45,11 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
             total: vec![nothing; length],
             row: vec![nothing; length],
             powers: vec![one; (height + 1) * (height + 2) / 2],
+            rounding: [
+                zero + R::Plain::ARITHMETIC.gamma(2 * form.roundings_at_a_point + 2 * degree),
+                zero + V::ARITHMETIC.gamma(search::roundings(degree)),
+            ],
+            limit: zero + V::ARITHMETIC.reach(degree),
         }
     }
 
@@ -56,8 +65,7 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         let (offset, speed) = (point.largest() + slack, direction.largest());
 
         // The form's slope bound, along the line, turns the line's slack into noise.
-        let restriction =
-            R::Plain::ARITHMETIC.gamma(2 * self.form.roundings_at_a_point + 2 * degree);
+        let [restriction, search] = self.rounding;
         self.noise.fill(zero);
         for (noise, &steepness) in self.noise.iter_mut().zip(&self.form.steepness) {
             *noise = slack * (1.01 * steepness);
@@ -65,13 +73,12 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         let mut length = self.form.steepness.len();
         if !R::IS_TRACKED {
             for (noise, &size) in self.noise.iter_mut().zip(&self.form.sizes) {
-                *noise = *noise + size * restriction;
+                *noise = *noise + restriction * size;
             }
             length = self.noise.len();
         }
         substitute(&mut self.noise[..length], offset, speed);
 
-        let search = V::ARITHMETIC.gamma(search::roundings(degree));
         for ((term, coefficient), noise) in
             (self.total.iter().zip(&mut self.coefficients)).zip(&mut self.noise)
         {
@@ -85,62 +92,36 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
             lost = lost * reach;
         }
         // Unlike `reach`, this sum is sure to be NaN if the line is.
-        let limit = zero + V::ARITHMETIC.reach(degree);
         let is_number = zero.le(point.dot(point) + direction.dot(direction) + slack);
-        (is_number & reach.le(limit), lost)
+        (is_number & reach.le(self.limit), lost)
     }
 
     /// Leaves the form along `line` in `total`.
     #[inline(always)]
     fn run_scheme(&mut self, line: &Line<V, R::Plain>) {
         let (point, direction) = (line.point, line.direction);
-        let x = [R::new(point.x), R::new(direction.x)];
-        let y = [R::new(point.y), R::new(direction.y)];
-        let z = [R::new(point.z), R::new(direction.z)];
         let zero = line.slack.constant(0.0);
-        let (nothing, one) = (R::of(zero, zero), self.powers[0]);
+        let one = self.powers[0];
+        let x = Factor::new(point.x, direction.x, one);
+        let y = Factor::new(point.y, direction.y, one);
+        let z = Factor::new(point.z, direction.z, one);
         let slot = |power: usize| power * (power + 1) / 2..(power + 1) * (power + 2) / 2;
         for pair in self.form.scheme.heights.windows(2) {
             let (last, next) = (slot(pair[0].into()), slot(pair[1].into()));
             let (done, rest) = self.powers.split_at_mut(next.start);
-            for (k, term) in rest[..next.len()].iter_mut().enumerate() {
-                *term = if k < last.len() {
-                    done[last.start + k]
-                } else {
-                    nothing
-                };
-            }
-            times_power(rest, last.len(), z, next.len() - last.len(), nothing);
+            let mut power = Register::new(rest);
+            power.add(one, &done[last]);
+            power.multiply(&z, pair[1] - pair[0]);
         }
 
-        let (total, row) = (&mut self.total[..], &mut self.row[..]);
-        total.fill(nothing);
-        let (mut total_length, mut row_length) = (0, 0);
-        let mut coefficients = self.form.coefficients.iter().zip(&self.form.tails);
-        for step in &self.form.scheme.steps {
-            match *step {
-                Step::Term { power } => {
-                    let (&head, &tail) = coefficients.next().expect("one a term");
-                    let coefficient = R::of(zero.rounded(head), zero.constant(tail));
-                    let length = usize::from(power) + 1;
-                    let powers = &self.powers[slot(power.into())];
-                    for (sum, &power) in row.iter_mut().zip(powers) {
-                        *sum = coefficient.times_plus(power, *sum);
-                    }
-                    row_length = row_length.max(length);
-                }
-                Step::TimesY { power } => {
-                    row_length = times_power(row, row_length, y, power.into(), nothing);
-                }
-                Step::EndRow => {
-                    for (sum, term) in total.iter_mut().zip(&mut row[..row_length]) {
-                        (*sum, *term) = (term.times_plus(one, *sum), nothing);
-                    }
-                    (total_length, row_length) = (total_length.max(row_length), 0);
-                }
-                Step::TimesX { power } => {
-                    total_length = times_power(total, total_length, x, power.into(), nothing);
-                }
+        let (mut total, mut row) = (Register::new(&mut self.total), Register::new(&mut self.row));
+        for (step, head, tail) in self.form.steps() {
+            let coefficient = R::of(zero.rounded(head), zero.constant(tail));
+            row.add(coefficient, &self.powers[slot(step.z.into())]);
+            row.multiply(&y, step.y);
+            if let Some(power) = step.x {
+                total.add(one, row.take());
+                total.multiply(&x, power);
             }
         }
     }
@@ -168,36 +149,6 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
             noise: &self.noise,
         }
     }
-}
-
-/// Multiplies the first `length` coefficients by a power of `start + s * slope`, and returns the
-/// new length. The rest are `nothing`, which is zero.
-#[inline(always)]
-fn times_power<V: Lanes, R: Number<V>>(
-    polynomial: &mut [R],
-    mut length: usize,
-    [start, slope]: [R; 2],
-    power: usize,
-    nothing: R,
-) -> usize {
-    // Two factors a sweep: memory, not arithmetic, is the limit here.
-    for _ in 0..power / 2 {
-        length += 2;
-        let (mut first_carry, mut second_carry) = (nothing, nothing);
-        for term in &mut polynomial[..length] {
-            let once = term.times_plus(start, first_carry);
-            first_carry = term.times(slope);
-            (*term, second_carry) = (once.times_plus(start, second_carry), once.times(slope));
-        }
-    }
-    if power % 2 == 1 {
-        length += 1;
-        let mut carry = nothing;
-        for term in &mut polynomial[..length] {
-            (*term, carry) = (term.times_plus(start, carry), term.times(slope));
-        }
-    }
-    length
 }
 
 /// In the `far` lanes, turns `p(s)` into `u^degree * p(sign / u)`, up to its overall sign.

@@ -108,3 +108,37 @@ fn run<V: Lanes, const L: usize>(
         || of.isolate::<L>(state, active, fewest),
     )
 }
+
+/// The first steps of a new march. [`Noisy::sift`] takes them, unless the degree is so high that
+/// the first root is mostly near the start.
+#[inline(always)]
+pub(super) fn set_off<V: Lanes>(
+    of: Noisy<'_, V>,
+    state: &mut March<V>,
+    active: V::Mask,
+    fewest: usize,
+) -> Ended<V::Mask> {
+    let run = match padded(of.coefficients.len() - 1) {
+        2 => sift::<V, 3>,
+        3 => sift::<V, 4>,
+        4 => sift::<V, 5>,
+        6 => sift::<V, 7>,
+        8 => sift::<V, 9>,
+        10 => sift::<V, 11>,
+        12 => sift::<V, 13>,
+        _ => return march(of, state, active, fewest),
+    };
+    run(of, state, active)
+}
+
+#[inline(never)]
+fn sift<V: Lanes, const L: usize>(
+    of: Noisy<'_, V>,
+    state: &mut March<V>,
+    active: V::Mask,
+) -> Ended<V::Mask> {
+    state.start.vectorize(
+        #[inline(always)]
+        || of.sift::<L>(state, active),
+    )
+}

@@ -14,7 +14,7 @@ use super::in_lanes;
 use super::search::{self, Search};
 use crate::cast::beam::{Beam, Opening};
 use crate::cast::frustum::{Frustum, monomials, place};
-use crate::cast::sheet::{Patch, Sheet, TILE, TILE_RAYS};
+use crate::cast::sheet::{ACROSS, DOWN, Patch, Sheet, TILE, TILE_RAYS};
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, power_of_two};
 use crate::roots::Noisy;
@@ -248,12 +248,9 @@ impl<V: Lanes<Scalar = f32>> Searcher<'_, V> {
 /// For each monomial in `a` and `b`, its value on each of a tile's rays. Each is exact in `f64`,
 /// and rounded once.
 static WEIGHTS: LazyLock<Vec<[f32; TILE_RAYS]>> = LazyLock::new(|| {
-    let side = TILE as usize;
-    let power = |pixel: usize, exponent: usize| -> f64 {
-        std::iter::repeat_n((2 * pixel + 1) as f64 / side as f64 - 1.0, exponent).product()
-    };
+    let power = |x: f32, exponent| std::iter::repeat_n(f64::from(x), exponent).product::<f64>();
     let weights = |[a, b]: [usize; 2]| {
-        std::array::from_fn(|ray| (power(ray % side, a) * power(ray / side, b)) as f32)
+        std::array::from_fn(|ray| (power(ACROSS[ray], a) * power(DOWN[ray], b)) as f32)
     };
     Vec::from_iter(monomials(Frustum::TILE_DEGREE_LIMIT).map(weights))
 });

@@ -3,7 +3,7 @@
 //! It has the signature of `along` in `shaders/dense.wgsl`, and the steps of
 //! [`Restriction`](crate::cast::cpu), with a name for each value in place of arrays.
 
-use crate::surface::{Scheme, Step};
+use crate::surface::Scheme;
 
 /// The names of a polynomial's coefficients, lowest power first.
 type Named = Vec<String>;
@@ -18,22 +18,16 @@ pub(super) fn along(scheme: &Scheme, degree: usize) -> String {
     }
 
     let (mut row, mut total) = (Named::new(), Named::new());
-    let mut terms = 0..;
-    for step in &scheme.steps {
-        match *step {
-            Step::Term { power } => {
-                let term = terms.next().unwrap_or_default();
-                let coefficient = body.name(format!("coefficient({term}u)"));
-                match power {
-                    0 => body.add(&mut row, vec![coefficient]),
-                    _ => body.add_multiple(&mut row, &coefficient, &powers[usize::from(power)]),
-                }
-            }
-            Step::TimesY { power } => (0..power).for_each(|_| row = body.times_linear(&row, &y)),
-            Step::EndRow => body.add(&mut total, std::mem::take(&mut row)),
-            Step::TimesX { power } => {
-                (0..power).for_each(|_| total = body.times_linear(&total, &x))
-            }
+    for (term, step) in scheme.steps.iter().enumerate() {
+        let coefficient = body.name(format!("coefficient({term}u)"));
+        match step.z {
+            0 => body.add(&mut row, vec![coefficient]),
+            power => body.add_multiple(&mut row, &coefficient, &powers[usize::from(power)]),
+        }
+        (0..step.y).for_each(|_| row = body.times_linear(&row, &y));
+        if let Some(power) = step.x {
+            body.add(&mut total, std::mem::take(&mut row));
+            (0..power).for_each(|_| total = body.times_linear(&total, &x));
         }
     }
     total.resize(degree + 1, "Number()".into());

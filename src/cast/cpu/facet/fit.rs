@@ -1,6 +1,6 @@
 //! Proving that a tile sees a facet, one tile a lane. `docs/error-bound.md` has each bound.
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use super::{Facet, ORDER, ROUNDINGS};
 use crate::cast::beam::Beam;
@@ -11,7 +11,7 @@ use crate::cast::cpu::polish::{PIXEL_NORMAL_ERROR, is_inside};
 use crate::cast::frustum::{Frustum, place};
 use crate::cast::sheet::{Patch, TILE};
 use crate::float::{Arithmetic, Lanes, Mask, Xyz, power_of_two};
-use crate::roots::horner;
+use crate::roots::{horner, value_and_slope};
 use crate::surface::Interior;
 
 /// The steps from where a tile's march ended to the root on its middle ray.
@@ -36,7 +36,7 @@ pub(in crate::cast) fn fit<V: Lanes<Scalar = f64>>(
     (beam, frustum, interior): (&Beam, &Frustum, Option<&Interior>),
     tiles: &[Patch],
 ) -> Vec<Facet> {
-    let Some(duals) = duals(beam) else {
+    let Some(duals) = frustum.duals else {
         return Vec::new();
     };
     let mut facets = Vec::with_capacity(tiles.len());
@@ -67,25 +67,12 @@ pub(in crate::cast) fn fit<V: Lanes<Scalar = f64>>(
     facets
 }
 
-/// The vectors whose products with the beam's steps in `a`, `b` and `s` make the identity. `None`
-/// if those steps nearly lie in a plane.
-fn duals(beam: &Beam) -> Option<[DVec3; 3]> {
-    let steps = [beam.point[1], beam.point[2], beam.direction[0]];
-    let lengths = steps.map(DVec3::length);
-    let units = DMat3::from_cols_array_2d(&[0, 1, 2].map(|i| (steps[i] / lengths[i]).into()));
-    (units.determinant().abs() > LEAST_REMAINDER)
-        .then(|| [0, 1, 2].map(|i| units.inverse().row(i) / lengths[i]))
-}
-
 /// A guess at the root that follows `start`, within `[-1, 1]`.
 #[inline(always)]
 fn centre<V: Lanes>(polynomial: &[V], start: V) -> V {
     let (zero, mut s) = (start.constant(0.0), start);
     for _ in 0..CENTRING_STEPS {
-        let (mut value, mut slope) = (zero, zero);
-        for &coefficient in polynomial.iter().rev() {
-            (value, slope) = (value.mul_add(s, coefficient), slope.mul_add(s, value));
-        }
+        let (value, slope) = value_and_slope(polynomial, s);
         let next = s - value / slope;
         s = V::select(next.abs().le(zero + 1.0), next, start);
     }

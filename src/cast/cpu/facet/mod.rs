@@ -9,8 +9,9 @@ mod fit;
 
 pub(in crate::cast) use fit::fit;
 
-use crate::cast::sheet::{TILE, TILE_RAYS};
+use crate::cast::sheet::{ACROSS, DOWN, TILE_RAYS};
 use crate::float::{Lanes, Mask, Xyz};
+use crate::roots::value_and_slope;
 
 /// The total degree of the terms that are kept.
 const ORDER: usize = 4;
@@ -113,15 +114,13 @@ impl Facet {
     /// are, so that they do not depend on their neighbours.
     #[inline(always)]
     fn newton<V: Lanes>(&self, along: &[Xyz<V>; ORDER + 1]) -> (V, V, V::Mask) {
-        let mut u = -(along[0].z / along[1].z);
-        let mut steps = 0;
+        let mut polynomial = [along[0].z; ORDER + 1];
+        for (coefficient, given) in polynomial.iter_mut().zip(along) {
+            *coefficient = given.z;
+        }
+        let (mut u, mut steps) = (-(polynomial[0] / polynomial[1]), 0);
         loop {
-            let mut slope = along[ORDER].z;
-            let mut value = slope.mul_add(u, along[ORDER - 1].z);
-            for coefficient in along[..ORDER - 1].iter().rev() {
-                slope = slope.mul_add(u, value);
-                value = value.mul_add(u, coefficient.z);
-            }
+            let (value, slope) = value_and_slope(&polynomial, u);
             let converged = value.abs().le(u.constant(self.residual));
             if steps == NEWTON_STEPS || !(!converged).any() {
                 return (u, slope, converged);
@@ -146,17 +145,4 @@ impl Facet {
         let sum = Xyz::constant(u, y.into()).mul_add(down, sum);
         Xyz::constant(u, z.into()).mul_add(forward, sum)
     }
-}
-
-/// `a` and `b` on each of a tile's rays, exactly.
-static ACROSS: [f32; TILE_RAYS] = positions(1);
-static DOWN: [f32; TILE_RAYS] = positions(TILE as usize);
-
-const fn positions(stride: usize) -> [f32; TILE_RAYS] {
-    let (mut positions, mut ray) = ([0.0; TILE_RAYS], 0);
-    while ray < TILE_RAYS {
-        positions[ray] = (2 * (ray / stride % TILE as usize) + 1) as f32 / TILE as f32 - 1.0;
-        ray += 1;
-    }
-    positions
 }
