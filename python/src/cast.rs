@@ -20,7 +20,7 @@ use crate::scene::Scene;
 use crate::wait::{self, Stop};
 
 /// The engine shares a piece out again, so a piece has this many rays for each thread.
-const CPU_SHARE: usize = 1 << 10;
+const CPU_SHARE: usize = 1 << 11;
 /// The rays of a piece on a GPU, which needs far more to be busy.
 const GPU_PIECE: usize = 1 << 18;
 /// One ray in this many is cast ahead, to size the answer for all hits. It is a prime, so that the

@@ -26,7 +26,8 @@ fn matrices(degree: usize) -> &'static [Rounded] {
 
 impl<V: Lanes> Noisy<'_, V> {
     /// Takes a new march to the first piece that may hold a root, and tries Descartes' rule there.
-    /// The polynomial is padded to `L` coefficients, at most 13.
+    /// The polynomial is padded to `L` coefficients, at most 13. A lane that is not `active` may
+    /// overflow, so it keeps its start.
     #[inline(always)]
     pub(crate) fn sift<const L: usize>(
         &self,
@@ -40,7 +41,8 @@ impl<V: Lanes> Noisy<'_, V> {
 
         // Rounded so that the window starts no later than the piece, and ends no sooner.
         let piece = (range * (0.5 / PIECES as f64)).floor();
-        let start = V::select(clear, march.start, skipped.mul_add(piece, march.start));
+        let goes_on = active & !clear;
+        let start = V::select(goes_on, skipped.mul_add(piece, march.start), march.start);
         let width = (piece + 2.0 * PIECES as f64).min(march.end - start);
         let (local, center, radius) = window(&coefficients, start, width);
         let mut points = control_points(Tables::of(L - 1), &local);
@@ -49,7 +51,7 @@ impl<V: Lanes> Noisy<'_, V> {
         }
         let (_, one_change) = read_signs(&points, horner(&errors, center.abs() + radius));
 
-        let isolated = active & !clear & one_change;
+        let isolated = goes_on & one_change;
         (march.start, march.width, march.side) = (start, width, side);
         march.end = V::select(isolated, start + width, march.end);
         let secant = points[0] / (points[0] - points[L - 1]);
@@ -57,7 +59,7 @@ impl<V: Lanes> Noisy<'_, V> {
         Ended {
             clear: active & clear,
             isolated,
-            marching: active & !clear & !isolated,
+            marching: goes_on & !isolated,
         }
     }
 }
@@ -148,6 +150,21 @@ mod tests {
         let [wrong, over] = tally::<true>();
         assert_eq!(wrong, 0);
         assert!(over > 5000, "{over}");
+    }
+
+    #[test]
+    fn a_lane_that_is_not_active_stays_where_it_was() {
+        let zero = Hostile::<true>(0.0);
+        let line = Noisy {
+            coefficients: &[zero - 0.5, zero + 1.0],
+            noise: &[zero + 1e-6; 2],
+        };
+        let start_after = |active| {
+            let mut march = March::new([zero - 1.0, zero + 1.0], 1.0);
+            line.sift::<3>(&mut march, active);
+            march.start.lane(0) * Hostile::<true>::ARITHMETIC.lattice
+        };
+        assert_eq!([true, false].map(start_after), [0.375, -1.0]);
     }
 
     #[test]

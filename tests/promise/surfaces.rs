@@ -20,6 +20,7 @@ pub fn register(tests: &mut Tests) {
         degrees_from_20_to_64,
         tiny_huge_and_far_from_the_origin,
         not_compact_with_far_roots,
+        passed_so_far_off_that_a_term_overflows,
         with_no_area_or_no_points,
         bounds_that_dwarf_the_surface,
         containing_the_ray,
@@ -155,6 +156,18 @@ fn not_compact_with_far_roots(engine: &Engine, rng: &mut Rng) {
         let case = Case::of(&Model::new(equation), &rays);
         case.having(|root| root.rounded[0].abs() > 1e5)
             .check(engine);
+    }
+}
+
+/// From heights of about 2^10.5 in `f32`, and 2^85 in `f64`, first one term does and then the rest.
+fn passed_so_far_off_that_a_term_overflows(engine: &Engine, _: &mut Rng) {
+    let model = Model::new("(x+y)^11*(4*x-y) - 1");
+    let ray = |height: f64| Ray::new([0.0, height, 0.0], DVec3::X);
+    let hit = engine.first_hit(&model.surface, ray(1504.0)).unwrap();
+    assert!(hit.t_lo <= 376.0 && 376.0 <= hit.t_hi, "{hit:?}");
+    for bits in [10.0, 84.5] {
+        let heights = (0..128).map(|step| (bits + f64::from(step) / 128.0).exp2());
+        Case::of(&model, &Vec::from_iter(heights.map(ray))).check(engine);
     }
 }
 
