@@ -159,7 +159,7 @@ fn not_compact_with_far_roots(engine: &Engine, rng: &mut Rng) {
     }
 }
 
-/// From heights of about 2^10.5 in `f32`, and 2^85 in `f64`, first one term does and then the rest.
+/// The heights cross the limit of `f32`, and then of `f64`. At 1504 only some terms overflow.
 fn passed_so_far_off_that_a_term_overflows(engine: &Engine, _: &mut Rng) {
     let model = Model::new("(x+y)^11*(4*x-y) - 1");
     let ray = |height: f64| Ray::new([0.0, height, 0.0], DVec3::X);
