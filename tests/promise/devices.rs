@@ -1,5 +1,6 @@
 //! The caller's own device, and what follows when it is lost.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
 use fastrand::Rng;
@@ -74,6 +75,17 @@ fn a_device_lost_between_batches(_: Backend, rng: &mut Rng) {
     assert_fell_back(&engine);
 }
 
+/// wgpu panics, short of destroying the device, if another thread holds a view of one of its
+/// buffers. Any other panic is passed on.
+fn destroy_in_use(device: &wgpu::Device) {
+    while let Err(cause) = panic::catch_unwind(AssertUnwindSafe(|| device.destroy())) {
+        let message = cause.downcast_ref::<&str>();
+        if !message.is_some_and(|message| message.contains("accessible mapped views")) {
+            panic::resume_unwind(cause);
+        }
+    }
+}
+
 /// The loss comes as soon as the first part of a batch is counted, with others under way.
 fn a_device_lost_during_a_batch(_: Backend, rng: &mut Rng) {
     let (engine, device) = engine_on_own_device();
@@ -83,7 +95,7 @@ fn a_device_lost_during_a_batch(_: Backend, rng: &mut Rng) {
         while engine.stats().rays == 0 && !casting.is_finished() {
             thread::yield_now();
         }
-        device.destroy();
+        destroy_in_use(&device);
     });
     torus_case(rng).check(&engine);
     assert_fell_back(&engine);
@@ -95,7 +107,7 @@ fn a_device_lost_during_a_picture(_: Backend, _: &mut Rng) {
     let models = [specimen("torus").bounded.clone()];
     let [shot, _] = Shot::pair(2.0 * EYE, DVec3::ZERO, 3.0);
     let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
-    let lose = |_| device.destroy();
+    let lose = |_| destroy_in_use(&device);
     let renderer = Renderer::new(&engine).with_depth(true).with_progress(&lose);
     shot.check_depth(&models, renderer.render(&scene).unwrap().depth().unwrap());
     assert_fell_back(&engine);
