@@ -336,9 +336,6 @@ impl Engine {
 }
 
 fn check(rays: &[Ray]) -> Result<(), Error> {
-    if rays.iter().all(Ray::is_surely_sound) {
-        return Ok(());
-    }
     let defect = |(index, ray): (usize, &Ray)| {
         Some(Error::Ray {
             index,

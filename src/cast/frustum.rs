@@ -164,7 +164,7 @@ fn substitute(form: &Form, axes: [DVec3; 4]) -> Dense {
         powers.push(powers[power].times(z));
     }
     let (mut row, mut total) = (nothing.clone(), nothing.clone());
-    for (step, coefficient) in form.scheme.steps.iter().zip(&form.coefficients) {
+    for (step, coefficient, _) in form.steps() {
         row.add_multiple(coefficient.double, &powers[usize::from(step.z)]);
         (0..step.y).for_each(|_| row = row.times(y));
         if let Some(power) = step.x {

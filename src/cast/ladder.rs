@@ -169,7 +169,7 @@ impl Ladder<'_> {
                 rungs[pair[0].0] = Rung::Exact;
             }
         }
-        if rungs.iter().copied().max() < Some(Rung::Exact) {
+        if !rungs.contains(&Rung::Exact) {
             return;
         }
         all.retain(|&(ray, _)| rungs[ray] != Rung::Exact);

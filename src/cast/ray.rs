@@ -55,14 +55,6 @@ impl Ray {
         [0, 1, 2].map(|axis| t.mul_add(self.direction[axis], self.origin[axis]))
     }
 
-    /// True of nearly all rays that have no defect, and of no other. It is quicker to find.
-    #[inline]
-    pub(super) fn is_surely_sound(&self) -> bool {
-        let ([ox, oy, oz], [dx, dy, dz]) = (self.origin, self.direction);
-        let speed = dx.abs() + dy.abs() + dz.abs();
-        (0.0 < speed) & (speed + (ox + oy + oz)).is_finite() & (self.tmin < self.tmax)
-    }
-
     /// Why the engine would refuse this ray, if it would.
     #[inline]
     pub fn defect(&self) -> Option<&'static str> {

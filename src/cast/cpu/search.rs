@@ -66,6 +66,22 @@ impl<V: Lanes> Search<V> {
     }
 }
 
+/// The copy of a kernel for a polynomial's [`padded`] degree. Further arms take those above 12.
+macro_rules! unrolled {
+    ($kernel:ident for $of:ident, $($higher:tt)*) => {
+        match padded($of.coefficients.len() - 1) {
+            2 => $kernel::<V, 3>,
+            3 => $kernel::<V, 4>,
+            4 => $kernel::<V, 5>,
+            6 => $kernel::<V, 7>,
+            8 => $kernel::<V, 9>,
+            10 => $kernel::<V, 11>,
+            12 => $kernel::<V, 13>,
+            $($higher)*
+        }
+    };
+}
+
 /// [`Noisy::isolate`], for any degree.
 #[inline(always)]
 pub(super) fn march<V: Lanes>(
@@ -74,14 +90,7 @@ pub(super) fn march<V: Lanes>(
     active: V::Mask,
     fewest: usize,
 ) -> Ended<V::Mask> {
-    let run = match padded(of.coefficients.len() - 1) {
-        2 => run::<V, 3>,
-        3 => run::<V, 4>,
-        4 => run::<V, 5>,
-        6 => run::<V, 7>,
-        8 => run::<V, 9>,
-        10 => run::<V, 11>,
-        12 => run::<V, 13>,
+    let run = unrolled!(run for of,
         16 => run::<V, 17>,
         20 => run::<V, 21>,
         // Known at compile time, which spares the largest kernels in `f32`.
@@ -91,7 +100,7 @@ pub(super) fn march<V: Lanes>(
         32 => run::<V, 33>,
         44 => run::<V, 45>,
         _ => run::<V, 65>,
-    };
+    );
     run(of, state, active, fewest)
 }
 
@@ -118,16 +127,7 @@ pub(super) fn set_off<V: Lanes>(
     active: V::Mask,
     fewest: usize,
 ) -> Ended<V::Mask> {
-    let run = match padded(of.coefficients.len() - 1) {
-        2 => sift::<V, 3>,
-        3 => sift::<V, 4>,
-        4 => sift::<V, 5>,
-        6 => sift::<V, 7>,
-        8 => sift::<V, 9>,
-        10 => sift::<V, 11>,
-        12 => sift::<V, 13>,
-        _ => return march(of, state, active, fewest),
-    };
+    let run = unrolled!(sift for of, _ => return march(of, state, active, fewest));
     run(of, state, active)
 }
 
