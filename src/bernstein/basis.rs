@@ -31,56 +31,25 @@ pub(crate) fn from_powers(degree: usize) -> Vec<f64> {
     matrix
 }
 
-/// The same over `[piece, piece + 1] / pieces`, where `piece < pieces <= 16` and the degree is at
-/// most 20. It is rounded no more often.
-pub(crate) fn from_powers_on_piece(degree: usize, piece: usize, pieces: usize) -> Vec<f64> {
-    let row = |i: usize| {
-        // For each k, the sum of the products of k ends, drawn from i upper and the rest lower.
-        let mut sums = vec![0_i128; degree + 1];
-        sums[0] = 1;
-        for drawn in 0..degree {
-            let end = (piece + usize::from(drawn < i)) as i128;
-            (0..=drawn).rev().for_each(|k| sums[k + 1] += sums[k] * end);
-        }
-        let draws = move |k: usize| binomial(degree, k) * (pieces as i128).pow(k as u32);
-        (0..=degree).map(move |k| sums[k] as f64 / draws(k) as f64)
-    };
-    (0..=degree).flat_map(row).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// Checks the matrix at one point of `[from, to]`.
-    fn assert_converts(degree: usize, matrix: &[f64], [from, to]: [f64; 2]) {
-        let t: f64 = 0.8125;
-        let basis = |i: usize| {
-            binomial(degree, i) as f64 * t.powi(i as i32) * (1.0 - t).powi((degree - i) as i32)
-        };
-        for k in 0..=degree {
-            let value: f64 = (0..=degree)
-                .map(|i| matrix[i * (degree + 1) + k] * basis(i))
-                .sum();
-            let size = from.abs().max(to).powi(k as i32);
-            assert!((value - (from + t * (to - from)).powi(k as i32)).abs() < 1e-14 * size);
-            assert!((0..=degree).all(|i| matrix[i * (degree + 1) + k].abs() <= size));
-        }
-    }
-
     #[test]
     fn converted_powers_have_the_same_values() {
+        let t: f64 = 0.8125;
         for degree in [0, 1, 2, 5, 20, 64] {
-            assert_converts(degree, &from_powers(degree), [-1.0, 1.0]);
-        }
-    }
-
-    #[test]
-    fn so_they_have_on_each_piece() {
-        for (degree, piece) in (0..=12).flat_map(|degree| (0..8).map(move |piece| (degree, piece)))
-        {
-            let ends = [piece, piece + 1].map(|end| end as f64 / 8.0);
-            assert_converts(degree, &from_powers_on_piece(degree, piece, 8), ends);
+            let matrix = from_powers(degree);
+            assert!(matrix.iter().all(|entry| entry.abs() <= 1.0));
+            let basis = |i: usize| {
+                binomial(degree, i) as f64 * t.powi(i as i32) * (1.0 - t).powi((degree - i) as i32)
+            };
+            for k in 0..=degree {
+                let value: f64 = (0..=degree)
+                    .map(|i| matrix[i * (degree + 1) + k] * basis(i))
+                    .sum();
+                assert!((value - (2.0 * t - 1.0).powi(k as i32)).abs() < 1e-14);
+            }
         }
     }
 }

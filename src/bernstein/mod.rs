@@ -6,7 +6,7 @@ mod exact;
 mod slefe;
 mod tensor;
 
-pub(crate) use basis::{binomial, from_powers, from_powers_on_piece};
+pub(crate) use basis::{binomial, from_powers};
 pub(crate) use degree_reduction::{raising, reduced_power, whole_raising, whole_reduction};
 pub(crate) use exact::{halves, product, to_bernstein, to_powers};
 pub(crate) use slefe::SlefeTable;

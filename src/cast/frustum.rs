@@ -156,10 +156,10 @@ fn steps(degree: usize, axis: usize) -> Vec<[usize; 2]> {
 }
 
 /// The form of `axes[0] + a * axes[1] + b * axes[2] + s * axes[3]`, by the form's own scheme.
-fn substitute(form: &Form, axes: [DVec3; 4]) -> Dense {
+fn substitute(form: &Form, axes: [DVec3; 4]) -> Polynomial {
     let [x, y, z] = [0, 1, 2].map(|axis| axes.map(|vector| vector[axis]));
-    let nothing = Dense::constant(0.0, form.degree());
-    let mut powers = vec![Dense::constant(1.0, form.degree())];
+    let nothing = Polynomial::constant(0.0, form.degree());
+    let mut powers = vec![Polynomial::constant(1.0, form.degree())];
     for power in 0..form.scheme.height() {
         powers.push(powers[power].times(z));
     }
@@ -177,14 +177,14 @@ fn substitute(form: &Form, axes: [DVec3; 4]) -> Dense {
 
 /// A polynomial in `a`, `b` and `s`, laid out as a frustum's is.
 #[derive(Clone)]
-struct Dense {
+struct Polynomial {
     degree: usize,
     /// The length of a line.
     stride: usize,
     coefficients: Vec<f64>,
 }
 
-impl Dense {
+impl Polynomial {
     /// With room to grow to the degree `room`.
     fn constant(value: f64, room: usize) -> Self {
         let mut coefficients = vec![0.0; place([room + 1, 0]) * (room + 1)];

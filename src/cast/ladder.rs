@@ -4,8 +4,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::cpu::{self, Surroundings, Tracked, in_lanes};
+use super::cpu::{self, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
+use super::gpu::Gpu;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::party::Party;
 use super::round::Round;
@@ -42,6 +43,17 @@ pub(super) struct Answers<'a> {
 }
 
 impl Answers<'_> {
+    /// Keeps a hit that is surely the ray's nearest yet. A near-tie is left to exact arithmetic.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, ray: usize, hit: Hit) {
+        let first = &mut self.first[ray];
+        if hit.t_hi < first.t_lo {
+            *first = hit;
+        } else if hit.t_lo <= first.t_hi {
+            self.rungs[ray] = Rung::Exact;
+        }
+    }
+
     pub(super) fn rays_that_hit(&self) -> usize {
         let firsts = self.first.iter().filter(|hit| !hit.is_miss());
         firsts.count() + self.all.chunk_by(|a, b| a.0 == b.0).count()
@@ -119,14 +131,22 @@ impl Ladder<'_> {
         rays: &[Ray],
         answers: &mut Answers,
     ) {
+        let is_open = |&ray: &u32| {
+            let is_answered = self.query == Query::Any && !answers.first[ray as usize].is_miss();
+            answers.rungs[ray as usize] != Rung::Exact && !is_answered
+        };
+        let mut open = Vec::from_iter(0..rays.len() as u32);
+        if surface > 0 || Rung::Exact.is_among(&answers.rungs) {
+            open.retain(is_open);
+        }
+        if let Some(express) = self.express(surface, placement) {
+            open = in_lanes!(self.machine.level, double: f64s, single: f32s => {
+                express.run((Pair::of(double), single), (rays, &open), answers)
+            });
+        }
         self.machine.with_scratch(|scratch| {
-            let is_closed = |&ray: &usize| {
-                let is_answered = self.query == Query::Any && !answers.first[ray].is_miss();
-                answers.rungs[ray] == Rung::Exact || is_answered
-            };
-            let closed = Vec::from_iter((0..rays.len()).filter(is_closed));
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
-                span::set_out(Pair::of(zero), placement, (rays, &closed), scratch.first_party())
+                span::set_out(Pair::of(zero), placement, (rays, &open), scratch.first_party())
             });
             for ray in too_large {
                 answers.rungs[ray] = Rung::Exact;
@@ -144,6 +164,17 @@ impl Ladder<'_> {
         });
     }
 
+    /// `None` if the first rung is not the CPU's, or its express way does not suit the task.
+    fn express<'p>(&self, surface: usize, placement: &'p Placement) -> Option<Express<'p>> {
+        let is_on_cpu = self.lowest == Rung::Single && self.gpu().is_none();
+        (is_on_cpu && self.query != Query::All)
+            .then(|| Express::new(surface, placement, self.tolerance))?
+    }
+
+    fn gpu(&self) -> Option<&Gpu> {
+        self.machine.gpu().filter(|_| self.may_use_gpu)
+    }
+
     /// `None` if the rays start higher up, or the degree is too high for `f32`.
     pub(super) fn first_rung(&self, placement: &Arc<Placement>, party: &Party) -> Option<Brackets> {
         let form = &placement.form;
@@ -154,8 +185,7 @@ impl Ladder<'_> {
             Query::All => COARSE_GRAIN,
             _ => FINE_GRAIN,
         };
-        let gpu = self.machine.gpu().filter(|_| self.may_use_gpu);
-        (gpu.and_then(|gpu| gpu.search_spans(placement, party, grain))).or_else(|| {
+        (self.gpu().and_then(|gpu| gpu.search_spans(placement, party, grain))).or_else(|| {
             Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }
@@ -169,7 +199,7 @@ impl Ladder<'_> {
                 rungs[pair[0].0] = Rung::Exact;
             }
         }
-        if !rungs.contains(&Rung::Exact) {
+        if !Rung::Exact.is_among(rungs) {
             return;
         }
         all.retain(|&(ray, _)| rungs[ray] != Rung::Exact);

@@ -10,6 +10,7 @@ mod frustum;
 mod gpu;
 mod grid;
 mod hit;
+mod intake;
 mod ladder;
 mod machine;
 mod party;

@@ -58,7 +58,13 @@ impl Ray {
     /// Why the engine would refuse this ray, if it would.
     #[inline]
     pub fn defect(&self) -> Option<&'static str> {
-        if !self.origin.iter().all(|x| x.is_finite()) {
+        // One test passes nearly every ray. A sum is finite only if its terms are.
+        let ([ox, oy, oz], [dx, dy, dz]) = (self.origin, self.direction);
+        let speed = (dx + dy + dz).abs();
+        if (speed > 0.0) & ((ox + oy + oz).abs() + speed < f64::INFINITY) & (self.tmin < self.tmax)
+        {
+            None
+        } else if !self.origin.iter().all(|x| x.is_finite()) {
             Some("the origin is not finite")
         } else if !self.direction.iter().all(|x| x.is_finite()) {
             Some("the direction is not finite")

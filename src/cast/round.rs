@@ -4,12 +4,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Query;
 use super::cpu::{self, Isolated, Normal, Polished, Polisher, Untracked, in_lanes};
 use super::ladder::{Answers, Ladder};
 use super::party::Party;
 use super::span::FINE_GRAIN;
 use super::stats::Rung;
-use super::{Hit, HitKind, Query};
 use crate::float::{Lanes, Mask, Pair, Ring, Table, Twofold, Xyz, index, packets, power_of_two};
 use crate::roots::Brackets;
 use crate::surface::{Extent, Placement};
@@ -198,27 +198,15 @@ impl Round<'_, '_> {
     /// Keeps the hits that were proven.
     #[inline(always)]
     fn record<V: Lanes>(&mut self, polished: &Polished<V>, place: V, ray: V) {
-        let Answers { first, all, rungs } = self.answers;
         for lane in polished.proven.lanes() {
-            let ray = index(ray.lane(lane));
-            let hit = Hit {
-                kind: HitKind::Hit,
-                t: polished.t.lane(lane),
-                t_lo: polished.enclosure[0].lane(lane),
-                t_hi: polished.enclosure[1].lane(lane),
-                multiplicity: 1,
-                normal: polished.normal.lane(lane),
-                surface: self.surface,
-            };
-            rungs[ray]
+            let (ray, hit) = (index(ray.lane(lane)), polished.hit(lane, self.surface));
+            self.answers.rungs[ray]
                 .raise([Rung::Single, Rung::Refined][usize::from(polished.refined.has(lane))]);
             if self.ladder.query == Query::All {
-                all.push((ray, hit));
+                self.answers.all.push((ray, hit));
                 self.scratch.found_up_to[index(place.lane(lane))] = hit.t_hi;
-            } else if hit.t_hi < first[ray].t_lo {
-                first[ray] = hit;
-            } else if hit.t_lo <= first[ray].t_hi {
-                rungs[ray] = Rung::Exact;
+            } else {
+                self.answers.offer(ray, hit);
             }
         }
     }

@@ -7,6 +7,7 @@
 
 use super::Ray;
 use super::cpu::{Line, chord};
+use super::intake::{Intake, Packet};
 use super::party::{Party, Span, Walk};
 use crate::float::{Arithmetic, Lanes, Mask, Ring, Xyz, packets, power_of_two};
 use crate::roots::Bracket;
@@ -24,9 +25,6 @@ const FURTHEST_STRETCH: f64 = power_of_two(40);
 
 /// The widening that covers a difference and a quotient.
 const QUOTIENT_ERROR: f64 = Arithmetic::DOUBLE.gamma(4);
-
-/// The rays that are turned into columns at a time.
-const INTAKE: usize = 32;
 
 impl<V: Lanes<Scalar = f64>> Walk<V> {
     /// Points the span at the next leg, in the lanes that have one, which it returns.
@@ -138,79 +136,62 @@ pub(super) fn line_at<V: Lanes<Scalar = f64>>(
     }
 }
 
-/// Adds to `party` the first spans of those `rays` that can meet the surface, but for the `closed`
-/// ones, whose indices ascend. Returns the indices of those that would overflow.
+/// Adds to `party` the first spans of the `open` ones among `rays`, if they can meet the surface.
+/// Returns the indices of those that would overflow.
 #[inline(always)]
 pub(super) fn set_out<V: Lanes<Scalar = f64>>(
     zero: V,
     placement: &Placement,
-    (rays, mut closed): (&[Ray], &[usize]),
+    (rays, open): (&[Ray], &[u32]),
     party: &mut Party,
 ) -> Vec<usize> {
     let mut too_large = Vec::new();
     if matches!(placement.extent, Extent::Nowhere) {
         return too_large;
     }
-    let mut columns = [[0.0; INTAKE]; 8];
-    for part in packets(rays.len(), INTAKE) {
-        take_in(&rays[part.clone()], &mut columns);
-        // A closed ray is given an empty range.
-        while let [ray, rest @ ..] = closed
-            && *ray < part.end
-        {
-            let [.., tmin, tmax] = &mut columns;
-            (tmin[ray - part.start], tmax[ray - part.start], closed) = (1.0, 0.0, rest);
-        }
-        for packet in packets(part.len(), V::LEN) {
-            let mut fields = [zero; 8];
-            for (field, column) in fields.iter_mut().zip(&columns) {
-                *field = zero.read(&column[packet.start..]);
-            }
-            let [ox, oy, oz, dx, dy, dz, tmin, tmax] = fields;
-            let ray = zero.count_from(part.start + packet.start);
-            let (origin, direction) = (Xyz::of([ox, oy, oz]), Xyz::of([dx, dy, dz]));
-            let (mut walk, misses) = begin(placement, ray, origin, direction, [tmin, tmax]);
-
-            let live = zero.first_lanes(packet.len());
-            let moderate = is_moderate(origin, direction);
+    let mut intake = Intake::new();
+    for indices in open.chunks(Intake::ROWS) {
+        intake.fill(rays, indices);
+        for rows in packets(indices.len(), V::LEN) {
+            let packet = intake.packet(zero, rows.start);
+            let (mut walk, misses) = begin(placement, packet, Middle::NearTheOrigin);
+            let live = zero.first_lanes(rows.len());
+            let moderate = is_moderate(packet.origin, packet.direction);
             let wanted = live & moderate & !misses & walk.range[0].le(walk.range[1]);
             let goes = walk.advance(&placement.form, wanted);
             party.push(goes, &walk);
             for lane in (live & !goes & !(moderate & misses)).lanes() {
-                too_large.push(ray.lane(lane) as usize);
+                too_large.push(packet.ray.lane(lane) as usize);
             }
         }
     }
     too_large
 }
 
-/// Never inlined: vector code would gather the rays' fields, which is slower.
-#[inline(never)]
-fn take_in(rays: &[Ray], columns: &mut [[f64; INTAKE]; 8]) {
-    for (row, ray) in (0..INTAKE).zip(rays) {
-        let ([ox, oy, oz], [dx, dy, dz]) = (ray.origin, ray.direction);
-        for (column, field) in columns
-            .iter_mut()
-            .zip([ox, oy, oz, dx, dy, dz, ray.tmin, ray.tmax])
-        {
-            column[row] = field;
-        }
-    }
+/// Where `s` is zero on a ray's chord.
+#[derive(Clone, Copy)]
+pub(super) enum Middle {
+    /// Where the terms of an expansion are smallest.
+    NearTheOrigin,
+    OfTheChord,
 }
 
 /// A walk that is yet to take its first leg, and the lanes whose rays surely miss.
 #[inline(always)]
-fn begin<V: Lanes<Scalar = f64>>(
+pub(super) fn begin<V: Lanes<Scalar = f64>>(
     placement: &Placement,
-    ray: V,
-    origin: Xyz<V>,
-    direction: Xyz<V>,
-    [tmin, tmax]: [V; 2],
+    packet: Packet<V>,
+    middle: Middle,
 ) -> (Walk<V>, V::Mask) {
+    let Packet {
+        ray,
+        origin,
+        direction,
+        range: [tmin, tmax],
+    } = packet;
     let zero = ray.constant(0.0);
     let (mut start, mut end) = (tmin, tmax);
 
-    // Expand about the point nearest to the frame's origin, where the terms are smallest.
     let offset = Xyz::constant(zero, placement.center) - origin;
     let mut t_mid = offset.dot(direction) / direction.dot(direction);
     let mut line = line_at(placement, origin, direction, t_mid);
@@ -222,7 +203,10 @@ fn begin<V: Lanes<Scalar = f64>>(
         start = start.max(t_mid + enter - error);
         end = end.min(t_mid + leave + error);
         misses = misses | enter.gt(leave) | start.gt(end);
-        t_mid = t_mid.clamp(start, end);
+        t_mid = match middle {
+            Middle::NearTheOrigin => t_mid.clamp(start, end),
+            Middle::OfTheChord => (start + end) * 0.5,
+        };
         line = line_at(placement, origin, direction, t_mid);
         let half = (t_mid - start).max(end - t_mid);
         half.max(pace * power_of_two(-10)) * (1.0 + FINE_GRAIN)

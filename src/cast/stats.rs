@@ -17,6 +17,11 @@ impl Rung {
     pub(super) fn raise(&mut self, rung: Self) {
         *self = rung.max(*self);
     }
+
+    /// Unlike `contains`, this compares many at a time.
+    pub(super) fn is_among(self, rungs: &[Self]) -> bool {
+        rungs.iter().fold(false, |is, &rung| is | (rung == self))
+    }
 }
 
 /// Running totals for an [`Engine`](crate::Engine) and its clones.

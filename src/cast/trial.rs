@@ -124,7 +124,7 @@ impl Trial {
     pub(super) fn party(&self, rays: &[Ray]) -> Party {
         let mut party = Party::default();
         let too_large = in_lanes!(Level::new(), zero: f64s => {
-            span::set_out(zero, self.placement(), (rays, &[]), &mut party)
+            span::set_out(zero, self.placement(), (rays, &Vec::from_iter(0..rays.len() as u32)), &mut party)
         });
         assert_eq!(too_large, [0_usize; 0]);
         party

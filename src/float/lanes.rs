@@ -8,7 +8,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Range, Sub};
 
 use fearless_simd::{Select, Simd, SimdFloat, SimdMask};
 
-use super::{Arithmetic, Rounded, Scalar, power_of_two};
+use super::{Arithmetic, Rounded, Scalar, WIDEST, power_of_two};
 
 /// One truth value a lane.
 pub(crate) trait Mask:
@@ -109,6 +109,15 @@ pub(crate) trait Lanes:
             #[inline(always)]
             |lane| values[lane],
         )
+    }
+
+    /// As many lanes of another type, rounded.
+    #[inline(always)]
+    fn convert<W: Lanes>(self, other: W) -> Self {
+        const { assert!(W::LEN == Self::LEN) };
+        let mut values = [0.0; WIDEST];
+        other.store(&mut values);
+        self.load(&values)
     }
 
     /// `first` in lane 0, one more in lane 1, and so on.

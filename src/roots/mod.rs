@@ -11,6 +11,7 @@ pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
     Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables,
 };
+pub(crate) use sieve::Glance;
 
 use crate::float::{Lanes, WIDEST};
 

@@ -244,7 +244,7 @@ pub(super) fn control_points<V: Lanes, const L: usize>(tables: &Tables, local: &
 
 /// The two parts of one control point, given that of each power. The first of those is 1.
 #[inline(always)]
-pub(super) fn even_and_odd<V: Lanes, const L: usize>(local: &[V; L], row: &[Rounded; L]) -> [V; 2] {
+fn even_and_odd<V: Lanes, const L: usize>(local: &[V; L], row: &[Rounded; L]) -> [V; 2] {
     let mut parts = [local[0], local[1] * local[0].rounded(row[1])];
     for k in 2..L {
         parts[k % 2] = local[k].mul_add(local[0].rounded(row[k]), parts[k % 2]);

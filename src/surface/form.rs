@@ -1,9 +1,12 @@
 //! A polynomial re-expanded exactly about a chosen point, and only then rounded.
 
+use std::sync::OnceLock;
+
 use dashu_base::BitTest;
 use dashu_int::IBig;
 use glam::DVec3;
 
+use super::dense::Dense;
 use super::scheme::{Powers, Scheme, Step, total};
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
@@ -25,6 +28,7 @@ pub(crate) struct Form {
     degrees: [u8; 8],
     /// The roundings of one evaluation at a point.
     pub roundings_at_a_point: usize,
+    dense: OnceLock<Option<Dense>>,
 }
 
 impl Form {
@@ -59,6 +63,7 @@ impl Form {
             steepness,
             sizes,
             degrees,
+            dense: OnceLock::new(),
         }
     }
 
@@ -88,6 +93,12 @@ impl Form {
     pub(crate) fn terms(&self) -> impl Iterator<Item = (Powers, f64)> + Clone {
         let coefficients = self.coefficients.iter().map(|c| c.double);
         self.scheme.powers.iter().copied().zip(coefficients)
+    }
+
+    /// `None` if it would have too many terms.
+    pub(crate) fn dense(&self) -> Option<&Dense> {
+        let new = || Dense::new(&Vec::from_iter(self.terms()), self.degree());
+        self.dense.get_or_init(new).as_ref()
     }
 
     /// The Bernstein form over `[-1, 1]^3`, with each term's powers replaced by `rename` of them.

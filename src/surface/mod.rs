@@ -1,6 +1,7 @@
 //! A formula made ready for rays: square-free, moved and scaled exactly, then rounded.
 
 mod bounds;
+mod dense;
 mod family;
 mod features;
 mod form;
@@ -15,6 +16,7 @@ use dashu_ratio::RBig;
 use glam::DVec3;
 
 pub use bounds::Bounds;
+pub(crate) use dense::{Dense, Shape};
 pub(crate) use form::Form;
 pub(crate) use placement::{Extent, Interior, LENGTH_BITS, Placement, Region};
 pub(crate) use scheme::Scheme;

@@ -4,6 +4,7 @@ use crate::float::{Lanes, Ring, Xyz};
 use crate::surface::Form;
 
 /// A point in frame coordinates, each right to within `slack`.
+#[derive(Clone, Copy)]
 pub(super) struct Point<V, R> {
     pub at: Xyz<R>,
     pub slack: V,
@@ -25,6 +26,93 @@ pub(super) struct Jet<V> {
     pub radius: V,
 }
 
+impl<V: Lanes<Scalar = f64>> Jet<V> {
+    /// A value and a gradient in plain numbers, whose terms err by this fraction. Their magnitudes
+    /// are summed over a cube about the origin, as the slack's share of the noise is in any case.
+    #[inline(always)]
+    pub(super) fn in_a_cube<R: Ring<V>>(
+        form: &Form,
+        point: &Point<V, R>,
+        (value, gradient): (V, Xyz<V>),
+        rounding: f64,
+    ) -> Self {
+        let radius = point.at.heads().largest() + point.slack;
+        let [steepness, curvature, lost] = slopes::<V, R>(form, radius);
+        let mut size = radius.constant(0.0);
+        for &coefficient in form.sizes.iter().rev() {
+            size = size.mul_add(radius, radius.splat(coefficient));
+        }
+        Self {
+            value,
+            noise: (point.slack * 1.01).mul_add(steepness, size * rounding + lost),
+            gradient,
+            steepness,
+            sway: point.slack * curvature,
+            curvature,
+            radius,
+        }
+    }
+
+    /// The same in finer numbers, given the sum of the terms' magnitudes.
+    #[inline(always)]
+    fn of_size<R: Ring<V>>(
+        form: &Form,
+        point: &Point<V, R>,
+        (value, gradient): (V, Xyz<V>),
+        rounding: f64,
+        size: V,
+    ) -> Self {
+        let sizes = point.at.heads().abs();
+        let radius = sizes.largest() + point.slack;
+        let [steepness, curvature, lost] = slopes::<V, R>(form, radius);
+        // Far out along one axis, a cube about the origin overstates the slope. No term's slope is
+        // more than its degree times its size, over the least coordinate.
+        let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
+        let by_terms = (size + lost) * (1.02 * degree) / least;
+        let holds = (point.slack * (100.0 * degree)).lt(least);
+        let steepness = V::select(holds, steepness.min(by_terms), steepness);
+        let curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
+        Self {
+            value,
+            noise: (point.slack * 1.01).mul_add(steepness, size * rounding + lost),
+            gradient,
+            steepness,
+            sway: point.slack * curvature,
+            curvature,
+            radius,
+        }
+    }
+
+    /// A number of steps of `heading`, and the lanes in which the form has opposite signs that far
+    /// to each side. The jet is in plain numbers, and its gradient errs by `rounding`.
+    #[inline(always)]
+    pub(super) fn crossing(&self, heading: Xyz<V>, rounding: V, degree: usize) -> (V, V::Mask) {
+        let (slope, speed) = (self.gradient.dot(heading).abs(), heading.largest());
+        let half = (self.value.abs() + self.noise) * 2.0 / slope + V::ARITHMETIC.underflow;
+        let travel = half * speed;
+        let is_near = (travel * (100 * degree) as f64).lt(self.radius);
+        let product = self.steepness * V::ARITHMETIC.gamma(4);
+        let doubt = self
+            .curvature
+            .mul_add(travel, self.sway + rounding + product);
+        (half, is_near & (doubt * speed * 4.0).lt(slope))
+    }
+}
+
+/// Within a cube about the origin: the form's steepness, its curvature, and what underflow loses.
+#[inline(always)]
+fn slopes<V: Lanes<Scalar = f64>, R: Ring<V>>(form: &Form, radius: V) -> [V; 3] {
+    let zero = radius.constant(0.0);
+    let reach = radius.max(zero + 1.0);
+    let (mut steepness, mut curvature, mut lost) = (zero, zero, zero + R::ARITHMETIC.underflow);
+    for &coefficient in form.steepness.iter().rev() {
+        curvature = curvature.mul_add(radius, steepness);
+        steepness = steepness.mul_add(radius, zero.splat(coefficient));
+        lost = lost * reach;
+    }
+    [steepness, curvature, lost]
+}
+
 /// Evaluates one form at packet after packet of points, in the numbers `R`.
 pub(super) struct Evaluator<'a, V, R> {
     form: &'a Form,
@@ -36,8 +124,7 @@ pub(super) struct Evaluator<'a, V, R> {
 }
 
 impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
-    /// Whether the terms' magnitudes are summed. In plain numbers that sum is taken over a cube
-    /// about the origin, as the slack's share of the noise is in any case.
+    /// Whether the terms' magnitudes are summed.
     const IS_TRACKED: bool = R::ARITHMETIC.unit < V::ARITHMETIC.unit;
 
     #[inline(always)]
@@ -113,44 +200,14 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
             }
         }
 
-        let radius = sizes.largest() + point.slack;
-        let reach = radius.max(zero + 1.0);
-        let (mut steepness, mut lost) = (zero, zero + R::ARITHMETIC.underflow);
-        let mut curvature = zero;
-        for &coefficient in form.steepness.iter().rev() {
-            curvature = curvature.mul_add(radius, steepness);
-            steepness = steepness.mul_add(radius, zero.splat(coefficient));
-            lost = lost * reach;
-        }
-        if Self::IS_TRACKED {
-            // Far out along one axis, a cube about the origin overstates the slope. No term's
-            // slope is more than its degree times its size, over the least coordinate.
-            let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
-            let by_terms = (total_size + lost) * (1.02 * degree) / least;
-            let holds = (point.slack * (100.0 * degree)).lt(least);
-            steepness = V::select(holds, steepness.min(by_terms), steepness);
-            curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
-        } else {
-            total_size = zero;
-            for &size in form.sizes.iter().rev() {
-                total_size = total_size.mul_add(radius, zero.splat(size));
-            }
-        }
-        let rounding = total_size * self.rounding;
-        let noise = (point.slack * 1.01).mul_add(steepness, rounding + lost);
-        let fits = radius.le(zero.splat(self.reach));
-        Jet {
-            value: total[0].head(),
-            noise: V::select(fits, noise, zero + f64::INFINITY),
-            gradient: Xyz {
-                x: total[1].head(),
-                y: total[2].head(),
-                z: total[3].head(),
-            },
-            steepness,
-            sway: point.slack * curvature,
-            curvature,
-            radius,
-        }
+        let gradient = Xyz::of([total[1], total[2], total[3]]).heads();
+        let found = (total[0].head(), gradient);
+        let mut jet = match Self::IS_TRACKED {
+            true => Jet::of_size(form, point, found, self.rounding, total_size),
+            false => Jet::in_a_cube(form, point, found, self.rounding),
+        };
+        let fits = jet.radius.le(zero.splat(self.reach));
+        jet.noise = V::select(fits, jet.noise, zero + f64::INFINITY);
+        jet
     }
 }

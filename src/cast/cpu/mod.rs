@@ -7,6 +7,7 @@ mod camera;
 mod chord;
 mod cone;
 mod expansion;
+mod express;
 mod facet;
 mod jet;
 mod leaving;
@@ -25,6 +26,7 @@ mod tiles;
 pub(super) use camera::{Sight, search_beam};
 pub(super) use chord::chord;
 pub(super) use cone::march;
+pub(super) use express::Express;
 pub(super) use facet::{Facet, Meetings, fit};
 pub(super) use leaving::{Surroundings, survey};
 pub(super) use number::{Tracked, Untracked};
@@ -34,18 +36,20 @@ pub(super) use rows::search_rows;
 pub(super) use spans::{search_spans, search_spans_twofold};
 pub(super) use tiles::search_tiles;
 
-/// Evaluates `$work` with `$lanes` bound to a zero of `f32s` or `f64s`, compiled for the
+/// Evaluates `$work` with each `$lanes` bound to a zero of `f32s` or `f64s`, compiled for the
 /// instruction set `$level`.
 macro_rules! in_lanes {
-    ($level:expr, $lanes:ident: $kind:ident => $work:expr) => {{
-        #[inline(always)]
-        fn zero<S: fearless_simd::Simd>(simd: S) -> $crate::float::Packed<S, S::$kind> {
-            $crate::float::Packed::zero(simd)
-        }
+    ($level:expr, $($lanes:ident: $kind:ident),+ => $work:expr) => {
         fearless_simd::dispatch!($level, simd => {
-            let $lanes = zero(simd);
+            $(let $lanes = {
+                #[inline(always)]
+                fn zero<S: fearless_simd::Simd>(simd: S) -> $crate::float::Packed<S, S::$kind> {
+                    $crate::float::Packed::zero(simd)
+                }
+                zero(simd)
+            };)+
             $work
         })
-    }};
+    };
 }
 pub(super) use in_lanes;

@@ -6,17 +6,18 @@
 
 use super::jet::{Evaluator, Jet, Point};
 use crate::cast::span::locate;
+use crate::cast::{Hit, HitKind};
 use crate::float::{Lanes, Mask, Ring, Xyz, power_of_two};
 use crate::surface::{Interior, Placement};
 
 /// Beside a second root each step only halves the distance, so this is one for each bit.
 const NEWTON_STEPS: usize = 53;
 /// The relative error allowed in a normal: from rounding, and again from where it is taken.
-const NORMAL_ERROR: f64 = power_of_two(-23);
+pub(super) const NORMAL_ERROR: f64 = power_of_two(-23);
 /// The same for a pixel's normal: about one 8-bit level of the cosine that lights it.
 pub(super) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
 /// The square of a shorter gradient could underflow.
-const SHORTEST_GRADIENT: f64 = power_of_two(-500);
+pub(super) const SHORTEST_GRADIENT: f64 = power_of_two(-500);
 
 /// Where a hit's normal is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,6 +61,22 @@ pub(in crate::cast) struct Polished<V: Lanes> {
     pub t: V,
     pub enclosure: [V; 2],
     pub normal: Xyz<V>,
+}
+
+impl<V: Lanes> Polished<V> {
+    /// That of a lane that is proven.
+    #[inline(always)]
+    pub(in crate::cast) fn hit(&self, lane: usize, surface: usize) -> Hit {
+        Hit {
+            kind: HitKind::Hit,
+            t: self.t.lane(lane),
+            t_lo: self.enclosure[0].lane(lane),
+            t_hi: self.enclosure[1].lane(lane),
+            multiplicity: 1,
+            normal: self.normal.lane(lane),
+            surface,
+        }
+    }
 }
 
 /// Where Newton's method stopped.
@@ -115,7 +132,8 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let mut enclosure = outer;
         let mut unsigned = refined;
         if refined.any() && R::ARITHMETIC.unit == V::ARITHMETIC.unit {
-            let (half, crosses) = self.crossing(root, &jet, rounding);
+            let heading = root.direction * rounding.constant(self.placement.scale);
+            let (half, crosses) = jet.crossing(heading, rounding, self.placement.form.degree());
             let half = last
                 .abs()
                 .mul_add(half.constant(V::ARITHMETIC.gamma(6)), half);
@@ -153,20 +171,6 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             enclosure,
             normal: jet.gradient * (length.constant(1.0) / length),
         }
-    }
-
-    /// A distance in `t`, and the lanes in which the form has opposite signs that far to each side
-    /// of a jet in plain numbers, whose gradient errs by `rounding`. See `docs/error-bound.md`.
-    #[inline(always)]
-    fn crossing(&self, root: &Isolated<V>, jet: &Jet<V>, rounding: V) -> (V, V::Mask) {
-        let heading = root.direction * rounding.constant(self.placement.scale);
-        let (slope, speed) = (jet.gradient.dot(heading).abs(), heading.largest());
-        let half = (jet.value.abs() + jet.noise) * 2.0 / slope + V::ARITHMETIC.underflow;
-        let travel = half * speed;
-        let is_near = (travel * (100 * self.placement.form.degree()) as f64).lt(jet.radius);
-        let product = jet.steepness * V::ARITHMETIC.gamma(4);
-        let doubt = jet.curvature.mul_add(travel, jet.sway + rounding + product);
-        (half, is_near & (doubt * speed * 4.0).lt(slope))
     }
 
     /// An estimate of the root within `inner`. A lane that has converged stays where it was, so it
@@ -259,7 +263,7 @@ fn half_width<V: Lanes>(t: V, tolerance: V) -> V {
 
 /// Whether the interval is no wider than the tolerance, or than 4 ulp of `t`.
 #[inline(always)]
-fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
+pub(super) fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
     // Strictly, so that it holds however the difference was rounded.
     (hi - lo).lt(tolerance.max(t.abs() * (4.0 * V::ARITHMETIC.unit)))
 }

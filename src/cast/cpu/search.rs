@@ -37,7 +37,7 @@ pub(super) fn padded(degree: usize) -> usize {
 #[inline(always)]
 pub(super) fn roundings(degree: usize) -> usize {
     let degree = padded(degree);
-    let (rounding, shift, scaling, conversion) = (1, 3 * degree, degree, degree + 4);
+    let (rounding, shift, scaling, conversion) = (1, 3 * degree, degree, degree + 7);
     rounding + shift + scaling + conversion
 }
 

@@ -40,7 +40,7 @@ fn check(gpu: &Gpu, sabotaged: bool) -> Result<(), &'static str> {
 
     let mut party = Party::default();
     in_lanes!(Level::new(), zero: f64s => {
-        span::set_out(zero, placement, (&rays, &[]), &mut party)
+        span::set_out(zero, placement, (&rays, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
     let walks = party.columns();
     let brackets = gpu

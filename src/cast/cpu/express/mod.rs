@@ -1,0 +1,88 @@
+//! A short way to the first hit of an arbitrary ray, which most rays can take.
+//!
+//! The form is sampled in `f64` at a few nodes along the ray's chord, which gives its polynomial.
+//! One glance of the sieve then shows the ray clear, or its first root alone in a piece. That root
+//! is estimated so well that one jet proves the hit. Every lane does the same work; a ray that
+//! needs more comes round again, or is left to the ladder. See `docs/error-bound.md`.
+
+mod chords;
+mod horner;
+mod nodes;
+mod report;
+mod roots;
+mod sift;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+use self::chords::Chords;
+use self::report::Report;
+use self::roots::Roots;
+use crate::cast::Ray;
+use crate::cast::intake::Intake;
+use crate::cast::ladder::Answers;
+use crate::float::{Lanes, packets, power_of_two};
+use crate::surface::{Dense, Extent, Placement};
+
+/// One surface that suits the express way, and what is wanted of its hits.
+pub(in crate::cast) struct Express<'a> {
+    surface: usize,
+    placement: &'a Placement,
+    dense: &'a Dense,
+    tolerance: f64,
+    /// A cube about the origin of this radius holds every chord, with room to spare.
+    radius: f64,
+}
+
+impl<'a> Express<'a> {
+    /// `None` if the surface has no bounds, or its form is too large.
+    pub(in crate::cast) fn new(
+        surface: usize,
+        placement: &'a Placement,
+        tolerance: f64,
+    ) -> Option<Self> {
+        let Extent::Within(region) = &placement.extent else {
+            return None;
+        };
+        let [low, high] = region.corners;
+        let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
+        (radius <= 2.0).then_some(Self {
+            dense: placement.form.dense()?,
+            surface,
+            placement,
+            tolerance,
+            radius,
+        })
+    }
+
+    /// Answers what it can of the `open` ones among `rays`, and returns the others. `single` is a
+    /// zero of `f32` with as many lanes.
+    #[inline(always)]
+    pub(in crate::cast) fn run<V: Lanes<Scalar = f64>, W: Lanes>(
+        &self,
+        (zero, single): (V, W),
+        (rays, open): (&[Ray], &[u32]),
+        answers: &mut Answers,
+    ) -> Vec<u32> {
+        let mut intake = Intake::new();
+        let (mut chords, mut roots) = (Chords::new(zero, self), Roots::new(zero, self));
+        let mut report = Report::new(self.surface, answers);
+        let mut parts = open.chunks(Intake::ROWS);
+        while let Some(indices) = parts.next() {
+            intake.fill(rays, indices);
+            for rows in packets(indices.len(), V::LEN) {
+                let live = zero.first_lanes(rows.len());
+                chords.add(intake.packet(zero, rows.start), live, &mut report);
+            }
+            // Only whole vectors are worked off, until no more rays are to come.
+            let least = if parts.len() > 0 { V::LEN } else { 1 };
+            while chords.len() >= least {
+                chords.sift(single, &mut roots, &mut report);
+            }
+            while roots.len() >= least {
+                roots.prove(&mut report);
+            }
+        }
+        report.rest
+    }
+}

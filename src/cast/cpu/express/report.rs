@@ -1,0 +1,73 @@
+//! What the express way has made of each ray.
+
+use crate::cast::ladder::Answers;
+use crate::cast::stats::Rung;
+use crate::cast::{Hit, HitKind};
+use crate::float::{Lanes, Mask, WIDEST, index};
+
+pub(super) struct Report<'a, 'h> {
+    surface: usize,
+    answers: &'a mut Answers<'h>,
+    /// The rays that are left to the ladder.
+    pub rest: Vec<u32>,
+    /// The vectors that are being read lane by lane.
+    columns: [[f64; WIDEST]; 7],
+}
+
+impl<'a, 'h> Report<'a, 'h> {
+    pub(super) fn new(surface: usize, answers: &'a mut Answers<'h>) -> Self {
+        Self {
+            surface,
+            answers,
+            rest: Vec::new(),
+            columns: [[0.0; _]; _],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn miss<V: Lanes>(&mut self, rays: V, chosen: V::Mask) {
+        let (rungs, column) = (&mut self.answers.rungs[..], &mut self.columns[0]);
+        rays.store(column);
+        for lane in chosen.lanes() {
+            rungs[index(column[lane % WIDEST])].raise(Rung::Single);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn give_up<V: Lanes>(&mut self, rays: V, chosen: V::Mask) {
+        for lane in chosen.lanes() {
+            self.rest.push(index(rays.lane(lane)) as u32);
+        }
+    }
+
+    /// Takes a ray, its `t`, its enclosure and its normal, from each lane that is `proven`.
+    #[inline(always)]
+    pub(super) fn hits<V: Lanes>(&mut self, fields: [V; 7], proven: V::Mask) {
+        for (field, column) in fields.iter().zip(&mut self.columns) {
+            field.store(column);
+        }
+        self.keep(proven.bits() as u32);
+    }
+
+    /// Apart, so that it has all the registers.
+    #[inline(never)]
+    fn keep(&mut self, mut lanes: u32) {
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            lanes &= lanes - 1;
+            let [ray, t, t_lo, t_hi, x, y, z] = self.columns.each_ref().map(|column| column[lane]);
+            let ray = index(ray);
+            self.answers.rungs[ray].raise(Rung::Refined);
+            let hit = Hit {
+                kind: HitKind::Hit,
+                t,
+                t_lo,
+                t_hi,
+                multiplicity: 1,
+                normal: [x, y, z],
+                surface: self.surface,
+            };
+            self.answers.offer(ray, hit);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The express way alone, against exact arithmetic.
+
+use fearless_simd::Level;
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Express;
+use super::horner::{Horner, Track};
+use crate::cast::cpu::in_lanes;
+use crate::cast::cpu::polish::NORMAL_ERROR;
+use crate::cast::ladder::Answers;
+use crate::cast::stats::Rung;
+use crate::cast::trial::Trial;
+use crate::cast::{Hit, Ray};
+use crate::float::{Lanes, Pair, Xyz};
+use crate::surface::{Dense, Shape};
+
+const TOLERANCE: f64 = 1e-7;
+
+/// The hit or miss of each ray that it answers; `None` if it does not take the surface.
+fn answers(trial: &Trial, rays: &[Ray]) -> Option<Vec<Option<Hit>>> {
+    let express = Express::new(0, trial.placement(), TOLERANCE)?;
+    let mut answers = Answers {
+        first: &mut vec![Hit::MISS; rays.len()],
+        all: Vec::new(),
+        rungs: vec![Rung::Culled; rays.len()],
+    };
+    let open = Vec::from_iter(0..rays.len() as u32);
+    let rest = in_lanes!(Level::new(), double: f64s, single: f32s => {
+        express.run((Pair::of(double), single), (rays, &open), &mut answers)
+    });
+    let answer = |ray: u32| (!rest.contains(&ray)).then_some(answers.first[ray as usize]);
+    Some(open.into_iter().map(answer).collect())
+}
+
+/// Checks each answer, and counts them.
+fn judge(trial: &Trial, rays: &[Ray]) -> Option<usize> {
+    let answers = answers(trial, rays)?;
+    for (ray, hit) in rays.iter().zip(&answers) {
+        let Some(hit) = hit else { continue };
+        let context = format!("{}: {ray:?}, {hit:?}", trial.name);
+        let truth = trial.roots(ray, true).first().copied().unwrap_or(Hit::MISS);
+        assert_eq!(hit.multiplicity, truth.multiplicity, "{context}");
+        assert!(hit.t_lo <= truth.t && truth.t <= hit.t_hi, "{context}");
+        assert!(
+            hit.is_miss() || hit.t_hi - hit.t_lo <= TOLERANCE,
+            "{context}"
+        );
+        let turn = DVec3::from(hit.normal).distance(truth.normal.into());
+        assert!(turn < 4.0 * NORMAL_ERROR, "{context}");
+    }
+    Some(answers.iter().flatten().count())
+}
+
+#[test]
+fn it_answers_most_rays_and_none_wrongly() {
+    let answered = |trial: Trial| judge(&trial, &trial.rays(300));
+    let counts: Vec<_> = Trial::suite()
+        .into_par_iter()
+        .filter_map(answered)
+        .collect();
+    assert_eq!(counts.len(), 13);
+    assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
+}
+
+#[test]
+fn a_range_that_ends_beside_the_root_is_kept_to() {
+    let trial = Trial::suite().swap_remove(0);
+    let mut rays = Vec::new();
+    for (ray, bits) in trial.rays(200).into_iter().zip((4..56).cycle()) {
+        if let Some(hit) = trial.roots(&ray, true).first() {
+            for t in [-1.0, 1.0].map(|side| hit.t * (1.0 + side * 0.5_f64.powi(bits))) {
+                rays.extend([ray.within(0.0, t), ray.within(t, f64::INFINITY)]);
+            }
+        }
+    }
+    assert!(judge(&trial, &rays).unwrap() > rays.len() / 4);
+}
+
+/// Within a millionth of `x = 1`, the terms cancel to less than the rounding of the samples.
+#[test]
+fn the_rounding_of_the_samples_hides_no_root() {
+    let formula = "(x + 1.3) * (((x - 1)^2 + y^2 + z^2)^2 - 1e-24)";
+    let trial = Trial::new("pinhead", formula, 1.7);
+    let mut random = fastrand::Rng::with_seed(1);
+    let ray = |_| {
+        let mut point = || DVec3::from([0; 3].map(|_| random.f64() - 0.5));
+        let (target, heading) = (DVec3::X + point() * 1e-6, point().normalize());
+        Ray::new(target, heading).within(-2e-6, 2e-6)
+    };
+    let rays = Vec::from_iter((0..300).map(ray));
+    assert!(rays.iter().all(|ray| trial.roots(ray, true).len() == 2));
+    assert_eq!(judge(&trial, &rays), Some(0));
+}
+
+#[test]
+fn an_answer_does_not_depend_on_the_other_rays() {
+    let trial = Trial::suite().swap_remove(7);
+    let rays = trial.rays(200);
+    let alone = |ray: &Ray| answers(&trial, &[*ray]).unwrap()[0];
+    assert_eq!(
+        answers(&trial, &rays),
+        Some(rays.iter().map(alone).collect())
+    );
+}
+
+#[test]
+fn each_shape_gives_its_value_and_gradient_on_any_axes() {
+    let (mut random, point) = (fastrand::Rng::with_seed(2), DVec3::new(2.0, -3.0, 5.0));
+    for (index, shape) in Shape::ALL.into_iter().enumerate().cycle().take(100) {
+        let mut axes = [0, 1, 2];
+        random.shuffle(&mut axes);
+        let term = |powers: [usize; 3]| (axes.map(|k| powers[k] as u8), f64::from(random.u8(1..)));
+        let terms = Vec::from_iter(shape.terms().into_iter().map(term));
+        let (mut value, mut gradient) = (0.0, DVec3::ZERO);
+        for (powers, coefficient) in &terms {
+            let factors = [0, 1, 2].map(|axis| point[axis].powi(powers[axis].into()));
+            let term = coefficient * factors.iter().product::<f64>();
+            value += term;
+            gradient += term * DVec3::from(powers.map(f64::from)) / point;
+        }
+
+        let dense = Dense::new(&terms, shape.degree).unwrap();
+        assert_eq!(dense.shape, index);
+        let found = in_lanes!(Level::new(), zero: f64s => {
+            let [start, heading] = [point - 2.0, DVec3::ONE].map(|v| Xyz::constant(zero, v));
+            let (horner, track, mut s) = (Horner::new(&dense), Track::new(start, heading), [zero + 2.0]);
+            let gradient = horner.gradient(&track, s[0]).lane(0);
+            horner.values(&track, &mut s);
+            (s[0].lane(0), gradient)
+        });
+        assert_eq!(found, (value, gradient.into()));
+    }
+}

@@ -1,0 +1,147 @@
+//! A small form with all its absent terms written out as zeros.
+//!
+//! A [scheme](super::scheme) skips those terms, but has to be interpreted. A dense form has one of
+//! a few shapes, for each of which Horner's rule is compiled straight through. Mirror symmetry is
+//! common, and leaves only even powers of a coordinate, so the shapes allow for that.
+
+use super::scheme::Powers;
+
+/// All the terms up to a degree, with only even powers of the first few variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub even: usize,
+    pub degree: usize,
+}
+
+impl Shape {
+    /// By the number of terms. With more terms or a higher degree, a scheme is as fast.
+    pub(crate) const ALL: [Self; 12] = [
+        Self::of(0, 2),
+        Self::of(3, 4),
+        Self::of(2, 4),
+        Self::of(0, 3),
+        Self::of(3, 6),
+        Self::of(1, 4),
+        Self::of(2, 6),
+        Self::of(0, 4),
+        Self::of(3, 8),
+        Self::of(1, 6),
+        Self::of(2, 8),
+        Self::of(0, 6),
+    ];
+
+    const fn of(even: usize, degree: usize) -> Self {
+        Self { even, degree }
+    }
+
+    /// The difference between successive powers of a variable.
+    pub(crate) const fn step(self, variable: usize) -> usize {
+        if variable < self.even { 2 } else { 1 }
+    }
+
+    /// The most steps that a variable takes, after those that the earlier ones have taken.
+    pub(crate) const fn most(self, variable: usize, [first, second]: [usize; 2]) -> usize {
+        let taken = first * self.step(0) + second * self.step(1);
+        self.degree.saturating_sub(taken) / self.step(variable)
+    }
+
+    pub(crate) const fn len(self) -> usize {
+        let (mut len, mut i, mut j) = (0, 0, 0);
+        while i <= self.most(0, [0, 0]) {
+            len += self.most(2, [i, j]) + 1;
+            (i, j) = if j < self.most(1, [i, 0]) {
+                (i, j + 1)
+            } else {
+                (i + 1, 0)
+            };
+        }
+        len
+    }
+
+    /// The powers of each term, descending.
+    pub(crate) fn terms(self) -> Vec<[usize; 3]> {
+        let mut terms = Vec::new();
+        for i in (0..=self.most(0, [0, 0])).rev() {
+            for j in (0..=self.most(1, [i, 0])).rev() {
+                let powers = |k| [i * self.step(0), j * self.step(1), k * self.step(2)];
+                terms.extend((0..=self.most(2, [i, j])).rev().map(powers));
+            }
+        }
+        terms
+    }
+}
+
+pub(crate) struct Dense {
+    /// A place in [`Shape::ALL`].
+    pub shape: usize,
+    /// The axis of each variable.
+    pub axes: [usize; 3],
+    /// The form's coefficients, in the order of the shape's terms.
+    pub value: Vec<f64>,
+    /// Those of its derivative along each axis; divided by that coordinate, if `is_even` says so.
+    pub gradient: [Vec<f64>; 3],
+    pub is_even: [bool; 3],
+}
+
+impl Dense {
+    /// `None` if no shape holds these terms.
+    pub(crate) fn new(terms: &[(Powers, f64)], degree: usize) -> Option<Self> {
+        let is_mirrored = |axis: usize| terms.iter().all(|term| term.0[axis] % 2 == 0);
+        let mut axes = [0, 1, 2];
+        axes.sort_by_key(|&axis| !is_mirrored(axis));
+        let holds = |shape: &Shape| {
+            degree <= shape.degree && axes[..shape.even].iter().all(|&axis| is_mirrored(axis))
+        };
+        let index = Shape::ALL.iter().position(holds)?;
+        let (shape, is_even) = (Shape::ALL[index], [0, 1, 2]);
+        let is_even = is_even.map(|axis| axes[..shape.even].contains(&axis));
+
+        let coefficient = |powers: [usize; 3]| {
+            let is_it =
+                |term: &&(Powers, f64)| axes.map(|axis| usize::from(term.0[axis])) == powers;
+            terms.iter().find(is_it).map_or(0.0, |term| term.1)
+        };
+        let derivative = |axis: usize| {
+            let variable = axes
+                .iter()
+                .position(|&other| other == axis)
+                .expect("an axis");
+            let raised = |mut powers: [usize; 3]| {
+                powers[variable] += shape.step(variable);
+                coefficient(powers) * powers[variable] as f64
+            };
+            shape.terms().into_iter().map(raised).collect()
+        };
+        Some(Self {
+            shape: index,
+            axes,
+            value: shape.terms().into_iter().map(coefficient).collect(),
+            gradient: [0, 1, 2].map(derivative),
+            is_even,
+        })
+    }
+
+    /// The most roundings that a term of the value or of a derivative meets: two for its
+    /// coefficient, one for each variable's last sum, and two for each power.
+    pub(crate) fn roundings(&self) -> usize {
+        5 + 2 * Shape::ALL[self.shape].degree
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn smaller_shapes_are_tried_first() {
+        assert!(Shape::ALL.is_sorted_by_key(|shape| shape.terms().len()));
+    }
+
+    #[test]
+    fn mirrored_axes_come_first() {
+        let dense = Dense::new(&[([1, 0, 2], 5.0), ([0, 4, 0], 7.0)], 4).unwrap();
+        let Shape { even, degree } = Shape::ALL[dense.shape];
+        assert_eq!((even, degree, dense.axes), (2, 4, [1, 2, 0]));
+        assert!(Dense::new(&[([1, 1, 5], 1.0)], 7).is_none());
+    }
+}
