@@ -133,19 +133,33 @@ struct Piece {
     min: DVec3,
     max: DVec3,
     tensor: Tensor,
+    surely_holds_some: bool,
+    /// For each face, the piece with the most is split first: of the outermost, one that surely
+    /// holds some of the surface, and then the smallest.
+    priorities: [u32; 6],
 }
 
 impl Piece {
-    /// How far it reaches towards one of the six faces.
-    fn extent(&self, face: usize) -> f64 {
-        [-self.min, self.max][face / 3][face % 3]
+    fn new(min: DVec3, max: DVec3, tensor: Tensor) -> Self {
+        let surely_holds_some = tensor.corners_disagree();
+        // No side is under `RESOLUTION`, so these are whole numbers that fit their fields.
+        let smallness = (max - min).element_product().recip() as u32;
+        let rank = u32::from(surely_holds_some) << 16 | smallness;
+        let priority = |extent: f64| (((1.0 + extent) / RESOLUTION) as u32) << 17 | rank;
+        Self {
+            min,
+            max,
+            tensor,
+            surely_holds_some,
+            priorities: [-min.x, -min.y, -min.z, max.x, max.y, max.z].map(priority),
+        }
     }
 
     /// The axis to split in order to pull in this face, unless it is as tight as it gets.
     fn axis_to_split(&self, face: usize) -> Option<usize> {
         let (axis, widths) = (face % 3, self.max - self.min);
         let is_thin = widths[axis] <= RESOLUTION;
-        if is_thin && (self.tensor.corners_disagree() || widths.max_element() <= 2.0 * RESOLUTION) {
+        if is_thin && (self.surely_holds_some || widths.max_element() <= 2.0 * RESOLUTION) {
             None
         } else if !is_thin && 4.0 * widths[axis] >= widths.max_element() {
             Some(axis)
@@ -155,16 +169,17 @@ impl Piece {
     }
 
     fn split(self, axis: usize) -> [Self; 2] {
-        let Self { min, max, tensor } = self;
+        let Self {
+            min, max, tensor, ..
+        } = self;
         let [lower, upper] = tensor.split(axis);
         let (mut lower_max, mut upper_min) = (max, min);
         lower_max[axis] = (min[axis] + max[axis]) / 2.0;
         upper_min[axis] = lower_max[axis];
-        [(min, lower_max, lower), (upper_min, max, upper)].map(|(min, max, tensor)| Self {
-            min,
-            max,
-            tensor,
-        })
+        [
+            Self::new(min, lower_max, lower),
+            Self::new(upper_min, max, upper),
+        ]
     }
 }
 
@@ -172,24 +187,14 @@ impl Piece {
 /// pieces that are `unwanted`. Each face in turn has its outermost piece split.
 fn search(form: &Form, unwanted: impl Fn(&Piece) -> bool) -> Option<[DVec3; 2]> {
     let is_live = |piece: &Piece| !piece.tensor.is_definite() && !unwanted(piece);
-    let whole = Piece {
-        min: DVec3::NEG_ONE,
-        max: DVec3::ONE,
-        tensor: form.tensor(|powers| powers),
-    };
+    let whole = Piece::new(DVec3::NEG_ONE, DVec3::ONE, form.tensor(|powers| powers));
     let mut splits = affordable_splits(&whole.tensor);
     let mut pieces = Vec::from_iter(Some(whole).filter(is_live));
     let mut faces = std::collections::VecDeque::from_iter(0..6);
     while splits > 0
         && let Some(face) = faces.pop_front()
     {
-        // Of the outermost, first one that surely holds the surface, and then the smallest.
-        let reach = pieces.iter().map(|p| p.extent(face)).reduce(f64::max)?;
-        let outermost = (pieces.iter().enumerate()).filter(|(_, p)| p.extent(face) == reach);
-        let (index, piece) = outermost.max_by_key(|(_, piece)| {
-            let smallness = (piece.max - piece.min).element_product().recip() as u64;
-            (piece.tensor.corners_disagree(), smallness)
-        })?;
+        let (index, piece) = (pieces.iter().enumerate()).max_by_key(|(_, p)| p.priorities[face])?;
         if let Some(axis) = piece.axis_to_split(face) {
             let halves = pieces.swap_remove(index).split(axis);
             pieces.extend(halves.into_iter().filter(is_live));
