@@ -79,7 +79,8 @@ impl Engine {
     }
 
     /// An engine on the caller's device, which needs wgpu's default limits and no features. Its
-    /// error and loss handlers are left as they are.
+    /// error and loss handlers are left as they are. Do not destroy it during a query, since
+    /// [`wgpu::Device::destroy`] panics while another thread has a view of a mapped buffer.
     pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         Self::on(Some(Gpu::new(device.clone(), queue.clone())))
     }

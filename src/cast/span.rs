@@ -173,6 +173,7 @@ pub(super) fn set_out<V: Lanes<Scalar = f64>>(
 pub(super) enum Middle {
     /// Where the terms of an expansion are smallest.
     NearTheOrigin,
+    /// Or nearly.
     OfTheChord,
 }
 
@@ -205,7 +206,8 @@ pub(super) fn begin<V: Lanes<Scalar = f64>>(
         misses = misses | enter.gt(leave) | start.gt(end);
         t_mid = match middle {
             Middle::NearTheOrigin => t_mid.clamp(start, end),
-            Middle::OfTheChord => (start + end) * 0.5,
+            // A flat surface halves every chord of its box, and that place is a seam of the sieve.
+            Middle::OfTheChord => start + (end - start) * 0.5003,
         };
         line = line_at(placement, origin, direction, t_mid);
         let half = (t_mid - start).max(end - t_mid);

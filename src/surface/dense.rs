@@ -76,10 +76,9 @@ pub(crate) struct Dense {
     pub shape: usize,
     /// The axis of each variable.
     pub axes: [usize; 3],
-    /// The form's coefficients, in the order of the shape's terms.
-    pub value: Vec<f64>,
-    /// Those of its derivative along each axis; divided by that coordinate, if `is_even` says so.
-    pub gradient: [Vec<f64>; 3],
+    /// The coefficients of the form and then of its derivative along each axis, in the order of the
+    /// shape's terms. A derivative is divided by its coordinate, if `is_even` says so.
+    pub jet: Vec<f64>,
     pub is_even: [bool; 3],
 }
 
@@ -106,17 +105,17 @@ impl Dense {
                 .iter()
                 .position(|&other| other == axis)
                 .expect("an axis");
-            let raised = |mut powers: [usize; 3]| {
+            let raised = move |mut powers: [usize; 3]| {
                 powers[variable] += shape.step(variable);
                 coefficient(powers) * powers[variable] as f64
             };
-            shape.terms().into_iter().map(raised).collect()
+            shape.terms().into_iter().map(raised)
         };
+        let value = shape.terms().into_iter().map(coefficient);
         Some(Self {
             shape: index,
             axes,
-            value: shape.terms().into_iter().map(coefficient).collect(),
-            gradient: [0, 1, 2].map(derivative),
+            jet: value.chain((0..3).flat_map(derivative)).collect(),
             is_even,
         })
     }

@@ -73,6 +73,7 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>>(
 }
 
 /// The form where `b` is `down`: for each power of `s`, its coefficients in `a`, highest first.
+#[inline(always)]
 fn along_row(frustum: &Frustum, down: f64) -> Vec<f64> {
     let length = frustum.degree + 1;
     let mut lines = vec![0.0; length * length];

@@ -297,6 +297,13 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
                 );
             }
 
+            let firsts = engine.first_hits(&trial.surface, &rays).unwrap();
+            for (hit, roots) in firsts.iter().zip(&of_rays) {
+                let t = roots.first().unwrap_or(&Hit::MISS).t;
+                let agree = hit.t_lo <= t && t <= hit.t_hi;
+                assert!(agree, "{} on {level:?}: {hit:?}, not {t}", trial.name);
+            }
+
             let mut samples = Vec::new();
             (engine.view(trial.surface.as_ref(), &grid)).trace_points(&points, &mut samples);
             for ((sample, ray), roots) in samples.iter().zip(&pixels).zip(&of_pixels) {

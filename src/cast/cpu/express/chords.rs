@@ -1,9 +1,9 @@
 //! The search along a ray's chord, for an isolated root or none.
 //!
-//! If the sieve cannot decide a piece, the chord comes round again with just that piece as its
-//! window. If that is then clear, it comes round with all that follows.
+//! If the sieve does not settle a window, the chord comes round again with the part that the sieve
+//! points to. If that is then clear, it comes round with all that follows.
 
-use super::horner::{Horner, Track};
+use super::horner::Horner;
 use super::nodes::Nodes;
 use super::roots::{Root, Roots};
 use super::sift::sift;
@@ -13,6 +13,7 @@ use crate::cast::cpu::search::padded;
 use crate::cast::intake::Packet;
 use crate::cast::span::{Middle, begin, is_moderate};
 use crate::float::{Lanes, Mask, Xyz, power_of_two};
+use crate::roots::Glance;
 
 /// The most windows on one chord. Each takes five more bits to place, and its nodes another seven,
 /// so that `f64` holds them all exactly.
@@ -20,7 +21,7 @@ const WINDOWS: f64 = 8.0;
 
 /// The points `middle + s * heading` for `s` in `[-1, 1]`, where `t = t_mid + s * t_half`.
 #[derive(Clone, Copy)]
-pub(super) struct Chord<V> {
+struct Chord<V> {
     middle: Xyz<V>,
     heading: Xyz<V>,
     /// A bound on the error of each coordinate of such a point, as it is computed.
@@ -38,7 +39,7 @@ pub(super) struct Chord<V> {
 }
 
 stack! {
-    Stack of Chord: x, y, z, dx, dy, dz, slack, t_mid, t_half, tmin, tmax, ray, center, radius, windows => {
+    Chord: x, y, z, dx, dy, dz, slack, t_mid, t_half, tmin, tmax, ray, center, radius, windows => {
         middle: Xyz { x, y, z },
         heading: Xyz { x: dx, y: dy, z: dz },
         range: [tmin, tmax],
@@ -69,13 +70,14 @@ impl<V: Lanes> Chord<V> {
     }
 }
 
-/// The chords that wait to fill a block.
+/// The chords that wait to fill a vector.
 pub(super) struct Chords<'a, V> {
     zero: V,
     express: &'a Express<'a>,
     waiting: Stack,
     horner: Horner<'a, V>,
     nodes: &'static [f64],
+    points: Vec<[V; 3]>,
     samples: Vec<V>,
     /// A sample errs by at most the first of these, plus the second times its chord's slack.
     error: [f64; 2],
@@ -95,6 +97,7 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
             waiting: Stack::new(),
             horner: Horner::new(express.dense),
             nodes: &Nodes::of(degree).places,
+            points: vec![[zero; 3]; degree + 1],
             samples: vec![zero; degree + 1],
             error: [
                 rounding * at_radius(&form.sizes),
@@ -140,22 +143,10 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     pub(super) fn sift<W: Lanes>(&mut self, single: W, roots: &mut Roots<V>, report: &mut Report) {
         let zero = self.zero;
         let (one, (chord, live)) = (zero + 1.0, self.waiting.pop(zero));
-        for (sample, &node) in self.samples.iter_mut().zip(self.nodes) {
-            *sample = chord.at(zero.splat(node));
-        }
-        let track = Track::new(chord.middle, chord.heading);
-        self.horner.values(&track, &mut self.samples);
-        let found = sift(
-            single,
-            &self.samples,
-            chord.slack * self.error[1] + self.error[0],
-        );
-
+        let found = self.glance(single, &chord);
         let [from, to] = [chord.at(found.window[0]), chord.at(found.window[1])];
-        roots.add(
-            chord.root(chord.at(found.guess), [from, to]),
-            live & found.isolated,
-        );
+        let root = chord.root(chord.at(found.guess), [from, to]);
+        roots.add(root, live & found.isolated);
         let misses = live & one.le(from);
         report.miss(chord.ray, misses);
         let goes_on = live & !misses & !found.isolated;
@@ -171,5 +162,19 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
             self.waiting.push(goes_on & may, next);
             report.give_up(chord.ray, goes_on & !may);
         }
+    }
+
+    /// Samples the form in the chords' windows, and sifts the result.
+    #[inline(always)]
+    fn glance<W: Lanes>(&mut self, single: W, chord: &Chord<V>) -> Glance<V> {
+        let middle = self.horner.variables(chord.middle);
+        let heading = self.horner.variables(chord.heading);
+        for (point, &node) in self.points.iter_mut().zip(self.nodes) {
+            let s = chord.at(self.zero.splat(node));
+            *point = heading.mul_add(s, middle).axes();
+        }
+        self.horner.values(&self.points, &mut self.samples);
+        let [constant, slope] = self.error;
+        sift(single, &self.samples, chord.slack * slope + constant)
     }
 }

@@ -1,27 +1,11 @@
-//! A [dense](Dense) form at points of a line, by straight-line code.
+//! A [dense](Dense) form at points, by straight-line code.
 
 use crate::float::{Lanes, Xyz};
 use crate::surface::{Dense, Shape};
 
-/// One coordinate of a line: its start and its slope.
-type Coordinate<'a, V> = [&'a V; 2];
-
-/// Replaces places on a line with the values there of a polynomial, given its coefficients.
-type Kernel<V> = fn(&[f64], [Coordinate<'_, V>; 3], &mut [V]);
-
-/// The points `start + s * heading`.
-pub(super) struct Track<V> {
-    pub start: [V; 3],
-    pub heading: [V; 3],
-}
-
-impl<V: Lanes> Track<V> {
-    #[inline(always)]
-    pub(super) fn new(start: Xyz<V>, heading: Xyz<V>) -> Self {
-        let (start, heading) = (start.axes(), heading.axes());
-        Self { start, heading }
-    }
-}
+/// Overwrites values with those of some polynomials, whose coefficients follow each other, at each
+/// of some points in turn.
+type Kernel<V> = fn(&[f64], &[[V; 3]], &mut [V]);
 
 pub(super) struct Horner<'a, V> {
     dense: &'a Dense,
@@ -31,39 +15,39 @@ pub(super) struct Horner<'a, V> {
 impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
     pub(super) fn new(dense: &'a Dense) -> Self {
         macro_rules! kernels {
-            ($($shape:literal)*) => { [$(along::<V, $shape>),*] };
+            ($($shape:literal)*) => { [$(evaluate::<V, $shape>),*] };
         }
         let kernels: [Kernel<V>; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11);
         let kernel = kernels[dense.shape];
         Self { dense, kernel }
     }
 
-    /// Replaces each `s` with the form's value there.
+    /// The coordinates in the order of the form's variables.
     #[inline(always)]
-    pub(super) fn values(&self, track: &Track<V>, places: &mut [V]) {
-        self.run(&self.dense.value, track, places);
+    pub(super) fn variables(&self, point: Xyz<V>) -> Xyz<V> {
+        let (point, [a, b, c]) = (point.axes(), self.dense.axes);
+        Xyz::of([point[a], point[b], point[c]])
     }
 
+    /// At points that are given by their [variables](Self::variables).
     #[inline(always)]
-    pub(super) fn gradient(&self, track: &Track<V>, s: V) -> Xyz<V> {
-        let mut parts = [s; 3];
-        for (axis, part) in parts.iter_mut().enumerate() {
-            self.run(
-                &self.dense.gradient[axis],
-                track,
-                std::slice::from_mut(part),
-            );
-            if self.dense.is_even[axis] {
-                *part = *part * track.heading[axis].mul_add(s, track.start[axis]);
-            }
-        }
-        Xyz::of(parts)
+    pub(super) fn values(&self, points: &[[V; 3]], values: &mut [V]) {
+        let jet = &self.dense.jet;
+        (self.kernel)(&jet[..jet.len() / 4], points, values);
     }
 
+    /// The value and the gradient.
     #[inline(always)]
-    fn run(&self, coefficients: &[f64], track: &Track<V>, places: &mut [V]) {
-        let line = (self.dense.axes).map(|axis| [&track.start[axis], &track.heading[axis]]);
-        (self.kernel)(coefficients, line, places);
+    pub(super) fn jet(&self, point: Xyz<V>) -> (V, Xyz<V>) {
+        let mut sums = [point.x; 4];
+        (self.kernel)(&self.dense.jet, &[self.variables(point).axes()], &mut sums);
+        let ([value, x, y, z], is_even) = (sums, self.dense.is_even);
+        let gradient = Xyz {
+            x: if is_even[0] { x * point.x } else { x },
+            y: if is_even[1] { y * point.y } else { y },
+            z: if is_even[2] { z * point.z } else { z },
+        };
+        (value, gradient)
     }
 }
 
@@ -90,34 +74,30 @@ macro_rules! horner {
 }
 
 #[inline(never)]
-fn along<V: Lanes<Scalar = f64>, const SHAPE: usize>(
-    coefficients: &[f64],
-    line: [Coordinate<'_, V>; 3],
-    places: &mut [V],
+fn evaluate<V: Lanes<Scalar = f64>, const SHAPE: usize>(
+    polynomials: &[f64],
+    points: &[[V; 3]],
+    values: &mut [V],
 ) {
-    line[0][0].vectorize(
+    values[0].vectorize(
         #[inline(always)]
         || {
-            for place in places {
-                let mut variables = [*place; 3];
-                for (k, [&start, &slope]) in line.into_iter().enumerate() {
-                    let coordinate = slope.mul_add(*place, start);
-                    let is_even = k < const { Shape::ALL[SHAPE].even };
-                    variables[k] = if is_even {
-                        coordinate * coordinate
-                    } else {
-                        coordinate
-                    };
+            let mut values = values.iter_mut();
+            for &(mut point) in points {
+                for variable in &mut point[..const { Shape::ALL[SHAPE].even }] {
+                    *variable = *variable * *variable;
                 }
-                *place = at::<V, SHAPE>(coefficients, variables);
+                let polynomials = polynomials.chunks_exact(const { Shape::ALL[SHAPE].len() });
+                for (coefficients, value) in polynomials.zip(&mut values) {
+                    *value = at::<V, SHAPE>(coefficients, point);
+                }
             }
         },
     );
 }
 
 #[inline(always)]
-fn at<V: Lanes<Scalar = f64>, const SHAPE: usize>(coefficients: &[f64], [x, y, z]: [V; 3]) -> V {
-    let mut rest = &coefficients[..const { Shape::ALL[SHAPE].len() }];
+fn at<V: Lanes<Scalar = f64>, const SHAPE: usize>(mut rest: &[f64], [x, y, z]: [V; 3]) -> V {
     horner!(x, I <= Shape::ALL[SHAPE].most(0, [0, 0]), {
         horner!(y, J <= Shape::ALL[SHAPE].most(1, [I, 0]), {
             let length = const { Shape::ALL[SHAPE].most(2, [I, J]) + 1 };

@@ -1,6 +1,6 @@
 //! From a close estimate of an isolated root to a proven hit, by one jet.
 
-use super::horner::{Horner, Track};
+use super::horner::Horner;
 use super::stack::{Column, stack};
 use super::{Express, Report};
 use crate::cast::cpu::jet::{Jet, Point};
@@ -24,14 +24,14 @@ pub(super) struct Root<V> {
 }
 
 stack! {
-    Stack of Root: x, y, z, slack, dx, dy, dz, t_half, t, room, ray => {
+    Root: x, y, z, slack, dx, dy, dz, t_half, t, room, ray => {
         point: Xyz { x, y, z },
         heading: Xyz { x: dx, y: dy, z: dz },
         slack, t_half, t, room, ray,
     }
 }
 
-/// The roots that wait to fill a block.
+/// The roots that wait to fill a vector.
 pub(super) struct Roots<'a, V> {
     zero: V,
     express: &'a Express<'a>,
@@ -63,55 +63,44 @@ impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
     /// Tries the last vector of roots.
     #[inline(always)]
     pub(super) fn prove(&mut self, report: &mut Report) {
-        let (placement, zero) = (self.express.placement, self.zero);
-        let (root, live) = self.waiting.pop(zero);
-        let (track, mut value) = (Track::new(root.point, root.heading), [zero]);
-        self.horner.values(&track, &mut value);
-        let ([value], gradient) = (value, self.horner.gradient(&track, zero));
-        let (at, slack, degree) = (root.point, root.slack, placement.form.degree());
-        let unit = V::ARITHMETIC.gamma(self.express.dense.roundings());
-        let jet = Jet::in_a_cube(
-            &placement.form,
-            &Point { at, slack },
-            (value, gradient),
-            unit,
-        );
+        let Express {
+            placement,
+            dense,
+            tolerance,
+            ..
+        } = *self.express;
+        let (root, live) = self.waiting.pop(self.zero);
+        let (at, slack, t) = (root.point, root.slack, root.t);
+        let (sums, unit) = (self.horner.jet(at), V::ARITHMETIC.gamma(dense.roundings()));
+        let jet = Jet::in_a_cube(&placement.form, &Point { at, slack }, sums, unit);
         let rounding = jet.steepness * unit + SHORTEST_GRADIENT;
-        let (half, crosses) = jet.crossing(root.heading, rounding, degree);
+        let (half, crosses) = jet.crossing(root.heading, rounding, placement.form.degree());
 
-        let blur = (root.t.abs() + root.t_half) * V::ARITHMETIC.gamma(4);
+        let blur = (t.abs() + root.t_half) * V::ARITHMETIC.gamma(4);
         let reach = half.mul_add(root.t_half, blur);
-        let enclosure = [root.t - reach, root.t + reach];
-        let is_narrow = is_narrow(enclosure, root.t, zero + self.express.tolerance);
-        let mut is_enclosed = crosses & (reach * 2.0).lt(root.room) & is_narrow;
+        let [t_lo, t_hi] = [t - reach, t + reach];
+        let mut proven = live & crosses & (reach * 2.0).lt(root.room);
+        proven = proven & is_narrow([t_lo, t_hi], t, self.zero + tolerance);
 
         // Each coordinate of the true root is within this of the point's.
-        let distance = (half * 1.01).mul_add(root.heading.largest(), slack);
+        let slack = (half * 1.01).mul_add(root.heading.largest(), slack);
         if let Some(interior) = &placement.interior {
-            is_enclosed = is_enclosed
-                & is_inside(
-                    interior,
-                    &Point {
-                        at,
-                        slack: distance,
-                    },
-                );
+            proven = proven & is_inside(interior, &Point { at, slack });
         }
-        let length = gradient.dot(gradient).sqrt();
-        let (allowed, drift) = (length * NORMAL_ERROR, jet.curvature * distance * 1.02);
+
+        let length = jet.gradient.dot(jet.gradient).sqrt();
+        let (allowed, drift) = (length * NORMAL_ERROR, jet.curvature * slack * 1.02);
         let mut has_normal = rounding.max(drift).lt(allowed);
-        if (live & is_enclosed & !has_normal).any() {
-            let change = (self.horner.gradient(&track, half) - gradient).largest();
-            let bend = drift * distance * degree as f64 / jet.radius;
-            has_normal =
-                has_normal | (change + (rounding + jet.sway * 2.0) * 2.1 + bend).lt(allowed);
+        if (proven & !has_normal).any() {
+            // Where the terms cancel, the gradient turns far less than its bound allows.
+            let (_, at_the_end) = self.horner.jet(root.heading.mul_add(half, at));
+            let errors = (rounding + jet.sway * 2.0) * 2.1;
+            let bend = drift * slack * placement.form.degree() as f64 / jet.radius;
+            let drift = (at_the_end - jet.gradient).largest() + errors + bend;
+            has_normal = has_normal | drift.lt(allowed);
         }
-        let proven = live & is_enclosed & has_normal;
-        let Xyz { x, y, z } = gradient * ((zero + 1.0) / length);
-        report.hits(
-            [root.ray, root.t, enclosure[0], enclosure[1], x, y, z],
-            proven,
-        );
-        report.give_up(root.ray, live & !proven);
+        let Xyz { x, y, z } = jet.gradient * (length.constant(1.0) / length);
+        report.hits([root.ray, t, t_lo, t_hi, x, y, z], proven & has_normal);
+        report.give_up(root.ray, live & !(proven & has_normal));
     }
 }

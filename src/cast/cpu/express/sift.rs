@@ -45,16 +45,14 @@ fn unrolled<V: Lanes<Scalar = f64>, W: Lanes, const L: usize>(
             let [mut coefficients, mut noise] = [[single; L]; 2];
             for k in 0..L {
                 coefficients[k] = single.convert(precise[k]);
-                noise[k] = coefficients[k]
-                    .abs()
-                    .mul_add(rounding, error * nodes.gains[k]);
+                let size = coefficients[k].abs();
+                noise[k] = size.mul_add(rounding, error * nodes.gains[k]);
             }
-            let (coefficients, noise) = (&coefficients, &noise);
-            let found = Noisy {
-                coefficients,
-                noise,
-            }
-            .glance::<L>();
+            let polynomial = Noisy {
+                coefficients: &coefficients,
+                noise: &noise,
+            };
+            let found = polynomial.glance::<L>();
 
             let flag = zero.convert(W::select(found.isolated, single + 1.0, single));
             let isolated = flag.gt(zero);

@@ -11,29 +11,29 @@ pub(super) const DEPTH: usize = Intake::ROWS + 2 * WIDEST;
 #[repr(align(64))]
 pub(super) struct Column(pub [f64; DEPTH + WIDEST + 8]);
 
-/// Defines `$stack`, whose rows are a struct of lanes with these fields.
+/// Defines `Stack`, whose rows are a struct of lanes with these fields.
 ///
 /// It is like a [`Table`](crate::float::Table), but of a size that the compiler knows. So one check
 /// of the bounds serves all columns, and one register addresses them.
 macro_rules! stack {
-    ($stack:ident of $row:ident: $($field:ident),* => $shape:tt) => {
-        pub(super) struct $stack {
+    ($row:ident: $($field:ident),* => $shape:tt) => {
+        struct Stack {
             $($field: Column,)*
             len: usize,
         }
 
-        impl $stack {
-            pub(super) fn new() -> Self {
+        impl Stack {
+            fn new() -> Self {
                 Self { $($field: Column([0.0; _]),)* len: 0 }
             }
 
             #[inline(always)]
-            pub(super) fn len(&self) -> usize {
+            fn len(&self) -> usize {
                 self.len
             }
 
             #[inline(always)]
-            pub(super) fn push<V: Lanes<Scalar = f64>>(&mut self, chosen: V::Mask, rows: $row<V>) {
+            fn push<V: Lanes<Scalar = f64>>(&mut self, chosen: V::Mask, rows: $row<V>) {
                 let ($row $shape, len) = (rows, self.len);
                 assert!(len <= super::stack::DEPTH);
                 $($field.write(chosen, &mut self.$field.0[len..]);)*
@@ -42,7 +42,7 @@ macro_rules! stack {
 
             /// Takes off the last vector of rows, or all. Also returns the lanes that hold one.
             #[inline(always)]
-            pub(super) fn pop<V: Lanes<Scalar = f64>>(&mut self, zero: V) -> ($row<V>, V::Mask) {
+            fn pop<V: Lanes<Scalar = f64>>(&mut self, zero: V) -> ($row<V>, V::Mask) {
                 let (live, first) = (zero.first_lanes(self.len), self.len.saturating_sub(V::LEN));
                 assert!(first <= super::stack::DEPTH);
                 self.len = first;

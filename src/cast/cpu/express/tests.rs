@@ -5,7 +5,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Express;
-use super::horner::{Horner, Track};
+use super::horner::Horner;
 use crate::cast::cpu::in_lanes;
 use crate::cast::cpu::polish::NORMAL_ERROR;
 use crate::cast::ladder::Answers;
@@ -61,6 +61,15 @@ fn it_answers_most_rays_and_none_wrongly() {
         .collect();
     assert_eq!(counts.len(), 13);
     assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
+}
+
+#[test]
+fn it_answers_for_a_plane_that_halves_each_chord() {
+    let trial = Trial::new("plane", "z", 1.0);
+    let rays = Vec::from_iter(
+        (0..50).map(|i| Ray::new([0.01 * f64::from(i), 0.0, 2.0], [0.0, 0.1, -1.0])),
+    );
+    assert_eq!(judge(&trial, &rays), Some(rays.len()));
 }
 
 #[test]
@@ -123,12 +132,11 @@ fn each_shape_gives_its_value_and_gradient_on_any_axes() {
         let dense = Dense::new(&terms, shape.degree).unwrap();
         assert_eq!(dense.shape, index);
         let found = in_lanes!(Level::new(), zero: f64s => {
-            let [start, heading] = [point - 2.0, DVec3::ONE].map(|v| Xyz::constant(zero, v));
-            let (horner, track, mut s) = (Horner::new(&dense), Track::new(start, heading), [zero + 2.0]);
-            let gradient = horner.gradient(&track, s[0]).lane(0);
-            horner.values(&track, &mut s);
-            (s[0].lane(0), gradient)
+            let (horner, point, mut value) = (Horner::new(&dense), Xyz::constant(zero, point), [zero]);
+            horner.values(&[horner.variables(point).axes()], &mut value);
+            let jet = horner.jet(point);
+            (value[0].lane(0), jet.0.lane(0), jet.1.lane(0))
         });
-        assert_eq!(found, (value, gradient.into()));
+        assert_eq!(found, (value, value, gradient.into()));
     }
 }
