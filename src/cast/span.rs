@@ -173,7 +173,7 @@ pub(super) fn set_out<V: Lanes<Scalar = f64>>(
 pub(super) enum Middle {
     /// Where the terms of an expansion are smallest.
     NearTheOrigin,
-    /// Or nearly.
+    /// Or nearly. Then `-1` is hardly before `tmin`, where a root often lies just behind.
     OfTheChord,
 }
 
@@ -204,14 +204,18 @@ pub(super) fn begin<V: Lanes<Scalar = f64>>(
         start = start.max(t_mid + enter - error);
         end = end.min(t_mid + leave + error);
         misses = misses | enter.gt(leave) | start.gt(end);
+        let least = pace * power_of_two(-10);
         t_mid = match middle {
             Middle::NearTheOrigin => t_mid.clamp(start, end),
             // A flat surface halves every chord of its box, and that place is a seam of the sieve.
-            Middle::OfTheChord => start + (end - start) * 0.5003,
+            Middle::OfTheChord => start + (end - start).max(least) * 0.5003,
         };
         line = line_at(placement, origin, direction, t_mid);
         let half = (t_mid - start).max(end - t_mid);
-        half.max(pace * power_of_two(-10)) * (1.0 + FINE_GRAIN)
+        match middle {
+            Middle::NearTheOrigin => half.max(least) * (1.0 + FINE_GRAIN),
+            Middle::OfTheChord => half * (1.0 + QUOTIENT_ERROR),
+        }
     } else {
         // The odd factor keeps the seams between legs off the round numbers where roots gather.
         line.point.largest().max(zero + 1.0) * pace * 0.9717

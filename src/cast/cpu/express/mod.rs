@@ -35,7 +35,7 @@ pub(in crate::cast) struct Express<'a> {
 }
 
 impl<'a> Express<'a> {
-    /// `None` if the surface has no bounds, or its form is too large.
+    /// `None` if the surface has no bounds, its form is too large, or the last ulp is wanted.
     pub(in crate::cast) fn new(
         surface: usize,
         placement: &'a Placement,
@@ -46,7 +46,7 @@ impl<'a> Express<'a> {
         };
         let [low, high] = region.corners;
         let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
-        (radius <= 2.0).then_some(Self {
+        (radius <= 2.0 && tolerance > 0.0).then_some(Self {
             dense: placement.form.dense()?,
             surface,
             placement,

@@ -73,6 +73,14 @@ fn it_answers_for_a_plane_that_halves_each_chord() {
 }
 
 #[test]
+fn it_answers_rays_that_start_just_past_the_surface() {
+    let trial = Trial::suite().swap_remove(0);
+    let onward = |ray: Ray| Some(ray.within(trial.roots(&ray, true).first()?.t + 1e-8, 9.0));
+    let rays = Vec::from_iter(trial.rays(200).into_iter().filter_map(onward));
+    assert!(judge(&trial, &rays).unwrap() > rays.len() / 2);
+}
+
+#[test]
 fn a_range_that_ends_beside_the_root_is_kept_to() {
     let trial = Trial::suite().swap_remove(0);
     let mut rays = Vec::new();
