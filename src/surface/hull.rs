@@ -3,7 +3,7 @@
 //! A tight box culls rays, and keeps them away from the far field, where a polynomial's terms are
 //! huge and its rounding errors with them.
 
-use glam::DVec3;
+use glam::{BVec3, DVec3};
 
 use super::Bounds;
 use super::form::Form;
@@ -90,7 +90,12 @@ pub(super) fn tighten(
 ) -> Option<Cuboid> {
     for _ in 0..SEARCHES {
         let Cuboid { center, half } = cuboid;
-        let [min, max] = search(&Form::new(polynomial, center, half), |piece| {
+        let form = Form::new(polynomial, center, half);
+        let is_mirrored = |axis: usize| match bounds {
+            Some(Bounds::Ball { center: own, .. }) if own[axis] != center[axis] => false,
+            _ => form.is_even(axis),
+        };
+        let [min, max] = search(&form, BVec3::from([0, 1, 2].map(is_mirrored)), |piece| {
             let [min, max] = [piece.min, piece.max].map(|corner| corner * half);
             bounds.is_some_and(|bounds| is_beyond_ball(bounds, center, min, max))
         })?;
@@ -184,13 +189,19 @@ impl Piece {
 }
 
 /// The corners of a box within `[-1, 1]^3` that holds the form's zeros there, apart from those in
-/// pieces that are `unwanted`. Each face in turn has its outermost piece split.
-fn search(form: &Form, unwanted: impl Fn(&Piece) -> bool) -> Option<[DVec3; 2]> {
+/// pieces that are `unwanted`. Each face in turn has its outermost piece split. On an axis where
+/// all that is `mirrored`, only the upper half is searched.
+fn search(form: &Form, mirrored: BVec3, unwanted: impl Fn(&Piece) -> bool) -> Option<[DVec3; 2]> {
     let is_live = |piece: &Piece| !piece.tensor.is_definite() && !unwanted(piece);
-    let whole = Piece::new(DVec3::NEG_ONE, DVec3::ONE, form.tensor(|powers| powers));
+    let mut whole = Piece::new(DVec3::NEG_ONE, DVec3::ONE, form.tensor(|powers| powers));
     let mut splits = affordable_splits(&whole.tensor);
-    let mut pieces = Vec::from_iter(Some(whole).filter(is_live));
     let mut faces = std::collections::VecDeque::from_iter(0..6);
+    for axis in (0..3).filter(|&axis| mirrored.test(axis)) {
+        [_, whole] = whole.split(axis);
+        faces.retain(|&face| face != axis);
+        splits = splits.div_ceil(2);
+    }
+    let mut pieces = Vec::from_iter(Some(whole).filter(is_live));
     while splits > 0
         && let Some(face) = faces.pop_front()
     {
@@ -203,5 +214,39 @@ fn search(form: &Form, unwanted: impl Fn(&Piece) -> bool) -> Option<[DVec3; 2]> 
         }
     }
     let corners = pieces.iter().map(|piece| [piece.min, piece.max]);
-    corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    let [min, max] = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+    Some([DVec3::select(mirrored, -max, min), max])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Surface;
+
+    /// Checks that the hull within `[-3, 3]^3` holds the true box, and is not much larger.
+    fn assert_hugs(formula: &str, bounds: Option<&Bounds>, [min, max]: [[f64; 3]; 2]) {
+        let surface = Surface::new(formula).unwrap();
+        let (center, half) = (DVec3::ZERO, DVec3::splat(3.0));
+        let hull = tighten(surface.polynomial(), bounds, Cuboid { center, half }).unwrap();
+        let [low, high] = [hull.center - hull.half, hull.center + hull.half];
+        for gap in [DVec3::from(min) - low, high - DVec3::from(max)] {
+            assert!(
+                gap.min_element() >= 0.0 && gap.max_element() < 0.3,
+                "{hull:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_mirrored_surface_gets_both_its_halves() {
+        let truth = [[-1.0, -2.0, 0.0], [1.0, 2.0, 2.0]];
+        assert_hugs("4*x^2 + y^2 + 4*(z - 1)^2 - 4", None, truth);
+    }
+
+    #[test]
+    fn a_ball_that_is_off_the_mirror_is_not_reflected() {
+        let (center, radius) = ([-1.0, 0.0, 0.0], 1.0);
+        let truth = [[-1.0, -1.0, -1.0], [-1.0, 1.0, 1.0]];
+        assert_hugs("x^2 - 1", Some(&Bounds::Ball { center, radius }), truth);
+    }
 }
