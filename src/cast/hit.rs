@@ -50,6 +50,20 @@ impl Hit {
         surface: 0,
     };
 
+    /// A simple root.
+    #[inline(always)]
+    pub(super) fn crossing([t, t_lo, t_hi]: [f64; 3], normal: [f64; 3], surface: usize) -> Self {
+        Self {
+            kind: HitKind::Hit,
+            t,
+            t_lo,
+            t_hi,
+            multiplicity: 1,
+            normal,
+            surface,
+        }
+    }
+
     /// Whether the ray meets nothing.
     pub fn is_miss(&self) -> bool {
         self.kind == HitKind::Miss

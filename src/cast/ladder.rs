@@ -136,6 +136,7 @@ impl Ladder<'_> {
             answers.rungs[ray as usize] != Rung::Exact && !is_answered
         };
         let mut open = Vec::from_iter(0..rays.len() as u32);
+        // Mostly all are, which is quicker to see.
         if surface > 0 || Rung::Exact.is_among(&answers.rungs) {
             open.retain(is_open);
         }

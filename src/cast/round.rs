@@ -4,12 +4,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Query;
 use super::cpu::{self, Isolated, Normal, Polished, Polisher, Untracked, in_lanes};
 use super::ladder::{Answers, Ladder};
 use super::party::Party;
 use super::span::FINE_GRAIN;
 use super::stats::Rung;
+use super::{Hit, Query};
 use crate::float::{Lanes, Mask, Pair, Ring, Table, Twofold, Xyz, index, packets, power_of_two};
 use crate::roots::Brackets;
 use crate::surface::{Extent, Placement};
@@ -199,7 +199,9 @@ impl Round<'_, '_> {
     #[inline(always)]
     fn record<V: Lanes>(&mut self, polished: &Polished<V>, place: V, ray: V) {
         for lane in polished.proven.lanes() {
-            let (ray, hit) = (index(ray.lane(lane)), polished.hit(lane, self.surface));
+            let (ray, [lo, hi]) = (index(ray.lane(lane)), &polished.enclosure);
+            let root = [polished.t.lane(lane), lo.lane(lane), hi.lane(lane)];
+            let hit = Hit::crossing(root, polished.normal.lane(lane), self.surface);
             self.answers.rungs[ray]
                 .raise([Rung::Single, Rung::Refined][usize::from(polished.refined.has(lane))]);
             if self.ladder.query == Query::All {

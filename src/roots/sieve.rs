@@ -59,6 +59,7 @@ impl<V: Lanes> Noisy<'_, V> {
         substitute(&mut local, center, radius);
         let ([is_clear, one_change], secant) = descartes((local, center, radius), &errors, side);
 
+        // Two of Newton's steps mostly reach the limit of `f32`.
         let mut guess = secant * 2.0 - one;
         for _ in 0..2 {
             let (value, slope) = value_and_slope(&local, guess);
@@ -110,7 +111,7 @@ fn clear_pieces<V: Lanes, const L: usize>(
     let (zero, half) = (center.constant(0.0), pieces(L) / 2.0);
     let side = horner(&local, zero - 1.0).sign();
     // A piece's inner control points are a third of its width along the tangents. The cubic is
-    // below the graph once they sag by this much of a bound on how negative the fourth derivative is.
+    // below the graph once they sag by this fraction of a bound on minus the fourth derivative.
     let width = 1.0 / half;
     let sag = 1.01 / (288.0 * (half * half) * (half * half));
     let (mut slopes, mut sags) = (local, local);

@@ -15,19 +15,11 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// By the number of terms. With more terms or a higher degree, a scheme is as fast.
+    #[rustfmt::skip]
     pub(crate) const ALL: [Self; 12] = [
-        Self::of(0, 2),
-        Self::of(3, 4),
-        Self::of(2, 4),
-        Self::of(0, 3),
-        Self::of(3, 6),
-        Self::of(1, 4),
-        Self::of(2, 6),
-        Self::of(0, 4),
-        Self::of(3, 8),
-        Self::of(1, 6),
-        Self::of(2, 8),
-        Self::of(0, 6),
+        Self::of(0, 2), Self::of(3, 4), Self::of(2, 4), Self::of(0, 3),
+        Self::of(3, 6), Self::of(1, 4), Self::of(2, 6), Self::of(0, 4),
+        Self::of(3, 8), Self::of(1, 6), Self::of(2, 8), Self::of(0, 6),
     ];
 
     const fn of(even: usize, degree: usize) -> Self {
@@ -92,8 +84,8 @@ impl Dense {
             degree <= shape.degree && axes[..shape.even].iter().all(|&axis| is_mirrored(axis))
         };
         let index = Shape::ALL.iter().position(holds)?;
-        let (shape, is_even) = (Shape::ALL[index], [0, 1, 2]);
-        let is_even = is_even.map(|axis| axes[..shape.even].contains(&axis));
+        let shape = Shape::ALL[index];
+        let is_even = [0, 1, 2].map(|axis| axes[..shape.even].contains(&axis));
 
         let coefficient = |powers: [usize; 3]| {
             let is_it =
@@ -101,10 +93,7 @@ impl Dense {
             terms.iter().find(is_it).map_or(0.0, |term| term.1)
         };
         let derivative = |axis: usize| {
-            let variable = axes
-                .iter()
-                .position(|&other| other == axis)
-                .expect("an axis");
+            let variable = axes.iter().take_while(|&&other| other != axis).count();
             let raised = move |mut powers: [usize; 3]| {
                 powers[variable] += shape.step(variable);
                 coefficient(powers) * powers[variable] as f64

@@ -27,54 +27,44 @@ pub(super) struct Jet<V> {
 }
 
 impl<V: Lanes<Scalar = f64>> Jet<V> {
-    /// A value and a gradient in plain numbers, whose terms err by this fraction. Their magnitudes
-    /// are summed over a cube about the origin, as the slack's share of the noise is in any case.
+    /// From a value and a gradient whose terms err by the fraction `rounding`. Unless the `size` of
+    /// those terms is given, it is taken over a cube about the origin, as the slack's share is.
     #[inline(always)]
-    pub(super) fn in_a_cube<R: Ring<V>>(
+    pub(super) fn new<R: Ring<V>>(
         form: &Form,
         point: &Point<V, R>,
         (value, gradient): (V, Xyz<V>),
         rounding: f64,
+        size: Option<V>,
     ) -> Self {
-        let radius = point.at.heads().largest() + point.slack;
-        let [steepness, curvature, lost] = slopes::<V, R>(form, radius);
-        let mut size = radius.constant(0.0);
-        for &coefficient in form.sizes.iter().rev() {
-            size = size.mul_add(radius, radius.splat(coefficient));
-        }
-        Self {
-            value,
-            noise: (point.slack * 1.01).mul_add(steepness, size * rounding + lost),
-            gradient,
-            steepness,
-            sway: point.slack * curvature,
-            curvature,
-            radius,
-        }
-    }
-
-    /// The same in finer numbers, given the sum of the terms' magnitudes.
-    #[inline(always)]
-    fn of_size<R: Ring<V>>(
-        form: &Form,
-        point: &Point<V, R>,
-        (value, gradient): (V, Xyz<V>),
-        rounding: f64,
-        size: V,
-    ) -> Self {
-        let sizes = point.at.heads().abs();
+        let (zero, sizes) = (value.constant(0.0), point.at.heads().abs());
         let radius = sizes.largest() + point.slack;
-        let [steepness, curvature, lost] = slopes::<V, R>(form, radius);
-        // Far out along one axis, a cube about the origin overstates the slope. No term's slope is
-        // more than its degree times its size, over the least coordinate.
-        let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
-        let by_terms = (size + lost) * (1.02 * degree) / least;
-        let holds = (point.slack * (100.0 * degree)).lt(least);
-        let steepness = V::select(holds, steepness.min(by_terms), steepness);
-        let curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
+        let reach = radius.max(zero + 1.0);
+        let (mut steepness, mut lost) = (zero, zero + R::ARITHMETIC.underflow);
+        let mut curvature = zero;
+        for &coefficient in form.steepness.iter().rev() {
+            curvature = curvature.mul_add(radius, steepness);
+            steepness = steepness.mul_add(radius, zero.splat(coefficient));
+            lost = lost * reach;
+        }
+        let mut total_size = zero;
+        if let Some(size) = size {
+            // Far out along one axis, a cube about the origin overstates the slope. No term's
+            // slope is more than its degree times its size, over the least coordinate.
+            let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
+            let by_terms = (size + lost) * (1.02 * degree) / least;
+            let holds = (point.slack * (100.0 * degree)).lt(least);
+            steepness = V::select(holds, steepness.min(by_terms), steepness);
+            curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
+            total_size = size;
+        } else {
+            for &size in form.sizes.iter().rev() {
+                total_size = total_size.mul_add(radius, zero.splat(size));
+            }
+        }
         Self {
             value,
-            noise: (point.slack * 1.01).mul_add(steepness, size * rounding + lost),
+            noise: (point.slack * 1.01).mul_add(steepness, total_size * rounding + lost),
             gradient,
             steepness,
             sway: point.slack * curvature,
@@ -92,25 +82,10 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
         let travel = half * speed;
         let is_near = (travel * (100 * degree) as f64).lt(self.radius);
         let product = self.steepness * V::ARITHMETIC.gamma(4);
-        let doubt = self
-            .curvature
-            .mul_add(travel, self.sway + rounding + product);
+        let errors = self.sway + rounding + product;
+        let doubt = self.curvature.mul_add(travel, errors);
         (half, is_near & (doubt * speed * 4.0).lt(slope))
     }
-}
-
-/// Within a cube about the origin: the form's steepness, its curvature, and what underflow loses.
-#[inline(always)]
-fn slopes<V: Lanes<Scalar = f64>, R: Ring<V>>(form: &Form, radius: V) -> [V; 3] {
-    let zero = radius.constant(0.0);
-    let reach = radius.max(zero + 1.0);
-    let (mut steepness, mut curvature, mut lost) = (zero, zero, zero + R::ARITHMETIC.underflow);
-    for &coefficient in form.steepness.iter().rev() {
-        curvature = curvature.mul_add(radius, steepness);
-        steepness = steepness.mul_add(radius, zero.splat(coefficient));
-        lost = lost * reach;
-    }
-    [steepness, curvature, lost]
 }
 
 /// Evaluates one form at packet after packet of points, in the numbers `R`.
@@ -201,11 +176,11 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
         }
 
         let gradient = Xyz::of([total[1], total[2], total[3]]).heads();
-        let found = (total[0].head(), gradient);
-        let mut jet = match Self::IS_TRACKED {
-            true => Jet::of_size(form, point, found, self.rounding, total_size),
-            false => Jet::in_a_cube(form, point, found, self.rounding),
-        };
+        let (sums, size) = (
+            (total[0].head(), gradient),
+            Self::IS_TRACKED.then_some(total_size),
+        );
+        let mut jet = Jet::new(form, point, sums, self.rounding, size);
         let fits = jet.radius.le(zero.splat(self.reach));
         jet.noise = V::select(fits, jet.noise, zero + f64::INFINITY);
         jet

@@ -6,7 +6,6 @@
 
 use super::jet::{Evaluator, Jet, Point};
 use crate::cast::span::locate;
-use crate::cast::{Hit, HitKind};
 use crate::float::{Lanes, Mask, Ring, Xyz, power_of_two};
 use crate::surface::{Interior, Placement};
 
@@ -61,22 +60,6 @@ pub(in crate::cast) struct Polished<V: Lanes> {
     pub t: V,
     pub enclosure: [V; 2],
     pub normal: Xyz<V>,
-}
-
-impl<V: Lanes> Polished<V> {
-    /// That of a lane that is proven.
-    #[inline(always)]
-    pub(in crate::cast) fn hit(&self, lane: usize, surface: usize) -> Hit {
-        Hit {
-            kind: HitKind::Hit,
-            t: self.t.lane(lane),
-            t_lo: self.enclosure[0].lane(lane),
-            t_hi: self.enclosure[1].lane(lane),
-            multiplicity: 1,
-            normal: self.normal.lane(lane),
-            surface,
-        }
-    }
 }
 
 /// Where Newton's method stopped.

@@ -1,8 +1,8 @@
 //! What the express way has made of each ray.
 
+use crate::cast::Hit;
 use crate::cast::ladder::Answers;
 use crate::cast::stats::Rung;
-use crate::cast::{Hit, HitKind};
 use crate::float::{Lanes, Mask, WIDEST, index};
 
 pub(super) struct Report<'a, 'h> {
@@ -58,15 +58,7 @@ impl<'a, 'h> Report<'a, 'h> {
             let [ray, t, t_lo, t_hi, x, y, z] = self.columns.each_ref().map(|column| column[lane]);
             let ray = index(ray);
             self.answers.rungs[ray].raise(Rung::Refined);
-            let hit = Hit {
-                kind: HitKind::Hit,
-                t,
-                t_lo,
-                t_hi,
-                multiplicity: 1,
-                normal: [x, y, z],
-                surface: self.surface,
-            };
+            let hit = Hit::crossing([t, t_lo, t_hi], [x, y, z], self.surface);
             self.answers.offer(ray, hit);
         }
     }

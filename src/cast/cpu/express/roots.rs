@@ -72,7 +72,7 @@ impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
         let (root, live) = self.waiting.pop(self.zero);
         let (at, slack, t) = (root.point, root.slack, root.t);
         let (sums, unit) = (self.horner.jet(at), V::ARITHMETIC.gamma(dense.roundings()));
-        let jet = Jet::in_a_cube(&placement.form, &Point { at, slack }, sums, unit);
+        let jet = Jet::new(&placement.form, &Point { at, slack }, sums, unit, None);
         let rounding = jet.steepness * unit + SHORTEST_GRADIENT;
         let (half, crosses) = jet.crossing(root.heading, rounding, placement.form.degree());
 
