@@ -4,7 +4,7 @@
 //! a few shapes, for each of which Horner's rule is compiled straight through. Mirror symmetry is
 //! common, and leaves only even powers of a coordinate, so the shapes allow for that.
 
-use super::scheme::Powers;
+use super::scheme::{Powers, are_even};
 
 /// All the terms up to a degree, with only even powers of the first few variables.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ pub(crate) struct Dense {
 impl Dense {
     /// `None` if no shape holds these terms.
     pub(crate) fn new(terms: &[(Powers, f64)], degree: usize) -> Option<Self> {
-        let is_mirrored = |axis: usize| terms.iter().all(|term| term.0[axis] % 2 == 0);
+        let is_mirrored = |axis: usize| are_even(terms.iter().copied(), axis);
         let mut axes = [0, 1, 2];
         axes.sort_by_key(|&axis| !is_mirrored(axis));
         let holds = |shape: &Shape| {

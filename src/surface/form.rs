@@ -95,14 +95,6 @@ impl Form {
         self.scheme.powers.iter().copied().zip(coefficients)
     }
 
-    /// Whether it has only even powers of this coordinate.
-    pub(super) fn is_even(&self, axis: usize) -> bool {
-        self.scheme
-            .powers
-            .iter()
-            .all(|powers| powers[axis] % 2 == 0)
-    }
-
     /// `None` if it would have too many terms.
     pub(crate) fn dense(&self) -> Option<&Dense> {
         let new = || Dense::new(&Vec::from_iter(self.terms()), self.degree());

@@ -7,7 +7,7 @@ use glam::{BVec3, DVec3};
 
 use super::Bounds;
 use super::form::Form;
-use super::scheme::total;
+use super::scheme::{are_even, total};
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
 use crate::float::{Arithmetic, power_of_two};
@@ -93,7 +93,7 @@ pub(super) fn tighten(
         let form = Form::new(polynomial, center, half);
         let is_mirrored = |axis: usize| match bounds {
             Some(Bounds::Ball { center: own, .. }) if own[axis] != center[axis] => false,
-            _ => form.is_even(axis),
+            _ => are_even(form.terms(), axis),
         };
         let [min, max] = search(&form, BVec3::from([0, 1, 2].map(is_mirrored)), |piece| {
             let [min, max] = [piece.min, piece.max].map(|corner| corner * half);

@@ -111,6 +111,11 @@ pub(crate) fn total(powers: &Powers) -> usize {
     powers.iter().map(|&power| usize::from(power)).sum()
 }
 
+/// Whether these terms have only even powers of one coordinate.
+pub(super) fn are_even(terms: impl IntoIterator<Item = (Powers, f64)>, axis: usize) -> bool {
+    terms.into_iter().all(|(powers, _)| powers[axis] % 2 == 0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,6 @@ use crate::float::{Lanes, Ring, Xyz};
 use crate::surface::Form;
 
 /// A point in frame coordinates, each right to within `slack`.
-#[derive(Clone, Copy)]
 pub(super) struct Point<V, R> {
     pub at: Xyz<R>,
     pub slack: V,

@@ -46,8 +46,9 @@ impl<'a> Express<'a> {
         };
         let [low, high] = region.corners;
         let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
-        (radius <= 2.0 && tolerance > 0.0).then_some(Self {
-            dense: placement.form.dense()?,
+        let suits = radius <= 2.0 && tolerance > 0.0;
+        Some(Self {
+            dense: suits.then(|| placement.form.dense())??,
             surface,
             placement,
             tolerance,

@@ -46,15 +46,13 @@ impl<'a, 'h> Report<'a, 'h> {
         for (field, column) in fields.iter().zip(&mut self.columns) {
             field.store(column);
         }
-        self.keep(proven.bits() as u32);
+        self.keep(proven.lanes());
     }
 
     /// Apart, so that it has all the registers.
     #[inline(never)]
-    fn keep(&mut self, mut lanes: u32) {
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize;
-            lanes &= lanes - 1;
+    fn keep(&mut self, lanes: impl Iterator<Item = usize>) {
+        for lane in lanes.map(|lane| lane % WIDEST) {
             let [ray, t, t_lo, t_hi, x, y, z] = self.columns.each_ref().map(|column| column[lane]);
             let ray = index(ray);
             self.answers.rungs[ray].raise(Rung::Refined);
