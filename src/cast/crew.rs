@@ -8,18 +8,30 @@ use std::mem::MaybeUninit;
 use std::sync::Mutex;
 
 use super::machine::lock;
+use super::upcoming::Upcoming;
 
 /// Does each task, on this thread or on one of rayon's. After an error, no more are begun.
+///
+/// While plenty are left, `work` is also shown the task that its thread will do next.
 pub(super) fn share<T, E: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
-    work: impl Fn(T) -> Result<(), E> + Sync,
+    work: impl Fn(T, Option<&T>) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
     let hands = tasks.len().min(rayon::current_num_threads());
     let left = Mutex::new(Ok(tasks));
-    let next = || lock(&left).as_mut().ok()?.next();
+    let claim = |claimed: Option<T>| {
+        let mut left = lock(&left);
+        let left = left.as_mut().ok()?;
+        let task = claimed.or_else(|| left.next())?;
+        Some((task, (left.len() >= hands).then(|| left.next()).flatten()))
+    };
     let work_off = || {
-        if let Err(error) = std::iter::from_fn(next).try_for_each(&work) {
-            *lock(&left) = Err(error);
+        let mut claimed = None;
+        while let Some((task, next)) = claim(claimed) {
+            if let Err(error) = work(task, next.as_ref()) {
+                *lock(&left) = Err(error);
+            }
+            claimed = next;
         }
     };
     rayon::in_place_scope(|scope| {
@@ -38,14 +50,15 @@ pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
     inputs: &[I],
     size: usize,
     blank: T,
-    work: impl Fn(&[I], &mut [T]) -> Result<(), E> + Sync,
+    work: impl Fn(&[I], &mut [T], Upcoming) -> Result<(), E> + Sync,
 ) -> Result<Vec<T>, E> {
     let mut outputs = Vec::with_capacity(inputs.len());
     let rooms = outputs.spare_capacity_mut()[..inputs.len()].chunks_mut(size);
-    share(inputs.chunks(size).zip(rooms), |(inputs, room)| {
+    share(inputs.chunks(size).zip(rooms), |(inputs, room), next| {
+        let upcoming = next.map_or(Upcoming::nothing(), |next| Upcoming::of(next.0, next.1));
         room.fill(MaybeUninit::new(blank));
         // SAFETY: the whole room has just been written.
-        work(inputs, unsafe { room.assume_init_mut() })
+        work(inputs, unsafe { room.assume_init_mut() }, upcoming)
     })?;
     // SAFETY: the rooms make up this length, and with no error, `share` has done every task.
     unsafe { outputs.set_len(inputs.len()) };
@@ -67,7 +80,7 @@ mod tests {
     fn each_output_is_its_task_s_or_blank() {
         for (threads, count) in [(1, 100), (3, 0), (3, 1), (3, 7), (3, 1000)] {
             let inputs = Vec::from_iter(0..count);
-            let odd_squares = |inputs: &[i32], outputs: &mut [i32]| {
+            let odd_squares = |inputs: &[i32], outputs: &mut [i32], _| {
                 let odd = inputs.iter().zip(outputs).filter(|(n, _)| *n % 2 == 1);
                 odd.for_each(|(n, output)| *output = n * n);
                 Ok::<_, ()>(())
@@ -81,7 +94,7 @@ mod tests {
     #[test]
     fn an_error_ends_the_work() {
         let begun = Mutex::new(Vec::new());
-        let work = |task| {
+        let work = |task, _: Option<&_>| {
             lock(&begun).push(task);
             if task == 2 { Err("the third") } else { Ok(()) }
         };
@@ -91,9 +104,23 @@ mod tests {
     }
 
     #[test]
+    fn a_thread_does_the_task_that_it_was_shown() {
+        let shown = Mutex::new([None; 3]);
+        let work = |task, next: Option<&i32>| {
+            let shown = &mut lock(&shown)[rayon::current_thread_index().unwrap()];
+            assert!(shown.is_none_or(|shown| shown == task));
+            assert!(next.is_some() || task > 90);
+            *shown = next.copied();
+            Ok::<_, ()>(())
+        };
+        on_threads(3, || share(0..100, work)).unwrap();
+        assert_eq!(*lock(&shown), [None; 3]);
+    }
+
+    #[test]
     fn every_thread_takes_a_task() {
         let (all_here, indices) = (Barrier::new(3), Mutex::new(Vec::new()));
-        let meet = |_| {
+        let meet = |_, _: Option<&_>| {
             all_here.wait();
             lock(&indices).extend(rayon::current_thread_index());
             Ok::<_, ()>(())

@@ -9,7 +9,9 @@ use super::gpu::{self, Adapter, Choice, Gpu};
 use super::hit::Part;
 use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
+use super::ray::Survey;
 use super::stats::{Rung, Stats};
+use super::upcoming::Upcoming;
 use super::{AllHits, Hit, HitKind, Query, Ray, RayGrid, View};
 use crate::algebra::Watch;
 use crate::{Error, Surface};
@@ -193,8 +195,8 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
         let surfaces = surfaces.as_ref();
-        self.one_each(surfaces, rays, Hit::MISS, |rays, hits| {
-            self.climb(surfaces, (rays, hits), Query::First, true)?;
+        self.one_each(surfaces, rays, Hit::MISS, |rays, hits, upcoming| {
+            self.climb(surfaces, (rays, hits), Query::First, Some(upcoming))?;
             Ok(())
         })
     }
@@ -206,9 +208,9 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
         let surfaces = surfaces.as_ref();
-        self.one_each(surfaces, rays, HitKind::Miss, |rays, kinds| {
+        self.one_each(surfaces, rays, HitKind::Miss, |rays, kinds, upcoming| {
             let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(surfaces, (rays, &mut hits), Query::Any, true)?;
+            self.climb(surfaces, (rays, &mut hits), Query::Any, Some(upcoming))?;
             for (kind, hit) in kinds.iter_mut().zip(hits) {
                 *kind = hit.kind;
             }
@@ -225,9 +227,9 @@ impl Engine {
         let surfaces = surfaces.as_ref();
         let size = self.batch_size(surfaces, rays);
         let mut parts = vec![Part::default(); rays.len().div_ceil(size)];
-        let done = crew::share(rays.chunks(size).zip(&mut parts), |(rays, part)| {
-            check(rays)?;
-            let answers = self.climb(surfaces, (rays, &mut []), Query::All, true)?;
+        let done = crew::share(rays.chunks(size).zip(&mut parts), |(rays, part), next| {
+            let upcoming = Upcoming::of::<_, Hit>(next.map_or(&[], |next| next.0), &[]);
+            let answers = self.climb(surfaces, (rays, &mut []), Query::All, Some(upcoming))?;
             *part = Part::new(rays.len(), &answers.all);
             Ok(())
         });
@@ -259,8 +261,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
-        check(&[ray])?;
-        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All, false)?;
+        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All, None)?;
         Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
     }
 
@@ -269,9 +270,8 @@ impl Engine {
     }
 
     fn alone(&self, surfaces: &[Surface], ray: Ray, query: Query) -> Result<Hit, Error> {
-        check(&[ray])?;
         Ok(self
-            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, false)?
+            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, None)?
             .first[0])
     }
 
@@ -280,14 +280,10 @@ impl Engine {
         surfaces: &[Surface],
         rays: &[Ray],
         miss: T,
-        answer: impl Fn(&[Ray], &mut [T]) -> Result<(), Error> + Sync,
+        answer: impl Fn(&[Ray], &mut [T], Upcoming) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let size = self.batch_size(surfaces, rays);
-        // Each task checks its own rays, which it is about to read in any case.
-        let reports = crew::fill(rays, size, miss, |rays, reports| {
-            check(rays)?;
-            answer(rays, reports)
-        });
+        let reports = crew::fill(rays, size, miss, answer);
         reports.map_err(|error| first_defect(rays, error))
     }
 
@@ -302,13 +298,22 @@ impl Engine {
         self.machine.batch_size(surfaces, CPU_BATCH).min(share)
     }
 
+    /// `upcoming` is `None` for a single ray, which makes no trip to the GPU.
     fn climb<'h>(
         &self,
         surfaces: &[Surface],
         (rays, first): (&[Ray], &'h mut [Hit]),
         query: Query,
-        may_use_gpu: bool,
+        upcoming: Option<Upcoming>,
     ) -> Result<Answers<'h>, Error> {
+        // Each task checks its own rays, which it is about to read in any case.
+        let Survey {
+            are_sound,
+            any_leaves,
+        } = Survey::of(rays);
+        if !are_sound {
+            check(rays)?;
+        }
         // Latched, so that a ladder which stopped early is never taken for one that finished.
         let said_yes = AtomicBool::new(false);
         let is_cancelled = || {
@@ -326,7 +331,9 @@ impl Engine {
                 self.tolerance
             },
             lowest: self.machine.lowest,
-            may_use_gpu,
+            may_use_gpu: upcoming.is_some(),
+            upcoming: upcoming.unwrap_or(Upcoming::nothing()),
+            any_leaves,
             watch,
         };
         let answers = ladder.climb(rays, first);

@@ -1,7 +1,8 @@
-//! Rays turned into columns, a few at a time.
+//! Rays turned into lanes.
 
 use super::Ray;
-use crate::float::{Lanes, Xyz};
+use super::upcoming::Upcoming;
+use crate::float::{Lanes, WIDEST, Xyz};
 
 /// A ray in each lane.
 #[derive(Clone, Copy)]
@@ -13,44 +14,52 @@ pub(super) struct Packet<V> {
     pub range: [V; 2],
 }
 
-#[repr(align(64))]
-pub(super) struct Intake([[f64; Self::ROWS]; 9]);
+/// A batch of rays. For each that is taken in, one of the next batch is fetched.
+pub(super) struct Intake<'a> {
+    rays: &'a [Ray],
+    upcoming: Upcoming,
+}
 
-impl Intake {
-    pub(super) const ROWS: usize = 64;
-
-    pub(super) fn new() -> Self {
-        Self([[0.0; _]; _])
+impl<'a> Intake<'a> {
+    pub(super) fn new(rays: &'a [Ray], upcoming: Upcoming) -> Self {
+        Self { rays, upcoming }
     }
 
-    /// Takes the rays with these indices, at most [`Self::ROWS`].
-    ///
-    /// Never inlined: vector code would gather the rays' fields, which is slower.
-    #[inline(never)]
-    pub(super) fn fill(&mut self, rays: &[Ray], indices: &[u32]) {
-        for (row, &index) in (0..Self::ROWS).zip(indices) {
-            let ray = &rays[index as usize];
-            let ([ox, oy, oz], [dx, dy, dz]) = (ray.origin, ray.direction);
-            let fields = [index.into(), ox, oy, oz, dx, dy, dz, ray.tmin, ray.tmax];
-            for (column, field) in self.0.iter_mut().zip(fields) {
-                column[row] = field;
-            }
-        }
-    }
-
-    /// Those from this row on.
+    /// The rays with these indices, which are from one to a vector's worth, and their lanes.
     #[inline(always)]
-    pub(super) fn packet<V: Lanes<Scalar = f64>>(&self, zero: V, row: usize) -> Packet<V> {
-        let mut fields = [zero; 9];
-        for (field, column) in fields.iter_mut().zip(&self.0) {
-            *field = zero.read(&column[row..]);
+    pub(super) fn packet<V: Lanes>(&mut self, zero: V, indices: &[u32]) -> (Packet<V>, V::Mask) {
+        self.upcoming.fetch(V::LEN * size_of::<Ray>());
+        let mut padded = [indices[0]; WIDEST];
+        // A copy of a known length needs no call.
+        if indices.len() == V::LEN {
+            padded[..V::LEN].copy_from_slice(indices);
+        } else {
+            padded[..indices.len()].copy_from_slice(indices);
         }
-        let [ray, ox, oy, oz, dx, dy, dz, tmin, tmax] = fields;
-        Packet {
-            ray,
-            origin: Xyz::of([ox, oy, oz]),
-            direction: Xyz::of([dx, dy, dz]),
-            range: [tmin, tmax],
+        let mut rays = [&self.rays[0]; WIDEST];
+        for (ray, &index) in rays.iter_mut().zip(&padded[..V::LEN]) {
+            *ray = &self.rays[index as usize];
         }
+        macro_rules! gather {
+            ($($field:tt)*) => {
+                zero.gather(#[inline(always)] |lane| rays[lane].$($field)*)
+            };
+        }
+        let origin = [gather!(origin[0]), gather!(origin[1]), gather!(origin[2])];
+        let direction = [
+            gather!(direction[0]),
+            gather!(direction[1]),
+            gather!(direction[2]),
+        ];
+        let packet = Packet {
+            ray: zero.gather(
+                #[inline(always)]
+                |lane| padded[lane].into(),
+            ),
+            origin: Xyz::of(origin),
+            direction: Xyz::of(direction),
+            range: [gather!(tmin), gather!(tmax)],
+        };
+        (packet, zero.first_lanes(indices.len()))
     }
 }

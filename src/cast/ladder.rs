@@ -7,11 +7,13 @@ use std::sync::Arc;
 use super::cpu::{self, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
 use super::gpu::Gpu;
+use super::intake::Intake;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::party::Party;
 use super::round::Round;
 use super::span::{self, COARSE_GRAIN, FINE_GRAIN};
 use super::stats::Rung;
+use super::upcoming::Upcoming;
 use super::{Hit, Query, Ray};
 use crate::algebra::Watch;
 use crate::float::Pair;
@@ -28,6 +30,9 @@ pub(super) struct Ladder<'a> {
     pub lowest: Rung,
     /// A trip to the GPU takes longer than a few rays do.
     pub may_use_gpu: bool,
+    /// Whether any of the rays is [leaving](Ray::leaving).
+    pub any_leaves: bool,
+    pub upcoming: Upcoming,
     /// Once it says stop, the answers are worthless.
     pub watch: Watch<'a>,
 }
@@ -40,14 +45,27 @@ pub(super) struct Answers<'a> {
     pub all: Vec<(usize, Hit)>,
     /// For each ray, the highest rung that it reached.
     pub rungs: Vec<Rung>,
+    /// How many of `first` are not misses.
+    firsts: usize,
 }
 
-impl Answers<'_> {
+impl<'a> Answers<'a> {
+    /// For this many rays. `first` starts as misses.
+    pub(super) fn new(rays: usize, first: &'a mut [Hit]) -> Self {
+        Self {
+            first,
+            all: Vec::new(),
+            rungs: vec![Rung::Culled; rays],
+            firsts: 0,
+        }
+    }
+
     /// Keeps a hit that is surely the ray's nearest yet. A near-tie is left to exact arithmetic.
     #[inline(always)]
     pub(super) fn offer(&mut self, ray: usize, hit: Hit) {
         let first = &mut self.first[ray];
         if hit.t_hi < first.t_lo {
+            self.firsts += usize::from(first.is_miss());
             *first = hit;
         } else if hit.t_lo <= first.t_hi {
             self.rungs[ray] = Rung::Exact;
@@ -55,19 +73,14 @@ impl Answers<'_> {
     }
 
     pub(super) fn rays_that_hit(&self) -> usize {
-        let firsts = self.first.iter().filter(|hit| !hit.is_miss());
-        firsts.count() + self.all.chunk_by(|a, b| a.0 == b.0).count()
+        self.firsts + self.all.chunk_by(|a, b| a.0 == b.0).count()
     }
 }
 
 impl Ladder<'_> {
     /// The rays have no [`Ray::defect`], and `first` starts as misses.
     pub(super) fn climb<'h>(&self, rays: &[Ray], first: &'h mut [Hit]) -> Answers<'h> {
-        let mut answers = Answers {
-            first,
-            all: Vec::new(),
-            rungs: vec![Rung::Culled; rays.len()],
-        };
+        let mut answers = Answers::new(rays.len(), first);
         let placements: Option<Vec<_>> = match self.lowest {
             Rung::Exact => None,
             _ => self.surfaces.iter().map(Surface::placement).collect(),
@@ -97,10 +110,10 @@ impl Ladder<'_> {
         rays: &[Ray],
         rungs: &mut [Rung],
     ) -> Vec<(usize, usize, f64)> {
-        let indices = Vec::from_iter((0..rays.len()).filter(|&index| rays[index].leaving));
-        if indices.is_empty() || placements.is_empty() {
+        if !self.any_leaves || placements.is_empty() {
             return Vec::new();
         }
+        let indices = Vec::from_iter((0..rays.len()).filter(|&index| rays[index].leaving));
         let leaving: Vec<Ray> = indices.iter().map(|&index| rays[index]).collect();
         let survey = |placement: &&Arc<Placement>| -> Vec<Surroundings> {
             in_lanes!(self.machine.level, zero: f64s => cpu::survey(zero, placement, &leaving))
@@ -140,14 +153,20 @@ impl Ladder<'_> {
         if surface > 0 || Rung::Exact.is_among(&answers.rungs) {
             open.retain(is_open);
         }
+        // A GPU's batches are too large for a cache.
+        let upcoming = match self.gpu() {
+            Some(_) => Upcoming::nothing(),
+            None => self.upcoming.clone(),
+        };
+        let mut intake = Intake::new(rays, upcoming);
         if let Some(express) = self.express(surface, placement) {
             open = in_lanes!(self.machine.level, double: f64s, single: f32s => {
-                express.run((Pair::of(double), single), (rays, &open), answers)
+                express.run((Pair::of(double), single), (&mut intake, &open), answers)
             });
         }
         self.machine.with_scratch(|scratch| {
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
-                span::set_out(Pair::of(zero), placement, (rays, &open), scratch.first_party())
+                span::set_out(Pair::of(zero), placement, (&mut intake, &open), scratch.first_party())
             });
             for ray in too_large {
                 answers.rungs[ray] = Rung::Exact;
@@ -193,7 +212,12 @@ impl Ladder<'_> {
 
     /// Orders the hits, and answers afresh each ray that floating point left in doubt.
     fn finish_exactly(&self, rays: &[Ray], answers: &mut Answers) {
-        let Answers { first, all, rungs } = answers;
+        let Answers {
+            first,
+            all,
+            rungs,
+            firsts,
+        } = answers;
         all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.t_lo.total_cmp(&b.1.t_lo)));
         for pair in all.windows(2) {
             if pair[0].0 == pair[1].0 && pair[0].1.t_hi >= pair[1].1.t_lo {
@@ -216,7 +240,11 @@ impl Ladder<'_> {
             exact::cast(&shapes, &rays[index], self.query, &mut hits);
             match self.query {
                 Query::All => all.extend(hits.drain(..).map(|hit| (index, hit))),
-                _ => first[index] = hits.pop().unwrap_or(Hit::MISS),
+                _ => {
+                    *firsts -= usize::from(!first[index].is_miss());
+                    first[index] = hits.pop().unwrap_or(Hit::MISS);
+                    *firsts += usize::from(!first[index].is_miss());
+                }
             }
         }
         all.sort_by_key(|&(ray, _)| ray);

@@ -23,6 +23,7 @@ mod stats;
 mod tests;
 #[cfg(test)]
 mod trial;
+mod upcoming;
 mod view;
 
 pub use engine::{Backend, Engine};

@@ -58,11 +58,7 @@ impl Ray {
     /// Why the engine would refuse this ray, if it would.
     #[inline]
     pub fn defect(&self) -> Option<&'static str> {
-        // One test passes nearly every ray. A sum is finite only if its terms are.
-        let ([ox, oy, oz], [dx, dy, dz]) = (self.origin, self.direction);
-        let speed = (dx + dy + dz).abs();
-        if (speed > 0.0) & ((ox + oy + oz).abs() + speed < f64::INFINITY) & (self.tmin < self.tmax)
-        {
+        if Survey::of(std::slice::from_ref(self)).are_sound {
             None
         } else if !self.origin.iter().all(|x| x.is_finite()) {
             Some("the origin is not finite")
@@ -79,5 +75,62 @@ impl Ray {
         } else {
             None
         }
+    }
+}
+
+/// What one quick pass tells of some rays.
+pub(super) struct Survey {
+    /// If so, none has a [defect](Ray::defect). If not, one may have.
+    pub are_sound: bool,
+    pub any_leaves: bool,
+}
+
+impl Survey {
+    #[inline]
+    pub(super) fn of(rays: &[Ray]) -> Self {
+        let (mut sums, mut are_sound, mut any_leaves) = ([0.0; 6], true, false);
+        for ray in rays {
+            let ([ox, oy, oz], [dx, dy, dz]) = (ray.origin, ray.direction);
+            for (sum, term) in sums.iter_mut().zip([ox, oy, oz, dx, dy, dz]) {
+                *sum += term;
+            }
+            let moves = (dx.to_bits() | dy.to_bits() | dz.to_bits()) << 1 != 0;
+            are_sound &= moves & (ray.tmin < ray.tmax);
+            any_leaves |= ray.leaving;
+        }
+        // A sum is finite only if its terms are.
+        are_sound &= sums.iter().all(|sum: &f64| sum.is_finite());
+        Self {
+            are_sound,
+            any_leaves,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_survey_overlooks_no_defect() {
+        let sound = Ray::new([1.0, 2.0, 3.0], [0.0, -0.0, 5e-324]);
+        let beside = |ray| Survey::of(&[sound, ray, sound]);
+        let mut defective = vec![
+            sound.within(1.0, 0.0),
+            Ray::new([0.0; 3], [-0.0, 0.0, -0.0]),
+        ];
+        for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+            defective.push(sound.within(bad, bad));
+            for axis in 0..3 {
+                let mut rays = [sound; 2];
+                (rays[0].origin[axis], rays[1].direction[axis]) = (bad, bad);
+                defective.extend(rays);
+            }
+        }
+        for ray in defective {
+            assert!(ray.defect().is_some() && !beside(ray).are_sound, "{ray:?}");
+        }
+        assert!(beside(sound).are_sound && !beside(sound).any_leaves);
+        assert!(beside(sound.leaving()).any_leaves);
     }
 }

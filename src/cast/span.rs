@@ -5,11 +5,10 @@
 //! Otherwise the ray has up to three legs: the middle, and on each side a tail to infinity, which
 //! is searched in the reciprocal of the parameter.
 
-use super::Ray;
 use super::cpu::{Line, chord};
 use super::intake::{Intake, Packet};
 use super::party::{Party, Span, Walk};
-use crate::float::{Arithmetic, Lanes, Mask, Ring, Xyz, packets, power_of_two};
+use crate::float::{Arithmetic, Lanes, Mask, Ring, Xyz, power_of_two};
 use crate::roots::Bracket;
 use crate::surface::{Extent, Form, LENGTH_BITS, Placement};
 
@@ -136,54 +135,36 @@ pub(super) fn line_at<V: Lanes<Scalar = f64>>(
     }
 }
 
-/// Adds to `party` the first spans of the `open` ones among `rays`, if they can meet the surface.
+/// Adds to `party` the first spans of the `open` ones among the rays, if they can meet the surface.
 /// Returns the indices of those that would overflow.
 #[inline(always)]
 pub(super) fn set_out<V: Lanes<Scalar = f64>>(
     zero: V,
     placement: &Placement,
-    (rays, open): (&[Ray], &[u32]),
+    (intake, open): (&mut Intake, &[u32]),
     party: &mut Party,
 ) -> Vec<usize> {
     let mut too_large = Vec::new();
     if matches!(placement.extent, Extent::Nowhere) {
         return too_large;
     }
-    let mut intake = Intake::new();
-    for indices in open.chunks(Intake::ROWS) {
-        intake.fill(rays, indices);
-        for rows in packets(indices.len(), V::LEN) {
-            let packet = intake.packet(zero, rows.start);
-            let (mut walk, misses) = begin(placement, packet, Middle::NearTheOrigin);
-            let live = zero.first_lanes(rows.len());
-            let moderate = is_moderate(packet.origin, packet.direction);
-            let wanted = live & moderate & !misses & walk.range[0].le(walk.range[1]);
-            let goes = walk.advance(&placement.form, wanted);
-            party.push(goes, &walk);
-            for lane in (live & !goes & !(moderate & misses)).lanes() {
-                too_large.push(packet.ray.lane(lane) as usize);
-            }
+    for indices in open.chunks(V::LEN) {
+        let (packet, live) = intake.packet(zero, indices);
+        let (mut walk, misses) = begin(placement, packet);
+        let moderate = is_moderate(packet.origin, packet.direction);
+        let wanted = live & moderate & !misses & walk.range[0].le(walk.range[1]);
+        let goes = walk.advance(&placement.form, wanted);
+        party.push(goes, &walk);
+        for lane in (live & !goes & !(moderate & misses)).lanes() {
+            too_large.push(packet.ray.lane(lane) as usize);
         }
     }
     too_large
 }
 
-/// Where `s` is zero on a ray's chord.
-#[derive(Clone, Copy)]
-pub(super) enum Middle {
-    /// Where the terms of an expansion are smallest.
-    NearTheOrigin,
-    /// Or nearly. Then `-1` is hardly before `tmin`, where a root often lies just behind.
-    OfTheChord,
-}
-
 /// A walk that is yet to take its first leg, and the lanes whose rays surely miss.
 #[inline(always)]
-pub(super) fn begin<V: Lanes<Scalar = f64>>(
-    placement: &Placement,
-    packet: Packet<V>,
-    middle: Middle,
-) -> (Walk<V>, V::Mask) {
+fn begin<V: Lanes<Scalar = f64>>(placement: &Placement, packet: Packet<V>) -> (Walk<V>, V::Mask) {
     let Packet {
         ray,
         origin,
@@ -204,18 +185,11 @@ pub(super) fn begin<V: Lanes<Scalar = f64>>(
         start = start.max(t_mid + enter - error);
         end = end.min(t_mid + leave + error);
         misses = misses | enter.gt(leave) | start.gt(end);
-        let least = pace * power_of_two(-10);
-        t_mid = match middle {
-            Middle::NearTheOrigin => t_mid.clamp(start, end),
-            // A flat surface halves every chord of its box, and that place is a seam of the sieve.
-            Middle::OfTheChord => start + (end - start).max(least) * 0.5003,
-        };
+        // Near the origin, the terms of an expansion are smallest.
+        t_mid = t_mid.clamp(start, end);
         line = line_at(placement, origin, direction, t_mid);
         let half = (t_mid - start).max(end - t_mid);
-        match middle {
-            Middle::NearTheOrigin => half.max(least) * (1.0 + FINE_GRAIN),
-            Middle::OfTheChord => half * (1.0 + QUOTIENT_ERROR),
-        }
+        half.max(pace * power_of_two(-10)) * (1.0 + FINE_GRAIN)
     } else {
         // The odd factor keeps the seams between legs off the round numbers where roots gather.
         line.point.largest().max(zero + 1.0) * pace * 0.9717

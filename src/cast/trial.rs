@@ -6,8 +6,10 @@ use glam::DVec3;
 use super::beam::Beam;
 use super::cpu::in_lanes;
 use super::exact::{self, Shape};
+use super::intake::Intake;
 use super::party::Party;
 use super::span;
+use super::upcoming::Upcoming;
 use super::{Hit, Query, Ray, RayGrid};
 use crate::float::Lanes;
 use crate::roots::Bracket;
@@ -123,8 +125,10 @@ impl Trial {
 
     pub(super) fn party(&self, rays: &[Ray]) -> Party {
         let mut party = Party::default();
+        let mut intake = Intake::new(rays, Upcoming::nothing());
+        let open = Vec::from_iter(0..rays.len() as u32);
         let too_large = in_lanes!(Level::new(), zero: f64s => {
-            span::set_out(zero, self.placement(), (rays, &Vec::from_iter(0..rays.len() as u32)), &mut party)
+            span::set_out(zero, self.placement(), (&mut intake, &open), &mut party)
         });
         assert_eq!(too_large, [0_usize; 0]);
         party

@@ -88,6 +88,16 @@ impl<V: Lanes> Xyz<V> {
         }
     }
 
+    /// In as many lanes of another type.
+    #[inline(always)]
+    pub(crate) fn rounded_to<W: Lanes>(self, lanes: W) -> Xyz<W> {
+        Xyz {
+            x: lanes.convert(self.x),
+            y: lanes.convert(self.y),
+            z: lanes.convert(self.z),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn lane(&self, lane: usize) -> [f64; 3] {
         [self.x.lane(lane), self.y.lane(lane), self.z.lane(lane)]

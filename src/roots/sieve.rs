@@ -118,9 +118,14 @@ fn clear_pieces<V: Lanes, const L: usize>(
     for k in 0..L {
         local[k] = local[k] * side;
         slopes[k] = local[k] * (k as f64 * width / 3.0);
-        let harm = [local[k].min(zero), local[k]][k % 2].abs();
-        let factor: usize = (0..4).map(|less| k.saturating_sub(less)).product();
-        sags[k] = harm * (factor as f64 * sag);
+    }
+    for k in 4..L {
+        let harm = if k % 2 == 0 {
+            local[k].min(zero)
+        } else {
+            local[k]
+        };
+        sags[k] = harm.abs() * ((k * (k - 1) * (k - 2) * (k - 3)) as f64 * sag);
     }
 
     // Pieces are counted from the middle, and taken outward on both sides at once.

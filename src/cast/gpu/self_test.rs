@@ -8,8 +8,10 @@ use fearless_simd::Level;
 use super::Gpu;
 use crate::cast::cpu::in_lanes;
 use crate::cast::exact::{self, Shape};
+use crate::cast::intake::Intake;
 use crate::cast::party::Party;
 use crate::cast::span::{self, FINE_GRAIN};
+use crate::cast::upcoming::Upcoming;
 use crate::cast::{Query, Ray};
 use crate::{Bounds, Surface};
 
@@ -38,9 +40,10 @@ fn check(gpu: &Gpu, sabotaged: bool) -> Result<(), &'static str> {
         .map(|dy| Ray::new([-5.0, 6_f64.sqrt() + dy, 1.0], [1.0, 0.0, 0.0]))
         .collect();
 
+    let mut intake = Intake::new(&rays, Upcoming::nothing());
     let mut party = Party::default();
     in_lanes!(Level::new(), zero: f64s => {
-        span::set_out(zero, placement, (&rays, &Vec::from_iter(0..rays.len() as u32)), &mut party)
+        span::set_out(zero, placement, (&mut intake, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
     let walks = party.columns();
     let brackets = gpu

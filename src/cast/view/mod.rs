@@ -21,6 +21,7 @@ use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::sheet::{Pixels, Sheet, TILE};
 use super::stats::Rung;
+use super::upcoming::Upcoming;
 use super::{Hit, Query, Ray, RayGrid};
 use crate::algebra::Watch;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, packets};
@@ -261,6 +262,8 @@ impl<'a> View<'a> {
             tolerance: self.fine_tolerance(),
             lowest: self.machine.lowest.max(Rung::Double),
             may_use_gpu: false,
+            any_leaves: false,
+            upcoming: Upcoming::nothing(),
             watch: Watch::NEVER,
         };
         let mut hits = vec![Hit::MISS; rays.len()];

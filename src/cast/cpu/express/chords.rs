@@ -3,7 +3,7 @@
 //! If the sieve does not settle a window, the chord comes round again with the part that the sieve
 //! points to. If that is then clear, it comes round with all that follows.
 
-use super::horner::Horner;
+use super::horner::{Horner, Window};
 use super::nodes::Nodes;
 use super::roots::{Root, Roots};
 use super::sift::sift;
@@ -11,21 +11,18 @@ use super::stack::{Column, stack};
 use super::{Express, Report};
 use crate::cast::cpu::search::padded;
 use crate::cast::intake::Packet;
-use crate::cast::span::{Middle, begin, is_moderate};
-use crate::float::{Lanes, Mask, Xyz, power_of_two};
+use crate::float::{Lanes, Mask, Xyz};
 use crate::roots::Glance;
 
 /// The most windows on one chord. Each takes five more bits to place, and its nodes another seven,
 /// so that `f64` holds them all exactly.
 const WINDOWS: f64 = 8.0;
 
-/// The points `middle + s * heading` for `s` in `[-1, 1]`, where `t = t_mid + s * t_half`.
+/// A [course](super::course::Course), and how far it has been searched.
 #[derive(Clone, Copy)]
 struct Chord<V> {
     middle: Xyz<V>,
     heading: Xyz<V>,
-    /// A bound on the error of each coordinate of such a point, as it is computed.
-    slack: V,
     t_mid: V,
     t_half: V,
     /// The ray's own range, and its place in its batch.
@@ -39,11 +36,11 @@ struct Chord<V> {
 }
 
 stack! {
-    Chord: x, y, z, dx, dy, dz, slack, t_mid, t_half, tmin, tmax, ray, center, radius, windows => {
+    Chord: x, y, z, dx, dy, dz, t_mid, t_half, tmin, tmax, ray, center, radius, windows => {
         middle: Xyz { x, y, z },
         heading: Xyz { x: dx, y: dy, z: dz },
         range: [tmin, tmax],
-        slack, t_mid, t_half, ray, center, radius, windows,
+        t_mid, t_half, ray, center, radius, windows,
     }
 }
 
@@ -60,7 +57,6 @@ impl<V: Lanes> Chord<V> {
         let (t, [tmin, tmax]) = (s.mul_add(self.t_half, self.t_mid), self.range);
         Root {
             point: self.heading.mul_add(s, self.middle),
-            slack: self.slack,
             heading: self.heading,
             t_half: self.t_half,
             t,
@@ -77,10 +73,9 @@ pub(super) struct Chords<'a, V> {
     waiting: Stack,
     horner: Horner<'a, V>,
     nodes: &'static [f64],
-    points: Vec<[V; 3]>,
     samples: Vec<V>,
-    /// A sample errs by at most the first of these, plus the second times its chord's slack.
-    error: [f64; 2],
+    /// A bound on the error of a sample.
+    error: f64,
 }
 
 impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
@@ -97,12 +92,9 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
             waiting: Stack::new(),
             horner: Horner::new(express.dense),
             nodes: &Nodes::of(degree).places,
-            points: vec![[zero; 3]; degree + 1],
             samples: vec![zero; degree + 1],
-            error: [
-                rounding * at_radius(&form.sizes),
-                1.01 * at_radius(&form.steepness),
-            ],
+            error: rounding * at_radius(&form.sizes)
+                + 1.01 * express.slack * at_radius(&form.steepness),
         }
     }
 
@@ -113,29 +105,27 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
 
     /// Adds the chords of the `live` rays, but for those that surely miss.
     #[inline(always)]
-    pub(super) fn add(&mut self, packet: Packet<V>, live: V::Mask, report: &mut Report) {
-        let (zero, radius) = (self.zero, self.express.radius);
-        let (walk, misses) = begin(self.express.placement, packet, Middle::OfTheChord);
-        let placing = V::ARITHMETIC.gamma(3) * radius + V::ARITHMETIC.underflow;
+    pub(super) fn add<W: Lanes>(
+        &mut self,
+        single: W,
+        packet: Packet<V>,
+        live: V::Mask,
+        report: &mut Report,
+    ) {
+        let (zero, course) = (self.zero, self.express.course(single, &packet));
         let chord = Chord {
-            middle: walk.span.point,
-            heading: walk.span.direction,
-            slack: walk.span.slack + placing,
-            t_mid: walk.t_mid,
-            t_half: walk.t_half,
+            middle: course.middle,
+            heading: course.heading,
+            t_mid: course.t_mid,
+            t_half: course.t_half,
             range: packet.range,
             ray: packet.ray,
             center: zero,
             radius: zero + 1.0,
             windows: zero + 1.0,
         };
-        let reach = chord.middle.abs() + chord.heading.abs();
-        let room = -chord.slack + (radius - power_of_two(-8));
-        let fits = reach.x.le(room) & reach.y.le(room) & reach.z.le(room);
-        let moderate = live & is_moderate(packet.origin, packet.direction);
-        let (culled, added) = (moderate & misses, moderate & !misses & fits);
-        self.waiting.push(added, chord);
-        report.give_up(packet.ray, live & !culled & !added);
+        self.waiting.push(live & course.holds, chord);
+        report.give_up(packet.ray, live & !(course.holds | course.misses));
     }
 
     /// Sifts the last chords, as many as `single` has lanes.
@@ -167,14 +157,13 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     /// Samples the form in the chords' windows, and sifts the result.
     #[inline(always)]
     fn glance<W: Lanes>(&mut self, single: W, chord: &Chord<V>) -> Glance<V> {
-        let middle = self.horner.variables(chord.middle);
-        let heading = self.horner.variables(chord.heading);
-        for (point, &node) in self.points.iter_mut().zip(self.nodes) {
-            let s = chord.at(self.zero.splat(node));
-            *point = heading.mul_add(s, middle).axes();
-        }
-        self.horner.values(&self.points, &mut self.samples);
-        let [constant, slope] = self.error;
-        sift(single, &self.samples, chord.slack * slope + constant)
+        let window = Window {
+            middle: chord.middle.axes(),
+            heading: chord.heading.axes(),
+            center: chord.center,
+            radius: chord.radius,
+        };
+        self.horner.sample(&window, self.nodes, &mut self.samples);
+        sift(single, &self.samples, self.error)
     }
 }

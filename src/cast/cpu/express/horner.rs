@@ -3,45 +3,49 @@
 use crate::float::{Lanes, Xyz};
 use crate::surface::{Dense, Shape};
 
-/// Overwrites values with those of some polynomials, whose coefficients follow each other, at each
-/// of some points in turn.
-type Kernel<V> = fn(&[f64], &[[V; 3]], &mut [V]);
+/// The points `middle + s * heading`, for `s` within `radius` of `center`.
+pub(super) struct Window<V> {
+    pub middle: [V; 3],
+    pub heading: [V; 3],
+    pub center: V,
+    pub radius: V,
+}
+
+/// The code for one shape.
+#[derive(Clone, Copy)]
+struct Kernels<V> {
+    sample: fn(&Dense, &Window<V>, &[f64], &mut [V]),
+    jet: fn(&Dense, &[V; 3]) -> [V; 4],
+}
 
 pub(super) struct Horner<'a, V> {
     dense: &'a Dense,
-    kernel: Kernel<V>,
+    kernels: Kernels<V>,
 }
 
 impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
     pub(super) fn new(dense: &'a Dense) -> Self {
         macro_rules! kernels {
-            ($($shape:literal)*) => { [$(evaluate::<V, $shape>),*] };
+            ($($shape:literal)*) => {
+                [$(Kernels { sample: sample::<V, $shape>, jet: jet::<V, $shape> }),*]
+            };
         }
-        let kernels: [Kernel<V>; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11);
-        let kernel = kernels[dense.shape];
-        Self { dense, kernel }
+        let all: [_; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11);
+        let kernels = all[dense.shape];
+        Self { dense, kernels }
     }
 
-    /// The coordinates in the order of the form's variables.
+    /// Overwrites `values` with those at these places in the window, which runs from -1 to 1.
     #[inline(always)]
-    pub(super) fn variables(&self, point: Xyz<V>) -> Xyz<V> {
-        let (point, [a, b, c]) = (point.axes(), self.dense.axes);
-        Xyz::of([point[a], point[b], point[c]])
-    }
-
-    /// At points that are given by their [variables](Self::variables).
-    #[inline(always)]
-    pub(super) fn values(&self, points: &[[V; 3]], values: &mut [V]) {
-        let jet = &self.dense.jet;
-        (self.kernel)(&jet[..jet.len() / 4], points, values);
+    pub(super) fn sample(&self, window: &Window<V>, places: &[f64], values: &mut [V]) {
+        (self.kernels.sample)(self.dense, window, places, values);
     }
 
     /// The value and the gradient.
     #[inline(always)]
     pub(super) fn jet(&self, point: Xyz<V>) -> (V, Xyz<V>) {
-        let mut sums = [point.x; 4];
-        (self.kernel)(&self.dense.jet, &[self.variables(point).axes()], &mut sums);
-        let ([value, x, y, z], is_even) = (sums, self.dense.is_even);
+        let [value, x, y, z] = (self.kernels.jet)(self.dense, &point.axes());
+        let is_even = self.dense.is_even;
         let gradient = Xyz {
             x: if is_even[0] { x * point.x } else { x },
             y: if is_even[1] { y * point.y } else { y },
@@ -74,26 +78,58 @@ macro_rules! horner {
 }
 
 #[inline(never)]
-fn evaluate<V: Lanes<Scalar = f64>, const SHAPE: usize>(
-    polynomials: &[f64],
-    points: &[[V; 3]],
+fn sample<V: Lanes<Scalar = f64>, const SHAPE: usize>(
+    dense: &Dense,
+    window: &Window<V>,
+    places: &[f64],
     values: &mut [V],
 ) {
-    values[0].vectorize(
+    window.center.vectorize(
         #[inline(always)]
         || {
-            let mut values = values.iter_mut();
-            for &(mut point) in points {
-                for variable in &mut point[..const { Shape::ALL[SHAPE].even }] {
-                    *variable = *variable * *variable;
-                }
-                let polynomials = polynomials.chunks_exact(const { Shape::ALL[SHAPE].len() });
-                for (coefficients, value) in polynomials.zip(&mut values) {
-                    *value = at::<V, SHAPE>(coefficients, point);
-                }
+            let coefficients = &dense.jet[..const { Shape::ALL[SHAPE].len() }];
+            let middle = variables(dense, &window.middle);
+            let heading = variables(dense, &window.heading);
+            for (value, &place) in values.iter_mut().zip(places) {
+                let s = (window.radius).mul_add(window.center.splat(place), window.center);
+                *value =
+                    at::<V, SHAPE>(coefficients, steps::<V, SHAPE>(heading.mul_add(s, middle)));
             }
         },
     );
+}
+
+#[inline(never)]
+fn jet<V: Lanes<Scalar = f64>, const SHAPE: usize>(dense: &Dense, point: &[V; 3]) -> [V; 4] {
+    point[0].vectorize(
+        #[inline(always)]
+        || {
+            let steps = steps::<V, SHAPE>(variables(dense, point));
+            let polynomials = dense.jet.chunks_exact(const { Shape::ALL[SHAPE].len() });
+            let mut sums = [point[0]; 4];
+            for (sum, coefficients) in sums.iter_mut().zip(polynomials) {
+                *sum = at::<V, SHAPE>(coefficients, steps);
+            }
+            sums
+        },
+    )
+}
+
+/// The coordinates in the order of the form's variables.
+#[inline(always)]
+fn variables<V: Lanes>(dense: &Dense, point: &[V; 3]) -> Xyz<V> {
+    let [a, b, c] = dense.axes;
+    Xyz::of([point[a], point[b], point[c]])
+}
+
+/// The factor from one power of each variable to its next.
+#[inline(always)]
+fn steps<V: Lanes, const SHAPE: usize>(variables: Xyz<V>) -> [V; 3] {
+    let mut steps = variables.axes();
+    for step in &mut steps[..const { Shape::ALL[SHAPE].even }] {
+        *step = *step * *step;
+    }
+    steps
 }
 
 #[inline(always)]

@@ -6,6 +6,7 @@
 //! needs more comes round again, or is left to the ladder. See `docs/error-bound.md`.
 
 mod chords;
+mod course;
 mod horner;
 mod nodes;
 mod report;
@@ -18,20 +19,22 @@ mod tests;
 use self::chords::Chords;
 use self::report::Report;
 use self::roots::Roots;
-use crate::cast::Ray;
 use crate::cast::intake::Intake;
 use crate::cast::ladder::Answers;
-use crate::float::{Lanes, packets, power_of_two};
-use crate::surface::{Dense, Extent, Placement};
+use crate::float::{Arithmetic, Lanes, power_of_two};
+use crate::surface::{Dense, Extent, Placement, Region};
 
 /// One surface that suits the express way, and what is wanted of its hits.
 pub(in crate::cast) struct Express<'a> {
     surface: usize,
     placement: &'a Placement,
+    region: &'a Region,
     dense: &'a Dense,
     tolerance: f64,
     /// A cube about the origin of this radius holds every chord, with room to spare.
     radius: f64,
+    /// A bound on the error of each coordinate of a chord's point, as it is computed.
+    slack: f64,
 }
 
 impl<'a> Express<'a> {
@@ -46,34 +49,36 @@ impl<'a> Express<'a> {
         };
         let [low, high] = region.corners;
         let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
-        let suits = radius <= 2.0 && tolerance > 0.0;
+        let off_centre = placement.center.abs().max_element() * placement.scale;
+        let slack = Arithmetic::DOUBLE.gamma(2) * off_centre + Arithmetic::DOUBLE.gamma(5) * radius;
+        let suits = radius <= 2.0 && slack < power_of_two(-10) && tolerance > 0.0;
         Some(Self {
             dense: suits.then(|| placement.form.dense())??,
             surface,
             placement,
+            region,
             tolerance,
             radius,
+            slack,
         })
     }
 
-    /// Answers what it can of the `open` ones among `rays`, and returns the others. `single` is a
+    /// Answers what it can of the `open` ones among the rays, and returns the others. `single` is a
     /// zero of `f32` with as many lanes.
     #[inline(always)]
     pub(in crate::cast) fn run<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         (zero, single): (V, W),
-        (rays, open): (&[Ray], &[u32]),
+        (intake, open): (&mut Intake, &[u32]),
         answers: &mut Answers,
     ) -> Vec<u32> {
-        let mut intake = Intake::new();
         let (mut chords, mut roots) = (Chords::new(zero, self), Roots::new(zero, self));
         let mut report = Report::new(self.surface, answers);
-        let mut parts = open.chunks(Intake::ROWS);
+        let mut parts = open.chunks(stack::ROWS);
         while let Some(indices) = parts.next() {
-            intake.fill(rays, indices);
-            for rows in packets(indices.len(), V::LEN) {
-                let live = zero.first_lanes(rows.len());
-                chords.add(intake.packet(zero, rows.start), live, &mut report);
+            for indices in indices.chunks(V::LEN) {
+                let (packet, live) = intake.packet(zero, indices);
+                chords.add(single, packet, live, &mut report);
             }
             // Only whole vectors are worked off, until no more rays are to come.
             let least = if parts.len() > 0 { V::LEN } else { 1 };

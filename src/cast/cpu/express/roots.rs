@@ -11,8 +11,6 @@ use crate::float::{Lanes, Mask, Xyz};
 #[derive(Clone, Copy)]
 pub(super) struct Root<V> {
     pub point: Xyz<V>,
-    /// A bound on the error of each coordinate.
-    pub slack: V,
     /// The ray's step in `t_half`, rounded once.
     pub heading: Xyz<V>,
     pub t_half: V,
@@ -24,10 +22,10 @@ pub(super) struct Root<V> {
 }
 
 stack! {
-    Root: x, y, z, slack, dx, dy, dz, t_half, t, room, ray => {
+    Root: x, y, z, dx, dy, dz, t_half, t, room, ray => {
         point: Xyz { x, y, z },
         heading: Xyz { x: dx, y: dy, z: dz },
-        slack, t_half, t, room, ray,
+        t_half, t, room, ray,
     }
 }
 
@@ -70,7 +68,7 @@ impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
             ..
         } = *self.express;
         let (root, live) = self.waiting.pop(self.zero);
-        let (at, slack, t) = (root.point, root.slack, root.t);
+        let (at, slack, t) = (root.point, self.zero + self.express.slack, root.t);
         let (sums, unit) = (self.horner.jet(at), V::ARITHMETIC.gamma(dense.roundings()));
         let jet = Jet::new(&placement.form, &Point { at, slack }, sums, unit, None);
         let rounding = jet.steepness * unit + SHORTEST_GRADIENT;

@@ -17,7 +17,7 @@ const NEWTON_STEPS: usize = 6;
 pub(super) fn sift<V: Lanes<Scalar = f64>, W: Lanes>(
     single: W,
     samples: &[V],
-    error: V,
+    error: f64,
 ) -> Glance<V> {
     let unrolled = match samples.len() {
         3 => unrolled::<V, W, 3>,
@@ -33,15 +33,15 @@ pub(super) fn sift<V: Lanes<Scalar = f64>, W: Lanes>(
 fn unrolled<V: Lanes<Scalar = f64>, W: Lanes, const L: usize>(
     single: W,
     samples: &[V],
-    error: V,
+    error: f64,
 ) -> Glance<V> {
     single.vectorize(
         #[inline(always)]
         || {
-            let (zero, nodes) = (error.constant(0.0), Nodes::of(L - 1));
+            let (zero, nodes) = (samples[0].constant(0.0), Nodes::of(L - 1));
             let precise: [V; L] = nodes.interpolate(samples.try_into().expect("a padded degree"));
             let rounding = single + W::ARITHMETIC.gamma(search::roundings(L - 1));
-            let error = single.convert(error) + W::ARITHMETIC.underflow * power_of_two(L as i32);
+            let error = single.constant(error + W::ARITHMETIC.underflow * power_of_two(L as i32));
             let [mut coefficients, mut noise] = [[single; L]; 2];
             for k in 0..L {
                 coefficients[k] = single.convert(precise[k]);

@@ -1,10 +1,11 @@
 //! Rows that wait to fill a vector.
 
-use crate::cast::intake::Intake;
 use crate::float::WIDEST;
 
+/// The rays that are taken in at a time.
+pub(super) const ROWS: usize = 64;
 /// The most rows that may wait before a push.
-pub(super) const DEPTH: usize = Intake::ROWS + 2 * WIDEST;
+pub(super) const DEPTH: usize = ROWS + 2 * WIDEST;
 
 /// The odd number of cache lines keeps a stack's columns from evicting each other.
 #[derive(Clone, Copy)]

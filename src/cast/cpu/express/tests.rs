@@ -5,12 +5,13 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Express;
-use super::horner::Horner;
+use super::horner::{Horner, Window};
 use crate::cast::cpu::in_lanes;
 use crate::cast::cpu::polish::NORMAL_ERROR;
+use crate::cast::intake::Intake;
 use crate::cast::ladder::Answers;
-use crate::cast::stats::Rung;
 use crate::cast::trial::Trial;
+use crate::cast::upcoming::Upcoming;
 use crate::cast::{Hit, Ray};
 use crate::float::{Lanes, Pair, Xyz};
 use crate::surface::{Dense, Shape};
@@ -20,14 +21,12 @@ const TOLERANCE: f64 = 1e-7;
 /// The hit or miss of each ray that it answers; `None` if it does not take the surface.
 fn answers(trial: &Trial, rays: &[Ray]) -> Option<Vec<Option<Hit>>> {
     let express = Express::new(0, trial.placement(), TOLERANCE)?;
-    let mut answers = Answers {
-        first: &mut vec![Hit::MISS; rays.len()],
-        all: Vec::new(),
-        rungs: vec![Rung::Culled; rays.len()],
-    };
+    let mut first = vec![Hit::MISS; rays.len()];
+    let mut answers = Answers::new(rays.len(), &mut first);
+    let mut intake = Intake::new(rays, Upcoming::nothing());
     let open = Vec::from_iter(0..rays.len() as u32);
     let rest = in_lanes!(Level::new(), double: f64s, single: f32s => {
-        express.run((Pair::of(double), single), (rays, &open), &mut answers)
+        express.run((Pair::of(double), single), (&mut intake, &open), &mut answers)
     });
     let answer = |ray: u32| (!rest.contains(&ray)).then_some(answers.first[ray as usize]);
     Some(open.into_iter().map(answer).collect())
@@ -94,6 +93,39 @@ fn a_range_that_ends_beside_the_root_is_kept_to() {
     assert!(judge(&trial, &rays).unwrap() > rays.len() / 4);
 }
 
+/// The roots are nearer to the rim than `f32` can tell.
+#[test]
+fn a_chord_leaves_out_no_root_at_the_rim_of_the_bounds() {
+    let (trial, mut random) = (Trial::new("disc", "z", 1.0), fastrand::Rng::with_seed(4));
+    let ray = |_| {
+        let (sine, cosine) = (7.0 * random.f64()).sin_cos();
+        let target = DVec3::new(cosine, sine, 0.0) * (1.0 + (random.f64() - 0.5) * 1e-8);
+        let heading = DVec3::from([0; 3].map(|_| random.f64() - 0.5));
+        Ray::new(target - 5.0 * heading, heading)
+    };
+    let rays = Vec::from_iter((0..300).map(ray));
+    assert!(judge(&trial, &rays).unwrap() > 100);
+}
+
+#[test]
+fn no_speed_or_distance_makes_it_wrong() {
+    let trial = Trial::suite().swap_remove(0);
+    let (mut scaled, mut distant) = (Vec::new(), Vec::new());
+    for (ray, step) in trial.rays(400).into_iter().zip(-200..) {
+        let direction = DVec3::from(ray.direction);
+        for bits in [step / 4, step * 5] {
+            scaled.push(Ray::new(ray.origin, direction * 2_f64.powi(bits)));
+        }
+        let back = -2_f64.powi((step + 200) / 5);
+        distant.push(Ray::new(ray.at(back), direction));
+        let ([x, y, _], across) = (ray.at(1.0), 2_f64.powi(step * 5));
+        distant.push(Ray::new([x, y, back], [0.0, 0.0, 1.0]));
+        distant.push(Ray::new([across, y, -3.0], [0.0, 0.0, 1.0]));
+    }
+    assert!(judge(&trial, &scaled).unwrap() > 100);
+    assert!(judge(&trial, &distant).unwrap() > 400);
+}
+
 /// Within a millionth of `x = 1`, the terms cancel to less than the rounding of the samples.
 #[test]
 fn the_rounding_of_the_samples_hides_no_root() {
@@ -141,7 +173,9 @@ fn each_shape_gives_its_value_and_gradient_on_any_axes() {
         assert_eq!(dense.shape, index);
         let found = in_lanes!(Level::new(), zero: f64s => {
             let (horner, point, mut value) = (Horner::new(&dense), Xyz::constant(zero, point), [zero]);
-            horner.values(&[horner.variables(point).axes()], &mut value);
+            let (middle, heading) = ([zero; 3], point.axes());
+            let window = Window { middle, heading, center: zero - 1.0, radius: zero + 4.0 };
+            horner.sample(&window, &[0.5], &mut value);
             let jet = horner.jet(point);
             (value[0].lane(0), jet.0.lane(0), jet.1.lane(0))
         });

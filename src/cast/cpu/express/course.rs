@@ -1,0 +1,82 @@
+//! Where a ray runs through a surface's region.
+//!
+//! The ends of a chord need only be on the safe side, so they are found in `f32`.
+
+use super::Express;
+use crate::cast::cpu::{Line, chord};
+use crate::cast::intake::Packet;
+use crate::cast::span::locate;
+use crate::float::{Lanes, Xyz, power_of_two};
+
+/// In the frame, a line's squared speed and squared distance stay under this, and the speed's over
+/// its reciprocal. Then nothing overflows in `f32`.
+const MODERATE: f64 = power_of_two(60);
+
+/// A flat surface halves every chord of its box, and the very middle is a seam of the sieve.
+const ABOUT_HALF: f64 = 0.5003;
+
+/// The points `middle + s * heading` in the frame, for `s` in `[-1, 1]`. The first of them is hardly
+/// before `tmin`, where a root often lies just behind.
+pub(super) struct Course<V: Lanes> {
+    pub middle: Xyz<V>,
+    pub heading: Xyz<V>,
+    /// The ray's parameter is `t_mid + s * t_half`.
+    pub t_mid: V,
+    pub t_half: V,
+    /// The rays that surely miss the region.
+    pub misses: V::Mask,
+    /// Those others whose course holds all of the ray that is in the region, and lies in the cube.
+    pub holds: V::Mask,
+}
+
+impl Express<'_> {
+    /// `single` is a zero of `f32` with as many lanes.
+    #[inline(always)]
+    pub(super) fn course<V: Lanes<Scalar = f64>, W: Lanes>(
+        &self,
+        single: W,
+        packet: &Packet<V>,
+    ) -> Course<V> {
+        let (zero, scale) = (packet.ray.constant(0.0), self.placement.scale);
+        let (direction, [tmin, tmax]) = (packet.direction, packet.range);
+        let offset = Xyz::constant(zero, self.placement.center) - packet.origin;
+        let square = direction.dot(direction);
+        let t_near = offset.dot(direction) / square;
+        let near = self.point_at(packet, t_near);
+        let (square, limit) = (square * (scale * scale), zero + MODERATE);
+        let is_moderate =
+            near.dot(near).lt(limit) & square.lt(limit) & square.gt(zero + 1.0 / MODERATE);
+
+        let point = near.rounded_to(single);
+        let line = Line {
+            point,
+            direction: (direction * zero.splat(scale)).rounded_to(single),
+            slack: (point.largest() + self.radius) * W::ARITHMETIC.gamma(4) + self.slack,
+        };
+        let [enter, leave] = chord(self.region, &line);
+        let error = t_near.abs() * V::ARITHMETIC.gamma(4);
+        let start = tmin.max(t_near - error + zero.convert(enter));
+        let end = tmax.min(t_near + error + zero.convert(leave));
+
+        let t_mid = (end - start).mul_add(zero.splat(ABOUT_HALF), start);
+        let t_half = (t_mid - start).max(end - t_mid) * (1.0 + V::ARITHMETIC.gamma(4));
+        let (middle, heading) = (self.point_at(packet, t_mid), direction * (t_half * scale));
+        let reach = middle.abs() + heading.abs();
+        let room = zero + (self.radius - power_of_two(-8) - self.slack);
+        let fits = reach.x.le(room) & reach.y.le(room) & reach.z.le(room);
+        Course {
+            middle,
+            heading,
+            t_mid,
+            t_half,
+            misses: is_moderate & start.gt(end),
+            holds: is_moderate & start.le(end) & fits,
+        }
+    }
+
+    /// In the frame. Within the cube, its error is covered by the slack.
+    #[inline(always)]
+    fn point_at<V: Lanes<Scalar = f64>>(&self, packet: &Packet<V>, t: V) -> Xyz<V> {
+        locate(self.placement, packet.origin, packet.direction, t).0
+    }
+}
