@@ -75,9 +75,9 @@ def from_columns(columns: Sequence[NDArray[Any]], shape: tuple[int, ...]) -> Hit
     )
 
 
-def from_kinds(kinds: NDArray[np.uint8], shape: tuple[int, ...]) -> Hits:
+def from_kinds(ray: NDArray[np.int64], kinds: NDArray[np.uint8], shape: tuple[int, ...]) -> Hits:
     """The fields that are not filled in are views of one value, and take no memory."""
-    ray = np.arange(kinds.size, dtype=np.int64).reshape(shape)
     unknown, zero = np.broadcast_to(np.nan, shape), np.broadcast_to(np.int32(0), shape)
     normal = np.broadcast_to(np.nan, (*shape, 3))
-    return Hits(ray, kinds.reshape(shape), unknown, unknown, unknown, zero, normal, zero)
+    ray, kinds = ray.reshape(shape), kinds.reshape(shape)
+    return Hits(ray, kinds, unknown, unknown, unknown, zero, normal, zero)

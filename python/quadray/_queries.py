@@ -55,7 +55,7 @@ class Queries:
         answer = _native.cast(engine, self._scene, rays, query, tolerance)
         report_fault(engine)
         if query == "any":
-            return _hits.from_kinds(answer, shape)
+            return _hits.from_kinds(answer[0], answer[1], shape)
         return _hits.from_columns(answer, answer[0].shape if query == "all" else shape)
 
     def render(

@@ -3,6 +3,7 @@
 //! Rays go to the engine in pieces, each read, cast and written out by one task. So the copies are
 //! made on all cores while they are in the cache, and the batch is never held twice.
 
+use numpy::ndarray::Slice;
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
@@ -42,7 +43,7 @@ const QUERIES: [(&str, Query); 3] = [
     ("any", Query::Any),
 ];
 
-/// The answer's [`Columns`]; for `any`, the kinds alone.
+/// The answer's [`Columns`]; for `any`, the rays' indices and the kinds alone.
 #[pyfunction]
 pub fn cast<'py>(
     py: Python<'py>,
@@ -71,11 +72,12 @@ pub fn cast<'py>(
         }
         Query::All => all(py, pool, &batch)?.into_bound_py_any(py),
         Query::Any => {
-            let array: Bound<PyArray1<u8>> = empty(py, batch.rays.len())?;
-            let mut kinds = array.readwrite();
-            let kinds = kinds.as_slice_mut()?;
-            wait::for_borrowed(py, pool, |stop| batch.any(kinds, stop))?;
-            Ok(array.into_any())
+            let rays: Bound<PyArray1<i64>> = empty(py, batch.rays.len())?;
+            let kinds: Bound<PyArray1<u8>> = empty(py, batch.rays.len())?;
+            let mut written = (rays.readwrite(), kinds.readwrite());
+            let columns = (written.0.as_slice_mut()?, written.1.as_slice_mut()?);
+            wait::for_borrowed(py, pool, |stop| batch.any(columns, stop))?;
+            (rays, kinds).into_bound_py_any(py)
         }
     }
 }
@@ -131,7 +133,9 @@ impl Batch<'_> {
 
     /// A quarter more rows than all hits seem to need.
     fn ample_rows(&self, stop: Stop) -> PyResult<usize> {
-        let sample = (self.rays).gather((0..self.rays.len()).step_by(SAMPLE_STRIDE));
+        let sample = self
+            .rays
+            .gather(Slice::from(..).step_by(SAMPLE_STRIDE as isize));
         let all = self.heeding(stop).all_hits(self.surfaces, &sample);
         let rows = ledger::rows(&all.map_err(|error| self.exception(error))?) * SAMPLE_STRIDE;
         Ok(rows + rows / 4)
@@ -152,12 +156,17 @@ impl Batch<'_> {
         Ok(ledger.close())
     }
 
-    fn any(&self, kinds: &mut [u8], stop: Stop) -> PyResult<()> {
+    fn any(&self, (indices, kinds): (&mut [i64], &mut [u8]), stop: Stop) -> PyResult<()> {
         let engine = self.heeding(stop);
-        (kinds.par_chunks_mut(self.size).enumerate())
-            .try_for_each(|(number, kinds)| {
-                let rays = self.rays.gather(self.rays.piece(number, self.size));
-                for (slot, kind) in kinds.iter_mut().zip(engine.any_hits(self.surfaces, &rays)?) {
+        let pieces = (indices.par_chunks_mut(self.size)).zip(kinds.par_chunks_mut(self.size));
+        (pieces.enumerate())
+            .try_for_each(|(number, (indices, kinds))| {
+                let piece = self.rays.piece(number, self.size);
+                let found = engine.any_hits(self.surfaces, &self.rays.gather(piece.clone()))?;
+                for (slot, index) in indices.iter_mut().zip(piece) {
+                    *slot = index as i64;
+                }
+                for (slot, kind) in kinds.iter_mut().zip(found) {
                     *slot = kind as u8;
                 }
                 Ok(())
@@ -172,7 +181,8 @@ impl Batch<'_> {
     /// The engine counts a bad ray from the start of its piece, which need not be the first with one.
     fn exception(&self, error: Error) -> PyErr {
         match error {
-            Error::Ray { .. } => self.rays.first_defect(),
+            Error::Ray { .. } => (0..self.pieces())
+                .find_map(|number| self.rays.first_defect(self.rays.piece(number, self.size))),
             _ => None,
         }
         .map_or_else(|| exception(error), PyValueError::new_err)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use numpy::ndarray::{ArrayView1, ArrayView2};
+use numpy::ndarray::{Array1, ArrayView1, ArrayView2, Axis, Slice, Zip};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use quadray::Ray;
@@ -18,7 +18,7 @@ pub struct Arrays<'py>(
 );
 
 /// N x 3, in either of the types that are too common to copy.
-#[derive(FromPyObject)]
+#[derive(Clone, Copy, FromPyObject)]
 enum Vectors<Double, Single> {
     Double(Double),
     Single(Single),
@@ -33,23 +33,6 @@ impl Vectors<PyReadonlyArray2<'_, f64>, PyReadonlyArray2<'_, f32>> {
             Self::Single(array) => View::Single(array.as_array()),
         }
     }
-}
-
-impl View<'_> {
-    #[inline(always)]
-    fn get(&self, row: usize) -> [f64; 3] {
-        match self {
-            Self::Double(array) => vector(array, row),
-            Self::Single(array) => vector(array, row),
-        }
-    }
-}
-
-/// Spelled out, since `map` is not inlined here, and that shows in the time of the cheapest query.
-#[inline(always)]
-fn vector<T: Copy + Into<f64>>(array: &ArrayView2<T>, row: usize) -> [f64; 3] {
-    let part = |axis| array[[row, axis]].into();
-    [part(0), part(1), part(2)]
 }
 
 /// The arrays as any thread may read them.
@@ -81,21 +64,45 @@ impl<'a> Rays<'a> {
         number * size..self.len().min((number + 1) * size)
     }
 
-    pub fn gather(&self, indices: impl Iterator<Item = usize>) -> Vec<Ray> {
-        indices.map(|index| self.get(index)).collect()
+    pub fn gather(&self, indices: impl Into<Slice>) -> Vec<Ray> {
+        use Vectors::{Double, Single};
+        let indices = indices.into();
+        let rays = match (self.origins, self.directions) {
+            (Double(origins), Double(directions)) => self.zip(origins, directions, indices),
+            (Double(origins), Single(directions)) => self.zip(origins, directions, indices),
+            (Single(origins), Double(directions)) => self.zip(origins, directions, indices),
+            (Single(origins), Single(directions)) => self.zip(origins, directions, indices),
+        };
+        rays.into_raw_vec_and_offset().0
     }
 
-    /// Names the first ray that the engine would refuse, by its place among them all.
-    pub fn first_defect(&self) -> Option<String> {
-        (0..self.len())
-            .find_map(|index| Some(format!("ray {index}: {}", self.get(index).defect()?)))
+    /// Names the first of these rays that the engine would refuse, by its place among them all.
+    pub fn first_defect(&self, indices: Range<usize>) -> Option<String> {
+        let mut rays = indices.clone().zip(self.gather(indices));
+        rays.find_map(|(index, ray)| Some(format!("ray {index}: {}", ray.defect()?)))
     }
 
-    #[inline(always)]
-    fn get(&self, index: usize) -> Ray {
-        let mut ray = Ray::new(self.origins.get(index), self.directions.get(index))
-            .within(self.tmin[index], self.tmax[index]);
-        ray.leaving = self.leaving[index] != 0;
-        ray
+    /// Indexing each array for each ray would show in the time of the cheapest query.
+    fn zip<O: Copy + Into<f64>, D: Copy + Into<f64>>(
+        &self,
+        origins: ArrayView2<O>,
+        directions: ArrayView2<D>,
+        indices: Slice,
+    ) -> Array1<Ray> {
+        Zip::from(origins.slice_axis(Axis(0), indices).rows())
+            .and(directions.slice_axis(Axis(0), indices).rows())
+            .and(self.tmin.slice_axis(Axis(0), indices))
+            .and(self.tmax.slice_axis(Axis(0), indices))
+            .and(self.leaving.slice_axis(Axis(0), indices))
+            .map_collect(|origin, direction, &tmin, &tmax, &leaving| {
+                let mut ray = Ray::new(vector(origin), vector(direction)).within(tmin, tmax);
+                ray.leaving = leaving != 0;
+                ray
+            })
     }
+}
+
+#[inline(always)]
+fn vector<T: Copy + Into<f64>>(row: ArrayView1<T>) -> [f64; 3] {
+    [row[0].into(), row[1].into(), row[2].into()]
 }

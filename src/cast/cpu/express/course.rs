@@ -9,7 +9,7 @@ use crate::cast::span::locate;
 use crate::float::{Lanes, Xyz, power_of_two};
 
 /// In the frame, a line's squared speed and squared distance stay under this, and the speed's over
-/// its reciprocal. Then nothing overflows in `f32`.
+/// its reciprocal. So does the squared radius of a region's ball, and nothing overflows in `f32`.
 const MODERATE: f64 = power_of_two(60);
 
 /// A flat surface halves every chord of its box, and the very middle is a seam of the sieve.
