@@ -53,7 +53,10 @@ pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
     work: impl Fn(&[I], &mut [T], Upcoming) -> Result<(), E> + Sync,
 ) -> Result<Vec<T>, E> {
     let mut outputs = Vec::with_capacity(inputs.len());
-    let rooms = outputs.spare_capacity_mut()[..inputs.len()].chunks_mut(size);
+    let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
+    #[cfg(target_os = "linux")]
+    super::pages::ask_for_huge(room);
+    let rooms = room.chunks_mut(size);
     share(inputs.chunks(size).zip(rooms), |(inputs, room), next| {
         let upcoming = next.map_or(Upcoming::nothing(), |next| Upcoming::of(next.0, next.1));
         room.fill(MaybeUninit::new(blank));

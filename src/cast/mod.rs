@@ -13,6 +13,8 @@ mod hit;
 mod intake;
 mod ladder;
 mod machine;
+#[cfg(target_os = "linux")]
+mod pages;
 mod party;
 mod ray;
 mod round;
