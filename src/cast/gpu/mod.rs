@@ -47,6 +47,8 @@ const MOST_RAYS: usize = 1 << 17;
 /// The most rays times coefficients in a submission. A ray takes at most a few thousand operations
 /// a coefficient, so even a slow GPU stays far from the two seconds at which Windows resets it.
 const MOST_WORK: usize = 1 << 23;
+/// A software adapter has no such watchdog, and its cores wait for each other after each dispatch.
+const MOST_WORK_IN_SOFTWARE: usize = 4 * MOST_WORK;
 
 /// Both passes, once they are compiled; `None` if that failed.
 type Kernels = Arc<OnceLock<Option<[wgpu::ComputePipeline; 2]>>>;
@@ -124,8 +126,11 @@ impl Gpu {
         let degree = resident::terms_of(placement).degree;
         let coefficients = (degree + 1) * (degree + 2) * (degree + 3) / 6;
         let share = (RAYS_IN_FLIGHT / rayon::current_num_threads()).max(RAYS_IN_FLIGHT / 64);
-        (degree <= SINGLE_DEGREE_LIMIT)
-            .then(|| (MOST_WORK / coefficients).min(share).min(MOST_RAYS))
+        let work = match self.is_software {
+            true => MOST_WORK_IN_SOFTWARE,
+            false => MOST_WORK,
+        };
+        (degree <= SINGLE_DEGREE_LIMIT).then(|| (work / coefficients).min(share).min(MOST_RAYS))
     }
 
     /// Uploads the surface and compiles its kernels for camera rays, ahead of their use.
