@@ -43,7 +43,7 @@ impl Opening {
     pub(super) fn at_degree(degree: usize) -> Self {
         let (first_width, lead) = match degree <= Frustum::TILE_DEGREE_LIMIT {
             true => (0.75, 0.0625),
-            false => (3.0, 2.0),
+            false => (2.0, 2.0),
         };
         Self { first_width, lead }
     }

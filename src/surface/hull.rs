@@ -199,7 +199,8 @@ fn search(form: &Form, mirrored: BVec3, unwanted: impl Fn(&Piece) -> bool) -> Op
     for axis in (0..3).filter(|&axis| mirrored.test(axis)) {
         [_, whole] = whole.split(axis);
         faces.retain(|&face| face != axis);
-        splits = splits.div_ceil(2);
+        // Less than the half that is saved, since a tight box repays a few more splits.
+        splits -= splits / 3;
     }
     let mut pieces = Vec::from_iter(Some(whole).filter(is_live));
     while splits > 0

@@ -25,7 +25,8 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>>(
     const { assert!(V::LEN <= SIDE, "a packet lies in one row") };
     let (degree, [left, top]) = (frustum.degree, sight.beam.reference);
     let rounding = V::ARITHMETIC.gamma(search::roundings(degree));
-    let [mut coefficients, mut noise, mut tile_noise] = [(); 3].map(|()| vec![zero; degree + 1]);
+    let [mut noise, mut tile_noise] = [(); 2].map(|()| vec![zero; degree + 1]);
+    let mut polynomials = vec![zero; SIDE / V::LEN * (degree + 1)];
     let infinity = zero + f64::INFINITY;
     let mut at = 0;
     for strip in tiles.chunk_by(|a, b| a.first[1] == b.first[1]) {
@@ -36,22 +37,19 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>>(
             let aside = [zero + furthest(tile.first[0] - left), zero + furthest(down)];
             frustum.noise_at(aside, zero, &mut tile_noise);
             for at in (at..at + TILE_RAYS).step_by(V::LEN) {
+                if at % SIDE == 0 {
+                    let row = &rows[at / SIDE % SIDE];
+                    across_tile(zero, (frustum, row), tile.first[0] - left, &mut polynomials);
+                }
                 let (_, _, [from, to]) = range_of(zero, sight, sheet, at);
                 let active = from.le(to);
                 if !active.any() {
                     infinity.store(&mut sheet.lo[at..]);
                     continue;
                 }
-                let across = zero.load(&sheet.x[at..]) - left;
-                let mut terms = &rows[at / SIDE % SIDE][..];
-                for power in 0..=degree {
-                    let (own, mut sum);
-                    ((own, terms), sum) = (terms.split_at(frustum.line_length(power)), zero);
-                    for &term in own {
-                        sum = sum.mul_add(across, zero.splat(term));
-                    }
-                    coefficients[power] = sum;
-                    noise[power] = sum.abs().mul_add(zero + rounding, tile_noise[power]);
+                let coefficients = &polynomials[at % SIDE / V::LEN * (degree + 1)..][..=degree];
+                for ((noise, own), shared) in noise.iter_mut().zip(coefficients).zip(&tile_noise) {
+                    *noise = own.abs().mul_add(zero + rounding, *shared);
                 }
                 let search = Search {
                     range: [V::select(active, from, zero), V::select(active, to, zero)],
@@ -61,13 +59,41 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>>(
                     active,
                 };
                 let found = search.first_root(Noisy {
-                    coefficients: &coefficients,
+                    coefficients,
                     noise: &noise,
                 });
                 V::select(active, found.lo, infinity).store(&mut sheet.lo[at..]);
                 found.hi.store(&mut sheet.hi[at..]);
             }
             at += TILE_RAYS;
+        }
+    }
+}
+
+/// Overwrites `polynomials` with those of each packet in a tile's row, which starts where `a` is
+/// `left`. The packets share one pass over the `terms` that [`along_row`] gave.
+#[inline(always)]
+fn across_tile<V: Lanes<Scalar = f64>>(
+    zero: V,
+    (frustum, mut terms): (&Frustum, &[f64]),
+    left: f64,
+    polynomials: &mut [V],
+) {
+    let (packets, length) = (SIDE / V::LEN, frustum.degree + 1);
+    let mut across = [zero; SIDE];
+    for (packet, across) in across[..packets].iter_mut().enumerate() {
+        *across = zero.count_from(packet * V::LEN) + left;
+    }
+    for power in 0..length {
+        let (line, mut sums);
+        ((line, terms), sums) = (terms.split_at(frustum.line_length(power)), [zero; SIDE]);
+        for &term in line {
+            for (sum, &across) in sums[..packets].iter_mut().zip(&across) {
+                *sum = sum.mul_add(across, zero.splat(term));
+            }
+        }
+        for (packet, &sum) in sums[..packets].iter().enumerate() {
+            polynomials[packet * length + power] = sum;
         }
     }
 }
