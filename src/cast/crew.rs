@@ -10,11 +10,21 @@ use std::sync::Mutex;
 use super::machine::lock;
 use super::upcoming::Upcoming;
 
+/// How a query is cut into tasks.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    /// The inputs of one task.
+    pub size: usize,
+    /// Whether a thread claims its next task early, to [fetch](Upcoming) it.
+    pub looks_ahead: bool,
+}
+
 /// Does each task, on this thread or on one of rayon's. After an error, no more are begun.
 ///
-/// While plenty are left, `work` is also shown the task that its thread will do next.
+/// If it `looks_ahead`, and while plenty are left, `work` is also shown the task that its thread will do next.
 pub(super) fn share<T, E: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
+    looks_ahead: bool,
     work: impl Fn(T, Option<&T>) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
     let hands = tasks.len().min(rayon::current_num_threads());
@@ -23,7 +33,8 @@ pub(super) fn share<T, E: Send>(
         let mut left = lock(&left);
         let left = left.as_mut().ok()?;
         let task = claimed.or_else(|| left.next())?;
-        Some((task, (left.len() >= hands).then(|| left.next()).flatten()))
+        let takes_next = looks_ahead && left.len() >= hands;
+        Some((task, takes_next.then(|| left.next()).flatten()))
     };
     let work_off = || {
         let mut claimed = None;
@@ -41,14 +52,14 @@ pub(super) fn share<T, E: Send>(
     left.into_inner().expect("no task panicked").map(drop)
 }
 
-/// One output for each input. A task takes `size` of them, whose outputs start as `blank`.
+/// One output for each input. They start as `blank`.
 ///
 /// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
 /// safe code must, makes a query about a fifth slower.
 #[allow(unsafe_code)]
 pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
     inputs: &[I],
-    size: usize,
+    Plan { size, looks_ahead }: Plan,
     blank: T,
     work: impl Fn(&[I], &mut [T], Upcoming) -> Result<(), E> + Sync,
 ) -> Result<Vec<T>, E> {
@@ -56,8 +67,8 @@ pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
     let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
     #[cfg(target_os = "linux")]
     super::pages::ask_for_huge(room);
-    let rooms = room.chunks_mut(size);
-    share(inputs.chunks(size).zip(rooms), |(inputs, room), next| {
+    let tasks = inputs.chunks(size).zip(room.chunks_mut(size));
+    share(tasks, looks_ahead, |(inputs, room), next| {
         let upcoming = next.map_or(Upcoming::nothing(), |next| Upcoming::of(next.0, next.1));
         room.fill(MaybeUninit::new(blank));
         // SAFETY: the whole room has just been written.
@@ -89,7 +100,11 @@ mod tests {
                 Ok::<_, ()>(())
             };
             let expected = inputs.iter().map(|n| if n % 2 == 1 { n * n } else { -1 });
-            let outputs = on_threads(threads, || fill(&inputs, 7, -1, odd_squares));
+            let plan = Plan {
+                size: 7,
+                looks_ahead: true,
+            };
+            let outputs = on_threads(threads, || fill(&inputs, plan, -1, odd_squares));
             assert_eq!(outputs, Ok(expected.collect()));
         }
     }
@@ -101,9 +116,9 @@ mod tests {
             lock(&begun).push(task);
             if task == 2 { Err("the third") } else { Ok(()) }
         };
-        assert_eq!(on_threads(1, || share(0..9, work)), Err("the third"));
+        assert_eq!(on_threads(1, || share(0..9, true, work)), Err("the third"));
         assert_eq!(*lock(&begun), [0, 1, 2]);
-        assert_eq!(on_threads(4, || share(0..9, work)), Err("the third"));
+        assert_eq!(on_threads(4, || share(0..9, true, work)), Err("the third"));
     }
 
     #[test]
@@ -116,8 +131,15 @@ mod tests {
             *shown = next.copied();
             Ok::<_, ()>(())
         };
-        on_threads(3, || share(0..100, work)).unwrap();
+        on_threads(3, || share(0..100, true, work)).unwrap();
         assert_eq!(*lock(&shown), [None; 3]);
+    }
+
+    #[test]
+    fn no_task_is_claimed_early_unless_asked() {
+        let work = |_, next: Option<&i32>| next.map_or(Ok(()), |&next| Err(next));
+        assert_eq!(on_threads(1, || share(0..9, false, work)), Ok(()));
+        assert_eq!(on_threads(1, || share(0..9, true, work)), Err(1));
     }
 
     #[test]
@@ -128,7 +150,7 @@ mod tests {
             lock(&indices).extend(rayon::current_thread_index());
             Ok::<_, ()>(())
         };
-        on_threads(3, || share(0..3, meet)).unwrap();
+        on_threads(3, || share(0..3, true, meet)).unwrap();
         lock(&indices).sort_unstable();
         assert_eq!(*lock(&indices), [0, 1, 2]);
     }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::crew;
+use super::crew::{self, Plan};
 use super::gpu::{self, Adapter, Choice, Gpu};
 use super::hit::Part;
 use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
-use super::ray::Survey;
+use super::ray::Screening;
 use super::stats::{Rung, Stats};
 use super::upcoming::Upcoming;
 use super::{AllHits, Hit, HitKind, Query, Ray, RayGrid, View};
@@ -196,7 +196,7 @@ impl Engine {
     ) -> Result<Vec<Hit>, Error> {
         let surfaces = surfaces.as_ref();
         self.one_each(surfaces, rays, Hit::MISS, |rays, hits, upcoming| {
-            self.climb(surfaces, (rays, hits), Query::First, Some(upcoming))?;
+            self.climb(surfaces, (rays, hits), Query::First, Call::Batch(upcoming))?;
             Ok(())
         })
     }
@@ -210,7 +210,12 @@ impl Engine {
         let surfaces = surfaces.as_ref();
         self.one_each(surfaces, rays, HitKind::Miss, |rays, kinds, upcoming| {
             let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(surfaces, (rays, &mut hits), Query::Any, Some(upcoming))?;
+            self.climb(
+                surfaces,
+                (rays, &mut hits),
+                Query::Any,
+                Call::Batch(upcoming),
+            )?;
             for (kind, hit) in kinds.iter_mut().zip(hits) {
                 *kind = hit.kind;
             }
@@ -225,11 +230,13 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
         let surfaces = surfaces.as_ref();
-        let size = self.batch_size(surfaces, rays);
+        let Plan { size, looks_ahead } = self.plan(surfaces, rays);
         let mut parts = vec![Part::default(); rays.len().div_ceil(size)];
-        let done = crew::share(rays.chunks(size).zip(&mut parts), |(rays, part), next| {
+        let tasks = rays.chunks(size).zip(&mut parts);
+        let done = crew::share(tasks, looks_ahead, |(rays, part), next| {
             let upcoming = Upcoming::of::<_, Hit>(next.map_or(&[], |next| next.0), &[]);
-            let answers = self.climb(surfaces, (rays, &mut []), Query::All, Some(upcoming))?;
+            let answers =
+                self.climb(surfaces, (rays, &mut []), Query::All, Call::Batch(upcoming))?;
             *part = Part::new(rays.len(), &answers.all);
             Ok(())
         });
@@ -261,7 +268,12 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
-        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All, None)?;
+        let answers = self.climb(
+            surfaces.as_ref(),
+            (&[ray], &mut []),
+            Query::All,
+            Call::Single,
+        )?;
         Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
     }
 
@@ -271,7 +283,7 @@ impl Engine {
 
     fn alone(&self, surfaces: &[Surface], ray: Ray, query: Query) -> Result<Hit, Error> {
         Ok(self
-            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, None)?
+            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, Call::Single)?
             .first[0])
     }
 
@@ -282,35 +294,37 @@ impl Engine {
         miss: T,
         answer: impl Fn(&[Ray], &mut [T], Upcoming) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let size = self.batch_size(surfaces, rays);
-        let reports = crew::fill(rays, size, miss, answer);
+        let reports = crew::fill(rays, self.plan(surfaces, rays), miss, answer);
         reports.map_err(|error| first_defect(rays, error))
     }
 
-    /// Readies a batch query, and gives the rays for each of its tasks.
-    fn batch_size(&self, surfaces: &[Surface], rays: &[Ray]) -> usize {
+    /// Readies a batch query.
+    fn plan(&self, surfaces: &[Surface], rays: &[Ray]) -> Plan {
         self.prepare(surfaces);
         // A small batch is still shared out, in case many of its rays climb high.
         let share = rays
             .len()
             .div_ceil(rayon::current_num_threads())
             .max(CPU_BATCH / 32);
-        self.machine.batch_size(surfaces, CPU_BATCH).min(share)
+        Plan {
+            size: self.machine.batch_size(surfaces, CPU_BATCH).min(share),
+            // A GPU's tasks are too large for a cache, and exact arithmetic's too slow to care.
+            looks_ahead: self.backend() == Backend::Cpu,
+        }
     }
 
-    /// `upcoming` is `None` for a single ray, which makes no trip to the GPU.
     fn climb<'h>(
         &self,
         surfaces: &[Surface],
         (rays, first): (&[Ray], &'h mut [Hit]),
         query: Query,
-        upcoming: Option<Upcoming>,
+        call: Call,
     ) -> Result<Answers<'h>, Error> {
         // Each task checks its own rays, which it is about to read in any case.
-        let Survey {
+        let Screening {
             are_sound,
             any_leaves,
-        } = Survey::of(rays);
+        } = Screening::of(rays);
         if !are_sound {
             check(rays)?;
         }
@@ -321,6 +335,10 @@ impl Engine {
             said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
         };
         let watch = Watch(&is_cancelled);
+        let (may_use_gpu, upcoming) = match call {
+            Call::Single => (false, Upcoming::nothing()),
+            Call::Batch(upcoming) => (true, upcoming),
+        };
         let ladder = Ladder {
             machine: &self.machine,
             surfaces,
@@ -331,8 +349,8 @@ impl Engine {
                 self.tolerance
             },
             lowest: self.machine.lowest,
-            may_use_gpu: upcoming.is_some(),
-            upcoming: upcoming.unwrap_or(Upcoming::nothing()),
+            may_use_gpu,
+            upcoming,
             any_leaves,
             watch,
         };
@@ -341,6 +359,14 @@ impl Engine {
         self.machine.count(&answers.rungs, answers.rays_that_hit());
         Ok(answers)
     }
+}
+
+/// Where some rays come from.
+enum Call {
+    /// A query of one ray.
+    Single,
+    /// One task of a batch query.
+    Batch(Upcoming),
 }
 
 fn check(rays: &[Ray]) -> Result<(), Error> {

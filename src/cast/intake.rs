@@ -40,25 +40,15 @@ impl<'a> Intake<'a> {
         for (ray, &index) in rays.iter_mut().zip(&padded[..V::LEN]) {
             *ray = &self.rays[index as usize];
         }
-        macro_rules! gather {
-            ($($field:tt)*) => {
-                zero.gather(#[inline(always)] |lane| rays[lane].$($field)*)
-            };
-        }
-        let origin = [gather!(origin[0]), gather!(origin[1]), gather!(origin[2])];
-        let direction = [
-            gather!(direction[0]),
-            gather!(direction[1]),
-            gather!(direction[2]),
-        ];
+        #[rustfmt::skip]
         let packet = Packet {
-            ray: zero.gather(
-                #[inline(always)]
-                |lane| padded[lane].into(),
-            ),
-            origin: Xyz::of(origin),
-            direction: Xyz::of(direction),
-            range: [gather!(tmin), gather!(tmax)],
+            ray: zero.gather(#[inline(always)] |lane| padded[lane].into()),
+            origin: Xyz::gather(zero, #[inline(always)] |lane| rays[lane].origin),
+            direction: Xyz::gather(zero, #[inline(always)] |lane| rays[lane].direction),
+            range: [
+                zero.gather(#[inline(always)] |lane| rays[lane].tmin),
+                zero.gather(#[inline(always)] |lane| rays[lane].tmax),
+            ],
         };
         (packet, zero.first_lanes(indices.len()))
     }

@@ -153,12 +153,7 @@ impl Ladder<'_> {
         if surface > 0 || Rung::Exact.is_among(&answers.rungs) {
             open.retain(is_open);
         }
-        // A GPU's batches are too large for a cache.
-        let upcoming = match self.gpu() {
-            Some(_) => Upcoming::nothing(),
-            None => self.upcoming.clone(),
-        };
-        let mut intake = Intake::new(rays, upcoming);
+        let mut intake = Intake::new(rays, self.upcoming.clone());
         if let Some(express) = self.express(surface, placement) {
             open = in_lanes!(self.machine.level, double: f64s, single: f32s => {
                 express.run((Pair::of(double), single), (&mut intake, &open), answers)

@@ -58,7 +58,7 @@ impl Ray {
     /// Why the engine would refuse this ray, if it would.
     #[inline]
     pub fn defect(&self) -> Option<&'static str> {
-        if Survey::of(std::slice::from_ref(self)).are_sound {
+        if Screening::of(std::slice::from_ref(self)).are_sound {
             None
         } else if !self.origin.iter().all(|x| x.is_finite()) {
             Some("the origin is not finite")
@@ -79,13 +79,13 @@ impl Ray {
 }
 
 /// What one quick pass tells of some rays.
-pub(super) struct Survey {
+pub(super) struct Screening {
     /// If so, none has a [defect](Ray::defect). If not, one may have.
     pub are_sound: bool,
     pub any_leaves: bool,
 }
 
-impl Survey {
+impl Screening {
     #[inline]
     pub(super) fn of(rays: &[Ray]) -> Self {
         let (mut sums, mut are_sound, mut any_leaves) = ([0.0; 6], true, false);
@@ -112,9 +112,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_survey_overlooks_no_defect() {
+    fn a_screening_overlooks_no_defect() {
         let sound = Ray::new([1.0, 2.0, 3.0], [0.0, -0.0, 5e-324]);
-        let beside = |ray| Survey::of(&[sound, ray, sound]);
+        let beside = |ray| Screening::of(&[sound, ray, sound]);
         let mut defective = vec![
             sound.within(1.0, 0.0),
             Ray::new([0.0; 3], [-0.0, 0.0, -0.0]),

@@ -81,11 +81,14 @@ impl<V: Lanes> Xyz<V> {
     /// `vector(i)`, rounded, in lane `i`.
     #[inline(always)]
     pub(crate) fn gather(lanes: V, vector: impl Fn(usize) -> [f64; 3]) -> Self {
-        Self {
-            x: lanes.gather(|lane| vector(lane)[0]),
-            y: lanes.gather(|lane| vector(lane)[1]),
-            z: lanes.gather(|lane| vector(lane)[2]),
+        let mut axes = [lanes; 3];
+        for (axis, gathered) in axes.iter_mut().enumerate() {
+            *gathered = lanes.gather(
+                #[inline(always)]
+                |lane| vector(lane)[axis],
+            );
         }
+        Self::of(axes)
     }
 
     /// In as many lanes of another type.
