@@ -123,12 +123,19 @@ fn substitute(polynomial: Polynomial, start: f32, slope: f32) -> Polynomial {
 
 // The Bernstein coefficients over [-1, 1].
 fn control_points(local: Polynomial) -> Polynomial {
+    // At an even degree, point `i` weighs a high power as it does the opposite low one, but for
+    // the sign `(-1)^i`.
+    var folded = array(local, local);
+    for (var k = 0; k < FOLDED_TERMS; k++) {
+        folded[0][k] += local[DEGREE - k];
+        folded[1][k] -= local[DEGREE - k];
+    }
     // Mirrored points share their even and odd parts.
     var points: Polynomial;
     for (var i = 0; i < HALF_TERMS; i++) {
-        var parts = vec2(local[0], local[1] * FROM_POWERS[i][1]);
-        for (var k = 2; k < TERMS; k++) {
-            parts[k % 2] += local[k] * FROM_POWERS[i][k];
+        var parts = vec2(folded[i % 2][0], folded[i % 2][1] * FROM_POWERS[i][1]);
+        for (var k = 2; k < TERMS - FOLDED_TERMS; k++) {
+            parts[k % 2] += folded[i % 2][k] * FROM_POWERS[i][k];
         }
         points[i] = parts.x + parts.y;
         points[DEGREE - i] = parts.x - parts.y;

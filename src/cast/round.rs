@@ -175,6 +175,7 @@ impl Round<'_, '_> {
                 range,
                 bracket: [lo, hi],
                 blur,
+                guess: None,
                 tolerance,
                 active,
             });

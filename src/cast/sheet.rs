@@ -91,6 +91,8 @@ pub(super) struct Sheet {
     /// The ends of a [`Bracket`](crate::roots::Bracket), in a beam's parameter.
     pub lo: Vec<f64>,
     pub hi: Vec<f64>,
+    /// Empty, or an estimate of each isolated root. It is NaN where there is none.
+    pub guesses: Vec<f64>,
 }
 
 impl Sheet {
@@ -146,6 +148,7 @@ impl Sheet {
         }
         self.lo[len..].fill(f64::INFINITY);
         self.hi.fill(f64::INFINITY);
+        self.guesses.clear();
     }
 
     pub(super) fn len(&self) -> usize {

@@ -9,7 +9,7 @@ mod sieve;
 
 pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
-    Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables,
+    Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables, folded_terms,
 };
 pub(crate) use sieve::Glance;
 

@@ -232,22 +232,40 @@ pub(super) fn window<V: Lanes, const L: usize>(
 /// The Bernstein coefficients over `[-1, 1]`.
 #[inline(always)]
 pub(super) fn control_points<V: Lanes, const L: usize>(tables: &Tables, local: &[V; L]) -> [V; L] {
-    // Mirrored points share their even and odd parts.
     let rows = &tables.from_powers.as_chunks::<L>().0[..L];
     let mut points = *local;
-    for i in 0..L.div_ceil(2) {
-        let [even, odd] = even_and_odd(local, &rows[i]);
-        (points[i], points[L - 1 - i]) = (even + odd, even - odd);
+    for (first, sign) in [(0, 1.0), (1, -1.0)] {
+        let mut folded = *local;
+        for k in 0..folded_terms(L - 1) {
+            folded[k] = local[k] + local[L - 1 - k] * sign;
+        }
+        // Mirrored points share their even and odd parts.
+        for i in 0..(L.div_ceil(2) - first).div_ceil(2) {
+            let i = first + 2 * i;
+            let [even, odd] = even_and_odd(&folded, &rows[i]);
+            (points[i], points[L - 1 - i]) = (even + odd, even - odd);
+        }
     }
     points
 }
 
+/// How many of the highest powers are added to the lowest before they are weighed. At an even
+/// degree `n`, control point `i` of the power `n - k` is that of the power `k`, times `(-1)^i`.
+#[inline(always)]
+pub(crate) const fn folded_terms(degree: usize) -> usize {
+    if degree.is_multiple_of(2) {
+        degree / 2
+    } else {
+        0
+    }
+}
+
 /// The two parts of one control point, given that of each power. The first of those is 1.
 #[inline(always)]
-fn even_and_odd<V: Lanes, const L: usize>(local: &[V; L], row: &[Rounded; L]) -> [V; 2] {
-    let mut parts = [local[0], local[1] * local[0].rounded(row[1])];
-    for k in 2..L {
-        parts[k % 2] = local[k].mul_add(local[0].rounded(row[k]), parts[k % 2]);
+fn even_and_odd<V: Lanes, const L: usize>(folded: &[V; L], row: &[Rounded; L]) -> [V; 2] {
+    let mut parts = [folded[0], folded[1] * folded[0].rounded(row[1])];
+    for k in 2..L - folded_terms(L - 1) {
+        parts[k % 2] = folded[k].mul_add(folded[0].rounded(row[k]), parts[k % 2]);
     }
     parts
 }

@@ -9,6 +9,7 @@ use crate::cast::beam::{Beam, Opening};
 use crate::cast::sheet::Sheet;
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Lanes, Mask, Xyz, packets};
+use crate::roots::{Bracket, Noisy};
 use crate::surface::{Form, Region};
 
 /// One surface, as one camera sees it.
@@ -66,10 +67,75 @@ pub(in crate::cast) fn search_beam<V: Lanes, R: Number<V, Plain = V>>(
     }
 }
 
+/// What is left to search of one packet of a sheet, for polynomials about a shared point.
+pub(super) struct Leg<V: Lanes> {
+    at: usize,
+    /// That point, on the lattice and within `[-1, 1]`.
+    anchor: V,
+    pub range: [V; 2],
+    /// The rays that are undecided, and whose range is not empty.
+    pub active: V::Mask,
+}
+
+impl<V: Lanes> Leg<V> {
+    /// For the packet that starts `at` a ray; `None` if nothing is left. A ray whose range is empty
+    /// becomes a miss.
+    #[inline(always)]
+    pub(super) fn open(anchor: V, sight: Sight<'_>, sheet: &mut Sheet, at: usize) -> Option<Self> {
+        let zero = anchor.constant(0.0);
+        let (lo, hi) = (zero.load(&sheet.lo[at..]), zero.load(&sheet.hi[at..]));
+        let is_open = Bracket { lo, hi }.is_undecided();
+        if !is_open.any() {
+            return None;
+        }
+        let (_, _, range) = range_of(zero, sight, sheet, at);
+        let active = is_open & range[0].le(range[1]);
+        V::select(is_open & !active, zero + f64::INFINITY, lo).store(&mut sheet.lo[at..]);
+        active.any().then_some(Self {
+            at,
+            anchor,
+            range,
+            active,
+        })
+    }
+
+    /// Overwrites the active rays' brackets, and gives them too.
+    #[inline(always)]
+    pub(super) fn search(
+        &self,
+        of: Noisy<'_, V>,
+        first_width: f64,
+        sheet: &mut Sheet,
+    ) -> Bracket<V> {
+        let Self {
+            at,
+            anchor,
+            range: [from, to],
+            active,
+        } = *self;
+        let zero = anchor.constant(0.0);
+        let search = Search {
+            range: [
+                V::select(active, from - anchor, zero),
+                V::select(active, to - anchor, zero),
+            ],
+            far_degree: zero - 1.0,
+            first_width,
+            grain: zero + FINE_GRAIN,
+            active,
+        };
+        let found = search.first_root(of).shifted(anchor);
+        for (found, ends) in [(found.lo, &mut sheet.lo), (found.hi, &mut sheet.hi)] {
+            V::select(active, found, zero.load(&ends[at..])).store(&mut ends[at..]);
+        }
+        found
+    }
+}
+
 /// For the sheet's packet that starts `at` a ray: what [`line_of`] gives, and the range that is
 /// left to search, which is reversed if there is none.
 #[inline(always)]
-pub(super) fn range_of<V: Lanes>(
+fn range_of<V: Lanes>(
     zero: V,
     sight: Sight<'_>,
     sheet: &Sheet,

@@ -19,6 +19,7 @@ mod restrict;
 mod rows;
 mod search;
 mod spans;
+mod strip;
 #[cfg(test)]
 mod tests;
 mod tiles;

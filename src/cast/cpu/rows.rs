@@ -1,123 +1,151 @@
-//! A camera's rays at a degree that is too high for [tiles](super::tiles), and mostly for `f32`.
+//! A camera's rays at a degree that is too high for [tiles](super::tiles).
 //!
-//! Along one row of the picture, each coefficient of a ray's polynomial is a polynomial in the
-//! column. Evaluating those costs a fraction of restricting the form to each ray.
+//! Each ray's polynomial is made in `f64`, about a point a little beyond its tile's start. Near there
+//! little is left to cancel, so it is searched in `f32` first. See `docs/error-bound.md`.
 
-use super::camera::{Sight, range_of};
-use super::search::{self, Search};
+use super::backoff::Backoff;
+use super::camera::{Leg, Sight};
+use super::search;
+use super::strip::Strip;
 use crate::cast::beam::Opening;
-use crate::cast::frustum::{Frustum, place};
-use crate::cast::sheet::{Patch, Sheet, TILE, TILE_RAYS};
-use crate::cast::span::FINE_GRAIN;
-use crate::float::{Lanes, Mask};
-use crate::roots::Noisy;
+use crate::cast::frustum::Frustum;
+use crate::cast::sheet::{Patch, Sheet, TILE_RAYS};
+use crate::float::{Lanes, Mask, Pair, power_of_two};
+use crate::roots::{Bracket, Noisy};
 
-const SIDE: usize = TILE as usize;
+/// About how far beyond its start a tile is expanded. `f32` reaches about as far to each side.
+const LEAD: f64 = 0.2;
+/// The points of expansion are multiples of this, so that neighbouring tiles mostly share one.
+const PITCH: f64 = 0.125;
+/// A tile's largest coefficient is scaled to this. That is far from overflow, and keeps the high
+/// terms in a narrow window from becoming subnormal, which is slow.
+const LARGEST: f64 = power_of_two(48);
 
-/// Searches a sheet that was filled with these tiles, and overwrites its brackets.
+/// Searches a sheet that was filled with these tiles, and overwrites its brackets and guesses.
+/// Returns the places in it of the rays that `f32` left to `f64`.
 #[inline(always)]
-pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>>(
-    zero: V,
+pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>, W: Lanes<Scalar = f32>>(
+    (double, single): (V, W),
     (sight, frustum): (Sight<'_>, &Frustum),
     tiles: &[Patch],
     sheet: &mut Sheet,
-) {
-    const { assert!(V::LEN <= SIDE, "a packet lies in one row") };
-    let (degree, [left, top]) = (frustum.degree, sight.beam.reference);
-    let rounding = V::ARITHMETIC.gamma(search::roundings(degree));
-    let [mut noise, mut tile_noise] = [(); 2].map(|()| vec![zero; degree + 1]);
-    let mut polynomials = vec![zero; SIDE / V::LEN * (degree + 1)];
-    let infinity = zero + f64::INFINITY;
-    let mut at = 0;
-    for strip in tiles.chunk_by(|a, b| a.first[1] == b.first[1]) {
-        let down = strip[0].first[1] - top;
-        let rows: [_; SIDE] = std::array::from_fn(|row| along_row(frustum, down + row as f64));
-        for tile in strip {
-            let furthest = |offset: f64| offset.abs().max((offset + SIDE as f64).abs());
-            let aside = [zero + furthest(tile.first[0] - left), zero + furthest(down)];
-            frustum.noise_at(aside, zero, &mut tile_noise);
-            for at in (at..at + TILE_RAYS).step_by(V::LEN) {
-                if at % SIDE == 0 {
-                    let row = &rows[at / SIDE % SIDE];
-                    across_tile(zero, (frustum, row), tile.first[0] - left, &mut polynomials);
-                }
-                let (_, _, [from, to]) = range_of(zero, sight, sheet, at);
-                let active = from.le(to);
-                if !active.any() {
-                    infinity.store(&mut sheet.lo[at..]);
-                    continue;
-                }
-                let coefficients = &polynomials[at % SIDE / V::LEN * (degree + 1)..][..=degree];
-                for ((noise, own), shared) in noise.iter_mut().zip(coefficients).zip(&tile_noise) {
-                    *noise = own.abs().mul_add(zero + rounding, *shared);
-                }
-                let search = Search {
-                    range: [V::select(active, from, zero), V::select(active, to, zero)],
-                    far_degree: zero - 1.0,
-                    first_width: Opening::at_degree(degree).first_width,
-                    grain: zero + FINE_GRAIN,
-                    active,
-                };
-                let found = search.first_root(Noisy {
-                    coefficients,
-                    noise: &noise,
-                });
-                V::select(active, found.lo, infinity).store(&mut sheet.lo[at..]);
-                found.hi.store(&mut sheet.hi[at..]);
+) -> Vec<usize> {
+    let mut strip = Strip::new(double, frustum);
+    let mut first = Searcher::new(single, sight, frustum.degree);
+    let mut second = Searcher::new(double, sight, frustum.degree);
+    let (mut backoff, mut climbers) = (Backoff::default(), Vec::new());
+    let [left, top] = sight.beam.reference;
+    sheet.guesses.resize(sheet.lo.len(), f64::NAN);
+    for (index, tile) in tiles.iter().enumerate() {
+        let anchor = ((tile.start + LEAD).min(1.0) / PITCH).round() * PITCH;
+        strip.go_to([tile.first[0] - left, tile.first[1] - top], anchor);
+        let packets = |width| (index * TILE_RAYS..(index + 1) * TILE_RAYS).step_by(width);
+        for at in packets(W::LEN) {
+            if !backoff.skips()
+                && let Some([searched, undecided]) = first.resume(&strip, sheet, at)
+            {
+                backoff.observe::<W>([searched.count(), undecided.count()]);
             }
-            at += TILE_RAYS;
+        }
+        for at in packets(V::LEN) {
+            if let Some([searched, _]) = second.resume(&strip, sheet, at) {
+                climbers.extend(searched.lanes().map(|lane| at + lane));
+            }
+        }
+        for at in packets(2 * V::LEN) {
+            guess(Pair::of(double), &strip, sheet, at);
         }
     }
+    climbers
 }
 
-/// Overwrites `polynomials` with those of each packet in a tile's row, which starts where `a` is
-/// `left`. The packets share one pass over the `terms` that [`along_row`] gave.
+/// One of Newton's steps in `f64`, from the middle of each isolating bracket in a packet. From the
+/// middle itself, the polish would have to evaluate the whole form twice.
 #[inline(always)]
-fn across_tile<V: Lanes<Scalar = f64>>(
-    zero: V,
-    (frustum, mut terms): (&Frustum, &[f64]),
-    left: f64,
-    polynomials: &mut [V],
+fn guess<V: Lanes<Scalar = f64>>(
+    zero: Pair<V>,
+    strip: &Strip<'_, V>,
+    sheet: &mut Sheet,
+    at: usize,
 ) {
-    let (packets, length) = (SIDE / V::LEN, frustum.degree + 1);
-    let mut across = [zero; SIDE];
-    for (packet, across) in across[..packets].iter_mut().enumerate() {
-        *across = zero.count_from(packet * V::LEN) + left;
+    let (lo, hi) = (zero.read(&sheet.lo[at..]), zero.read(&sheet.hi[at..]));
+    let isolated = Bracket { lo, hi }.is_isolated();
+    if !isolated.any() {
+        return;
     }
-    for power in 0..length {
-        let (line, mut sums);
-        ((line, terms), sums) = (terms.split_at(frustum.line_length(power)), [zero; SIDE]);
-        for &term in line {
-            for (sum, &across) in sums[..packets].iter_mut().zip(&across) {
-                *sum = sum.mul_add(across, zero.splat(term));
-            }
-        }
-        for (packet, &sum) in sums[..packets].iter().enumerate() {
-            polynomials[packet * length + power] = sum;
-        }
+    let middle = Pair::select(isolated, (lo + hi) * 0.5, zero);
+    let (x, mut value, mut slope) = (middle - strip.anchor, zero, zero);
+    for rays in strip.coefficients.iter().rev() {
+        slope = slope.mul_add(x, value);
+        value = value.mul_add(x, zero.read(&rays[at % TILE_RAYS..]));
     }
+    (middle - value / slope).store(&mut sheet.guesses[at..]);
 }
 
-/// The form where `b` is `down`: for each power of `s`, its coefficients in `a`, highest first.
-#[inline(always)]
-fn along_row(frustum: &Frustum, down: f64) -> Vec<f64> {
-    let length = frustum.degree + 1;
-    let mut lines = vec![0.0; length * length];
-    for (a, sums) in lines.chunks_mut(length).enumerate() {
-        for b in (0..length - a).rev() {
-            let line = &frustum.coefficients[place([a, b]) * length..];
-            for (sum, term) in sums.iter_mut().zip(line) {
-                *sum = *sum * down + term;
-            }
+/// The search in one arithmetic.
+struct Searcher<'a, W> {
+    zero: W,
+    sight: Sight<'a>,
+    first_width: f64,
+    /// The search's relative error in a coefficient, and all that underflow can lose.
+    rounding: W,
+    lost: W,
+    /// The polynomials of the latest packet.
+    coefficients: Vec<W>,
+    noise: Vec<W>,
+}
+
+impl<'a, W: Lanes> Searcher<'a, W> {
+    #[inline(always)]
+    fn new(zero: W, sight: Sight<'a>, degree: usize) -> Self {
+        let scaling = 1;
+        // A search keeps within 2 of the anchor, so its shift magnifies a term by at most this.
+        let growth = 3_f64.powi(search::padded(degree) as i32);
+        Self {
+            zero,
+            sight,
+            first_width: Opening::at_degree(degree).first_width,
+            rounding: zero + W::ARITHMETIC.gamma(scaling + search::roundings(degree)),
+            lost: zero + W::ARITHMETIC.underflow * LARGEST * growth,
+            coefficients: vec![zero; degree + 1],
+            noise: vec![zero; degree + 1],
         }
     }
-    let mut terms = Vec::with_capacity(lines.len());
-    for power in 0..length {
-        terms.extend(
-            (0..frustum.line_length(power))
-                .rev()
-                .map(|a| lines[a * length + power]),
-        );
+
+    /// Searches the undecided rays in the packet that starts `at` a ray of the strip's tile, if
+    /// there are any. Gives their lanes, and those that are still undecided.
+    #[inline(always)]
+    fn resume<V: Lanes>(
+        &mut self,
+        strip: &Strip<'_, V>,
+        sheet: &mut Sheet,
+        at: usize,
+    ) -> Option<[W::Mask; 2]> {
+        let leg = Leg::open(self.zero + strip.anchor, self.sight, sheet, at)?;
+        let first_width = self.first_width;
+        let found = leg.search(self.polynomials(strip, at % TILE_RAYS), first_width, sheet);
+        Some([leg.active, leg.active & found.is_undecided()])
     }
-    terms
+
+    /// Those along the tile's rays from its ray `first` on, scaled and rounded.
+    #[inline(always)]
+    fn polynomials<V: Lanes>(&mut self, strip: &Strip<'_, V>, first: usize) -> Noisy<'_, W> {
+        let (zero, scale) = (self.zero, LARGEST / strip.largest);
+        let given = strip.coefficients.iter().zip(&strip.noise);
+        let own = self.coefficients.iter_mut().zip(&mut self.noise);
+        for ((coefficient, noise), (rays, shared)) in own.zip(given) {
+            let rays = &rays[first..][..W::LEN];
+            *coefficient = zero.gather(
+                #[inline(always)]
+                |lane| rays[lane] * scale,
+            );
+            let shared = zero.constant(shared.lane(0) * scale);
+            *noise = coefficient.abs().mul_add(self.rounding, shared);
+        }
+        self.noise[0] = self.noise[0] + self.lost;
+        Noisy {
+            coefficients: &self.coefficients,
+            noise: &self.noise,
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The kernels under the worst rounding that WGSL allows, and on each instruction set.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, f32x8, f64x2};
 use glam::{DMat2, DVec3};
 use rayon::prelude::*;
 
@@ -17,7 +17,7 @@ use crate::cast::stats::Rung;
 use crate::cast::trial::Trial;
 use crate::cast::{Engine, Hit, Ray, RayGrid, Sample};
 use crate::float::hostile::Hostile;
-use crate::float::{Lanes, Mask, Pair, Table};
+use crate::float::{Lanes, Mask, Packed, Pair, Table};
 use crate::roots::Bracket;
 
 fn patch(first: [f64; 2]) -> Patch {
@@ -86,10 +86,20 @@ fn without_the_error_bound_the_same_rays_go_wrong() {
     }
 }
 
-/// The suite, judged on the corner rays of tiles, of which the first may be a hair from tangent.
-/// Each is marched, and then expanded where the march ended.
-fn hostile_tiles<const BOUNDED: bool>() -> Vec<Trial> {
-    let mut trials = Trial::suite();
+/// Surfaces whose pictures are searched by rows: sparse and dense, and of odd and even degree. Each
+/// has two sheets that `f32` can barely tell apart.
+fn of_high_degree() -> Vec<Trial> {
+    let formulas = [
+        "(x^2 + y^2 + z^2 - 1)^2*(x^9 + 2) - 1e-8",
+        "((x - 0.3)^2 + (y + 0.2)^2 + (z - 0.1)^2 - 1)^2*(x + y - z + 9)^10 - 10",
+        "(x^10 + y^10 + z^10 - 1)^2 - 1e-7",
+    ];
+    Vec::from_iter(formulas.map(|formula| Trial::new(formula, formula, 1.5)))
+}
+
+/// Judges the corner rays of tiles, of which the first may be a hair from tangent. Each is marched,
+/// and then expanded where the march ended.
+fn hostile_tiles<const BOUNDED: bool>(mut trials: Vec<Trial>) -> Vec<Trial> {
     trials.par_iter_mut().for_each(|trial| {
         for distance in [0.3, 2.0, 1e5] {
             crate::float::hostile::reseed();
@@ -109,7 +119,7 @@ fn hostile_tiles<const BOUNDED: bool>() -> Vec<Trial> {
     trials
 }
 
-/// At a degree too high for a tile's own form, the search is in `f64`, which rounds as usual.
+/// At a degree too high for a tile's own form, `f64` resumes the search, and rounds as usual.
 fn search_tile<const BOUNDED: bool>(sight: Sight<'_>, frustum: &Frustum, first: [f64; 2]) -> Sheet {
     let (level, mut tile, mut sheet) = (Level::new(), [patch(first)], Sheet::default());
     in_lanes!(level, zero: f64s => march(zero, (sight, frustum), TILE, &mut tile));
@@ -118,24 +128,27 @@ fn search_tile<const BOUNDED: bool>(sight: Sight<'_>, frustum: &Frustum, first: 
     if tile[0].start.is_infinite() {
         return sheet;
     }
+    let (hostile, single) = (Hostile::<BOUNDED>(0.0), Hostile::<BOUNDED>::ARITHMETIC);
     if frustum.suits_tiles() {
-        let (hostile, single) = (Hostile::<BOUNDED>(0.0), Hostile::<BOUNDED>::ARITHMETIC);
         let forms = in_lanes!(level, zero: f64s => {
             tiles::expand(zero, single, (sight.beam, frustum), &tile)
         });
         tiles::search(hostile, sight, frustum, (&tile, &forms), &mut sheet);
     } else {
-        in_lanes!(level, zero: f64s => search_rows(zero, (sight, frustum), &tile, &mut sheet));
+        in_lanes!(level, zero: f64s => {
+            search_rows((zero, hostile), (sight, frustum), &tile, &mut sheet)
+        });
     }
     sheet
 }
 
 #[test]
 fn marches_and_tiles_prove_nothing_false() {
-    let trials = hostile_tiles::<true>();
+    let trials =
+        hostile_tiles::<true>(Trial::suite().into_iter().chain(of_high_degree()).collect());
     for trial in &trials {
         assert_eq!(trial.wrong, 0, "{}", trial.name);
-        // Rows have no local expansion, so they leave the widest and furthest views undecided.
+        // Rows are expanded only along the rays, so they leave the widest and furthest views undecided.
         let is_tiled = trial.surface.degree() <= Frustum::TILE_DEGREE_LIMIT;
         let least = trial.claims / if is_tiled { 2 } else { 4 };
         assert!(trial.decided >= least, "{}", trial.name);
@@ -144,10 +157,52 @@ fn marches_and_tiles_prove_nothing_false() {
 
 #[test]
 fn without_the_error_bound_the_same_tiles_go_wrong() {
-    let wrong = hostile_tiles::<false>()
+    let wrong = hostile_tiles::<false>(Trial::suite())
         .into_iter()
         .filter(|trial| trial.wrong > 0);
     assert!(wrong.count() >= 8);
+}
+
+#[test]
+fn without_the_error_bound_the_same_rows_go_wrong() {
+    for trial in hostile_tiles::<false>(of_high_degree()) {
+        assert!(trial.wrong > 0, "{}", trial.name);
+    }
+}
+
+/// A tile's roots must not depend on what it shares with the strip's last tile, nor on the number
+/// of lanes. Pairs stand in for vectors that are wider than this processor's.
+#[test]
+fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
+    let trial = Trial::new("", "x^13 + y^2 + z^2 - 1", 1.5);
+    let (_, beam, _) = trial.camera(2.0, 0);
+    let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
+    let scene = (sight(&trial, &beam), &frustum);
+    let sheet_of = |tiles: &[Patch]| {
+        let (mut sheet, width, rows) = (Sheet::default(), 4096, 0..4096);
+        sheet.fill(&Pixels::Rows { width, rows }, tiles);
+        sheet
+    };
+    let tiles = [(0, 0, -1.0), (40, 0, -1.0), (80, 0, -0.75), (80, 40, -0.75)];
+    let tiles = tiles.map(|(x, y, start)| Patch {
+        start,
+        ..patch([x, y].map(|offset| f64::from(offset) + 2000.5))
+    });
+    let (mut together, mut alone) = (sheet_of(&tiles), tiles.map(|tile| sheet_of(&[tile])));
+    in_lanes!(Level::new(), double: f64s, single: f32s => {
+        for (tile, sheet) in tiles.chunks(1).zip(&mut alone) {
+            search_rows((double, single), scene, tile, sheet);
+        }
+    });
+    fearless_simd::dispatch!(Level::new(), simd => {
+        let double = Packed::<_, f64x2<_>>::zero(simd);
+        let single = Packed::<_, f32x8<_>>::zero(simd);
+        search_rows((Pair::of(Pair::of(double)), Pair::of(single)), scene, &tiles, &mut together)
+    });
+    for (at, &guess) in alone.iter().flat_map(|sheet| &sheet.guesses).enumerate() {
+        let (lo, hi) = (together.lo[at], together.hi[at]);
+        assert!(lo <= guess && guess <= hi && hi - lo < 0.01, "ray {at}");
+    }
 }
 
 /// Judges five rays of the tile at `first`, and their normals, if it sees a facet.

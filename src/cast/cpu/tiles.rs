@@ -8,14 +8,13 @@ use std::sync::LazyLock;
 
 use fearless_simd::Level;
 
-use super::camera::{Sight, range_of};
+use super::camera::{Leg, Sight};
 use super::expansion::{Expansion, middles};
 use super::in_lanes;
-use super::search::{self, Search};
+use super::search;
 use crate::cast::beam::{Beam, Opening};
 use crate::cast::frustum::{Frustum, monomials, place};
 use crate::cast::sheet::{ACROSS, DOWN, Patch, Sheet, TILE, TILE_RAYS};
-use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, Lanes, Mask, Pair, power_of_two};
 use crate::roots::Noisy;
 
@@ -188,35 +187,16 @@ impl<V: Lanes<Scalar = f32>> Searcher<'_, V> {
         sheet: &mut Sheet,
         stalled: &mut Stalled,
     ) {
-        let (zero, at) = (self.zero, tile.ray + first);
-        let (infinity, anchor) = (zero + f64::INFINITY, zero + tile.start);
-        let (lo, hi) = (zero.load(&sheet.lo[at..]), zero.load(&sheet.hi[at..]));
-        let is_open = lo.lt(infinity) & !hi.lt(infinity);
-        if !is_open.any() {
+        let anchor = self.zero + tile.start;
+        let Some(leg) = Leg::open(anchor, self.sight, sheet, tile.ray + first) else {
             return;
-        }
-        let (_, _, [from, to]) = range_of(zero, self.sight, sheet, at);
-        let (active, lo) = (is_open & from.le(to), V::select(is_open, infinity, lo));
-        if !active.any() {
-            return lo.store(&mut sheet.lo[at..]);
-        }
-        let search = Search {
-            range: [
-                V::select(active, from - anchor, zero),
-                V::select(active, to - anchor, zero),
-            ],
-            far_degree: zero - 1.0,
-            first_width: self.opening.first_width,
-            grain: zero + FINE_GRAIN,
-            active,
         };
-        let found = search.first_root(self.sum(form, first)).shifted(anchor);
-        V::select(active, found.lo, lo).store(&mut sheet.lo[at..]);
-        V::select(active, found.hi, hi).store(&mut sheet.hi[at..]);
+        let (Opening { first_width, lead }, [from, _]) = (self.opening, leg.range);
+        let found = leg.search(self.sum(form, first), first_width, sheet);
 
         // A ray that has not moved, though the expansion was at hand, needs more digits.
-        let has_hope = found.lo.gt(from) | (from - anchor).abs().gt(zero + self.opening.lead);
-        for lane in (active & has_hope & found.is_undecided()).lanes() {
+        let has_hope = found.lo.gt(from) | (from - anchor).abs().gt(self.zero + lead);
+        for lane in (leg.active & has_hope & found.is_undecided()).lanes() {
             stalled.rays += 1;
             stalled.reached += found.lo.lane(lane);
         }

@@ -11,7 +11,7 @@ use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
 use crate::float::{Arithmetic, Rounded};
 use crate::roots::{
-    FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables,
+    FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables, folded_terms,
 };
 use crate::surface::Scheme;
 
@@ -101,6 +101,7 @@ impl Variant {
             ("DEGREE", degree),
             ("TERMS", degree + 1),
             ("HALF_TERMS", degree / 2 + 1),
+            ("FOLDED_TERMS", folded_terms(self.degree()) as i32),
         ];
         unroll(&files.join("\n"), &bounds)
     }

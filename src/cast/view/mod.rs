@@ -132,17 +132,18 @@ impl<'a> View<'a> {
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {
             sheet.fill(pixels, patches);
-            let mut rung = Rung::Single;
             match (records.as_mut().and_then(Iterator::next), frustum) {
                 (Some(records), _) => Record::unpack_into(records, &mut sheet),
                 (None, Some(frustum)) if side == TILE && frustum.suits_tiles() => {
                     cpu::search_tiles(level, sight, frustum, patches, &mut sheet)
                 }
                 (None, Some(frustum)) if side == TILE => {
-                    rung = Rung::Double;
-                    in_lanes!(level, zero: f64s => {
-                        cpu::search_rows(zero, (sight, frustum), patches, &mut sheet)
-                    })
+                    let climbers = in_lanes!(level, double: f64s, single: f32s => {
+                        cpu::search_rows((double, single), (sight, frustum), patches, &mut sheet)
+                    });
+                    for at in climbers {
+                        nearest.rungs[sheet.rays[at] as usize].raise(Rung::Double);
+                    }
                 }
                 _ if sight.form.degree() > SINGLE_DEGREE_LIMIT => {}
                 _ => in_lanes!(level, zero: f32s => {
@@ -150,7 +151,7 @@ impl<'a> View<'a> {
                 }),
             }
             for &ray in &sheet.rays {
-                nearest.rungs[ray as usize].raise(rung);
+                nearest.rungs[ray as usize].raise(Rung::Single);
             }
             self.second_rung(subject, &mut sheet, nearest);
             in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &sheet, nearest));
@@ -205,6 +206,13 @@ impl<'a> View<'a> {
                 V::select(active, lo, zero) * t_half + t_mid,
                 V::select(active, hi, zero) * t_half + t_mid,
             ];
+            let mut guess = None;
+            if !sheet.guesses.is_empty() {
+                let given = zero.load(&sheet.guesses[at..]);
+                let is_inside = lo.le(given) & given.le(hi);
+                let middle = (bracket[0] + bracket[1]) * 0.5;
+                guess = Some(V::select(is_inside, given * t_half + t_mid, middle));
+            }
             let tolerance = (bracket[0] - blur) * slope + constant;
             let polished = polisher.polish(&Isolated {
                 origin,
@@ -212,6 +220,7 @@ impl<'a> View<'a> {
                 range: [zero, infinity],
                 bracket,
                 blur,
+                guess,
                 tolerance,
                 active,
             });
