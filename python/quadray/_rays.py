@@ -44,8 +44,14 @@ def vectors(value: ArrayLike, name: str) -> NDArray[Any]:
     return array
 
 
+def unmasked(value: ArrayLike, name: str) -> NDArray[Any]:
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill them or leave them out")
+    return np.asarray(value)
+
+
 def flags(value: ArrayLike, name: str) -> NDArray[np.uint8]:
-    array = np.asarray(value)
+    array = unmasked(value, name)
     if array.dtype != np.bool_ and array.size:
         raise TypeError(f"{name} must be True, False or an array of them, not {array.dtype}")
     return array.astype(np.uint8)
@@ -53,9 +59,7 @@ def flags(value: ArrayLike, name: str) -> NDArray[np.uint8]:
 
 def floats(value: ArrayLike, name: str) -> NDArray[Any]:
     """The same numbers as aligned float32 or float64, in the machine's byte order."""
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked entries; fill them or leave them out")
-    array = np.asarray(value)
+    array = unmasked(value, name)
     kind, size = array.dtype.kind, array.dtype.itemsize
     if kind not in "fiuO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
@@ -63,7 +67,9 @@ def floats(value: ArrayLike, name: str) -> NDArray[Any]:
         if isinstance(value, list | tuple):
             # NumPy has rounded any long integers that were among floats.
             check_long_integers(np.asarray(value, dtype=object), array, name)
-        return np.require(array, np.float64 if size == 8 else np.float32, "A")
+        array = np.require(array, np.float64 if size == 8 else np.float32, "A")
+        # Where a float64 aligns to 4 bytes, a stride may still be no whole number of them.
+        return array.copy() if any(stride % array.itemsize for stride in array.strides) else array
     if kind == "O":
         return np.array([exactly(number, name) for number in array.flat]).reshape(array.shape)
 

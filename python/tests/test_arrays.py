@@ -122,3 +122,9 @@ def test_what_is_not_rays_is_refused(
 ) -> None:
     with pytest.raises(error, match=message):
         torus.cast(origins, np.ones((2, 3)))
+
+
+def test_a_masked_flag_is_refused(torus: Surface) -> None:
+    leaving = np.ma.array([True, True], mask=[False, True])
+    with pytest.raises(ValueError, match="leaving has masked entries"):
+        torus.cast(np.zeros((2, 3)), [1, 0, 0], leaving=leaving)

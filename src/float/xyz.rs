@@ -80,15 +80,13 @@ impl<V: Lanes> Xyz<V> {
 
     /// `vector(i)`, rounded, in lane `i`.
     #[inline(always)]
+    #[rustfmt::skip]
     pub(crate) fn gather(lanes: V, vector: impl Fn(usize) -> [f64; 3]) -> Self {
-        let mut axes = [lanes; 3];
-        for (axis, gathered) in axes.iter_mut().enumerate() {
-            *gathered = lanes.gather(
-                #[inline(always)]
-                |lane| vector(lane)[axis],
-            );
+        Self {
+            x: lanes.gather(#[inline(always)] |lane| vector(lane)[0]),
+            y: lanes.gather(#[inline(always)] |lane| vector(lane)[1]),
+            z: lanes.gather(#[inline(always)] |lane| vector(lane)[2]),
         }
-        Self::of(axes)
     }
 
     /// In as many lanes of another type.

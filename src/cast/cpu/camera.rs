@@ -68,6 +68,8 @@ pub(in crate::cast) fn search_beam<V: Lanes, R: Number<V, Plain = V>>(
 }
 
 /// What is left to search of one packet of a sheet, for polynomials about a shared point.
+///
+/// The whole packet passes through the lanes, so one in `f32` must hold nothing that `f64` found.
 pub(super) struct Leg<V: Lanes> {
     at: usize,
     /// That point, on the lattice and within `[-1, 1]`.

@@ -37,7 +37,7 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>, W: Lanes<Scalar = f32
     let [left, top] = sight.beam.reference;
     sheet.guesses.resize(sheet.lo.len(), f64::NAN);
     for (index, tile) in tiles.iter().enumerate() {
-        let anchor = ((tile.start + LEAD).min(1.0) / PITCH).round() * PITCH;
+        let anchor = ((tile.start + LEAD).clamp(-1.0, 1.0) / PITCH).round() * PITCH;
         strip.go_to([tile.first[0] - left, tile.first[1] - top], anchor);
         let packets = |width| (index * TILE_RAYS..(index + 1) * TILE_RAYS).step_by(width);
         for at in packets(W::LEN) {
@@ -79,7 +79,7 @@ fn guess<V: Lanes<Scalar = f64>>(
         slope = slope.mul_add(x, value);
         value = value.mul_add(x, zero.read(&rays[at % TILE_RAYS..]));
     }
-    (middle - value / slope).store(&mut sheet.guesses[at..]);
+    Pair::select(isolated, middle - value / slope, zero + f64::NAN).store(&mut sheet.guesses[at..]);
 }
 
 /// The search in one arithmetic.

@@ -36,6 +36,12 @@ fn sight<'a>(trial: &'a Trial, beam: &'a Beam) -> Sight<'a> {
     }
 }
 
+/// An orthographic camera in the same place, whose picture the trial's ball just fills.
+fn parallel_to(grid: &RayGrid, trial: &Trial) -> RayGrid {
+    let axes = [grid.forward, grid.right, grid.up];
+    RayGrid::orthographic(grid.position, axes, 2.0 * trial.radius, grid.size)
+}
+
 /// The suite, judged on spans and on the rays of a near and a distant camera.
 fn hostile_trials<const BOUNDED: bool>() -> Vec<Trial> {
     let zero = Hostile::<BOUNDED>(0.0);
@@ -101,9 +107,13 @@ fn of_high_degree() -> Vec<Trial> {
 /// and then expanded where the march ended.
 fn hostile_tiles<const BOUNDED: bool>(mut trials: Vec<Trial>) -> Vec<Trial> {
     trials.par_iter_mut().for_each(|trial| {
-        for distance in [0.3, 2.0, 1e5] {
+        for (distance, is_parallel) in [(0.3, false), (2.0, false), (1e5, false), (2.0, true)] {
             crate::float::hostile::reseed();
-            let (grid, beam, mut points) = trial.camera(distance, 24);
+            let (mut grid, _, mut points) = trial.camera(distance, 24);
+            if is_parallel {
+                grid = parallel_to(&grid, trial);
+            }
+            let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
             let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
             points.extend(trial.outline(&grid, &points));
             for point in points {
@@ -251,9 +261,7 @@ fn facets_prove_nothing_false() {
             crate::float::hostile::reseed();
             let (mut grid, _, points) = trial.camera(distance, 48);
             grid.size = [side; 2];
-            let axes = [grid.forward, grid.right, grid.up];
-            let parallel =
-                RayGrid::orthographic(grid.position, axes, 2.0 * trial.radius, grid.size);
+            let parallel = parallel_to(&grid, trial);
             let sheared_mirror = DMat2::from_cols_array(&[-1.0, 0.3, 0.6, 0.8]);
             let grids = [grid, parallel, grid.stretched(sheared_mirror)];
             for (point, grid) in points.iter().zip(grids.iter().cycle()) {
