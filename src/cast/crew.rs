@@ -21,7 +21,8 @@ pub(super) struct Plan {
 
 /// Does each task, on this thread or on one of rayon's. After an error, no more are begun.
 ///
-/// If it `looks_ahead`, and while plenty are left, `work` is also shown the task that its thread will do next.
+/// If it `looks_ahead`, and while plenty are left, `work` is also shown the task that its thread
+/// will do next.
 pub(super) fn share<T, E: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     looks_ahead: bool,
@@ -52,7 +53,7 @@ pub(super) fn share<T, E: Send>(
     left.into_inner().expect("no task panicked").map(drop)
 }
 
-/// One output for each input. They start as `blank`.
+/// One output for each input. The outputs start as `blank`.
 ///
 /// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
 /// safe code must, makes a query about a fifth slower.

@@ -70,7 +70,7 @@ pub(in crate::cast) fn search_beam<V: Lanes, R: Number<V, Plain = V>>(
 /// What is left to search of one packet of a sheet, for polynomials about a shared point.
 ///
 /// The whole packet passes through the lanes, so one in `f32` must hold nothing that `f64` found.
-pub(super) struct Leg<V: Lanes> {
+pub(super) struct Remainder<V: Lanes> {
     at: usize,
     /// That point, on the lattice and within `[-1, 1]`.
     anchor: V,
@@ -79,7 +79,7 @@ pub(super) struct Leg<V: Lanes> {
     pub active: V::Mask,
 }
 
-impl<V: Lanes> Leg<V> {
+impl<V: Lanes> Remainder<V> {
     /// For the packet that starts `at` a ray; `None` if nothing is left. A ray whose range is empty
     /// becomes a miss.
     #[inline(always)]

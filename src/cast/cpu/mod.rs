@@ -16,10 +16,10 @@ mod polish;
 mod pool;
 mod register;
 mod restrict;
+mod ribbon;
 mod rows;
 mod search;
 mod spans;
-mod strip;
 #[cfg(test)]
 mod tests;
 mod tiles;

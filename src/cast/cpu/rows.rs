@@ -4,9 +4,9 @@
 //! little is left to cancel, so it is searched in `f32` first. See `docs/error-bound.md`.
 
 use super::backoff::Backoff;
-use super::camera::{Leg, Sight};
+use super::camera::{Remainder, Sight};
+use super::ribbon::Ribbon;
 use super::search;
-use super::strip::Strip;
 use crate::cast::beam::Opening;
 use crate::cast::frustum::Frustum;
 use crate::cast::sheet::{Patch, Sheet, TILE_RAYS};
@@ -30,7 +30,7 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>, W: Lanes<Scalar = f32
     tiles: &[Patch],
     sheet: &mut Sheet,
 ) -> Vec<usize> {
-    let mut strip = Strip::new(double, frustum);
+    let mut ribbon = Ribbon::new(double, frustum);
     let mut first = Searcher::new(single, sight, frustum.degree);
     let mut second = Searcher::new(double, sight, frustum.degree);
     let (mut backoff, mut climbers) = (Backoff::default(), Vec::new());
@@ -38,22 +38,22 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>, W: Lanes<Scalar = f32
     sheet.guesses.resize(sheet.lo.len(), f64::NAN);
     for (index, tile) in tiles.iter().enumerate() {
         let anchor = ((tile.start + LEAD).clamp(-1.0, 1.0) / PITCH).round() * PITCH;
-        strip.go_to([tile.first[0] - left, tile.first[1] - top], anchor);
+        ribbon.go_to([tile.first[0] - left, tile.first[1] - top], anchor);
         let packets = |width| (index * TILE_RAYS..(index + 1) * TILE_RAYS).step_by(width);
         for at in packets(W::LEN) {
             if !backoff.skips()
-                && let Some([searched, undecided]) = first.resume(&strip, sheet, at)
+                && let Some([searched, undecided]) = first.resume(&ribbon, sheet, at)
             {
                 backoff.observe::<W>([searched.count(), undecided.count()]);
             }
         }
         for at in packets(V::LEN) {
-            if let Some([searched, _]) = second.resume(&strip, sheet, at) {
+            if let Some([searched, _]) = second.resume(&ribbon, sheet, at) {
                 climbers.extend(searched.lanes().map(|lane| at + lane));
             }
         }
         for at in packets(2 * V::LEN) {
-            guess(Pair::of(double), &strip, sheet, at);
+            guess(Pair::of(double), &ribbon, sheet, at);
         }
     }
     climbers
@@ -64,7 +64,7 @@ pub(in crate::cast) fn search_rows<V: Lanes<Scalar = f64>, W: Lanes<Scalar = f32
 #[inline(always)]
 fn guess<V: Lanes<Scalar = f64>>(
     zero: Pair<V>,
-    strip: &Strip<'_, V>,
+    ribbon: &Ribbon<'_, V>,
     sheet: &mut Sheet,
     at: usize,
 ) {
@@ -74,8 +74,8 @@ fn guess<V: Lanes<Scalar = f64>>(
         return;
     }
     let middle = Pair::select(isolated, (lo + hi) * 0.5, zero);
-    let (x, mut value, mut slope) = (middle - strip.anchor, zero, zero);
-    for rays in strip.coefficients.iter().rev() {
+    let (x, mut value, mut slope) = (middle - ribbon.anchor, zero, zero);
+    for rays in ribbon.coefficients.iter().rev() {
         slope = slope.mul_add(x, value);
         value = value.mul_add(x, zero.read(&rays[at % TILE_RAYS..]));
     }
@@ -112,26 +112,26 @@ impl<'a, W: Lanes> Searcher<'a, W> {
         }
     }
 
-    /// Searches the undecided rays in the packet that starts `at` a ray of the strip's tile, if
+    /// Searches the undecided rays in the packet that starts `at` a ray of the ribbon's tile, if
     /// there are any. Gives their lanes, and those that are still undecided.
     #[inline(always)]
     fn resume<V: Lanes>(
         &mut self,
-        strip: &Strip<'_, V>,
+        ribbon: &Ribbon<'_, V>,
         sheet: &mut Sheet,
         at: usize,
     ) -> Option<[W::Mask; 2]> {
-        let leg = Leg::open(self.zero + strip.anchor, self.sight, sheet, at)?;
+        let rest = Remainder::open(self.zero + ribbon.anchor, self.sight, sheet, at)?;
         let first_width = self.first_width;
-        let found = leg.search(self.polynomials(strip, at % TILE_RAYS), first_width, sheet);
-        Some([leg.active, leg.active & found.is_undecided()])
+        let found = rest.search(self.polynomials(ribbon, at % TILE_RAYS), first_width, sheet);
+        Some([rest.active, rest.active & found.is_undecided()])
     }
 
     /// Those along the tile's rays from its ray `first` on, scaled and rounded.
     #[inline(always)]
-    fn polynomials<V: Lanes>(&mut self, strip: &Strip<'_, V>, first: usize) -> Noisy<'_, W> {
-        let (zero, scale) = (self.zero, LARGEST / strip.largest);
-        let given = strip.coefficients.iter().zip(&strip.noise);
+    fn polynomials<V: Lanes>(&mut self, ribbon: &Ribbon<'_, V>, first: usize) -> Noisy<'_, W> {
+        let (zero, scale) = (self.zero, LARGEST / ribbon.largest);
+        let given = ribbon.coefficients.iter().zip(&ribbon.noise);
         let own = self.coefficients.iter_mut().zip(&mut self.noise);
         for ((coefficient, noise), (rays, shared)) in own.zip(given) {
             let rays = &rays[first..][..W::LEN];

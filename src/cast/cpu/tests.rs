@@ -180,7 +180,7 @@ fn without_the_error_bound_the_same_rows_go_wrong() {
     }
 }
 
-/// A tile's roots must not depend on what it shares with the strip's last tile, nor on the number
+/// A tile's roots must not depend on what it shares with the tile before it, nor on the number
 /// of lanes. Pairs stand in for vectors that are wider than this processor's.
 #[test]
 fn tiles_in_a_row_have_the_roots_that_each_has_alone() {

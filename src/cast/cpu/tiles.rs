@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::Level;
 
-use super::camera::{Leg, Sight};
+use super::camera::{Remainder, Sight};
 use super::expansion::{Expansion, middles};
 use super::in_lanes;
 use super::search;
@@ -188,15 +188,15 @@ impl<V: Lanes<Scalar = f32>> Searcher<'_, V> {
         stalled: &mut Stalled,
     ) {
         let anchor = self.zero + tile.start;
-        let Some(leg) = Leg::open(anchor, self.sight, sheet, tile.ray + first) else {
+        let Some(rest) = Remainder::open(anchor, self.sight, sheet, tile.ray + first) else {
             return;
         };
-        let (Opening { first_width, lead }, [from, _]) = (self.opening, leg.range);
-        let found = leg.search(self.sum(form, first), first_width, sheet);
+        let (Opening { first_width, lead }, [from, _]) = (self.opening, rest.range);
+        let found = rest.search(self.sum(form, first), first_width, sheet);
 
         // A ray that has not moved, though the expansion was at hand, needs more digits.
         let has_hope = found.lo.gt(from) | (from - anchor).abs().gt(self.zero + lead);
-        for lane in (leg.active & has_hope & found.is_undecided()).lanes() {
+        for lane in (rest.active & has_hope & found.is_undecided()).lanes() {
             stalled.rays += 1;
             stalled.reached += found.lo.lane(lane);
         }

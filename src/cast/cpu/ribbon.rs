@@ -1,4 +1,4 @@
-//! A frustum's form along a strip of tiles, and from that the polynomial of each ray in one tile.
+//! A frustum's form along one row of tiles, and from that the polynomial of each ray in one tile.
 //!
 //! Along one row of the picture, each coefficient of a ray's polynomial is a polynomial in the
 //! column. Evaluating those costs a fraction of restricting the form to each ray.
@@ -10,7 +10,7 @@ use crate::roots::shift;
 
 const SIDE: usize = TILE as usize;
 
-pub(super) struct Strip<'a, V> {
+pub(super) struct Ribbon<'a, V> {
     frustum: &'a Frustum,
     /// The form on each row, one row a lane: by packet of rows, by power of `a`, by power of `s`.
     about_zero: Vec<V>,
@@ -27,7 +27,7 @@ pub(super) struct Strip<'a, V> {
     pub largest: f64,
 }
 
-impl<'a, V: Lanes<Scalar = f64>> Strip<'a, V> {
+impl<'a, V: Lanes<Scalar = f64>> Ribbon<'a, V> {
     #[inline(always)]
     pub(super) fn new(zero: V, frustum: &'a Frustum) -> Self {
         const { assert!(V::LEN <= SIDE, "a packet lies in one row") };
