@@ -48,7 +48,7 @@ pub(in crate::cast) struct Isolated<V: Lanes> {
     /// In `t`, each end right to within `blur`.
     pub bracket: [V; 2],
     pub blur: V,
-    /// Where to start, if a better place is known than the bracket's middle.
+    /// Where to start, in place of the bracket's middle. It counts only if it is in the bracket.
     pub guess: Option<V>,
     pub tolerance: V,
     pub active: V::Mask,
@@ -165,10 +165,10 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let zero = root.blur.constant(0.0);
         let heading = root.direction * zero.constant(self.placement.scale);
         // The form is evaluated at `last + rest`: from a distant origin, `t` alone is too coarse.
-        let (mut last, mut rest) = match root.guess {
-            Some(guess) => (guess.clamp(inner[0], inner[1]), zero),
-            None => ((inner[0] + inner[1]) * 0.5, zero),
-        };
+        let (mut last, mut rest) = ((inner[0] + inner[1]) * 0.5, zero);
+        if let Some(guess) = root.guess {
+            last = V::select(inner[0].le(guess) & guess.le(inner[1]), guess, last);
+        }
         let mut point = self.point(root, last);
         // The gradient before the last step, and that step.
         let mut earlier: Option<(Xyz<V>, V)> = None;

@@ -208,10 +208,7 @@ impl<'a> View<'a> {
             ];
             let mut guess = None;
             if !sheet.guesses.is_empty() {
-                let given = zero.load(&sheet.guesses[at..]);
-                let is_inside = lo.le(given) & given.le(hi);
-                let middle = (bracket[0] + bracket[1]) * 0.5;
-                guess = Some(V::select(is_inside, given * t_half + t_mid, middle));
+                guess = Some(zero.load(&sheet.guesses[at..]) * t_half + t_mid);
             }
             let tolerance = (bracket[0] - blur) * slope + constant;
             let polished = polisher.polish(&Isolated {
