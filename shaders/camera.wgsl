@@ -1,6 +1,4 @@
-// A source of rays: a camera, whose rays the kernel makes itself.
-//
-// The twin of src/cast/cpu/camera.rs and chord.rs.
+// A source of rays: patches of a camera's picture.
 
 // A square of rays, one pixel apart.
 struct Patch {
@@ -16,7 +14,7 @@ const IS_CAMERA = true;
 
 // The one that holds this ray.
 fn patch_of(index: u32) -> Patch {
-    let first = 2u * (index >> (2u * job.side_bits));
+    let first = 2u * patch_index(index);
     let heads = bitcast<vec4<f32>>(texel(first));
     return Patch(heads.xy, heads.z, bitcast<vec4<f32>>(texel(first + 1u)));
 }
@@ -24,56 +22,11 @@ fn patch_of(index: u32) -> Patch {
 fn ray_of(index: u32) -> Ray {
     let square = patch_of(index);
     opaque_zero = last_bit(square.start);
-    let within = vec2(index, index >> job.side_bits) & vec2((1u << job.side_bits) - 1u);
     // Exact: only a pixel's centre has neighbours.
-    let offset = vec4(square.offset + vec2<f32>(within), square.offset_tail.xy);
-    let across = number(offset.x, offset.z);
-    let down = number(offset.y, offset.w);
-    return Ray(interpolate(job.point, across, down), interpolate(job.direction, across, down), job.slack, -1);
+    let offset = square.offset + within_patch(index);
+    return ray_at(number(offset.x, square.offset_tail.x), number(offset.y, square.offset_tail.y));
 }
 
-fn interpolate(terms: array<vec4<f32>, 6>, across: Number, down: Number) -> array<Number, 3> {
-    var vector: array<Number, 3>;
-    for (var axis = 0; axis < 3; axis++) {
-        let per_column = number(terms[1][axis], terms[4][axis]);
-        let per_row = number(terms[2][axis], terms[5][axis]);
-        let change = two_products(per_column, across, per_row, down);
-        vector[axis] = plus(number(terms[0][axis], terms[3][axis]), change);
-    }
-    return vector;
-}
-
-// In lattice steps; reversed if there is nothing to search.
 fn range_of(ray: Ray, index: u32) -> vec2<f32> {
-    let slack = ray.slack + beam_error(ray.point) + beam_error(ray.direction);
-    let inside = chord(values(ray.point), values(ray.direction), slack);
-    let ends = clamp(inside, vec2(-2.0), vec2(2.0)) * (1.0 / LATTICE);
-    let start = patch_of(index).start;
-    return vec2(max(floor(ends.x), start), min(ceil(ends.y), 1.0 / LATTICE));
-}
-
-// A range of the line's parameter that holds every point of the true ray within the shape.
-//
-// Each end is exact for a shape that rounding has moved a little, so the shape is grown first by
-// more than that. This rests on the accuracy that WGSL promises for `/` and `sqrt`.
-fn chord(point: vec3<f32>, direction: vec3<f32>, slack: f32) -> vec2<f32> {
-    let size = largest(point) + max(largest(shape.low), largest(shape.high));
-    let margin = size * gamma(16.0) + slack * 2.0;
-    let speed = max(abs(direction), vec3(largest(direction) * UNIT));
-    let pace = select(vec3(1.0), vec3(-1.0), direction < vec3(0.0)) / speed;
-    let at_low = (shape.low - margin - point) * pace;
-    let at_high = (shape.high + margin - point) * pace;
-    let enter = min(at_low, at_high);
-    let leave = max(at_low, at_high);
-    let ends = vec2(max(max(enter.x, enter.y), enter.z), min(min(leave.x, leave.y), leave.z));
-
-    let ball_size = size + largest(shape.ball_center) + shape.ball_radius;
-    let radius = shape.ball_radius + ball_size * gamma(64.0) + slack * 2.0;
-    let offset = point - shape.ball_center;
-    let ball_pace = 1.0 / dot(direction, direction);
-    let middle = -dot(offset, direction) * ball_pace;
-    let nearest = offset + middle * direction;
-    let room = radius * radius - dot(nearest, nearest);
-    let half = sqrt(max(room * ball_pace, UNDERFLOW));
-    return vec2(max(ends.x, middle - half), select(min(ends.y, middle + half), -2.0, room < 0.0));
+    return range_from(ray, patch_of(index).start);
 }

@@ -27,6 +27,9 @@ struct Job {
     count: u32,
     // Marks this submission's records, so that the host cannot take old ones for new.
     stamp: u32,
+    // The rays for each invocation of a first pass, and how many of those claim their own.
+    run: u32,
+    claimants: u32,
 }
 
 // One surface, in its own frame. The roots that count lie in both the box and the ball.
@@ -43,18 +46,26 @@ struct Shape {
 struct Queue {
     workgroups: atomic<u32>,
     count: atomic<u32>,
+    tickets: atomic<u32>,
     // Their indices.
     rays: array<u32>,
 }
 
-@group(0) @binding(0) var<uniform> job: Job;
-@group(0) @binding(1) var<uniform> shape: Shape;
+@group(0) @binding(0) var<uniform> given_job: Job;
+@group(0) @binding(1) var<uniform> given_shape: Shape;
 @group(0) @binding(2) var<storage, read_write> records: array<vec2<u32>>;
 @group(0) @binding(3) var<storage, read_write> queue: Queue;
-// Heads and tails in turn, in the order in which `along` takes them.
-@group(0) @binding(4) var<uniform> coefficients: array<vec4<f32>, PAIRS>;
-// Spans or patches, row by row.
-@group(0) @binding(5) var input: texture_2d<u32>;
+// Spans, or patches and any local forms, row by row.
+@group(0) @binding(5) var input: texture_storage_2d<rgba32uint, read>;
+
+// Copies of the uniforms. Mesa reads a uniform a lane at a time, once it is in a branch or a loop.
+var<private> job: Job;
+var<private> shape: Shape;
+
+fn read_uniforms() {
+    job = given_job;
+    shape = given_shape;
+}
 
 // The points `point + s * direction`, in the surface's frame.
 struct Ray {
@@ -89,7 +100,7 @@ fn is_final(found: Found) -> bool {
 
 // Four words of the input. One that is not a float must not be read as one, or it could be NaN.
 fn texel(index: u32) -> vec4<u32> {
-    return textureLoad(input, vec2(index % INPUT_ROW, index / INPUT_ROW), 0);
+    return textureLoad(input, vec2(index % INPUT_ROW, index / INPUT_ROW));
 }
 
 fn write_record(index: u32, found: Found) {
@@ -115,4 +126,13 @@ fn last_bit(position: f32) -> u32 {
 
 fn largest(v: vec3<f32>) -> f32 {
     return max(max(abs(v.x), abs(v.y)), abs(v.z));
+}
+
+fn values(vector: array<Number, 3>) -> vec3<f32> {
+    return vec3(vector[0].x, vector[1].x, vector[2].x);
+}
+
+// A bound on the error of each coordinate of a vector that was made in the kernel.
+fn beam_error(vector: array<Number, 3>) -> f32 {
+    return max(max(vector[0].y, vector[1].y), vector[2].y) * (BEAM_ROUNDINGS * 1.011 * NUMBER_UNIT);
 }

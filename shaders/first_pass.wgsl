@@ -1,14 +1,7 @@
 // The first pass: every ray, in plain f32. Where the form's terms cancel too badly for that, the
 // ray is queued for the second pass.
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    // Costly rays lie together, and a device may give each of its cores one run of workgroups.
-    let groups = (job.count + WORKGROUP - 1u) / WORKGROUP;
-    let index = id.x / WORKGROUP * SHUFFLE % groups * WORKGROUP + id.x % WORKGROUP;
-    if index >= job.count {
-        return;
-    }
+fn trace(index: u32) {
     let ray = ray_of(index);
     let range = range_of(ray, index);
     var found = Found(MISS, 0.0, 0.0);
@@ -39,5 +32,5 @@ fn search(ray: Ray, range: vec2<f32>) -> Found {
         span = max(anchor - range.x, range.y - anchor) * LATTICE;
         anchored = moved_to(ray, anchor, span);
     }
-    return first_root(restrict_to(anchored, span), anchor, range);
+    return first_root_along(restrict_to(anchored, span), anchor, range);
 }

@@ -45,3 +45,26 @@ fn narrow(p: Noisy, isolation: Isolation) -> Found {
         select(window.end, hi, after & (lo < hi)),
     );
 }
+
+// Searches a range of a polynomial whose variable is 0 at `origin`.
+fn first_root(p: Noisy, origin: f32, range: vec2<f32>) -> Found {
+    var first = range.x - origin;
+    let last = range.y - origin;
+    var width = floor(FIRST_WIDTH / (DEGREE * LATTICE));
+    if SIFTS {
+        let skipped = clear_pieces(p, first, last);
+        if skipped == PIECES {
+            return Found(MISS, 0.0, 0.0);
+        }
+        // Rounded so that the window starts no later than the piece, and ends no sooner.
+        let piece = floor((last - first) * (1.0 / PIECES));
+        first += skipped * piece;
+        width = piece + PIECES;
+    }
+    let isolation = isolate(p, first, last, width);
+    var found = isolation.found;
+    if found.status == HIT {
+        found = narrow(p, isolation);
+    }
+    return Found(found.status, found.start + origin, found.end + origin);
+}

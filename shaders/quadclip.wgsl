@@ -42,9 +42,9 @@ const HUGE = 0x1p120f;
 
 // Marches from `first` to `last`. Only an explicit exit proves anything: a search that runs out of
 // steps is undecided.
-fn isolate(p: Noisy, first: f32, last: f32) -> Isolation {
+fn isolate(p: Noisy, first: f32, last: f32, first_width: f32) -> Isolation {
     var result = Isolation(Found(UNDECIDED, first, last), 1.0, first);
-    var width = floor(FIRST_WIDTH / (DEGREE * LATTICE));
+    var width = first_width;
     var last_noise = HUGE;
     var strikes = 0.0;
     var steps = 0u;

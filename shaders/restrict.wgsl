@@ -2,6 +2,9 @@
 //
 // The twin of src/cast/cpu/restrict.rs.
 
+// Heads and tails in turn, in the order in which `along` takes them.
+@group(0) @binding(4) var<uniform> coefficients: array<vec4<f32>, PAIRS>;
+
 struct Restricted {
     polynomial: Noisy,
     // Whether a search of the range is safe from overflow. If not, there is no polynomial.
@@ -73,25 +76,10 @@ fn invert(polynomial: Polynomial, degree: i32, parity: f32) -> Polynomial {
     return inverted;
 }
 
-fn values(vector: array<Number, 3>) -> vec3<f32> {
-    return vec3(vector[0].x, vector[1].x, vector[2].x);
-}
-
-// A bound on the error of each coordinate of a vector that was made in the kernel.
-fn beam_error(vector: array<Number, 3>) -> f32 {
-    return max(max(vector[0].y, vector[1].y), vector[2].y) * (BEAM_ROUNDINGS * 1.011 * NUMBER_UNIT);
-}
-
-// Searches a range of a polynomial whose variable is 0 at `origin`.
-fn first_root(restricted: Restricted, origin: f32, range: vec2<f32>) -> Found {
+// `first_root`, unless that could overflow.
+fn first_root_along(restricted: Restricted, origin: f32, range: vec2<f32>) -> Found {
     if !restricted.fits {
         return Found(UNDECIDED, range.x, range.y);
     }
-    let p = restricted.polynomial;
-    let isolation = isolate(p, range.x - origin, range.y - origin);
-    var found = isolation.found;
-    if found.status == HIT {
-        found = narrow(p, isolation);
-    }
-    return Found(found.status, found.start + origin, found.end + origin);
+    return first_root(restricted.polynomial, origin, range);
 }

@@ -7,6 +7,7 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    read_uniforms();
     if id.x >= atomicLoad(&queue.count) {
         return;
     }
@@ -23,7 +24,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         let anchor = select(found.start + ahead, 0.0, is_far);
         let span = select((found.end - anchor) * LATTICE, 1.0, is_far);
         let restricted = restrict_to(moved_to(ray, anchor, span), span);
-        let next = first_root(restricted, anchor, vec2(found.start, found.end));
+        let next = first_root_along(restricted, anchor, vec2(found.start, found.end));
         progress = next.start - found.start;
         let is_stuck = is_far | ((progress == 0.0) & (ahead == 0.0));
         // A wide bracket is still worth more than none.

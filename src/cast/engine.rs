@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::crew::{self, Plan};
-use super::gpu::{self, Adapter, Choice, Gpu};
+use super::gpu::{self, Adapter, Choice, Gpu, Sabotage};
 use super::hit::Part;
 use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
@@ -92,10 +92,15 @@ impl Engine {
         gpu::adapters()
     }
 
-    fn on(device: Option<Gpu>) -> Self {
-        if let Some(gpu) = &device {
+    fn on(mut device: Option<Gpu>) -> Self {
+        if let Some(gpu) = &mut device {
             let injected = std::env::var("QUADRAY_INJECT_FAULT").unwrap_or_default();
-            gpu::self_test(gpu, injected == "self-test");
+            gpu.sabotage = match &*injected {
+                "self-test" => Some(Sabotage::LocalForms),
+                "second-self-test" => Some(Sabotage::WholeForms),
+                _ => None,
+            };
+            gpu::test_local_forms(gpu);
             if injected == "lost-device" {
                 gpu.lose();
             }

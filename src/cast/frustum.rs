@@ -108,6 +108,24 @@ impl Frustum {
         self.degree <= Self::TILE_DEGREE_LIMIT
     }
 
+    /// How far beyond the end of its march a tile is best expanded. The higher the degree, the
+    /// further a march stops short of the roots.
+    pub(super) fn lead(&self) -> f64 {
+        (self.degree as f64 / 40.0).powi(2)
+    }
+
+    /// A bound on how far the rays through a square of this side are from its middle one, in each
+    /// coordinate.
+    pub(super) fn half_width(&self, side: u32) -> f64 {
+        let [_, across, down, _] = self.extent;
+        (across + down).max_element() * f64::from(side) / 2.0 * (1.0 + self.spread)
+    }
+
+    /// The run in `s` that is about as long.
+    pub(super) fn depth_of(&self, side: u32) -> f64 {
+        self.half_width(side) / self.extent[3].max_element()
+    }
+
     /// Overwrites `noise` with a bound on the form's error, as a polynomial in the distance from
     /// `s`, for the rays within these offsets of the beam's reference.
     #[inline(always)]

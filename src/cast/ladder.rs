@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::cpu::{self, Express, Surroundings, Tracked, in_lanes};
+use super::cpu::{self, Courses, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
 use super::gpu::Gpu;
 use super::intake::Intake;
@@ -20,7 +20,12 @@ use crate::float::Pair;
 use crate::roots::Brackets;
 use crate::surface::{Placement, Surface};
 
+/// If the express way leaves no more than one ray in this many, `f64` is cheaper than a second trip
+/// to a GPU.
+const FEW: usize = 128;
+
 /// A batch of rays on its way up the ladder.
+#[derive(Clone)]
 pub(super) struct Ladder<'a> {
     pub machine: &'a Machine,
     pub surfaces: &'a [Surface],
@@ -154,12 +159,19 @@ impl Ladder<'_> {
             open.retain(is_open);
         }
         let mut intake = Intake::new(rays, self.upcoming.clone());
-        if let Some(express) = self.express(surface, placement) {
-            open = in_lanes!(self.machine.level, double: f64s, single: f32s => {
-                express.run((Pair::of(double), single), (&mut intake, &open), answers)
-            });
-        }
         self.machine.with_scratch(|scratch| {
+            let (given, mut ladder) = (open.len(), self.clone());
+            if let Some(express) = self.express(surface, placement) {
+                open = match self.gpu() {
+                    Some(gpu) => self.by_device((gpu, placement), &express, (&mut intake, open), &mut scratch.courses, answers),
+                    None => in_lanes!(self.machine.level, double: f64s, single: f32s => {
+                        express.run((Pair::of(double), single), (&mut intake, &open), answers)
+                    }),
+                };
+                if self.gpu().is_some() && open.len() * FEW <= given {
+                    ladder.lowest = Rung::Double;
+                }
+            }
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
                 span::set_out(Pair::of(zero), placement, (&mut intake, &open), scratch.first_party())
             });
@@ -167,7 +179,7 @@ impl Ladder<'_> {
                 answers.rungs[ray] = Rung::Exact;
             }
             let mut round = Round {
-                ladder: self,
+                ladder: &ladder,
                 surface,
                 placement,
                 answers,
@@ -179,11 +191,30 @@ impl Ladder<'_> {
         });
     }
 
-    /// `None` if the first rung is not the CPU's, or its express way does not suit the task.
+    /// `None` if the express way does not suit the task.
     fn express<'p>(&self, surface: usize, placement: &'p Placement) -> Option<Express<'p>> {
-        let is_on_cpu = self.lowest == Rung::Single && self.gpu().is_none();
-        (is_on_cpu && self.query != Query::All)
+        (self.lowest == Rung::Single && self.query != Query::All)
             .then(|| Express::new(surface, placement, self.tolerance))?
+    }
+
+    /// Takes the `open` rays the express way, with a GPU for the search. Returns those that are left.
+    fn by_device(
+        &self,
+        (gpu, placement): (&Gpu, &Arc<Placement>),
+        express: &Express<'_>,
+        (intake, open): (&mut Intake, Vec<u32>),
+        courses: &mut Courses,
+        answers: &mut Answers,
+    ) -> Vec<u32> {
+        let level = self.machine.level;
+        let mut rest = in_lanes!(level, double: f64s, single: f32s => {
+            express.set_out((Pair::of(double), single), (intake, &open), courses, answers)
+        });
+        let Some(found) = gpu.search_spans(placement, express.spans(courses), FINE_GRAIN) else {
+            return open;
+        };
+        rest.extend(in_lanes!(level, zero: f64s => express.arrive(Pair::of(zero), (courses, &found), answers)));
+        rest
     }
 
     fn gpu(&self) -> Option<&Gpu> {
@@ -200,7 +231,7 @@ impl Ladder<'_> {
             Query::All => COARSE_GRAIN,
             _ => FINE_GRAIN,
         };
-        (self.gpu().and_then(|gpu| gpu.search_spans(placement, party, grain))).or_else(|| {
+        (self.gpu().and_then(|gpu| gpu.search_spans(placement, party.spans(), grain))).or_else(|| {
             Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }

@@ -105,6 +105,13 @@ impl Party {
         self.0.len()
     }
 
+    /// Where each will search next.
+    #[inline(always)]
+    pub(super) fn spans(&self) -> impl ExactSizeIterator<Item = Span<f64>> {
+        let spans = self.columns().span;
+        (0..self.len()).map(move |at| spans.row(at))
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -120,7 +127,7 @@ impl Party {
 
 impl Span<&[f64]> {
     #[inline(always)]
-    pub(super) fn row(&self, at: usize) -> Span<f64> {
+    fn row(&self, at: usize) -> Span<f64> {
         Span {
             point: self.point.row(at),
             direction: self.direction.row(at),

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cpu::{self, Isolated, Normal, Polished, Polisher, Untracked, in_lanes};
+use super::cpu::{self, Courses, Isolated, Normal, Polished, Polisher, Untracked, in_lanes};
 use super::ladder::{Answers, Ladder};
 use super::party::Party;
 use super::span::FINE_GRAIN;
@@ -34,6 +34,8 @@ pub(super) struct Round<'a, 'h> {
 pub(super) struct Scratch {
     /// The rays that go on in the next round.
     pub next: Party,
+    /// Those that take the express way through a device.
+    pub courses: Courses,
     /// Parties that are not in use.
     spares: Vec<Party>,
     /// Roots to polish in plain numbers, and in twofold ones.
@@ -46,6 +48,7 @@ impl Default for Scratch {
     fn default() -> Self {
         Self {
             next: Party::default(),
+            courses: Courses::default(),
             spares: Vec::new(),
             roots: [(); 2].map(|()| Table::new(ROOT_COLUMNS)),
             found_up_to: Vec::new(),

@@ -80,6 +80,14 @@ pub(super) struct Patch {
     pub start: f64,
 }
 
+impl Patch {
+    /// Where each of its `side` by `side` rays is in the picture, row by row.
+    pub(super) fn positions(&self, side: u32) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let [x, y] = self.first;
+        (0..side * side).map(move |ray| [x + f64::from(ray % side), y + f64::from(ray / side)])
+    }
+}
+
 /// Parallel arrays, so that a kernel loads and stores whole vectors.
 #[derive(Default)]
 pub(super) struct Sheet {

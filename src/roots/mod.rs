@@ -1,7 +1,6 @@
 //! The first root of a polynomial in one variable, proven in floating point.
 //!
-//! `shaders/quadclip.wgsl` and `shaders/narrow.wgsl` are the twins of these files, under the same
-//! names. The [sieve] has none.
+//! Each of these files has a twin in `shaders/`, under the same names.
 
 mod narrow;
 mod quadclip;

@@ -159,7 +159,7 @@ fn a_changed_parameter_or_camera_compiles_no_shader(backend: Backend, _: &mut Rn
     });
     assert_still_on(backend, &engine);
     assert_eq!(
-        compiled, [6; 3],
-        "two passes for the self-test, the camera and shadows"
+        compiled, [5; 3],
+        "one for the camera, and two each for shadows and their self-test"
     );
 }

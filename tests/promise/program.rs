@@ -26,6 +26,11 @@ pub fn register(tests: &mut Tests) {
         tests.apart(GPU, module_path!(), &casts, move |_, rng| cast(fault, rng));
         tests.apart(GPU, module_path!(), &renders, move |_, _| render(fault));
     }
+    // A plain picture of a quartic needs no kernel that this test is for.
+    let name = "casts after a failed second self-test";
+    tests.apart(GPU, module_path!(), name, |_, rng| {
+        cast(Some("second-self-test"), rng)
+    });
 }
 
 /// Runs the program in `folder`, and returns its standard output. It must succeed: on the GPU and

@@ -32,10 +32,9 @@ pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
         true => Some(Expansion::new(zero, frustum, side)),
         false => None,
     };
-    let [_, across, down, along] = frustum.extent;
-    let width = (across + down).max_element() * f64::from(side) / 2.0 * (1.0 + frustum.spread);
+    let width = frustum.half_width(side);
     // A step much shorter than the cone is wide is not worth taking.
-    let shortest = (0.5 * width / along.max_element()).clamp(LATTICE, 1.0);
+    let shortest = (0.5 * frustum.depth_of(side)).clamp(LATTICE, 1.0);
     for packet in patches.chunks_mut(V::LEN) {
         let offset = middles(zero, sight.beam, side, packet);
         let (axis, _) = line_of(sight.beam, offset);

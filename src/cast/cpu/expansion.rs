@@ -6,7 +6,7 @@ use crate::cast::sheet::Patch;
 use crate::float::{Lanes, power_of_two};
 use crate::roots::shift;
 
-pub(super) struct Expansion<'a, V> {
+pub(in crate::cast) struct Expansion<'a, V> {
     frustum: &'a Frustum,
     /// Half the side of a square, in pixels, and its binary logarithm.
     half: f64,
@@ -26,7 +26,7 @@ pub(super) struct Expansion<'a, V> {
 impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
     /// For squares whose side is a power of two.
     #[inline(always)]
-    pub(super) fn new(zero: V, frustum: &'a Frustum, side: u32) -> Self {
+    pub(in crate::cast) fn new(zero: V, frustum: &'a Frustum, side: u32) -> Self {
         let degree = frustum.degree;
         Self {
             frustum,
@@ -42,7 +42,7 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
 
     /// Moves to these [`middles`].
     #[inline(always)]
-    pub(super) fn aim(&mut self, offsets: [V; 2]) {
+    pub(in crate::cast) fn aim(&mut self, offsets: [V; 2]) {
         let (zero, frustum) = (self.offset[0].constant(0.0), self.frustum);
         let stride = frustum.degree + 1;
         for (line, &order) in frustum.orders.iter().enumerate() {
@@ -74,7 +74,7 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
 
     /// Moves to the point at `s` on each middle ray.
     #[inline(always)]
-    pub(super) fn go_to(&mut self, s: V) {
+    pub(in crate::cast) fn go_to(&mut self, s: V) {
         let (zero, frustum) = (s.constant(0.0), self.frustum);
         let stride = frustum.degree + 1;
         self.sway.fill(zero);
@@ -108,7 +108,12 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
 /// The offsets from the beam's reference to the middles of these squares. Spare lanes repeat the
 /// last.
 #[inline(always)]
-pub(super) fn middles<V: Lanes>(zero: V, beam: &Beam, side: u32, patches: &[Patch]) -> [V; 2] {
+pub(in crate::cast) fn middles<V: Lanes>(
+    zero: V,
+    beam: &Beam,
+    side: u32,
+    patches: &[Patch],
+) -> [V; 2] {
     let first = |lane: usize| patches[lane.min(patches.len() - 1)].first;
     let inset = f64::from(side - 1) / 2.0;
     [

@@ -1,5 +1,6 @@
 //! A form and its gradient at a point, with the bound on the rounding. See `docs/error-bound.md`.
 
+use super::horner::Horner;
 use crate::float::{Lanes, Ring, Xyz};
 use crate::surface::Form;
 
@@ -92,8 +93,12 @@ pub(super) struct Evaluator<'a, V, R> {
     form: &'a Form,
     /// For each power of `z`: itself, its derivative, and its magnitude.
     powers: Vec<(R, R, V)>,
-    /// The relative error of a term, and the greatest coordinate that is safe from overflow.
+    /// The quicker way to a gradient, if the form is small and the numbers are plain.
+    dense: Option<Horner<'a, V>>,
+    /// The relative error of a term of the value, and of one of the gradient.
     rounding: f64,
+    pub gradient_rounding: f64,
+    /// The greatest coordinate that is safe from overflow.
     reach: f64,
 }
 
@@ -106,16 +111,40 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
         let one = zero + 1.0;
         let constant = (R::from_parts(one, zero), R::from_parts(zero, zero), one);
         let powers = vec![constant; form.scheme.height() + 1];
+        let dense = if const { Self::IS_TRACKED } {
+            None
+        } else {
+            form.dense().map(Horner::new)
+        };
+        let (scheme, written_out) = (
+            form.roundings_at_a_point,
+            dense.as_ref().map(Horner::roundings),
+        );
         Self {
             form,
             powers,
-            rounding: R::ARITHMETIC.gamma(form.roundings_at_a_point),
+            dense,
+            rounding: R::ARITHMETIC.gamma(scheme.max(written_out.unwrap_or(0))),
+            gradient_rounding: R::ARITHMETIC.gamma(written_out.unwrap_or(2 * scheme)),
             reach: R::ARITHMETIC.reach(form.steepness.len()),
         }
     }
 
     #[inline(always)]
     pub(super) fn jet<const GRADIENT: bool>(&mut self, point: &Point<V, R>) -> Jet<V> {
+        let (sums, size) = match &self.dense {
+            Some(dense) if GRADIENT => (dense.jet(point.at.heads()), None),
+            _ => self.by_scheme::<GRADIENT>(point),
+        };
+        let mut jet = Jet::new(self.form, point, sums, self.rounding, size);
+        let fits = jet.radius.le(jet.radius.splat(self.reach));
+        jet.noise = V::select(fits, jet.noise, jet.noise.constant(f64::INFINITY));
+        jet
+    }
+
+    /// The value and the gradient, and the sum of the terms' magnitudes if that is tracked.
+    #[inline(always)]
+    fn by_scheme<const GRADIENT: bool>(&mut self, point: &Point<V, R>) -> ((V, Xyz<V>), Option<V>) {
         let form = self.form;
         let zero = point.slack.constant(0.0);
         let (nothing, one) = (R::from_parts(zero, zero), self.powers[0].0);
@@ -175,13 +204,9 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
         }
 
         let gradient = Xyz::of([total[1], total[2], total[3]]).heads();
-        let (sums, size) = (
+        (
             (total[0].head(), gradient),
             Self::IS_TRACKED.then_some(total_size),
-        );
-        let mut jet = Jet::new(form, point, sums, self.rounding, size);
-        let fits = jet.radius.le(zero.splat(self.reach));
-        jet.noise = V::select(fits, jet.noise, zero + f64::INFINITY);
-        jet
+        )
     }
 }

@@ -9,6 +9,7 @@ mod cone;
 mod expansion;
 mod express;
 mod facet;
+mod horner;
 mod jet;
 mod leaving;
 mod number;
@@ -27,7 +28,8 @@ mod tiles;
 pub(super) use camera::{Sight, search_beam};
 pub(super) use chord::chord;
 pub(super) use cone::march;
-pub(super) use express::Express;
+pub(super) use expansion::{Expansion, middles};
+pub(super) use express::{Courses, Express};
 pub(super) use facet::{Facet, Meetings, fit};
 pub(super) use leaving::{Surroundings, survey};
 pub(super) use number::{Tracked, Untracked};
@@ -35,7 +37,7 @@ pub(super) use polish::{Isolated, Normal, Polished, Polisher};
 pub(super) use restrict::Line;
 pub(super) use rows::search_rows;
 pub(super) use spans::{search_spans, search_spans_twofold};
-pub(super) use tiles::search_tiles;
+pub(super) use tiles::{LOST, NEGLIGIBLE, search_tiles};
 
 /// Evaluates `$work` with each `$lanes` bound to a zero of `f32s` or `f64s`, compiled for the
 /// instruction set `$level`.

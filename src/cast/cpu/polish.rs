@@ -65,10 +65,11 @@ pub(in crate::cast) struct Polished<V: Lanes> {
 }
 
 /// Where Newton's method stopped.
-struct Estimate<V> {
+struct Estimate<V, R> {
     t: V,
-    /// The form just before the last step, and where that was, to within two ulp.
+    /// The form just before the last step, and where that was: in space, and in `t` to two ulp.
     jet: Jet<V>,
+    point: Point<V, R>,
     last: V,
     /// How much the gradient is expected to change from there to the root.
     drift: V,
@@ -106,18 +107,18 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let Estimate {
             t,
             jet,
+            mut point,
             last,
             drift,
         } = self.newton(root, inner, proven);
-        let roundings = 2 * self.placement.form.roundings_at_a_point;
-        let rounding = jet.steepness * R::ARITHMETIC.gamma(roundings) + SHORTEST_GRADIENT;
+        let heading = root.direction * t.constant(self.placement.scale);
+        let rounding = jet.steepness * self.evaluator.gradient_rounding + SHORTEST_GRADIENT;
 
         let in_range = tmin.le(outer[0]) & outer[1].le(tmax);
         let refined = proven & !(in_range & is_narrow(outer, t, tolerance));
         let mut enclosure = outer;
         let mut unsigned = refined;
         if refined.any() && R::ARITHMETIC.unit == V::ARITHMETIC.unit {
-            let heading = root.direction * rounding.constant(self.placement.scale);
             let (half, crosses) = jet.crossing(heading, rounding, self.placement.form.degree());
             let half = last
                 .abs()
@@ -140,10 +141,19 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         }
         proven = proven & enclosure[0].le(t) & t.le(enclosure[1]);
         if let Some(interior) = &self.placement.interior {
-            // Bounds are convex, so the two ends speak for the root between them.
-            for end in enclosure {
-                proven = proven & is_inside(interior, &self.point(root, end));
+            // Mostly a cube about Newton's point holds the enclosure, and lies within the bounds.
+            let way = (enclosure[1] - last).max(last - enclosure[0])
+                + last.abs() * V::ARITHMETIC.gamma(6);
+            point.slack = (way * 1.01).mul_add(heading.largest(), point.slack);
+            let mut inside = is_inside(interior, &point);
+            if (proven & !inside).any() {
+                // Bounds are convex, so the two ends speak for the root between them.
+                let [near, far] = enclosure;
+                inside = inside
+                    | (is_inside(interior, &self.point(root, near))
+                        & is_inside(interior, &self.point(root, far)));
             }
+            proven = proven & inside;
         }
 
         let length = jet.gradient.dot(jet.gradient).sqrt();
@@ -161,7 +171,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
     /// An estimate of the root within `inner`. A lane that has converged stays where it was, so it
     /// does not depend on its neighbours.
     #[inline(always)]
-    fn newton(&mut self, root: &Isolated<V>, inner: [V; 2], mut active: V::Mask) -> Estimate<V> {
+    fn newton(&mut self, root: &Isolated<V>, inner: [V; 2], mut active: V::Mask) -> Estimate<V, R> {
         let zero = root.blur.constant(0.0);
         let heading = root.direction * zero.constant(self.placement.scale);
         // The form is evaluated at `last + rest`: from a distant origin, `t` alone is too coarse.
@@ -209,6 +219,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
                 return Estimate {
                     t,
                     jet,
+                    point,
                     last,
                     drift,
                 };

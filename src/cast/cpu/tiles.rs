@@ -25,9 +25,9 @@ const EXPANSIONS: usize = 6;
 /// For fewer rays than this, the next rung is cheaper than another expansion.
 const FEWEST_RAYS: u32 = 6;
 /// A smaller coefficient is dropped, since subnormal numbers are slow.
-const NEGLIGIBLE: f64 = power_of_two(-66);
+pub(in crate::cast) const NEGLIGIBLE: f64 = power_of_two(-66);
 /// More than that and all underflows lose, from a form whose magnitudes add up to at most 1.
-const LOST: f64 = power_of_two(-56);
+pub(in crate::cast) const LOST: f64 = power_of_two(-56);
 const LATTICE: f64 = Arithmetic::SINGLE.lattice;
 
 /// Searches a sheet that was filled with these tiles, and overwrites its brackets.
@@ -44,8 +44,7 @@ pub(in crate::cast) fn search_tiles(
         ..*tile
     };
     let mut pending = Vec::from_iter(tiles.iter().enumerate().map(placed));
-    // The higher the degree, the further the march stops short of the roots.
-    let lead = (frustum.degree as f64 / 40.0).powi(2);
+    let lead = frustum.lead();
     for _ in 0..EXPANSIONS {
         if pending.is_empty() {
             break;

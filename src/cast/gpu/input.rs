@@ -1,15 +1,18 @@
-//! A submission's spans or patches, in a texture.
+//! A submission's spans, patches and local forms, in a storage texture.
 //!
 //! A storage buffer would be plainer. But Mesa's software Vulkan reads one a word and a lane at a
-//! time, which takes as long as the whole search of a quartic.
+//! time, which takes as long as the whole search of a quartic. From a sampled texture, it spends
+//! most of each read on looking up the level.
 
 use bytemuck::Pod;
 
 /// The texels in a row.
 pub(super) const ROW: usize = 1024;
-/// Four words.
-const TEXEL_BYTES: usize = 16;
-const ROW_BYTES: usize = ROW * TEXEL_BYTES;
+const ROW_BYTES: usize = ROW * size_of::<Texel>();
+pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
+
+/// Four words of the input.
+pub(super) type Texel = [u32; 4];
 
 pub(super) struct Input {
     /// Mapped between submissions. The queue's own staging buffers would be new each time, which
@@ -31,8 +34,8 @@ impl Input {
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba32Uint,
-            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            format: FORMAT,
+            usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
             texture_binding_view_dimension: None,
         });

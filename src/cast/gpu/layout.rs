@@ -12,27 +12,25 @@ use crate::float::{Arithmetic, power_of_two};
 use crate::roots::Bracket;
 use crate::surface::{Extent, Form, Placement, Scheme};
 
-const LATTICE: f64 = Arithmetic::WGSL.lattice;
+pub(super) const LATTICE: f64 = Arithmetic::WGSL.lattice;
 /// Added to a position in lattice steps, so that a record holds it without a sign.
 pub(super) const RECORD_BIAS: f64 = 2.0 / LATTICE;
 pub(super) const WORKGROUP: u32 = 64;
-/// A prime that is greater than any number of workgroups, so that its multiples shuffle them.
-pub(super) const SHUFFLE: u32 = 3331;
-const _: () = assert!(super::MOST_RAYS < ((SHUFFLE - 1) * WORKGROUP) as usize);
 
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 pub(super) struct Job {
     pub point: [[f32; 4]; 6],
     pub direction: [[f32; 4]; 6],
-
     pub tolerance: [f32; 2],
     pub slack: f32,
     pub grain: f32,
     pub side_bits: u32,
     pub count: u32,
     pub stamp: u32,
-    padding: u32,
+    pub run: u32,
+    pub claimants: u32,
+    padding: [u32; 3],
 }
 
 impl Job {
@@ -41,10 +39,29 @@ impl Job {
         Self {
             tolerance: [RECORD_BIAS as f32, 0.0],
             grain: (grain / LATTICE) as f32,
-
             count: count as u32,
+            run: 1,
             ..Self::default()
         }
+    }
+
+    /// Has each invocation of the first pass claim a run of this many rays. There are enough of them
+    /// for either half to do all the work.
+    pub(super) fn claimed_in_runs(self, run: u32) -> Self {
+        let claimants = 2 * self.count.div_ceil(run).next_multiple_of(WORKGROUP);
+        Self {
+            run,
+            claimants,
+            ..self
+        }
+    }
+
+    /// Those of the first pass.
+    pub(super) fn workgroups(&self) -> u32 {
+        self.count
+            .div_ceil(self.run)
+            .max(self.claimants)
+            .div_ceil(WORKGROUP)
     }
 
     /// For patches of `side` by `side` rays, where that is a power of two.
@@ -89,6 +106,23 @@ impl PackedPatch {
     }
 }
 
+/// A patch for `shaders/local.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct LocalPatch {
+    pub offset: [f32; 2],
+    pub start: f32,
+    pub anchor: f32,
+    pub place: [f32; 2],
+    pub form: u32,
+    pub order: u32,
+}
+
+/// The texels that hold a polynomial of this degree.
+pub(super) fn line_texels(degree: usize) -> usize {
+    (degree + 1).div_ceil(4)
+}
+
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 pub(super) struct Shape {
@@ -116,7 +150,7 @@ pub(super) struct PackedSpan {
 impl PackedSpan {
     #[inline(always)]
     pub(super) fn new(span: &Span<f64>) -> Self {
-        let (first, last) = ((span.from / LATTICE).floor(), (span.to / LATTICE).ceil());
+        let (first, last) = (floor(span.from / LATTICE), -floor(-span.to / LATTICE));
         let [point, direction] = [span.point, span.direction].map(|v| v.axes().map(split));
         Self {
             point: point.map(|parts| parts[0]),
@@ -159,20 +193,33 @@ pub(super) fn coefficients(form: &Form, scheme: &Scheme) -> Vec<[f32; 2]> {
     pairs
 }
 
+/// For a number within the range of `i32`. With no instruction set chosen, `f64::floor` is a call.
+#[inline]
+pub(super) fn floor(x: f64) -> i32 {
+    let whole = x as i32;
+    whole - i32::from(f64::from(whole) > x)
+}
+
 /// A head and a tail.
 #[inline]
 fn split(x: f64) -> [f32; 2] {
-    let head = finite(x);
-    [head, finite(x - f64::from(head))]
+    let (x, head) = (limited(x), finite(x));
+    [head, (x - f64::from(head)) as f32]
 }
 
-/// The nearest `f32`, unless that is so large that a kernel will refuse the ray in any case.
-#[allow(
-    clippy::manual_clamp,
-    reason = "unlike `clamp`, this turns NaN into a limit too"
-)]
+/// The nearest `f32` to [`limited`].
+#[inline]
 fn finite(x: f64) -> f32 {
-    x.max(-power_of_two(60)).min(power_of_two(60)) as f32
+    limited(x) as f32
+}
+
+/// The same number, unless it is NaN, or so large that a kernel will refuse the ray in any case.
+#[inline]
+fn limited(x: f64) -> f64 {
+    const LIMIT: f64 = power_of_two(60);
+    // Unlike `min` and `max`, each of these is one instruction.
+    let x = if x > -LIMIT { x } else { -LIMIT };
+    if x < LIMIT { x } else { LIMIT }
 }
 
 /// What a kernel found for one ray: a status and a start, then a stamp and an end.
@@ -183,11 +230,17 @@ pub(in crate::cast) struct Record([u32; 2]);
 impl Record {
     const MISS: u32 = 1;
     const HIT: u32 = 2;
+    const UNDECIDED: u32 = 3;
 
     /// Whether the submission with this stamp wrote it.
     #[inline]
     pub(super) fn is_from(&self, stamp: u32) -> bool {
         (self.0[0] >> 24 != 0) & (self.0[1] >> 24 == stamp)
+    }
+
+    #[inline]
+    pub(super) fn is_undecided(&self) -> bool {
+        self.0[0] >> 24 == Self::UNDECIDED
     }
 
     #[inline]
@@ -229,10 +282,10 @@ pub(super) fn bindings(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::P
             has_dynamic_offset: false,
             min_binding_size: None,
         });
-    let input = wgpu::BindingType::Texture {
-        sample_type: wgpu::TextureSampleType::Uint,
+    let input = wgpu::BindingType::StorageTexture {
+        access: wgpu::StorageTextureAccess::ReadOnly,
+        format: super::input::FORMAT,
         view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
     };
     let kinds = buffers.into_iter().chain([input]);
     let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {

@@ -1,6 +1,6 @@
 //! The first rung on a GPU.
 //!
-//! Each call is one bounded submission, and blocks until it is read back. The callers are the
+//! Each submission is bounded, and its caller blocks until it is read back. The callers are the
 //! engine's worker threads, so one thread's upload, readback and fallback overlap another's
 //! dispatch. At the first error of any kind the device is given up, and the callers use the CPU.
 
@@ -8,9 +8,13 @@ mod adapter;
 mod flatten;
 mod input;
 mod layout;
+mod local;
+mod picture;
 mod resident;
+mod rounds;
 mod self_test;
 mod source;
+mod spans;
 mod straight_line;
 mod submit;
 #[cfg(test)]
@@ -19,25 +23,21 @@ mod timer;
 mod unroll;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 
 pub use adapter::Adapter;
 pub(super) use adapter::{Choice, adapters, open};
 pub(super) use layout::Record;
-pub(super) use self_test::self_test;
+pub(super) use picture::Motif;
+pub(super) use self_test::{Sabotage, test_local_forms};
 
-use self::layout::{Job, PackedPatch, PackedSpan};
 use self::resident::Resident;
-use self::source::{Source, Variant};
+use self::source::{Kernel, Source};
 use self::submit::{Slot, Work};
 use self::timer::Timer;
-use super::beam::Beam;
 use super::machine::{SINGLE_DEGREE_LIMIT, lock};
-use super::party::Party;
-use super::sheet::Patch;
-use crate::float::packets;
-use crate::roots::{Bracket, Brackets};
 use crate::surface::{Placement, Scheme};
 
 /// The rays in flight over all threads, which bounds the host's memory.
@@ -50,8 +50,8 @@ const MOST_WORK: usize = 1 << 23;
 /// A software adapter has no such watchdog, and its cores wait for each other after each dispatch.
 const MOST_WORK_IN_SOFTWARE: usize = 4 * MOST_WORK;
 
-/// Both passes, once they are compiled; `None` if that failed.
-type Kernels = Arc<OnceLock<Option<[wgpu::ComputePipeline; 2]>>>;
+/// A kernel's passes, once they are compiled; `None` if that failed.
+type Pipelines = Arc<OnceLock<Option<Vec<wgpu::ComputePipeline>>>>;
 
 pub(super) struct Gpu {
     device: wgpu::Device,
@@ -61,9 +61,13 @@ pub(super) struct Gpu {
     is_software: bool,
     /// Why the device was given up.
     fault: Arc<OnceLock<String>>,
+    /// Whether the kernels that restrict a whole form have been tested.
+    can_restrict: AtomicBool,
+    /// Which self-test is to be given the wrong surface, as a test of that test.
+    pub sabotage: Option<Sabotage>,
     /// Both are made at first use, where their errors are caught.
     layout: OnceLock<(wgpu::BindGroupLayout, wgpu::PipelineLayout)>,
-    kernels: Mutex<HashMap<(Source, Arc<Scheme>), Kernels>>,
+    kernels: Mutex<HashMap<Kernel, Pipelines>>,
     /// The surfaces that have been uploaded, for as long as they live.
     residents: Mutex<Vec<(Weak<Placement>, Arc<Resident>)>>,
     /// Buffers that no submission is using.
@@ -82,6 +86,8 @@ impl Gpu {
             device,
             queue,
             fault: Arc::default(),
+            can_restrict: AtomicBool::new(false),
+            sabotage: None,
             layout: OnceLock::new(),
             kernels: Mutex::default(),
             residents: Mutex::default(),
@@ -109,7 +115,10 @@ impl Gpu {
     }
 
     pub(super) fn shaders_compiled(&self) -> u64 {
-        2 * lock(&self.kernels).len() as u64
+        (lock(&self.kernels)
+            .keys()
+            .map(|kernel| kernel.passes().len() as u64))
+        .sum()
     }
 
     pub(super) fn kernel_time(&self) -> Option<Duration> {
@@ -133,89 +142,41 @@ impl Gpu {
         (degree <= SINGLE_DEGREE_LIMIT).then(|| (work / coefficients).min(share).min(MOST_RAYS))
     }
 
-    /// Uploads the surface and compiles its kernels for camera rays, ahead of their use.
-    pub(super) fn prepare_camera(&self, placement: &Arc<Placement>) {
-        self.attempt(placement, Source::Camera, |_, _| Ok(()));
-    }
-
-    /// The same for arbitrary rays.
-    pub(super) fn prepare_spans(&self, placement: &Arc<Placement>) {
-        self.attempt(placement, Source::Spans, |_, _| Ok(()));
-    }
-
-    /// One record for each of a patch's `side` by `side` rays; `None` if the CPU must do the work.
-    pub(super) fn search_beam(
-        &self,
-        placement: &Arc<Placement>,
-        beam: &Beam,
-        patches: &[Patch],
-        side: u32,
-    ) -> Option<Vec<Record>> {
-        let (most, each) = (self.batch_size(placement)?, (side * side) as usize);
-        self.attempt(placement, Source::Camera, |resident, pipelines| {
-            let mut records = Vec::with_capacity(patches.len() * each);
-            for patches in patches.chunks(most / each) {
-                let job = Job::camera(beam, patches.len(), side);
-                let input = patches.iter().map(|patch| PackedPatch::new(beam, patch));
-                self.submit(
-                    &Work {
-                        resident,
-                        pipelines,
-                        job,
-                    },
-                    input,
-                    |done| records.extend_from_slice(done),
-                )?;
-            }
-            Ok(records)
-        })
-    }
-
-    /// One bracket a span; `None` if the CPU must do the work.
-    pub(super) fn search_spans(
-        &self,
-        placement: &Arc<Placement>,
-        party: &Party,
-        grain: f64,
-    ) -> Option<Brackets> {
-        let most = self.batch_size(placement)?;
-        self.attempt(placement, Source::Spans, |resident, pipelines| {
-            let (spans, mut brackets) = (party.columns().span, Brackets::clear(party.len()));
-            for part in packets(party.len(), most) {
-                let job = Job::spans(part.len(), grain);
-                self.submit(
-                    &Work {
-                        resident,
-                        pipelines,
-                        job,
-                    },
-                    part.clone().map(|at| PackedSpan::new(&spans.row(at))),
-                    |done| {
-                        for (at, record) in part.zip(done) {
-                            let Bracket { lo, hi } = record.bracket();
-                            (brackets.lo[at], brackets.hi[at]) = (lo, hi);
-                        }
-                    },
-                )?;
-            }
-            Ok(brackets)
-        })
-    }
-
-    /// Runs `work` with the surface on the device and its two kernels.
-    fn attempt<T>(
+    /// [`Gpu::attempt`], with a kernel that restricts the whole form. The device has to pass a
+    /// test of those first.
+    fn attempt_whole<T>(
         &self,
         placement: &Arc<Placement>,
         source: Source,
-        work: impl FnOnce(&Resident, &[wgpu::ComputePipeline; 2]) -> Result<T, String>,
+        task: impl FnOnce(&Work<'_>) -> Result<T, String>,
     ) -> Option<T> {
         self.batch_size(placement)?;
-        let resident = self.guarded(|| Ok(self.resident(placement)))?;
-        let key = (source, Arc::clone(&resident.scheme));
-        let kernels = Arc::clone(lock(&self.kernels).entry(key).or_default());
-        let pipelines = kernels.get_or_init(|| self.compile_both(source, &resident.scheme));
-        let pipelines = pipelines.as_ref()?;
-        self.guarded(|| work(&resident, pipelines))
+        // No thread waits for another's test: it may be one that the other's pool needs.
+        if !self.can_restrict.load(Ordering::Acquire) {
+            self_test::test_whole_forms(self);
+            self.can_restrict.store(true, Ordering::Release);
+        }
+        self.attempt(placement, |scheme| Kernel::Whole(source, scheme), task)
+    }
+
+    /// Runs `task` with the surface on the device, and the kernel for its scheme.
+    fn attempt<T>(
+        &self,
+        placement: &Arc<Placement>,
+        kernel: impl FnOnce(Arc<Scheme>) -> Kernel,
+        task: impl FnOnce(&Work<'_>) -> Result<T, String>,
+    ) -> Option<T> {
+        let resident = &self.guarded(|| Ok(self.resident(placement)))?;
+        let kernel = kernel(Arc::clone(&resident.scheme));
+        let pipelines = Arc::clone(lock(&self.kernels).entry(kernel.clone()).or_default());
+        let pipelines = pipelines.get_or_init(|| self.compile(&kernel)).as_ref()?;
+        self.guarded(|| {
+            task(&Work {
+                gpu: self,
+                resident,
+                pipelines,
+            })
+        })
     }
 
     /// Any error that wgpu raises on this thread during `work` is caught, and ends the use of the
@@ -247,24 +208,23 @@ impl Gpu {
         resident
     }
 
-    /// Side by side. Not on the engine's workers, which may all be waiting for these very kernels.
-    fn compile_both(
-        &self,
-        source: Source,
-        scheme: &Arc<Scheme>,
-    ) -> Option<[wgpu::ComputePipeline; 2]> {
-        let [first, second] = Variant::pair(source, scheme);
+    /// Its passes side by side. Not on the engine's workers, which may all be waiting for them.
+    fn compile(&self, kernel: &Kernel) -> Option<Vec<wgpu::ComputePipeline>> {
         std::thread::scope(|scope| {
-            let first = scope.spawn(|| self.guarded(|| Ok(self.compile(&first))));
-            let second = self.guarded(|| Ok(self.compile(&second)));
-            Some([first.join().ok()??, second?])
+            let begin =
+                |&pass| scope.spawn(move || self.guarded(|| Ok(self.pipeline(kernel.wgsl(pass)))));
+            let threads = Vec::from_iter(kernel.passes().iter().map(begin));
+            threads
+                .into_iter()
+                .map(|thread| thread.join().ok()?)
+                .collect()
         })
     }
 
-    fn compile(&self, variant: &Variant) -> wgpu::ComputePipeline {
+    fn pipeline(&self, wgsl: String) -> wgpu::ComputePipeline {
         let module = wgpu::ShaderModuleDescriptor {
             label: Some("quadray"),
-            source: wgpu::ShaderSource::Wgsl(variant.wgsl().into()),
+            source: wgpu::ShaderSource::Wgsl(wgsl.into()),
         };
         let pipeline = wgpu::ComputePipelineDescriptor {
             label: Some("quadray"),

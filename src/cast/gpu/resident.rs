@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::layout::{self, Shape};
-use super::source::Variant;
+use super::source::fit;
 use super::submit::buffer;
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::{Placement, Scheme};
@@ -33,7 +33,7 @@ impl Resident {
             queue.write_buffer(&buffer, 0, bytes);
             buffer
         };
-        let scheme = Variant::fit(terms_of(placement));
+        let scheme = fit(terms_of(placement));
         let coefficients = layout::coefficients(&placement.form, &scheme);
         Self {
             shape: upload(bytemuck::bytes_of(&Shape::new(placement))),

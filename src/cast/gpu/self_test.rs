@@ -1,77 +1,157 @@
-//! A short test of a newly opened device against exact answers.
+//! Short tests of a device against exact answers, one for each kind of kernel.
 //!
-//! The proofs assume that the driver keeps WGSL's rules. This cannot show that it does, but it
-//! catches one that miscompiles the kernels or computes in lower precision.
+//! The proofs assume that the driver keeps WGSL's rules. These cannot show that it does, but they
+//! catch one that miscompiles the kernels or computes in lower precision. Each gives the device up
+//! if a kernel claims anything false, or decides too little.
 
 use fearless_simd::Level;
+use glam::DVec3;
 
-use super::Gpu;
+use super::source::{Kernel, Source};
+use super::{Gpu, Motif};
+use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
 use crate::cast::exact::{self, Shape};
+use crate::cast::frustum::Frustum;
 use crate::cast::intake::Intake;
 use crate::cast::party::Party;
+use crate::cast::sheet::{Patch, TILE};
 use crate::cast::span::{self, FINE_GRAIN};
 use crate::cast::upcoming::Upcoming;
-use crate::cast::{Query, Ray};
+use crate::cast::{Query, Ray, RayGrid};
+use crate::roots::Bracket;
+use crate::surface::Extent;
 use crate::{Bounds, Surface};
 
-/// Gives the device up if a kernel claims anything false, or decides too little. If `sabotaged`,
-/// the device is handed the wrong surface, as a test of this test.
-pub(in crate::cast) fn self_test(gpu: &Gpu, sabotaged: bool) {
-    if let Err(cause) = check(gpu, sabotaged) {
-        gpu.fail(&format!("it failed its self-test: {cause}"));
-    }
+/// One of the tests, in which the device is handed the wrong surface.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::cast) enum Sabotage {
+    LocalForms,
+    WholeForms,
 }
 
-fn check(gpu: &Gpu, sabotaged: bool) -> Result<(), &'static str> {
-    let cubic = |constant: &str| {
-        let surface = Surface::new(&format!("x^2 + y^2 + z^3 - z - {constant}"));
-        surface
-            .and_then(|s| s.within(Bounds::ball(4.0)))
-            .expect("a valid surface")
+/// A ray, and the bracket in `t` that a kernel gave it.
+type Claim = (Ray, [f64; 2]);
+
+/// Half the side of the camera's picture, in pixels.
+const HALF_SIDE: u32 = 256;
+
+/// For a newly opened device. Most pictures then need no other shader.
+pub(in crate::cast) fn test_local_forms(gpu: &Gpu) {
+    judge(gpu, pixels(gpu, &shown(gpu, Sabotage::LocalForms)));
+}
+
+/// For a device that is about to restrict a whole form for the first time.
+pub(super) fn test_whole_forms(gpu: &Gpu) {
+    judge(gpu, spans(gpu, &shown(gpu, Sabotage::WholeForms)));
+}
+
+fn cubic(constant: &str) -> Surface {
+    let surface = Surface::new(&format!("x^2 + y^2 + z^3 - z - {constant}"));
+    (surface.and_then(|s| s.within(Bounds::ball(4.0)))).expect("a valid surface")
+}
+
+fn shown(gpu: &Gpu, test: Sabotage) -> Surface {
+    cubic(if gpu.sabotage == Some(test) {
+        "6.01"
+    } else {
+        "6"
+    })
+}
+
+/// A camera, and points in its picture. Its middle ray touches the surface at `y = sqrt(6)`, where
+/// `z^3 = z`. The others close in on that from both sides, to beyond what plain `f32` can tell.
+fn grazing_rays() -> (RayGrid, impl Iterator<Item = [f64; 2]>) {
+    let (position, half) = (DVec3::new(-5.0, 6_f64.sqrt(), 1.0), f64::from(HALF_SIDE));
+    let grid = RayGrid::orthographic(position, DVec3::AXES, 2.0, [2 * HALF_SIDE; 2]);
+    (
+        grid,
+        (0..48).map(move |i| [half + half * (-0.75_f64).powi(i), half]),
+    )
+}
+
+fn pixels(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
+    let (placement, (grid, points)) = (surface.placement()?, grazing_rays());
+    let Extent::Within(region) = &placement.extent else {
+        return None;
     };
-    let (surface, shown) = (cubic("6"), cubic(if sabotaged { "6.01" } else { "6" }));
-    let placement = shown.placement().expect("a surface of moderate size");
+    let beam = &Beam::new(&grid, placement, region)?;
+    let frustum = Frustum::new(&placement.form, beam)?;
+    let motif = Motif {
+        level: Level::new(),
+        placement,
+        beam,
+        frustum: Some(&frustum),
+    };
+    // The points alone, and then the tile about the middle ray.
+    let corner = [f64::from(HALF_SIDE - TILE / 2) + 0.5; 2];
+    let mut claims = Vec::new();
+    for (firsts, side) in [(Vec::from_iter(points), 1), (vec![corner], TILE)] {
+        let patch = |&first| Patch {
+            first,
+            ray: 0,
+            start: -1.0,
+        };
+        let patches = Vec::from_iter(firsts.iter().map(patch));
+        let positions = patches.iter().flat_map(|patch| patch.positions(side));
+        for ([x, y], record) in positions.zip(gpu.search_beam(motif, &patches, side)?) {
+            let Bracket { lo, hi } = record.bracket();
+            claims.push((
+                grid.ray(x, y),
+                [lo, hi].map(|s| beam.t_mid + s * beam.t_half),
+            ));
+        }
+    }
+    Some(claims)
+}
 
-    // These touch the surface at y = sqrt(6), where z^3 = z. They close in on that from both
-    // sides, to beyond what plain `f32` can tell, so the second pass runs too.
-    let offsets = (0..48).map(|i| (-0.75_f64).powi(i));
-    let rays: Vec<Ray> = offsets
-        .map(|dy| Ray::new([-5.0, 6_f64.sqrt() + dy, 1.0], [1.0, 0.0, 0.0]))
-        .collect();
-
+fn spans(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
+    let (placement, (grid, points)) = (surface.placement()?, grazing_rays());
+    let rays = Vec::from_iter(points.map(|[x, y]| grid.ray(x, y)));
     let mut intake = Intake::new(&rays, Upcoming::nothing());
     let mut party = Party::default();
     in_lanes!(Level::new(), zero: f64s => {
         span::set_out(zero, placement, (&mut intake, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
+    let brackets = gpu.attempt(
+        placement,
+        |scheme| Kernel::Whole(Source::Spans, scheme),
+        |work| work.search_spans(party.spans(), rays.len(), FINE_GRAIN),
+    )?;
     let walks = party.columns();
-    let brackets = gpu
-        .search_spans(placement, &party, FINE_GRAIN)
-        .ok_or("no answer")?;
+    let claims = (0..party.len()).map(|at| {
+        let in_t = |s: &Vec<f64>| walks.t_mid[at] + s[at] * walks.t_half[at];
+        (
+            rays[walks.ray[at] as usize],
+            [&brackets.lo, &brackets.hi].map(in_t),
+        )
+    });
+    Some(claims.collect())
+}
 
-    let shape = Shape {
+fn judge(gpu: &Gpu, claims: Option<Vec<Claim>>) {
+    if let Err(cause) = claims.ok_or("no answer").and_then(|claims| check(&claims)) {
+        gpu.fail(&format!("it failed its self-test: {cause}"));
+    }
+}
+
+fn check(claims: &[Claim]) -> Result<(), &'static str> {
+    let surface = cubic("6");
+    let shapes = [Shape {
         polynomial: surface.polynomial(),
         bounds: surface.bounds(),
-    };
+    }];
     let mut decided = 0;
-    for at in 0..party.len() {
+    for (ray, [lo, hi]) in claims {
         let mut hits = Vec::new();
-        exact::cast(
-            std::slice::from_ref(&shape),
-            &rays[walks.ray[at] as usize],
-            Query::First,
-            &mut hits,
-        );
+        exact::cast(&shapes, ray, Query::First, &mut hits);
         let root = hits.first().map_or(f64::INFINITY, |hit| hit.t);
-        let [lo, hi] =
-            [&brackets.lo, &brackets.hi].map(|s| walks.t_mid[at] + s[at] * walks.t_half[at]);
-        if !(lo <= root && root <= hi) {
+        if !(*lo..=*hi).contains(&root) {
             return Err("a wrong answer");
         }
         decided += usize::from(lo.is_infinite() || hi.is_finite());
     }
-    (2 * decided >= rays.len())
+    (2 * decided > claims.len())
         .then_some(())
         .ok_or("too few rays were decided")
 }

@@ -1,14 +1,14 @@
-//! The text of each kernel: the files in `shaders/`, specialised to a degree and a set of terms.
-//!
-//! Coefficients stay in buffers, so surfaces with the same terms share their kernels.
+//! The text of each kernel: the files in `shaders/`, specialised to a degree, and for a whole form
+//! to a set of terms. Coefficients stay in buffers, so surfaces share their kernels.
 
 use std::sync::Arc;
 
 use super::flatten::flatten;
-use super::layout::{RECORD_BIAS, SHUFFLE, WORKGROUP};
+use super::layout::{RECORD_BIAS, WORKGROUP, line_texels};
 use super::unroll::unroll;
 use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
+use crate::cast::sheet::TILE;
 use crate::float::{Arithmetic, Rounded};
 use crate::roots::{
     FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables, folded_terms,
@@ -18,9 +18,11 @@ use crate::surface::Scheme;
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
 /// The most times that the second pass expands one ray's polynomial. With the limits on its other
-/// loops, this keeps a kernel far from the 65,535 iterations after which Mesa's software Vulkan
+/// loops, this keeps a kernel under the 65,535 iterations after which Mesa's software Vulkan
 /// silently ends them.
 const EXPANSIONS: usize = 24;
+/// How many more roundings the sieve can take than a search's noise allows for, at any degree.
+const SIEVE_GAIN: f64 = 1.25;
 
 /// Where a kernel's rays come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,111 +38,116 @@ pub(super) enum Pass {
     Second,
 }
 
+/// The shaders that a submission runs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
-    pub source: Source,
-    pub pass: Pass,
-    pub scheme: Arc<Scheme>,
+pub(super) enum Kernel {
+    /// One pass on [local forms](super::local) of this degree.
+    Local(usize),
+    /// Two passes that restrict the whole form to each ray, by a [fitted](fit) scheme.
+    Whole(Source, Arc<Scheme>),
 }
 
-impl Variant {
-    /// The scheme by which a kernel will evaluate these terms: the same, or else all of its degree.
-    pub(super) fn fit(scheme: &Scheme) -> Arc<Scheme> {
-        Arc::new(match is_unrolled(scheme) {
-            true => scheme.clone(),
-            false => Scheme::dense(scheme.degree as u8),
-        })
-    }
+/// The scheme by which a kernel will evaluate these terms: the same, or else all of its degree.
+pub(super) fn fit(scheme: &Scheme) -> Arc<Scheme> {
+    Arc::new(match is_unrolled(scheme) {
+        true => scheme.clone(),
+        false => Scheme::dense(scheme.degree as u8),
+    })
+}
 
-    /// Both passes, for a fitted scheme.
-    pub(super) fn pair(source: Source, scheme: &Arc<Scheme>) -> [Self; 2] {
-        [Pass::First, Pass::Second].map(|pass| Self {
-            source,
-            pass,
-            scheme: Arc::clone(scheme),
-        })
+macro_rules! shader {
+    ($name:literal) => {
+        include_str!(concat!("../../../shaders/", $name, ".wgsl"))
+    };
+}
+
+impl Kernel {
+    pub(super) fn passes(&self) -> &'static [Pass] {
+        match self {
+            Self::Local(_) => &[Pass::First],
+            Self::Whole(..) => &[Pass::First, Pass::Second],
+        }
     }
 
     /// Clipping needs a parabola, so lower degrees are padded.
     fn degree(&self) -> usize {
-        self.scheme.degree.max(2)
+        match self {
+            Self::Local(degree) => *degree,
+            Self::Whole(_, scheme) => scheme.degree.max(2),
+        }
     }
 
-    pub(super) fn wgsl(&self) -> String {
-        let along = match is_unrolled(&self.scheme) {
-            true => &straight_line::along(&self.scheme, self.degree()),
-            false => include_str!("../../../shaders/dense.wgsl"),
+    /// Whether a search begins with the sieve. It does unless the first root is mostly near the
+    /// start: for a ray that has been marched or resumed, or at a high degree.
+    fn sifts(&self, pass: Pass) -> bool {
+        matches!((self, pass), (Self::Whole(Source::Spans, _), Pass::First)) && self.degree() <= 12
+    }
+
+    pub(super) fn wgsl(&self, pass: Pass) -> String {
+        let numbers = match pass {
+            Pass::First => shader!("plain"),
+            Pass::Second => shader!("twofold"),
         };
-        let source = match self.source {
-            Source::Camera => include_str!("../../../shaders/camera.wgsl"),
-            Source::Spans => include_str!("../../../shaders/spans.wgsl"),
-        };
-        let (numbers, pass) = match self.pass {
-            Pass::First => (
-                include_str!("../../../shaders/plain.wgsl"),
-                include_str!("../../../shaders/first_pass.wgsl"),
-            ),
-            Pass::Second => (
-                include_str!("../../../shaders/twofold.wgsl"),
-                include_str!("../../../shaders/second_pass.wgsl"),
-            ),
-        };
-        let files = [
-            &self.constants(),
-            include_str!("../../../shaders/common.wgsl"),
-            include_str!("../../../shaders/quadclip.wgsl"),
-            include_str!("../../../shaders/narrow.wgsl"),
-            include_str!("../../../shaders/restrict.wgsl"),
-            &flatten(&[include_str!("../../../shaders/pin.wgsl"), numbers].concat()),
-            along,
-            source,
-            pass,
+        let shared = [
+            &self.constants(pass),
+            shader!("common"),
+            shader!("quadclip"),
+            shader!("sieve"),
+            shader!("narrow"),
+            &flatten(&[shader!("pin"), numbers].concat()),
         ];
-        let degree = self.degree() as i32;
+        let own = match self {
+            Self::Local(_) => [shader!("beam"), shader!("local"), shader!("share")].join("\n"),
+            Self::Whole(source, scheme) => self.restriction(*source, scheme, pass),
+        };
+        let degree = self.degree();
         let bounds = [
             ("DEGREE", degree),
             ("TERMS", degree + 1),
             ("HALF_TERMS", degree / 2 + 1),
-            ("FOLDED_TERMS", folded_terms(self.degree()) as i32),
+            ("FOLDED_TERMS", folded_terms(degree)),
+            ("LINE", line_texels(degree)),
         ];
-        unroll(&files.join("\n"), &bounds)
+        unroll(
+            &(shared.join("\n") + &own),
+            &bounds.map(|(name, bound)| (name, bound as i32)),
+        )
     }
 
-    /// The noise of a coefficient along a ray is the first of these times the magnitudes that made
-    /// it, and the second times its own. `docs/error-bound.md` counts each part.
-    fn gains(&self) -> [f64; 2] {
-        let n = self.degree();
-        let (coefficient, line) = (2, 2 * n);
-        // Where a sum may be regrouped, a term can meet one rounding for each of the others.
-        let (shift, scaling, conversion) = ((n + 1) * (n + 4) / 2, n, n + 6);
-        let (dropped_tail, comparison) = (2, 2);
-        let search = shift + scaling + conversion + dropped_tail + comparison;
-        let restriction = match self.pass {
-            Pass::First => {
-                Arithmetic::WGSL.gamma(coefficient + line + n * (n + 1) / 2 + 5 * (n + 1))
-            }
-            // Twofold operations are pinned, so they happen as written.
-            Pass::Second => {
-                let restriction = 2 * self.scheme.roundings_at_a_point();
-                Arithmetic::WGSL_TWOFOLD.gamma(coefficient + line + restriction)
-            }
+    /// The part of a pass that is made for a set of terms.
+    fn restriction(&self, source: Source, scheme: &Scheme, pass: Pass) -> String {
+        let along = match is_unrolled(scheme) {
+            true => &straight_line::along(scheme, self.degree()),
+            false => shader!("dense"),
         };
-        [restriction, Arithmetic::WGSL.gamma(search)]
+        let rays = match source {
+            Source::Camera => &[shader!("beam"), shader!("camera")].join("\n"),
+            Source::Spans => shader!("spans"),
+        };
+        let main = match pass {
+            Pass::First => &[shader!("first_pass"), shader!("share")].join("\n"),
+            Pass::Second => shader!("second_pass"),
+        };
+        let gain = restriction_gain(self.degree(), scheme, pass);
+        let constants = declare([
+            ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
+            ("RESTRICTION_GAIN", literal(gain as f32)),
+        ]);
+        [&constants, shader!("restrict"), along, rays, main].join("\n")
     }
 
-    fn constants(&self) -> String {
+    fn constants(&self, pass: Pass) -> String {
         let (degree, arithmetic) = (self.degree(), Arithmetic::WGSL);
         let integers = [
             ("DEGREE", degree),
-            ("PAIRS", self.scheme.powers.len().div_ceil(2)),
+            ("LINE", line_texels(degree)),
             ("STEPS", arithmetic.steps as usize),
             ("NEWTON_STEPS", NEWTON_STEPS),
             ("EXPANSIONS", EXPANSIONS),
             ("WORKGROUP", WORKGROUP as usize),
             ("INPUT_ROW", input::ROW),
-            ("SHUFFLE", SHUFFLE as usize),
+            ("TILE", TILE as usize),
         ];
-        let [restriction_gain, search_gain] = self.gains();
         let opening = Opening::at_degree(degree);
         let reals = [
             ("UNIT", arithmetic.unit),
@@ -148,15 +155,15 @@ impl Variant {
             ("UNDERFLOW", arithmetic.underflow),
             ("REACH", arithmetic.reach(degree)),
             ("TWOFOLD_UNIT", Arithmetic::WGSL_TWOFOLD.unit),
-            ("RESTRICTION_GAIN", restriction_gain),
-            ("SEARCH_GAIN", search_gain),
+            ("SEARCH_GAIN", search_gain(degree)),
+            ("SIEVE_GAIN", SIEVE_GAIN),
             ("STRIP_ROUNDINGS", STRIP_ROUNDINGS as f64),
             ("BEAM_ROUNDINGS", Beam::ROUNDINGS as f64),
             (
                 "FIRST_WIDTH",
-                match self.source {
-                    Source::Camera => opening.first_width,
-                    Source::Spans => FIRST_WIDTH,
+                match self {
+                    Self::Whole(Source::Spans, _) => FIRST_WIDTH,
+                    _ => opening.first_width,
                 },
             ),
             ("LEAD", opening.lead),
@@ -180,14 +187,36 @@ impl Variant {
                 matrix("vec3", tables.raising.iter().map(|row| &row[..])),
             ),
         ];
-        (integers
-            .map(|(name, value)| (name, value.to_string()))
-            .into_iter())
-        .chain(reals.map(|(name, value)| (name, literal(value as f32))))
-        .chain(matrices)
-        .map(|(name, value)| format!("const {name} = {value};\n"))
-        .collect()
+        declare(integers.map(|(name, value)| (name, value.to_string())))
+            + &declare(reals.map(|(name, value)| (name, literal(value as f32))))
+            + &declare(matrices)
+            + &declare([("SIFTS", self.sifts(pass).to_string())])
     }
+}
+
+/// The noise of a coefficient along a ray is this times the magnitudes that made it, and
+/// [`search_gain`] times its own. `docs/error-bound.md` counts each part.
+fn restriction_gain(n: usize, scheme: &Scheme, pass: Pass) -> f64 {
+    let (coefficient, line) = (2, 2 * n);
+    match pass {
+        Pass::First => Arithmetic::WGSL.gamma(coefficient + line + n * (n + 1) / 2 + 5 * (n + 1)),
+        // Twofold operations are pinned, so they happen as written.
+        Pass::Second => {
+            let restriction = 2 * scheme.roundings_at_a_point();
+            Arithmetic::WGSL_TWOFOLD.gamma(coefficient + line + restriction)
+        }
+    }
+}
+
+fn search_gain(n: usize) -> f64 {
+    // Where a sum may be regrouped, a term can meet one rounding for each of the others.
+    let (shift, scaling, conversion) = ((n + 1) * (n + 4) / 2, n, n + 6);
+    let (dropped_tail, comparison) = (2, 2);
+    Arithmetic::WGSL.gamma(shift + scaling + conversion + dropped_tail + comparison)
+}
+
+fn declare<const N: usize>(constants: [(&str, String); N]) -> String {
+    (constants.map(|(name, value)| format!("const {name} = {value};\n"))).concat()
 }
 
 fn is_unrolled(scheme: &Scheme) -> bool {

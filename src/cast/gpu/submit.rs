@@ -1,4 +1,4 @@
-//! One submission: upload, the first pass, the second on what that queued, and readback.
+//! One submission: upload, the first pass, any second on what that queued, and readback.
 
 use std::sync::mpsc;
 use std::time::Duration;
@@ -7,26 +7,30 @@ use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
 use super::input::Input;
-use super::layout::{Job, Record, WORKGROUP};
+use super::layout::{Job, Record};
 use super::resident::Resident;
 use super::timer::Timer;
 use super::{Gpu, lock};
+use crate::cast::sheet::TILE;
 
 /// A device that takes this long is taken to have hung. It allows for a software adapter that
 /// compiles a large kernel at its first dispatch.
 const PATIENCE: Duration = Duration::from_secs(300);
 /// The bytes of two timestamps, which come before the records in the readback buffer.
 const TIMESTAMPS: usize = 16;
-/// The bytes of the queue's two counters, which come before its rays.
-const COUNTERS: usize = 8;
+/// The bytes of the queue's three counters, which come before its rays.
+const COUNTERS: usize = 12;
+/// Fewer rays than this are not worth [sharing out](Job::claimed_in_runs) evenly.
+const FEWEST_CLAIMED: usize = 1024;
 
 /// A slot is dropped when its stamps run out, so no old record ever has a new one's stamp.
 const LAST_STAMP: u32 = 255;
 
+/// A surface on a device, and a kernel's passes.
 pub(super) struct Work<'a> {
+    pub gpu: &'a Gpu,
     pub resident: &'a Resident,
-    pub pipelines: &'a [wgpu::ComputePipeline; 2],
-    pub job: Job,
+    pub pipelines: &'a [wgpu::ComputePipeline],
 }
 
 /// The buffers of one submission, which are used again.
@@ -72,31 +76,43 @@ impl Slot {
             timestamps: writable(TIMESTAMPS, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
         }
     }
+
+    /// For rays, and for bytes of input.
+    fn room(&self) -> [usize; 2] {
+        [self.capacity, self.input.staging.size() as usize]
+    }
 }
 
-impl Gpu {
-    /// Runs the work on these spans or patches, waits for it, and hands one record a ray to `read`.
+impl Work<'_> {
+    /// Runs the job on this input, waits for it, and hands one record a ray to `read`.
     pub(super) fn submit<T: Pod>(
         &self,
-        work: &Work<'_>,
+        mut job: Job,
         items: impl ExactSizeIterator<Item = T>,
         read: impl FnOnce(&[Record]),
     ) -> Result<(), String> {
-        let (count, input) = (work.job.count as usize, items.len() * size_of::<T>());
-        let spare = lock(&self.slots).pop();
-        let mut slot = match spare {
-            Some(slot) if slot.capacity >= count && slot.input.staging.size() >= input as u64 => {
-                slot
-            }
-            _ => Slot::new(self, count.next_power_of_two(), input.next_power_of_two()),
-        };
+        let (count, input) = (job.count as usize, items.len() * size_of::<T>());
+        let (gpu, spare) = (self.gpu, lock(&self.gpu.slots).pop());
+        let room = spare.as_ref().map_or([0; 2], Slot::room);
+        let mut slot = spare
+            .filter(|_| count <= room[0] && input <= room[1])
+            .unwrap_or_else(|| {
+                Slot::new(
+                    gpu,
+                    count.max(room[0]).next_power_of_two(),
+                    input.max(room[1]).next_power_of_two(),
+                )
+            });
         slot.stamp += 1;
-        let mut job = work.job;
         job.stamp = slot.stamp;
-        (self.queue).write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
+        if gpu.is_software && count >= FEWEST_CLAIMED {
+            job = job.claimed_in_runs(TILE);
+        }
+        gpu.queue
+            .write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
         slot.input.write(items).ok_or("an upload failed")?;
-        let timing = self.timer().and_then(|timer| Some((timer, timer.start()?)));
-        let submission = self.queue.submit([self.encode(work, &slot, timing)]);
+        let timing = gpu.timer().and_then(|timer| Some((timer, timer.start()?)));
+        let submission = gpu.queue.submit([self.encode(&job, &slot, timing)]);
         let submission = submission.ok_or("the device was lost")?;
 
         let written = slot
@@ -112,7 +128,7 @@ impl Gpu {
             slice.map_async(mode, move |mapped| drop(sender.send(mapped)));
         }
         drop(sender);
-        self.wait(submission, &receiver)?;
+        gpu.wait(submission, &receiver)?;
         {
             let bytes = written
                 .get_mapped_range()
@@ -130,63 +146,62 @@ impl Gpu {
             if let Some((timer, query)) = timing {
                 let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
                 let nanoseconds =
-                    end.saturating_sub(start) as f64 * f64::from(self.queue.get_timestamp_period());
+                    end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
                 timer.finish(query, Duration::from_nanos(nanoseconds as u64));
             }
         }
         slot.readback.unmap();
         if slot.stamp < LAST_STAMP {
-            lock(&self.slots).push(slot);
+            lock(&gpu.slots).push(slot);
         }
         Ok(())
     }
 
-    fn encode(
-        &self,
-        work: &Work<'_>,
-        slot: &Slot,
-        timing: Option<(&Timer, u32)>,
-    ) -> wgpu::CommandBuffer {
+    fn encode(&self, job: &Job, slot: &Slot, timing: Option<(&Timer, u32)>) -> wgpu::CommandBuffer {
+        let (gpu, last) = (self.gpu, self.pipelines.len() - 1);
         let Resident {
             shape,
             coefficients,
             ..
-        } = work.resident;
+        } = self.resident;
         let buffers = [&slot.job, shape, &slot.records, &slot.queue, coefficients];
         let resources = (buffers.into_iter().map(wgpu::Buffer::as_entire_binding))
             .chain([wgpu::BindingResource::TextureView(&slot.input.view)]);
         let entries = (0..)
             .zip(resources)
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
-        let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        let bindings = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("quadray"),
-            layout: &self.layouts().0,
+            layout: &gpu.layouts().0,
             entries: &Vec::from_iter(entries),
         });
         let begin = |encoder: &mut wgpu::CommandEncoder, index: usize| {
             let timestamp_writes = timing.map(|(timer, query)| wgpu::ComputePassTimestampWrites {
                 query_set: &timer.queries,
                 beginning_of_pass_write_index: (index == 0).then_some(query),
-                end_of_pass_write_index: (index == 1).then_some(query + 1),
+                end_of_pass_write_index: (index == last).then_some(query + 1),
             });
             let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
                 label: Some("quadray"),
                 timestamp_writes,
             });
-            pass.set_pipeline(&work.pipelines[index]);
+            pass.set_pipeline(&self.pipelines[index]);
             pass.set_bind_group(0, &bindings, &[]);
             pass.forget_lifetime()
         };
 
-        let records = u64::from(work.job.count) * size_of::<Record>() as u64;
+        let records = u64::from(job.count) * size_of::<Record>() as u64;
 
-        let mut encoder =
-            (self.device).create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
+        let mut encoder = gpu
+            .device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
         slot.input.upload(&mut encoder);
         encoder.clear_buffer(&slot.queue, 0, Some(COUNTERS as u64));
-        begin(&mut encoder, 0).dispatch_workgroups(work.job.count.div_ceil(WORKGROUP), 1, 1);
-        encoder.copy_buffer_to_buffer(&slot.queue, 0, &slot.dispatch, 0, 4);
-        begin(&mut encoder, 1).dispatch_workgroups_indirect(&slot.dispatch, 0);
+        begin(&mut encoder, 0).dispatch_workgroups(job.workgroups(), 1, 1);
+        if last > 0 {
+            encoder.copy_buffer_to_buffer(&slot.queue, 0, &slot.dispatch, 0, 4);
+            begin(&mut encoder, 1).dispatch_workgroups_indirect(&slot.dispatch, 0);
+        }
         encoder.copy_buffer_to_buffer(&slot.records, 0, &slot.readback, TIMESTAMPS as u64, records);
         if let Some((timer, query)) = timing {
             let resolved = &slot.timestamps;
@@ -195,7 +210,9 @@ impl Gpu {
         }
         encoder.finish()
     }
+}
 
+impl Gpu {
     /// Blocks until the readback and staging buffers are mapped.
     fn wait(
         &self,
@@ -210,8 +227,8 @@ impl Gpu {
             self.device.poll(wait).map_err(|error| error.to_string())
         };
         wait_for(Some(submission))?;
-        // Such a driver splits a dispatch evenly among the cores. If one of them did the host's
-        // work meanwhile, all would wait for it. So the callers resume together, after the latest.
+        // Such a driver needs each of its threads to end a dispatch, and one that shares a core with
+        // the host's work holds up the others. So the callers resume together, after the latest.
         if self.is_software {
             wait_for(None)?;
         }

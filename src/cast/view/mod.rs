@@ -16,7 +16,7 @@ pub(crate) use self::nearest::Sample;
 use super::beam::Beam;
 use super::clearance::Clearance;
 use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
-use super::gpu::Record;
+use super::gpu::{Motif, Record};
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::sheet::{Pixels, Sheet, TILE};
@@ -126,8 +126,13 @@ impl<'a> View<'a> {
         if side == TILE && self.machine.gpu().is_none() {
             self.take_facets(subject, pixels, &mut patches, nearest);
         }
-        let records = (self.machine.gpu())
-            .and_then(|gpu| gpu.search_beam(subject.placement, sight.beam, &patches, side));
+        let motif = Motif {
+            level,
+            placement: subject.placement,
+            beam: sight.beam,
+            frustum,
+        };
+        let records = (self.machine.gpu()).and_then(|gpu| gpu.search_beam(motif, &patches, side));
         let mut records = records.as_ref().map(|records| records.chunks(SHEET));
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {

@@ -3,36 +3,41 @@
 //! If the sieve does not settle a window, the chord comes round again with the part that the sieve
 //! points to. If that is then clear, it comes round with all that follows.
 
-use super::horner::{Horner, Window};
 use super::nodes::Nodes;
 use super::roots::{Root, Roots};
 use super::sift::sift;
 use super::stack::{Column, stack};
 use super::{Express, Report};
+use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::search::padded;
 use crate::cast::intake::Packet;
-use crate::float::{Lanes, Mask, Xyz};
+use crate::float::{Lanes, Mask, Xyz, power_of_two};
 use crate::roots::Glance;
 
 /// The most windows on one chord. Each takes five more bits to place, and its nodes another seven,
 /// so that `f64` holds them all exactly.
 const WINDOWS: f64 = 8.0;
 
+/// Newton's method squares an error, so after a step this short, one jet mostly proves the hit.
+const SHORT_STEP: f64 = power_of_two(-18);
+/// A root that takes more is left to the ladder.
+const NEWTON_STEPS: usize = 4;
+
 /// A [course](super::course::Course), and how far it has been searched.
 #[derive(Clone, Copy)]
-struct Chord<V> {
-    middle: Xyz<V>,
-    heading: Xyz<V>,
-    t_mid: V,
-    t_half: V,
+pub(super) struct Chord<V> {
+    pub middle: Xyz<V>,
+    pub heading: Xyz<V>,
+    pub t_mid: V,
+    pub t_half: V,
     /// The ray's own range, and its place in its batch.
-    range: [V; 2],
-    ray: V,
+    pub range: [V; 2],
+    pub ray: V,
     /// The window of `s` to search now. No root lies before it.
-    center: V,
-    radius: V,
+    pub center: V,
+    pub radius: V,
     /// How many there have been, with this one.
-    windows: V,
+    pub windows: V,
 }
 
 stack! {
@@ -66,10 +71,35 @@ impl<V: Lanes> Chord<V> {
     }
 }
 
+impl Express<'_> {
+    /// The whole chords of the `live` rays, and the lanes that have one to search.
+    #[inline(always)]
+    pub(super) fn chords<V: Lanes<Scalar = f64>, W: Lanes>(
+        &self,
+        single: W,
+        (packet, live): (Packet<V>, V::Mask),
+        report: &mut Report,
+    ) -> (Chord<V>, V::Mask) {
+        let (zero, course) = (packet.ray.constant(0.0), self.course(single, &packet));
+        report.give_up(packet.ray, live & !(course.holds | course.misses));
+        let chord = Chord {
+            middle: course.middle,
+            heading: course.heading,
+            t_mid: course.t_mid,
+            t_half: course.t_half,
+            range: packet.range,
+            ray: packet.ray,
+            center: zero,
+            radius: zero + 1.0,
+            windows: zero + 1.0,
+        };
+        (chord, live & course.holds)
+    }
+}
+
 /// The chords that wait to fill a vector.
 pub(super) struct Chords<'a, V> {
     zero: V,
-    express: &'a Express<'a>,
     waiting: Stack,
     horner: Horner<'a, V>,
     nodes: &'static [f64],
@@ -88,7 +118,6 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
         let rounding = V::ARITHMETIC.gamma(express.dense.roundings() + degree + 6);
         Self {
             zero,
-            express,
             waiting: Stack::new(),
             horner: Horner::new(express.dense),
             nodes: &Nodes::of(degree).places,
@@ -103,29 +132,29 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
         self.waiting.len()
     }
 
-    /// Adds the chords of the `live` rays, but for those that surely miss.
     #[inline(always)]
-    pub(super) fn add<W: Lanes>(
-        &mut self,
-        single: W,
-        packet: Packet<V>,
-        live: V::Mask,
-        report: &mut Report,
-    ) {
-        let (zero, course) = (self.zero, self.express.course(single, &packet));
-        let chord = Chord {
-            middle: course.middle,
-            heading: course.heading,
-            t_mid: course.t_mid,
-            t_half: course.t_half,
-            range: packet.range,
-            ray: packet.ray,
-            center: zero,
-            radius: zero + 1.0,
-            windows: zero + 1.0,
-        };
-        self.waiting.push(live & course.holds, chord);
-        report.give_up(packet.ray, live & !(course.holds | course.misses));
+    pub(super) fn add(&mut self, chord: Chord<V>, chosen: V::Mask) {
+        self.waiting.push(chosen, chord);
+    }
+
+    /// Estimates the roots of the last chords, if each is known to be alone in its window.
+    #[inline(always)]
+    pub(super) fn home_in(&mut self, roots: &mut Roots<V>) {
+        let (chord, live) = self.waiting.pop(self.zero);
+        let window = [chord.center - chord.radius, chord.center + chord.radius];
+        let (mut s, mut active) = (chord.center, live);
+        for _ in 0..NEWTON_STEPS {
+            let (value, gradient) = self.horner.jet(chord.heading.mul_add(s, chord.middle));
+            let step = value / gradient.dot(chord.heading);
+            // A step that leaves the window, or is NaN, is not taken.
+            active = active & (s - step - chord.center).abs().lt(chord.radius);
+            s = V::select(active, s - step, s);
+            active = active & step.abs().gt(self.zero + SHORT_STEP);
+            if !active.any() {
+                break;
+            }
+        }
+        roots.add(chord.root(s, window), live);
     }
 
     /// Sifts the last chords, as many as `single` has lanes.

@@ -5,9 +5,9 @@
 //! is estimated so well that one jet proves the hit. Every lane does the same work; a ray that
 //! needs more comes round again, or is left to the ladder. See `docs/error-bound.md`.
 
+mod aided;
 mod chords;
 mod course;
-mod horner;
 mod nodes;
 mod report;
 mod roots;
@@ -16,6 +16,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::cast) use self::aided::Courses;
 use self::chords::Chords;
 use self::report::Report;
 use self::roots::Roots;
@@ -77,8 +78,8 @@ impl<'a> Express<'a> {
         let mut parts = open.chunks(stack::ROWS);
         while let Some(indices) = parts.next() {
             for indices in indices.chunks(V::LEN) {
-                let (packet, live) = intake.packet(zero, indices);
-                chords.add(single, packet, live, &mut report);
+                let (chord, holds) = self.chords(single, intake.packet(zero, indices), &mut report);
+                chords.add(chord, holds);
             }
             // Only whole vectors are worked off, until no more rays are to come.
             let least = if parts.len() > 0 { V::LEN } else { 1 };

@@ -1,8 +1,8 @@
 //! From a close estimate of an isolated root to a proven hit, by one jet.
 
-use super::horner::Horner;
 use super::stack::{Column, stack};
 use super::{Express, Report};
+use crate::cast::cpu::horner::Horner;
 use crate::cast::cpu::jet::{Jet, Point};
 use crate::cast::cpu::polish::{NORMAL_ERROR, SHORTEST_GRADIENT, is_inside, is_narrow};
 use crate::float::{Lanes, Mask, Xyz};

@@ -5,7 +5,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Express;
-use super::horner::{Horner, Window};
+use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::in_lanes;
 use crate::cast::cpu::polish::NORMAL_ERROR;
 use crate::cast::intake::Intake;

@@ -2,6 +2,7 @@
 
 mod interpreter;
 mod rounding;
+mod sieve;
 mod twofold;
 mod value;
 
@@ -11,8 +12,9 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use rayon::prelude::*;
 
-use super::layout::{Job, PackedPatch, PackedSpan, Shape, WORKGROUP};
-use super::source::{Source, Variant};
+use super::layout::{Job, LocalPatch, PackedPatch, PackedSpan, Shape, WORKGROUP};
+use super::source::{Kernel, Pass, Source, fit};
+use crate::cast::frustum::Frustum;
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::Scheme;
 
@@ -25,11 +27,9 @@ fn compile(text: &str) -> (naga::Module, ModuleInfo) {
     (module, info)
 }
 
-fn variants(scheme: Scheme) -> Vec<Variant> {
-    let scheme = Variant::fit(&scheme);
-    [Source::Camera, Source::Spans]
-        .map(|source| Variant::pair(source, &scheme))
-        .concat()
+/// Both kernels that restrict a form with these terms.
+fn whole(scheme: Scheme) -> [Kernel; 2] {
+    [Source::Camera, Source::Spans].map(|source| Kernel::Whole(source, fit(&scheme)))
 }
 
 #[test]
@@ -38,9 +38,12 @@ fn every_variant_validates_and_translates() {
         let sparse = vec![[degree, 0, 0], [0, degree, 0], [0, 0, degree], [0, 0, 0]];
         [Scheme::dense(degree), Scheme::new(sparse)]
     });
-    let all: Vec<Variant> = schemes.flat_map(variants).collect();
-    all.par_iter().for_each(|variant| {
-        let (module, info) = compile(&variant.wgsl());
+    let local = (2..=Frustum::TILE_DEGREE_LIMIT).map(Kernel::Local);
+    let kernels = Vec::from_iter(schemes.flat_map(whole).chain(local));
+    let all = (kernels.par_iter())
+        .flat_map_iter(|kernel| kernel.passes().iter().map(|&pass| kernel.wgsl(pass)));
+    all.for_each(|text| {
+        let (module, info) = compile(&text);
         let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
         assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
 
@@ -58,8 +61,9 @@ fn every_variant_validates_and_translates() {
 
 #[test]
 fn structs_are_laid_out_as_the_kernels_expect() {
-    let variants = variants(Scheme::dense(2));
-    let modules = [0, 2].map(|variant| compile(&variants[variant].wgsl()).0);
+    let [camera, spans] = whole(Scheme::dense(2));
+    let modules =
+        [camera, spans, Kernel::Local(4)].map(|kernel| compile(&kernel.wgsl(Pass::First)).0);
     let layout = |name: &str| {
         let (_, found) = (modules.iter().flat_map(|module| module.types.iter()))
             .find(|(_, ty)| ty.name.as_deref() == Some(name))
@@ -79,7 +83,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     }
     assert_eq!(
         layout("Job"),
-        host!(Job: point, direction, tolerance, slack, grain, side_bits, count, stamp)
+        host!(Job: point, direction, tolerance, slack, grain, side_bits, count, stamp, run, claimants)
     );
     assert_eq!(
         layout("Shape"),
@@ -93,6 +97,10 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         layout("Patch"),
         host!(PackedPatch: offset, start, offset_tail)
     );
+    assert_eq!(
+        layout("LocalPatch"),
+        host!(LocalPatch: offset, start, anchor, place, form, order)
+    );
     let workgroup = modules[0].entry_points[0].workgroup_size;
     assert_eq!(workgroup, [WORKGROUP, 1, 1]);
 }
@@ -101,7 +109,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
 fn surfaces_with_the_same_terms_share_their_kernels() {
     let kernels = |formula: &str| {
         let surface = crate::Surface::new(formula).unwrap();
-        variants(surface.placement().unwrap().form.scheme.clone())
+        whole(surface.placement().unwrap().form.scheme.clone())
     };
     assert_eq!(kernels("x^4 + y^2*z - 1"), kernels("3*x^4 - y^2*z + 0.2"));
     assert_ne!(kernels("x^4 + y^2*z - 1"), kernels("x^4 + y*z^2 - 1"));

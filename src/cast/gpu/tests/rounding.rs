@@ -1,29 +1,33 @@
 //! The kernels' own text under the worst rounding that WGSL allows, judged by exact arithmetic.
 
 use bytemuck::{Pod, cast_slice};
+use fearless_simd::Level;
 
 use super::compile;
 use super::interpreter::Interpreter;
 use crate::cast::Ray;
-use crate::cast::gpu::layout::{self, Job, PackedPatch, PackedSpan, Record, Shape, WORKGROUP};
-use crate::cast::gpu::source::{Pass, Source, Variant};
-use crate::cast::sheet::Patch;
+use crate::cast::beam::Beam;
+use crate::cast::cpu::in_lanes;
+use crate::cast::frustum::Frustum;
+use crate::cast::gpu::layout::{
+    self, Job, LATTICE, PackedPatch, PackedSpan, Record, Shape, WORKGROUP,
+};
+use crate::cast::gpu::local::{Cell, Mould};
+use crate::cast::gpu::picture::local_degree;
+use crate::cast::gpu::source::{Kernel, Pass, Source, fit};
+use crate::cast::sheet::{Patch, TILE};
 use crate::cast::span::FINE_GRAIN;
 use crate::cast::trial::Trial;
 use crate::float::hostile;
 use crate::roots::Bracket;
 
 /// The constants that every bound on the rounding of a polynomial is a multiple of.
-const GAINS: [&str; 4] = [
-    "RESTRICTION_GAIN",
-    "SEARCH_GAIN",
-    "STRIP_ROUNDINGS",
-    "BEAM_ROUNDINGS",
-];
+const GAINS: [&str; 3] = ["SEARCH_GAIN", "STRIP_ROUNDINGS", "BEAM_ROUNDINGS"];
 
-/// The two passes for one source of rays, and a count of what they have done.
+/// The passes of one kind of kernel, and a count of what they have done.
 struct Kernels {
-    source: Source,
+    /// Whose whole form is restricted; `None` for local forms.
+    source: Option<Source>,
     /// The pass whose [`GAINS`] are set to zero.
     unbounded: Option<Pass>,
     /// The rays that each pass was the first to decide.
@@ -34,7 +38,7 @@ struct Kernels {
 
 impl Kernels {
     /// Runs every trial.
-    fn tried(source: Source, unbounded: Option<Pass>) -> Self {
+    fn tried(source: Option<Source>, unbounded: Option<Pass>) -> Self {
         hostile::reseed();
         let mut kernels = Self {
             source,
@@ -45,9 +49,10 @@ impl Kernels {
         };
         for (mut trial, count) in trials() {
             match (source, trial.surface.bounds()) {
-                (Source::Spans, _) => kernels.try_spans(&mut trial, count),
-                (Source::Camera, Some(_)) => kernels.try_cameras(&mut trial, count),
-                (Source::Camera, None) => {}
+                (Some(Source::Spans), _) => kernels.try_spans(&mut trial, count),
+                (Some(Source::Camera), Some(_)) => kernels.try_cameras(&mut trial, count),
+                (None, Some(_)) => kernels.try_local_forms(&mut trial, count),
+                (_, None) => {}
             }
             assert!(trial.wrong == 0 || unbounded.is_some(), "{}", trial.name);
             kernels.wrong += trial.wrong;
@@ -61,9 +66,10 @@ impl Kernels {
             None => trial.legs(count),
         };
         let party = trial.party(&rays);
-        let spans = party.columns().span;
-        let packed = Vec::from_iter((0..party.len()).map(|at| PackedSpan::new(&spans.row(at))));
+        let packed = Vec::from_iter(party.spans().map(|span| PackedSpan::new(&span)));
         let job = Job::spans(party.len(), FINE_GRAIN);
+        // As on a software adapter. The other kernels are run as on a GPU.
+        let job = job.claimed_in_runs(TILE);
         for (index, bracket) in self.submit(trial, &[(job, words(&packed))]) {
             trial.judge_span(&rays, &party, index, bracket);
         }
@@ -100,20 +106,78 @@ impl Kernels {
         }
     }
 
+    /// The same cameras, one with so few pixels that a tile's terms all count, and a parallel one.
+    /// Each has a whole tile, and listed points in cells of each kind, which are expanded near their
+    /// first roots.
+    fn try_local_forms(&mut self, trial: &mut Trial, count: usize) {
+        for (distance, pixels) in [(2.0, 4096), (1e5, 4096), (2.0, 32), (3.0, 256)] {
+            let (mut grid, _, points) = trial.camera(distance, count / 4);
+            let shrinkage = f64::from(pixels) / f64::from(grid.size[0]);
+            let mut points =
+                Vec::from_iter(points.iter().map(|point| point.map(|x| x * shrinkage)));
+            grid.size = [pixels; 2];
+            if pixels == 256 {
+                (grid.is_perspective, grid.spread) = (false, trial.radius);
+            }
+            points.extend(trial.outline(&grid, &points));
+            let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
+            let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
+            if !frustum.suits_tiles() {
+                return;
+            }
+            let mut mould = Mould::new(&beam, &frustum, local_degree(trial.placement()).unwrap());
+            if self.unbounded.is_some() {
+                mould.single.unit = 0.0;
+            }
+            let patch = |first: [f64; 2], short: f64| {
+                let roots = trial.roots(&grid.ray(first[0], first[1]), true);
+                let root = roots.first().map(|hit| (hit.t - beam.t_mid) / beam.t_half);
+                let start = root.map_or(-1.0, |root| ((root - short) / LATTICE).floor() * LATTICE);
+                Patch {
+                    first,
+                    ray: 0,
+                    start: start.max(-1.0),
+                }
+            };
+            let job = |mould: &Mould, cells: &[Cell], patches: usize, side| {
+                let input = in_lanes!(Level::new(), zero: f64s => mould.pack(zero, cells));
+                (Job::camera(&beam, patches, side), words(&input))
+            };
+
+            let tile = patch(beam.reference, 2.0);
+            let mut jobs = vec![job(&mould, &[mould.tile(&tile)], 1, TILE)];
+            let mut traced = Vec::from_iter(tile.positions(TILE));
+            for (mould, short) in [
+                (mould, 0.05),
+                (mould.for_stalled_rays(TILE), 1e-3),
+                (mould.for_stalled_rays(2), 1e-5),
+            ] {
+                let mut rays = Vec::from_iter(points.iter().map(|&point| patch(point, short)));
+                jobs.push(job(&mould, &mould.gather(&mut rays), points.len(), 1));
+                traced.extend(rays.iter().map(|ray| ray.first));
+            }
+            for (index, bracket) in self.submit(trial, &jobs) {
+                trial.judge_pixel(&grid, &beam, traced[index], bracket);
+            }
+        }
+    }
+
     /// Runs jobs, each with its input, as a device would. Returns every claim of either pass, with
     /// the ray's index over all the jobs.
     fn submit(&mut self, trial: &Trial, jobs: &[(Job, Vec<u32>)]) -> Vec<(usize, Bracket<f64>)> {
         let placement = trial.placement();
-        let scheme = Variant::fit(&placement.form.scheme);
-        let modules = Variant::pair(self.source, &scheme).map(|variant| {
-            let text = variant.wgsl();
-            let is_unbounded = self.unbounded == Some(variant.pass);
-            let text = match is_unbounded {
-                true => without_gains(text),
-                false => text,
+        let scheme = fit(&placement.form.scheme);
+        let kernel = match self.source {
+            Some(source) => Kernel::Whole(source, scheme.clone()),
+            None => Kernel::Local(local_degree(placement).unwrap()),
+        };
+        let modules = Vec::from_iter(kernel.passes().iter().map(|&pass| {
+            let text = match self.unbounded == Some(pass) {
+                true => without_gains(kernel.wgsl(pass), &kernel),
+                false => kernel.wgsl(pass),
             };
             compile(&text).0
-        });
+        }));
         let (mut claims, first_ray) = (Vec::new(), self.rays);
         for (job, input) in jobs {
             let count = job.count as usize;
@@ -121,14 +185,15 @@ impl Kernels {
                 words(&[*job]),
                 words(&[Shape::new(placement)]),
                 vec![0; 2 * count],
-                vec![0; 2 + count],
+                vec![0; 3 + count],
                 words(&layout::coefficients(&placement.form, &scheme)),
                 input.clone(),
             ];
             let mut open = vec![true; count];
             for (pass, module) in modules.iter().enumerate() {
                 let kernel = Interpreter::new(module, &buffers);
-                for i in 0..job.count.next_multiple_of(WORKGROUP) {
+                let workgroups = [job.workgroups(), buffers[3][0]][pass];
+                for i in 0..workgroups * WORKGROUP {
                     kernel.invoke([i, 0, 0]);
                 }
                 if self.unbounded.is_none() {
@@ -142,6 +207,7 @@ impl Kernels {
                 let records = kernel.read("records");
                 let (new, old): (&[Record], &[Record]) =
                     (cast_slice(&records), cast_slice(&buffers[2]));
+                assert!(new.iter().all(|record| record.is_from(job.stamp)));
                 for ray in (0..count).filter(|&ray| words(&[new[ray]]) != words(&[old[ray]])) {
                     let bracket = new[ray].bracket();
                     claims.push((self.rays - first_ray + ray, bracket));
@@ -162,12 +228,17 @@ fn words<T: Pod>(items: &[T]) -> Vec<u32> {
     cast_slice(items).to_vec()
 }
 
-fn without_gains(text: String) -> String {
-    GAINS.iter().fold(text, |text, name| {
-        let declaration = format!("const {name} = ");
-        assert!(text.contains(&declaration), "{name} is not a constant");
-        text.replace(&declaration, &format!("{declaration}0.0 * "))
-    })
+/// The host adds the rounding of a local form to its noise.
+fn without_gains(text: String, kernel: &Kernel) -> String {
+    let restriction = matches!(kernel, Kernel::Whole(..)).then_some("RESTRICTION_GAIN");
+    GAINS
+        .into_iter()
+        .chain(restriction)
+        .fold(text, |text, name| {
+            let declaration = format!("const {name} = ");
+            assert!(text.contains(&declaration), "{name} is not a constant");
+            text.replace(&declaration, &format!("{declaration}0.0 * "))
+        })
 }
 
 /// Surfaces, and how many rays each can afford.
@@ -201,7 +272,7 @@ fn trials() -> Vec<(Trial, usize)> {
 }
 
 fn proves_nothing_false(source: Source) {
-    let Kernels { decided, rays, .. } = Kernels::tried(source, None);
+    let Kernels { decided, rays, .. } = Kernels::tried(Some(source), None);
     assert!(
         3 * decided[0] > rays && 20 * decided[1] > rays,
         "{decided:?} of {rays}"
@@ -219,10 +290,24 @@ fn camera_kernels_prove_nothing_false() {
 }
 
 #[test]
+fn local_kernels_prove_nothing_false() {
+    let Kernels { decided, rays, .. } = Kernels::tried(None, None);
+    assert!(
+        3 * decided[0] > 2 * rays && decided[0] < rays,
+        "{decided:?} of {rays}"
+    );
+}
+
+#[test]
+fn local_kernels_go_wrong_without_their_error_bound() {
+    assert!(Kernels::tried(None, Some(Pass::First)).wrong > 0);
+}
+
+#[test]
 fn each_pass_goes_wrong_without_its_error_bound() {
     for source in [Source::Spans, Source::Camera] {
         for pass in [Pass::First, Pass::Second] {
-            let kernels = Kernels::tried(source, Some(pass));
+            let kernels = Kernels::tried(Some(source), Some(pass));
             assert!(kernels.wrong > 0, "{source:?}, {pass:?}");
         }
     }

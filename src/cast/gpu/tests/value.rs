@@ -81,6 +81,9 @@ impl Scalar {
 
     /// A function of one argument ignores `other`.
     pub(super) fn math(self, function: MathFunction, other: Self) -> Self {
+        if let (MathFunction::Min, Unsigned(a), Unsigned(b)) = (function, self, other) {
+            return Unsigned(a.min(b));
+        }
         let (Float(a), Float(b)) = (self.flushed(), other.flushed()) else {
             panic!("no kernel is expected to use {function:?} of {self:?}");
         };

@@ -35,6 +35,11 @@ impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
         Self { dense, kernels }
     }
 
+    /// The most roundings that a term meets.
+    pub(super) fn roundings(&self) -> usize {
+        self.dense.roundings()
+    }
+
     /// Overwrites `values` with those at these places in the window, which runs from -1 to 1.
     #[inline(always)]
     pub(super) fn sample(&self, window: &Window<V>, places: &[f64], values: &mut [V]) {

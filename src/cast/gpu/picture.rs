@@ -1,0 +1,78 @@
+//! A camera's rays on the device.
+//!
+//! Up to the degree that suits tiles, the host gives each tile a [local form](super::local). At a
+//! higher degree that would cost it too much, and the kernel restricts the whole form to each ray.
+
+use std::sync::Arc;
+
+use fearless_simd::Level;
+
+use super::layout::{Job, PackedPatch, Record};
+use super::local::Mould;
+use super::rounds::Search;
+use super::source::{Kernel, Source};
+use super::{Gpu, resident};
+use crate::cast::beam::Beam;
+use crate::cast::frustum::Frustum;
+use crate::cast::sheet::Patch;
+use crate::surface::Placement;
+
+/// One surface, as one camera sees it.
+#[derive(Clone, Copy)]
+pub(in crate::cast) struct Motif<'a> {
+    pub level: Level,
+    pub placement: &'a Arc<Placement>,
+    pub beam: &'a Beam,
+    pub frustum: Option<&'a Frustum>,
+}
+
+/// The degree of the kernel for a surface's local forms, if it gets any. Few degrees have one, so
+/// that it has mostly been compiled before.
+pub(super) fn local_degree(placement: &Placement) -> Option<usize> {
+    let degree = resident::terms_of(placement).degree;
+    (degree <= Frustum::TILE_DEGREE_LIMIT).then(|| degree.next_multiple_of(2).max(4))
+}
+
+impl Gpu {
+    /// Uploads the surface and compiles its kernel for camera rays, ahead of their use.
+    pub(in crate::cast) fn prepare_camera(&self, placement: &Arc<Placement>) {
+        match local_degree(placement) {
+            Some(degree) => self.attempt(placement, |_| Kernel::Local(degree), |_| Ok(())),
+            None => self.attempt_whole(placement, Source::Camera, |_| Ok(())),
+        };
+    }
+
+    /// One record for each of a patch's `side` by `side` rays; `None` if the CPU must do the work.
+    pub(in crate::cast) fn search_beam(
+        &self,
+        motif: Motif<'_>,
+        patches: &[Patch],
+        side: u32,
+    ) -> Option<Vec<Record>> {
+        let (placement, beam) = (motif.placement, motif.beam);
+        let (most, each) = (self.batch_size(placement)?, (side * side) as usize);
+        if let Some((degree, frustum)) = local_degree(placement).zip(motif.frustum) {
+            return self.attempt(
+                placement,
+                |_| Kernel::Local(degree),
+                |work| {
+                    let search = Search {
+                        work,
+                        level: motif.level,
+                        most,
+                    };
+                    search.run(Mould::new(beam, frustum, degree), patches, side)
+                },
+            );
+        }
+        self.attempt_whole(placement, Source::Camera, |work| {
+            let mut records = Vec::with_capacity(patches.len() * each);
+            for patches in patches.chunks(most / each) {
+                let job = Job::camera(beam, patches.len(), side);
+                let input = patches.iter().map(|patch| PackedPatch::new(beam, patch));
+                work.submit(job, input, |done| records.extend_from_slice(done))?;
+            }
+            Ok(records)
+        })
+    }
+}
