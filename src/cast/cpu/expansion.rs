@@ -3,7 +3,7 @@
 use crate::cast::beam::Beam;
 use crate::cast::frustum::{Frustum, place};
 use crate::cast::sheet::Patch;
-use crate::float::{Lanes, power_of_two};
+use crate::float::{Lanes, Mask, power_of_two};
 use crate::roots::shift;
 
 pub(in crate::cast) struct Expansion<'a, V> {
@@ -11,9 +11,11 @@ pub(in crate::cast) struct Expansion<'a, V> {
     /// Half the side of a square, in pixels, and its binary logarithm.
     half: f64,
     log_half: i32,
-    /// The middle ray's offset from the beam's reference.
+    /// The middle ray's offset from the beam's reference; NaN if there is none yet.
     offset: [V; 2],
-    /// The form about the middle ray, laid out as the frustum's.
+    /// The form about the middle row, laid out as the frustum's.
+    about_row: Vec<V>,
+    /// The same about the middle ray.
     about_ray: Vec<V>,
     /// The same about the latest point on it, with `a` and `b` from -1 to 1 across the square.
     pub about_point: Vec<V>,
@@ -32,7 +34,8 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
             frustum,
             half: f64::from(side) / 2.0,
             log_half: side.ilog2() as i32 - 1,
-            offset: [zero; 2],
+            offset: [zero + f64::NAN; 2],
+            about_row: vec![zero; frustum.coefficients.len()],
             about_ray: vec![zero; frustum.coefficients.len()],
             about_point: vec![zero; frustum.coefficients.len()],
             sway: vec![zero; degree + 1],
@@ -40,30 +43,19 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
         }
     }
 
-    /// Moves to these [`middles`].
+    /// Moves to these [`middles`]. That is cheapest if they are in the same rows as the last.
     #[inline(always)]
-    pub(in crate::cast) fn aim(&mut self, offsets: [V; 2]) {
-        let (zero, frustum) = (self.offset[0].constant(0.0), self.frustum);
-        let stride = frustum.degree + 1;
-        for (line, &order) in frustum.orders.iter().enumerate() {
-            let terms = line * stride..line * stride + frustum.line_length(order);
-            for (term, &given) in self.about_ray[terms.clone()]
-                .iter_mut()
-                .zip(&frustum.coefficients[terms])
-            {
-                *term = zero.splat(given);
+    pub(in crate::cast) fn aim(&mut self, [across, down]: [V; 2]) {
+        let (frustum, row) = (self.frustum, self.offset[1]);
+        if (!(down.le(row) & row.le(down))).any() {
+            for (term, &given) in self.about_row.iter_mut().zip(&frustum.coefficients) {
+                *term = down.splat(given);
             }
+            shift_aside(frustum, 1, down, &mut self.about_row);
         }
-        for (steps, offset) in frustum.steps.iter().zip(offsets) {
-            for &[lower, higher] in steps {
-                let (sums, terms) = self.about_ray.split_at_mut(higher * stride);
-                let terms = &terms[..frustum.line_length(frustum.orders[higher])];
-                for (sum, term) in sums[lower * stride..].iter_mut().zip(terms) {
-                    *sum = term.mul_add(offset, *sum);
-                }
-            }
-        }
-        self.offset = offsets;
+        self.about_ray.copy_from_slice(&self.about_row);
+        shift_aside(frustum, 0, across, &mut self.about_ray);
+        self.offset = [across, down];
     }
 
     /// The form along the middle ray, in the beam's parameter.
@@ -102,6 +94,19 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
         let [across, down] = self.offset;
         let aside = [across.abs() + self.half, down.abs() + self.half];
         frustum.noise_at(aside, s, &mut self.noise);
+    }
+}
+
+/// A Taylor shift along one axis of the picture.
+#[inline(always)]
+fn shift_aside<V: Lanes>(frustum: &Frustum, axis: usize, offset: V, form: &mut [V]) {
+    let stride = frustum.degree + 1;
+    for &[lower, higher] in &frustum.steps[axis] {
+        let (sums, terms) = form.split_at_mut(higher * stride);
+        let terms = &terms[..frustum.line_length(frustum.orders[higher])];
+        for (sum, term) in sums[lower * stride..].iter_mut().zip(terms) {
+            *sum = term.mul_add(offset, *sum);
+        }
     }
 }
 

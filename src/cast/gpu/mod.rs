@@ -42,8 +42,9 @@ use crate::surface::{Placement, Scheme};
 
 /// The rays in flight over all threads, which bounds the host's memory.
 const RAYS_IN_FLIGHT: usize = 1 << 19;
-/// The most rays in a submission. Their spans take 8 MiB, far below any device's limits.
-const MOST_RAYS: usize = 1 << 17;
+/// The most rays in a submission. Their spans take 4 MiB, far below any device's limits. With more,
+/// the host's work on each ray would take longer, for want of cache.
+const MOST_RAYS: usize = 1 << 16;
 /// The most rays times coefficients in a submission. A ray takes at most a few thousand operations
 /// a coefficient, so even a slow GPU stays far from the two seconds at which Windows resets it.
 const MOST_WORK: usize = 1 << 23;
