@@ -36,7 +36,7 @@ impl Express<'_> {
         let mut report = Report::new(self.surface, answers);
         courses.truncate(0);
         for indices in open.chunks(V::LEN) {
-            let (chord, holds) = self.chords(single, intake.packet(zero, indices), &mut report);
+            let (chord, holds) = self.chords((zero, single), (intake, indices), &mut report);
             let mut rows = courses.append(holds).of(COLUMNS);
             rows.put(&chord.middle.axes()).put(&chord.heading.axes());
             rows.put(&[chord.t_mid, chord.t_half])
@@ -94,7 +94,6 @@ impl Express<'_> {
                     windows: zero + 1.0,
                 };
                 chords.add(chord, live & bracket.is_isolated());
-                report.miss(ray, live & bracket.is_clear());
                 report.give_up(ray, live & bracket.is_undecided());
             }
             while chords.len() >= least {

@@ -10,7 +10,7 @@ use super::stack::{Column, stack};
 use super::{Express, Report};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::search::padded;
-use crate::cast::intake::Packet;
+use crate::cast::intake::Intake;
 use crate::float::{Lanes, Mask, Xyz, power_of_two};
 use crate::roots::Glance;
 
@@ -72,15 +72,17 @@ impl<V: Lanes> Chord<V> {
 }
 
 impl Express<'_> {
-    /// The whole chords of the `live` rays, and the lanes that have one to search.
+    /// The whole chords of the rays with these indices, and the lanes that have one to search.
     #[inline(always)]
     pub(super) fn chords<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
-        single: W,
-        (packet, live): (Packet<V>, V::Mask),
+        (zero, single): (V, W),
+        (intake, indices): (&mut Intake, &[u32]),
         report: &mut Report,
     ) -> (Chord<V>, V::Mask) {
-        let (zero, course) = (packet.ray.constant(0.0), self.course(single, &packet));
+        let (packet, live) = intake.packet(zero, indices);
+        let course = self.course(single, &packet);
+        report.search(indices, course.holds);
         report.give_up(packet.ray, live & !(course.holds | course.misses));
         let chord = Chord {
             middle: course.middle,
@@ -166,9 +168,7 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
         let [from, to] = [chord.at(found.window[0]), chord.at(found.window[1])];
         let root = chord.root(chord.at(found.guess), [from, to]);
         roots.add(root, live & found.isolated);
-        let misses = live & one.le(from);
-        report.miss(chord.ray, misses);
-        let goes_on = live & !misses & !found.isolated;
+        let goes_on = live & !one.le(from) & !found.isolated;
         if goes_on.any() {
             let to = V::select(one.le(found.window[0]), one, to);
             let next = Chord {

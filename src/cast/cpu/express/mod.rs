@@ -78,7 +78,7 @@ impl<'a> Express<'a> {
         let mut parts = open.chunks(stack::ROWS);
         while let Some(indices) = parts.next() {
             for indices in indices.chunks(V::LEN) {
-                let (chord, holds) = self.chords(single, intake.packet(zero, indices), &mut report);
+                let (chord, holds) = self.chords((zero, single), (intake, indices), &mut report);
                 chords.add(chord, holds);
             }
             // Only whole vectors are worked off, until no more rays are to come.

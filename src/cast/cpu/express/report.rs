@@ -24,12 +24,14 @@ impl<'a, 'h> Report<'a, 'h> {
         }
     }
 
+    /// Counts the `chosen` ones among these rays as searched in `f32`. A miss then needs no report.
     #[inline(always)]
-    pub(super) fn miss<V: Lanes>(&mut self, rays: V, chosen: V::Mask) {
-        let (rungs, column) = (&mut self.answers.rungs[..], &mut self.columns[0]);
-        rays.store(column);
-        for lane in chosen.lanes() {
-            rungs[index(column[lane % WIDEST])].raise(Rung::Single);
+    pub(super) fn search(&mut self, rays: &[u32], chosen: impl Mask) {
+        let (rungs, chosen) = (&mut self.answers.rungs[..], chosen.bits());
+        for (lane, &ray) in rays.iter().enumerate() {
+            // With no branch, since which are chosen cannot be foreseen.
+            let is_chosen = chosen >> lane & 1 == 1;
+            rungs[ray as usize].raise([Rung::Culled, Rung::Single][usize::from(is_chosen)]);
         }
     }
 
