@@ -19,6 +19,9 @@ struct LocalPatch {
     order: u32,
 }
 
+// Added to the status of a ray that a nearer expansion may do better for.
+const OPEN = 4u;
+
 fn trace(index: u32) {
     let square = patch_of(index);
     opaque_zero = last_bit(square.start);
@@ -31,6 +34,9 @@ fn trace(index: u32) {
     if range.x <= range.y {
         found = first_root(polynomial, square.anchor, range);
     }
+    // The grain and the lattice keep a bracket from getting any narrower than this.
+    let is_finest = (found.status == HIT) & (found.end - found.start <= 2.0 * job.grain + 2.0);
+    found.status |= select(OPEN, 0u, is_final(found) | is_finest);
     write_record(index, found);
 }
 

@@ -160,17 +160,10 @@ impl Ladder<'_> {
         }
         let mut intake = Intake::new(rays, self.upcoming.clone());
         self.machine.with_scratch(|scratch| {
-            let (given, mut ladder) = (open.len(), self.clone());
+            let (courses, mut ladder) = (&mut scratch.courses, self.clone());
             if let Some(express) = self.express(surface, placement) {
-                open = match self.gpu() {
-                    Some(gpu) => self.by_device((gpu, placement), &express, (&mut intake, open), &mut scratch.courses, answers),
-                    None => in_lanes!(self.machine.level, double: f64s, single: f32s => {
-                        express.run((Pair::of(double), single), (&mut intake, &open), answers)
-                    }),
-                };
-                if self.gpu().is_some() && open.len() * FEW <= given {
-                    ladder.lowest = Rung::Double;
-                }
+                let rays = (&mut intake, &open[..]);
+                (open, ladder.lowest) = self.hurry((&express, placement), rays, courses, answers);
             }
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
                 span::set_out(Pair::of(zero), placement, (&mut intake, &open), scratch.first_party())
@@ -197,24 +190,32 @@ impl Ladder<'_> {
             .then(|| Express::new(surface, placement, self.tolerance))?
     }
 
-    /// Takes the `open` rays the express way, with a GPU for the search. Returns those that are left.
-    fn by_device(
+    /// Takes the `open` rays the express way. Returns those that are left, and where they start.
+    fn hurry(
         &self,
-        (gpu, placement): (&Gpu, &Arc<Placement>),
-        express: &Express<'_>,
-        (intake, open): (&mut Intake, Vec<u32>),
+        (express, placement): (&Express<'_>, &Arc<Placement>),
+        (intake, open): (&mut Intake, &[u32]),
         courses: &mut Courses,
         answers: &mut Answers,
-    ) -> Vec<u32> {
+    ) -> (Vec<u32>, Rung) {
         let level = self.machine.level;
+        let Some(gpu) = self.gpu() else {
+            let rest = in_lanes!(level, double: f64s, single: f32s => {
+                express.run((Pair::of(double), single), (intake, open), answers)
+            });
+            return (rest, Rung::Single);
+        };
         let mut rest = in_lanes!(level, double: f64s, single: f32s => {
-            express.set_out((Pair::of(double), single), (intake, &open), courses, answers)
+            express.set_out((Pair::of(double), single), (intake, open), courses, answers)
         });
         let Some(found) = gpu.search_spans(placement, express.spans(courses), FINE_GRAIN) else {
-            return open;
+            return (open.to_vec(), Rung::Single);
         };
-        rest.extend(in_lanes!(level, zero: f64s => express.arrive(Pair::of(zero), (courses, &found), answers)));
-        rest
+        rest.extend(in_lanes!(level, zero: f64s => {
+            express.arrive(Pair::of(zero), (courses, &found), answers)
+        }));
+        let are_few = rest.len() * FEW <= open.len();
+        (rest, if are_few { Rung::Double } else { Rung::Single })
     }
 
     fn gpu(&self) -> Option<&Gpu> {
@@ -231,7 +232,8 @@ impl Ladder<'_> {
             Query::All => COARSE_GRAIN,
             _ => FINE_GRAIN,
         };
-        (self.gpu().and_then(|gpu| gpu.search_spans(placement, party.spans(), grain))).or_else(|| {
+        let on_gpu = |gpu: &Gpu| gpu.search_spans(placement, party.spans(), grain);
+        self.gpu().and_then(on_gpu).or_else(|| {
             Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }

@@ -1,14 +1,19 @@
 //! How seldom the slow rungs are needed. Right answers alone would not show a useless kernel.
 
 use fastrand::Rng;
+use glam::DVec3;
 use quadray::{Backend, Engine, Ray, Renderer, Scene, Stats};
 
 use crate::harness::{FLOATING, GPU, Tests, register};
 use crate::model::{SUITE, many, specimen, through_ball};
 use crate::random::heading;
+use crate::shot::{EYE, Shot};
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.counted(GPU): the_shader_alone_settles_99_percent_of_the_chair);
+    register!(tests.counted(GPU):
+        the_shader_alone_settles_99_percent_of_the_chair,
+        the_shader_alone_settles_99_percent_where_the_terms_cancel,
+    );
     register!(tests.counted(FLOATING):
         one_random_ray_in_10000_at_most_needs_exact_arithmetic,
         f32_settles_most_rays_within_bounds,
@@ -44,6 +49,24 @@ fn the_shader_alone_settles_99_percent_of_the_chair(engine: &Engine, _: &mut Rng
         seen * 2 < hits * 3,
         "too few tiles were culled: {seen} rays for {hits} hits"
     );
+}
+
+/// One local form a tile is not enough for these, least of all in a small picture.
+fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _: &mut Rng) {
+    for name in ["hunt-expanded", "c8", "barth10"] {
+        let (models, radius) = ([specimen(name).bounded.clone()], specimen(name).radius);
+        for shot in Shot::pair(2.0 * radius * EYE, DVec3::ZERO, 2.0 * radius) {
+            let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
+            let scene = scene.with_size([256, 256]).unwrap();
+            let before = engine.stats();
+            Renderer::new(engine).render(&scene).unwrap();
+            let after = engine.stats();
+            let seen = |stats: Stats| stats.rays - stats.culled;
+            let aided = |stats: Stats| stats.rays - stats.settled_f32 + stats.refined;
+            let (seen, aided) = (seen(after) - seen(before), aided(after) - aided(before));
+            assert!(aided * 100 < seen, "{name}: {aided} of {seen} rays");
+        }
+    }
 }
 
 fn one_random_ray_in_10000_at_most_needs_exact_arithmetic(engine: &Engine, rng: &mut Rng) {

@@ -230,7 +230,7 @@ pub(in crate::cast) struct Record([u32; 2]);
 impl Record {
     const MISS: u32 = 1;
     const HIT: u32 = 2;
-    const UNDECIDED: u32 = 3;
+    const OPEN: u32 = 4;
 
     /// Whether the submission with this stamp wrote it.
     #[inline]
@@ -238,14 +238,15 @@ impl Record {
         (self.0[0] >> 24 != 0) & (self.0[1] >> 24 == stamp)
     }
 
+    /// Whether a local form has left the ray undecided, or its bracket too wide.
     #[inline]
-    pub(super) fn is_undecided(&self) -> bool {
-        self.0[0] >> 24 == Self::UNDECIDED
+    pub(super) fn is_open(&self) -> bool {
+        self.0[0] >> 24 & Self::OPEN != 0
     }
 
     #[inline]
     pub(super) fn bracket(&self) -> Bracket<f64> {
-        let status = self.0[0] >> 24;
+        let status = self.0[0] >> 24 & !Self::OPEN;
         let [start, end] =
             (self.0).map(|word| (f64::from((word & 0xff_ffff) as i32) - RECORD_BIAS) * LATTICE);
         Bracket {

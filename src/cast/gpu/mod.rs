@@ -116,10 +116,8 @@ impl Gpu {
     }
 
     pub(super) fn shaders_compiled(&self) -> u64 {
-        (lock(&self.kernels)
-            .keys()
-            .map(|kernel| kernel.passes().len() as u64))
-        .sum()
+        let passes = |kernel: &Kernel| kernel.passes().len() as u64;
+        lock(&self.kernels).keys().map(passes).sum()
     }
 
     pub(super) fn kernel_time(&self) -> Option<Duration> {

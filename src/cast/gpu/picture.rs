@@ -11,6 +11,7 @@ use super::layout::{Job, PackedPatch, Record};
 use super::local::Mould;
 use super::rounds::Search;
 use super::source::{Kernel, Source};
+use super::submit::Work;
 use super::{Gpu, resident};
 use crate::cast::beam::Beam;
 use crate::cast::frustum::Frustum;
@@ -52,18 +53,9 @@ impl Gpu {
         let (placement, beam) = (motif.placement, motif.beam);
         let (most, each) = (self.batch_size(placement)?, (side * side) as usize);
         if let Some((degree, frustum)) = local_degree(placement).zip(motif.frustum) {
-            return self.attempt(
-                placement,
-                |_| Kernel::Local(degree),
-                |work| {
-                    let search = Search {
-                        work,
-                        level: motif.level,
-                        most,
-                    };
-                    search.run(Mould::new(beam, frustum, degree), patches, side)
-                },
-            );
+            let (mould, level) = (Mould::new(beam, frustum, degree), motif.level);
+            let search = |work: &Work<'_>| Search { work, level, most }.run(mould, patches, side);
+            return self.attempt(placement, |_| Kernel::Local(degree), search);
         }
         self.attempt_whole(placement, Source::Camera, |work| {
             let mut records = Vec::with_capacity(patches.len() * each);

@@ -1,7 +1,8 @@
 //! The search of a camera's rays on [local forms](super::local).
 //!
-//! Far from its point of expansion, a local form's terms cancel again. The rays that stall there
-//! come back in further rounds, on forms that are expanded where they stopped.
+//! Far from its point of expansion, a local form's terms cancel again. The rays that stall there,
+//! or get too wide a bracket, come back in further rounds, on forms that are expanded where they
+//! stopped.
 
 use bytemuck::Zeroable;
 use fearless_simd::Level;
@@ -44,7 +45,9 @@ impl Search<'_> {
             1 => mould.gather(&mut pending),
             _ => Vec::from_iter(pending.iter().map(|tile| mould.tile(tile))),
         };
-        self.round(&mould, &cells, side, &mut records)?;
+        self.round(&mould, &cells, side, |first, done| {
+            records[first..][..each].copy_from_slice(done)
+        })?;
 
         let mut pending = stalled(&pending, side, &records);
         for side in SIDES {
@@ -52,24 +55,29 @@ impl Search<'_> {
                 break;
             }
             let mould = mould.for_stalled_rays(side);
-            self.round(&mould, &mould.gather(&mut pending), 1, &mut records)?;
+            self.round(&mould, &mould.gather(&mut pending), 1, |ray, done| {
+                // A wide bracket is still worth more than none.
+                if done[0].bracket().hi.is_finite() || records[ray].bracket().hi.is_infinite() {
+                    records[ray] = done[0];
+                }
+            })?;
             // A ray that a small cell has not moved needs more digits.
             pending.retain_mut(|ray| {
                 let record = records[ray.ray];
                 let earlier = std::mem::replace(&mut ray.start, record.bracket().lo);
-                record.is_undecided() && (side == TILE || ray.start > earlier)
+                record.is_open() && (side == TILE || ray.start > earlier)
             });
         }
         Ok(records)
     }
 
-    /// Overwrites the records of these cells' patches.
+    /// Hands the records of each of these cells' patches to `keep`, with its `ray`.
     fn round(
         &self,
         mould: &Mould<'_>,
         mut cells: &[Cell<'_>],
         side: u32,
-        records: &mut [Record],
+        mut keep: impl FnMut(usize, &[Record]),
     ) -> Result<(), String> {
         let each = (side * side) as usize;
         while !cells.is_empty() {
@@ -87,7 +95,7 @@ impl Search<'_> {
             let job = Job::camera(mould.beam, patches.clone().count(), side);
             self.work.submit(job, input.into_iter(), |done| {
                 for (patch, done) in patches.zip(done.chunks(each)) {
-                    records[patch.ray..][..each].copy_from_slice(done);
+                    keep(patch.ray, done);
                 }
             })?;
         }
@@ -95,7 +103,7 @@ impl Search<'_> {
     }
 }
 
-/// The undecided rays of these patches, each as a patch that starts where it stopped.
+/// The open rays of these patches, each as a patch that starts where it stopped.
 fn stalled(patches: &[Patch], side: u32, records: &[Record]) -> Vec<Patch> {
     let mut rays = Vec::new();
     for patch in patches {
@@ -103,12 +111,12 @@ fn stalled(patches: &[Patch], side: u32, records: &[Record]) -> Vec<Patch> {
         // Most patches have none, and this test is branch-free.
         if !records
             .iter()
-            .fold(false, |any, record| any | record.is_undecided())
+            .fold(false, |any, record| any | record.is_open())
         {
             continue;
         }
         for ((ray, first), record) in (patch.ray..).zip(patch.positions(side)).zip(records) {
-            if record.is_undecided() {
+            if record.is_open() {
                 let start = record.bracket().lo;
                 rays.push(Patch { first, ray, start });
             }
