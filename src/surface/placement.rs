@@ -39,6 +39,7 @@ pub(crate) enum Extent {
 }
 
 /// The part of a box that lies in a ball.
+#[derive(Clone)]
 pub(crate) struct Region {
     /// About `[-1, 1]^3` at most.
     pub corners: [DVec3; 2],

@@ -162,8 +162,20 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     /// Sifts the last chords, as many as `single` has lanes.
     #[inline(always)]
     pub(super) fn sift<W: Lanes>(&mut self, single: W, roots: &mut Roots<V>, report: &mut Report) {
-        let zero = self.zero;
-        let (one, (chord, live)) = (zero + 1.0, self.waiting.pop(zero));
+        let last = self.waiting.pop(self.zero);
+        self.sift_these(single, last, roots, report);
+    }
+
+    /// Sifts the `live` ones of these.
+    #[inline(always)]
+    pub(super) fn sift_these<W: Lanes>(
+        &mut self,
+        single: W,
+        (chord, live): (Chord<V>, V::Mask),
+        roots: &mut Roots<V>,
+        report: &mut Report,
+    ) {
+        let (zero, one) = (self.zero, self.zero + 1.0);
         let found = self.glance(single, &chord);
         let [from, to] = [chord.at(found.window[0]), chord.at(found.window[1])];
         let root = chord.root(chord.at(found.guess), [from, to]);

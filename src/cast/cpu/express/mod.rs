@@ -3,7 +3,8 @@
 //! The form is sampled in `f64` at a few nodes along the ray's chord, which gives its polynomial.
 //! One glance of the sieve then shows the ray clear, or its first root alone in a piece. That root
 //! is estimated so well that one jet proves the hit. Every lane does the same work; a ray that
-//! needs more comes round again, or is left to the ladder. See `docs/error-bound.md`.
+//! needs more comes round again, or is left to the ladder. A GPU can [do the search](aided). See
+//! `docs/error-bound.md`.
 
 mod aided;
 mod chords;
@@ -22,7 +23,7 @@ use self::report::Report;
 use self::roots::Roots;
 use crate::cast::intake::Intake;
 use crate::cast::ladder::Answers;
-use crate::float::{Arithmetic, Lanes, power_of_two};
+use crate::float::{Arithmetic, Lanes, Mask, power_of_two};
 use crate::surface::{Dense, Extent, Placement, Region};
 
 /// One surface that suits the express way, and what is wanted of its hits.
@@ -75,11 +76,19 @@ impl<'a> Express<'a> {
     ) -> Vec<u32> {
         let (mut chords, mut roots) = (Chords::new(zero, self), Roots::new(zero, self));
         let mut report = Report::new(self.surface, answers);
+        // With a copy that nothing can write to, the compiler rounds the region only once.
+        let region = &self.region.clone();
+        let own = Express { region, ..*self };
         let mut parts = open.chunks(stack::ROWS);
         while let Some(indices) = parts.next() {
             for indices in indices.chunks(V::LEN) {
-                let (chord, holds) = self.chords((zero, single), (intake, indices), &mut report);
-                chords.add(chord, holds);
+                let (chord, holds) = own.chords((zero, single), (intake, indices), &mut report);
+                // Waiting for a full vector costs as much as an eighth of sifting one.
+                if 8 * (!holds).count() <= V::LEN {
+                    chords.sift_these(single, (chord, holds), &mut roots, &mut report);
+                } else {
+                    chords.add(chord, holds);
+                }
             }
             // Only whole vectors are worked off, until no more rays are to come.
             let least = if parts.len() > 0 { V::LEN } else { 1 };
