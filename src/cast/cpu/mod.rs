@@ -1,6 +1,6 @@
 //! The kernels in vector lanes. The first rung runs them in `f32`, and the second in `f64`.
 //!
-//! Files that have a twin in `shaders/` share its name, and the names of its functions.
+//! Files that have a twin in `shaders/` mostly share its name, and the names of its functions.
 
 mod backoff;
 mod camera;

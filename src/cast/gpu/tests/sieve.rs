@@ -18,7 +18,7 @@ fn skipped(quartic: [f64; 5], noise: f64) -> f32 {
         float(-1.0 / LATTICE),
         float(1.0 / LATTICE),
     ];
-    let interpreter = Interpreter::new(&module, &[const { Vec::new() }; 6]);
+    let interpreter = Interpreter::new(&module, &vec![vec![0; 4]; 6]);
     f32::from_bits(interpreter.apply("clear_pieces", arguments).encode()[0])
 }
 
