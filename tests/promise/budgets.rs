@@ -53,13 +53,15 @@ fn the_shader_alone_settles_99_percent_of_the_chair(engine: &Engine, _: &mut Rng
 
 /// One local form a tile is not enough for these, least of all in a small picture.
 fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _: &mut Rng) {
-    for name in ["hunt-expanded", "c8", "barth10"] {
+    // Further samples would gather on Hunt's cusps, where two roots are too close for `f32`.
+    for (name, samples) in [("hunt-expanded", 1), ("c8", 16), ("barth10", 16)] {
         let (models, radius) = ([specimen(name).bounded.clone()], specimen(name).radius);
         for shot in Shot::pair(2.0 * radius * EYE, DVec3::ZERO, 2.0 * radius) {
             let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
             let scene = scene.with_size([256, 256]).unwrap();
             let before = engine.stats();
-            Renderer::new(engine).render(&scene).unwrap();
+            let renderer = Renderer::new(engine).with_samples(samples).unwrap();
+            renderer.render(&scene).unwrap();
             let after = engine.stats();
             let seen = |stats: Stats| stats.rays - stats.culled;
             let aided = |stats: Stats| stats.rays - stats.settled_f32 + stats.refined;
