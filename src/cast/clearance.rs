@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 
 use super::beam::Beam;
 use super::cpu::{self, Sight, in_lanes};
+use super::crew;
 use super::frustum::Frustum;
 use super::sheet::{Patch, Pixels, TILE};
 use crate::surface::{Form, Region};
@@ -56,10 +56,7 @@ impl<'a> Clearance<'a> {
             // Exactly, since they are on the lattice.
             blocks.iter().map(|block| block.start as f32).collect()
         };
-        clearance.blocks = (0..height.div_ceil(BLOCK))
-            .into_par_iter()
-            .map(row)
-            .collect();
+        clearance.blocks = crew::map(0..height.div_ceil(BLOCK), row);
         clearance
     }
 

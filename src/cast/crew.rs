@@ -1,9 +1,10 @@
-//! Sharing a query's tasks among the cores, the caller's own included.
+//! Sharing tasks among the cores, the caller's own included.
 //!
 //! A parallel iterator would put the caller to sleep and wake a worker for every core. For a moment
 //! there is then one thread too many, and Linux may put two workers on one core and leave them
-//! there for longer than a query takes.
+//! there for longer than a query or a picture takes.
 
+use std::convert::Infallible;
 use std::mem::MaybeUninit;
 use std::sync::Mutex;
 
@@ -20,13 +21,14 @@ pub(super) struct Plan {
 }
 
 /// Does each task, on this thread or on one of rayon's. After an error, no more are begun.
+/// Each thread has a clone of `work`, so what that owns is kept from one task to the next.
 ///
 /// If it `looks_ahead`, and while plenty are left, `work` is also shown the task that its thread
 /// will do next.
 pub(super) fn share<T, E: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     looks_ahead: bool,
-    work: impl Fn(T, Option<&T>) -> Result<(), E> + Sync,
+    work: impl FnMut(T, Option<&T>) -> Result<(), E> + Clone + Sync,
 ) -> Result<(), E> {
     let hands = tasks.len().min(rayon::current_num_threads());
     let left = Mutex::new(Ok(tasks));
@@ -38,7 +40,7 @@ pub(super) fn share<T, E: Send>(
         Some((task, takes_next.then(|| left.next()).flatten()))
     };
     let work_off = || {
-        let mut claimed = None;
+        let (mut work, mut claimed) = (work.clone(), None);
         while let Some((task, next)) = claim(claimed) {
             if let Err(error) = work(task, next.as_ref()) {
                 *lock(&left) = Err(error);
@@ -53,31 +55,52 @@ pub(super) fn share<T, E: Send>(
     left.into_inner().expect("no task panicked").map(drop)
 }
 
-/// One output for each input. The outputs start as `blank`.
+/// What `work` makes of each task, in their order.
+pub(super) fn map<T, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let mut results = Vec::from_iter((0..tasks.len()).map(|_| None));
+    let Ok(()) = share(tasks.zip(&mut results), false, |(task, result), _| {
+        *result = Some(work(task));
+        Ok::<_, Infallible>(())
+    });
+    results.into_iter().flatten().collect()
+}
+
+/// An empty vector with room for this many, which is about to be [filled](extend).
+pub(super) fn room_for<T>(count: usize) -> Vec<T> {
+    let mut outputs = Vec::with_capacity(count);
+    #[cfg(target_os = "linux")]
+    super::pages::ask_for_huge(outputs.spare_capacity_mut());
+    outputs
+}
+
+/// Appends one output for each input. They start as `blank`, and `work` is told its task's index.
 ///
 /// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
 /// safe code must, makes a query about a fifth slower.
 #[allow(unsafe_code)]
-pub(super) fn fill<I: Sync, T: Copy + Send + Sync, E: Send>(
-    inputs: &[I],
+pub(super) fn extend<I: Sync, T: Copy + Send + Sync, E: Send>(
+    (inputs, outputs): (&[I], &mut Vec<T>),
     Plan { size, looks_ahead }: Plan,
     blank: T,
-    work: impl Fn(&[I], &mut [T], Upcoming) -> Result<(), E> + Sync,
-) -> Result<Vec<T>, E> {
-    let mut outputs = Vec::with_capacity(inputs.len());
+    work: impl Fn(usize, &[I], &mut [T], Upcoming) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    outputs.reserve(inputs.len());
     let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
-    #[cfg(target_os = "linux")]
-    super::pages::ask_for_huge(room);
-    let tasks = inputs.chunks(size).zip(room.chunks_mut(size));
-    share(tasks, looks_ahead, |(inputs, room), next| {
-        let upcoming = next.map_or(Upcoming::nothing(), |next| Upcoming::of(next.0, next.1));
+    let tasks = inputs.chunks(size).zip(room.chunks_mut(size)).enumerate();
+    share(tasks, looks_ahead, |(index, (inputs, room)), next| {
+        let upcoming = next.map_or(Upcoming::nothing(), |(_, next)| {
+            Upcoming::of(next.0, next.1)
+        });
         room.fill(MaybeUninit::new(blank));
         // SAFETY: the whole room has just been written.
-        work(inputs, unsafe { room.assume_init_mut() }, upcoming)
+        work(index, inputs, unsafe { room.assume_init_mut() }, upcoming)
     })?;
-    // SAFETY: the rooms make up this length, and with no error, `share` has done every task.
-    unsafe { outputs.set_len(inputs.len()) };
-    Ok(outputs)
+    // SAFETY: the rooms make up the added length, and with no error, `share` has done every task.
+    unsafe { outputs.set_len(outputs.len() + inputs.len()) };
+    Ok(())
 }
 
 #[cfg(test)]
@@ -95,7 +118,8 @@ mod tests {
     fn each_output_is_its_task_s_or_blank() {
         for (threads, count) in [(1, 100), (3, 0), (3, 1), (3, 7), (3, 1000)] {
             let inputs = Vec::from_iter(0..count);
-            let odd_squares = |inputs: &[i32], outputs: &mut [i32], _| {
+            let odd_squares = |index, inputs: &[i32], outputs: &mut [i32], _| {
+                assert_eq!(inputs[0], 7 * index as i32);
                 let odd = inputs.iter().zip(outputs).filter(|(n, _)| *n % 2 == 1);
                 odd.for_each(|(n, output)| *output = n * n);
                 Ok::<_, ()>(())
@@ -105,9 +129,19 @@ mod tests {
                 size: 7,
                 looks_ahead: true,
             };
-            let outputs = on_threads(threads, || fill(&inputs, plan, -1, odd_squares));
-            assert_eq!(outputs, Ok(expected.collect()));
+            let mut outputs = vec![5];
+            on_threads(threads, || {
+                extend((&inputs, &mut outputs), plan, -1, odd_squares)
+            })
+            .unwrap();
+            assert_eq!(outputs, Vec::from_iter([5].into_iter().chain(expected)));
         }
+    }
+
+    #[test]
+    fn results_come_in_the_order_of_their_tasks() {
+        let cubes = on_threads(3, || map(0..500, |n| n * n * n));
+        assert_eq!(cubes, Vec::from_iter((0..500).map(|n| n * n * n)));
     }
 
     #[test]

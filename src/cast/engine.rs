@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::convoy::{Convoy, Route, Searched};
 use super::crew::{self, Plan};
 use super::gpu::{self, Adapter, Choice, Gpu, Sabotage};
 use super::hit::Part;
@@ -200,10 +201,15 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
         let surfaces = surfaces.as_ref();
-        self.one_each(surfaces, rays, Hit::MISS, |rays, hits, upcoming| {
-            self.climb(surfaces, (rays, hits), Query::First, Call::Batch(upcoming))?;
-            Ok(())
-        })
+        self.one_each(
+            surfaces,
+            rays,
+            (Query::First, Hit::MISS),
+            |rays, hits, call| {
+                self.climb(surfaces, (rays, hits), Query::First, call)
+                    .map(drop)
+            },
+        )
     }
 
     /// Whether each ray meets a surface at all, which is cheaper to prove than where.
@@ -213,19 +219,19 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
         let surfaces = surfaces.as_ref();
-        self.one_each(surfaces, rays, HitKind::Miss, |rays, kinds, upcoming| {
-            let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(
-                surfaces,
-                (rays, &mut hits),
-                Query::Any,
-                Call::Batch(upcoming),
-            )?;
-            for (kind, hit) in kinds.iter_mut().zip(hits) {
-                *kind = hit.kind;
-            }
-            Ok(())
-        })
+        self.one_each(
+            surfaces,
+            rays,
+            (Query::Any, HitKind::Miss),
+            |rays, kinds, call| {
+                let mut hits = vec![Hit::MISS; rays.len()];
+                self.climb(surfaces, (rays, &mut hits), Query::Any, call)?;
+                for (kind, hit) in kinds.iter_mut().zip(hits) {
+                    *kind = hit.kind;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Each distinct root of each ray, ascending. A root that surfaces share comes once for each.
@@ -240,8 +246,12 @@ impl Engine {
         let tasks = rays.chunks(size).zip(&mut parts);
         let done = crew::share(tasks, looks_ahead, |(rays, part), next| {
             let upcoming = Upcoming::of::<_, Hit>(next.map_or(&[], |next| next.0), &[]);
-            let answers =
-                self.climb(surfaces, (rays, &mut []), Query::All, Call::Batch(upcoming))?;
+            let answers = self.climb(
+                surfaces,
+                (rays, &mut []),
+                Query::All,
+                Call::Batch(upcoming, None),
+            )?;
             *part = Part::new(rays.len(), &answers.all);
             Ok(())
         });
@@ -296,11 +306,36 @@ impl Engine {
         &self,
         surfaces: &[Surface],
         rays: &[Ray],
-        miss: T,
-        answer: impl Fn(&[Ray], &mut [T], Upcoming) -> Result<(), Error> + Sync,
+        (query, miss): (Query, T),
+        answer: impl Fn(&[Ray], &mut [T], Call<'_>) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let reports = crew::fill(rays, self.plan(surfaces, rays), miss, answer);
-        reports.map_err(|error| first_defect(rays, error))
+        let (plan, mut reports) = (self.plan(surfaces, rays), crew::room_for(rays.len()));
+        let mut share = |rays: &[Ray], plan, convoy: Option<&Convoy<'_>>| {
+            crew::extend(
+                (rays, &mut reports),
+                plan,
+                miss,
+                |task, rays, reports, upcoming| {
+                    let ahead = convoy.and_then(|convoy| convoy.task(task));
+                    answer(rays, reports, Call::Batch(upcoming, ahead))
+                },
+            )
+        };
+        let done = match Route::new(&self.machine, surfaces, rays, self.tolerance_of(query)) {
+            Some(route) => rays.chunks(route.size).try_for_each(|rays| {
+                route.send(rays, |convoy| share(rays, Route::PLAN, Some(convoy)))
+            }),
+            None => share(rays, plan, None),
+        };
+        done.map_err(|error| first_defect(rays, error))?;
+        Ok(reports)
+    }
+
+    fn tolerance_of(&self, query: Query) -> f64 {
+        match query {
+            Query::Any => f64::MAX,
+            Query::First | Query::All => self.tolerance,
+        }
     }
 
     /// Readies a batch query.
@@ -323,7 +358,7 @@ impl Engine {
         surfaces: &[Surface],
         (rays, first): (&[Ray], &'h mut [Hit]),
         query: Query,
-        call: Call,
+        call: Call<'_>,
     ) -> Result<Answers<'h>, Error> {
         // Each task checks its own rays, which it is about to read in any case.
         let Screening {
@@ -340,22 +375,19 @@ impl Engine {
             said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
         };
         let watch = Watch(&is_cancelled);
-        let (may_use_gpu, upcoming) = match call {
-            Call::Single => (false, Upcoming::nothing()),
-            Call::Batch(upcoming) => (true, upcoming),
+        let (may_use_gpu, upcoming, ahead) = match call {
+            Call::Single => (false, Upcoming::nothing(), None),
+            Call::Batch(upcoming, ahead) => (true, upcoming, ahead),
         };
         let ladder = Ladder {
             machine: &self.machine,
             surfaces,
             query,
-            tolerance: if query == Query::Any {
-                f64::MAX
-            } else {
-                self.tolerance
-            },
+            tolerance: self.tolerance_of(query),
             lowest: self.machine.lowest,
             may_use_gpu,
             upcoming,
+            ahead,
             any_leaves,
             watch,
         };
@@ -367,11 +399,11 @@ impl Engine {
 }
 
 /// Where some rays come from.
-enum Call {
+enum Call<'a> {
     /// A query of one ray.
     Single,
-    /// One task of a batch query.
-    Batch(Upcoming),
+    /// One task of a batch query, with what its convoy has found, if it has one.
+    Batch(Upcoming, Option<Searched<'a>>),
 }
 
 fn check(rays: &[Ray]) -> Result<(), Error> {

@@ -4,9 +4,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::convoy::Searched;
 use super::cpu::{self, Courses, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
-use super::gpu::Gpu;
+use super::gpu::{Gpu, Record};
 use super::intake::Intake;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::party::Party;
@@ -38,6 +39,8 @@ pub(super) struct Ladder<'a> {
     /// Whether any of the rays is [leaving](Ray::leaving).
     pub any_leaves: bool,
     pub upcoming: Upcoming,
+    /// What a device has found on the express way, if the rays came in a [convoy](super::convoy).
+    pub ahead: Option<Searched<'a>>,
     /// Once it says stop, the answers are worthless.
     pub watch: Watch<'a>,
 }
@@ -205,15 +208,22 @@ impl Ladder<'_> {
             });
             return (rest, Rung::Single);
         };
-        let mut rest = in_lanes!(level, double: f64s, single: f32s => {
-            express.set_out((Pair::of(double), single), (intake, open), courses, answers)
-        });
-        let Some(found) = gpu.search_spans(placement, express.spans(courses), FINE_GRAIN) else {
-            return (open.to_vec(), Rung::Single);
+        let own;
+        let (voyage, records) = match self.ahead {
+            Some(ahead) => ahead,
+            None => {
+                let (voyage, spans) = express.set_out(level, (intake, open), courses);
+                let Some(records) = gpu.search_spans(placement, spans, FINE_GRAIN) else {
+                    return (open.to_vec(), Rung::Single);
+                };
+                own = (voyage, records);
+                (&own.0, &own.1[..])
+            }
         };
-        rest.extend(in_lanes!(level, zero: f64s => {
-            express.arrive(Pair::of(zero), (courses, &found), answers)
-        }));
+        let found = (voyage, records.iter().map(Record::bracket));
+        let rest = in_lanes!(level, double: f64s, single: f32s => {
+            express.arrive((Pair::of(double), single), intake, found, answers)
+        });
         let are_few = rest.len() * FEW <= open.len();
         (rest, if are_few { Rung::Double } else { Rung::Single })
     }
@@ -233,7 +243,7 @@ impl Ladder<'_> {
             _ => FINE_GRAIN,
         };
         let on_gpu = |gpu: &Gpu| gpu.search_spans(placement, party.spans(), grain);
-        self.gpu().and_then(on_gpu).or_else(|| {
+        self.gpu().and_then(on_gpu).as_deref().map(Record::brackets).or_else(|| {
             Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::Level;
 
-use super::gpu::Gpu;
+use super::gpu::{Gpu, Record};
 use super::round::Scratch;
 use super::stats::{Rung, Stats};
 use crate::surface::Surface;
@@ -23,8 +23,9 @@ pub(super) struct Machine {
     /// Kept after a fault, to tell of it.
     pub device: Option<Gpu>,
     stats: Mutex<Stats>,
-    /// Empty, with their memory kept: for a GPU's batches, fresh pages cost more than the kernel.
+    /// Both are kept for their memory: for a GPU's batches, fresh pages cost more than the kernel.
     scratch: Mutex<Vec<Scratch>>,
+    records: Mutex<Vec<Record>>,
 }
 
 impl Machine {
@@ -35,6 +36,7 @@ impl Machine {
             device,
             stats: Mutex::default(),
             scratch: Mutex::default(),
+            records: Mutex::default(),
         }
     }
 
@@ -57,10 +59,22 @@ impl Machine {
         self.gpu().and_then(on_gpu).unwrap_or(on_cpu)
     }
 
-    pub(super) fn with_scratch(&self, work: impl FnOnce(&mut Scratch)) {
+    pub(super) fn with_scratch<R>(&self, work: impl FnOnce(&mut Scratch) -> R) -> R {
         let mut scratch = lock(&self.scratch).pop().unwrap_or_default();
-        work(&mut scratch);
+        let result = work(&mut scratch);
         lock(&self.scratch).push(scratch);
+        result
+    }
+
+    /// Lends `work` room for this many records, which holds stale ones.
+    pub(super) fn with_records<R>(&self, count: usize, work: impl FnOnce(&mut [Record]) -> R) -> R {
+        let mut records = std::mem::take(&mut *lock(&self.records));
+        if records.len() < count {
+            records = Record::blanks(count.next_power_of_two());
+        }
+        let result = work(&mut records[..count]);
+        *lock(&self.records) = records;
+        result
     }
 
     pub(super) fn count(&self, rungs: &[Rung], hits: usize) {
@@ -80,6 +94,6 @@ impl Machine {
 }
 
 /// Nothing that is kept under a lock here is left half changed by a panic.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,6 +2,7 @@
 
 mod beam;
 mod clearance;
+mod convoy;
 mod cpu;
 mod crew;
 mod engine;
@@ -32,6 +33,7 @@ pub use engine::{Backend, Engine};
 pub use gpu::Adapter;
 pub(crate) use grid::RayGrid;
 pub use hit::{AllHits, Hit, HitKind};
+pub(crate) use machine::lock;
 pub use ray::Ray;
 pub use stats::Stats;
 pub(crate) use view::{Sample, View};

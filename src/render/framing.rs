@@ -4,10 +4,10 @@
 //! that show, and the camera closes in on those.
 
 use std::cell::LazyCell;
+use std::convert::Infallible;
 use std::f64::consts::TAU;
 
 use glam::{DMat2, DQuat, DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::cut::{Ball, bounded_surfaces};
 use super::overlay::{Overlays, ThinParts};
@@ -251,22 +251,22 @@ fn visible_points(surfaces: &[Surface], ball: Ball, axes: [DVec3; 3]) -> Result<
     let view = engine.view(surfaces, &grid);
     let rows = view.band_rows();
 
-    let mut points: Vec<DVec3> = (0..TRIAL_SIDE.div_ceil(rows))
-        .into_par_iter()
-        .flat_map_iter(|band| {
-            let top = band * rows;
-            let mut samples = Vec::new();
-            view.trace(top..TRIAL_SIDE.min(top + rows), &mut samples);
-            let hits = (top * TRIAL_SIDE..)
-                .zip(samples)
-                .filter(|(_, sample)| sample.depth.is_finite());
-            hits.map(|(pixel, sample)| {
-                let [x, y] =
-                    [pixel % TRIAL_SIDE, pixel / TRIAL_SIDE].map(|index| f64::from(index) + 0.5);
-                DVec3::from(grid.ray(x, y).at(sample.depth))
-            })
-        })
-        .collect();
+    let mut parts = vec![Vec::new(); TRIAL_SIDE.div_ceil(rows) as usize];
+    let bands = ((0..).step_by(rows as usize).zip(&mut parts))
+        .map(|(top, part)| (top..TRIAL_SIDE.min(top + rows), (top, part)));
+    let go_on = || Ok::<_, Infallible>(());
+    let Ok(()) = view.sweep(bands, go_on, |(top, part), samples| {
+        let hits = (top * TRIAL_SIDE..)
+            .zip(samples)
+            .filter(|(_, sample)| sample.depth.is_finite());
+        part.extend(hits.map(|(pixel, sample)| {
+            let [x, y] =
+                [pixel % TRIAL_SIDE, pixel / TRIAL_SIDE].map(|index| f64::from(index) + 0.5);
+            DVec3::from(grid.ray(x, y).at(sample.depth))
+        }));
+        Ok(())
+    });
+    let mut points = parts.concat();
     if points.len() < 16 {
         points.extend(
             axes.iter()

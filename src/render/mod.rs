@@ -21,11 +21,11 @@ mod stroke;
 mod tracer;
 
 use std::fmt;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use rayon::prelude::*;
-
+use crate::cast::lock;
 use crate::{Engine, Error, Scene};
 use framing::Shot;
 use overlay::Overlays;
@@ -202,23 +202,23 @@ fn draw_centres(
     picture: &mut Picture,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<(), Error> {
-    let bands = picture.bands(painter.view.band_rows());
-    let tally = Tally::new(bands.len(), progress);
-
-    // Taken one at a time, since a band through the surface costs far more than an empty one.
-    let singular = (bands.into_iter().par_bridge()).map_init(Vec::new, |samples, mut band| {
-        let singular = painter.fill(&mut band, samples)?;
-        for (depth, sample) in band.depth.iter_mut().zip(&*samples) {
+    let bands = picture.bands(painter.band_rows());
+    let (tally, singular) = (Tally::new(bands.len(), progress), Mutex::new(Vec::new()));
+    let bands = bands.into_iter().map(|band| (band.rows.clone(), band));
+    let go_on = || painter.go_on();
+    painter.view.sweep(bands, go_on, |mut band, samples| {
+        let found = painter.fill(&mut band, samples)?;
+        lock(&singular).extend(found);
+        for (depth, sample) in band.depth.iter_mut().zip(samples) {
             *depth = sample.depth;
         }
-        for (normal, sample) in band.normals.iter_mut().zip(&*samples) {
+        for (normal, sample) in band.normals.iter_mut().zip(samples) {
             *normal = sample.normal;
         }
         tally.add(1);
-        Ok(singular)
-    });
-    let singular = singular.collect::<Result<Vec<_>, Error>>()?.concat();
-    seam::mend(painter, picture, singular);
+        Ok(())
+    })?;
+    seam::mend(painter, picture, &mut lock(&singular));
     Ok(())
 }
 

@@ -47,11 +47,17 @@ impl<'a> Painter<'a> {
         })
     }
 
-    /// Colours a band from the rays through its pixels' centres, which replace `samples`. Returns
-    /// the indices in the picture of the pixels that show a singular point.
-    pub fn fill(&self, band: &mut Band, samples: &mut Vec<Sample>) -> Result<Vec<usize>, Error> {
-        self.go_on()?;
-        self.view.trace(band.rows.clone(), samples);
+    /// The rows that [`Painter::fill`] should take at a time.
+    pub fn band_rows(&self) -> u32 {
+        match self.method {
+            Method::Plain(_) => self.view.band_rows(),
+            Method::Traced(_) => self.view.batch_rows(),
+        }
+    }
+
+    /// Colours a band from the samples through its pixels' centres. Returns the indices in the
+    /// picture of the pixels that show a singular point.
+    pub fn fill(&self, band: &mut Band, samples: &[Sample]) -> Result<Vec<usize>, Error> {
         let width = samples.len() / band.rows.len();
         let centre = |i: usize, j: u32| [f64::from(i as u32) + 0.5, f64::from(j) + 0.5];
         let singular = match &self.method {
@@ -118,7 +124,7 @@ impl<'a> Painter<'a> {
         }
     }
 
-    fn go_on(&self) -> Result<(), Error> {
+    pub fn go_on(&self) -> Result<(), Error> {
         match (self.is_cancelled)() {
             true => Err(Error::Cancelled),
             false => Ok(()),

@@ -8,11 +8,11 @@ use super::painter::Painter;
 
 /// Recolours the `singular` pixels, given by their indices, from those beside them that are neither
 /// singular nor empty. One that has no such neighbour stays as it is.
-pub(super) fn mend(painter: &Painter, picture: &mut Picture, mut singular: Vec<usize>) {
+pub(super) fn mend(painter: &Painter, picture: &mut Picture, singular: &mut [usize]) {
     singular.sort_unstable();
     let [width, height] = picture.size().map(|side| side as usize);
     let mut whole = picture.bands(height as u32).remove(0);
-    for &index in &singular {
+    for &index in &*singular {
         let (i, j) = (index % width, index / width);
         let neighbours = [
             (i > 0).then(|| index - 1),

@@ -7,7 +7,7 @@ use quadray::{AllHits, Backend, Bounds, Engine, Error, Hit, Picture, Ray, Scene,
 
 use crate::checker::{Case, DEFAULT_TOLERANCE};
 use crate::harness::{EVERY, FLOATING, Tests, assert_still_on, open, register};
-use crate::model::{Model, SPHERE, specimen, through_ball};
+use crate::model::{Model, SPHERE, many, specimen, through_ball};
 
 /// More rays than two submissions to a GPU hold.
 pub const LARGE_BATCH: usize = 300_000;
@@ -18,7 +18,7 @@ const _: () = {
 };
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.on(FLOATING): a_large_batch_keeps_its_order);
+    register!(tests.on(FLOATING): a_large_batch_keeps_its_order, a_large_batch_of_unlike_rays);
     register!(tests.on(EVERY):
         batches_of_every_small_size,
         with_no_surfaces_every_ray_misses,
@@ -40,6 +40,25 @@ pub fn torus_case(rng: &mut Rng) -> Case {
 
 fn a_large_batch_keeps_its_order(engine: &Engine, rng: &mut Rng) {
     (torus_case(rng).repeated_to(LARGE_BATCH)).check_at(engine, DEFAULT_TOLERANCE);
+}
+
+/// The terms cancel, so many roots take more than the express way. Some rays are too slow for that
+/// way, some end or start beside their root, and some in one part of the batch are leaving.
+fn a_large_batch_of_unlike_rays(engine: &Engine, rng: &mut Rng) {
+    let hunt = specimen("hunt-expanded");
+    let mut rays = many(401, || through_ball(rng, hunt.radius));
+    let hits = Case::of(&hunt.bounded, &rays).truth;
+    for (ray, roots) in rays.clone().into_iter().zip(hits) {
+        rays.push(Ray::new(ray.origin, ray.direction.map(|x| x * 1e-12)));
+        for t in roots.iter().take(1).flat_map(|root| root.rounded) {
+            rays.extend([ray.within(0.0, t + 1e-9), ray.within(t + 1e-9, f64::INFINITY)]);
+        }
+    }
+    let mut case = Case::of(&hunt.bounded, &rays).repeated_to(30_000);
+    let leaving = Case::of(&hunt.bounded, &Vec::from_iter(rays[..9].iter().map(|ray| ray.leaving())));
+    case.rays.splice(10_000..10_000, leaving.rays);
+    case.truth.splice(10_000..10_000, leaving.truth);
+    case.check_at(engine, DEFAULT_TOLERANCE);
 }
 
 /// From none, across the widths of vector lanes and workgroups.

@@ -10,7 +10,7 @@ use quadray::{Backend, Engine, Error, Renderer, Scene};
 use crate::api::{LARGE_BATCH, torus_case};
 use crate::checker::DEFAULT_TOLERANCE;
 use crate::harness::{GPU, Tests, assert_still_on, register};
-use crate::model::specimen;
+use crate::pictures::large_shot;
 use crate::shot::{EYE, Shot};
 
 pub fn register(tests: &mut Tests) {
@@ -101,15 +101,14 @@ fn a_device_lost_during_a_batch(_: Backend, rng: &mut Rng) {
     assert_fell_back(&engine);
 }
 
-/// The loss comes at the first report of progress. Anti-aliasing is then still to do.
+/// The loss comes at the first report of progress, with most bands and anti-aliasing still to do.
 fn a_device_lost_during_a_picture(_: Backend, _: &mut Rng) {
     let (engine, device) = engine_on_own_device();
-    let models = [specimen("torus").bounded.clone()];
-    let [shot, _] = Shot::pair(2.0 * EYE, DVec3::ZERO, 3.0);
+    let (shot, models) = large_shot();
     let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
     let lose = |_| destroy_in_use(&device);
     let renderer = Renderer::new(&engine).with_depth(true).with_progress(&lose);
-    shot.check_depth(&models, renderer.render(&scene).unwrap().depth().unwrap());
+    shot.check_every(101, &models, renderer.render(&scene).unwrap().depth().unwrap());
     assert_fell_back(&engine);
 }
 

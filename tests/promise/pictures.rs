@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use glam::DVec3;
-use quadray::Engine;
+use quadray::{Engine, Renderer, Scene};
 
 use crate::harness::{EVERY, FLOATING, Tests, register};
 use crate::model::{Model, SPHERE, SUITE, specimen};
@@ -48,6 +48,7 @@ pub fn register(tests: &mut Tests) {
         at_a_tip_of_the_star,
         looking_along_an_axis,
         dense_degree_20,
+        a_large_picture_of_several_surfaces,
     );
 }
 
@@ -160,4 +161,24 @@ fn dense_degree_20(engine: &Engine, rng: &mut Rng) {
         let size = shot.size.map(|side| side / 2);
         Shot { size, ..shot }.check(engine, std::slice::from_ref(&model));
     }
+}
+
+/// A software adapter takes it in several waves. The last band and the last tile of a row are short.
+pub fn large_shot() -> (Shot, [Model; 3]) {
+    let [_, shot] = Shot::pair(2.0 * EYE, DVec3::ZERO, 2.0);
+    let models = [
+        specimen("torus").bounded.clone(),
+        specimen("hunt-expanded").bounded.in_ball(2.5),
+        Model::new("x^2+y^2+2*z^2-0.3").in_ball(1.0),
+    ];
+    let size = [803, 901];
+    (Shot { size, ..shot }, models)
+}
+
+fn a_large_picture_of_several_surfaces(engine: &Engine, _: &mut Rng) {
+    let (shot, models) = large_shot();
+    let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
+    let renderer = Renderer::new(engine).with_samples(1).unwrap();
+    let picture = renderer.with_depth(true).render(&scene).unwrap();
+    shot.check_every(101, &models, picture.depth().unwrap());
 }

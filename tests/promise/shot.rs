@@ -116,10 +116,17 @@ impl Shot {
 
     /// Checks that each pixel hits just if its ray does, and its depth to a quarter of its width.
     pub fn check_depth(&self, models: &[Model], depths: &[f64]) -> Case {
-        let case = Case::of_first_roots(models, &self.rays()).having(|_| true);
-        assert_eq!(depths.len(), case.rays.len());
+        self.check_every(1, models, depths)
+    }
+
+    /// The same for one pixel in `stride`.
+    pub fn check_every(&self, stride: usize, models: &[Model], depths: &[f64]) -> Case {
+        let rays = self.rays();
+        assert_eq!(depths.len(), rays.len());
+        let rays = Vec::from_iter(rays.into_iter().step_by(stride));
+        let case = Case::of_first_roots(models, &rays).having(|_| true);
         let speeds = (case.rays.iter()).map(|ray| DVec3::from(ray.direction).length());
-        let answers = depths.iter().copied().zip(speeds);
+        let answers = depths.iter().copied().step_by(stride).zip(speeds);
         case.judge(&format!("{self:?}"), answers, |&(depth, speed), roots| {
             let Some(t) = roots.first().map(|root| root.rounded[0]) else {
                 return (depth != f64::INFINITY).then_some("a hit where there is no root");

@@ -378,18 +378,20 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
             }
 
             // Rows that are not whole tiles, across the middle of the picture.
-            (engine.view(trial.surface.as_ref(), &grid)).trace(2043..2046, &mut samples);
-            for index in (0..samples.len()).step_by(149) {
-                let ray = grid.ray(
-                    (index % 4096) as f64 + 0.5,
-                    (2043 + index / 4096) as f64 + 0.5,
-                );
-                assert!(
-                    is_right(&samples[index], &ray, &trial.roots(&ray, true), &grid),
-                    "{} on {level:?}",
-                    trial.name
-                );
-            }
+            let view = engine.view(trial.surface.as_ref(), &grid);
+            let (bands, go_on) = ([(2043..2046, ())].into_iter(), || Ok(()));
+            let wrong = view.sweep(bands, go_on, |(), samples| {
+                assert_eq!(samples.len(), 3 * 4096);
+                (0..samples.len()).step_by(149).try_for_each(|index| {
+                    let ray = grid.ray(
+                        (index % 4096) as f64 + 0.5,
+                        (2043 + index / 4096) as f64 + 0.5,
+                    );
+                    let roots = trial.roots(&ray, true);
+                    (is_right(&samples[index], &ray, &roots, &grid).then_some(())).ok_or(index)
+                })
+            });
+            assert_eq!(wrong, Ok(()), "{} on {level:?}", trial.name);
             assert!(
                 engine.stats().settled_exact < 20,
                 "{} on {level:?}",

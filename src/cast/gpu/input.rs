@@ -4,7 +4,12 @@
 //! time, which takes as long as the whole search of a quartic. From a sampled texture, it spends
 //! most of each read on looking up the level.
 
+use std::sync::Mutex;
+
 use bytemuck::Pod;
+use wgpu::WriteOnly;
+
+use super::lock;
 
 /// The texels in a row.
 pub(super) const ROW: usize = 1024;
@@ -13,6 +18,49 @@ pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 
 /// Four words of the input.
 pub(super) type Texel = [u32; 4];
+
+/// A mapped staging buffer, which several threads can fill at once.
+pub(super) struct Hold<'a> {
+    /// The texels that have been handed out, and the bytes that follow them.
+    state: Mutex<(usize, WriteOnly<'a, [u8]>)>,
+}
+
+/// A part of a [`Hold`], to be filled from its start.
+pub(super) struct Bay<'a> {
+    /// Its first texel's place in the input.
+    pub first: usize,
+    free: WriteOnly<'a, [u8]>,
+}
+
+impl<'a> Hold<'a> {
+    /// The next free room for this many of `T`.
+    pub(super) fn claim<T>(&self, count: usize) -> Bay<'a> {
+        let ((used, free), bytes) = (&mut *lock(&self.state), count * size_of::<T>());
+        let first = std::mem::replace(used, *used + bytes / size_of::<Texel>());
+        let free = free.split_off(..bytes).expect("room in the hold");
+        Bay { first, free }
+    }
+
+    pub(super) fn texels(&self) -> usize {
+        lock(&self.state).0
+    }
+
+    /// Claims room for the items and fills it. Returns the place of its first texel.
+    #[inline(always)]
+    pub(super) fn stow<T: Pod>(&self, items: impl ExactSizeIterator<Item = T>) -> usize {
+        let mut bay = self.claim::<T>(items.len());
+        items.for_each(|item| bay.put(&[item]));
+        bay.first
+    }
+}
+
+impl Bay<'_> {
+    #[inline(always)]
+    pub(super) fn put<T: Pod>(&mut self, items: &[T]) {
+        let room = self.free.split_off(..size_of_val(items));
+        (room.expect("room in the bay")).copy_from_slice(bytemuck::cast_slice(items));
+    }
+}
 
 pub(super) struct Input {
     /// Mapped between submissions. The queue's own staging buffers would be new each time, which
@@ -52,17 +100,17 @@ impl Input {
         }
     }
 
-    /// Packs the items straight into the driver's memory, and unmaps it.
-    pub(super) fn write<T: Pod>(&mut self, items: impl ExactSizeIterator<Item = T>) -> Option<()> {
-        self.rows = (items.len() * size_of::<T>()).div_ceil(ROW_BYTES);
+    /// Has `load` write straight into the driver's memory, and unmaps that.
+    pub(super) fn write<R>(&mut self, load: impl FnOnce(&Hold<'_>) -> R) -> Option<R> {
         let mut view = self.staging.slice(..).get_mapped_range_mut().ok()?;
-        let mut bytes = view.slice(..);
-        for item in items {
-            (bytes.split_off(..size_of::<T>())?).copy_from_slice(bytemuck::bytes_of(&item));
-        }
+        let hold = Hold {
+            state: Mutex::new((0, view.slice(..))),
+        };
+        let loaded = load(&hold);
+        self.rows = hold.texels().div_ceil(ROW);
         drop(view);
         self.staging.unmap();
-        Some(())
+        Some(loaded)
     }
 
     /// Copies what was written into the texture.

@@ -9,7 +9,7 @@ use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, Sheet};
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, power_of_two};
-use crate::roots::Bracket;
+use crate::roots::{Bracket, Brackets};
 use crate::surface::{Extent, Form, Placement, Scheme};
 
 pub(super) const LATTICE: f64 = Arithmetic::WGSL.lattice;
@@ -232,6 +232,11 @@ impl Record {
     const HIT: u32 = 2;
     const OPEN: u32 = 4;
 
+    /// Room for this many. The memory is not touched if it is new, so any thread may fault it in.
+    pub(in crate::cast) fn blanks(count: usize) -> Vec<Self> {
+        bytemuck::cast_vec(vec![[0_u32; 2]; count])
+    }
+
     /// Whether the submission with this stamp wrote it.
     #[inline]
     pub(super) fn is_from(&self, stamp: u32) -> bool {
@@ -245,7 +250,7 @@ impl Record {
     }
 
     #[inline]
-    pub(super) fn bracket(&self) -> Bracket<f64> {
+    pub(in crate::cast) fn bracket(&self) -> Bracket<f64> {
         let status = self.0[0] >> 24 & !Self::OPEN;
         let [start, end] =
             (self.0).map(|word| (f64::from((word & 0xff_ffff) as i32) - RECORD_BIAS) * LATTICE);
@@ -261,6 +266,15 @@ impl Record {
                 f64::INFINITY
             },
         }
+    }
+
+    pub(in crate::cast) fn brackets(records: &[Self]) -> Brackets {
+        let mut brackets = Brackets::clear(records.len());
+        for (record, (lo, hi)) in (records.iter()).zip(brackets.lo.iter_mut().zip(&mut brackets.hi))
+        {
+            Bracket { lo: *lo, hi: *hi } = record.bracket();
+        }
+        brackets
     }
 
     /// A ray that the sheet already counts as a miss stays one.

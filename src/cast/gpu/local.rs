@@ -12,16 +12,33 @@ use crate::cast::sheet::{Patch, TILE};
 use crate::float::{Arithmetic, Lanes, Mask, power_of_two};
 use crate::roots::horner;
 
-const PATCH_TEXELS: usize = size_of::<LocalPatch>() / size_of::<Texel>();
+pub(super) const PATCH_TEXELS: usize = size_of::<LocalPatch>() / size_of::<Texel>();
 /// The most single rays that share a form. Any submission has room for so many.
 const MOST_IN_A_CELL: usize = 1024;
 
 /// Some patches that share a local form.
+#[derive(Clone, Copy)]
 pub(super) struct Cell<'a> {
     /// A square that holds all their rays. Its `start` is the point of expansion, on the lattice
     /// and within `[-1, 1]`.
     square: Patch,
     pub patches: &'a [Patch],
+}
+
+/// The patches of some cells, and their forms.
+pub(super) struct Parcel {
+    patches: Vec<LocalPatch>,
+    pub forms: Vec<Texel>,
+}
+
+impl Parcel {
+    /// Its patches, for an input in which its forms start at this texel.
+    pub(super) fn patches(&self, first: usize) -> impl Iterator<Item = LocalPatch> {
+        self.patches.iter().map(move |&patch| LocalPatch {
+            form: patch.form + first as u32,
+            ..patch
+        })
+    }
 }
 
 /// How local forms are made.
@@ -110,11 +127,10 @@ impl<'a> Mould<'a> {
         (form + cell.patches.len() * PATCH_TEXELS) * size_of::<Texel>()
     }
 
-    /// The kernel's input for these cells.
+    /// Expands the form for each of these cells.
     #[inline(always)]
-    pub(super) fn pack<V: Lanes<Scalar = f64>>(&self, zero: V, cells: &[Cell<'_>]) -> Vec<Texel> {
-        let count: usize = cells.iter().map(|cell| cell.patches.len()).sum();
-        let (mut texels, mut patches) = (vec![Texel::zeroed(); count * PATCH_TEXELS], Vec::new());
+    pub(super) fn pack<V: Lanes<Scalar = f64>>(&self, zero: V, cells: &[Cell<'_>]) -> Parcel {
+        let (mut patches, mut forms) = (Vec::new(), Vec::new());
         let squares = Vec::from_iter(cells.iter().map(|cell| cell.square));
         let mut expansion = Expansion::new(zero, self.frustum, self.side);
         for (cells, squares) in cells.chunks(V::LEN).zip(squares.chunks(V::LEN)) {
@@ -122,14 +138,13 @@ impl<'a> Mould<'a> {
             expansion.go_to(zero.gather(|lane| squares[lane.min(squares.len() - 1)].start));
             let (orders, scale) = self.truncate(&mut expansion);
             for (lane, cell) in cells.iter().enumerate() {
-                let (form, order) = (texels.len(), orders.lane(lane) as usize);
-                self.write_form((&expansion, lane), order, scale.lane(lane), &mut texels);
+                let (form, order) = (forms.len(), orders.lane(lane) as usize);
+                self.write_form((&expansion, lane), order, scale.lane(lane), &mut forms);
                 let packed = |patch| self.patch(cell, patch, [form as u32, order as u32]);
                 patches.extend(cell.patches.iter().map(packed));
             }
         }
-        cast_slice_mut(&mut texels[..count * PATCH_TEXELS]).copy_from_slice(&patches);
-        texels
+        Parcel { patches, forms }
     }
 
     /// Chooses the greatest order that each form keeps, and adds to its noise the terms that are

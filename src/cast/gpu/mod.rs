@@ -129,16 +129,21 @@ impl Gpu {
         has_timestamps.then(|| self.timer.get_or_init(|| Timer::new(&self.device)))
     }
 
-    /// The rays that one submission should take; `None` if the surface is not for the GPU.
+    /// The rays that a thread's own submission should take; `None` if the surface is not for the GPU.
     pub(super) fn batch_size(&self, placement: &Placement) -> Option<usize> {
+        let share = (RAYS_IN_FLIGHT / rayon::current_num_threads()).max(RAYS_IN_FLIGHT / 64);
+        Some(self.most_rays(placement)?.min(share).min(MOST_RAYS))
+    }
+
+    /// Those to which one submission may restrict the whole form.
+    fn most_rays(&self, placement: &Placement) -> Option<usize> {
         let degree = resident::terms_of(placement).degree;
         let coefficients = (degree + 1) * (degree + 2) * (degree + 3) / 6;
-        let share = (RAYS_IN_FLIGHT / rayon::current_num_threads()).max(RAYS_IN_FLIGHT / 64);
         let work = match self.is_software {
             true => MOST_WORK_IN_SOFTWARE,
             false => MOST_WORK,
         };
-        (degree <= SINGLE_DEGREE_LIMIT).then(|| (work / coefficients).min(share).min(MOST_RAYS))
+        (degree <= SINGLE_DEGREE_LIMIT).then(|| work / coefficients)
     }
 
     /// [`Gpu::attempt`], with a kernel that restricts the whole form. The device has to pass a

@@ -18,6 +18,9 @@ use crate::cast::frustum::Frustum;
 use crate::cast::sheet::Patch;
 use crate::surface::Placement;
 
+/// The rays of a wave on local forms. Their records take 8 MiB.
+const WAVE: usize = 1 << 20;
+
 /// One surface, as one camera sees it.
 #[derive(Clone, Copy)]
 pub(in crate::cast) struct Motif<'a> {
@@ -35,6 +38,12 @@ pub(super) fn local_degree(placement: &Placement) -> Option<usize> {
 }
 
 impl Gpu {
+    /// The camera's rays to search at once, if all threads are to prepare one search together.
+    pub(in crate::cast) fn wave_size(&self, placement: &Placement) -> Option<usize> {
+        let batch = self.batch_size(placement).filter(|_| self.is_software)?;
+        Some(local_degree(placement).map_or(4 * batch, |_| WAVE))
+    }
+
     /// Uploads the surface and compiles its kernel for camera rays, ahead of their use.
     pub(in crate::cast) fn prepare_camera(&self, placement: &Arc<Placement>) {
         match local_degree(placement) {
@@ -43,28 +52,32 @@ impl Gpu {
         };
     }
 
-    /// One record for each of a patch's `side` by `side` rays; `None` if the CPU must do the work.
+    /// Fills in one record for each of a patch's `side` by `side` rays; `None` if the CPU must do
+    /// the work.
     pub(in crate::cast) fn search_beam(
         &self,
         motif: Motif<'_>,
-        patches: &[Patch],
-        side: u32,
-    ) -> Option<Vec<Record>> {
+        (patches, side): (&[Patch], u32),
+        records: &mut [Record],
+    ) -> Option<()> {
         let (placement, beam) = (motif.placement, motif.beam);
         let (most, each) = (self.batch_size(placement)?, (side * side) as usize);
         if let Some((degree, frustum)) = local_degree(placement).zip(motif.frustum) {
             let (mould, level) = (Mould::new(beam, frustum, degree), motif.level);
-            let search = |work: &Work<'_>| Search { work, level, most }.run(mould, patches, side);
+            let most = self.wave_size(placement).unwrap_or(most);
+            let search =
+                |work: &Work<'_>| Search { work, level, most }.run(mould, (patches, side), records);
             return self.attempt(placement, |_| Kernel::Local(degree), search);
         }
         self.attempt_whole(placement, Source::Camera, |work| {
-            let mut records = Vec::with_capacity(patches.len() * each);
-            for patches in patches.chunks(most / each) {
-                let job = Job::camera(beam, patches.len(), side);
-                let input = patches.iter().map(|patch| PackedPatch::new(beam, patch));
-                work.submit(job, input, |done| records.extend_from_slice(done))?;
+            let count = most / each;
+            for (patches, records) in patches.chunks(count).zip(records.chunks_mut(count * each)) {
+                work.submit(patches.len() * size_of::<PackedPatch>(), records, |hold| {
+                    hold.stow(patches.iter().map(|patch| PackedPatch::new(beam, patch)));
+                    Job::camera(beam, patches.len(), side)
+                })?;
             }
-            Ok(records)
+            Ok(())
         })
     }
 }

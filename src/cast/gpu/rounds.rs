@@ -4,19 +4,25 @@
 //! or get too wide a bracket, come back in further rounds, on forms that are expanded where they
 //! stopped.
 
-use bytemuck::Zeroable;
 use fearless_simd::Level;
 
-use super::layout::{Job, PackedSpan, Record};
+use super::input::{Hold, Texel};
+use super::layout::{Job, LocalPatch, Record};
 use super::local::{Cell, Mould};
 use super::submit::Work;
 use crate::cast::cpu::in_lanes;
+use crate::cast::crew;
 use crate::cast::sheet::{Patch, TILE};
 
 /// The side of a cell in each further round. Beside a singular curve, only a small one will do.
 const SIDES: [u32; 7] = [TILE, 2, 2, 2, 2, 2, 2];
 /// If no more than one ray in this many is left, the next rung is cheaper than another round.
 const FEW: usize = 1024;
+/// The most that the forms and patches of a submission may take.
+const MOST_BYTES: usize = 16 << 20;
+/// The cells that one task packs, and the rays among which one task finds and sorts the stalled.
+const PARCEL: usize = 64;
+const LOT: usize = 1 << 15;
 
 pub(super) struct Search<'a> {
     pub work: &'a Work<'a>,
@@ -26,81 +32,107 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// One record for each of a patch's `side` by `side` rays.
+    /// Fills in one record for each of a patch's `side` by `side` rays.
     pub(super) fn run(
         &self,
         mould: Mould<'_>,
-        patches: &[Patch],
-        side: u32,
-    ) -> Result<Vec<Record>, String> {
+        (patches, side): (&[Patch], u32),
+        records: &mut [Record],
+    ) -> Result<(), String> {
         let each = (side * side) as usize;
         // From here on, a patch's `ray` is its place among the records.
         let placed = |(index, patch): (usize, &Patch)| Patch {
             ray: index * each,
             ..*patch
         };
-        let mut pending = Vec::from_iter(patches.iter().enumerate().map(placed));
-        let mut records = vec![Record::zeroed(); patches.len() * each];
-        let cells = match side {
-            1 => mould.gather(&mut pending),
-            _ => Vec::from_iter(pending.iter().map(|tile| mould.tile(tile))),
-        };
-        self.round(&mould, &cells, side, |first, done| {
-            records[first..][..each].copy_from_slice(done)
-        })?;
+        let mut patches = Vec::from_iter(patches.iter().enumerate().map(placed));
+        if side == 1 {
+            let found = self.single_rays(&mould, &mould.gather(&mut patches))?;
+            for (ray, record) in patches.iter().zip(found) {
+                records[ray.ray] = record;
+            }
+        } else {
+            let tiles = Vec::from_iter(patches.iter().map(|tile| mould.tile(tile)));
+            self.round(&mould, (&tiles, side), records)?;
+        }
 
-        let mut pending = stalled(&pending, side, &records);
+        let lots = patches.chunks(LOT / each);
+        let mut pending = crew::map(lots, |lot| stalled(lot, side, records));
         for side in SIDES {
-            if pending.len() * FEW <= records.len() {
+            if pending.iter().map(Vec::len).sum::<usize>() * FEW <= records.len() {
                 break;
             }
             let mould = mould.for_stalled_rays(side);
-            self.round(&mould, &mould.gather(&mut pending), 1, |ray, done| {
-                // A wide bracket is still worth more than none.
-                if done[0].bracket().hi.is_finite() || records[ray].bracket().hi.is_infinite() {
-                    records[ray] = done[0];
-                }
-            })?;
-            // A ray that a small cell has not moved needs more digits.
-            pending.retain_mut(|ray| {
-                let record = records[ray.ray];
-                let earlier = std::mem::replace(&mut ray.start, record.bracket().lo);
-                record.is_open() && (side == TILE || ray.start > earlier)
-            });
+            let cells = crew::map(pending.iter_mut(), |lot| mould.gather(lot)).concat();
+            let mut found = self.single_rays(&mould, &cells)?.into_iter();
+            for lot in &mut pending {
+                lot.retain_mut(|ray| {
+                    let (record, new) = (&mut records[ray.ray], found.next().expect("a record"));
+                    // A wide bracket is still worth more than none.
+                    if new.bracket().hi.is_finite() || record.bracket().hi.is_infinite() {
+                        *record = new;
+                    }
+                    // A ray that a small cell has not moved needs more digits.
+                    let earlier = std::mem::replace(&mut ray.start, record.bracket().lo);
+                    record.is_open() && (side == TILE || ray.start > earlier)
+                });
+            }
         }
+        Ok(())
+    }
+
+    /// The records of these cells' rays, in order.
+    fn single_rays(&self, mould: &Mould<'_>, cells: &[Cell<'_>]) -> Result<Vec<Record>, String> {
+        let mut records = Record::blanks(patches_in(cells));
+        self.round(mould, (cells, 1), &mut records)?;
         Ok(records)
     }
 
-    /// Hands the records of each of these cells' patches to `keep`, with its `ray`.
+    /// Fills in the records of these cells' patches, in order.
     fn round(
         &self,
         mould: &Mould<'_>,
-        mut cells: &[Cell<'_>],
-        side: u32,
-        mut keep: impl FnMut(usize, &[Record]),
+        (mut cells, side): (&[Cell<'_>], u32),
+        mut records: &mut [Record],
     ) -> Result<(), String> {
         let each = (side * side) as usize;
         while !cells.is_empty() {
-            // Within the room that as many spans would take.
-            let mut rays = 0;
-            let fitting = cells.iter().take_while(|cell| {
-                let as_spans = mould.most_bytes(cell).div_ceil(size_of::<PackedSpan>());
-                rays += as_spans.max(cell.patches.len() * each);
-                rays <= self.most
+            let totals = cells.iter().scan((0, 0, 0), |(count, rays, bytes), cell| {
+                *count += 1;
+                *rays += cell.patches.len() * each;
+                *bytes += mould.most_bytes(cell);
+                (*count == 1 || *rays <= self.most && *bytes <= MOST_BYTES)
+                    .then_some((*count, *rays, *bytes))
             });
-            let now;
-            (now, cells) = cells.split_at(fitting.count().max(1));
-            let input = in_lanes!(self.level, zero: f64s => mould.pack(zero, now));
-            let patches = now.iter().flat_map(|cell| cell.patches);
-            let job = Job::camera(mould.beam, patches.clone().count(), side);
-            self.work.submit(job, input.into_iter(), |done| {
-                for (patch, done) in patches.zip(done.chunks(each)) {
-                    keep(patch.ray, done);
-                }
+            let (count, rays, bytes) = totals.last().expect("the first cell");
+            let (now, done);
+            ((now, cells), (done, records)) = (cells.split_at(count), records.split_at_mut(rays));
+            self.work.submit(bytes, done, |hold| {
+                self.load(mould, now, hold);
+                Job::camera(mould.beam, rays / each, side)
             })?;
         }
         Ok(())
     }
+
+    /// The patches come first, in order. Their forms follow as they get ready.
+    fn load(&self, mould: &Mould<'_>, cells: &[Cell<'_>], hold: &Hold<'_>) {
+        let with_bay = |cells| (cells, hold.claim::<LocalPatch>(patches_in(cells)));
+        let (level, tasks) = (
+            self.level,
+            Vec::from_iter(cells.chunks(PARCEL).map(with_bay)),
+        );
+        crew::map(tasks.into_iter(), |(cells, mut patches)| {
+            let parcel = in_lanes!(level, zero: f64s => mould.pack(zero, cells));
+            let mut forms = hold.claim::<Texel>(parcel.forms.len());
+            forms.put(&parcel.forms);
+            (parcel.patches(forms.first)).for_each(|patch| patches.put(&[patch]));
+        });
+    }
+}
+
+fn patches_in(cells: &[Cell<'_>]) -> usize {
+    cells.iter().map(|cell| cell.patches.len()).sum()
 }
 
 /// The open rays of these patches, each as a patch that starts where it stopped.

@@ -8,7 +8,7 @@ use fearless_simd::Level;
 use glam::DVec3;
 
 use super::source::{Kernel, Source};
-use super::{Gpu, Motif};
+use super::{Gpu, Motif, Record};
 use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
 use crate::cast::exact::{self, Shape};
@@ -94,7 +94,9 @@ fn pixels(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
         };
         let patches = Vec::from_iter(firsts.iter().map(patch));
         let positions = patches.iter().flat_map(|patch| patch.positions(side));
-        for ([x, y], record) in positions.zip(gpu.search_beam(motif, &patches, side)?) {
+        let mut records = Record::blanks(patches.len() * (side * side) as usize);
+        gpu.search_beam(motif, (&patches, side), &mut records)?;
+        for ([x, y], record) in positions.zip(records) {
             let Bracket { lo, hi } = record.bracket();
             claims.push((
                 grid.ray(x, y),
@@ -113,17 +115,17 @@ fn spans(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
     in_lanes!(Level::new(), zero: f64s => {
         span::set_out(zero, placement, (&mut intake, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
-    let brackets = gpu.attempt(
+    let records = gpu.attempt(
         placement,
         |scheme| Kernel::Whole(Source::Spans, scheme),
         |work| work.search_spans(party.spans(), rays.len(), FINE_GRAIN),
     )?;
     let walks = party.columns();
     let claims = (0..party.len()).map(|at| {
-        let in_t = |s: &Vec<f64>| walks.t_mid[at] + s[at] * walks.t_half[at];
+        let Bracket { lo, hi } = records[at].bracket();
         (
             rays[walks.ray[at] as usize],
-            [&brackets.lo, &brackets.hi].map(in_t),
+            [lo, hi].map(|s| walks.t_mid[at] + s * walks.t_half[at]),
         )
     });
     Some(claims.collect())

@@ -3,14 +3,14 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::input::Input;
+use super::input::{Hold, Input};
 use super::layout::{Job, Record};
 use super::resident::Resident;
 use super::timer::Timer;
-use super::{Gpu, lock};
+use super::{Gpu, MOST_RAYS, lock};
+use crate::cast::crew;
 use crate::cast::sheet::TILE;
 
 /// A device that takes this long is taken to have hung. It allows for a software adapter that
@@ -84,25 +84,18 @@ impl Slot {
 }
 
 impl Work<'_> {
-    /// Runs the job on this input, waits for it, and hands one record a ray to `read`.
-    pub(super) fn submit<T: Pod>(
+    /// Has `load` write at most this many bytes of input and make a job of it. Runs that, waits,
+    /// and fills in one record a ray.
+    pub(super) fn submit(
         &self,
-        mut job: Job,
-        items: impl ExactSizeIterator<Item = T>,
-        read: impl FnOnce(&[Record]),
+        bytes: usize,
+        records: &mut [Record],
+        load: impl FnOnce(&Hold<'_>) -> Job,
     ) -> Result<(), String> {
-        let (count, input) = (job.count as usize, items.len() * size_of::<T>());
-        let (gpu, spare) = (self.gpu, lock(&self.gpu.slots).pop());
-        let room = spare.as_ref().map_or([0; 2], Slot::room);
-        let mut slot = spare
-            .filter(|_| count <= room[0] && input <= room[1])
-            .unwrap_or_else(|| {
-                Slot::new(
-                    gpu,
-                    count.max(room[0]).next_power_of_two(),
-                    input.max(room[1]).next_power_of_two(),
-                )
-            });
+        let gpu = self.gpu;
+        let mut slot = gpu.slot([records.len(), bytes]);
+        let mut job = slot.input.write(load).ok_or("an upload failed")?;
+        let count = job.count as usize;
         slot.stamp += 1;
         job.stamp = slot.stamp;
         if gpu.is_software && count >= FEWEST_CLAIMED {
@@ -110,7 +103,6 @@ impl Work<'_> {
         }
         gpu.queue
             .write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
-        slot.input.write(items).ok_or("an upload failed")?;
         let timing = gpu.timer().and_then(|timer| Some((timer, timer.start()?)));
         let submission = gpu.queue.submit([self.encode(&job, &slot, timing)]);
         let submission = submission.ok_or("the device was lost")?;
@@ -133,16 +125,12 @@ impl Work<'_> {
             let bytes = written
                 .get_mapped_range()
                 .map_err(|error| error.to_string())?;
-            let (timestamps, records) = bytes.split_at(TIMESTAMPS);
-            let records: &[Record] = bytemuck::cast_slice(records);
-            // A submission that a watchdog killed can look as if it had succeeded.
-            if !records
-                .iter()
-                .fold(true, |all, record| all & record.is_from(slot.stamp))
-            {
-                return Err("a submission did not run to its end".into());
-            }
-            read(records);
+            let (timestamps, written) = bytes.split_at(TIMESTAMPS);
+            take(
+                bytemuck::cast_slice(written),
+                slot.stamp,
+                &mut records[..count],
+            )?;
             if let Some((timer, query)) = timing {
                 let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
                 let nanoseconds =
@@ -212,7 +200,36 @@ impl Work<'_> {
     }
 }
 
+/// Copies records from the driver's memory, if they all bear this stamp: a submission that a
+/// watchdog killed can look as if it had succeeded.
+fn take(written: &[Record], stamp: u32, records: &mut [Record]) -> Result<(), String> {
+    let parts = written.chunks(MOST_RAYS).zip(records.chunks_mut(MOST_RAYS));
+    crew::share(parts, false, |(written, records), _| {
+        records.copy_from_slice(written);
+        match (records.iter()).fold(true, |all, record| all & record.is_from(stamp)) {
+            true => Ok(()),
+            false => Err("a submission did not run to its end".into()),
+        }
+    })
+}
+
 impl Gpu {
+    /// The smallest spare slot with this [room](Slot::room), or else one in place of the largest.
+    fn slot(&self, wanted: [usize; 2]) -> Slot {
+        let fits = |slot: &Slot| (0..2).all(|kind| wanted[kind] <= slot.room()[kind]);
+        let spare = {
+            let mut slots = lock(&self.slots);
+            slots.sort_by_key(Slot::room);
+            let best = slots.iter().position(fits);
+            best.map(|best| slots.remove(best)).or_else(|| slots.pop())
+        };
+        let room = spare.as_ref().map_or([0; 2], Slot::room);
+        spare.filter(fits).unwrap_or_else(|| {
+            let [rays, bytes] = [0, 1].map(|kind| wanted[kind].max(room[kind]).next_power_of_two());
+            Slot::new(self, rays, bytes)
+        })
+    }
+
     /// Blocks until the readback and staging buffers are mapped.
     fn wait(
         &self,

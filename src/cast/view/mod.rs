@@ -5,21 +5,22 @@
 
 mod facets;
 mod nearest;
+mod sweep;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use self::nearest::Nearest;
 pub(crate) use self::nearest::Sample;
+use self::sweep::Findings;
 use super::beam::Beam;
 use super::clearance::Clearance;
 use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
 use super::gpu::{Motif, Record};
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
-use super::sheet::{Pixels, Sheet, TILE};
+use super::sheet::{Patch, Pixels, Sheet, TILE};
 use super::stats::Rung;
 use super::upcoming::Upcoming;
 use super::{Hit, Query, Ray, RayGrid};
@@ -29,8 +30,6 @@ use crate::surface::{Extent, Placement, Surface};
 
 /// The rays that the host settles at a time, which fit a core's cache.
 const SHEET: usize = 2048;
-/// The rays for one task, if the first rung runs in vector lanes.
-const CPU_BAND: usize = 8192;
 
 /// Some surfaces, ready to be seen through one camera.
 pub(crate) struct View<'a> {
@@ -83,34 +82,27 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The rows that one call of [`View::trace`] should take.
-    pub(crate) fn band_rows(&self) -> u32 {
-        let rays = self.machine.batch_size(self.surfaces, CPU_BAND);
-        let rows = rays as u32 / self.grid.size[0];
-        match self.subjects {
-            Some(_) => (rows / TILE).max(1) * TILE,
-            None => rows.max(1),
-        }
-    }
-
-    /// Replaces `samples` with those through the centres of these rows' pixels, row by row.
-    pub(crate) fn trace(&self, rows: Range<u32>, samples: &mut Vec<Sample>) {
-        let width = self.grid.size[0];
-        self.trace_pixels(&Pixels::Rows { width, rows }, samples);
-    }
-
     /// Replaces `samples` with those through these positions in the picture.
     pub(crate) fn trace_points(&self, points: &[[f64; 2]], samples: &mut Vec<Sample>) {
-        self.trace_pixels(&Pixels::Listed(points), samples);
+        self.trace_pixels(&Pixels::Listed(points), &[], samples);
     }
 
-    fn trace_pixels(&self, pixels: &Pixels<'_>, samples: &mut Vec<Sample>) {
+    /// `ahead` is what a device has already found along the first few subjects.
+    fn trace_pixels(&self, pixels: &Pixels<'_>, ahead: &[Findings<'_>], samples: &mut Vec<Sample>) {
         let (subjects, count) = (self.subjects.as_deref().unwrap_or_default(), pixels.len());
         let mut nearest = Nearest::new(samples, count, subjects.len());
         if self.subjects.is_none() {
             nearest.doubtful.extend(0..count);
         }
-        for subject in subjects {
+        for (subject, found) in subjects.iter().zip(ahead) {
+            self.settle(
+                subject,
+                pixels,
+                (found.patches, Some(found.records)),
+                &mut nearest,
+            );
+        }
+        for subject in &subjects[ahead.len()..] {
             self.cross(subject, pixels, &mut nearest);
         }
         self.answer_afresh(pixels, &mut nearest);
@@ -119,21 +111,46 @@ impl<'a> View<'a> {
 
     /// Takes the rays along one surface, through both floating-point rungs.
     fn cross(&self, subject: &Subject<'_>, pixels: &Pixels<'_>, nearest: &mut Nearest<'_>) {
-        let (level, side) = (self.machine.level, pixels.side());
-        let clearance = &subject.clearance;
-        let (sight, frustum) = (clearance.sight(), clearance.frustum.as_ref());
-        let mut patches = clearance.patches(pixels);
-        if side == TILE && self.machine.gpu().is_none() {
+        let mut patches = subject.clearance.patches(pixels);
+        if pixels.side() == TILE && self.machine.gpu().is_none() {
             self.take_facets(subject, pixels, &mut patches, nearest);
         }
-        let motif = Motif {
-            level,
+        let mut records = Vec::new();
+        let is_searched = self.machine.gpu().and_then(|gpu| {
+            records = Record::blanks(patches.len() * pixels.side().pow(2) as usize);
+            gpu.search_beam(self.motif(subject), (&patches, pixels.side()), &mut records)
+        });
+        self.settle(
+            subject,
+            pixels,
+            (&patches, is_searched.map(|()| &records[..])),
+            nearest,
+        );
+    }
+
+    fn motif<'s>(&self, subject: &'s Subject<'_>) -> Motif<'s> {
+        Motif {
+            level: self.machine.level,
             placement: subject.placement,
-            beam: sight.beam,
-            frustum,
-        };
-        let records = (self.machine.gpu()).and_then(|gpu| gpu.search_beam(motif, &patches, side));
-        let mut records = records.as_ref().map(|records| records.chunks(SHEET));
+            beam: subject.clearance.sight().beam,
+            frustum: subject.clearance.frustum.as_ref(),
+        }
+    }
+
+    /// Makes samples of these patches' rays, from a device's records if there are any.
+    fn settle(
+        &self,
+        subject: &Subject<'_>,
+        pixels: &Pixels<'_>,
+        (patches, records): (&[Patch], Option<&[Record]>),
+        nearest: &mut Nearest<'_>,
+    ) {
+        let (level, side) = (self.machine.level, pixels.side());
+        let (sight, frustum) = (
+            subject.clearance.sight(),
+            subject.clearance.frustum.as_ref(),
+        );
+        let mut records = records.map(|records| records.chunks(SHEET));
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {
             sheet.fill(pixels, patches);
@@ -275,6 +292,7 @@ impl<'a> View<'a> {
             may_use_gpu: false,
             any_leaves: false,
             upcoming: Upcoming::nothing(),
+            ahead: None,
             watch: Watch::NEVER,
         };
         let mut hits = vec![Hit::MISS; rays.len()];

@@ -3,6 +3,7 @@
 //! If the sieve does not settle a window, the chord comes round again with the part that the sieve
 //! points to. If that is then clear, it comes round with all that follows.
 
+use super::course::Course;
 use super::nodes::Nodes;
 use super::roots::{Root, Roots};
 use super::sift::sift;
@@ -10,20 +11,15 @@ use super::stack::{Column, stack};
 use super::{Express, Report};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::search::padded;
-use crate::cast::intake::Intake;
-use crate::float::{Lanes, Mask, Xyz, power_of_two};
+use crate::cast::intake::{Intake, Packet};
+use crate::float::{Lanes, Mask, Xyz};
 use crate::roots::Glance;
 
 /// The most windows on one chord. Each takes five more bits to place, and its nodes another seven,
 /// so that `f64` holds them all exactly.
 const WINDOWS: f64 = 8.0;
 
-/// Newton's method squares an error, so after a step this short, one jet mostly proves the hit.
-const SHORT_STEP: f64 = power_of_two(-18);
-/// A root that takes more is left to the ladder.
-const NEWTON_STEPS: usize = 4;
-
-/// A [course](super::course::Course), and how far it has been searched.
+/// A [`Course`], and how far it has been searched.
 #[derive(Clone, Copy)]
 pub(super) struct Chord<V> {
     pub middle: Xyz<V>,
@@ -50,6 +46,22 @@ stack! {
 }
 
 impl<V: Lanes> Chord<V> {
+    /// With all of the course as its window.
+    #[inline(always)]
+    pub(super) fn whole(packet: &Packet<V>, course: &Course<V>) -> Self {
+        Self {
+            middle: course.middle,
+            heading: course.heading,
+            t_mid: course.t_mid,
+            t_half: course.t_half,
+            range: packet.range,
+            ray: packet.ray,
+            center: packet.ray.constant(0.0),
+            radius: packet.ray.constant(1.0),
+            windows: packet.ray.constant(1.0),
+        }
+    }
+
     /// `s` at this place in the window, which runs from -1 to 1.
     #[inline(always)]
     fn at(&self, place: V) -> V {
@@ -58,7 +70,7 @@ impl<V: Lanes> Chord<V> {
 
     /// The point at `s`, near a root that is alone within `bracket`.
     #[inline(always)]
-    fn root(&self, s: V, [lo, hi]: [V; 2]) -> Root<V> {
+    pub(super) fn root(&self, s: V, [lo, hi]: [V; 2]) -> Root<V> {
         let (t, [tmin, tmax]) = (s.mul_add(self.t_half, self.t_mid), self.range);
         Root {
             point: self.heading.mul_add(s, self.middle),
@@ -84,18 +96,7 @@ impl Express<'_> {
         let course = self.course(single, &packet);
         report.search(indices, course.holds);
         report.give_up(packet.ray, live & !(course.holds | course.misses));
-        let chord = Chord {
-            middle: course.middle,
-            heading: course.heading,
-            t_mid: course.t_mid,
-            t_half: course.t_half,
-            range: packet.range,
-            ray: packet.ray,
-            center: zero,
-            radius: zero + 1.0,
-            windows: zero + 1.0,
-        };
-        (chord, live & course.holds)
+        (Chord::whole(&packet, &course), live & course.holds)
     }
 }
 
@@ -137,26 +138,6 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     #[inline(always)]
     pub(super) fn add(&mut self, chord: Chord<V>, chosen: V::Mask) {
         self.waiting.push(chosen, chord);
-    }
-
-    /// Estimates the roots of the last chords, if each is known to be alone in its window.
-    #[inline(always)]
-    pub(super) fn home_in(&mut self, roots: &mut Roots<V>) {
-        let (chord, live) = self.waiting.pop(self.zero);
-        let window = [chord.center - chord.radius, chord.center + chord.radius];
-        let (mut s, mut active) = (chord.center, live);
-        for _ in 0..NEWTON_STEPS {
-            let (value, gradient) = self.horner.jet(chord.heading.mul_add(s, chord.middle));
-            let step = value / gradient.dot(chord.heading);
-            // A step that leaves the window, or is NaN, is not taken.
-            active = active & (s - step - chord.center).abs().lt(chord.radius);
-            s = V::select(active, s - step, s);
-            active = active & step.abs().gt(self.zero + SHORT_STEP);
-            if !active.any() {
-                break;
-            }
-        }
-        roots.add(chord.root(s, window), live);
     }
 
     /// Sifts the last chords, as many as `single` has lanes.

@@ -17,7 +17,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::cast) use self::aided::Courses;
+pub(in crate::cast) use self::aided::{Courses, Voyage};
 use self::chords::Chords;
 use self::report::Report;
 use self::roots::Roots;

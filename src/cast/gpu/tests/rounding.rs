@@ -12,7 +12,7 @@ use crate::cast::frustum::Frustum;
 use crate::cast::gpu::layout::{
     self, Job, LATTICE, PackedPatch, PackedSpan, Record, Shape, WORKGROUP,
 };
-use crate::cast::gpu::local::{Cell, Mould};
+use crate::cast::gpu::local::{Cell, Mould, PATCH_TEXELS};
 use crate::cast::gpu::picture::local_degree;
 use crate::cast::gpu::source::{Kernel, Pass, Source, fit};
 use crate::cast::sheet::{Patch, TILE};
@@ -140,8 +140,10 @@ impl Kernels {
                 }
             };
             let job = |mould: &Mould, cells: &[Cell], patches: usize, side| {
-                let input = in_lanes!(Level::new(), zero: f64s => mould.pack(zero, cells));
-                (Job::camera(&beam, patches, side), words(&input))
+                let parcel = in_lanes!(Level::new(), zero: f64s => mould.pack(zero, cells));
+                let mut input = words(&Vec::from_iter(parcel.patches(patches * PATCH_TEXELS)));
+                input.extend(words(&parcel.forms));
+                (Job::camera(&beam, patches, side), input)
             };
 
             let tile = patch(beam.reference, 2.0);

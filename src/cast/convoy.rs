@@ -1,0 +1,110 @@
+//! Many tasks' rays in one submission, for a software adapter.
+//!
+//! Such an adapter needs the host's cores, and each turn that it takes with the host leaves one
+//! idle for a while. So all threads set the rays out on the express way, and the device searches
+//! them at once. Each task then takes its own up the rest of the [ladder](super::ladder).
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Ray;
+use super::cpu::{Express, Voyage};
+use super::crew::{self, Plan};
+use super::gpu::{Gpu, Record};
+use super::intake::Intake;
+use super::machine::Machine;
+use super::span::FINE_GRAIN;
+use super::upcoming::Upcoming;
+use crate::surface::{Placement, Surface};
+
+/// The rays of one task, which fit a core's cache together with their hits.
+const TASK: usize = 4096;
+
+/// The rays of one task that have set out, and a record for each that was searched.
+pub(super) type Searched<'a> = (&'a Voyage, &'a [Record]);
+
+/// How a query's rays will travel.
+pub(super) struct Route<'a> {
+    machine: &'a Machine,
+    gpu: &'a Gpu,
+    placement: &'a Arc<Placement>,
+    express: Express<'a>,
+    /// The rays of one convoy.
+    pub size: usize,
+}
+
+/// The rays of some tasks, which the device has searched.
+pub(super) struct Convoy<'a> {
+    /// With the place of each one's records.
+    voyages: Vec<Option<(Voyage, Range<usize>)>>,
+    records: &'a [Record],
+}
+
+impl<'a> Route<'a> {
+    /// The tasks of a convoy.
+    pub(super) const PLAN: Plan = Plan {
+        size: TASK,
+        looks_ahead: true,
+    };
+
+    /// `None` if each task had better make its own submissions. The first ray stands for all.
+    pub(super) fn new(
+        machine: &'a Machine,
+        surfaces: &'a [Surface],
+        rays: &[Ray],
+        tolerance: f64,
+    ) -> Option<Self> {
+        let ([surface], gpu) = (surfaces, machine.gpu()?) else {
+            return None;
+        };
+        let placement = surface.placement()?;
+        let size = gpu.convoy_size(placement)?;
+        let express = Express::new(0, placement, tolerance)?;
+        (rays.len() > 2 * TASK && !rays[0].leaving).then_some(Self {
+            machine,
+            gpu,
+            placement,
+            express,
+            size,
+        })
+    }
+
+    /// Has the device search these rays, which may have defects, and then calls `finish`.
+    pub(super) fn send<R>(&self, rays: &[Ray], finish: impl FnOnce(&Convoy<'_>) -> R) -> R {
+        let (machine, all) = (self.machine, Vec::from_iter(0..TASK as u32));
+        machine.with_records(rays.len(), |records| {
+            let voyages =
+                self.gpu
+                    .search_together(self.placement, (records, FINE_GRAIN), |spans| {
+                        crew::map(rays.chunks(TASK), |rays| {
+                            // The ladder has to find where such a ray's range starts.
+                            if rays.iter().any(|ray| ray.leaving) {
+                                return None;
+                            }
+                            let rays = (
+                                &mut Intake::new(rays, Upcoming::nothing()),
+                                &all[..rays.len()],
+                            );
+                            machine.with_scratch(|scratch| {
+                                let (voyage, own) =
+                                    self.express
+                                        .set_out(machine.level, rays, &mut scratch.courses);
+                                Some((voyage, spans.add(own)))
+                            })
+                        })
+                    });
+            finish(&Convoy {
+                voyages: voyages.unwrap_or_default(),
+                records,
+            })
+        })
+    }
+}
+
+impl Convoy<'_> {
+    /// What was found for a task's rays, if they were searched.
+    pub(super) fn task(&self, index: usize) -> Option<Searched<'_>> {
+        let (voyage, place) = self.voyages.get(index)?.as_ref()?;
+        Some((voyage, &self.records[place.clone()]))
+    }
+}
