@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::convoy::Searched;
-use super::cpu::{self, Courses, Express, Surroundings, Tracked, in_lanes};
+use super::cpu::{self, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
 use super::gpu::{Gpu, Record};
 use super::intake::Intake;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
 use super::party::Party;
-use super::round::Round;
+use super::round::{Round, Scratch};
 use super::span::{self, COARSE_GRAIN, FINE_GRAIN};
 use super::stats::Rung;
 use super::upcoming::Upcoming;
@@ -21,9 +21,8 @@ use crate::float::Pair;
 use crate::roots::Brackets;
 use crate::surface::{Placement, Surface};
 
-/// If the express way leaves no more than one ray in this many, `f64` is cheaper than a second trip
-/// to a GPU.
-const FEW: usize = 128;
+/// If the express way leaves no more rays than this, `f64` is cheaper than a second trip to a GPU.
+const FEW: usize = 512;
 
 /// A batch of rays on its way up the ladder.
 #[derive(Clone)]
@@ -163,10 +162,10 @@ impl Ladder<'_> {
         }
         let mut intake = Intake::new(rays, self.upcoming.clone());
         self.machine.with_scratch(|scratch| {
-            let (courses, mut ladder) = (&mut scratch.courses, self.clone());
+            let mut ladder = self.clone();
             if let Some(express) = self.express(surface, placement) {
                 let rays = (&mut intake, &open[..]);
-                (open, ladder.lowest) = self.hurry((&express, placement), rays, courses, answers);
+                (open, ladder.lowest) = self.hurry(&express, rays, self.round(surface, placement, answers, scratch));
             }
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
                 span::set_out(Pair::of(zero), placement, (&mut intake, &open), scratch.first_party())
@@ -174,17 +173,27 @@ impl Ladder<'_> {
             for ray in too_large {
                 answers.rungs[ray] = Rung::Exact;
             }
-            let mut round = Round {
-                ladder: &ladder,
-                surface,
-                placement,
-                answers,
-                scratch,
-            };
+            let mut round = ladder.round(surface, placement, answers, scratch);
             while !round.scratch.next.is_empty() {
                 round.search();
             }
         });
+    }
+
+    fn round<'r, 'h>(
+        &'r self,
+        surface: usize,
+        placement: &'r Arc<Placement>,
+        answers: &'r mut Answers<'h>,
+        scratch: &'r mut Scratch,
+    ) -> Round<'r, 'h> {
+        Round {
+            ladder: self,
+            surface,
+            placement,
+            answers,
+            scratch,
+        }
     }
 
     /// `None` if the express way does not suit the task.
@@ -196,15 +205,14 @@ impl Ladder<'_> {
     /// Takes the `open` rays the express way. Returns those that are left, and where they start.
     fn hurry(
         &self,
-        (express, placement): (&Express<'_>, &Arc<Placement>),
+        express: &Express<'_>,
         (intake, open): (&mut Intake, &[u32]),
-        courses: &mut Courses,
-        answers: &mut Answers,
+        mut round: Round<'_, '_>,
     ) -> (Vec<u32>, Rung) {
         let level = self.machine.level;
         let Some(gpu) = self.gpu() else {
             let rest = in_lanes!(level, double: f64s, single: f32s => {
-                express.run((Pair::of(double), single), (intake, open), answers)
+                express.run((Pair::of(double), single), (intake, open), round.answers)
             });
             return (rest, Rung::Single);
         };
@@ -212,8 +220,9 @@ impl Ladder<'_> {
         let (voyage, records) = match self.ahead {
             Some(ahead) => ahead,
             None => {
-                let (voyage, spans) = express.set_out(level, (intake, open), courses);
-                let Some(records) = gpu.search_spans(placement, spans, FINE_GRAIN) else {
+                let (voyage, spans) =
+                    express.set_out(level, (intake, open), &mut round.scratch.courses);
+                let Some(records) = gpu.search_spans(round.placement, spans, FINE_GRAIN) else {
                     return (open.to_vec(), Rung::Single);
                 };
                 own = (voyage, records);
@@ -221,10 +230,12 @@ impl Ladder<'_> {
             }
         };
         let found = (voyage, records.iter().map(Record::bracket));
-        let rest = in_lanes!(level, double: f64s, single: f32s => {
-            express.arrive((Pair::of(double), single), intake, found, answers)
+        let results = (&mut *round.answers, &mut round.scratch.next);
+        let (unproven, mut rest) = in_lanes!(level, double: f64s, single: f32s => {
+            express.arrive((Pair::of(double), single), intake, found, results)
         });
-        let are_few = rest.len() * FEW <= open.len();
+        round.adopt(unproven, &mut rest);
+        let are_few = rest.len() <= FEW;
         (rest, if are_few { Rung::Double } else { Rung::Single })
     }
 
@@ -242,8 +253,11 @@ impl Ladder<'_> {
             Query::All => COARSE_GRAIN,
             _ => FINE_GRAIN,
         };
-        let on_gpu = |gpu: &Gpu| gpu.search_spans(placement, party.spans(), grain);
-        self.gpu().and_then(on_gpu).as_deref().map(Record::brackets).or_else(|| {
+        let on_gpu = |gpu: &Gpu| {
+            let records = gpu.search_spans(placement, party.spans(), grain)?;
+            Some(Brackets::of(records.iter().map(Record::bracket)))
+        };
+        self.gpu().and_then(on_gpu).or_else(|| {
             Some(in_lanes!(self.machine.level, zero: f32s => cpu::search_spans::<_, Tracked<_>>(Pair::of(zero), form, party, grain)))
         })
     }

@@ -1,6 +1,6 @@
 //! Rays that are part of the way along one surface, kept by column.
 
-use crate::float::{Lanes, Mask, Table, Xyz};
+use crate::float::{Lanes, Mask, Table, Xyz, index};
 
 /// A kernel's task: `point + s * direction` in frame coordinates, over `[from, to]`.
 #[derive(Clone, Copy)]
@@ -103,6 +103,13 @@ impl Party {
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.0.len()
+    }
+
+    /// The place of each in its batch.
+    pub(super) fn rays(&self) -> impl Iterator<Item = usize> {
+        self.columns().ray[..self.len()]
+            .iter()
+            .map(|&ray| index(ray))
     }
 
     /// Where each will search next.

@@ -67,15 +67,23 @@ impl Scratch {
         }
         &mut self.next
     }
+
+    /// Leaves an empty party in its place.
+    fn take_next(&mut self) -> Party {
+        std::mem::replace(&mut self.next, self.spares.pop().unwrap_or_default())
+    }
+
+    fn spare(&mut self, mut party: Party) {
+        party.clear();
+        self.spares.push(party);
+    }
 }
 
 impl Round<'_, '_> {
     /// Takes each of the `next` rays to a root or the end of its leg, by as many rungs as it needs.
     pub(super) fn search(&mut self) {
         let (level, placement) = (self.ladder.machine.level, self.placement);
-        let spare = self.scratch.spares.pop().unwrap_or_default();
-        let mut party = std::mem::replace(&mut self.scratch.next, spare);
-
+        let mut party = self.scratch.take_next();
         self.raise(&party, Rung::Single);
         if let Some(found) = self.ladder.first_rung(placement, &party) {
             self.settle(&mut party, found, false);
@@ -96,13 +104,21 @@ impl Round<'_, '_> {
             self.settle(&mut party, found, expansion > 0);
         }
         self.raise(&party, Rung::Exact);
-        party.clear();
-        self.scratch.spares.push(party);
+        self.scratch.spare(party);
+    }
+
+    /// Finishes the first roots of the `next` rays, which have been isolated in these brackets. Adds
+    /// to `rest` the rays where that fails.
+    pub(super) fn adopt(&mut self, found: Brackets, rest: &mut Vec<u32>) {
+        let mut party = self.scratch.take_next();
+        self.settle(&mut party, found, false);
+        rest.extend(party.rays().map(|ray| ray as u32));
+        self.scratch.spare(party);
     }
 
     fn raise(&mut self, party: &Party, rung: Rung) {
-        for &ray in &party.columns().ray[..party.len()] {
-            self.answers.rungs[index(ray)].raise(rung);
+        for ray in party.rays() {
+            self.answers.rungs[ray].raise(rung);
         }
     }
 
@@ -123,8 +139,7 @@ impl Round<'_, '_> {
                 self.route(zero, (party, &found), chunk.clone(), (&mut undecided, may_stretch))
             });
         }
-        party.clear();
-        (self.scratch.spares).push(std::mem::replace(party, undecided));
+        self.scratch.spare(std::mem::replace(party, undecided));
     }
 
     /// Gathers the isolated roots among these rays.

@@ -87,6 +87,14 @@ impl Brackets {
         }
     }
 
+    pub(crate) fn of(brackets: impl ExactSizeIterator<Item = Bracket<f64>>) -> Self {
+        let mut all = Self::clear(brackets.len());
+        for (bracket, (lo, hi)) in brackets.zip(all.lo.iter_mut().zip(&mut all.hi)) {
+            (*lo, *hi) = (bracket.lo, bracket.hi);
+        }
+        all
+    }
+
     /// Those from `at` on, rounded.
     #[inline(always)]
     pub(crate) fn packet<V: Lanes>(&self, zero: V, at: usize) -> Bracket<V> {

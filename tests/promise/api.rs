@@ -51,11 +51,17 @@ fn a_large_batch_of_unlike_rays(engine: &Engine, rng: &mut Rng) {
     for (ray, roots) in rays.clone().into_iter().zip(hits) {
         rays.push(Ray::new(ray.origin, ray.direction.map(|x| x * 1e-12)));
         for t in roots.iter().take(1).flat_map(|root| root.rounded) {
-            rays.extend([ray.within(0.0, t + 1e-9), ray.within(t + 1e-9, f64::INFINITY)]);
+            rays.extend([
+                ray.within(0.0, t + 1e-9),
+                ray.within(t + 1e-9, f64::INFINITY),
+            ]);
         }
     }
     let mut case = Case::of(&hunt.bounded, &rays).repeated_to(30_000);
-    let leaving = Case::of(&hunt.bounded, &Vec::from_iter(rays[..9].iter().map(|ray| ray.leaving())));
+    let leaving = Case::of(
+        &hunt.bounded,
+        &Vec::from_iter(rays[..9].iter().map(|ray| ray.leaving())),
+    );
     case.rays.splice(10_000..10_000, leaving.rays);
     case.truth.splice(10_000..10_000, leaving.truth);
     case.check_at(engine, DEFAULT_TOLERANCE);

@@ -108,7 +108,11 @@ fn a_device_lost_during_a_picture(_: Backend, _: &mut Rng) {
     let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
     let lose = |_| destroy_in_use(&device);
     let renderer = Renderer::new(&engine).with_depth(true).with_progress(&lose);
-    shot.check_every(101, &models, renderer.render(&scene).unwrap().depth().unwrap());
+    shot.check_every(
+        101,
+        &models,
+        renderer.render(&scene).unwrap().depth().unwrap(),
+    );
     assert_fell_back(&engine);
 }
 

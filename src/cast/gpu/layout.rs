@@ -9,7 +9,7 @@ use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, Sheet};
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, power_of_two};
-use crate::roots::{Bracket, Brackets};
+use crate::roots::Bracket;
 use crate::surface::{Extent, Form, Placement, Scheme};
 
 pub(super) const LATTICE: f64 = Arithmetic::WGSL.lattice;
@@ -266,15 +266,6 @@ impl Record {
                 f64::INFINITY
             },
         }
-    }
-
-    pub(in crate::cast) fn brackets(records: &[Self]) -> Brackets {
-        let mut brackets = Brackets::clear(records.len());
-        for (record, (lo, hi)) in (records.iter()).zip(brackets.lo.iter_mut().zip(&mut brackets.hi))
-        {
-            Bracket { lo: *lo, hi: *hi } = record.bracket();
-        }
-        brackets
     }
 
     /// A ray that the sheet already counts as a miss stays one.

@@ -102,7 +102,7 @@ impl View<'_> {
         let mut finish = |pixels: &[Pixels<'_>], searched: &[(&Tiles, &[Record])]| {
             let (tasks, mut samples) = (pixels.iter().zip(&mut bands).enumerate(), Vec::new());
             crew::share(tasks, false, move |(index, (pixels, band)), _| {
- go_on()?;
+                go_on()?;
                 let ahead = searched
                     .iter()
                     .map(|(tiles, records)| tiles.findings(index, records));
@@ -114,8 +114,10 @@ impl View<'_> {
             return finish(&pixels, &[]);
         };
         let band_size = pixels.iter().map(Pixels::len).max().unwrap_or(1);
-        (pixels.chunks((size / band_size).max(1)))
-            .try_for_each(|wave| { go_on()?; self.search_wave(wave, |searched| finish(wave, searched)) })
+        (pixels.chunks((size / band_size).max(1))).try_for_each(|wave| {
+            go_on()?;
+            self.search_wave(wave, |searched| finish(wave, searched))
+        })
     }
 
     /// Calls `finish` with the tiles and records of each subject, as far as the device has held out.

@@ -3,17 +3,20 @@
 //! A ray's course is not kept meanwhile. It is quicker to work it out again for those that hit, and
 //! it comes out the same, since no lane depends on another.
 
+use std::convert::identity;
+
 use fearless_simd::Level;
 
 use super::Express;
 use super::chords::Chord;
+use super::course::Course;
 use super::report::Report;
 use super::roots::Roots;
 use crate::cast::cpu::horner::Horner;
 use crate::cast::cpu::in_lanes;
-use crate::cast::intake::Intake;
+use crate::cast::intake::{Intake, Packet};
 use crate::cast::ladder::Answers;
-use crate::cast::party::Span;
+use crate::cast::party::{Party, Span, Walk};
 use crate::cast::stats::Rung;
 use crate::float::{Lanes, Mask, Pair, Table, Xyz, index, packets, power_of_two};
 use crate::roots::{Bracket, Brackets};
@@ -46,29 +49,20 @@ pub(in crate::cast) struct Voyage {
 impl Express<'_> {
     /// Replaces `courses` with those of the `open` ones among the rays. Returns a kernel's task for
     /// each.
-    pub(in crate::cast) fn set_out<'c>(
+    pub(in crate::cast) fn set_out(
         &self,
         level: Level,
         (intake, open): (&mut Intake, &[u32]),
-        Courses(courses): &'c mut Courses,
-    ) -> (Voyage, impl ExactSizeIterator<Item = Span<f64>> + use<'c>) {
+        Courses(courses): &mut Courses,
+    ) -> (Voyage, impl ExactSizeIterator<Item = Span<f64>>) {
         let rest = in_lanes!(level, double: f64s, single: f32s => {
             self.chart((Pair::of(double), single), (intake, open), courses)
         });
         let [rays, x, y, z, dx, dy, dz]: [_; COLUMNS] =
             std::array::from_fn(|column| &courses.column(column)[..courses.len()]);
-        let (searched, slack) = (
-            rays.iter().map(|&ray| index(ray) as u32).collect(),
-            self.slack,
-        );
-        let span = move |at| Span {
-            point: Xyz::of([x, y, z]).row(at),
-            direction: Xyz::of([dx, dy, dz]).row(at),
-            slack,
-            from: -1.0,
-            to: 1.0,
-            far_degree: -1.0,
-        };
+        let searched = rays.iter().map(|&ray| index(ray) as u32).collect();
+        let (middles, headings) = (Xyz::of([x, y, z]), Xyz::of([dx, dy, dz]));
+        let span = move |at| self.span(middles.row(at), headings.row(at), identity);
         (Voyage { searched, rest }, (0..rays.len()).map(span))
     }
 
@@ -95,22 +89,21 @@ impl Express<'_> {
         rest
     }
 
-    /// Answers what it can from the brackets that a kernel has found, and returns the other rays.
-    /// The lanes and the rays must be those that set out.
+    /// Answers what it can from the brackets that a kernel has found. The lanes and the rays must be
+    /// those that set out.
+    ///
+    /// Where a jet does not prove an isolated root, the ray joins `party`. Returns the brackets of
+    /// those, and the other rays that are left.
     #[inline(always)]
     pub(in crate::cast) fn arrive<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         (zero, single): (V, W),
         intake: &mut Intake,
         (voyage, found): (&Voyage, impl Iterator<Item = Bracket<f64>>),
-        answers: &mut Answers,
-    ) -> Vec<u32> {
-        let mut rest = voyage.rest.clone();
-        let (mut rays, mut brackets) = (
-            voyage.searched.clone(),
-            Brackets::clear(voyage.searched.len()),
-        );
-        let mut isolated = 0;
+        (answers, party): (&mut Answers, &mut Party),
+    ) -> (Brackets, Vec<u32>) {
+        let (mut rest, mut rays) = (voyage.rest.clone(), voyage.searched.clone());
+        let (mut brackets, mut isolated) = (Brackets::clear(rays.len()), 0);
         for (&ray, Bracket { lo, hi }) in voyage.searched.iter().zip(found) {
             answers.rungs[ray as usize].raise(Rung::Single);
             // With no branch, since which rays hit cannot be foreseen.
@@ -120,9 +113,9 @@ impl Express<'_> {
                 rest.push(ray);
             }
         }
+        rays.truncate(isolated);
 
         let mut report = Report::new(self.surface, answers);
-        report.rest = rest;
         let (horner, mut roots) = (Horner::new(self.dense), Roots::new(zero, self));
         for part in packets(isolated, V::LEN) {
             let Bracket { lo, hi } = brackets.packet(zero, part.start);
@@ -136,7 +129,49 @@ impl Express<'_> {
             roots.add(chord.root(home_in(&horner, &chord, live), [lo, hi]), live);
             roots.prove(&mut report);
         }
-        report.rest
+
+        for indices in report.rest.chunks(V::LEN) {
+            let (packet, live) = intake.packet(zero, indices);
+            party.push(live, &self.walk(&packet, &self.course(single, &packet)));
+        }
+        let bracket = |ray| {
+            let at = rays.binary_search(ray).expect("rays in their order");
+            let (lo, hi) = (brackets.lo[at], brackets.hi[at]);
+            Bracket { lo, hi }
+        };
+        (Brackets::of(report.rest.iter().map(bracket)), rest)
+    }
+
+    /// The same course, as the ladder knows it.
+    #[inline(always)]
+    fn walk<V: Lanes>(&self, packet: &Packet<V>, course: &Course<V>) -> Walk<V> {
+        let constant = |x| packet.ray.constant(x);
+        let span = self.span(course.middle, course.heading, constant);
+        Walk {
+            span,
+            ray: packet.ray,
+            origin: packet.origin,
+            direction: packet.direction,
+            tmin: packet.range[0],
+            tmax: packet.range[1],
+            t_mid: course.t_mid,
+            t_half: course.t_half,
+            range: [span.from, span.to],
+            leg: constant(0.0),
+            stretches: constant(0.0),
+        }
+    }
+
+    #[inline(always)]
+    fn span<T>(&self, middle: Xyz<T>, heading: Xyz<T>, constant: impl Fn(f64) -> T) -> Span<T> {
+        Span {
+            point: middle,
+            direction: heading,
+            slack: constant(self.slack),
+            from: constant(-1.0),
+            to: constant(1.0),
+            far_degree: constant(-1.0),
+        }
     }
 }
 
