@@ -48,20 +48,16 @@ fn narrow(p: Noisy, isolation: Isolation) -> Found {
 
 // Searches a range of a polynomial whose variable is 0 at `origin`.
 fn first_root(p: Noisy, origin: f32, range: vec2<f32>) -> Found {
-    var first = range.x - origin;
+    let first = range.x - origin;
     let last = range.y - origin;
-    var width = floor(FIRST_WIDTH / (DEGREE * LATTICE));
+    var unclear = 0u;
     if SIFTS {
-        let skipped = clear_pieces(p, first, last);
-        if skipped == PIECES {
+        unclear = unclear_pieces(p, first, last);
+        if unclear == 0u {
             return Found(MISS, 0.0, 0.0);
         }
-        // Rounded so that the window starts no later than the piece, and ends no sooner.
-        let piece = floor((last - first) * (1.0 / PIECES));
-        first += skipped * piece;
-        width = piece + PIECES;
     }
-    let isolation = isolate(p, first, last, width);
+    let isolation = isolate(p, first, last, unclear);
     var found = isolation.found;
     if found.status == HIT {
         found = narrow(p, isolation);

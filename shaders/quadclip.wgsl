@@ -41,14 +41,20 @@ struct Signs {
 const HUGE = 0x1p120f;
 
 // Marches from `first` to `last`. Only an explicit exit proves anything: a search that runs out of
-// steps is undecided.
-fn isolate(p: Noisy, first: f32, last: f32, first_width: f32) -> Isolation {
+// steps is undecided. If the kernel sifts, it leaps over all but the `unclear` pieces.
+fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
     var result = Isolation(Found(UNDECIDED, first, last), 1.0, first);
-    var width = first_width;
+    var width = floor(FIRST_WIDTH / (DEGREE * LATTICE));
+    var agenda = Agenda(unclear, first, first);
     var last_noise = HUGE;
     var strikes = 0.0;
     var steps = 0u;
     loop {
+        if SIFTS & (result.found.start >= agenda.end) {
+            agenda = visit(agenda.unclear, first, last);
+            result.found.start = max(result.found.start, agenda.start);
+            width = agenda.end - agenda.start;
+        }
         let start = result.found.start;
         width = min(width, last - start);
         // Pinned, or a compiler could raise the width to a power first, and overflow.
@@ -75,7 +81,8 @@ fn isolate(p: Noisy, first: f32, last: f32, first_width: f32) -> Isolation {
         let skipped = floor(cut.skip * width * (1.0 - 4.0 * UNIT));
         let clear = signs.positive | (cut.skip >= 1.0);
         result.found.start = start + select(skipped, width, clear);
-        let finished = clear & (result.found.start >= last);
+        let all_visited = SIFTS & (result.found.start >= agenda.end) & (agenda.unclear == 0u);
+        let finished = all_visited | (clear & (result.found.start >= last));
         result.found.status = select(UNDECIDED, MISS, finished);
 
         // Narrowing a window helps while it thins the strip or lowers the noise.

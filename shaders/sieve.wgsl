@@ -6,14 +6,31 @@
 // The twin of src/roots/sieve.rs.
 
 // A power of two, so that the knots and their squares are exact.
-const PIECES = select(16.0f, 8.0f, DEGREE <= 4);
+const PIECES = select(32.0f, 16.0f, DEGREE <= 6);
 // The width of one, where the range runs from -1 to 1.
 const PIECE = 2.0 / PIECES;
 // The cubic is below the graph once it sags by this fraction of a bound on minus the fourth derivative.
 const SAG = 1.01 * PIECE * PIECE * PIECE * PIECE / 288.0;
 
-// How many of the range's first pieces are surely clear.
-fn clear_pieces(p: Noisy, first: f32, last: f32) -> f32 {
+// The pieces of a range that a search has still to visit.
+struct Agenda {
+    // One bit for each. The lowest is the first piece's.
+    unclear: u32,
+    // A stretch that holds the piece which it is visiting now.
+    start: f32,
+    end: f32,
+}
+
+// Goes on to the first of the `unclear` pieces of a range. There must be one.
+fn visit(unclear: u32, first: f32, last: f32) -> Agenda {
+    // Rounded so that the stretch starts no later than the piece, and ends after it.
+    let width = floor((last - first) * (1.0 / PIECES));
+    let start = first + f32(firstTrailingBit(unclear)) * width;
+    return Agenda(unclear & (unclear - 1u), start, start + width + PIECES);
+}
+
+// One bit for each piece of the range that is not surely clear.
+fn unclear_pieces(p: Noisy, first: f32, last: f32) -> u32 {
     let radius = pin((last - first) * 0.5 * LATTICE);
     let center = (first + last) * 0.5 * LATTICE;
     var local = substitute(p.coefficients, center, radius);
@@ -35,25 +52,25 @@ fn clear_pieces(p: Noisy, first: f32, last: f32) -> f32 {
     }
 
     // Pieces are counted from the middle, and taken outward on both sides at once.
-    var unclear = PIECES * 0.5;
-    var inner = 0.0;
+    var unclear = 0u;
+    var bits = vec2(1u, 2u) << vec2(u32(PIECES) / 2u - 1u);
+    var outer = 0.0;
     // On each side, the lower of the next piece's first two control points.
     var edges = vec2(local[0] - abs(slopes[0]));
     loop {
-        let outer = inner + 1.0;
+        outer += 1.0;
         let values = mirrored(local, outer * PIECE);
         let rises = mirrored(slopes, outer * PIECE) * vec2(-1.0, 1.0);
         let least = vec2(horner(bar, outer * PIECE));
         let clear = (edges > least) & (values > least) & (values - rises > least);
         edges = min(values, values + rises);
-        unclear = select(inner, unclear, clear.y | (unclear < inner));
-        unclear = select(-outer, unclear, clear.x);
-        inner = outer;
+        unclear |= select(bits.x, 0u, clear.x) | select(bits.y, 0u, clear.y);
+        bits = vec2(bits.x >> 1u, bits.y << 1u);
         if outer == PIECES * 0.5 {
             break;
         }
     }
-    return unclear + PIECES * 0.5;
+    return unclear;
 }
 
 // A polynomial's values at `-x` and `x`.

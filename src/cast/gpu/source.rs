@@ -169,7 +169,8 @@ impl Kernel {
             ("LEAD", opening.lead),
             ("GROWTH", GROWTH),
             ("SHRINKAGE", SHRINKAGE),
-            ("PATIENCE", PATIENCE),
+            // Most sifted rays need one step, and would wait for one that the second pass can take.
+            ("PATIENCE", if self.sifts(pass) { 0.0 } else { PATIENCE }),
             ("RECORD_BIAS", RECORD_BIAS),
         ];
         let tables = Tables::of(degree);

@@ -9,7 +9,7 @@ use super::input::{Hold, Input};
 use super::layout::{Job, Record};
 use super::resident::Resident;
 use super::timer::Timer;
-use super::{Gpu, MOST_RAYS, lock};
+use super::{Gpu, lock};
 use crate::cast::crew;
 use crate::cast::sheet::TILE;
 
@@ -22,6 +22,8 @@ const TIMESTAMPS: usize = 16;
 const COUNTERS: usize = 12;
 /// Fewer rays than this are not worth [sharing out](Job::claimed_in_runs) evenly.
 const FEWEST_CLAIMED: usize = 1024;
+/// The records that one thread takes from the driver at a time.
+const PART: usize = 1 << 14;
 
 /// A slot is dropped when its stamps run out, so no old record ever has a new one's stamp.
 const LAST_STAMP: u32 = 255;
@@ -203,7 +205,7 @@ impl Work<'_> {
 /// Copies records from the driver's memory, if they all bear this stamp: a submission that a
 /// watchdog killed can look as if it had succeeded.
 fn take(written: &[Record], stamp: u32, records: &mut [Record]) -> Result<(), String> {
-    let parts = written.chunks(MOST_RAYS).zip(records.chunks_mut(MOST_RAYS));
+    let parts = written.chunks(PART).zip(records.chunks_mut(PART));
     crew::share(parts, false, |(written, records), _| {
         records.copy_from_slice(written);
         match (records.iter()).fold(true, |all, record| all & record.is_from(stamp)) {

@@ -7,35 +7,69 @@ use crate::cast::gpu::layout::LATTICE;
 use crate::cast::gpu::source::Pass;
 use crate::surface::Scheme;
 
-/// How many of the eight pieces of `[-1, 1]` the sieve skips, for a quartic with this much noise.
-fn skipped(quartic: [f64; 5], noise: f64) -> f32 {
+/// The words of a function's result, for a quartic with this much noise and these further arguments.
+fn apply(function: &str, quartic: [f64; 5], noise: f64, further: [Value; 2]) -> Vec<u32> {
     let [_, spans] = whole(Scheme::dense(4));
     let (module, _) = compile(&spans.wgsl(Pass::First));
-    let float = |x: f64| Value::Scalar(Scalar::Float(x as f32));
     let noisy = [quartic, [noise, 0.0, 0.0, 0.0, 0.0]].map(|p| Value::from_iter(p.map(float)));
-    let arguments = vec![
-        Value::from_iter(noisy),
-        float(-1.0 / LATTICE),
-        float(1.0 / LATTICE),
-    ];
+    let arguments = [Value::from_iter(noisy)].into_iter().chain(further);
     let interpreter = Interpreter::new(&module, &vec![vec![0; 4]; 6]);
-    f32::from_bits(interpreter.apply("clear_pieces", arguments).encode()[0])
+    interpreter.apply(function, arguments.collect()).encode()
+}
+
+fn float(x: f64) -> Value {
+    Value::Scalar(Scalar::Float(x as f32))
+}
+
+/// The ends of `[-1, 1]`.
+fn range() -> [Value; 2] {
+    [-1.0, 1.0].map(|end| float(end / LATTICE))
+}
+
+/// One bit for each of the range's sixteen pieces.
+fn unclear(quartic: [f64; 5], noise: f64) -> u32 {
+    apply("unclear_pieces", quartic, noise, range())[0]
+}
+
+/// The product of two parabolas, with their lowest values at -0.56 and 0.44.
+fn two_dips([left, right]: [f64; 2]) -> [f64; 5] {
+    let [a, b] = [0.56 * 0.56 + left, 0.44 * 0.44 + right];
+    [a * b, 1.12 * b - 0.88 * a, a + b - 1.12 * 0.88, 0.24, 1.0]
 }
 
 #[test]
-fn it_stops_at_the_first_piece_with_a_root_or_within_the_noise() {
+fn no_piece_is_clear_from_a_root_on_or_within_the_noise() {
     for sign in [1.0, -1.0] {
         let line = |root: f64| [-root * sign, sign, 0.0, 0.0, 0.0];
-        let pieces = [-0.9, -0.3, 0.0, 0.6, 1.5].map(|root| skipped(line(root), 1e-5));
-        assert_eq!(pieces, [0.0, 2.0, 3.0, 6.0, 8.0]);
-        assert_eq!(skipped(line(0.6), 0.2), 5.0);
+        let pieces = [-0.9, -0.3, 0.0, 0.6, 1.5].map(|root| unclear(line(root), 1e-5));
+        assert_eq!(
+            pieces,
+            [0, 5, 7, 12, 16].map(|first| 0xffff >> first << first)
+        );
+        assert_eq!(unclear(line(0.6), 0.2).trailing_zeros(), 10);
     }
 }
 
 /// It is 1 with no slope at both ends of the first piece, and -1 between them.
 #[test]
-fn a_dip_that_the_cubic_does_not_show_is_not_skipped() {
-    // One less 8192 times the square of `(x + 1) * (x + 3/4)`.
-    let quartic = [-4607.0, -21504.0, -37376.0, -28672.0, -8192.0];
-    assert_eq!(skipped(quartic, 0.1), 0.0);
+fn a_dip_that_the_cubic_does_not_show_is_not_clear() {
+    // One less 2^17 times the square of `(x + 1) * (x + 7/8)`.
+    let quartic = [-100351.0, -430080.0, -690176.0, -491520.0, -131072.0];
+    assert_eq!(unclear(quartic, 0.1) & 1, 1);
+}
+
+#[test]
+fn a_search_visits_each_unclear_piece() {
+    for (lowest, root) in [
+        ([1e-4, 1e-4], None),
+        ([1e-4, -1e-4], Some(0.43)),
+        ([-1e-4, 1e-4], Some(-0.57)),
+    ] {
+        assert_eq!(unclear(two_dips(lowest), 1e-6), 1 << 3 | 1 << 11);
+        let further = [float(0.0), Value::from_iter(range())];
+        let found = apply("first_root", two_dips(lowest), 1e-6, further);
+        let [start, end] = [found[1], found[2]].map(|end| f64::from(f32::from_bits(end)) * LATTICE);
+        assert_eq!(found[0], if root.is_some() { 2 } else { 1 }, "the status");
+        assert!(root.is_none_or(|root| start < root && root < end && end - start < 1e-3));
+    }
 }

@@ -81,8 +81,12 @@ impl Scalar {
 
     /// A function of one argument ignores `other`.
     pub(super) fn math(self, function: MathFunction, other: Self) -> Self {
-        if let (MathFunction::Min, Unsigned(a), Unsigned(b)) = (function, self, other) {
-            return Unsigned(a.min(b));
+        match (function, self, other) {
+            (MathFunction::Min, Unsigned(a), Unsigned(b)) => return Unsigned(a.min(b)),
+            (MathFunction::FirstTrailingBit, Unsigned(a @ 1..), _) => {
+                return Unsigned(a.trailing_zeros());
+            }
+            _ => {}
         }
         let (Float(a), Float(b)) = (self.flushed(), other.flushed()) else {
             panic!("no kernel is expected to use {function:?} of {self:?}");
