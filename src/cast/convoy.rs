@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::Ray;
 use super::cpu::{Express, Voyage};
 use super::crew::{self, Plan};
-use super::gpu::{Gpu, Record};
+use super::gpu::{Gpu, Record, Spans};
 use super::intake::Intake;
 use super::machine::Machine;
 use super::span::FINE_GRAIN;
@@ -18,10 +18,15 @@ use super::upcoming::Upcoming;
 use crate::surface::{Placement, Surface};
 
 /// The rays of one task, which fit a core's cache together with their hits.
-const TASK: usize = 4096;
+const TASK: usize = 2048;
+/// With no more rays than this, each thread's own submission is as quick.
+const FEWEST: usize = 4 * TASK;
 
 /// The rays of one task that have set out, and a record for each that was searched.
 pub(super) type Searched<'a> = (&'a Voyage, &'a [Record]);
+
+/// The same, with the place of those records among the convoy's.
+type Passage = (Voyage, Range<usize>);
 
 /// How a query's rays will travel.
 pub(super) struct Route<'a> {
@@ -35,8 +40,7 @@ pub(super) struct Route<'a> {
 
 /// The rays of some tasks, which the device has searched.
 pub(super) struct Convoy<'a> {
-    /// With the place of each one's records.
-    voyages: Vec<Option<(Voyage, Range<usize>)>>,
+    voyages: Vec<Option<Passage>>,
     records: &'a [Record],
 }
 
@@ -44,7 +48,7 @@ impl<'a> Route<'a> {
     /// The tasks of a convoy.
     pub(super) const PLAN: Plan = Plan {
         size: TASK,
-        looks_ahead: true,
+        looks_ahead: false,
     };
 
     /// `None` if each task had better make its own submissions. The first ray stands for all.
@@ -60,7 +64,7 @@ impl<'a> Route<'a> {
         let placement = surface.placement()?;
         let size = gpu.convoy_size(placement)?;
         let express = Express::new(0, placement, tolerance)?;
-        (rays.len() > 2 * TASK && !rays[0].leaving).then_some(Self {
+        (rays.len() > FEWEST && !rays[0].leaving).then_some(Self {
             machine,
             gpu,
             placement,
@@ -71,32 +75,27 @@ impl<'a> Route<'a> {
 
     /// Has the device search these rays, which may have defects, and then calls `finish`.
     pub(super) fn send<R>(&self, rays: &[Ray], finish: impl FnOnce(&Convoy<'_>) -> R) -> R {
-        let (machine, all) = (self.machine, Vec::from_iter(0..TASK as u32));
-        machine.with_records(rays.len(), |records| {
-            let voyages =
-                self.gpu
-                    .search_together(self.placement, (records, FINE_GRAIN), |spans| {
-                        crew::map(rays.chunks(TASK), |rays| {
-                            // The ladder has to find where such a ray's range starts.
-                            if rays.iter().any(|ray| ray.leaving) {
-                                return None;
-                            }
-                            let rays = (
-                                &mut Intake::new(rays, Upcoming::nothing()),
-                                &all[..rays.len()],
-                            );
-                            machine.with_scratch(|scratch| {
-                                let (voyage, own) =
-                                    self.express
-                                        .set_out(machine.level, rays, &mut scratch.courses);
-                                Some((voyage, spans.add(own)))
-                            })
-                        })
-                    });
-            finish(&Convoy {
-                voyages: voyages.unwrap_or_default(),
-                records,
-            })
+        let (gpu, all) = (self.gpu, Vec::from_iter(0..TASK as u32));
+        let load = |spans: &Spans<'_, '_>| {
+            crew::map(rays.chunks(TASK), |rays| self.set_out(rays, &all, spans))
+        };
+        self.machine.with_records(rays.len(), |records| {
+            let voyages = gpu.search_together(self.placement, (records, FINE_GRAIN), load);
+            let voyages = voyages.unwrap_or_default();
+            finish(&Convoy { voyages, records })
+        })
+    }
+
+    /// Adds one task's spans, unless a ray is leaving: the ladder has to find where that one starts.
+    fn set_out(&self, rays: &[Ray], all: &[u32], spans: &Spans<'_, '_>) -> Option<Passage> {
+        if rays.iter().any(|ray| ray.leaving) {
+            return None;
+        }
+        let (level, mut intake) = (self.machine.level, Intake::new(rays, Upcoming::nothing()));
+        self.machine.with_scratch(|scratch| {
+            let rays = (&mut intake, &all[..rays.len()]);
+            let (voyage, own) = self.express.set_out(level, rays, &mut scratch.courses);
+            Some((voyage, spans.add(own)))
         })
     }
 }

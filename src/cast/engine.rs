@@ -200,16 +200,10 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
-        let surfaces = surfaces.as_ref();
-        self.one_each(
-            surfaces,
-            rays,
-            (Query::First, Hit::MISS),
-            |rays, hits, call| {
-                self.climb(surfaces, (rays, hits), Query::First, call)
-                    .map(drop)
-            },
-        )
+        let (surfaces, query) = (surfaces.as_ref(), Query::First);
+        self.one_each(surfaces, rays, (query, Hit::MISS), |rays, hits, call| {
+            self.climb(surfaces, (rays, hits), query, call).map(drop)
+        })
     }
 
     /// Whether each ray meets a surface at all, which is cheaper to prove than where.
@@ -218,20 +212,15 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
-        let surfaces = surfaces.as_ref();
-        self.one_each(
-            surfaces,
-            rays,
-            (Query::Any, HitKind::Miss),
-            |rays, kinds, call| {
-                let mut hits = vec![Hit::MISS; rays.len()];
-                self.climb(surfaces, (rays, &mut hits), Query::Any, call)?;
-                for (kind, hit) in kinds.iter_mut().zip(hits) {
-                    *kind = hit.kind;
-                }
-                Ok(())
-            },
-        )
+        let (surfaces, query, miss) = (surfaces.as_ref(), Query::Any, HitKind::Miss);
+        self.one_each(surfaces, rays, (query, miss), |rays, kinds, call| {
+            let mut hits = vec![Hit::MISS; rays.len()];
+            self.climb(surfaces, (rays, &mut hits), query, call)?;
+            for (kind, hit) in kinds.iter_mut().zip(hits) {
+                *kind = hit.kind;
+            }
+            Ok(())
+        })
     }
 
     /// Each distinct root of each ray, ascending. A root that surfaces share comes once for each.
@@ -246,12 +235,8 @@ impl Engine {
         let tasks = rays.chunks(size).zip(&mut parts);
         let done = crew::share(tasks, looks_ahead, |(rays, part), next| {
             let upcoming = Upcoming::of::<_, Hit>(next.map_or(&[], |next| next.0), &[]);
-            let answers = self.climb(
-                surfaces,
-                (rays, &mut []),
-                Query::All,
-                Call::Batch(upcoming, None),
-            )?;
+            let call = Call::Batch(upcoming, None);
+            let answers = self.climb(surfaces, (rays, &mut []), Query::All, call)?;
             *part = Part::new(rays.len(), &answers.all);
             Ok(())
         });
@@ -311,15 +296,11 @@ impl Engine {
     ) -> Result<Vec<T>, Error> {
         let (plan, mut reports) = (self.plan(surfaces, rays), crew::room_for(rays.len()));
         let mut share = |rays: &[Ray], plan, convoy: Option<&Convoy<'_>>| {
-            crew::extend(
-                (rays, &mut reports),
-                plan,
-                miss,
-                |task, rays, reports, upcoming| {
-                    let ahead = convoy.and_then(|convoy| convoy.task(task));
-                    answer(rays, reports, Call::Batch(upcoming, ahead))
-                },
-            )
+            let work = |task, rays: &[Ray], reports: &mut [T], upcoming| {
+                let ahead = convoy.and_then(|convoy| convoy.task(task));
+                answer(rays, reports, Call::Batch(upcoming, ahead))
+            };
+            crew::extend((rays, &mut reports), plan, miss, work)
         };
         let done = match Route::new(&self.machine, surfaces, rays, self.tolerance_of(query)) {
             Some(route) => rays.chunks(route.size).try_for_each(|rays| {

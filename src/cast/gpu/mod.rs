@@ -2,7 +2,8 @@
 //!
 //! Each submission is bounded, and its caller blocks until it is read back. The callers are the
 //! engine's worker threads, so one thread's upload, readback and fallback overlap another's
-//! dispatch. At the first error of any kind the device is given up, and the callers use the CPU.
+//! dispatch. For a software adapter, they fill one large submission together instead. At the first
+//! error of any kind the device is given up, and the callers use the CPU.
 
 mod adapter;
 mod flatten;
@@ -32,6 +33,7 @@ pub(super) use adapter::{Choice, adapters, open};
 pub(super) use layout::Record;
 pub(super) use picture::Motif;
 pub(super) use self_test::{Sabotage, test_local_forms};
+pub(super) use spans::Spans;
 
 use self::resident::Resident;
 use self::source::{Kernel, Source};
@@ -42,8 +44,8 @@ use crate::surface::{Placement, Scheme};
 
 /// The rays in flight over all threads, which bounds the host's memory.
 const RAYS_IN_FLIGHT: usize = 1 << 19;
-/// The most rays in a submission. Their spans take 4 MiB, far below any device's limits. With more,
-/// the host's work on each ray would take longer, for want of cache.
+/// The most rays in a thread's own submission. Their spans take 4 MiB, far below any device's limits.
+/// With more, the host's work on each ray would take longer, for want of cache.
 const MOST_RAYS: usize = 1 << 16;
 /// The most rays times coefficients in a submission. A ray takes at most a few thousand operations
 /// a coefficient, so even a slow GPU stays far from the two seconds at which Windows resets it.

@@ -118,10 +118,8 @@ impl Search<'_> {
     /// The patches come first, in order. Their forms follow as they get ready.
     fn load(&self, mould: &Mould<'_>, cells: &[Cell<'_>], hold: &Hold<'_>) {
         let with_bay = |cells| (cells, hold.claim::<LocalPatch>(patches_in(cells)));
-        let (level, tasks) = (
-            self.level,
-            Vec::from_iter(cells.chunks(PARCEL).map(with_bay)),
-        );
+        let tasks = Vec::from_iter(cells.chunks(PARCEL).map(with_bay));
+        let level = self.level;
         crew::map(tasks.into_iter(), |(cells, mut patches)| {
             let parcel = in_lanes!(level, zero: f64s => mould.pack(zero, cells));
             let mut forms = hold.claim::<Texel>(parcel.forms.len());

@@ -50,7 +50,8 @@ impl Gpu {
 
     /// The rays of a [convoy](crate::cast::convoy), if they are to travel in such.
     pub(in crate::cast) fn convoy_size(&self, placement: &Placement) -> Option<usize> {
-        (self.is_software).then(|| Some(self.most_rays(placement)?.min(2 * MOST_RAYS)))?
+        let most = self.most_rays(placement).filter(|_| self.is_software)?;
+        Some(most.min(2 * MOST_RAYS))
     }
 
     /// Searches all the spans that `load` adds, which are no more than `records` has room for.

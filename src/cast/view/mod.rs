@@ -95,12 +95,8 @@ impl<'a> View<'a> {
             nearest.doubtful.extend(0..count);
         }
         for (subject, found) in subjects.iter().zip(ahead) {
-            self.settle(
-                subject,
-                pixels,
-                (found.patches, Some(found.records)),
-                &mut nearest,
-            );
+            let searched = (found.patches, Some(found.records));
+            self.settle(subject, pixels, searched, &mut nearest);
         }
         for subject in &subjects[ahead.len()..] {
             self.cross(subject, pixels, &mut nearest);
@@ -115,17 +111,13 @@ impl<'a> View<'a> {
         if pixels.side() == TILE && self.machine.gpu().is_none() {
             self.take_facets(subject, pixels, &mut patches, nearest);
         }
-        let mut records = Vec::new();
-        let is_searched = self.machine.gpu().and_then(|gpu| {
-            records = Record::blanks(patches.len() * pixels.side().pow(2) as usize);
-            gpu.search_beam(self.motif(subject), (&patches, pixels.side()), &mut records)
+        let (motif, side) = (self.motif(subject), pixels.side());
+        let records = self.machine.gpu().and_then(|gpu| {
+            let mut records = Record::blanks(patches.len() * (side * side) as usize);
+            gpu.search_beam(motif, (&patches, side), &mut records)?;
+            Some(records)
         });
-        self.settle(
-            subject,
-            pixels,
-            (&patches, is_searched.map(|()| &records[..])),
-            nearest,
-        );
+        self.settle(subject, pixels, (&patches, records.as_deref()), nearest);
     }
 
     fn motif<'s>(&self, subject: &'s Subject<'_>) -> Motif<'s> {
@@ -146,10 +138,8 @@ impl<'a> View<'a> {
         nearest: &mut Nearest<'_>,
     ) {
         let (level, side) = (self.machine.level, pixels.side());
-        let (sight, frustum) = (
-            subject.clearance.sight(),
-            subject.clearance.frustum.as_ref(),
-        );
+        let clearance = &subject.clearance;
+        let (sight, frustum) = (clearance.sight(), clearance.frustum.as_ref());
         let mut records = records.map(|records| records.chunks(SHEET));
         let mut sheet = Sheet::default();
         for patches in patches.chunks(SHEET / (side * side) as usize) {
