@@ -8,6 +8,7 @@ use std::convert::Infallible;
 use std::mem::MaybeUninit;
 use std::sync::Mutex;
 
+use super::helpers::with_helpers;
 use super::machine::lock;
 use super::upcoming::Upcoming;
 
@@ -48,10 +49,7 @@ pub(super) fn share<T, E: Send>(
             claimed = next;
         }
     };
-    rayon::in_place_scope(|scope| {
-        (1..hands).for_each(|_| scope.spawn(|_| work_off()));
-        work_off();
-    });
+    with_helpers(hands.saturating_sub(1), &work_off);
     left.into_inner().expect("no task panicked").map(drop)
 }
 
@@ -108,11 +106,7 @@ mod tests {
     use std::sync::Barrier;
 
     use super::*;
-
-    fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        pool.build().unwrap().install(work)
-    }
+    use crate::cast::helpers::tests::on_threads;
 
     #[test]
     fn each_output_is_its_task_s_or_blank() {

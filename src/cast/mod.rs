@@ -10,6 +10,7 @@ mod exact;
 mod frustum;
 mod gpu;
 mod grid;
+mod helpers;
 mod hit;
 mod intake;
 mod ladder;

@@ -1,6 +1,6 @@
 //! The first root of a polynomial in one variable, proven in floating point.
 //!
-//! Each of these files has a twin in `shaders/`, under the same names.
+//! Each of these files has a twin of the same name in `shaders/`.
 
 mod narrow;
 mod quadclip;

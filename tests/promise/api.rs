@@ -18,7 +18,7 @@ const _: () = {
 };
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.on(FLOATING): a_large_batch_keeps_its_order, a_large_batch_of_unlike_rays);
+    register!(tests.on(FLOATING): a_large_batch_keeps_its_order, a_large_batch_of_unlike_rays, a_large_batch_that_passes_the_surface_by);
     register!(tests.on(EVERY):
         batches_of_every_small_size,
         with_no_surfaces_every_ray_misses,
@@ -64,6 +64,12 @@ fn a_large_batch_of_unlike_rays(engine: &Engine, rng: &mut Rng) {
     );
     case.rays.splice(10_000..10_000, leaving.rays);
     case.truth.splice(10_000..10_000, leaving.truth);
+    case.check_at(engine, DEFAULT_TOLERANCE);
+}
+
+fn a_large_batch_that_passes_the_surface_by(engine: &Engine, _: &mut Rng) {
+    let ray = Ray::new([0.0, 0.0, 9.0], [1.0, 0.0, 0.0]);
+    let case = Case::of(&specimen("torus").bounded, &[ray]).repeated_to(20_000);
     case.check_at(engine, DEFAULT_TOLERANCE);
 }
 

@@ -42,7 +42,7 @@ use self::timer::Timer;
 use super::machine::{SINGLE_DEGREE_LIMIT, lock};
 use crate::surface::{Placement, Scheme};
 
-/// The rays in flight over all threads, which bounds the host's memory.
+/// The rays in all threads' own submissions, which bounds the memory that those take.
 const RAYS_IN_FLIGHT: usize = 1 << 19;
 /// The most rays in a thread's own submission. Their spans take 4 MiB, far below any device's limits.
 /// With more, the host's work on each ray would take longer, for want of cache.
@@ -51,6 +51,7 @@ const MOST_RAYS: usize = 1 << 16;
 /// a coefficient, so even a slow GPU stays far from the two seconds at which Windows resets it.
 const MOST_WORK: usize = 1 << 23;
 /// A software adapter has no such watchdog, and its cores wait for each other after each dispatch.
+/// Its [waves](Gpu::wave_size) on local forms may hold more still.
 const MOST_WORK_IN_SOFTWARE: usize = 4 * MOST_WORK;
 
 /// A kernel's passes, once they are compiled; `None` if that failed.

@@ -23,7 +23,7 @@ use crate::roots::{Bracket, Brackets};
 
 /// Newton's method squares an error, so after a step this short, one jet mostly proves the hit.
 const SHORT_STEP: f64 = power_of_two(-18);
-/// A root that takes more is left to the ladder.
+/// A root that takes more is left to the ladder's polisher.
 const NEWTON_STEPS: usize = 4;
 
 /// A course's ray, its middle and its heading.

@@ -8,7 +8,7 @@ use crate::float::{Lanes, Mask, WIDEST, index};
 pub(super) struct Report<'a, 'h> {
     surface: usize,
     answers: &'a mut Answers<'h>,
-    /// The rays that are left to the ladder.
+    /// The rays that this way has given up.
     pub rest: Vec<u32>,
     /// The vectors that are being read lane by lane.
     columns: [[f64; WIDEST]; 7],
