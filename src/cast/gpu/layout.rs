@@ -8,7 +8,7 @@ use crate::cast::beam::Beam;
 use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, Sheet};
 use crate::cast::span::FINE_GRAIN;
-use crate::float::{Arithmetic, power_of_two};
+use crate::float::{Arithmetic, Xyz, power_of_two};
 use crate::roots::Bracket;
 use crate::surface::{Extent, Form, Placement, Scheme};
 
@@ -151,15 +151,16 @@ impl PackedSpan {
     #[inline(always)]
     pub(super) fn new(span: &Span<f64>) -> Self {
         let (first, last) = (floor(span.from / LATTICE), -floor(-span.to / LATTICE));
-        let [point, direction] = [span.point, span.direction].map(|v| v.axes().map(split));
+        let ((point, point_tail), (direction, direction_tail)) =
+            (split_each(span.point), split_each(span.direction));
         Self {
-            point: point.map(|parts| parts[0]),
+            point,
             slack: finite(span.slack),
-            direction: direction.map(|parts| parts[0]),
+            direction,
             far_degree: span.far_degree as i32,
-            point_tail: point.map(|parts| parts[1]),
+            point_tail,
             first: first as f32,
-            direction_tail: direction.map(|parts| parts[1]),
+            direction_tail,
             last: last as f32,
         }
     }
@@ -205,6 +206,13 @@ pub(super) fn floor(x: f64) -> i32 {
 fn split(x: f64) -> [f32; 2] {
     let (x, head) = (limited(x), finite(x));
     [head, (x - f64::from(head)) as f32]
+}
+
+/// The heads and the tails. It is spelled out, since a call of `array::map` is not always inlined.
+#[inline(always)]
+fn split_each(Xyz { x, y, z }: Xyz<f64>) -> ([f32; 3], [f32; 3]) {
+    let (x, y, z) = (split(x), split(y), split(z));
+    ([x[0], y[0], z[0]], [x[1], y[1], z[1]])
 }
 
 /// The nearest `f32` to [`limited`].
