@@ -13,6 +13,7 @@ mod mask;
 mod overlay;
 mod painter;
 mod picture;
+mod plane;
 mod seam;
 mod shading;
 mod sky;

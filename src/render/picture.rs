@@ -9,6 +9,7 @@ use glam::{Vec3A, Vec4};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
+use super::plane::Plane;
 use super::srgb::Encoder;
 use crate::scene::linear_from_srgb;
 
@@ -16,13 +17,13 @@ use crate::scene::linear_from_srgb;
 #[derive(Clone)]
 pub struct Picture {
     size: [u32; 2],
-    pub(super) colors: Vec<[u8; 3]>,
+    pub(super) colors: Plane<[u8; 3]>,
     /// Empty unless the background is transparent.
-    pub(super) alpha: Vec<u8>,
+    pub(super) alpha: Plane<u8>,
     /// Empty unless asked for, as `depth` and `normals` are.
-    linear: Vec<[f32; 4]>,
-    depth: Vec<f64>,
-    normals: Vec<[f32; 3]>,
+    linear: Plane<[f32; 4]>,
+    depth: Plane<f64>,
+    normals: Plane<[f32; 3]>,
     pub(super) tracing_time: Duration,
     pub(super) has_overlay: bool,
 }
@@ -149,7 +150,7 @@ impl Picture {
     /// If the writer fails.
     pub fn write_png(&self, writer: impl Write) -> io::Result<()> {
         let [width, height] = self.size;
-        let pixels = self.colors.iter().zip(&self.alpha);
+        let pixels = self.colors.iter().zip(&*self.alpha);
         let with_alpha = Vec::from_iter(pixels.map(|(&[r, g, b], &alpha)| [r, g, b, alpha]));
         let (bytes, layout) = match self.alpha() {
             Some(_) => (with_alpha.as_flattened(), ExtendedColorType::Rgba8),
@@ -168,11 +169,11 @@ impl Picture {
         let length = |is_kept| if is_kept { pixels } else { 0 };
         Self {
             size,
-            colors: vec![[0; 3]; pixels],
-            alpha: vec![0; length(channels.alpha)],
-            linear: vec![[0.0; 4]; length(channels.linear)],
-            depth: vec![0.0; length(channels.depth)],
-            normals: vec![[0.0; 3]; length(channels.normals)],
+            colors: Plane::zeroed(pixels),
+            alpha: Plane::zeroed(length(channels.alpha)),
+            linear: Plane::zeroed(length(channels.linear)),
+            depth: Plane::zeroed(length(channels.depth)),
+            normals: Plane::zeroed(length(channels.normals)),
             tracing_time: Duration::ZERO,
             has_overlay: false,
         }
