@@ -66,6 +66,18 @@ pub(super) fn map<T, R: Send>(
     results.into_iter().flatten().collect()
 }
 
+/// Does two things, side by side if a helper is free.
+pub(crate) fn both<A: Send, B: Send>(
+    first: impl Fn() -> A + Sync,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    let (mut a, mut b) = (None, None);
+    let tasks: [&mut (dyn FnMut() + Send); 2] =
+        [&mut || a = Some(first()), &mut || b = Some(second())];
+    map(tasks.into_iter(), |task| task());
+    a.zip(b).expect("both were done")
+}
+
 /// An empty vector with room for this many, which is about to be [filled](extend).
 pub(super) fn room_for<T>(count: usize) -> Vec<T> {
     let mut outputs = Vec::with_capacity(count);

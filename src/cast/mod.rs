@@ -30,6 +30,7 @@ mod trial;
 mod upcoming;
 mod view;
 
+pub(crate) use crew::both;
 pub use engine::{Backend, Engine};
 pub use gpu::Adapter;
 pub(crate) use grid::RayGrid;
