@@ -4,6 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
+use super::source::EXPANSIONS;
 use crate::cast::beam::Beam;
 use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, Sheet};
@@ -45,9 +46,10 @@ impl Job {
         }
     }
 
-    /// Has each invocation of the first pass claim a run of this many rays. There are enough of them
-    /// for either half to do all the work.
-    pub(super) fn claimed_in_runs(self, run: u32) -> Self {
+    /// Has each invocation of the first pass claim a run of rays. There are enough of them for either
+    /// half to do all the work. On Mesa a spare one costs as much as a ray, so runs are long.
+    pub(super) fn claimed_in_runs(self) -> Self {
+        let run = EXPANSIONS;
         let claimants = 2 * self.count.div_ceil(run).next_multiple_of(WORKGROUP);
         Self {
             run,

@@ -17,10 +17,10 @@ use crate::surface::Scheme;
 
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
-/// The most times that the second pass expands one ray's polynomial. With the limits on its other
-/// loops, this keeps a kernel under the 65,535 iterations after which Mesa's software Vulkan
-/// silently ends them.
-const EXPANSIONS: usize = 24;
+/// The most polynomials that one invocation expands and searches: a first pass's run of rays, or the
+/// second's tries at one. Each takes under 2,400 iterations of the kernel's loops, and Mesa's
+/// software Vulkan silently ends those after 65,535 in all.
+pub(super) const EXPANSIONS: u32 = 24;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
 const SIEVE_GAIN: f64 = 1.25;
 
@@ -143,7 +143,7 @@ impl Kernel {
             ("LINE", line_texels(degree)),
             ("STEPS", arithmetic.steps as usize),
             ("NEWTON_STEPS", NEWTON_STEPS),
-            ("EXPANSIONS", EXPANSIONS),
+            ("EXPANSIONS", EXPANSIONS as usize),
             ("WORKGROUP", WORKGROUP as usize),
             ("INPUT_ROW", input::ROW),
             ("TILE", TILE as usize),

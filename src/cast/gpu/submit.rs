@@ -11,7 +11,6 @@ use super::resident::Resident;
 use super::timer::Timer;
 use super::{Gpu, lock};
 use crate::cast::crew;
-use crate::cast::sheet::TILE;
 
 /// A device that takes this long is taken to have hung. It allows for a software adapter that
 /// compiles a large kernel at its first dispatch.
@@ -101,7 +100,7 @@ impl Work<'_> {
         slot.stamp += 1;
         job.stamp = slot.stamp;
         if gpu.is_software && count >= FEWEST_CLAIMED {
-            job = job.claimed_in_runs(TILE);
+            job = job.claimed_in_runs();
         }
         gpu.queue
             .write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));

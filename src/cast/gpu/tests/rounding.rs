@@ -69,7 +69,7 @@ impl Kernels {
         let packed = Vec::from_iter(party.spans().map(|span| PackedSpan::new(&span)));
         let job = Job::spans(party.len(), FINE_GRAIN);
         // As on a software adapter. The other kernels are run as on a GPU.
-        let job = job.claimed_in_runs(TILE);
+        let job = job.claimed_in_runs();
         for (index, bracket) in self.submit(trial, &[(job, words(&packed))]) {
             trial.judge_span(&rays, &party, index, bracket);
         }
