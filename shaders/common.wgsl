@@ -30,6 +30,8 @@ struct Job {
     // The rays for each invocation of a first pass, and how many of those claim their own.
     run: u32,
     claimants: u32,
+    // The size of each span in the input.
+    span_texels: u32,
 }
 
 // One surface, in its own frame. The roots that count lie in both the box and the ball.

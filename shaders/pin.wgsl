@@ -8,3 +8,9 @@ var<private> opaque_zero: u32;
 fn pin(x: f32) -> f32 {
     return bitcast<f32>(bitcast<u32>(x) ^ opaque_zero);
 }
+
+// `a + b` rounded, and what that left out. `a` is the larger or zero, or both are of a tail's size.
+fn ordered_sum(a: f32, b: f32) -> vec2<f32> {
+    let sum = pin(a + b);
+    return vec2(sum, pin(b - pin(sum - a)));
+}

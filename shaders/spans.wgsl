@@ -16,17 +16,42 @@ struct Span {
 
 const IS_CAMERA = false;
 
+// A span takes four texels. A chord takes two, for its point and its direction: it runs from -1 to
+// 1, and its slack is the job's.
 fn span_of(index: u32) -> Span {
-    let a = bitcast<vec4<f32>>(texel(4u * index));
-    let b = texel(4u * index + 1u);
-    let c = bitcast<vec4<f32>>(texel(4u * index + 2u));
-    let d = bitcast<vec4<f32>>(texel(4u * index + 3u));
-    return Span(a.xyz, a.w, bitcast<vec3<f32>>(b.xyz), bitcast<i32>(b.w), c.xyz, c.w, d.xyz, d.w);
+    let first = job.span_texels * index;
+    let a = texel(first);
+    let b = texel(first + 1u);
+    if job.span_texels == 2u {
+        opaque_zero = a.w >> 31u;
+        let point = coordinates(a);
+        let direction = coordinates(b);
+        let end = 1.0 / LATTICE;
+        return Span(point[0], job.slack, direction[0], -1, point[1], -end, direction[1], end);
+    }
+    let c = bitcast<vec4<f32>>(texel(first + 2u));
+    let d = bitcast<vec4<f32>>(texel(first + 3u));
+    opaque_zero = last_bit(c.w);
+    let point = bitcast<vec4<f32>>(a);
+    return Span(point.xyz, point.w, bitcast<vec3<f32>>(b.xyz), bitcast<i32>(b.w), c.xyz, c.w, d.xyz, d.w);
+}
+
+// The heads and tails of three multiples of 2^-40 in [-2, 2). Each has a word for its upper 32 bits,
+// and ten bits of the last word.
+fn coordinates(words: vec4<u32>) -> array<vec3<f32>, 2> {
+    var parts: array<vec3<f32>, 2>;
+    for (var axis = 0; axis < 3; axis++) {
+        let lowest = ((words[axis] & 0xffu) << 10u) | ((words.w >> u32(10 * axis)) & 0x3ffu);
+        let upper = f32(bitcast<i32>(words[axis]) >> 8u) * 0x1p-22f;
+        let sum = ordered_sum(upper, f32(bitcast<i32>(lowest)) * 0x1p-40f);
+        parts[0][axis] = sum.x;
+        parts[1][axis] = sum.y;
+    }
+    return parts;
 }
 
 fn ray_of(index: u32) -> Ray {
     let span = span_of(index);
-    opaque_zero = last_bit(span.first);
     var ray = Ray(array<Number, 3>(), array<Number, 3>(), span.slack, span.far_degree);
     for (var axis = 0; axis < 3; axis++) {
         ray.point[axis] = number(span.point[axis], span.point_tail[axis]);

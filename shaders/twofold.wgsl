@@ -12,12 +12,6 @@ alias Number = vec3<f32>;
 // The error of one operation, relative to the sum of magnitudes.
 const NUMBER_UNIT = TWOFOLD_UNIT;
 
-// `a + b` rounded, and what that left out. `a` is the larger, or both are of a tail's size.
-fn ordered_sum(a: f32, b: f32) -> vec2<f32> {
-    let sum = pin(a + b);
-    return vec2(sum, pin(b - pin(sum - a)));
-}
-
 // Two parts of at most 12 bits each, so that the product of any two is exact.
 fn halves(x: f32) -> vec2<f32> {
     let upper = bitcast<f32>((bitcast<u32>(x) + 0x800u) & 0xfffff000u);

@@ -10,10 +10,9 @@ use std::sync::Arc;
 use super::Ray;
 use super::cpu::{Express, Voyage};
 use super::crew::{self, Plan};
-use super::gpu::{Gpu, Record, Spans};
+use super::gpu::{Chords, Gpu, Record};
 use super::intake::Intake;
 use super::machine::Machine;
-use super::span::FINE_GRAIN;
 use super::upcoming::Upcoming;
 use crate::surface::{Placement, Surface};
 
@@ -76,18 +75,18 @@ impl<'a> Route<'a> {
     /// Has the device search these rays, which may have defects, and then calls `finish`.
     pub(super) fn send<R>(&self, rays: &[Ray], finish: impl FnOnce(&Convoy<'_>) -> R) -> R {
         let (gpu, all) = (self.gpu, Vec::from_iter(0..TASK as u32));
-        let load = |spans: &Spans<'_, '_>| {
-            crew::map(rays.chunks(TASK), |rays| self.set_out(rays, &all, spans))
+        let load = |chords: &Chords<'_, '_>| {
+            crew::map(rays.chunks(TASK), |rays| self.set_out(rays, &all, chords))
         };
         self.machine.with_records(rays.len(), |records| {
-            let voyages = gpu.search_together(self.placement, (records, FINE_GRAIN), load);
+            let voyages = gpu.search_together(self.placement, (records, self.express.slack), load);
             let voyages = voyages.unwrap_or_default();
             finish(&Convoy { voyages, records })
         })
     }
 
-    /// Adds one task's spans, unless a ray is leaving: the ladder has to find where that one starts.
-    fn set_out(&self, rays: &[Ray], all: &[u32], spans: &Spans<'_, '_>) -> Option<Passage> {
+    /// Adds one task's chords, unless a ray is leaving: the ladder has to find where that one starts.
+    fn set_out(&self, rays: &[Ray], all: &[u32], chords: &Chords<'_, '_>) -> Option<Passage> {
         if rays.iter().any(|ray| ray.leaving) {
             return None;
         }
@@ -95,7 +94,7 @@ impl<'a> Route<'a> {
         self.machine.with_scratch(|scratch| {
             let rays = (&mut intake, &all[..rays.len()]);
             let (voyage, own) = self.express.set_out(level, rays, &mut scratch.courses);
-            Some((voyage, spans.add(own)))
+            Some((voyage, chords.add(own)))
         })
     }
 }

@@ -220,9 +220,10 @@ impl Ladder<'_> {
         let (voyage, records) = match self.ahead {
             Some(ahead) => ahead,
             None => {
-                let (voyage, spans) =
+                let (voyage, chords) =
                     express.set_out(level, (intake, open), &mut round.scratch.courses);
-                let Some(records) = gpu.search_spans(round.placement, spans, FINE_GRAIN) else {
+                let Some(records) = gpu.search_chords(round.placement, chords, express.slack)
+                else {
                     return (open.to_vec(), Rung::Single);
                 };
                 own = (voyage, records);

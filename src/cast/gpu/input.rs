@@ -19,6 +19,11 @@ pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 /// Four words of the input.
 pub(super) type Texel = [u32; 4];
 
+/// Those that one `T` takes.
+pub(super) const fn texels<T>() -> usize {
+    size_of::<T>() / size_of::<Texel>()
+}
+
 /// A mapped staging buffer, which several threads can fill at once.
 pub(super) struct Hold<'a> {
     /// The texels that have been handed out, and the bytes that follow them.
@@ -36,7 +41,7 @@ impl<'a> Hold<'a> {
     /// The next free room for this many of `T`.
     pub(super) fn claim<T>(&self, count: usize) -> Bay<'a> {
         let ((used, free), bytes) = (&mut *lock(&self.state), count * size_of::<T>());
-        let first = std::mem::replace(used, *used + bytes / size_of::<Texel>());
+        let first = std::mem::replace(used, *used + count * texels::<T>());
         let free = free.split_off(..bytes).expect("room in the hold");
         Bay { first, free }
     }

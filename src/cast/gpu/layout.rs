@@ -4,6 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
+use super::input::{Texel, texels};
 use super::source::EXPANSIONS;
 use crate::cast::beam::Beam;
 use crate::cast::party::Span;
@@ -31,7 +32,8 @@ pub(super) struct Job {
     pub stamp: u32,
     pub run: u32,
     pub claimants: u32,
-    padding: [u32; 3],
+    pub span_texels: u32,
+    padding: [u32; 2],
 }
 
 impl Job {
@@ -42,7 +44,17 @@ impl Job {
             grain: (grain / LATTICE) as f32,
             count: count as u32,
             run: 1,
+            span_texels: texels::<PackedSpan>() as u32,
             ..Self::default()
+        }
+    }
+
+    /// For chords that had this slack before they were packed.
+    pub(super) fn chords(count: usize, slack: f64) -> Self {
+        Self {
+            slack: (slack + PackedChord::STEP) as f32,
+            span_texels: texels::<PackedChord>() as u32,
+            ..Self::spans(count, FINE_GRAIN)
         }
     }
 
@@ -165,6 +177,32 @@ impl PackedSpan {
             direction_tail,
             last: last as f32,
         }
+    }
+}
+
+/// The span `middle + s * heading` for `s` in `[-1, 1]`, in half the room.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct PackedChord([Texel; 2]);
+
+impl PackedChord {
+    /// Each coordinate is rounded to a multiple of this, so no point moves by more along any axis.
+    const STEP: f64 = power_of_two(-40);
+
+    /// The coordinates must be under 2 in size by a step or more.
+    #[inline(always)]
+    pub(super) fn new([middle, heading]: [Xyz<f64>; 2]) -> Self {
+        Self([Self::texel(middle), Self::texel(heading)])
+    }
+
+    #[inline(always)]
+    fn texel(Xyz { x, y, z }: Xyz<f64>) -> Texel {
+        // The sum's last 42 bits count the steps, in two's complement.
+        let steps = |x: f64| (x + 1.5 * power_of_two(52) * Self::STEP).to_bits();
+        let (upper, lower) = (|n: u64| (n >> 10) as u32, |n: u64| n as u32 & 0x3ff);
+        let (x, y, z) = (steps(x), steps(y), steps(z));
+        let rest = lower(x) | lower(y) << 10 | lower(z) << 20;
+        [upper(x), upper(y), upper(z), rest]
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) use adapter::{Choice, adapters, open};
 pub(super) use layout::Record;
 pub(super) use picture::Motif;
 pub(super) use self_test::{Sabotage, test_local_forms};
-pub(super) use spans::Spans;
+pub(super) use spans::Chords;
 
 use self::resident::Resident;
 use self::source::{Kernel, Source};

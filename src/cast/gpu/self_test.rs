@@ -7,6 +7,7 @@
 use fearless_simd::Level;
 use glam::DVec3;
 
+use super::layout::{Job, PackedSpan};
 use super::source::{Kernel, Source};
 use super::{Gpu, Motif, Record};
 use crate::cast::beam::Beam;
@@ -115,10 +116,11 @@ fn spans(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
     in_lanes!(Level::new(), zero: f64s => {
         span::set_out(zero, placement, (&mut intake, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
+    let spans = party.spans().map(|span| PackedSpan::new(&span));
     let records = gpu.attempt(
         placement,
         |scheme| Kernel::Whole(Source::Spans, scheme),
-        |work| work.search_spans(party.spans(), rays.len(), FINE_GRAIN),
+        |work| work.search(spans, rays.len(), |count| Job::spans(count, FINE_GRAIN)),
     )?;
     let walks = party.columns();
     let claims = (0..party.len()).map(|at| {

@@ -1,30 +1,31 @@
-//! Arbitrary rays on the device.
+//! Arbitrary rays on the device: as spans, or on the express way as chords, which are half the size.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::input::{Hold, Texel};
-use super::layout::{Job, PackedSpan, Record};
+use bytemuck::Pod;
+
+use super::input::{Hold, texels};
+use super::layout::{Job, PackedChord, PackedSpan, Record};
 use super::source::Source;
 use super::submit::Work;
 use super::{Gpu, MOST_RAYS};
 use crate::cast::party::Span;
+use crate::float::Xyz;
 use crate::surface::Placement;
 
-const SPAN_TEXELS: usize = size_of::<PackedSpan>() / size_of::<Texel>();
+/// One submission's chords, to which any thread can add.
+pub(in crate::cast) struct Chords<'a, 'h>(&'a Hold<'h>);
 
-/// One submission's spans, to which any thread can add.
-pub(in crate::cast) struct Spans<'a, 'h>(&'a Hold<'h>);
-
-impl Spans<'_, '_> {
-    /// Returns where their records will be.
+impl Chords<'_, '_> {
+    /// Takes the middle and the heading of each, and returns where their records will be.
     #[inline(always)]
     pub(in crate::cast) fn add(
         &self,
-        spans: impl ExactSizeIterator<Item = Span<f64>>,
+        chords: impl ExactSizeIterator<Item = [Xyz<f64>; 2]>,
     ) -> Range<usize> {
-        let count = spans.len();
-        let first = self.0.stow(spans.map(|span| PackedSpan::new(&span))) / SPAN_TEXELS;
+        let count = chords.len();
+        let first = self.0.stow(chords.map(PackedChord::new)) / texels::<PackedChord>();
         first..first + count
     }
 }
@@ -42,9 +43,25 @@ impl Gpu {
         spans: impl ExactSizeIterator<Item = Span<f64>>,
         grain: f64,
     ) -> Option<Vec<Record>> {
-        let most = self.batch_size(placement)?;
+        let (spans, most) = (
+            spans.map(|span| PackedSpan::new(&span)),
+            self.batch_size(placement)?,
+        );
         self.attempt_whole(placement, Source::Spans, |work| {
-            work.search_spans(spans, most, grain)
+            work.search(spans, most, |count| Job::spans(count, grain))
+        })
+    }
+
+    /// The same for [chords](PackedChord), which all have this slack.
+    pub(in crate::cast) fn search_chords(
+        &self,
+        placement: &Arc<Placement>,
+        chords: impl ExactSizeIterator<Item = [Xyz<f64>; 2]>,
+        slack: f64,
+    ) -> Option<Vec<Record>> {
+        let (chords, most) = (chords.map(PackedChord::new), self.batch_size(placement)?);
+        self.attempt_whole(placement, Source::Spans, |work| {
+            work.search(chords, most, |count| Job::chords(count, slack))
         })
     }
 
@@ -54,46 +71,41 @@ impl Gpu {
         Some(most.min(2 * MOST_RAYS))
     }
 
-    /// Searches all the spans that `load` adds, which are no more than `records` has room for.
+    /// Searches all the chords that `load` adds, which are no more than `records` has room for.
     /// `None` if the CPU must do the work.
     pub(in crate::cast) fn search_together<R>(
         &self,
         placement: &Arc<Placement>,
-        (records, grain): (&mut [Record], f64),
-        load: impl FnOnce(&Spans<'_, '_>) -> R,
+        (records, slack): (&mut [Record], f64),
+        load: impl FnOnce(&Chords<'_, '_>) -> R,
     ) -> Option<R> {
+        let (bytes, mut loaded) = (records.len() * size_of::<PackedChord>(), None);
         self.attempt_whole(placement, Source::Spans, |work| {
-            work.search_together((records, grain), load)
-        })
+            work.submit(bytes, records, |hold| {
+                loaded = Some(load(&Chords(hold)));
+                Job::chords(hold.texels() / texels::<PackedChord>(), slack)
+            })
+        })?;
+        loaded
     }
 }
 
 impl Work<'_> {
-    /// In submissions of at most this many.
-    pub(super) fn search_spans(
+    /// One record a ray, from submissions of at most this many. `job` is told how many.
+    pub(super) fn search<T: Pod>(
         &self,
-        mut spans: impl ExactSizeIterator<Item = Span<f64>>,
+        mut rays: impl ExactSizeIterator<Item = T>,
         most: usize,
-        grain: f64,
+        job: impl Fn(usize) -> Job,
     ) -> Result<Vec<Record>, String> {
-        let mut records = Record::blanks(spans.len());
+        let mut records = Record::blanks(rays.len());
         for records in records.chunks_mut(most) {
-            let part = spans.by_ref().take(records.len());
-            self.search_together((records, grain), |all| all.add(part))?;
+            let count = records.len();
+            self.submit(count * size_of::<T>(), records, |hold| {
+                hold.stow(rays.by_ref().take(count));
+                job(count)
+            })?;
         }
         Ok(records)
-    }
-
-    fn search_together<R>(
-        &self,
-        (records, grain): (&mut [Record], f64),
-        load: impl FnOnce(&Spans<'_, '_>) -> R,
-    ) -> Result<R, String> {
-        let mut loaded = None;
-        self.submit(records.len() * size_of::<PackedSpan>(), records, |hold| {
-            loaded = Some(load(&Spans(hold)));
-            Job::spans(hold.texels() / SPAN_TEXELS, grain)
-        })?;
-        Ok(loaded.expect("a submission is loaded"))
     }
 }

@@ -3,8 +3,6 @@
 //! A ray's course is not kept meanwhile. It is quicker to work it out again for those that hit, and
 //! it comes out the same, since no lane depends on another.
 
-use std::convert::identity;
-
 use fearless_simd::Level;
 
 use super::Express;
@@ -47,14 +45,14 @@ pub(in crate::cast) struct Voyage {
 }
 
 impl Express<'_> {
-    /// Replaces `courses` with those of the `open` ones among the rays. Returns a kernel's task for
-    /// each.
+    /// Replaces `courses` with those of the `open` ones among the rays. Returns the middle and the
+    /// heading of each.
     pub(in crate::cast) fn set_out(
         &self,
         level: Level,
         (intake, open): (&mut Intake, &[u32]),
         Courses(courses): &mut Courses,
-    ) -> (Voyage, impl ExactSizeIterator<Item = Span<f64>>) {
+    ) -> (Voyage, impl ExactSizeIterator<Item = [Xyz<f64>; 2]>) {
         let rest = in_lanes!(level, double: f64s, single: f32s => {
             self.chart((Pair::of(double), single), (intake, open), courses)
         });
@@ -62,8 +60,8 @@ impl Express<'_> {
             std::array::from_fn(|column| &courses.column(column)[..courses.len()]);
         let searched = rays.iter().map(|&ray| index(ray) as u32).collect();
         let (middles, headings) = (Xyz::of([x, y, z]), Xyz::of([dx, dy, dz]));
-        let span = move |at| self.span(middles.row(at), headings.row(at), identity);
-        (Voyage { searched, rest }, (0..rays.len()).map(span))
+        let chord = move |at| [middles.row(at), headings.row(at)];
+        (Voyage { searched, rest }, (0..rays.len()).map(chord))
     }
 
     /// Returns the rays that have no course, and do not surely miss.
@@ -146,7 +144,14 @@ impl Express<'_> {
     #[inline(always)]
     fn walk<V: Lanes>(&self, packet: &Packet<V>, course: &Course<V>) -> Walk<V> {
         let constant = |x| packet.ray.constant(x);
-        let span = self.span(course.middle, course.heading, constant);
+        let span = Span {
+            point: course.middle,
+            direction: course.heading,
+            slack: constant(self.slack),
+            from: constant(-1.0),
+            to: constant(1.0),
+            far_degree: constant(-1.0),
+        };
         Walk {
             span,
             ray: packet.ray,
@@ -159,18 +164,6 @@ impl Express<'_> {
             range: [span.from, span.to],
             leg: constant(0.0),
             stretches: constant(0.0),
-        }
-    }
-
-    #[inline(always)]
-    fn span<T>(&self, middle: Xyz<T>, heading: Xyz<T>, constant: impl Fn(f64) -> T) -> Span<T> {
-        Span {
-            point: middle,
-            direction: heading,
-            slack: constant(self.slack),
-            from: constant(-1.0),
-            to: constant(1.0),
-            far_degree: constant(-1.0),
         }
     }
 }

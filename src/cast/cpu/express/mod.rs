@@ -36,7 +36,7 @@ pub(in crate::cast) struct Express<'a> {
     /// A cube about the origin of this radius holds every chord, with room to spare.
     radius: f64,
     /// A bound on the error of each coordinate of a chord's point, as it is computed.
-    slack: f64,
+    pub slack: f64,
 }
 
 impl<'a> Express<'a> {
