@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Ray;
-use super::cpu::{Express, Voyage};
+use super::cpu::{Cube, Voyage};
 use super::crew::{self, Plan};
 use super::gpu::{Chords, Gpu, Record};
 use super::intake::Intake;
@@ -32,7 +32,7 @@ pub(super) struct Route<'a> {
     machine: &'a Machine,
     gpu: &'a Gpu,
     placement: &'a Arc<Placement>,
-    express: Express<'a>,
+    cube: Cube<'a>,
     /// The rays of one convoy.
     pub size: usize,
 }
@@ -51,23 +51,18 @@ impl<'a> Route<'a> {
     };
 
     /// `None` if each task had better make its own submissions. The first ray stands for all.
-    pub(super) fn new(
-        machine: &'a Machine,
-        surfaces: &'a [Surface],
-        rays: &[Ray],
-        tolerance: f64,
-    ) -> Option<Self> {
+    pub(super) fn new(machine: &'a Machine, surfaces: &'a [Surface], rays: &[Ray]) -> Option<Self> {
         let ([surface], gpu) = (surfaces, machine.gpu()?) else {
             return None;
         };
         let placement = surface.placement()?;
         let size = gpu.convoy_size(placement)?;
-        let express = Express::new(0, placement, tolerance)?;
+        let cube = Cube::round(placement)?;
         (rays.len() > FEWEST && !rays[0].leaving).then_some(Self {
             machine,
             gpu,
             placement,
-            express,
+            cube,
             size,
         })
     }
@@ -79,7 +74,7 @@ impl<'a> Route<'a> {
             crew::map(rays.chunks(TASK), |rays| self.set_out(rays, &all, chords))
         };
         self.machine.with_records(rays.len(), |records| {
-            let voyages = gpu.search_together(self.placement, (records, self.express.slack), load);
+            let voyages = gpu.search_together(self.placement, (records, self.cube.slack), load);
             let voyages = voyages.unwrap_or_default();
             finish(&Convoy { voyages, records })
         })
@@ -93,7 +88,7 @@ impl<'a> Route<'a> {
         let (level, mut intake) = (self.machine.level, Intake::new(rays, Upcoming::nothing()));
         self.machine.with_scratch(|scratch| {
             let rays = (&mut intake, &all[..rays.len()]);
-            let (voyage, own) = self.express.set_out(level, rays, &mut scratch.courses);
+            let (voyage, own) = self.cube.set_out(level, rays, &mut scratch.courses);
             Some((voyage, chords.add(own)))
         })
     }

@@ -201,7 +201,7 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
         let (surfaces, query) = (surfaces.as_ref(), Query::First);
-        self.one_each(surfaces, rays, (query, Hit::MISS), |rays, hits, call| {
+        self.one_each(surfaces, rays, Hit::MISS, |rays, hits, call| {
             self.climb(surfaces, (rays, hits), query, call).map(drop)
         })
     }
@@ -213,7 +213,7 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
         let (surfaces, query, miss) = (surfaces.as_ref(), Query::Any, HitKind::Miss);
-        self.one_each(surfaces, rays, (query, miss), |rays, kinds, call| {
+        self.one_each(surfaces, rays, miss, |rays, kinds, call| {
             let mut hits = vec![Hit::MISS; rays.len()];
             self.climb(surfaces, (rays, &mut hits), query, call)?;
             for (kind, hit) in kinds.iter_mut().zip(hits) {
@@ -291,7 +291,7 @@ impl Engine {
         &self,
         surfaces: &[Surface],
         rays: &[Ray],
-        (query, miss): (Query, T),
+        miss: T,
         answer: impl Fn(&[Ray], &mut [T], Call<'_>) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let (plan, mut reports) = (self.plan(surfaces, rays), crew::room_for(rays.len()));
@@ -302,7 +302,7 @@ impl Engine {
             };
             crew::extend((rays, &mut reports), plan, miss, work)
         };
-        let done = match Route::new(&self.machine, surfaces, rays, self.tolerance_of(query)) {
+        let done = match Route::new(&self.machine, surfaces, rays) {
             Some(route) => rays.chunks(route.size).try_for_each(|rays| {
                 route.send(rays, |convoy| share(rays, Route::PLAN, Some(convoy)))
             }),

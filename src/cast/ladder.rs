@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::convoy::Searched;
-use super::cpu::{self, Express, Surroundings, Tracked, in_lanes};
+use super::cpu::{self, Cube, Express, Surroundings, Tracked, in_lanes};
 use super::exact::{self, Shape};
 use super::gpu::{Gpu, Record};
 use super::intake::Intake;
@@ -163,9 +163,9 @@ impl Ladder<'_> {
         let mut intake = Intake::new(rays, self.upcoming.clone());
         self.machine.with_scratch(|scratch| {
             let mut ladder = self.clone();
-            if let Some(express) = self.express(surface, placement) {
-                let rays = (&mut intake, &open[..]);
-                (open, ladder.lowest) = self.hurry(&express, rays, self.round(surface, placement, answers, scratch));
+            let round = self.round(surface, placement, answers, scratch);
+            if let Some(left) = self.hurry((&mut intake, &open), round) {
+                (open, ladder.lowest) = left;
             }
             let too_large = in_lanes!(self.machine.level, zero: f64s => {
                 span::set_out(Pair::of(zero), placement, (&mut intake, &open), scratch.first_party())
@@ -196,36 +196,33 @@ impl Ladder<'_> {
         }
     }
 
-    /// `None` if the express way does not suit the task.
-    fn express<'p>(&self, surface: usize, placement: &'p Placement) -> Option<Express<'p>> {
-        (self.lowest == Rung::Single && self.query != Query::All)
-            .then(|| Express::new(surface, placement, self.tolerance))?
-    }
-
-    /// Takes the `open` rays the express way. Returns those that are left, and where they start.
+    /// Takes the `open` rays the express way, if that suits the task. Returns those that are left,
+    /// and where they start.
     fn hurry(
         &self,
-        express: &Express<'_>,
         (intake, open): (&mut Intake, &[u32]),
         mut round: Round<'_, '_>,
-    ) -> (Vec<u32>, Rung) {
-        let level = self.machine.level;
-        let Some(gpu) = self.gpu() else {
+    ) -> Option<(Vec<u32>, Rung)> {
+        if self.lowest != Rung::Single || self.query == Query::All {
+            return None;
+        }
+        let (level, cube) = (self.machine.level, Cube::round(round.placement)?);
+        let express = Express::new(round.surface, cube, self.tolerance);
+        let takes_it = |gpu: &&Gpu| gpu.batch_size(round.placement).is_some();
+        let Some(gpu) = self.gpu().filter(takes_it) else {
+            let express = express?;
             let rest = in_lanes!(level, double: f64s, single: f32s => {
                 express.run((Pair::of(double), single), (intake, open), round.answers)
             });
-            return (rest, Rung::Single);
+            return Some((rest, Rung::Single));
         };
         let own;
         let (voyage, records) = match self.ahead {
             Some(ahead) => ahead,
             None => {
                 let (voyage, chords) =
-                    express.set_out(level, (intake, open), &mut round.scratch.courses);
-                let Some(records) = gpu.search_chords(round.placement, chords, express.slack)
-                else {
-                    return (open.to_vec(), Rung::Single);
-                };
+                    cube.set_out(level, (intake, open), &mut round.scratch.courses);
+                let records = gpu.search_chords(round.placement, chords, cube.slack)?;
                 own = (voyage, records);
                 (&own.0, &own.1[..])
             }
@@ -233,11 +230,11 @@ impl Ladder<'_> {
         let found = (voyage, records.iter().map(Record::bracket));
         let results = (&mut *round.answers, &mut round.scratch.next);
         let (unproven, mut rest) = in_lanes!(level, double: f64s, single: f32s => {
-            express.arrive((Pair::of(double), single), intake, found, results)
+            cube.arrive((Pair::of(double), single), (intake, express.as_ref()), found, results)
         });
         round.adopt(unproven, &mut rest);
         let are_few = rest.len() <= FEW;
-        (rest, if are_few { Rung::Double } else { Rung::Single })
+        Some((rest, if are_few { Rung::Double } else { Rung::Single }))
     }
 
     fn gpu(&self) -> Option<&Gpu> {

@@ -29,7 +29,7 @@ pub(super) use camera::{Sight, search_beam};
 pub(super) use chord::chord;
 pub(super) use cone::march;
 pub(super) use expansion::{Expansion, middles};
-pub(super) use express::{Courses, Express, Voyage};
+pub(super) use express::{Courses, Cube, Express, Voyage};
 pub(super) use facet::{Facet, Meetings, fit};
 pub(super) use leaving::{Surroundings, survey};
 pub(super) use number::{Tracked, Untracked};

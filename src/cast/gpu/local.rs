@@ -3,7 +3,7 @@
 
 use bytemuck::{Zeroable, cast_slice_mut};
 
-use super::input::Texel;
+use super::input::{Texel, texels};
 use super::layout::{LATTICE, LocalPatch, floor, line_texels};
 use crate::cast::beam::Beam;
 use crate::cast::cpu::{Expansion, LOST, NEGLIGIBLE, middles};
@@ -12,7 +12,7 @@ use crate::cast::sheet::{Patch, TILE};
 use crate::float::{Arithmetic, Lanes, Mask, power_of_two};
 use crate::roots::horner;
 
-pub(super) const PATCH_TEXELS: usize = size_of::<LocalPatch>() / size_of::<Texel>();
+pub(super) const PATCH_TEXELS: usize = texels::<LocalPatch>();
 /// The most single rays that share a form. Any submission has room for so many.
 const MOST_IN_A_CELL: usize = 1024;
 

@@ -1,15 +1,16 @@
-//! The express way with a GPU, whose kernel searches the chords in place of the sieve.
+//! The express way with a GPU, whose kernel searches the chords in place of the sieve. So it
+//! takes a form of any size, and the ladder's polisher finishes what one jet cannot.
 //!
 //! A ray's course is not kept meanwhile. It is quicker to work it out again for those that hit, and
 //! it comes out the same, since no lane depends on another.
 
 use fearless_simd::Level;
 
-use super::Express;
 use super::chords::Chord;
 use super::course::Course;
 use super::report::Report;
 use super::roots::Roots;
+use super::{Cube, Express};
 use crate::cast::cpu::horner::Horner;
 use crate::cast::cpu::in_lanes;
 use crate::cast::intake::{Intake, Packet};
@@ -44,7 +45,7 @@ pub(in crate::cast) struct Voyage {
     rest: Vec<u32>,
 }
 
-impl Express<'_> {
+impl Cube<'_> {
     /// Replaces `courses` with those of the `open` ones among the rays. Returns the middle and the
     /// heading of each.
     pub(in crate::cast) fn set_out(
@@ -90,13 +91,13 @@ impl Express<'_> {
     /// Answers what it can from the brackets that a kernel has found. The lanes and the rays must be
     /// those that set out.
     ///
-    /// Where a jet does not prove an isolated root, the ray joins `party`. Returns the brackets of
-    /// those, and the other rays that are left.
+    /// A ray whose root is isolated joins `party`, unless `express` proves the hit. Returns the
+    /// brackets of those, and the other rays that are left.
     #[inline(always)]
     pub(in crate::cast) fn arrive<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         (zero, single): (V, W),
-        intake: &mut Intake,
+        (intake, express): (&mut Intake, Option<&Express<'_>>),
         (voyage, found): (&Voyage, impl Iterator<Item = Bracket<f64>>),
         (answers, party): (&mut Answers, &mut Party),
     ) -> (Brackets, Vec<u32>) {
@@ -113,31 +114,14 @@ impl Express<'_> {
         }
         rays.truncate(isolated);
 
-        let mut report = Report::new(self.surface, answers);
-        let (horner, mut roots) = (Horner::new(self.dense), Roots::new(zero, self));
-        for part in packets(isolated, V::LEN) {
-            let Bracket { lo, hi } = brackets.packet(zero, part.start);
-            let (packet, live) = intake.packet(zero, &rays[part]);
-            let chord = Chord {
-                // Exact, since the ends are on a lattice.
-                center: (lo + hi) * 0.5,
-                radius: (hi - lo) * 0.5,
-                ..Chord::whole(&packet, &self.course(single, &packet))
-            };
-            roots.add(chord.root(home_in(&horner, &chord, live), [lo, hi]), live);
-            roots.prove(&mut report);
+        if let Some(express) = express {
+            (rays, brackets) = express.prove((zero, single), intake, (&rays, &brackets), answers);
         }
-
-        for indices in report.rest.chunks(V::LEN) {
+        for indices in rays.chunks(V::LEN) {
             let (packet, live) = intake.packet(zero, indices);
             party.push(live, &self.walk(&packet, &self.course(single, &packet)));
         }
-        let bracket = |ray| {
-            let at = rays.binary_search(ray).expect("rays in their order");
-            let (lo, hi) = (brackets.lo[at], brackets.hi[at]);
-            Bracket { lo, hi }
-        };
-        (Brackets::of(report.rest.iter().map(bracket)), rest)
+        (brackets, rest)
     }
 
     /// The same course, as the ladder knows it.
@@ -165,6 +149,40 @@ impl Express<'_> {
             leg: constant(0.0),
             stretches: constant(0.0),
         }
+    }
+}
+
+impl Express<'_> {
+    /// Reports the hits that a jet proves within these rays' brackets, and returns the others.
+    #[inline(always)]
+    fn prove<V: Lanes<Scalar = f64>, W: Lanes>(
+        &self,
+        (zero, single): (V, W),
+        intake: &mut Intake,
+        (rays, brackets): (&[u32], &Brackets),
+        answers: &mut Answers,
+    ) -> (Vec<u32>, Brackets) {
+        let mut report = Report::new(self.surface, answers);
+        let (horner, mut roots) = (Horner::new(self.dense), Roots::new(zero, self));
+        for part in packets(rays.len(), V::LEN) {
+            let Bracket { lo, hi } = brackets.packet(zero, part.start);
+            let (packet, live) = intake.packet(zero, &rays[part]);
+            let chord = Chord {
+                // Exact, since the ends are on a lattice.
+                center: (lo + hi) * 0.5,
+                radius: (hi - lo) * 0.5,
+                ..Chord::whole(&packet, &self.cube.course(single, &packet))
+            };
+            roots.add(chord.root(home_in(&horner, &chord, live), [lo, hi]), live);
+            roots.prove(&mut report);
+        }
+        let bracket = |ray| {
+            let at = rays.binary_search(ray).expect("rays in their order");
+            let (lo, hi) = (brackets.lo[at], brackets.hi[at]);
+            Bracket { lo, hi }
+        };
+        let unproven = Brackets::of(report.rest.iter().map(bracket));
+        (report.rest, unproven)
     }
 }
 

@@ -8,7 +8,7 @@ use super::nodes::Nodes;
 use super::roots::{Root, Roots};
 use super::sift::sift;
 use super::stack::{Column, stack};
-use super::{Express, Report};
+use super::{Cube, Express, Report};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::search::padded;
 use crate::cast::intake::{Intake, Packet};
@@ -83,7 +83,7 @@ impl<V: Lanes> Chord<V> {
     }
 }
 
-impl Express<'_> {
+impl Cube<'_> {
     /// The whole chords of the rays with these indices, and the lanes that have one to search.
     #[inline(always)]
     pub(super) fn chords<V: Lanes<Scalar = f64>, W: Lanes>(
@@ -114,7 +114,7 @@ pub(super) struct Chords<'a, V> {
 impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     #[inline(always)]
     pub(super) fn new(zero: V, express: &'a Express<'a>) -> Self {
-        let (form, radius) = (&express.placement.form, express.radius);
+        let (form, radius) = (&express.cube.placement.form, express.cube.radius);
         let degree = padded(form.degree());
         let at_radius = |terms: &[f64]| terms.iter().rfold(0.0, |sum, term| sum * radius + term);
         // The roundings of the interpolation count as errors of the samples.
@@ -126,7 +126,7 @@ impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
             nodes: &Nodes::of(degree).places,
             samples: vec![zero; degree + 1],
             error: rounding * at_radius(&form.sizes)
-                + 1.01 * express.slack * at_radius(&form.steepness),
+                + 1.01 * express.cube.slack * at_radius(&form.steepness),
         }
     }
 

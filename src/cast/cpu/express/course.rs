@@ -2,11 +2,11 @@
 //!
 //! The ends of a chord need only be on the safe side, so they are found in `f32`.
 
-use super::Express;
 use crate::cast::cpu::{Line, chord};
 use crate::cast::intake::Packet;
 use crate::cast::span::locate;
-use crate::float::{Lanes, Xyz, power_of_two};
+use crate::float::{Arithmetic, Lanes, Xyz, power_of_two};
+use crate::surface::{Extent, Placement, Region};
 
 /// In the frame, a line's squared speed and squared distance stay under this, and the speed's over
 /// its reciprocal. So does the squared radius of a region's ball, and nothing overflows in `f32`.
@@ -29,7 +29,34 @@ pub(super) struct Course<V: Lanes> {
     pub holds: V::Mask,
 }
 
-impl Express<'_> {
+/// A cube about the frame's origin that holds every course through a region, with room to spare.
+#[derive(Clone, Copy)]
+pub(in crate::cast) struct Cube<'a> {
+    pub(super) placement: &'a Placement,
+    pub(super) region: &'a Region,
+    pub(super) radius: f64,
+    /// A bound on the error of each coordinate of a course's point, as it is computed.
+    pub slack: f64,
+}
+
+impl<'a> Cube<'a> {
+    /// `None` if the surface has no bounds, or is too far from the origin for its size.
+    pub(in crate::cast) fn round(placement: &'a Placement) -> Option<Self> {
+        let Extent::Within(region) = &placement.extent else {
+            return None;
+        };
+        let [low, high] = region.corners;
+        let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
+        let off_centre = placement.center.abs().max_element() * placement.scale;
+        let slack = Arithmetic::DOUBLE.gamma(2) * off_centre + Arithmetic::DOUBLE.gamma(5) * radius;
+        (radius <= 2.0 && slack < power_of_two(-10)).then_some(Self {
+            placement,
+            region,
+            radius,
+            slack,
+        })
+    }
+
     /// `single` is a zero of `f32` with as many lanes.
     #[inline(always)]
     pub(super) fn course<V: Lanes<Scalar = f64>, W: Lanes>(

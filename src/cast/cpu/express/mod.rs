@@ -19,49 +19,30 @@ mod tests;
 
 pub(in crate::cast) use self::aided::{Courses, Voyage};
 use self::chords::Chords;
+pub(in crate::cast) use self::course::Cube;
 use self::report::Report;
 use self::roots::Roots;
 use crate::cast::intake::Intake;
 use crate::cast::ladder::Answers;
-use crate::float::{Arithmetic, Lanes, Mask, power_of_two};
-use crate::surface::{Dense, Extent, Placement, Region};
+use crate::float::{Lanes, Mask};
+use crate::surface::Dense;
 
 /// One surface that suits the express way, and what is wanted of its hits.
 pub(in crate::cast) struct Express<'a> {
     surface: usize,
-    placement: &'a Placement,
-    region: &'a Region,
+    cube: Cube<'a>,
     dense: &'a Dense,
     tolerance: f64,
-    /// A cube about the origin of this radius holds every chord, with room to spare.
-    radius: f64,
-    /// A bound on the error of each coordinate of a chord's point, as it is computed.
-    pub slack: f64,
 }
 
 impl<'a> Express<'a> {
-    /// `None` if the surface has no bounds, its form is too large, or the last ulp is wanted.
-    pub(in crate::cast) fn new(
-        surface: usize,
-        placement: &'a Placement,
-        tolerance: f64,
-    ) -> Option<Self> {
-        let Extent::Within(region) = &placement.extent else {
-            return None;
-        };
-        let [low, high] = region.corners;
-        let radius = low.abs().max(high.abs()).max_element() + power_of_two(-7);
-        let off_centre = placement.center.abs().max_element() * placement.scale;
-        let slack = Arithmetic::DOUBLE.gamma(2) * off_centre + Arithmetic::DOUBLE.gamma(5) * radius;
-        let suits = radius <= 2.0 && slack < power_of_two(-10) && tolerance > 0.0;
+    /// `None` if the surface's form is too large, or the last ulp is wanted.
+    pub(in crate::cast) fn new(surface: usize, cube: Cube<'a>, tolerance: f64) -> Option<Self> {
         Some(Self {
-            dense: suits.then(|| placement.form.dense())??,
+            dense: (tolerance > 0.0).then(|| cube.placement.form.dense())??,
             surface,
-            placement,
-            region,
+            cube,
             tolerance,
-            radius,
-            slack,
         })
     }
 
@@ -77,8 +58,11 @@ impl<'a> Express<'a> {
         let (mut chords, mut roots) = (Chords::new(zero, self), Roots::new(zero, self));
         let mut report = Report::new(self.surface, answers);
         // With a copy that nothing can write to, the compiler rounds the region only once.
-        let region = &self.region.clone();
-        let own = Express { region, ..*self };
+        let region = &self.cube.region.clone();
+        let own = Cube {
+            region,
+            ..self.cube
+        };
         let mut parts = open.chunks(stack::ROWS);
         while let Some(indices) = parts.next() {
             for indices in indices.chunks(V::LEN) {

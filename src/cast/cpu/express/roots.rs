@@ -1,7 +1,7 @@
 //! From a close estimate of an isolated root to a proven hit, by one jet.
 
 use super::stack::{Column, stack};
-use super::{Express, Report};
+use super::{Cube, Express, Report};
 use crate::cast::cpu::horner::Horner;
 use crate::cast::cpu::jet::{Jet, Point};
 use crate::cast::cpu::polish::{NORMAL_ERROR, SHORTEST_GRADIENT, is_inside, is_narrow};
@@ -62,13 +62,15 @@ impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
     #[inline(always)]
     pub(super) fn prove(&mut self, report: &mut Report) {
         let Express {
-            placement,
+            cube: Cube {
+                placement, slack, ..
+            },
             dense,
             tolerance,
             ..
         } = *self.express;
         let (root, live) = self.waiting.pop(self.zero);
-        let (at, slack, t) = (root.point, self.zero + self.express.slack, root.t);
+        let (at, slack, t) = (root.point, self.zero + slack, root.t);
         let (sums, unit) = (self.horner.jet(at), V::ARITHMETIC.gamma(dense.roundings()));
         let jet = Jet::new(&placement.form, &Point { at, slack }, sums, unit, None);
         let rounding = jet.steepness * unit + SHORTEST_GRADIENT;

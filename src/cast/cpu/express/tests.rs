@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::Express;
+use super::{Cube, Express};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::in_lanes;
 use crate::cast::cpu::polish::NORMAL_ERROR;
@@ -20,7 +20,7 @@ const TOLERANCE: f64 = 1e-7;
 
 /// The hit or miss of each ray that it answers; `None` if it does not take the surface.
 fn answers(trial: &Trial, rays: &[Ray]) -> Option<Vec<Option<Hit>>> {
-    let express = Express::new(0, trial.placement(), TOLERANCE)?;
+    let express = Express::new(0, Cube::round(trial.placement())?, TOLERANCE)?;
     let mut first = vec![Hit::MISS; rays.len()];
     let mut answers = Answers::new(rays.len(), &mut first);
     let mut intake = Intake::new(rays, Upcoming::nothing());
