@@ -312,13 +312,6 @@ impl Engine {
         Ok(reports)
     }
 
-    fn tolerance_of(&self, query: Query) -> f64 {
-        match query {
-            Query::Any => f64::MAX,
-            Query::First | Query::All => self.tolerance,
-        }
-    }
-
     /// Readies a batch query.
     fn plan(&self, surfaces: &[Surface], rays: &[Ray]) -> Plan {
         self.prepare(surfaces);
@@ -364,7 +357,10 @@ impl Engine {
             machine: &self.machine,
             surfaces,
             query,
-            tolerance: self.tolerance_of(query),
+            tolerance: match query {
+                Query::Any => f64::MAX,
+                Query::First | Query::All => self.tolerance,
+            },
             lowest: self.machine.lowest,
             may_use_gpu,
             upcoming,

@@ -18,7 +18,12 @@ const _: () = {
 };
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.on(FLOATING): a_large_batch_keeps_its_order, a_large_batch_of_unlike_rays, a_large_batch_that_passes_the_surface_by);
+    register!(tests.on(FLOATING):
+        a_large_batch_keeps_its_order,
+        a_large_batch_of_unlike_rays,
+        a_large_batch_on_a_decic,
+        a_large_batch_that_passes_the_surface_by,
+    );
     register!(tests.on(EVERY):
         batches_of_every_small_size,
         with_no_surfaces_every_ray_misses,
@@ -65,6 +70,13 @@ fn a_large_batch_of_unlike_rays(engine: &Engine, rng: &mut Rng) {
     case.rays.splice(10_000..10_000, leaving.rays);
     case.truth.splice(10_000..10_000, leaving.truth);
     case.check_at(engine, DEFAULT_TOLERANCE);
+}
+
+/// Its form is too large for the express way's jet.
+fn a_large_batch_on_a_decic(engine: &Engine, rng: &mut Rng) {
+    let barth = specimen("barth10");
+    let rays = many(101, || through_ball(rng, barth.radius));
+    (Case::of(&barth.bounded, &rays).repeated_to(20_000)).check_at(engine, DEFAULT_TOLERANCE);
 }
 
 fn a_large_batch_that_passes_the_surface_by(engine: &Engine, _: &mut Rng) {

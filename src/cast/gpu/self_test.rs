@@ -7,8 +7,9 @@
 use fearless_simd::Level;
 use glam::DVec3;
 
-use super::layout::{Job, PackedSpan};
+use super::layout::{Job, PackedChord, PackedSpan};
 use super::source::{Kernel, Source};
+use super::submit::Work;
 use super::{Gpu, Motif, Record};
 use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
@@ -116,20 +117,30 @@ fn spans(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
     in_lanes!(Level::new(), zero: f64s => {
         span::set_out(zero, placement, (&mut intake, &Vec::from_iter(0..rays.len() as u32)), &mut party)
     });
-    let spans = party.spans().map(|span| PackedSpan::new(&span));
-    let records = gpu.attempt(
+    // Each is searched as a span, and again as a chord.
+    let search = |work: &Work<'_>| {
+        let spans = party.spans().map(|span| PackedSpan::new(&span));
+        let chords = (party.spans()).map(|span| PackedChord::new([span.point, span.direction]));
+        let slack = party.spans().map(|span| span.slack).fold(0.0, f64::max);
+        Ok([
+            work.search(spans, rays.len(), |count| Job::spans(count, FINE_GRAIN))?,
+            work.search(chords, rays.len(), |count| Job::chords(count, slack))?,
+        ])
+    };
+    let found = gpu.attempt(
         placement,
         |scheme| Kernel::Whole(Source::Spans, scheme),
-        |work| work.search(spans, rays.len(), |count| Job::spans(count, FINE_GRAIN)),
+        search,
     )?;
     let walks = party.columns();
-    let claims = (0..party.len()).map(|at| {
-        let Bracket { lo, hi } = records[at].bracket();
-        (
-            rays[walks.ray[at] as usize],
-            [lo, hi].map(|s| walks.t_mid[at] + s * walks.t_half[at]),
-        )
-    });
+    let claims =
+        (found.iter().flat_map(|records| records.iter().enumerate())).map(|(at, record)| {
+            let Bracket { lo, hi } = record.bracket();
+            (
+                rays[walks.ray[at] as usize],
+                [lo, hi].map(|s| walks.t_mid[at] + s * walks.t_half[at]),
+            )
+        });
     Some(claims.collect())
 }
 

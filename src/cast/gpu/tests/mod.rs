@@ -1,5 +1,6 @@
 //! What can be checked of the kernels with no device.
 
+mod chords;
 mod interpreter;
 mod rounding;
 mod sieve;

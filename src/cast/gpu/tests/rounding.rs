@@ -10,11 +10,12 @@ use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
 use crate::cast::frustum::Frustum;
 use crate::cast::gpu::layout::{
-    self, Job, LATTICE, PackedPatch, PackedSpan, Record, Shape, WORKGROUP,
+    self, Job, LATTICE, PackedChord, PackedPatch, PackedSpan, Record, Shape, WORKGROUP,
 };
 use crate::cast::gpu::local::{Cell, Mould, PATCH_TEXELS};
 use crate::cast::gpu::picture::local_degree;
 use crate::cast::gpu::source::{Kernel, Pass, Source, fit};
+use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, TILE};
 use crate::cast::span::FINE_GRAIN;
 use crate::cast::trial::Trial;
@@ -60,6 +61,7 @@ impl Kernels {
         kernels
     }
 
+    /// Each span as it is, and within bounds, as a chord too.
     fn try_spans(&mut self, trial: &mut Trial, count: usize) {
         let rays: Vec<Ray> = match trial.surface.bounds() {
             Some(_) => trial.rays(count),
@@ -69,9 +71,15 @@ impl Kernels {
         let packed = Vec::from_iter(party.spans().map(|span| PackedSpan::new(&span)));
         let job = Job::spans(party.len(), FINE_GRAIN);
         // As on a software adapter. The other kernels are run as on a GPU.
-        let job = job.claimed_in_runs();
-        for (index, bracket) in self.submit(trial, &[(job, words(&packed))]) {
-            trial.judge_span(&rays, &party, index, bracket);
+        let mut jobs = vec![(job.claimed_in_runs(), words(&packed))];
+        if trial.surface.bounds().is_some() {
+            let chord = |span: Span<f64>| PackedChord::new([span.point, span.direction]);
+            let chords = Vec::from_iter(party.spans().map(chord));
+            let slack = party.spans().map(|span| span.slack).fold(0.0, f64::max);
+            jobs.push((Job::chords(party.len(), slack), words(&chords)));
+        }
+        for (index, bracket) in self.submit(trial, &jobs) {
+            trial.judge_span(&rays, &party, index % party.len(), bracket);
         }
     }
 

@@ -41,6 +41,7 @@ impl Scalar {
         match (self, kind) {
             (Float(x), ScalarKind::Uint) if x as u32 as f32 == x => Unsigned(x as u32),
             (Unsigned(x), ScalarKind::Float) if x as f32 as u32 == x => Float(x as f32),
+            (Signed(x), ScalarKind::Float) if x as f32 as i32 == x => Float(x as f32),
             _ => panic!("{self:?} has no exact {kind:?}"),
         }
     }
@@ -62,6 +63,7 @@ impl Scalar {
             (GreaterEqual, a, b) => Bool(a >= b),
             (And, Bool(a), Bool(b)) => Bool(a & b),
             (InclusiveOr, Bool(a), Bool(b)) => Bool(a | b),
+            (ShiftRight, Signed(a), Unsigned(b)) => Signed(a >> b),
             (_, Unsigned(a), Unsigned(b)) => Unsigned(match operator {
                 Add => a + b,
                 Subtract => a - b,
