@@ -54,7 +54,7 @@ pub(super) fn share<T, E: Send>(
 }
 
 /// What `work` makes of each task, in their order.
-pub(super) fn map<T, R: Send>(
+pub(crate) fn map<T, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {

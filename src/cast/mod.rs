@@ -4,7 +4,7 @@ mod beam;
 mod clearance;
 mod convoy;
 mod cpu;
-mod crew;
+pub(crate) mod crew;
 mod engine;
 mod exact;
 mod frustum;
@@ -30,7 +30,6 @@ mod trial;
 mod upcoming;
 mod view;
 
-pub(crate) use crew::both;
 pub use engine::{Backend, Engine};
 pub use gpu::Adapter;
 pub(crate) use grid::RayGrid;

@@ -26,7 +26,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use crate::cast::{both, lock};
+use crate::cast::{crew, lock};
 use crate::{Engine, Error, Scene};
 use framing::Shot;
 use overlay::Overlays;
@@ -162,7 +162,7 @@ impl<'a> Renderer<'a> {
             let layers = layers()?;
             (self.trace(scene, &shot)?, layers)
         } else {
-            let (picture, layers) = both(|| self.trace(scene, &shot), layers);
+            let (picture, layers) = crew::both(|| self.trace(scene, &shot), layers);
             (picture?, layers?)
         };
         for layer in layers {
