@@ -6,6 +6,10 @@
 
 use super::scheme::{Powers, are_even};
 
+/// Where sampling a line takes more products than this, a scheme is faster for a sparse form: one
+/// with under an eighth of its shape's terms.
+const FEW_PRODUCTS: usize = 600;
+
 /// All the terms up to a degree, with only even powers of the first few variables.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
@@ -14,12 +18,14 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// By the number of terms. With more terms or a higher degree, a scheme is as fast.
+    /// By the number of terms. Each adds to the time that the crate takes to compile.
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 17] = [
         Self::of(0, 2), Self::of(3, 4), Self::of(2, 4), Self::of(0, 3),
         Self::of(3, 6), Self::of(1, 4), Self::of(2, 6), Self::of(0, 4),
-        Self::of(3, 8), Self::of(1, 6), Self::of(2, 8), Self::of(0, 6),
+        Self::of(3, 8), Self::of(1, 6), Self::of(2, 8), Self::of(3, 10),
+        Self::of(0, 6), Self::of(3, 12), Self::of(2, 10), Self::of(1, 8),
+        Self::of(0, 8),
     ];
 
     const fn of(even: usize, degree: usize) -> Self {
@@ -50,6 +56,10 @@ impl Shape {
         len
     }
 
+    fn is_wasted_on(self, terms: usize) -> bool {
+        self.len() * (self.degree + 1) > FEW_PRODUCTS && 8 * terms < self.len()
+    }
+
     /// The powers of each term, descending.
     pub(crate) fn terms(self) -> Vec<[usize; 3]> {
         let mut terms = Vec::new();
@@ -75,7 +85,7 @@ pub(crate) struct Dense {
 }
 
 impl Dense {
-    /// `None` if no shape holds these terms.
+    /// `None` if no shape holds these terms, or they are better left to a scheme.
     pub(crate) fn new(terms: &[(Powers, f64)], degree: usize) -> Option<Self> {
         let is_mirrored = |axis: usize| are_even(terms.iter().copied(), axis);
         let mut axes = [0, 1, 2];
@@ -85,6 +95,9 @@ impl Dense {
         };
         let index = Shape::ALL.iter().position(holds)?;
         let shape = Shape::ALL[index];
+        if shape.is_wasted_on(terms.len()) {
+            return None;
+        }
         let is_even = [0, 1, 2].map(|axis| axes[..shape.even].contains(&axis));
 
         let coefficient = |powers: [usize; 3]| {
@@ -130,6 +143,16 @@ mod tests {
         let dense = Dense::new(&[([1, 0, 2], 5.0), ([0, 4, 0], 7.0)], 4).unwrap();
         let Shape { even, degree } = Shape::ALL[dense.shape];
         assert_eq!((even, degree, dense.axes), (2, 4, [1, 2, 0]));
-        assert!(Dense::new(&[([1, 1, 5], 1.0)], 7).is_none());
+    }
+
+    #[test]
+    fn a_form_that_is_too_large_or_too_sparse_gets_no_shape() {
+        let has_shape = |degree, count| {
+            let term = |powers: [usize; 3]| (powers.map(|power| power as u8), 1.0);
+            let terms = Shape::of(0, degree).terms().into_iter().take(count);
+            Dense::new(&Vec::from_iter(terms.map(term)), degree).is_some()
+        };
+        assert!(has_shape(6, 4) && has_shape(8, 21));
+        assert!(!has_shape(8, 20) && !has_shape(9, 220));
     }
 }

@@ -21,7 +21,7 @@ pub fn register(tests: &mut Tests) {
     register!(tests.on(FLOATING):
         a_large_batch_keeps_its_order,
         a_large_batch_of_unlike_rays,
-        a_large_batch_on_a_decic,
+        a_large_batch_on_forms_of_high_degree,
         a_large_batch_that_passes_the_surface_by,
     );
     register!(tests.on(EVERY):
@@ -72,11 +72,12 @@ fn a_large_batch_of_unlike_rays(engine: &Engine, rng: &mut Rng) {
     case.check_at(engine, DEFAULT_TOLERANCE);
 }
 
-/// Its form is too large for the express way's jet.
-fn a_large_batch_on_a_decic(engine: &Engine, rng: &mut Rng) {
-    let barth = specimen("barth10");
-    let rays = many(101, || through_ball(rng, barth.radius));
-    (Case::of(&barth.bounded, &rays).repeated_to(20_000)).check_at(engine, DEFAULT_TOLERANCE);
+/// The express way has a jet for the first, and none for the second.
+fn a_large_batch_on_forms_of_high_degree(engine: &Engine, rng: &mut Rng) {
+    for surface in ["barth10", "spiky"].map(specimen) {
+        let rays = many(101, || through_ball(rng, surface.radius));
+        (Case::of(&surface.bounded, &rays).repeated_to(20_000)).check_at(engine, DEFAULT_TOLERANCE);
+    }
 }
 
 fn a_large_batch_that_passes_the_surface_by(engine: &Engine, _: &mut Rng) {

@@ -30,7 +30,7 @@ impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
                 [$(Kernels { sample: sample::<V, $shape>, jet: jet::<V, $shape> }),*]
             };
         }
-        let all: [_; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11);
+        let all: [_; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
         let kernels = all[dense.shape];
         Self { dense, kernels }
     }
@@ -64,7 +64,7 @@ impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
 /// out, since the compiler does not unroll a nest of loops.
 macro_rules! horner {
     ($x:ident, $power:ident <= $top:expr, $coefficient:expr) => {
-        horner!($x, $power <= $top, $coefficient, 6 5 4 3 2 1 0)
+        horner!($x, $power <= $top, $coefficient, 8 7 6 5 4 3 2 1 0)
     };
     ($x:ident, $power:ident <= $top:expr, $coefficient:expr, $($each:literal)*) => {{
         let mut sum = None::<V>;

@@ -197,6 +197,7 @@ impl PackedChord {
 
     #[inline(always)]
     fn texel(Xyz { x, y, z }: Xyz<f64>) -> Texel {
+        debug_assert!([x, y, z].iter().all(|x| x.abs() <= 2.0 - Self::STEP));
         // The sum's last 42 bits count the steps, in two's complement.
         let steps = |x: f64| (x + 1.5 * power_of_two(52) * Self::STEP).to_bits();
         let (upper, lower) = (|n: u64| (n >> 10) as u32, |n: u64| n as u32 & 0x3ff);

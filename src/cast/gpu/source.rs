@@ -8,6 +8,7 @@ use super::layout::{RECORD_BIAS, WORKGROUP, line_texels};
 use super::unroll::unroll;
 use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
+use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::cast::sheet::TILE;
 use crate::float::{Arithmetic, Rounded};
 use crate::roots::{
@@ -18,9 +19,13 @@ use crate::surface::Scheme;
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
 /// The most polynomials that one invocation expands and searches: a first pass's run of rays, or the
-/// second's tries at one. Each takes under 2,400 iterations of the kernel's loops, and Mesa's
-/// software Vulkan silently ends those after 65,535 in all.
+/// second's tries at one.
 pub(super) const EXPANSIONS: u32 = 24;
+// Mesa's software Vulkan silently ends an invocation's loops after this many iterations in all, and
+// a polynomial that was cut short would be searched as if it were whole.
+const _: () = assert!(EXPANSIONS as usize * most_iterations(SINGLE_DEGREE_LIMIT) < 65_535);
+/// Above this degree, a ray's first root is mostly near its start.
+const SIFTED_DEGREE_LIMIT: usize = 12;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
 const SIEVE_GAIN: f64 = 1.25;
 
@@ -80,7 +85,8 @@ impl Kernel {
     /// Whether a search begins with the sieve. It does unless the first root is mostly near the
     /// start: for a ray that has been marched or resumed, or at a high degree.
     fn sifts(&self, pass: Pass) -> bool {
-        matches!((self, pass), (Self::Whole(Source::Spans, _), Pass::First)) && self.degree() <= 12
+        matches!((self, pass), (Self::Whole(Source::Spans, _), Pass::First))
+            && self.degree() <= SIFTED_DEGREE_LIMIT
     }
 
     pub(super) fn wgsl(&self, pass: Pass) -> String {
@@ -193,6 +199,17 @@ impl Kernel {
             + &declare(matrices)
             + &declare([("SIFTS", self.sifts(pass).to_string())])
     }
+}
+
+/// The iterations of loops that expanding and searching one polynomial can take. A `while` takes
+/// one more to find that it is done.
+const fn most_iterations(degree: usize) -> usize {
+    let rows = degree + 1;
+    let columns = rows * (rows + 1) / 2;
+    let terms = columns * (rows + 2) / 3;
+    let expansion = terms + 2 * (columns + rows + 1) + 2 * rows;
+    let sieve = 16;
+    expansion + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS
 }
 
 /// The noise of a coefficient along a ray is this times the magnitudes that made it, and

@@ -19,9 +19,9 @@ pub(super) struct Nodes {
 }
 
 impl Nodes {
-    /// The degree is from 2 to 8.
+    /// The degree is from 2 to 12.
     pub(super) fn of(degree: usize) -> &'static Self {
-        static NODES: [OnceLock<Nodes>; 9] = [const { OnceLock::new() }; 9];
+        static NODES: [OnceLock<Nodes>; 13] = [const { OnceLock::new() }; _];
         NODES[degree].get_or_init(|| Self::new(degree))
     }
 
@@ -103,6 +103,8 @@ mod tests {
         assert_recovers_each_power::<5>();
         assert_recovers_each_power::<7>();
         assert_recovers_each_power::<9>();
+        assert_recovers_each_power::<11>();
+        assert_recovers_each_power::<13>();
     }
 
     #[test]

@@ -24,7 +24,9 @@ pub(super) fn sift<V: Lanes<Scalar = f64>, W: Lanes>(
         4 => unrolled::<V, W, 4>,
         5 => unrolled::<V, W, 5>,
         7 => unrolled::<V, W, 7>,
-        _ => unrolled::<V, W, 9>,
+        9 => unrolled::<V, W, 9>,
+        11 => unrolled::<V, W, 11>,
+        _ => unrolled::<V, W, 13>,
     };
     unrolled(single, samples, error)
 }

@@ -58,8 +58,24 @@ fn it_answers_most_rays_and_none_wrongly() {
         .into_par_iter()
         .filter_map(answered)
         .collect();
-    assert_eq!(counts.len(), 13);
+    assert_eq!(counts.len(), 14);
     assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
+}
+
+#[test]
+fn it_answers_for_the_largest_shapes() {
+    let ring = |axis| format!("((x^2 + y^2 + z^2 + 0.75)^2 - 4 * (x^2 + y^2 + z^2 - {axis}^2))");
+    let formulas = [
+        format!("{} * {} * {} - 0.5", ring("x"), ring("y"), ring("z")),
+        "(x^2 + y^2 + z^2 + 0.3*z - 1)^5 - 3 * x^2 * y^2 * z^3".into(),
+        "(x^2 + y^2 + z^2 + 0.3*z + 0.2*y - 1)^4 - 3 * x^2 * y^3 * z^3 - 0.01".into(),
+        "(x^2 + y^2 + z^2 + 0.3*z + 0.2*y + 0.1*x - 1)^3 * x - y^3 * z^3".into(),
+    ];
+    for (formula, shape) in formulas.iter().zip(13..) {
+        let trial = Trial::new("large", formula, 1.7);
+        assert_eq!(trial.placement().form.dense().unwrap().shape, shape);
+        assert!(judge(&trial, &trial.rays(300)).unwrap() > 100, "{formula}");
+    }
 }
 
 #[test]
