@@ -3,9 +3,11 @@
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from statistics import harmonic_mean, median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -14,6 +16,9 @@ from programs import CORES, Fidget, PovRay, Quadray
 from suite import Surface
 
 PARTS = ("speed", "pixels", "command", "cores", "growth")
+
+TURNS = 3
+"""Those that `cores` takes for each run of another part: a median needs more than a best time."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Record:
     name: str
     seconds: dict[str, float] = field(default_factory=dict)
     shares: dict[str, float] = field(default_factory=dict)
+    gains: dict[str, float] = field(default_factory=dict)
     bytes_over_output: dict[str, int] = field(default_factory=dict)
     wrong_pixels: dict[str, Verdict] = field(default_factory=dict)
     pixels: dict[str, int] = field(default_factory=dict)
@@ -92,8 +98,15 @@ class Trial:
         if len(CORES) < 2:
             return
         for backend in self.plan.backends:
-            self._bench(f"{backend} 1 core", backend, self.plan.side, "camera", cores=1)
-            self._bench(f"{backend} 2 cores", backend, self.plan.side, "camera", cores=2)
+            turns = [self._turn(backend) for _ in range(TURNS * self.plan.runs)]
+            self.record.seconds |= {
+                f"{backend} 1 core": min(one for one, _, _ in turns),
+                f"{backend} 2 cores": min(two for _, two, _ in turns),
+            }
+            self.record.gains |= {
+                f"{backend} 2 cores": median(one / two for one, two, _ in turns),
+                f"{backend} 2 processes": median(one / apart for one, _, apart in turns),
+            }
 
     def growth(self) -> None:
         side = self.plan.side
@@ -103,12 +116,23 @@ class Trial:
             peak = self.quadray.peak_bytes(backend, 4 * side)
             self.record.bytes_over_output[backend] = peak - 3 * (4 * side) ** 2
 
+    def _turn(self, backend: str) -> tuple[float, float, float]:
+        """The seconds a picture: on one core, on two, and with a process on each of the two."""
+
+        def seconds(*cores: int) -> float:
+            run = self.quadray.bench(backend, self.plan.side, "camera", cores)
+            return float(run["seconds"]["total"])
+
+        one, two = seconds(CORES[0]), seconds(*CORES[:2])
+        with ThreadPoolExecutor(2) as pool:
+            return one, two, harmonic_mean(list(pool.map(seconds, CORES[:2]))) / 2
+
     def _time(self, key: str, measure: Callable[[], float]) -> None:
         self.record.seconds[key] = self.plan.best(measure)
 
-    def _bench(self, key: str, backend: str, side: int, rays: str, cores: int = len(CORES)) -> None:
+    def _bench(self, key: str, backend: str, side: int, rays: str) -> None:
         def measure() -> float:
-            run = self.quadray.bench(backend, side, rays, cores)
+            run = self.quadray.bench(backend, side, rays)
             self.record.adapter = run["adapter"] or self.record.adapter
             if key in (backend, f"{backend} incoherent"):
                 self._note_shares(key, run)

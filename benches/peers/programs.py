@@ -81,7 +81,7 @@ class Quadray:
             ),
         )""")
 
-    def bench(self, backend: str, side: int, rays: str, cores: int = len(CORES)) -> Any:
+    def bench(self, backend: str, side: int, rays: str, cores: Sequence[int] = CORES) -> Any:
         """One run of `quadray bench`, with `camera` or `incoherent` rays."""
         options: list[Word] = ["--backend", backend, "--size", side, "--only", rays]
         # Mesa can compile again in a process's first full run, even with its cache warm.
@@ -121,14 +121,14 @@ class Quadray:
     def _render(self, backend: str, side: int) -> list[Word]:
         return [self.program, "scene.ron", "--backend", backend, "--size", side, "--samples", 1]
 
-    def _run(self, command: Sequence[Word], cores: int = len(CORES)) -> Finished:
-        if cores < len(CORES):
-            command = ["taskset", "--cpu-list", ",".join(map(str, CORES[:cores])), *command]
+    def _run(self, command: Sequence[Word], cores: Sequence[int] = CORES) -> Finished:
+        if len(cores) < len(CORES):
+            command = ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
         return run(
             command,
             self.folder,
-            RAYON_NUM_THREADS=cores,
-            LP_NUM_THREADS=cores,
+            RAYON_NUM_THREADS=len(cores),
+            LP_NUM_THREADS=len(cores),
             MESA_SHADER_CACHE_DIR=self.shader_cache,
         )
 

@@ -56,6 +56,10 @@ def _ratio(slow: str, fast: str) -> Figure:
     return lambda record: record.seconds[slow] / record.seconds[fast]
 
 
+def _gain(key: str) -> Figure:
+    return lambda record: record.gains[key]
+
+
 def _percent(*keys: str, pick: Callable[[Iterator[float]], float] = min) -> Figure:
     return lambda record: 100 * pick(record.shares[key] for key in keys)
 
@@ -97,7 +101,8 @@ def _targets(plan: Plan) -> Iterator[Target]:
     for b in plan.backends:
         yield speed_up(f"incoherent rate against camera rate, `{b}`", b, f"{b} incoherent", 1 / 3)
     for b in plan.backends:
-        yield speed_up(f"two cores against one, `{b}`", f"{b} 1 core", f"{b} 2 cores", 1.8)
+        gain = _gain(f"{b} 2 cores")
+        yield Target(f"two cores against one, `{b}`", gain, "mean", "at least", 1.8)
     for b in plan.backends:
         larger = f"16 times the pixels, `{b}`"
         yield Target(f"{larger}: time", _ratio(f"{b} large", f"{b} small"), "mean", "at most", 17)
@@ -131,13 +136,18 @@ def markdown(plan: Plan, machine: str, records: list[Record]) -> str:
     ours = [*backends, *(f"{backend} incoherent" for backend in backends)]
     commands = ["povray command", "cpu command", "gpu command", "gpu command cold"]
     rungs = [f"{b} {rung}" for b in backends for rung in ("f32", "f32 alone", "exact")]
-    scaling = {f"{b}: 2 cores": _ratio(f"{b} 1 core", f"{b} 2 cores") for b in backends}
-    scaling |= {f"{b}: 16x pixels": _ratio(f"{b} large", f"{b} small") for b in backends}
+    gains = {}
+    for b in backends:
+        gains[f"{b}: 2 cores"] = _gain(f"{b} 2 cores")
+        gains[f"{b}: by best times"] = _ratio(f"{b} 1 core", f"{b} 2 cores")
+        gains[f"{b}: 2 processes"] = _gain(f"{b} 2 processes")
+    scaling = {f"{b}: 16x pixels": _ratio(f"{b} large", f"{b} small") for b in backends}
     scaling |= {f"{b}: MB over the output": _megabytes_over_output(b) for b in backends}
     for title, columns, decimals, averaged in [
         ("Millions of rays a second", {k: rate(k) for k in ["povray", "fidget", *ours]}, 2, True),
         ("Per cent of camera rays settled", {k: _percent(k) for k in rungs}, 4, False),
         ("Seconds for the whole command", {k: seconds(k) for k in commands}, 3, True),
+        ("The gain over one core", gains, 2, True),
         ("Scaling", scaling, 2, False),
     ]:
         if table := _by_surface(records, columns, decimals, averaged):
