@@ -9,11 +9,13 @@ from functools import partial
 from pathlib import Path
 from statistics import harmonic_mean, median
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 from judge import Picture, Verdict, judge
 from programs import CORES, Fidget, PovRay, Quadray
 from suite import Surface
+
+T = TypeVar("T")
 
 PARTS = ("speed", "pixels", "command", "cores", "growth")
 
@@ -32,11 +34,15 @@ class Plan:
 
     def best(self, measure: Callable[[], float]) -> float:
         """The least result of a few runs."""
-        deadline = time.monotonic() + self.patience
+        return min(self.repeat(measure))
+
+    def repeat(self, measure: Callable[[], T], factor: int = 1) -> list[T]:
+        """The results of a few runs, with `factor` times the runs and the patience."""
+        deadline = time.monotonic() + factor * self.patience
         results = [measure()]
-        while len(results) < self.runs and time.monotonic() < deadline:
+        while len(results) < factor * self.runs and time.monotonic() < deadline:
             results.append(measure())
-        return min(results)
+        return results
 
 
 @dataclass
@@ -98,7 +104,7 @@ class Trial:
         if len(CORES) < 2:
             return
         for backend in self.plan.backends:
-            turns = [self._turn(backend) for _ in range(TURNS * self.plan.runs)]
+            turns = self.plan.repeat(partial(self._turn, backend), TURNS)
             self.record.seconds |= {
                 f"{backend} 1 core": min(one for one, _, _ in turns),
                 f"{backend} 2 cores": min(two for _, two, _ in turns),

@@ -91,9 +91,13 @@ enum Command {
     Completions(completions::Arguments),
 }
 
-/// Runs a command line, whose first word is the program's name.
+/// Runs a command line, whose first word is the program's name. It takes the process as its own.
 pub fn run(words: Vec<OsString>) -> ExitCode {
-    let outcome = match Command::parse_from(arranged(words)) {
+    let command = Command::parse_from(arranged(words));
+    if let Command::Render(_) | Command::Cast(_) | Command::Bench(_) = command {
+        join_the_workers();
+    }
+    let outcome = match command {
         Command::Render(arguments) => render::run(&arguments),
         #[cfg(feature = "viewer")]
         Command::View(arguments) => view::run(&arguments),
@@ -109,6 +113,15 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
         Command::Completions(arguments) => completions::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// Makes this thread one of rayon's, so that there is one for each core and no more. Linux may
+/// leave a spare one waiting for a busy core, beside an idle one.
+///
+/// No other thread may then wait for rayon, since this one takes jobs only while it waits itself.
+fn join_the_workers() {
+    // It fails only if there is a pool already, or no thread can be made.
+    let _ = (rayon::ThreadPoolBuilder::new().use_current_thread()).build_global();
 }
 
 /// The command line as clap must see it.

@@ -173,7 +173,11 @@ impl Stopwatch {
 /// work even when a software adapter runs the kernels on the same cores.
 fn host_time() -> Duration {
     let own = || ThreadTime::now().as_duration();
-    rayon::broadcast(|_| own()).into_iter().sum::<Duration>() + own()
+    let workers: Duration = rayon::broadcast(|_| own()).into_iter().sum();
+    match rayon::current_thread_index() {
+        Some(_) => workers,
+        None => workers + own(),
+    }
 }
 
 /// What an engine's totals gained.
