@@ -287,7 +287,7 @@ impl ApplicationHandler<News> for App<'_, '_> {
     fn user_event(&mut self, _: &ActiveEventLoop, news: News) {
         match news {
             News::Picture { picture, completes } => {
-                self.picture = Some(picture);
+                self.picture = Some(*picture);
                 if let Some(screen) = &self.screen
                     && completes.is_some_and(|number| self.easel.is_latest(number))
                 {

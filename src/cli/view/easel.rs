@@ -119,7 +119,10 @@ impl Artist<'_> {
 
     fn deliver(&self, drawn: Result<quadray::Picture, Error>, completes: Option<u64>) {
         let news = match drawn {
-            Ok(picture) => News::Picture { picture, completes },
+            Ok(picture) => News::Picture {
+                picture: Box::new(picture),
+                completes,
+            },
             Err(Error::Cancelled) => return,
             Err(error) => News::Failed(error.to_string()),
         };

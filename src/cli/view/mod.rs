@@ -34,7 +34,7 @@ pub struct Arguments {
 /// What other threads tell the window's.
 enum News {
     Picture {
-        picture: quadray::Picture,
+        picture: Box<quadray::Picture>,
         /// The number of the request, if this is its last and best picture.
         completes: Option<u64>,
     },
