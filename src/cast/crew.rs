@@ -4,6 +4,7 @@
 //! there is then one thread too many, and Linux may put two workers on one core and leave them
 //! there for longer than a query or a picture takes.
 
+use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::mem::MaybeUninit;
 use std::sync::Mutex;
@@ -49,8 +50,28 @@ pub(super) fn share<T, E: Send>(
             claimed = next;
         }
     };
-    with_helpers(hands.saturating_sub(1), &work_off);
+    with_helpers(hands.saturating_sub(1), &work_off, work_off);
     left.into_inner().expect("no task panicked").map(drop)
+}
+
+/// As [`share`], but the tasks are cut into runs of this length. A thread keeps to its run until
+/// that is done, and joins another's only when all have been begun.
+pub(super) fn share_in_runs<T: Send, E: Send>(
+    mut tasks: impl ExactSizeIterator<Item = T>,
+    length: usize,
+    mut work: impl FnMut(T) -> Result<(), E> + Clone + Sync,
+) -> Result<(), E> {
+    let (count, hands) = (
+        tasks.len().div_ceil(length),
+        tasks.len().min(rayon::current_num_threads()),
+    );
+    let next_run = |_| Mutex::new(VecDeque::from_iter(tasks.by_ref().take(length)));
+    let runs = &Vec::from_iter((0..count).map(next_run));
+    let visits = (0..count * hands).map(|visit| &runs[visit % count]);
+    share(visits, false, move |run, _| {
+        let outcome = std::iter::from_fn(|| lock(run).pop_front()).try_for_each(&mut work);
+        outcome.inspect_err(|_| runs.iter().for_each(|run| lock(run).clear()))
+    })
 }
 
 /// What `work` makes of each task, in their order.
@@ -66,16 +87,15 @@ pub(crate) fn map<T, R: Send>(
     results.into_iter().flatten().collect()
 }
 
-/// Does two things, side by side if a helper is free.
-pub(crate) fn both<A: Send, B: Send>(
-    first: impl Fn() -> A + Sync,
-    second: impl Fn() -> B + Sync,
-) -> (A, B) {
-    let (mut a, mut b) = (None, None);
-    let tasks: [&mut (dyn FnMut() + Send); 2] =
-        [&mut || a = Some(first()), &mut || b = Some(second())];
-    map(tasks.into_iter(), |task| task());
-    a.zip(b).expect("both were done")
+/// Does `first` on this thread, and `second` beside it if a helper is free.
+pub(crate) fn both<A, B: Send>(first: impl FnOnce() -> A, second: impl Fn() -> B + Sync) -> (A, B) {
+    let (helpers, done) = (
+        usize::from(rayon::current_num_threads() > 1),
+        Mutex::new(None),
+    );
+    let a = with_helpers(helpers, &|| *lock(&done) = Some(second()), first);
+    let b = lock(&done).take();
+    (a, b.unwrap_or_else(second))
 }
 
 /// An empty vector with room for this many, which is about to be [filled](extend).
@@ -181,6 +201,60 @@ mod tests {
         let work = |_, next: Option<&i32>| next.map_or(Ok(()), |&next| Err(next));
         assert_eq!(on_threads(1, || share(0..9, false, work)), Ok(()));
         assert_eq!(on_threads(1, || share(0..9, true, work)), Err(1));
+    }
+
+    #[test]
+    fn each_task_of_each_run_is_done_once() {
+        for (threads, count, length) in [(1, 10, 3), (3, 0, 4), (3, 1, 4), (3, 100, 7), (4, 9, 50)]
+        {
+            let done = Mutex::new(Vec::new());
+            let work = |task| {
+                lock(&done).push(task);
+                Ok::<_, ()>(())
+            };
+            on_threads(threads, || share_in_runs(0..count, length, work)).unwrap();
+            lock(&done).sort_unstable();
+            assert_eq!(*lock(&done), Vec::from_iter(0..count));
+        }
+    }
+
+    #[test]
+    fn threads_begin_runs_of_their_own_and_then_help_each_other() {
+        let (both_here, done) = (Barrier::new(2), Mutex::new(Vec::new()));
+        // The thread that takes 0 is held up until the other has reached the end of that run.
+        let work = |task| {
+            if task == 0 || task == 2 {
+                both_here.wait();
+            } else {
+                lock(&done).push(task);
+            }
+            Ok::<_, ()>(())
+        };
+        on_threads(2, || share_in_runs(0..5, 3, work)).unwrap();
+        assert_eq!(*lock(&done), [3, 4, 1]);
+    }
+
+    #[test]
+    fn an_error_ends_every_run() {
+        let begun = Mutex::new(Vec::new());
+        let work = |task| {
+            lock(&begun).push(task);
+            if task == 1 { Err("the second") } else { Ok(()) }
+        };
+        assert_eq!(
+            on_threads(1, || share_in_runs(0..9, 3, work)),
+            Err("the second")
+        );
+        assert_eq!(*lock(&begun), [0, 1]);
+    }
+
+    #[test]
+    fn the_first_of_both_is_the_caller_s() {
+        for threads in [1, 2] {
+            let here = || std::thread::current().id();
+            let (caller, done) = on_threads(threads, || (here(), both(here, || 7)));
+            assert_eq!(done, (caller, 7));
+        }
     }
 
     #[test]

@@ -37,10 +37,14 @@ impl Drop for Withdrawal<'_> {
     }
 }
 
-/// Calls `work` on this thread, and on each of up to `count` others that is free before that call
+/// Calls `own` on this thread, and `work` on each of up to `count` others that is free before `own`
 /// returns. It waits for nothing else, and runs nothing else.
 #[allow(unsafe_code)]
-pub(super) fn with_helpers(count: usize, work: &(dyn Fn() + Sync)) {
+pub(super) fn with_helpers<R>(
+    count: usize,
+    work: &(dyn Fn() + Sync),
+    own: impl FnOnce() -> R,
+) -> R {
     // SAFETY: only the lifetime changes. The reference is used only under a read lock, and the
     // withdrawal erases it under the write lock before this function returns or unwinds.
     let lent: &'static (dyn Fn() + Sync) = unsafe { std::mem::transmute(work) };
@@ -52,11 +56,12 @@ pub(super) fn with_helpers(count: usize, work: &(dyn Fn() + Sync)) {
     for offer in std::iter::repeat_n(&offer, count).map(Arc::clone) {
         rayon::spawn(move || offer.take_up());
     }
-    work();
+    let result = own();
     drop(withdrawal);
     if let Some(cause) = lock(&offer.panic).take() {
         panic::resume_unwind(cause);
     }
+    result
 }
 
 #[cfg(test)]
@@ -79,14 +84,12 @@ pub(super) mod tests {
     /// Runs `own` on the caller and `helper` on another thread, once both have begun.
     fn side_by_side(own: impl Fn() + Sync, helper: impl Fn() + Sync) {
         on_threads(2, || {
-            let (caller, both) = (thread::current().id(), Barrier::new(2));
-            with_helpers(1, &|| {
+            let both = Barrier::new(2);
+            let meet_and = |work: &dyn Fn()| {
                 both.wait();
-                match thread::current().id() == caller {
-                    true => own(),
-                    false => helper(),
-                }
-            });
+                work();
+            };
+            with_helpers(1, &|| meet_and(&helper), || meet_and(&own));
         });
     }
 
@@ -94,10 +97,10 @@ pub(super) mod tests {
     fn a_helper_that_comes_too_late_does_nothing() {
         let calls = AtomicUsize::new(0);
         on_threads(1, || {
-            with_helpers(3, &|| _ = calls.fetch_add(1, SeqCst));
+            with_helpers(3, &|| _ = calls.fetch_add(1, SeqCst), || ());
             assert_eq!(rayon::yield_local(), Some(rayon::Yield::Executed));
         });
-        assert_eq!(calls.into_inner(), 1);
+        assert_eq!(calls.into_inner(), 0);
     }
 
     #[test]

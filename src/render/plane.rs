@@ -8,8 +8,6 @@ use std::ops::{Deref, DerefMut, Range};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::cast::crew;
-
 const HUGE_PAGE: usize = 1 << 21;
 
 pub(super) enum Plane<T> {
@@ -29,14 +27,11 @@ impl<T: Pod> Plane<T> {
         if !cfg!(target_os = "linux") || bytes < HUGE_PAGE / 2 {
             return None;
         }
-        let mut map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE).ok()?;
+        let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE).ok()?;
         #[cfg(target_os = "linux")]
         map.advise(memmap2::Advice::HugePage).ok()?;
         let start = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        let used = start..start + bytes;
-        // Threads that met a new page together would each clear one, and all but one in vain.
-        crew::map(map[used.clone()].chunks_mut(HUGE_PAGE), |page| page[0] = 0);
-        Some(Self::Mapped(map, used))
+        Some(Self::Mapped(map, start..start + bytes))
     }
 }
 

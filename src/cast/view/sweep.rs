@@ -13,6 +13,9 @@ use crate::cast::sheet::{Patch, Pixels, TILE, TILE_RAYS};
 
 /// The rays of a band that needs no submission of its own. Their samples fit a core's cache.
 const STRIP: usize = 8192;
+/// The pixels whose colours fill a huge page. The system may take milliseconds to clear a new one,
+/// and would do it for each thread that met it meanwhile. So threads begin this far apart.
+const PAGE: usize = (2_usize << 20).div_ceil(3);
 
 /// What a device found along one subject, in one band.
 pub(super) struct Findings<'a> {
@@ -98,22 +101,26 @@ impl View<'_> {
         let width = self.grid.size[0];
         let (rows, bands): (Vec<_>, Vec<_>) = bands.unzip();
         let pixels = Vec::from_iter(rows.into_iter().map(|rows| Pixels::Rows { width, rows }));
+        let band_size = pixels.iter().map(Pixels::len).max().unwrap_or(1);
         let (go_on, take, mut bands) = (&go_on, &take, bands.into_iter());
         let mut finish = |pixels: &[Pixels<'_>], searched: &[(&Tiles, &[Record])]| {
             let (tasks, mut samples) = (pixels.iter().zip(&mut bands).enumerate(), Vec::new());
-            crew::share(tasks, false, move |(index, (pixels, band)), _| {
-                go_on()?;
-                let ahead = searched
-                    .iter()
-                    .map(|(tiles, records)| tiles.findings(index, records));
-                self.trace_pixels(pixels, &Vec::from_iter(ahead), &mut samples);
-                take(band, &samples)
-            })
+            crew::share_in_runs(
+                tasks,
+                PAGE.div_ceil(band_size),
+                move |(index, (pixels, band))| {
+                    go_on()?;
+                    let ahead = searched
+                        .iter()
+                        .map(|(tiles, records)| tiles.findings(index, records));
+                    self.trace_pixels(pixels, &Vec::from_iter(ahead), &mut samples);
+                    take(band, &samples)
+                },
+            )
         };
         let Some(size) = self.wave_size() else {
             return finish(&pixels, &[]);
         };
-        let band_size = pixels.iter().map(Pixels::len).max().unwrap_or(1);
         (pixels.chunks((size / band_size).max(1))).try_for_each(|wave| {
             go_on()?;
             self.search_wave(wave, |searched| finish(wave, searched))
