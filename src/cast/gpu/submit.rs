@@ -15,6 +15,11 @@ use crate::cast::crew;
 /// A device that takes this long is taken to have hung. It allows for a software adapter that
 /// compiles a large kernel at its first dispatch.
 const PATIENCE: Duration = Duration::from_secs(300);
+/// A wait for a software adapter begins with up to this many short ones. Linux often wakes two of its
+/// threads on one core, and may take 10 ms to move one to an idle core by itself. But it looks for
+/// such a thread whenever a core goes idle again.
+const NAPS: usize = 30;
+const NAP: Duration = Duration::from_micros(100);
 /// The bytes of two timestamps, which come before the records in the readback buffer.
 const TIMESTAMPS: usize = 16;
 /// The bytes of the queue's three counters, which come before its rays.
@@ -237,13 +242,23 @@ impl Gpu {
         submission: wgpu::SubmissionIndex,
         mapped: &mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
     ) -> Result<(), String> {
-        let wait_for = |submission_index| {
-            let wait = wgpu::PollType::Wait {
+        let poll = |submission_index, timeout| {
+            self.device.poll(wgpu::PollType::Wait {
                 submission_index,
-                timeout: Some(PATIENCE),
-            };
-            self.device.poll(wait).map_err(|error| error.to_string())
+                timeout: Some(timeout),
+            })
         };
+        if self.is_software && rayon::current_num_threads() > 1 {
+            for _ in 0..NAPS {
+                if !matches!(
+                    poll(Some(submission.clone()), NAP),
+                    Err(wgpu::PollError::Timeout)
+                ) {
+                    break;
+                }
+            }
+        }
+        let wait_for = |index| poll(index, PATIENCE).map_err(|error| error.to_string());
         wait_for(Some(submission))?;
         // Such a driver needs each of its threads to end a dispatch, and one that shares a core with
         // the host's work holds up the others. So the callers resume together, after the latest.
