@@ -75,7 +75,7 @@ pub(super) fn share_in_runs<T: Send, E: Send>(
 }
 
 /// What `work` makes of each task, in their order.
-pub(crate) fn map<T, R: Send>(
+pub(super) fn map<T, R: Send>(
     tasks: impl ExactSizeIterator<Item = T> + Send,
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {

@@ -97,10 +97,11 @@ pub(super) mod tests {
     fn a_helper_that_comes_too_late_does_nothing() {
         let calls = AtomicUsize::new(0);
         on_threads(1, || {
-            with_helpers(3, &|| _ = calls.fetch_add(1, SeqCst), || ());
+            let call = || _ = calls.fetch_add(1, SeqCst);
+            with_helpers(3, &call, call);
             assert_eq!(rayon::yield_local(), Some(rayon::Yield::Executed));
         });
-        assert_eq!(calls.into_inner(), 0);
+        assert_eq!(calls.into_inner(), 1);
     }
 
     #[test]

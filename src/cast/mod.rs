@@ -49,3 +49,6 @@ pub(crate) enum Query {
     /// Only whether there is one.
     Any,
 }
+
+/// In bytes, on Linux.
+pub(crate) const HUGE_PAGE: usize = 1 << 21;

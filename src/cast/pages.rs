@@ -4,7 +4,8 @@
 
 use std::mem::MaybeUninit;
 
-const HUGE_PAGE: usize = 1 << 21;
+use super::HUGE_PAGE;
+
 /// Below this many bytes, an allocator mostly hands out memory that has been used before.
 const ALWAYS_NEW: usize = 1 << 25;
 

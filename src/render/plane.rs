@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut, Range};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-const HUGE_PAGE: usize = 1 << 21;
+use crate::cast::HUGE_PAGE;
 
 pub(super) enum Plane<T> {
     Allocated(Vec<T>),

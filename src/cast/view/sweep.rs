@@ -7,15 +7,15 @@
 use std::ops::Range;
 
 use super::{Sample, Subject, View};
-use crate::cast::crew;
 use crate::cast::gpu::Record;
 use crate::cast::sheet::{Patch, Pixels, TILE, TILE_RAYS};
+use crate::cast::{HUGE_PAGE, crew};
 
 /// The rays of a band that needs no submission of its own. Their samples fit a core's cache.
 const STRIP: usize = 8192;
 /// The pixels whose colours fill a huge page. The system may take milliseconds to clear a new one,
 /// and would do it for each thread that met it meanwhile. So threads begin this far apart.
-const PAGE: usize = (2_usize << 20).div_ceil(3);
+const PAGE: usize = HUGE_PAGE.div_ceil(3);
 
 /// What a device found along one subject, in one band.
 pub(super) struct Findings<'a> {
