@@ -5,7 +5,7 @@
 //! or have their root alone in a piece, and only the others are [clipped](super::quadclip).
 
 use super::quadclip::{control_points, read_signs, window};
-use super::{Ended, March, Noisy, Tables, horner, substitute, value_and_slope};
+use super::{Ended, March, Noisy, Tables, horner, substitute};
 use crate::float::Lanes;
 
 /// How many pieces a range is cut into, for this many coefficients: a power of two.
@@ -59,12 +59,6 @@ impl<V: Lanes> Noisy<'_, V> {
         substitute(&mut local, center, radius);
         let ([is_clear, one_change], secant) = descartes((local, center, radius), &errors, side);
 
-        // Two of Newton's steps mostly reach the limit of `f32`.
-        let mut guess = secant * 2.0 - one;
-        for _ in 0..2 {
-            let (value, slope) = value_and_slope(&local, guess);
-            guess = (guess - value / slope).clamp(-one, one);
-        }
         let (start, end) = (center - radius, center + radius);
         Glance {
             window: [
@@ -72,7 +66,7 @@ impl<V: Lanes> Noisy<'_, V> {
                 V::select(is_clear, one, end).min(one),
             ],
             isolated: one_change & start.lt(one),
-            guess: guess.mul_add(radius, center),
+            guess: secant.mul_add(end - start, start),
         }
     }
 }
