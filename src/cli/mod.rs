@@ -31,6 +31,7 @@ mod topology;
 #[cfg(feature = "viewer")]
 mod view;
 
+use std::error::Error;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -94,8 +95,10 @@ enum Command {
 /// Runs a command line, whose first word is the program's name. It takes the process as its own.
 pub fn run(words: Vec<OsString>) -> ExitCode {
     let command = Command::parse_from(arranged(words));
-    if let Command::Render(_) | Command::Cast(_) | Command::Bench(_) = command {
-        join_the_workers();
+    if let Command::Render(_) | Command::Cast(_) | Command::Bench(_) = command
+        && let Err(failure) = join_the_workers()
+    {
+        return failure.report();
     }
     let outcome = match command {
         Command::Render(arguments) => render::run(&arguments),
@@ -119,9 +122,14 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
 /// leave a spare one waiting for a busy core, beside an idle one.
 ///
 /// No other thread may then wait for rayon, since this one takes jobs only while it waits itself.
-fn join_the_workers() {
-    // It fails only if there is a pool already, or no thread can be made.
-    let _ = (rayon::ThreadPoolBuilder::new().use_current_thread()).build_global();
+fn join_the_workers() -> Result<(), Failure> {
+    match (rayon::ThreadPoolBuilder::new().use_current_thread()).build_global() {
+        Err(error) if error.source().is_some() => Err(Failure::System(format!(
+            "cannot start a thread for each core: {error}; RAYON_NUM_THREADS=1 asks for none"
+        ))),
+        // An error with no source says that there is a pool already.
+        _ => Ok(()),
+    }
 }
 
 /// The command line as clap must see it.

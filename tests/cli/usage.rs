@@ -1,6 +1,6 @@
 //! The command line itself.
 
-use crate::sandbox::{SPHERE, Sandbox};
+use crate::sandbox::{Outcome, SPHERE, Sandbox};
 
 #[test]
 fn a_scene_alone_is_drawn_under_its_name_in_the_current_folder() {
@@ -115,4 +115,20 @@ fn help_and_version_go_to_standard_output() {
             .succeeds()
             .contains(env!("CARGO_PKG_VERSION"))
     );
+}
+
+#[test]
+fn a_thread_that_cannot_start_is_reported() {
+    let sandbox = Sandbox::new();
+    let with_threads = |arguments, count| {
+        let mut command = sandbox.command(arguments);
+        command.env("RUST_MIN_STACK", (usize::MAX / 4).to_string());
+        Outcome::from(command.env("RAYON_NUM_THREADS", count).output().unwrap())
+    };
+    let (bench, render) = ("bench --size 8 --surfaces torus", "-e x --size 8 -o x.png");
+    for arguments in [bench, render, "cast -e x --rays -", "topology -e x"] {
+        with_threads(arguments, "3").ends_with(1, &["cannot start a thread"]);
+    }
+    assert!(sandbox.files().is_empty());
+    with_threads(render, "1").succeeds();
 }

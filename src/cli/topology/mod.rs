@@ -82,7 +82,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     // The work has a thread of its own, so that not even one long step can outlast the timeout.
     let (announcer, stages) = mpsc::channel();
     let draws = svg.is_some();
-    let worker = thread::spawn(move || work(&scene, format, draws, &announcer));
+    let worker = thread::Builder::new()
+        .spawn(move || work(&scene, format, draws, &announcer))
+        .map_err(|error| Failure::System(format!("cannot start a thread: {error}")))?;
     let (mut stage, mut is_told) = (String::from("starting"), false);
     loop {
         match stages.recv_timeout(TICK) {
