@@ -248,7 +248,7 @@ impl Gpu {
                 timeout: Some(timeout),
             })
         };
-        if self.is_software && rayon::current_num_threads() > 1 {
+        if cfg!(target_os = "linux") && self.is_software && rayon::current_num_threads() > 1 {
             for _ in 0..NAPS {
                 if !matches!(
                     poll(Some(submission.clone()), NAP),
