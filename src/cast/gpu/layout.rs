@@ -277,9 +277,9 @@ fn limited(x: f64) -> f64 {
 pub(in crate::cast) struct Record([u32; 2]);
 
 impl Record {
-    const MISS: u32 = 1;
-    const HIT: u32 = 2;
-    const OPEN: u32 = 4;
+    pub(super) const MISS: u32 = 1;
+    pub(super) const HIT: u32 = 2;
+    pub(super) const OPEN: u32 = 4;
 
     /// Room for this many. The memory is not touched if it is new, so any thread may fault it in.
     pub(in crate::cast) fn blanks(count: usize) -> Vec<Self> {

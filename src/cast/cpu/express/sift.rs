@@ -115,7 +115,10 @@ mod tests {
                 let (root, done) = halley(&product, zero + start, zero.le(zero));
                 (root.lane(0), done.has(0))
             });
-            assert!(has_converged && (root - 0.75).abs() <= f64::EPSILON, "{root}");
+            assert!(
+                has_converged && (root - 0.75).abs() <= f64::EPSILON,
+                "{root}"
+            );
         }
     }
 

@@ -13,7 +13,7 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use rayon::prelude::*;
 
-use super::layout::{Job, LocalPatch, PackedPatch, PackedSpan, Shape, WORKGROUP};
+use super::layout::{Job, LocalPatch, PackedPatch, PackedSpan, Record, Shape, WORKGROUP};
 use super::source::{Kernel, Pass, Source, fit};
 use crate::cast::frustum::Frustum;
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
@@ -104,6 +104,21 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     );
     let workgroup = modules[0].entry_points[0].workgroup_size;
     assert_eq!(workgroup, [WORKGROUP, 1, 1]);
+}
+
+#[test]
+fn a_record_s_status_means_the_same_on_both_sides() {
+    let (module, _) = compile(&Kernel::Local(4).wgsl(Pass::First));
+    let constant = |name| {
+        let mut constants = module.constants.iter().map(|(_, constant)| constant);
+        let found = constants.find(|constant| constant.name.as_deref() == Some(name));
+        module.global_expressions[found.unwrap().init].clone()
+    };
+    let literal = |status| naga::Expression::Literal(naga::Literal::U32(status));
+    assert_eq!(
+        ["MISS", "HIT", "OPEN"].map(constant),
+        [Record::MISS, Record::HIT, Record::OPEN].map(literal)
+    );
 }
 
 #[test]
