@@ -61,7 +61,7 @@ fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
         let radius = pin(width * 0.5 * LATTICE);
         let center = (start + width * 0.5) * LATTICE;
         let noise = horner(p.noise, abs(center) + radius);
-        let local = substitute(p.coefficients, center, radius);
+        let local = in_window(p.coefficients, center, radius);
         var points = control_points(local);
         let side = select(1.0, -1.0, points[0] < 0.0);
         for (var i = 0; i < TERMS; i++) {
@@ -112,17 +112,34 @@ fn horner(polynomial: Polynomial, x: f32) -> f32 {
     return value;
 }
 
-// The polynomial of `start + slope * x`: a Taylor shift, then a scaling.
-fn substitute(polynomial: Polynomial, start: f32, slope: f32) -> Polynomial {
+// The polynomial of `start + x`.
+fn shift(polynomial: Polynomial, start: f32) -> Polynomial {
     var result = polynomial;
     for (var done = 0; done < DEGREE; done++) {
         for (var k = DEGREE - 1; k >= done; k--) {
             result[k] += result[k + 1] * start;
         }
     }
+    return result;
+}
+
+// The polynomial of `start + slope * x`.
+fn substitute(polynomial: Polynomial, start: f32, slope: f32) -> Polynomial {
+    var result = shift(polynomial, start);
     var power = 1.0;
     for (var k = 1; k < TERMS; k++) {
         power *= slope;
+        result[k] *= power;
+    }
+    return result;
+}
+
+// The same, but for any powers of the radius that could be subnormal. Those count as underflow.
+fn in_window(polynomial: Polynomial, center: f32, radius: f32) -> Polynomial {
+    var result = shift(polynomial, center);
+    var power = 1.0;
+    for (var k = 1; k < TERMS; k++) {
+        power *= select(radius, 0.0, SHUNS_SUBNORMALS & (radius < LEAST_RADII[k - 1]));
         result[k] *= power;
     }
     return result;

@@ -5,6 +5,9 @@
 // Heads and tails in turn, in the order in which `along` takes them.
 @group(0) @binding(4) var<uniform> coefficients: array<vec4<f32>, PAIRS>;
 
+// Keeps the high terms in a narrow window from becoming subnormal, which is slow on a CPU.
+const MAGNIFICATION = 0x1p48f;
+
 struct Restricted {
     polynomial: Noisy,
     // Whether a search of the range is safe from overflow. If not, there is no polynomial.
@@ -31,7 +34,7 @@ fn moved_to(ray: Ray, anchor: f32, span: f32) -> Ray {
     return moved;
 }
 
-// The form along the ray, for a search within `[-span, span]`.
+// A multiple of the form along the ray, for a search within `[-span, span]`.
 fn restrict_to(ray: Ray, span: f32) -> Restricted {
     var result: Restricted;
     let slack = ray.slack + UNDERFLOW;
@@ -52,15 +55,18 @@ fn restrict_to(ray: Ray, span: f32) -> Restricted {
     }
     steepness = substitute(steepness, offset, speed);
     let terms = along(ray.point, ray.direction);
+    let has_room = lost <= UNDERFLOW * (LARGEST_MONOMIAL / MAGNIFICATION);
+    // Pinned, since every term must get the same.
+    let scale = select(1.0, pin(select(1.0, MAGNIFICATION, has_room)), SHUNS_SUBNORMALS);
     var p: Noisy;
     for (var k = 0; k < TERMS; k++) {
-        p.coefficients[k] = pin(terms[k].x);
-        p.noise[k] = steepness[k] + terms[k].y * RESTRICTION_GAIN + abs(p.coefficients[k]) * SEARCH_GAIN;
+        p.coefficients[k] = pin(terms[k].x * scale);
+        p.noise[k] = (steepness[k] + terms[k].y * RESTRICTION_GAIN) * scale + abs(p.coefficients[k]) * SEARCH_GAIN;
     }
     if !IS_CAMERA & (ray.far_degree >= 0) {
         p = Noisy(invert(p.coefficients, ray.far_degree, -1.0), invert(p.noise, ray.far_degree, 1.0));
     }
-    p.noise[0] += lost;
+    p.noise[0] += lost * scale;
     return Restricted(p, true);
 }
 

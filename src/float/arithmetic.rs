@@ -27,7 +27,7 @@ impl Arithmetic {
         unit: power_of_two(-23),
         lattice: power_of_two(-21),
         headroom_bits: 100,
-        // Fewer than 2^22 operations, each losing at most 2^-126.
+        // Fewer than 2^21 operations, each losing at most 2^-126, and as much for dropped powers.
         underflow: power_of_two(22 - 126),
         steps: 96,
     };

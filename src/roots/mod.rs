@@ -8,7 +8,8 @@ mod sieve;
 
 pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
-    Ended, FIRST_WIDTH, GROWTH, March, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables, folded_terms,
+    Ended, FIRST_WIDTH, GROWTH, LEAST_RADII, March, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
+    STRIP_ROUNDINGS, Tables, folded_terms,
 };
 pub(crate) use sieve::Glance;
 

@@ -9,9 +9,9 @@
 
 use std::sync::OnceLock;
 
-use super::{Noisy, horner, substitute};
+use super::{Noisy, horner, shift, substitute};
 use crate::bernstein;
-use crate::float::{Lanes, Mask, Rounded};
+use crate::float::{Lanes, Mask, Rounded, power_of_two};
 
 /// The first window's width, times the degree: a polynomial turns about that often.
 pub(crate) const FIRST_WIDTH: f64 = 4.0;
@@ -23,6 +23,21 @@ pub(crate) const SHRINKAGE: f64 = 0.4;
 pub(crate) const PATIENCE: f64 = 2.0;
 /// The roundings between a Bernstein coefficient and a control point of the strip's lower edge.
 pub(crate) const STRIP_ROUNDINGS: usize = 24;
+
+/// Above this degree, a search in `f32` often meets subnormal numbers, which are slow on some
+/// processors.
+pub(crate) const NORMAL_DEGREE_LIMIT: usize = 12;
+
+/// For each power from the first to the 20th: under this radius it could be subnormal in `f32`. It is
+/// then under `2^-112`, and the allowance for underflow covers dropping it.
+pub(crate) const LEAST_RADII: [f64; 20] = {
+    let (mut radii, mut k) = ([0.0; 20], 0);
+    while k < radii.len() {
+        radii[k] = power_of_two(-126 / (k as i32 + 1));
+        k += 1;
+    }
+    radii
+};
 
 /// The constant matrices for one degree.
 pub(crate) struct Tables {
@@ -225,7 +240,16 @@ pub(super) fn window<V: Lanes, const L: usize>(
     let radius = width * (0.5 * V::ARITHMETIC.lattice);
     let center = start.mul_add(start.constant(V::ARITHMETIC.lattice), radius);
     let mut local = *coefficients;
-    substitute(&mut local, center, radius);
+    if L - 1 > NORMAL_DEGREE_LIMIT && size_of::<V::Scalar>() == size_of::<f32>() {
+        shift(&mut local, center);
+        let (zero, mut power) = (radius.constant(0.0), radius.constant(1.0));
+        for (term, &least) in local[1..].iter_mut().zip(&LEAST_RADII[..L - 1]) {
+            power = power * V::select(radius.lt(zero.constant(least)), zero, radius);
+            *term = *term * power;
+        }
+    } else {
+        substitute(&mut local, center, radius);
+    }
     (local, center, radius)
 }
 
@@ -366,4 +390,30 @@ fn first_zero<V: Lanes>([p0, p1, p2]: [V; 3], lift: V, scale: V) -> (V, V::Mask)
     let fall = p0 - p1 + discriminant.max(zero).sqrt();
     let least_fall = p0.mul_add(zero.constant(0.5), zero.constant(V::ARITHMETIC.underflow));
     (p0 / fall.max(least_fall), zero.le(discriminant))
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch, f32x4};
+
+    use super::*;
+    use crate::float::{Arithmetic, Packed};
+
+    #[test]
+    fn a_window_drops_every_subnormal_power_and_no_more_than_underflow_may_lose() {
+        for bits in 0..=22 {
+            let half_width = power_of_two(21 - bits);
+            let powers = dispatch!(Level::new(), simd => {
+                let zero = Packed::<_, f32x4<_>>::zero(simd);
+                let (start, width) = (zero - half_width, zero + 2.0 * half_width);
+                window(&[zero + 1.0; 21], start, width).0.map(|power| power.lane(0))
+            });
+            for (k, power) in (0..).zip(powers) {
+                let exact = power_of_two(-bits * k);
+                let is_kept = power == exact && (power as f32).is_normal();
+                let is_dropped = power == 0.0 && 8.0 * exact < Arithmetic::SINGLE.underflow;
+                assert!(is_kept || is_dropped, "{power:e} for {exact:e}");
+            }
+        }
+    }
 }

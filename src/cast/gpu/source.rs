@@ -10,9 +10,10 @@ use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::cast::sheet::TILE;
-use crate::float::{Arithmetic, Rounded};
+use crate::float::{Arithmetic, Rounded, power_of_two};
 use crate::roots::{
-    FIRST_WIDTH, GROWTH, NEWTON_STEPS, PATIENCE, SHRINKAGE, STRIP_ROUNDINGS, Tables, folded_terms,
+    FIRST_WIDTH, GROWTH, LEAST_RADII, NEWTON_STEPS, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
+    STRIP_ROUNDINGS, Tables, folded_terms,
 };
 use crate::surface::Scheme;
 
@@ -159,6 +160,7 @@ impl Kernel {
             ("UNIT", arithmetic.unit),
             ("LATTICE", arithmetic.lattice),
             ("UNDERFLOW", arithmetic.underflow),
+            ("LARGEST_MONOMIAL", power_of_two(arithmetic.headroom_bits)),
             ("REACH", arithmetic.reach(degree)),
             ("TWOFOLD_UNIT", Arithmetic::WGSL_TWOFOLD.unit),
             ("SEARCH_GAIN", search_gain(degree)),
@@ -180,7 +182,8 @@ impl Kernel {
             ("RECORD_BIAS", RECORD_BIAS),
         ];
         let tables = Tables::of(degree);
-        let matrices = [
+        let arrays = [
+            ("LEAST_RADII", row("array", &LEAST_RADII.map(Rounded::from))),
             (
                 "FROM_POWERS",
                 matrix("array", tables.from_powers.chunks(degree + 1)),
@@ -194,10 +197,14 @@ impl Kernel {
                 matrix("vec3", tables.raising.iter().map(|row| &row[..])),
             ),
         ];
+        let switches = [
+            ("SIFTS", self.sifts(pass)),
+            ("SHUNS_SUBNORMALS", degree > NORMAL_DEGREE_LIMIT),
+        ];
         declare(integers.map(|(name, value)| (name, value.to_string())))
             + &declare(reals.map(|(name, value)| (name, literal(value as f32))))
-            + &declare(matrices)
-            + &declare([("SIFTS", self.sifts(pass).to_string())])
+            + &declare(arrays)
+            + &declare(switches.map(|(name, value)| (name, value.to_string())))
     }
 }
 
@@ -246,10 +253,12 @@ fn literal(x: f32) -> String {
     format!("{:e}f", f64::from(x))
 }
 
+fn row(row_type: &str, entries: &[Rounded]) -> String {
+    let entries = Vec::from_iter(entries.iter().map(|entry| literal(entry.single)));
+    format!("{row_type}({})", entries.join(", "))
+}
+
 fn matrix<'a>(row_type: &str, rows: impl Iterator<Item = &'a [Rounded]>) -> String {
-    let row = |row: &[Rounded]| {
-        let entries: Vec<String> = row.iter().map(|entry| literal(entry.single)).collect();
-        format!("{row_type}({})", entries.join(", "))
-    };
-    format!("array({})", rows.map(row).collect::<Vec<_>>().join(", "))
+    let rows = Vec::from_iter(rows.map(|entries| row(row_type, entries)));
+    format!("array({})", rows.join(", "))
 }

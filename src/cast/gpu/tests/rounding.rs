@@ -277,6 +277,11 @@ fn trials() -> Vec<(Trial, usize)> {
             Trial::unbounded("vast", "x^2 + 2*y^2 - 3*z^2 - 1", 1e15),
             48,
         ),
+        // It has tails at a degree at which polynomials are magnified, if they have room.
+        (
+            Trial::unbounded("steep", "x^14 + y^14 - z^13*x - 1", 8.0),
+            24,
+        ),
     ]);
     trials
 }
