@@ -12,28 +12,26 @@ fn within_patch(index: u32) -> vec2<f32> {
     return vec2<f32>(vec2(index, index >> job.side_bits) & vec2((1u << job.side_bits) - 1u));
 }
 
-// The ray that is this far across and down the picture from the beam's reference.
-fn ray_at(across: Number, down: Number) -> Ray {
-    return Ray(interpolate(job.point, across, down), interpolate(job.direction, across, down), job.slack, -1);
-}
-
-fn interpolate(terms: array<vec4<f32>, 6>, across: Number, down: Number) -> array<Number, 3> {
-    var vector: array<Number, 3>;
-    for (var axis = 0; axis < 3; axis++) {
-        let per_column = number(terms[1][axis], terms[4][axis]);
-        let per_row = number(terms[2][axis], terms[5][axis]);
-        let change = two_products(per_column, across, per_row, down);
-        vector[axis] = plus(number(terms[0][axis], terms[3][axis]), change);
-    }
-    return vector;
-}
-
-// What is left to search from `start` on, in lattice steps; reversed if there is nothing.
-fn range_from(ray: Ray, start: f32) -> vec2<f32> {
-    let slack = ray.slack + beam_error(ray.point) + beam_error(ray.direction);
-    let inside = chord(values(ray.point), values(ray.direction), slack);
+// What is left to search from `start` on, in lattice steps; reversed if there is nothing. The ray is
+// this far across and down the picture from the beam's reference.
+fn range_from(offset: vec2<f32>, start: f32) -> vec2<f32> {
+    let point = interpolate(job.point, offset);
+    let direction = interpolate(job.direction, offset);
+    let slack = job.slack + beam_error(point) + beam_error(direction);
+    let inside = chord(values(point), values(direction), slack);
     let ends = clamp(inside, vec2(-2.0), vec2(2.0)) * (1.0 / LATTICE);
     return vec2(max(floor(ends.x), start), min(ceil(ends.y), 1.0 / LATTICE));
+}
+
+fn interpolate(terms: array<vec4<f32>, 3>, offset: vec2<f32>) -> array<Number, 3> {
+    let across = number(offset.x, 0.0);
+    let down = number(offset.y, 0.0);
+    var vector: array<Number, 3>;
+    for (var axis = 0; axis < 3; axis++) {
+        let change = two_products(number(terms[1][axis], 0.0), across, number(terms[2][axis], 0.0), down);
+        vector[axis] = plus(number(terms[0][axis], 0.0), change);
+    }
+    return vector;
 }
 
 // A range of the line's parameter that holds every point of the true ray within the shape.

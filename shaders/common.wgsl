@@ -13,11 +13,10 @@ alias Polynomial = array<f32, TERMS>;
 
 // One submission.
 struct Job {
-    // For camera rays: a base, and the change for each column and each row of offset. Each is
-    // the sum of a head, and of a tail that comes three places later.
-    point: array<vec4<f32>, 6>,
-    direction: array<vec4<f32>, 6>,
-    // A bracket at `s` is narrow enough at `tolerance.x + s * tolerance.y` lattice steps.
+    // For camera rays: a base, and the change for each column and each row of offset.
+    point: array<vec4<f32>, 3>,
+    direction: array<vec4<f32>, 3>,
+    // Their bracket at `s` is narrow enough at `tolerance.x + s * tolerance.y` lattice steps.
     tolerance: vec2<f32>,
     slack: f32,
     // The least half-width of a bracket, in lattice steps.
@@ -69,16 +68,6 @@ fn read_uniforms() {
     shape = given_shape;
 }
 
-// The points `point + s * direction`, in the surface's frame.
-struct Ray {
-    point: array<Number, 3>,
-    direction: array<Number, 3>,
-    // How far each coordinate may be from the true ray's, before any rounding in the kernel.
-    slack: f32,
-    // If this is not negative, the search is in `-1 / s`, and this bounds the degree on the line.
-    far_degree: i32,
-}
-
 // Positions along a line are counted in lattice steps. They are whole numbers under 2^24, so their
 // sums and halves are exact, in whatever order a compiler takes them.
 struct Found {
@@ -93,12 +82,6 @@ struct Found {
 const MISS = 1u;
 const HIT = 2u;
 const UNDECIDED = 3u;
-
-// Whether more precision would be wasted on this answer.
-fn is_final(found: Found) -> bool {
-    let is_narrow = found.end - found.start <= job.tolerance.x + found.start * job.tolerance.y;
-    return (found.status == MISS) | ((found.status == HIT) & is_narrow);
-}
 
 // Four words of the input. One that is not a float must not be read as one, or it could be NaN.
 fn texel(index: u32) -> vec4<u32> {

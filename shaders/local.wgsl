@@ -1,4 +1,4 @@
-// The kernel for a camera's rays, where the host has expanded the form about a point near them.
+// The kernel for a camera's rays. The host has expanded the form about a point near them.
 //
 // The terms that cancel are gone before f32 sees them, so one pass is enough. And a local form has
 // every term, so all surfaces of a degree share this kernel. See docs/error-bound.md.
@@ -28,16 +28,23 @@ fn trace(index: u32) {
     // Both sums are exact: only a pixel's centre has neighbours.
     let offset = square.offset + within_patch(index);
     let place = square.place + within_patch(index) * (2.0 / TILE);
-    let range = range_from(ray_at(number(offset.x, 0.0), number(offset.y, 0.0)), square.start);
+    let range = range_from(offset, square.start);
     let polynomial = along(square, place.x, place.y);
     var found = Found(MISS, 0.0, 0.0);
     if range.x <= range.y {
         found = first_root(polynomial, square.anchor, range);
     }
-    // The grain and the lattice keep a bracket from getting any narrower than this.
-    let is_finest = (found.status == HIT) & (found.end - found.start <= 2.0 * job.grain + 2.0);
-    found.status |= select(OPEN, 0u, is_final(found) | is_finest);
+    found.status |= select(OPEN, 0u, is_final(found));
     write_record(index, found);
+}
+
+// Whether more precision would be wasted on this answer.
+fn is_final(found: Found) -> bool {
+    let width = found.end - found.start;
+    // The grain and the lattice keep a bracket from getting any narrower than this.
+    let finest = 2.0 * job.grain + 2.0;
+    let is_narrow = width <= max(job.tolerance.x + found.start * job.tolerance.y, finest);
+    return (found.status == MISS) | ((found.status == HIT) & is_narrow);
 }
 
 fn patch_of(index: u32) -> LocalPatch {

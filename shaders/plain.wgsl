@@ -11,11 +11,6 @@ fn number(head: f32, tail: f32) -> Number {
     return vec2(head, abs(head));
 }
 
-// The same value, with its history forgotten.
-fn afresh(a: Number) -> Number {
-    return number(a.x, 0.0);
-}
-
 fn plus(a: Number, b: Number) -> Number {
     return a + b;
 }

@@ -20,20 +20,6 @@ fn coefficient(term: u32) -> Number {
     return number(pair.x, pair.y);
 }
 
-// The same ray, with its parameter counted from `anchor`, for a search within `span` of there.
-fn moved_to(ray: Ray, anchor: f32, span: f32) -> Ray {
-    var moved = ray;
-    for (var axis = 0; axis < 3; axis++) {
-        moved.point[axis] = times_plus(ray.direction[axis], number(anchor * LATTICE, 0.0), ray.point[axis]);
-    }
-    moved.slack += beam_error(moved.point) + span * beam_error(ray.direction);
-    for (var axis = 0; axis < 3; axis++) {
-        moved.point[axis] = afresh(moved.point[axis]);
-        moved.direction[axis] = afresh(ray.direction[axis]);
-    }
-    return moved;
-}
-
 // A multiple of the form along the ray, for a search within `[-span, span]`.
 fn restrict_to(ray: Ray, span: f32) -> Restricted {
     var result: Restricted;
@@ -63,7 +49,7 @@ fn restrict_to(ray: Ray, span: f32) -> Restricted {
         p.coefficients[k] = pin(terms[k].x * scale);
         p.noise[k] = (steepness[k] + terms[k].y * RESTRICTION_GAIN) * scale + abs(p.coefficients[k]) * SEARCH_GAIN;
     }
-    if !IS_CAMERA & (ray.far_degree >= 0) {
+    if ray.far_degree >= 0 {
         p = Noisy(invert(p.coefficients, ray.far_degree, -1.0), invert(p.noise, ray.far_degree, 1.0));
     }
     p.noise[0] += lost * scale;

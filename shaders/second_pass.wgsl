@@ -27,15 +27,25 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         let next = first_root_along(restricted, anchor, vec2(found.start, found.end));
         progress = next.start - found.start;
         let is_stuck = is_far | ((progress == 0.0) & (ahead == 0.0));
-        // A wide bracket is still worth more than none.
-        let is_worse = (found.status == HIT) & (next.status != HIT);
-        if !is_worse {
-            found = next;
-        }
+        found = next;
         expansions++;
-        if is_stuck | is_worse | is_final(found) | (expansions == EXPANSIONS) {
+        if is_stuck | (found.status != UNDECIDED) | (expansions == EXPANSIONS) {
             break;
         }
     }
     write_record(index, found);
+}
+
+// The same ray, with its parameter counted from `anchor`, for a search within `span` of there.
+fn moved_to(ray: Ray, anchor: f32, span: f32) -> Ray {
+    var moved = ray;
+    for (var axis = 0; axis < 3; axis++) {
+        moved.point[axis] = times_plus(ray.direction[axis], number(anchor * LATTICE, 0.0), ray.point[axis]);
+    }
+    moved.slack += beam_error(moved.point) + span * beam_error(ray.direction);
+    for (var axis = 0; axis < 3; axis++) {
+        moved.point[axis] = afresh(moved.point[axis]);
+        moved.direction[axis] = afresh(ray.direction[axis]);
+    }
+    return moved;
 }

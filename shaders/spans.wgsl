@@ -1,4 +1,4 @@
-// A source of rays: spans of arbitrary rays, which the host has brought to the surface's frame.
+// Spans of arbitrary rays, which the host has brought to the surface's frame.
 //
 // The twin of src/cast/cpu/spans.rs.
 
@@ -14,7 +14,15 @@ struct Span {
     last: f32,
 }
 
-const IS_CAMERA = false;
+// The points `point + s * direction`, in the surface's frame.
+struct Ray {
+    point: array<Number, 3>,
+    direction: array<Number, 3>,
+    // How far each coordinate may be from the true ray's, before any rounding in the kernel.
+    slack: f32,
+    // If this is not negative, the search is in `-1 / s`, and this bounds the degree on the line.
+    far_degree: i32,
+}
 
 // A span takes four texels. A chord takes two, for its point and its direction: it runs from -1 to
 // 1, and its slack is the job's.
@@ -60,7 +68,7 @@ fn ray_of(index: u32) -> Ray {
     return ray;
 }
 
-fn range_of(ray: Ray, index: u32) -> vec2<f32> {
+fn range_of(index: u32) -> vec2<f32> {
     let span = span_of(index);
     return vec2(span.first, span.last);
 }

@@ -52,8 +52,8 @@ pub(super) fn place([a, b]: [usize; 2]) -> usize {
 
 impl Frustum {
     /// Beyond this degree, the form's terms cancel by too many digits in these coordinates.
-    const DEGREE_LIMIT: usize = 20;
-    /// Beyond this one, a tile's expansion costs more than its rays save.
+    pub(super) const DEGREE_LIMIT: usize = 20;
+    /// Beyond this one, marching a tile costs more than its rays save. On the CPU, so does expanding it.
     pub(super) const TILE_DEGREE_LIMIT: usize = 12;
 
     /// `None` if the degree is too high.

@@ -7,7 +7,7 @@ use super::camera::{Sight, line_of};
 use super::expansion::{Expansion, middles};
 use super::{Line, chord};
 use crate::cast::frustum::Frustum;
-use crate::cast::sheet::Patch;
+use crate::cast::sheet::{Patch, TILE};
 use crate::float::{Arithmetic, Lanes, Mask};
 use crate::roots::horner;
 
@@ -19,8 +19,8 @@ const HALVINGS: usize = 5;
 const LATTICE: f64 = Arithmetic::WGSL.lattice;
 
 /// Moves each patch's `start` on as far as it can, or to infinity if no ray in it meets the surface.
-/// That holds for the whole square of `side` pixels. If the degree does not suit tiles, only the
-/// bounds are taken into account.
+/// That holds for the whole square of `side` pixels. If that is a tile, and the degree does not suit
+/// tiles, only the bounds are taken into account.
 #[inline(always)]
 pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
     zero: V,
@@ -28,7 +28,7 @@ pub(in crate::cast) fn march<V: Lanes<Scalar = f64>>(
     side: u32,
     patches: &mut [Patch],
 ) {
-    let mut expansion = match frustum.suits_tiles() {
+    let mut expansion = match side > TILE || frustum.suits_tiles() {
         true => Some(Expansion::new(zero, frustum, side)),
         false => None,
     };

@@ -83,12 +83,12 @@ impl<'a, V: Lanes<Scalar = f64>> Expansion<'a, V> {
                 ($($length:literal)*) => {
                     match frustum.line_length(order) {
                         $($length => lines.shift::<$length>(s),)*
-                        _ => unreachable!("too high a degree for tiles"),
+                        _ => unreachable!("too high a degree for a frustum"),
                     }
                 };
             }
-            const { assert!(Frustum::TILE_DEGREE_LIMIT < 13) };
-            unrolled!(1 2 3 4 5 6 7 8 9 10 11 12 13);
+            const { assert!(Frustum::DEGREE_LIMIT < 21) };
+            unrolled!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21);
         }
 
         let [across, down] = self.offset;

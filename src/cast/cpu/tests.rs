@@ -132,7 +132,13 @@ fn hostile_tiles<const BOUNDED: bool>(mut trials: Vec<Trial>) -> Vec<Trial> {
 /// At a degree too high for a tile's own form, `f64` resumes the search, and rounds as usual.
 fn search_tile<const BOUNDED: bool>(sight: Sight<'_>, frustum: &Frustum, first: [f64; 2]) -> Sheet {
     let (level, mut tile, mut sheet) = (Level::new(), [patch(first)], Sheet::default());
-    in_lanes!(level, zero: f64s => march(zero, (sight, frustum), TILE, &mut tile));
+    // Nor is the tile marched there, but only a larger square that holds it.
+    let side = if frustum.suits_tiles() {
+        TILE
+    } else {
+        2 * TILE
+    };
+    in_lanes!(level, zero: f64s => march(zero, (sight, frustum), side, &mut tile));
     let (width, rows) = (8192, 0..8192);
     sheet.fill(&Pixels::Rows { width, rows }, &tile);
     if tile[0].start.is_infinite() {

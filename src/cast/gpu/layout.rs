@@ -8,7 +8,7 @@ use super::input::{Texel, texels};
 use super::source::EXPANSIONS;
 use crate::cast::beam::Beam;
 use crate::cast::party::Span;
-use crate::cast::sheet::{Patch, Sheet};
+use crate::cast::sheet::Sheet;
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, Xyz, power_of_two};
 use crate::roots::Bracket;
@@ -22,8 +22,8 @@ pub(super) const WORKGROUP: u32 = 64;
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 pub(super) struct Job {
-    pub point: [[f32; 4]; 6],
-    pub direction: [[f32; 4]; 6],
+    pub point: [[f32; 4]; 3],
+    pub direction: [[f32; 4]; 3],
     pub tolerance: [f32; 2],
     pub slack: f32,
     pub grain: f32,
@@ -37,10 +37,9 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// The host narrows the hits of arbitrary rays, so no bracket is too wide.
+    /// They have no tolerance, since the host narrows the hits of arbitrary rays.
     pub(super) fn spans(count: usize, grain: f64) -> Self {
         Self {
-            tolerance: [RECORD_BIAS as f32, 0.0],
             grain: (grain / LATTICE) as f32,
             count: count as u32,
             run: 1,
@@ -80,10 +79,7 @@ impl Job {
 
     /// For patches of `side` by `side` rays, where that is a power of two.
     pub(super) fn camera(beam: &Beam, patches: usize, side: u32) -> Self {
-        let terms = |terms: [DVec3; 3]| {
-            let part = |i: usize| terms[i % 3].extend(0.0).to_array().map(|x| split(x)[i / 3]);
-            std::array::from_fn(part)
-        };
+        let terms = |terms: [DVec3; 3]| terms.map(|term| term.extend(0.0).to_array().map(finite));
         Self {
             point: terms(beam.point),
             direction: terms(beam.direction),
@@ -94,28 +90,6 @@ impl Job {
             slack: beam.slack as f32,
             side_bits: side.ilog2(),
             ..Self::spans(patches * (side * side) as usize, FINE_GRAIN)
-        }
-    }
-}
-
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct PackedPatch {
-    pub offset: [f32; 2],
-    pub start: f32,
-    padding: f32,
-    // The last two of these are padding.
-    pub offset_tail: [f32; 4],
-}
-
-impl PackedPatch {
-    pub(super) fn new(beam: &Beam, patch: &Patch) -> Self {
-        let offset = [0, 1].map(|axis| split(patch.first[axis] - beam.reference[axis]));
-        Self {
-            offset: offset.map(|parts| parts[0]),
-            offset_tail: [offset[0][1], offset[1][1], 0.0, 0.0],
-            start: (patch.start / LATTICE) as f32,
-            padding: 0.0,
         }
     }
 }

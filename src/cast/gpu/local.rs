@@ -15,6 +15,9 @@ use crate::roots::horner;
 pub(super) const PATCH_TEXELS: usize = texels::<LocalPatch>();
 /// The most single rays that share a form. Any submission has room for so many.
 const MOST_IN_A_CELL: usize = 1024;
+/// What a form's magnitudes add up to, at most. That is far from overflow, and keeps the high terms in
+/// a narrow window from becoming subnormal, which is slow on a CPU.
+const SIZE: f64 = power_of_two(48);
 
 /// Some patches that share a local form.
 #[derive(Clone, Copy)]
@@ -149,7 +152,7 @@ impl<'a> Mould<'a> {
 
     /// Chooses the greatest order that each form keeps, and adds to its noise the terms that are
     /// left out and the kernel's rounding. Returns those orders, and the factors that make the
-    /// magnitudes of all terms add up to at most 1.
+    /// magnitudes of all terms add up to at most [`SIZE`].
     #[inline(always)]
     fn truncate<V: Lanes<Scalar = f64>>(&self, expansion: &mut Expansion<'_, V>) -> (V, V) {
         let Expansion {
@@ -164,7 +167,7 @@ impl<'a> Mould<'a> {
         let allowed = horner(sway, reach) * self.cutoff;
 
         // The differences err by far less than the allowance for `f32`'s rounding has to spare.
-        let mut left_out = [zero; Frustum::TILE_DEGREE_LIMIT + 1];
+        let mut left_out = [zero; Frustum::DEGREE_LIMIT + 1];
         let left_out = &mut left_out[..terms];
         left_out.copy_from_slice(sway);
         let (mut orders, mut rounding) = (zero, zero + self.rounding(0));
@@ -191,7 +194,7 @@ impl<'a> Mould<'a> {
             noise[power] = size * rounding + (noise[power] + left_out[power].abs()) * 1.01;
             total = total + size + noise[power];
         }
-        (orders, (zero + 1.0) / total)
+        (orders, (zero + SIZE) / total)
     }
 
     /// The relative error of a term in the kernel's sum, for a form that is cut off at this order.
@@ -215,7 +218,7 @@ impl<'a> Mould<'a> {
         let words: &mut [f32] = cast_slice_mut(&mut texels[first..]);
         let (noise, mut words) = words.split_at_mut(4 * each);
         for (word, bound) in noise.iter_mut().zip(&expansion.noise) {
-            *word = (bound.lane(lane) * scale + LOST) as f32;
+            *word = (bound.lane(lane) * scale + LOST * SIZE) as f32;
         }
         for a in 0..=order {
             for b in 0..=order - a {
@@ -227,7 +230,7 @@ impl<'a> Mould<'a> {
                     .zip(&terms[..self.frustum.line_length(a + b)])
                 {
                     let term = term.lane(lane) * scale;
-                    *word = if term.abs() < NEGLIGIBLE {
+                    *word = if term.abs() < NEGLIGIBLE * SIZE {
                         0.0
                     } else {
                         term as f32

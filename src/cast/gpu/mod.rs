@@ -36,7 +36,7 @@ pub(super) use self_test::{Sabotage, test_local_forms};
 pub(super) use spans::Chords;
 
 use self::resident::Resident;
-use self::source::{Kernel, Source};
+use self::source::Kernel;
 use self::submit::{Slot, Work};
 use self::timer::Timer;
 use super::machine::{SINGLE_DEGREE_LIMIT, lock};
@@ -51,7 +51,7 @@ const MOST_RAYS: usize = 1 << 16;
 /// a coefficient, so even a slow GPU stays far from the two seconds at which Windows resets it.
 const MOST_WORK: usize = 1 << 23;
 /// A software adapter has no such watchdog, and its cores wait for each other after each dispatch.
-/// Its [waves](Gpu::wave_size) on local forms may hold more still.
+/// Its [waves](Gpu::wave_size) may hold more still.
 const MOST_WORK_IN_SOFTWARE: usize = 4 * MOST_WORK;
 
 /// A kernel's passes, once they are compiled; `None` if that failed.
@@ -154,7 +154,6 @@ impl Gpu {
     fn attempt_whole<T>(
         &self,
         placement: &Arc<Placement>,
-        source: Source,
         task: impl FnOnce(&Work<'_>) -> Result<T, String>,
     ) -> Option<T> {
         self.batch_size(placement)?;
@@ -163,7 +162,7 @@ impl Gpu {
             self_test::test_whole_forms(self);
             self.can_restrict.store(true, Ordering::Release);
         }
-        self.attempt(placement, |scheme| Kernel::Whole(source, scheme), task)
+        self.attempt(placement, Kernel::Whole, task)
     }
 
     /// Runs `task` with the surface on the device, and the kernel for its scheme.

@@ -8,7 +8,7 @@ use fearless_simd::Level;
 use glam::DVec3;
 
 use super::layout::{Job, PackedChord, PackedSpan};
-use super::source::{Kernel, Source};
+use super::source::Kernel;
 use super::submit::Work;
 use super::{Gpu, Motif, Record};
 use crate::cast::beam::Beam;
@@ -127,11 +127,7 @@ fn spans(gpu: &Gpu, surface: &Surface) -> Option<Vec<Claim>> {
             work.search(chords, rays.len(), |count| Job::chords(count, slack))?,
         ])
     };
-    let found = gpu.attempt(
-        placement,
-        |scheme| Kernel::Whole(Source::Spans, scheme),
-        search,
-    )?;
+    let found = gpu.attempt(placement, Kernel::Whole, search)?;
     let walks = party.columns();
     let claims =
         (found.iter().flat_map(|records| records.iter().enumerate())).map(|(at, record)| {

@@ -30,14 +30,7 @@ const SIFTED_DEGREE_LIMIT: usize = 12;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
 const SIEVE_GAIN: f64 = 1.25;
 
-/// Where a kernel's rays come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Source {
-    Camera,
-    Spans,
-}
-
-/// Which numbers it restricts the form in: plain, or twofold.
+/// Which numbers a kernel restricts the form in: plain, or twofold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Pass {
     First,
@@ -47,10 +40,10 @@ pub(super) enum Pass {
 /// The shaders that a submission runs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kernel {
-    /// One pass on [local forms](super::local) of this degree.
+    /// For a camera's rays: one pass on [local forms](super::local) of this degree.
     Local(usize),
-    /// Two passes that restrict the whole form to each ray, by a [fitted](fit) scheme.
-    Whole(Source, Arc<Scheme>),
+    /// For spans: two passes that restrict the whole form to each, by a [fitted](fit) scheme.
+    Whole(Arc<Scheme>),
 }
 
 /// The scheme by which a kernel will evaluate these terms: the same, or else all of its degree.
@@ -71,7 +64,7 @@ impl Kernel {
     pub(super) fn passes(&self) -> &'static [Pass] {
         match self {
             Self::Local(_) => &[Pass::First],
-            Self::Whole(..) => &[Pass::First, Pass::Second],
+            Self::Whole(_) => &[Pass::First, Pass::Second],
         }
     }
 
@@ -79,14 +72,14 @@ impl Kernel {
     fn degree(&self) -> usize {
         match self {
             Self::Local(degree) => *degree,
-            Self::Whole(_, scheme) => scheme.degree.max(2),
+            Self::Whole(scheme) => scheme.degree.max(2),
         }
     }
 
     /// Whether a search begins with the sieve. It does unless the first root is mostly near the
     /// start: for a ray that has been marched or resumed, or at a high degree.
     fn sifts(&self, pass: Pass) -> bool {
-        matches!((self, pass), (Self::Whole(Source::Spans, _), Pass::First))
+        matches!((self, pass), (Self::Whole(_), Pass::First))
             && self.degree() <= SIFTED_DEGREE_LIMIT
     }
 
@@ -105,7 +98,7 @@ impl Kernel {
         ];
         let own = match self {
             Self::Local(_) => [shader!("beam"), shader!("local"), shader!("share")].join("\n"),
-            Self::Whole(source, scheme) => self.restriction(*source, scheme, pass),
+            Self::Whole(scheme) => self.restriction(scheme, pass),
         };
         let degree = self.degree();
         let bounds = [
@@ -122,14 +115,10 @@ impl Kernel {
     }
 
     /// The part of a pass that is made for a set of terms.
-    fn restriction(&self, source: Source, scheme: &Scheme, pass: Pass) -> String {
+    fn restriction(&self, scheme: &Scheme, pass: Pass) -> String {
         let along = match is_unrolled(scheme) {
             true => &straight_line::along(scheme, self.degree()),
             false => shader!("dense"),
-        };
-        let rays = match source {
-            Source::Camera => &[shader!("beam"), shader!("camera")].join("\n"),
-            Source::Spans => shader!("spans"),
         };
         let main = match pass {
             Pass::First => &[shader!("first_pass"), shader!("share")].join("\n"),
@@ -140,7 +129,14 @@ impl Kernel {
             ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
             ("RESTRICTION_GAIN", literal(gain as f32)),
         ]);
-        [&constants, shader!("restrict"), along, rays, main].join("\n")
+        [
+            &constants,
+            shader!("restrict"),
+            along,
+            shader!("spans"),
+            main,
+        ]
+        .join("\n")
     }
 
     fn constants(&self, pass: Pass) -> String {
@@ -155,7 +151,10 @@ impl Kernel {
             ("INPUT_ROW", input::ROW),
             ("TILE", TILE as usize),
         ];
-        let opening = Opening::at_degree(degree);
+        let first_width = match self {
+            Self::Local(_) => Opening::at_degree(degree).first_width,
+            Self::Whole(_) => FIRST_WIDTH,
+        };
         let reals = [
             ("UNIT", arithmetic.unit),
             ("LATTICE", arithmetic.lattice),
@@ -167,14 +166,7 @@ impl Kernel {
             ("SIEVE_GAIN", SIEVE_GAIN),
             ("STRIP_ROUNDINGS", STRIP_ROUNDINGS as f64),
             ("BEAM_ROUNDINGS", Beam::ROUNDINGS as f64),
-            (
-                "FIRST_WIDTH",
-                match self {
-                    Self::Whole(Source::Spans, _) => FIRST_WIDTH,
-                    _ => opening.first_width,
-                },
-            ),
-            ("LEAD", opening.lead),
+            ("FIRST_WIDTH", first_width),
             ("GROWTH", GROWTH),
             ("SHRINKAGE", SHRINKAGE),
             // Most sifted rays need one step, and would wait for one that the second pass can take.

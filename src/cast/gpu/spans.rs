@@ -7,7 +7,6 @@ use bytemuck::Pod;
 
 use super::input::{Hold, texels};
 use super::layout::{Job, PackedChord, PackedSpan, Record};
-use super::source::Source;
 use super::submit::Work;
 use super::{Gpu, MOST_RAYS};
 use crate::cast::party::Span;
@@ -33,7 +32,7 @@ impl Chords<'_, '_> {
 impl Gpu {
     /// Uploads the surface and compiles its kernel for arbitrary rays, ahead of their use.
     pub(in crate::cast) fn prepare_spans(&self, placement: &Arc<Placement>) {
-        self.attempt_whole(placement, Source::Spans, |_| Ok(()));
+        self.attempt_whole(placement, |_| Ok(()));
     }
 
     /// One record a span; `None` if the CPU must do the work.
@@ -47,7 +46,7 @@ impl Gpu {
             spans.map(|span| PackedSpan::new(&span)),
             self.batch_size(placement)?,
         );
-        self.attempt_whole(placement, Source::Spans, |work| {
+        self.attempt_whole(placement, |work| {
             work.search(spans, most, |count| Job::spans(count, grain))
         })
     }
@@ -60,7 +59,7 @@ impl Gpu {
         slack: f64,
     ) -> Option<Vec<Record>> {
         let (chords, most) = (chords.map(PackedChord::new), self.batch_size(placement)?);
-        self.attempt_whole(placement, Source::Spans, |work| {
+        self.attempt_whole(placement, |work| {
             work.search(chords, most, |count| Job::chords(count, slack))
         })
     }
@@ -80,7 +79,7 @@ impl Gpu {
         load: impl FnOnce(&Chords<'_, '_>) -> R,
     ) -> Option<R> {
         let (bytes, mut loaded) = (records.len() * size_of::<PackedChord>(), None);
-        self.attempt_whole(placement, Source::Spans, |work| {
+        self.attempt_whole(placement, |work| {
             work.submit(bytes, records, |hold| {
                 loaded = Some(load(&Chords(hold)));
                 Job::chords(hold.texels() / texels::<PackedChord>(), slack)

@@ -12,7 +12,7 @@ use crate::surface::Scheme;
 
 #[test]
 fn each_coordinate_is_read_to_within_half_of_the_added_slack() {
-    let [_, spans] = whole(Scheme::dense(2));
+    let spans = whole(Scheme::dense(2));
     let (module, _) = compile(&spans.wgsl(Pass::First));
     let interpreter = Interpreter::new(&module, &vec![vec![0; 4]; 6]);
     let (slack, mut random) = (Job::chords(1, 0.0).slack, fastrand::Rng::with_seed(1));

@@ -13,8 +13,8 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use rayon::prelude::*;
 
-use super::layout::{Job, LocalPatch, PackedPatch, PackedSpan, Record, Shape, WORKGROUP};
-use super::source::{Kernel, Pass, Source, fit};
+use super::layout::{Job, LocalPatch, PackedSpan, Record, Shape, WORKGROUP};
+use super::source::{Kernel, Pass, fit};
 use crate::cast::frustum::Frustum;
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::Scheme;
@@ -28,9 +28,9 @@ fn compile(text: &str) -> (naga::Module, ModuleInfo) {
     (module, info)
 }
 
-/// Both kernels that restrict a form with these terms.
-fn whole(scheme: Scheme) -> [Kernel; 2] {
-    [Source::Camera, Source::Spans].map(|source| Kernel::Whole(source, fit(&scheme)))
+/// The kernel that restricts a form with these terms.
+fn whole(scheme: Scheme) -> Kernel {
+    Kernel::Whole(fit(&scheme))
 }
 
 #[test]
@@ -39,8 +39,8 @@ fn every_variant_validates_and_translates() {
         let sparse = vec![[degree, 0, 0], [0, degree, 0], [0, 0, degree], [0, 0, 0]];
         [Scheme::dense(degree), Scheme::new(sparse)]
     });
-    let local = (2..=Frustum::TILE_DEGREE_LIMIT).map(Kernel::Local);
-    let kernels = Vec::from_iter(schemes.flat_map(whole).chain(local));
+    let local = (2..=Frustum::DEGREE_LIMIT).map(Kernel::Local);
+    let kernels = Vec::from_iter(schemes.map(whole).chain(local));
     let all = (kernels.par_iter())
         .flat_map_iter(|kernel| kernel.passes().iter().map(|&pass| kernel.wgsl(pass)));
     all.for_each(|text| {
@@ -62,9 +62,8 @@ fn every_variant_validates_and_translates() {
 
 #[test]
 fn structs_are_laid_out_as_the_kernels_expect() {
-    let [camera, spans] = whole(Scheme::dense(2));
-    let modules =
-        [camera, spans, Kernel::Local(4)].map(|kernel| compile(&kernel.wgsl(Pass::First)).0);
+    let modules = [whole(Scheme::dense(2)), Kernel::Local(4)]
+        .map(|kernel| compile(&kernel.wgsl(Pass::First)).0);
     let layout = |name: &str| {
         let (_, found) = (modules.iter().flat_map(|module| module.types.iter()))
             .find(|(_, ty)| ty.name.as_deref() == Some(name))
@@ -95,10 +94,6 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         host!(PackedSpan: point, slack, direction, far_degree, point_tail, first, direction_tail, last)
     );
     assert_eq!(
-        layout("Patch"),
-        host!(PackedPatch: offset, start, offset_tail)
-    );
-    assert_eq!(
         layout("LocalPatch"),
         host!(LocalPatch: offset, start, anchor, place, form, order)
     );
@@ -122,11 +117,11 @@ fn a_record_s_status_means_the_same_on_both_sides() {
 }
 
 #[test]
-fn surfaces_with_the_same_terms_share_their_kernels() {
-    let kernels = |formula: &str| {
+fn surfaces_with_the_same_terms_share_their_kernel() {
+    let kernel = |formula: &str| {
         let surface = crate::Surface::new(formula).unwrap();
         whole(surface.placement().unwrap().form.scheme.clone())
     };
-    assert_eq!(kernels("x^4 + y^2*z - 1"), kernels("3*x^4 - y^2*z + 0.2"));
-    assert_ne!(kernels("x^4 + y^2*z - 1"), kernels("x^4 + y*z^2 - 1"));
+    assert_eq!(kernel("x^4 + y^2*z - 1"), kernel("3*x^4 - y^2*z + 0.2"));
+    assert_ne!(kernel("x^4 + y^2*z - 1"), kernel("x^4 + y*z^2 - 1"));
 }

@@ -10,11 +10,11 @@ use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
 use crate::cast::frustum::Frustum;
 use crate::cast::gpu::layout::{
-    self, Job, LATTICE, PackedChord, PackedPatch, PackedSpan, Record, Shape, WORKGROUP,
+    self, Job, LATTICE, PackedChord, PackedSpan, Record, Shape, WORKGROUP,
 };
 use crate::cast::gpu::local::{Cell, Mould, PATCH_TEXELS};
 use crate::cast::gpu::picture::local_degree;
-use crate::cast::gpu::source::{Kernel, Pass, Source, fit};
+use crate::cast::gpu::source::{Kernel, Pass, fit};
 use crate::cast::party::Span;
 use crate::cast::sheet::{Patch, TILE};
 use crate::cast::span::FINE_GRAIN;
@@ -25,10 +25,15 @@ use crate::roots::Bracket;
 /// The constants that every bound on the rounding of a polynomial is a multiple of.
 const GAINS: [&str; 3] = ["SEARCH_GAIN", "STRIP_ROUNDINGS", "BEAM_ROUNDINGS"];
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Local,
+    Whole,
+}
+
 /// The passes of one kind of kernel, and a count of what they have done.
 struct Kernels {
-    /// Whose whole form is restricted; `None` for local forms.
-    source: Option<Source>,
+    kind: Kind,
     /// The pass whose [`GAINS`] are set to zero.
     unbounded: Option<Pass>,
     /// The rays that each pass was the first to decide.
@@ -39,21 +44,20 @@ struct Kernels {
 
 impl Kernels {
     /// Runs every trial.
-    fn tried(source: Option<Source>, unbounded: Option<Pass>) -> Self {
+    fn tried(kind: Kind, unbounded: Option<Pass>) -> Self {
         hostile::reseed();
         let mut kernels = Self {
-            source,
+            kind,
             unbounded,
             decided: [0; 2],
             rays: 0,
             wrong: 0,
         };
         for (mut trial, count) in trials() {
-            match (source, trial.surface.bounds()) {
-                (Some(Source::Spans), _) => kernels.try_spans(&mut trial, count),
-                (Some(Source::Camera), Some(_)) => kernels.try_cameras(&mut trial, count),
-                (None, Some(_)) => kernels.try_local_forms(&mut trial, count),
-                (_, None) => {}
+            match (kind, trial.surface.bounds()) {
+                (Kind::Whole, _) => kernels.try_spans(&mut trial, count),
+                (Kind::Local, Some(_)) => kernels.try_local_forms(&mut trial, count),
+                (Kind::Local, None) => {}
             }
             assert!(trial.wrong == 0 || unbounded.is_some(), "{}", trial.name);
             kernels.wrong += trial.wrong;
@@ -83,40 +87,9 @@ impl Kernels {
         }
     }
 
-    /// A near and a distant camera, each with listed points and with a square of pixels.
-    fn try_cameras(&mut self, trial: &mut Trial, count: usize) {
-        for distance in [2.0, 1e5] {
-            let (grid, beam, mut points) = trial.camera(distance, count / 8);
-            points.extend(trial.outline(&grid, &points));
-            let job = |points: &[[f64; 2]], side| {
-                let packed = |&first: &[f64; 2]| {
-                    PackedPatch::new(
-                        &beam,
-                        &Patch {
-                            first,
-                            ray: 0,
-                            start: -1.0,
-                        },
-                    )
-                };
-                let patches = Vec::from_iter(points.iter().map(packed));
-                (Job::camera(&beam, points.len(), side), words(&patches))
-            };
-            let jobs = [job(&points, 1), job(&[beam.reference], 2)];
-            let [left, top] = beam.reference.map(|x| x as u32);
-            points.extend(
-                [0, 1, 2, 3].map(|i| [left + i % 2, top + i / 2].map(|x| f64::from(x) + 0.5)),
-            );
-
-            for (index, bracket) in self.submit(trial, &jobs) {
-                trial.judge_pixel(&grid, &beam, points[index], bracket);
-            }
-        }
-    }
-
-    /// The same cameras, one with so few pixels that a tile's terms all count, and a parallel one.
-    /// Each has a whole tile, and listed points in cells of each kind, which are expanded near their
-    /// first roots.
+    /// A near camera, a distant one, one with so few pixels that a tile's terms all count, and a
+    /// parallel one. Each has a whole tile, and listed points in cells of each kind, which are
+    /// expanded near their first roots.
     fn try_local_forms(&mut self, trial: &mut Trial, count: usize) {
         for (distance, pixels) in [(2.0, 4096), (1e5, 4096), (2.0, 32), (3.0, 256)] {
             let (mut grid, _, points) = trial.camera(distance, count / 4);
@@ -130,10 +103,7 @@ impl Kernels {
             points.extend(trial.outline(&grid, &points));
             let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
             let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
-            if !frustum.suits_tiles() {
-                return;
-            }
-            let mut mould = Mould::new(&beam, &frustum, local_degree(trial.placement()).unwrap());
+            let mut mould = Mould::new(&beam, &frustum, local_degree(trial.placement()));
             if self.unbounded.is_some() {
                 mould.single.unit = 0.0;
             }
@@ -177,9 +147,9 @@ impl Kernels {
     fn submit(&mut self, trial: &Trial, jobs: &[(Job, Vec<u32>)]) -> Vec<(usize, Bracket<f64>)> {
         let placement = trial.placement();
         let scheme = fit(&placement.form.scheme);
-        let kernel = match self.source {
-            Some(source) => Kernel::Whole(source, scheme.clone()),
-            None => Kernel::Local(local_degree(placement).unwrap()),
+        let kernel = match self.kind {
+            Kind::Local => Kernel::Local(local_degree(placement)),
+            Kind::Whole => Kernel::Whole(scheme.clone()),
         };
         let modules = Vec::from_iter(kernel.passes().iter().map(|&pass| {
             let text = match self.unbounded == Some(pass) {
@@ -240,7 +210,7 @@ fn words<T: Pod>(items: &[T]) -> Vec<u32> {
 
 /// The host adds the rounding of a local form to its noise.
 fn without_gains(text: String, kernel: &Kernel) -> String {
-    let restriction = matches!(kernel, Kernel::Whole(..)).then_some("RESTRICTION_GAIN");
+    let restriction = matches!(kernel, Kernel::Whole(_)).then_some("RESTRICTION_GAIN");
     GAINS
         .into_iter()
         .chain(restriction)
@@ -268,6 +238,8 @@ fn trials() -> Vec<(Trial, usize)> {
         (Trial::new("plane", "x + 2*y + 3*z - 0.1", 1.0), 32),
         (Trial::new("faint", faint, 1.5), 48),
         (Trial::new("dense", dense, 1.5), 4),
+        // It has the highest degree that a kernel takes.
+        (Trial::new("box", "x^20 + y^20 + z^20 - 1", 1.75), 8),
         (
             Trial::unbounded("cubic", "x^2*z + y^2 - z^3 + x*y - 1", 8.0),
             48,
@@ -286,8 +258,9 @@ fn trials() -> Vec<(Trial, usize)> {
     trials
 }
 
-fn proves_nothing_false(source: Source) {
-    let Kernels { decided, rays, .. } = Kernels::tried(Some(source), None);
+#[test]
+fn whole_kernels_prove_nothing_false() {
+    let Kernels { decided, rays, .. } = Kernels::tried(Kind::Whole, None);
     assert!(
         3 * decided[0] > rays && 20 * decided[1] > rays,
         "{decided:?} of {rays}"
@@ -295,18 +268,8 @@ fn proves_nothing_false(source: Source) {
 }
 
 #[test]
-fn span_kernels_prove_nothing_false() {
-    proves_nothing_false(Source::Spans);
-}
-
-#[test]
-fn camera_kernels_prove_nothing_false() {
-    proves_nothing_false(Source::Camera);
-}
-
-#[test]
 fn local_kernels_prove_nothing_false() {
-    let Kernels { decided, rays, .. } = Kernels::tried(None, None);
+    let Kernels { decided, rays, .. } = Kernels::tried(Kind::Local, None);
     assert!(
         3 * decided[0] > 2 * rays && decided[0] < rays,
         "{decided:?} of {rays}"
@@ -315,15 +278,15 @@ fn local_kernels_prove_nothing_false() {
 
 #[test]
 fn local_kernels_go_wrong_without_their_error_bound() {
-    assert!(Kernels::tried(None, Some(Pass::First)).wrong > 0);
+    assert!(Kernels::tried(Kind::Local, Some(Pass::First)).wrong > 0);
 }
 
 #[test]
 fn each_pass_goes_wrong_without_its_error_bound() {
-    for source in [Source::Spans, Source::Camera] {
-        for pass in [Pass::First, Pass::Second] {
-            let kernels = Kernels::tried(Some(source), Some(pass));
-            assert!(kernels.wrong > 0, "{source:?}, {pass:?}");
-        }
+    for pass in [Pass::First, Pass::Second] {
+        assert!(
+            Kernels::tried(Kind::Whole, Some(pass)).wrong > 0,
+            "{pass:?}"
+        );
     }
 }

@@ -9,7 +9,7 @@ use crate::surface::Scheme;
 
 /// The words of a function's result, for a quartic with this much noise and these further arguments.
 fn apply(function: &str, quartic: [f64; 5], noise: f64, further: [Value; 2]) -> Vec<u32> {
-    let [_, spans] = whole(Scheme::dense(4));
+    let spans = whole(Scheme::dense(4));
     let (module, _) = compile(&spans.wgsl(Pass::First));
     let noisy = [quartic, [noise, 0.0, 0.0, 0.0, 0.0]].map(|p| Value::from_iter(p.map(float)));
     let arguments = [Value::from_iter(noisy)].into_iter().chain(further);
