@@ -29,6 +29,8 @@ struct Job {
     // The rays for each invocation of a first pass, and how many of those claim their own.
     run: u32,
     claimants: u32,
+    // Those of a software adapter; otherwise 0.
+    cores: u32,
     // The size of each span in the input.
     span_texels: u32,
 }
@@ -47,8 +49,10 @@ struct Shape {
 struct Queue {
     workgroups: atomic<u32>,
     count: atomic<u32>,
+    // What the invocations of each pass have claimed.
     tickets: atomic<u32>,
-    // Their indices.
+    resumed: atomic<u32>,
+    // The rays' indices.
     rays: array<u32>,
 }
 

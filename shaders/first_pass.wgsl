@@ -13,7 +13,9 @@ fn trace(index: u32) {
     if found.status == UNDECIDED {
         let slot = atomicAdd(&queue.count, 1u);
         queue.rays[slot] = index;
-        if slot % WORKGROUP == 0u {
+        // Enough workgroups for every ray, and for every core that has work.
+        let group = slot / WORKGROUP;
+        if (slot % WORKGROUP == 0u) & ((group % quota() == 0u) | (group < job.cores)) {
             atomicAdd(&queue.workgroups, 1u);
         }
     }

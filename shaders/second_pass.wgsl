@@ -1,39 +1,56 @@
 // The second pass: each queued ray resumes where it stopped.
 //
 // Near the surface, the terms of a multiplied-out form cancel by more digits than f32 has. Here
-// that cancelling is done in twofold numbers, which expand the polynomial about the very point that
-// the ray has reached. The result is small where it matters, so clipping goes on in plain f32, and
+// that cancelling is done in twofold numbers, which expand the polynomial about a point just beyond
+// where the ray has got to. The result is small where it matters, so clipping goes on in plain f32, and
 // the polynomial is expanded afresh whenever its noise has grown too large again.
+//
+// Rays take very different numbers of expansions, and invocations that run in step would wait for the
+// slowest. So one that has finished a ray takes the next, while it has expansions to spare.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn main() {
     read_uniforms();
-    if id.x >= atomicLoad(&queue.count) {
+    let count = atomicLoad(&queue.count);
+    var slot = atomicAdd(&queue.resumed, 1u);
+    if slot >= count {
         return;
     }
-    let index = queue.rays[id.x];
-    var found = read_record(index);
-    let ray = ray_of(index);
-    // How far the last expansion carried the search. The next is likely to reach as far each way.
-    var progress = 0.0;
+    // This invocation's expansions, and those of them that went to its present ray.
+    var spent = 0u;
     var expansions = 0u;
+    // How far beyond the ray's start to expand.
+    var lead = FIRST_LEAD;
     loop {
+        let index = queue.rays[slot];
+        let found = read_record(index);
+        let ray = ray_of(index);
         // A tail's parameter is a reciprocal, and cannot be shifted.
         let is_far = ray.far_degree >= 0;
-        let ahead = floor(min(progress * 0.75, (found.end - found.start) * 0.5));
+        let ahead = floor(min(lead, (found.end - found.start) * 0.5));
         let anchor = select(found.start + ahead, 0.0, is_far);
         let span = select((found.end - anchor) * LATTICE, 1.0, is_far);
         let restricted = restrict_to(moved_to(ray, anchor, span), span);
         let next = first_root_along(restricted, anchor, vec2(found.start, found.end));
-        progress = next.start - found.start;
-        let is_stuck = is_far | ((progress == 0.0) & (ahead == 0.0));
-        found = next;
+        write_record(index, next);
+        spent++;
         expansions++;
-        if is_stuck | (found.status != UNDECIDED) | (expansions == EXPANSIONS) {
-            break;
+
+        // The next expansion is likely to reach about as far each way as this one carried the search.
+        lead = (next.start - found.start) * 0.75;
+        let is_stuck = is_far | ((lead == 0.0) & (ahead == 0.0));
+        if is_stuck | (next.status != UNDECIDED) | (expansions == EXPANSIONS) {
+            if spent + EXPANSIONS > quota() * EXPANSIONS {
+                break;
+            }
+            slot = atomicAdd(&queue.resumed, 1u);
+            if slot >= count {
+                break;
+            }
+            expansions = 0u;
+            lead = FIRST_LEAD;
         }
     }
-    write_record(index, found);
 }
 
 // The same ray, with its parameter counted from `anchor`, for a search within `span` of there.

@@ -72,3 +72,8 @@ fn range_of(index: u32) -> vec2<f32> {
     let span = span_of(index);
     return vec2(span.first, span.last);
 }
+
+// The queued rays that each invocation of the second pass is sure to be able to take.
+fn quota() -> u32 {
+    return min(job.run, GREATEST_QUOTA);
+}

@@ -13,6 +13,7 @@ pub fn register(tests: &mut Tests) {
     register!(tests.counted(GPU):
         the_shader_alone_settles_99_percent_of_the_chair,
         the_shader_alone_settles_99_percent_where_the_terms_cancel,
+        the_second_pass_takes_every_ray_that_is_queued,
     );
     register!(tests.counted(FLOATING):
         one_random_ray_in_10000_at_most_needs_exact_arithmetic,
@@ -54,7 +55,12 @@ fn the_shader_alone_settles_99_percent_of_the_chair(engine: &Engine, _: &mut Rng
 /// One local form a tile is not enough for these, least of all in a small picture.
 fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _: &mut Rng) {
     // Further samples would gather on Hunt's cusps, where two roots are too close for `f32`.
-    for (name, samples) in [("hunt-expanded", 1), ("c8", 16), ("barth10", 16)] {
+    for (name, samples) in [
+        ("hunt-expanded", 1),
+        ("c8", 16),
+        ("barth10", 16),
+        ("chmutov16", 1),
+    ] {
         let (models, radius) = ([specimen(name).bounded.clone()], specimen(name).radius);
         for shot in Shot::pair(2.0 * radius * EYE, DVec3::ZERO, 2.0 * radius) {
             let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
@@ -68,6 +74,18 @@ fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _
             let (seen, aided) = (seen(after) - seen(before), aided(after) - aided(before));
             assert!(aided * 100 < seen, "{name}: {aided} of {seen} rays");
         }
+    }
+}
+
+/// The first pass settles hardly any of these. The counts are from under a workgroup to many times
+/// what one workgroup may take.
+fn the_second_pass_takes_every_ray_that_is_queued(engine: &Engine, rng: &mut Rng) {
+    let specimen = specimen("chmutov16");
+    for count in [50, 1500, 30_000] {
+        let rays = many(count, || through_ball(rng, specimen.radius));
+        let cast = || engine.first_hits(&specimen.bounded.surface, &rays).unwrap();
+        let settled @ [single, ..] = rungs(engine, cast);
+        assert!((count - single) * 100 <= count + 100, "{settled:?}");
     }
 }
 

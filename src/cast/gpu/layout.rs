@@ -32,8 +32,9 @@ pub(super) struct Job {
     pub stamp: u32,
     pub run: u32,
     pub claimants: u32,
+    pub cores: u32,
     pub span_texels: u32,
-    padding: [u32; 2],
+    padding: u32,
 }
 
 impl Job {
@@ -65,6 +66,7 @@ impl Job {
         Self {
             run,
             claimants,
+            cores: rayon::current_num_threads() as u32,
             ..self
         }
     }

@@ -19,12 +19,13 @@ use crate::surface::Scheme;
 
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
-/// The most polynomials that one invocation expands and searches: a first pass's run of rays, or the
-/// second's tries at one.
+/// The most polynomials that are expanded and searched for a first pass's run of rays, or for one ray
+/// in the second.
 pub(super) const EXPANSIONS: u32 = 24;
-// Mesa's software Vulkan silently ends an invocation's loops after this many iterations in all, and
-// a polynomial that was cut short would be searched as if it were whole.
-const _: () = assert!(EXPANSIONS as usize * most_iterations(SINGLE_DEGREE_LIMIT) < 65_535);
+/// Mesa's software Vulkan silently ends an invocation's loops after this many iterations in all, and
+/// a polynomial that was cut short would be searched as if it were whole.
+const ITERATION_LIMIT: usize = 65_535;
+const _: () = assert!(affordable_runs(dense_iterations(SINGLE_DEGREE_LIMIT)) > 0);
 /// Above this degree, a ray's first root is mostly near its start.
 const SIFTED_DEGREE_LIMIT: usize = 12;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
@@ -116,23 +117,28 @@ impl Kernel {
 
     /// The part of a pass that is made for a set of terms.
     fn restriction(&self, scheme: &Scheme, pass: Pass) -> String {
-        let along = match is_unrolled(scheme) {
-            true => &straight_line::along(scheme, self.degree()),
-            false => shader!("dense"),
+        let degree = self.degree();
+        let (along, iterations) = match is_unrolled(scheme) {
+            true => (straight_line::along(scheme, degree), 0),
+            false => (shader!("dense").into(), dense_iterations(degree)),
         };
         let main = match pass {
             Pass::First => &[shader!("first_pass"), shader!("share")].join("\n"),
             Pass::Second => shader!("second_pass"),
         };
-        let gain = restriction_gain(self.degree(), scheme, pass);
+        let gain = restriction_gain(degree, scheme, pass);
+        // The higher the degree, the further the first pass stalls short of a root.
+        let lead = (degree as f64 / 40.0).powi(2) / Arithmetic::WGSL.lattice;
         let constants = declare([
             ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
             ("RESTRICTION_GAIN", literal(gain as f32)),
+            ("GREATEST_QUOTA", affordable_runs(iterations).to_string()),
+            ("FIRST_LEAD", literal(lead as f32)),
         ]);
         [
             &constants,
             shader!("restrict"),
-            along,
+            &along,
             shader!("spans"),
             main,
         ]
@@ -200,15 +206,21 @@ impl Kernel {
     }
 }
 
-/// The iterations of loops that expanding and searching one polynomial can take. A `while` takes
-/// one more to find that it is done.
-const fn most_iterations(degree: usize) -> usize {
+/// The iterations of loops that `shaders/dense.wgsl` takes, which is more than a local form's sum
+/// does. A `while` takes one more to find that it is done.
+const fn dense_iterations(degree: usize) -> usize {
     let rows = degree + 1;
     let columns = rows * (rows + 1) / 2;
     let terms = columns * (rows + 2) / 3;
-    let expansion = terms + 2 * (columns + rows + 1) + 2 * rows;
-    let sieve = 16;
-    expansion + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS
+    terms + 2 * (columns + rows + 1) + 2 * rows
+}
+
+/// How many times an invocation can do [`EXPANSIONS`] searches, if making each polynomial takes this
+/// many iterations.
+const fn affordable_runs(expansion: usize) -> usize {
+    let (outer_loop, sieve) = (1, 16);
+    let search = outer_loop + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
+    (ITERATION_LIMIT - 1) / (EXPANSIONS as usize * (expansion + search))
 }
 
 /// The noise of a coefficient along a ray is this times the magnitudes that made it, and

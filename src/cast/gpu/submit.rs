@@ -22,8 +22,8 @@ const NAPS: usize = 30;
 const NAP: Duration = Duration::from_micros(100);
 /// The bytes of two timestamps, which come before the records in the readback buffer.
 const TIMESTAMPS: usize = 16;
-/// The bytes of the queue's three counters, which come before its rays.
-const COUNTERS: usize = 12;
+/// The bytes of the queue's four counters, which come before its rays.
+const COUNTERS: usize = 16;
 /// Fewer rays than this are not worth [sharing out](Job::claimed_in_runs) evenly.
 const FEWEST_CLAIMED: usize = 1024;
 /// The records that one thread takes from the driver at a time.

@@ -83,7 +83,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     }
     assert_eq!(
         layout("Job"),
-        host!(Job: point, direction, tolerance, slack, grain, side_bits, count, stamp, run, claimants, span_texels)
+        host!(Job: point, direction, tolerance, slack, grain, side_bits, count, stamp, run, claimants, cores, span_texels)
     );
     assert_eq!(
         layout("Shape"),

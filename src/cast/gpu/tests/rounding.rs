@@ -165,7 +165,7 @@ impl Kernels {
                 words(&[*job]),
                 words(&[Shape::new(placement)]),
                 vec![0; 2 * count],
-                vec![0; 3 + count],
+                vec![0; 4 + count],
                 words(&layout::coefficients(&placement.form, &scheme)),
                 input.clone(),
             ];
