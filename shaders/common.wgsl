@@ -29,7 +29,7 @@ struct Job {
     // The rays for each invocation of a first pass, and how many of those claim their own.
     run: u32,
     claimants: u32,
-    // Those of a software adapter; otherwise 0.
+    // The host's, if invocations claim their rays; otherwise 0.
     cores: u32,
     // The size of each span in the input.
     span_texels: u32,

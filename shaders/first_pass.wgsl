@@ -11,12 +11,16 @@ fn trace(index: u32) {
     write_record(index, found);
 
     if found.status == UNDECIDED {
-        let slot = atomicAdd(&queue.count, 1u);
-        queue.rays[slot] = index;
-        // Enough workgroups for every ray, and for every core that has work.
-        let group = slot / WORKGROUP;
-        if (slot % WORKGROUP == 0u) & ((group % quota() == 0u) | (group < job.cores)) {
-            atomicAdd(&queue.workgroups, 1u);
-        }
+        enqueue(index);
+    }
+}
+
+fn enqueue(index: u32) {
+    let slot = atomicAdd(&queue.count, 1u);
+    queue.rays[slot] = index;
+    // Enough workgroups for every ray, and one for each core if there are rays for it.
+    let group = slot / WORKGROUP;
+    if (slot % WORKGROUP == 0u) & ((group % quota() == 0u) | (group < job.cores)) {
+        atomicAdd(&queue.workgroups, 1u);
     }
 }

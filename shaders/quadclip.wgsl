@@ -212,8 +212,8 @@ fn clip(strip: Strip, noise: f32) -> Cut {
     // Cutting this far from the axis leaves room for Descartes' rule in the next window.
     let margin = error * f32(TERMS + 1);
     let scale = 1.0 / size;
-    let lower = first_zero((p + (strip.below - margin)) * scale);
-    let upper = first_zero((p + (strip.above + margin)) * scale);
+    let lower = first_zero(p + (strip.below - margin), scale);
+    let upper = first_zero(p + (strip.above + margin), scale);
     let skip = clamp(lower.x, 0.0, 1.0);
 
     // The parabola's control points over [0, skip].
@@ -226,7 +226,9 @@ fn clip(strip: Strip, noise: f32) -> Cut {
 
 // Where a parabola first stops being positive, from 0 to 2, and its discriminant. If it has no
 // real zero, this is where its tangent at 0 has fallen by twice its value.
-fn first_zero(parabola: vec3<f32>) -> vec2<f32> {
+fn first_zero(unscaled: vec3<f32>, scale: f32) -> vec2<f32> {
+    // Pinned, or a compiler could square the control points before it scales them, and overflow.
+    let parabola = vec3(pin(unscaled.x * scale), pin(unscaled.y * scale), pin(unscaled.z * scale));
     let start = max(parabola.x, 0.0);
     let discriminant = parabola.y * parabola.y - start * parabola.z;
     let fall = start - parabola.y + sqrt(max(discriminant, UNDERFLOW));

@@ -6,7 +6,7 @@
 // the polynomial is expanded afresh whenever its noise has grown too large again.
 //
 // Rays take very different numbers of expansions, and invocations that run in step would wait for the
-// slowest. So one that has finished a ray takes the next, while it has expansions to spare.
+// slowest. So one that has finished a ray takes the next, while its quota leaves room.
 
 @compute @workgroup_size(WORKGROUP)
 fn main() {

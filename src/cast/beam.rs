@@ -38,7 +38,7 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    /// Where tiles are marched, a ray starts close to the surface. Otherwise its root may be anywhere.
+    /// Where tiles are marched, a ray starts close to the surface. Otherwise its root may be far off.
     #[inline(always)]
     pub(super) fn at_degree(degree: usize) -> Self {
         let (first_width, lead) = match degree <= Frustum::TILE_DEGREE_LIMIT {

@@ -1,8 +1,8 @@
 //! Where in a camera's picture a surface may be, and how far each part is clear of it.
 //!
-//! Large blocks of the picture are [marched](super::cpu::march) once, and their tiles as they are
-//! traced. A tile that comes out at the far side is culled, and the rays of any other start close
-//! to the surface, where they have few steps to take and the least noise.
+//! Large blocks of the picture are [marched](super::cpu::march) once, and, if the degree suits, their
+//! tiles as they are traced. A square that comes out at the far side is culled, and the rays of any
+//! other start close to the surface, where they have few steps to take and the least noise.
 
 use std::ops::Range;
 

@@ -12,11 +12,14 @@ use super::submit::Work;
 use super::{Gpu, resident};
 use crate::cast::beam::Beam;
 use crate::cast::frustum::Frustum;
+use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::cast::sheet::Patch;
 use crate::surface::Placement;
 
 /// The rays of a wave. Their records take 8 MiB.
 const WAVE: usize = 1 << 20;
+// Every surface that a device takes has a frustum.
+const _: () = assert!(SINGLE_DEGREE_LIMIT <= Frustum::DEGREE_LIMIT);
 
 /// One surface, as one camera sees it.
 #[derive(Clone, Copy)]
@@ -27,8 +30,8 @@ pub(in crate::cast) struct Motif<'a> {
     pub frustum: Option<&'a Frustum>,
 }
 
-/// The degree of the kernel for a surface's local forms. Few degrees have one, so that it has mostly
-/// been compiled before.
+/// The degree of the kernel for a surface's local forms. Only even ones have one, so that it has
+/// mostly been compiled before.
 pub(super) fn local_degree(placement: &Placement) -> usize {
     let degree = resident::terms_of(placement).degree;
     degree.next_multiple_of(2).max(4)

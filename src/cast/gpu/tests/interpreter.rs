@@ -46,9 +46,14 @@ impl<'a> Interpreter<'a> {
 
     /// The result of the function of this name.
     pub(super) fn apply(&self, name: &str, arguments: Vec<Value>) -> Value {
+        self.run(name, arguments).expect("a result")
+    }
+
+    /// The same, for one that may have none.
+    pub(super) fn run(&self, name: &str, arguments: Vec<Value>) -> Option<Value> {
         let mut functions = self.module.functions.iter().map(|(_, function)| function);
         let function = functions.find(|function| function.name.as_deref() == Some(name));
-        (self.call(function.expect("a function"), arguments)).expect("a result")
+        self.call(function.expect("a function"), arguments)
     }
 
     /// What the variable of this name holds now.

@@ -2,6 +2,7 @@
 
 mod chords;
 mod interpreter;
+mod queue;
 mod rounding;
 mod sieve;
 mod twofold;
