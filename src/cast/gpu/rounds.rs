@@ -19,7 +19,7 @@ const SIDES: [u32; 7] = [TILE, 2, 2, 2, 2, 2, 2];
 /// If no more than one ray in this many is left, the next rung is cheaper than another round.
 const FEW: usize = 1024;
 /// The most that the forms and patches of a submission may take.
-const MOST_BYTES: usize = 32 << 20;
+const MOST_BYTES: usize = 16 << 20;
 /// The cells that one task packs, and the rays among which one task finds and sorts the stalled.
 const PARCEL: usize = 64;
 const LOT: usize = 1 << 15;
