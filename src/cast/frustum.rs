@@ -50,6 +50,12 @@ pub(super) fn place([a, b]: [usize; 2]) -> usize {
     (a + b) * (a + b + 1) / 2 + b
 }
 
+/// How far beyond the end of a march, or of a search that stalled, a form is best expanded. The higher
+/// the degree, the further those stop short of the roots.
+pub(super) fn lead(degree: usize) -> f64 {
+    (degree as f64 / 40.0).powi(2)
+}
+
 impl Frustum {
     /// Beyond this degree, the form's terms cancel by too many digits in these coordinates.
     pub(super) const DEGREE_LIMIT: usize = 20;
@@ -106,12 +112,6 @@ impl Frustum {
 
     pub(super) fn suits_tiles(&self) -> bool {
         self.degree <= Self::TILE_DEGREE_LIMIT
-    }
-
-    /// How far beyond the end of its march a tile is best expanded. The higher the degree, the
-    /// further a march stops short of the roots.
-    pub(super) fn lead(&self) -> f64 {
-        (self.degree as f64 / 40.0).powi(2)
     }
 
     /// A bound on how far the rays through a square of this side are from its middle one, in each

@@ -13,7 +13,7 @@ pub fn register(tests: &mut Tests) {
     register!(tests.counted(GPU):
         the_shader_alone_settles_99_percent_of_the_chair,
         the_shader_alone_settles_99_percent_where_the_terms_cancel,
-        the_second_pass_takes_every_ray_that_is_queued,
+        the_second_pass_settles_99_percent_of_a_queue_of_any_length,
     );
     register!(tests.counted(FLOATING):
         one_random_ray_in_10000_at_most_needs_exact_arithmetic,
@@ -79,7 +79,7 @@ fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _
 
 /// The first pass settles hardly any of these. The counts are from under a workgroup to many times
 /// what one workgroup may take.
-fn the_second_pass_takes_every_ray_that_is_queued(engine: &Engine, rng: &mut Rng) {
+fn the_second_pass_settles_99_percent_of_a_queue_of_any_length(engine: &Engine, rng: &mut Rng) {
     let specimen = specimen("chmutov16");
     for count in [50, 1500, 30_000] {
         let rays = many(count, || through_ball(rng, specimen.radius));

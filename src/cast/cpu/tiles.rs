@@ -13,7 +13,7 @@ use super::expansion::{Expansion, middles};
 use super::in_lanes;
 use super::search;
 use crate::cast::beam::{Beam, Opening};
-use crate::cast::frustum::{Frustum, monomials, place};
+use crate::cast::frustum::{self, Frustum, monomials, place};
 use crate::cast::sheet::{ACROSS, DOWN, Patch, Sheet, TILE, TILE_RAYS};
 use crate::float::{Arithmetic, Lanes, Mask, Pair, power_of_two};
 use crate::roots::Noisy;
@@ -44,7 +44,7 @@ pub(in crate::cast) fn search_tiles(
         ..*tile
     };
     let mut pending = Vec::from_iter(tiles.iter().enumerate().map(placed));
-    let lead = frustum.lead();
+    let lead = frustum::lead(frustum.degree);
     for _ in 0..EXPANSIONS {
         if pending.is_empty() {
             break;

@@ -7,7 +7,7 @@ use super::input::{Texel, texels};
 use super::layout::{LATTICE, LocalPatch, floor, line_texels};
 use crate::cast::beam::Beam;
 use crate::cast::cpu::{Expansion, LOST, NEGLIGIBLE, middles};
-use crate::cast::frustum::{Frustum, place};
+use crate::cast::frustum::{self, Frustum, place};
 use crate::cast::sheet::{Patch, TILE};
 use crate::float::{Arithmetic, Lanes, Mask, power_of_two};
 use crate::roots::horner;
@@ -69,7 +69,7 @@ impl<'a> Mould<'a> {
             frustum,
             degree,
             side: TILE,
-            lead: frustum.lead(),
+            lead: frustum::lead(frustum.degree),
             cutoff: power_of_two(-10),
             single: Arithmetic::WGSL,
         }

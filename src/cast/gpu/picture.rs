@@ -45,10 +45,7 @@ impl Gpu {
 
     /// Uploads the surface and compiles its kernel for camera rays, ahead of their use.
     pub(in crate::cast) fn prepare_camera(&self, placement: &Arc<Placement>) {
-        if self.batch_size(placement).is_some() {
-            let kernel = |_| Kernel::Local(local_degree(placement));
-            self.attempt(placement, kernel, |_| Ok(()));
-        }
+        self.attempt_local(placement, |_| Ok(()));
     }
 
     /// Fills in one record for each of a patch's `side` by `side` rays; `None` if the CPU must do
@@ -61,10 +58,19 @@ impl Gpu {
     ) -> Option<()> {
         let (placement, level) = (motif.placement, motif.level);
         let most = self.wave_size(placement).or(self.batch_size(placement))?;
-        let degree = local_degree(placement);
-        let mould = Mould::new(motif.beam, motif.frustum?, degree);
-        let search =
-            |work: &Work<'_>| Search { work, level, most }.run(mould, (patches, side), records);
-        self.attempt(placement, |_| Kernel::Local(degree), search)
+        let mould = Mould::new(motif.beam, motif.frustum?, local_degree(placement));
+        self.attempt_local(placement, |work| {
+            Search { work, level, most }.run(mould, (patches, side), records)
+        })
+    }
+
+    /// [`Gpu::attempt`], with the kernel for the surface's local forms.
+    fn attempt_local<T>(
+        &self,
+        placement: &Arc<Placement>,
+        task: impl FnOnce(&Work<'_>) -> Result<T, String>,
+    ) -> Option<T> {
+        self.batch_size(placement)?;
+        self.attempt(placement, |_| Kernel::Local(local_degree(placement)), task)
     }
 }

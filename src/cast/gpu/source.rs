@@ -8,6 +8,7 @@ use super::layout::{RECORD_BIAS, WORKGROUP, line_texels};
 use super::unroll::unroll;
 use super::{input, straight_line};
 use crate::cast::beam::{Beam, Opening};
+use crate::cast::frustum;
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::cast::sheet::TILE;
 use crate::float::{Arithmetic, Rounded, power_of_two};
@@ -127,8 +128,7 @@ impl Kernel {
             Pass::Second => shader!("second_pass"),
         };
         let gain = restriction_gain(degree, scheme, pass);
-        // The higher the degree, the further the first pass stalls short of a root.
-        let lead = (degree as f64 / 40.0).powi(2) / Arithmetic::WGSL.lattice;
+        let lead = frustum::lead(degree) / Arithmetic::WGSL.lattice;
         let constants = declare([
             ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
             ("RESTRICTION_GAIN", literal(gain as f32)),
