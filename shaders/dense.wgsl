@@ -3,6 +3,15 @@
 // Most forms have few enough terms that the host writes this function out for just those, with no
 // loops (see src/cast/gpu/straight_line.rs). This version is for the rest.
 
+// They are too many to copy.
+fn read_coefficients() {}
+
+fn coefficient(term: u32) -> Number {
+    let pairs = coefficients[term / 2u];
+    let pair = select(pairs.xy, pairs.zw, term % 2u == 1u);
+    return number(pair.x, pair.y);
+}
+
 fn along(point: array<Number, 3>, direction: array<Number, 3>) -> array<Number, TERMS> {
     var term = 0u;
     var total = array<Number, TERMS>();

@@ -22,7 +22,24 @@ struct LocalPatch {
 // Added to the status of a ray that a nearer expansion may do better for.
 const OPEN = 4u;
 
-fn trace(index: u32) {
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    read_uniforms();
+    let run = claim_run(id.x);
+    if run.first >= run.end {
+        return;
+    }
+    var index = run.first;
+    loop {
+        write_record(index, trace(index));
+        index += TILE;
+        if index >= run.end {
+            break;
+        }
+    }
+}
+
+fn trace(index: u32) -> Found {
     let square = patch_of(index);
     opaque_zero = last_bit(square.start);
     // Both sums are exact: only a pixel's centre has neighbours.
@@ -35,7 +52,7 @@ fn trace(index: u32) {
         found = first_root(polynomial, square.anchor, range);
     }
     found.status |= select(OPEN, 0u, is_final(found));
-    write_record(index, found);
+    return found;
 }
 
 // Whether more precision would be wasted on this answer.

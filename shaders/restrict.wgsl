@@ -14,12 +14,6 @@ struct Restricted {
     fits: bool,
 }
 
-fn coefficient(term: u32) -> Number {
-    let pairs = coefficients[term / 2u];
-    let pair = select(pairs.xy, pairs.zw, term % 2u == 1u);
-    return number(pair.x, pair.y);
-}
-
 // A multiple of the form along the ray, for a search within `[-span, span]`.
 fn restrict_to(ray: Ray, span: f32) -> Restricted {
     var result: Restricted;

@@ -11,6 +11,7 @@
 @compute @workgroup_size(WORKGROUP)
 fn main() {
     read_uniforms();
+    read_coefficients();
     let count = atomicLoad(&queue.count);
     var slot = atomicAdd(&queue.resumed, 1u);
     if slot >= count {

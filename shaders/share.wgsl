@@ -1,27 +1,21 @@
-// The entry point of a first pass, which shares the rays out among its invocations.
+// How the rays of a first pass are shared out among its invocations.
 //
 // A GPU gives each workgroup to whichever core is free. A software adapter gives each core a fixed
 // part of the dispatch, and waits for the slowest. So there the host starts spare invocations, and
 // each claims its rays as it begins.
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    read_uniforms();
-    var ticket = id.x;
-    if id.x < job.claimants {
+// The rays of one invocation, which may be none: from `first`, every TILE-th before `end`.
+struct Run {
+    first: u32,
+    end: u32,
+}
+
+fn claim_run(invocation: u32) -> Run {
+    var ticket = invocation;
+    if invocation < job.claimants {
         ticket = atomicAdd(&queue.tickets, 1u);
     }
     // Neighbouring invocations go down the columns of one tile.
-    var index = ticket / TILE * TILE * job.run + ticket % TILE;
-    let end = min(index + TILE * job.run, job.count);
-    if index >= end {
-        return;
-    }
-    loop {
-        trace(index);
-        index += TILE;
-        if index >= end {
-            break;
-        }
-    }
+    let first = ticket / TILE * TILE * job.run + ticket % TILE;
+    return Run(first, min(first + TILE * job.run, job.count));
 }

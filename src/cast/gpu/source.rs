@@ -218,8 +218,8 @@ const fn dense_iterations(degree: usize) -> usize {
 /// How many times an invocation can do [`EXPANSIONS`] searches, if making each polynomial takes this
 /// many iterations.
 const fn affordable_runs(expansion: usize) -> usize {
-    let (outer_loop, sieve) = (1, 16);
-    let search = outer_loop + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
+    let (outer_loop, queueing, sieve) = (1, 1, 16);
+    let search = outer_loop + queueing + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
     (ITERATION_LIMIT - 1) / (EXPANSIONS as usize * (expansion + search))
 }
 
@@ -227,13 +227,26 @@ const fn affordable_runs(expansion: usize) -> usize {
 /// [`search_gain`] times its own. `docs/error-bound.md` counts each part.
 fn restriction_gain(n: usize, scheme: &Scheme, pass: Pass) -> f64 {
     let (coefficient, line) = (2, 2 * n);
+    let roundings = coefficient + line + restriction_roundings(scheme, pass);
     match pass {
-        Pass::First => Arithmetic::WGSL.gamma(coefficient + line + n * (n + 1) / 2 + 5 * (n + 1)),
-        // Twofold operations are pinned, so they happen as written.
-        Pass::Second => {
-            let restriction = 2 * scheme.roundings_at_a_point();
-            Arithmetic::WGSL_TWOFOLD.gamma(coefficient + line + restriction)
-        }
+        Pass::First => Arithmetic::WGSL.gamma(roundings),
+        Pass::Second => Arithmetic::WGSL_TWOFOLD.gamma(roundings),
+    }
+}
+
+/// The most that a term meets in `along`.
+pub(super) fn restriction_roundings(scheme: &Scheme, pass: Pass) -> usize {
+    let n = scheme.degree;
+    let is_even = (scheme.powers.as_flattened().iter()).all(|power| power % 2 == 0);
+    // At each level of Horner's rule, a sum may have one operand more than at the last.
+    let levels = |count: usize, least: usize| (least..least + count).sum();
+    match pass {
+        Pass::First if is_even => levels(n / 2 + 1, 8),
+        Pass::First if *scheme == Scheme::dense(n as u8) => levels(n + 1, 5),
+        Pass::First => levels(n + 1, 7),
+        // Twofold operations are pinned, so they happen as written. A square takes one more than
+        // its two factors would.
+        Pass::Second => 2 * scheme.roundings_at_a_point() + n / 2,
     }
 }
 

@@ -1,42 +1,64 @@
 //! The restriction of a form to a line, written out for just the terms that it has.
 //!
-//! It has the signature of `along` in `shaders/dense.wgsl`, and the steps of
+//! It takes the place of `shaders/dense.wgsl`, and has the steps of
 //! [`Restriction`](crate::cast::cpu), with a name for each value in place of arrays.
 
+use std::collections::HashMap;
+
 use crate::surface::Scheme;
+
+/// Like the job, the coefficients are copied before any loop.
+const HEADING: &str = "\
+var<private> held: array<vec4<f32>, PAIRS>;
+
+fn read_coefficients() {
+    held = coefficients;
+}
+
+fn along(point: array<Number, 3>, direction: array<Number, 3>) -> array<Number, TERMS> {
+";
 
 /// The names of a polynomial's coefficients, lowest power first.
 type Named = Vec<String>;
 
+/// A coordinate along the line, and its square.
+struct Coordinate {
+    linear: Named,
+    square: Named,
+}
+
 /// WGSL for `along`, whose result is padded to this degree.
 pub(super) fn along(scheme: &Scheme, degree: usize) -> String {
     let mut body = Body::default();
-    let [x, y, z] = [0, 1, 2].map(|axis| [format!("point[{axis}]"), format!("direction[{axis}]")]);
-    let mut powers = vec![Named::new(), z.to_vec()];
-    for power in 1..scheme.height() {
-        powers.push(body.times_linear(&powers[power], &z));
+    let [x, y, z] = [0, 1, 2].map(|axis| body.coordinate(axis));
+    let mut powers = HashMap::new();
+    for &[lower, height] in scheme.heights.array_windows() {
+        let power = match lower {
+            0 if height % 2 == 0 => body.raise(z.square.clone(), &z, height - 2),
+            0 => body.raise(z.linear.clone(), &z, height - 1),
+            _ => body.raise(Named::clone(&powers[&lower]), &z, height - lower),
+        };
+        powers.insert(height, power);
     }
 
     let (mut row, mut total) = (Named::new(), Named::new());
     for (term, step) in scheme.steps.iter().enumerate() {
-        let coefficient = body.name(format!("coefficient({term}u)"));
+        let [head, tail] =
+            [0, 1].map(|part| format!("held[{}][{}]", term / 2, term % 2 * 2 + part));
+        let coefficient = body.name(format!("number({head}, {tail})"));
         match step.z {
             0 => body.add(&mut row, vec![coefficient]),
-            power => body.add_multiple(&mut row, &coefficient, &powers[usize::from(power)]),
+            power => body.add_multiple(&mut row, &coefficient, &powers[&power]),
         }
-        (0..step.y).for_each(|_| row = body.times_linear(&row, &y));
+        row = body.raise(row, &y, step.y);
         if let Some(power) = step.x {
             body.add(&mut total, std::mem::take(&mut row));
-            (0..power).for_each(|_| total = body.times_linear(&total, &x));
+            total = body.raise(total, &x, power);
         }
     }
     total.resize(degree + 1, "Number()".into());
-    format!(
-        "fn along(point: array<Number, 3>, direction: array<Number, 3>) -> array<Number, TERMS> {{\n\
-         {}    return array<Number, TERMS>({});\n}}\n",
-        body.statements.concat(),
-        total.join(", "),
-    )
+    let (statements, total) = (body.statements.concat(), total.join(", "));
+    format!("{HEADING}{statements}    return array<Number, TERMS>({total});\n}}\n")
 }
 
 #[derive(Default)]
@@ -50,6 +72,19 @@ impl Body {
         self.statements
             .push(format!("    let {name} = {expression};\n"));
         name
+    }
+
+    fn coordinate(&mut self, axis: usize) -> Coordinate {
+        let (start, slope) = (format!("point[{axis}]"), format!("direction[{axis}]"));
+        let square = [
+            format!("times({start}, {start})"),
+            format!("times({start}, {slope}) * 2.0"),
+            format!("times({slope}, {slope})"),
+        ];
+        Coordinate {
+            square: square.map(|expression| self.name(expression)).into(),
+            linear: vec![start, slope],
+        }
     }
 
     fn add(&mut self, sum: &mut Named, terms: Named) {
@@ -72,12 +107,26 @@ impl Body {
         }
     }
 
-    fn times_linear(&mut self, polynomial: &Named, [start, slope]: &[String; 2]) -> Named {
-        let lowest = format!("times({}, {start})", polynomial[0]);
-        let highest = format!("times({}, {slope})", polynomial[polynomial.len() - 1]);
-        let middle = (polynomial.windows(2))
-            .map(|pair| format!("two_products({}, {start}, {}, {slope})", pair[1], pair[0]));
-        let all = std::iter::once(lowest).chain(middle).chain([highest]);
-        all.map(|expression| self.name(expression)).collect()
+    /// Multiplies by a power of a coordinate. Its square takes about two thirds as many products
+    /// as its two factors would.
+    fn raise(&mut self, polynomial: Named, by: &Coordinate, power: u8) -> Named {
+        let odd = (power % 2 == 1).then_some(&by.linear);
+        let squares = std::iter::repeat_n(&by.square, usize::from(power / 2));
+        (odd.into_iter().chain(squares)).fold(polynomial, |product, by| self.times(&product, by))
+    }
+
+    /// `factor` has at most three coefficients.
+    fn times(&mut self, polynomial: &Named, factor: &Named) -> Named {
+        let coefficient = |power: usize| {
+            let pair = |(k, b)| Some(format!("{}, {b}", polynomial.get(power.checked_sub(k)?)?));
+            let pairs = Vec::from_iter(factor.iter().enumerate().filter_map(pair));
+            self.name(match &pairs[..] {
+                [a] => format!("times({a})"),
+                [a, b] => format!("two_products({a}, {b})"),
+                [a, b, c] => format!("times_plus({a}, two_products({b}, {c}))"),
+                _ => unreachable!("one product for each of some coefficients of the factor"),
+            })
+        };
+        Vec::from_iter((0..polynomial.len() + factor.len() - 1).map(coefficient))
     }
 }

@@ -3,6 +3,7 @@
 mod chords;
 mod interpreter;
 mod queue;
+mod regrouping;
 mod rounding;
 mod sieve;
 mod twofold;

@@ -85,6 +85,8 @@ impl Scalar {
     pub(super) fn math(self, function: MathFunction, other: Self) -> Self {
         match (function, self, other) {
             (MathFunction::Min, Unsigned(a), Unsigned(b)) => return Unsigned(a.min(b)),
+            (MathFunction::Max, Unsigned(a), Unsigned(b)) => return Unsigned(a.max(b)),
+            (MathFunction::CountOneBits, Unsigned(a), _) => return Unsigned(a.count_ones()),
             (MathFunction::FirstTrailingBit, Unsigned(a @ 1..), _) => {
                 return Unsigned(a.trailing_zeros());
             }

@@ -1,0 +1,108 @@
+//! The roundings in a restriction that is written out, counted from its text.
+
+use std::collections::HashMap;
+
+use crate::cast::gpu::source::{Pass, restriction_roundings};
+use crate::cast::gpu::straight_line::along;
+use crate::surface::Scheme;
+
+/// A value as a sum, with all nested sums opened up.
+#[derive(Clone, Copy, Default)]
+struct Count {
+    additions: usize,
+    /// The most roundings within one operand.
+    within: usize,
+    /// The most twofold operations that a term has met.
+    twofold: usize,
+}
+
+impl Count {
+    /// In the worst order of the sum, one operand meets every addition.
+    fn regrouped(self) -> usize {
+        self.within + self.additions
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self {
+            additions: 0,
+            within: self.regrouped() + other.regrouped() + 1,
+            twofold: self.twofold + other.twofold + 1,
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            additions: self.additions + other.additions + 1,
+            within: self.within.max(other.within),
+            twofold: self.twofold.max(other.twofold) + 1,
+        }
+    }
+}
+
+/// Reads one expression. A name that is not known is an input's.
+fn read<'a>(words: &mut impl Iterator<Item = &'a str>, known: &HashMap<&str, Count>) -> Count {
+    let word = words.next().unwrap();
+    let mut next = || read(words, known);
+    match word {
+        "plus" => next().plus(next()),
+        "times" => next().times(next()),
+        "two_products" => next().times(next()).plus(next().times(next())),
+        "times_plus" => {
+            let (product, mut addend) = (next().times(next()), next());
+            // The error of both its operations is relative to the whole.
+            addend.twofold += 1;
+            product.plus(addend)
+        }
+        name if name.starts_with('v') => known[name],
+        _ => Count::default(),
+    }
+}
+
+/// The most roundings in any value, in each pass.
+fn counted(scheme: &Scheme) -> [usize; 2] {
+    let (text, mut known) = (along(scheme, scheme.degree), HashMap::new());
+    for statement in text
+        .lines()
+        .filter_map(|line| line.strip_prefix("    let "))
+    {
+        let (name, value) = statement.split_once(" = ").unwrap();
+        let words = value.split(['(', ')', ',', ' ', ';']);
+        let count = read(&mut words.filter(|word| !word.is_empty()), &known);
+        known.insert(name, count);
+    }
+    let most = |of: fn(&Count) -> usize| known.values().map(of).max().unwrap();
+    [most(|count| count.regrouped()), most(|count| count.twofold)]
+}
+
+#[test]
+fn a_sphere_s_roundings_are_counted_as_on_paper() {
+    // A square, a product, and a sum of three products and the constant.
+    let sphere = Scheme::new(vec![[2, 0, 0], [0, 2, 0], [0, 0, 2], [0, 0, 0]]);
+    assert_eq!(counted(&sphere)[0], 1 + 1 + 3);
+}
+
+#[test]
+fn no_term_meets_more_roundings_than_the_bound_allows() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for degree in 1..=12 {
+        for (even_axes, share) in (0..8).flat_map(|axes| [0.1, 0.5, 1.0].map(|share| (axes, share)))
+        {
+            let mut terms = Scheme::dense(degree).powers;
+            let is_allowed = |axis: usize, power: u8| even_axes >> axis & power & 1 == 0;
+            terms.retain(|term| (0..3).all(|axis| is_allowed(axis, term[axis])));
+            terms.retain(|term| *term == [0; 3] || random.f64() < share);
+            let scheme = Scheme::new(terms);
+            for (pass, count) in [Pass::First, Pass::Second]
+                .into_iter()
+                .zip(counted(&scheme))
+            {
+                let allowed = restriction_roundings(&scheme, pass);
+                assert!(
+                    count <= allowed,
+                    "{count} in {pass:?} of {:?}",
+                    scheme.powers
+                );
+            }
+        }
+    }
+}
