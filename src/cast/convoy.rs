@@ -13,6 +13,7 @@ use super::crew::{self, Plan};
 use super::gpu::{Chords, Gpu, Record};
 use super::intake::Intake;
 use super::machine::Machine;
+use super::ray::Screening;
 use super::upcoming::Upcoming;
 use crate::surface::{Placement, Surface};
 
@@ -80,22 +81,21 @@ impl<'a> Route<'a> {
         })
     }
 
-    /// Adds one task's chords, unless a ray is leaving: the ladder has to find where that one starts.
+    /// Adds one task's chords, unless a ray may have a defect, or is leaving: the ladder has to find
+    /// where that one starts.
     fn set_out(&self, rays: &[Ray], all: &[u32], chords: &Chords<'_, '_>) -> Option<Passage> {
-        if rays.iter().any(|ray| ray.leaving) {
-            return None;
-        }
         let (level, mut intake) = (self.machine.level, Intake::new(rays, Upcoming::nothing()));
         self.machine.with_scratch(|scratch| {
-            let rays = (&mut intake, &all[..rays.len()]);
-            let (voyage, own) = self.cube.set_out(level, rays, &mut scratch.courses);
-            Some((voyage, chords.add(own)))
+            let open = (&mut intake, &all[..rays.len()]);
+            let (voyage, own) = self.cube.set_out(level, open, &mut scratch.courses);
+            // Only now, when the rays are in the cache.
+            (Screening::of(rays) == Screening::PLAIN).then(|| (voyage, chords.add(own)))
         })
     }
 }
 
 impl Convoy<'_> {
-    /// What was found for a task's rays, if they were searched.
+    /// What was found for a task's rays, if they were searched. They are then [plain](Screening::PLAIN).
     pub(super) fn task(&self, index: usize) -> Option<Searched<'_>> {
         let (voyage, place) = self.voyages.get(index)?.as_ref()?;
         Some((voyage, &self.records[place.clone()]))

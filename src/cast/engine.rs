@@ -334,11 +334,14 @@ impl Engine {
         query: Query,
         call: Call<'_>,
     ) -> Result<Answers<'h>, Error> {
-        // Each task checks its own rays, which it is about to read in any case.
+        // Each task checks its own rays, which it is about to read in any case, unless its convoy has.
         let Screening {
             are_sound,
             any_leaves,
-        } = Screening::of(rays);
+        } = match call {
+            Call::Batch(_, Some(_)) => Screening::PLAIN,
+            _ => Screening::of(rays),
+        };
         if !are_sound {
             check(rays)?;
         }

@@ -227,9 +227,12 @@ impl Ladder<'_> {
                 (&own.0, &own.1[..])
             }
         };
-        let found = (voyage, records.iter().map(Record::bracket));
+        let rungs = &mut round.answers.rungs[..];
+        (voyage.searched.iter()).for_each(|&ray| rungs[ray as usize].raise(Rung::Single));
+        let mut rest = voyage.rest.clone();
+        let found = Record::sort_out(records, &voyage.searched, &mut rest);
         let results = (&mut *round.answers, &mut round.scratch.next);
-        let (unproven, mut rest) = in_lanes!(level, double: f64s, single: f32s => {
+        let unproven = in_lanes!(level, double: f64s, single: f32s => {
             cube.arrive((Pair::of(double), single), (intake, express.as_ref()), found, results)
         });
         round.adopt(unproven, &mut rest);

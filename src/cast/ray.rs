@@ -79,6 +79,7 @@ impl Ray {
 }
 
 /// What one quick pass tells of some rays.
+#[derive(PartialEq, Eq)]
 pub(super) struct Screening {
     /// If so, none has a [defect](Ray::defect). If not, one may have.
     pub are_sound: bool,
@@ -86,6 +87,12 @@ pub(super) struct Screening {
 }
 
 impl Screening {
+    /// That of most batches.
+    pub(super) const PLAIN: Self = Self {
+        are_sound: true,
+        any_leaves: false,
+    };
+
     #[inline]
     pub(super) fn of(rays: &[Ray]) -> Self {
         let (mut sums, mut are_sound, mut any_leaves) = ([0.0; 6], true, false);

@@ -11,7 +11,7 @@ use crate::cast::party::Span;
 use crate::cast::sheet::Sheet;
 use crate::cast::span::FINE_GRAIN;
 use crate::float::{Arithmetic, Xyz, power_of_two};
-use crate::roots::Bracket;
+use crate::roots::{Bracket, Brackets};
 use crate::surface::{Extent, Form, Placement, Scheme};
 
 pub(super) const LATTICE: f64 = Arithmetic::WGSL.lattice;
@@ -61,6 +61,8 @@ impl Job {
     /// Has each invocation of the first pass claim a run of rays. There are enough of them for either
     /// half to do all the work. On Mesa a spare one costs as much as a ray, so runs are long.
     pub(super) fn claimed_in_runs(self) -> Self {
+        // The first pass keeps a bit for each of its rays.
+        const { assert!(EXPANSIONS <= u32::BITS) };
         let run = EXPANSIONS;
         let claimants = 2 * self.count.div_ceil(run).next_multiple_of(WORKGROUP);
         Self {
@@ -255,6 +257,7 @@ pub(in crate::cast) struct Record([u32; 2]);
 impl Record {
     pub(super) const MISS: u32 = 1;
     pub(super) const HIT: u32 = 2;
+    pub(super) const UNDECIDED: u32 = 3;
     pub(super) const OPEN: u32 = 4;
 
     /// Room for this many. The memory is not touched if it is new, so any thread may fault it in.
@@ -262,21 +265,26 @@ impl Record {
         bytemuck::cast_vec(vec![[0_u32; 2]; count])
     }
 
+    #[inline]
+    fn status(&self) -> u32 {
+        self.0[0] >> 24
+    }
+
     /// Whether the submission with this stamp wrote it.
     #[inline]
     pub(super) fn is_from(&self, stamp: u32) -> bool {
-        (self.0[0] >> 24 != 0) & (self.0[1] >> 24 == stamp)
+        (self.status() != 0) & (self.0[1] >> 24 == stamp)
     }
 
     /// Whether a local form has left the ray undecided, or its bracket too wide.
     #[inline]
     pub(super) fn is_open(&self) -> bool {
-        self.0[0] >> 24 & Self::OPEN != 0
+        self.status() & Self::OPEN != 0
     }
 
     #[inline]
     pub(in crate::cast) fn bracket(&self) -> Bracket<f64> {
-        let status = self.0[0] >> 24 & !Self::OPEN;
+        let status = self.status() & !Self::OPEN;
         let [start, end] =
             (self.0).map(|word| (f64::from((word & 0xff_ffff) as i32) - RECORD_BIAS) * LATTICE);
         Bracket {
@@ -291,6 +299,26 @@ impl Record {
                 f64::INFINITY
             },
         }
+    }
+
+    /// From a whole kernel's records of these rays: those whose root is isolated, and their brackets.
+    /// The rays that are undecided are added to `rest`.
+    pub(in crate::cast) fn sort_out(
+        records: &[Self],
+        rays: &[u32],
+        rest: &mut Vec<u32>,
+    ) -> (Vec<u32>, Brackets) {
+        let (mut hits, mut kept, mut count) = (rays.to_vec(), records.to_vec(), 0);
+        for (&ray, &record) in rays.iter().zip(records) {
+            // With no branch, since which rays hit cannot be foreseen.
+            (hits[count], kept[count]) = (ray, record);
+            count += usize::from(record.status() == Self::HIT);
+            if record.status() >= Self::UNDECIDED {
+                rest.push(ray);
+            }
+        }
+        hits.truncate(count);
+        (hits, Brackets::of(kept[..count].iter().map(Self::bracket)))
     }
 
     /// A ray that the sheet already counts as a miss stays one.

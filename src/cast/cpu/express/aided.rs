@@ -16,7 +16,6 @@ use crate::cast::cpu::in_lanes;
 use crate::cast::intake::{Intake, Packet};
 use crate::cast::ladder::Answers;
 use crate::cast::party::{Party, Span, Walk};
-use crate::cast::stats::Rung;
 use crate::float::{Lanes, Mask, Pair, Table, Xyz, index, packets, power_of_two};
 use crate::roots::{Bracket, Brackets};
 
@@ -40,9 +39,9 @@ impl Default for Courses {
 /// What became of the rays that set out. Those in neither list surely miss.
 pub(in crate::cast) struct Voyage {
     /// Those that have a course, in its order.
-    searched: Vec<u32>,
+    pub searched: Vec<u32>,
     /// Those that cannot take this way.
-    rest: Vec<u32>,
+    pub rest: Vec<u32>,
 }
 
 impl Cube<'_> {
@@ -88,32 +87,18 @@ impl Cube<'_> {
         rest
     }
 
-    /// Answers what it can from the brackets that a kernel has found. The lanes and the rays must be
-    /// those that set out.
+    /// Takes the rays whose roots a kernel has isolated, with their brackets. The lanes and the
+    /// intake must be those that set out.
     ///
-    /// A ray whose root is isolated joins `party`, unless `express` proves the hit. Returns the
-    /// brackets of those, and the other rays that are left.
+    /// Each ray joins `party`, unless `express` proves its hit. Returns the brackets of those that do.
     #[inline(always)]
     pub(in crate::cast) fn arrive<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         (zero, single): (V, W),
         (intake, express): (&mut Intake, Option<&Express<'_>>),
-        (voyage, found): (&Voyage, impl Iterator<Item = Bracket<f64>>),
+        (mut rays, mut brackets): (Vec<u32>, Brackets),
         (answers, party): (&mut Answers, &mut Party),
-    ) -> (Brackets, Vec<u32>) {
-        let (mut rest, mut rays) = (voyage.rest.clone(), voyage.searched.clone());
-        let (mut brackets, mut isolated) = (Brackets::clear(rays.len()), 0);
-        for (&ray, Bracket { lo, hi }) in voyage.searched.iter().zip(found) {
-            answers.rungs[ray as usize].raise(Rung::Single);
-            // With no branch, since which rays hit cannot be foreseen.
-            (rays[isolated], brackets.lo[isolated], brackets.hi[isolated]) = (ray, lo, hi);
-            isolated += usize::from(hi < f64::INFINITY);
-            if (lo < f64::INFINITY) & (hi == f64::INFINITY) {
-                rest.push(ray);
-            }
-        }
-        rays.truncate(isolated);
-
+    ) -> Brackets {
         if let Some(express) = express {
             (rays, brackets) = express.prove((zero, single), intake, (&rays, &brackets), answers);
         }
@@ -121,7 +106,7 @@ impl Cube<'_> {
             let (packet, live) = intake.packet(zero, indices);
             party.push(live, &self.walk(&packet, &self.course(single, &packet)));
         }
-        (brackets, rest)
+        brackets
     }
 
     /// The same course, as the ladder knows it.
