@@ -15,6 +15,10 @@ fn plus(a: Number, b: Number) -> Number {
     return a + b;
 }
 
+fn twice(a: Number) -> Number {
+    return a * 2.0;
+}
+
 fn times(a: Number, b: Number) -> Number {
     return a * b;
 }

@@ -49,6 +49,11 @@ fn plus(a: Number, b: Number) -> Number {
     return normalized(vec3(heads.x, a.y + b.y, heads.y + a.z + b.z));
 }
 
+// Exact. The head is pinned, or a compiler could make a sum of it, and regroup that with another.
+fn twice(a: Number) -> Number {
+    return vec3(pin(a.x * 2.0), a.yz * 2.0);
+}
+
 fn times(a: Number, b: Number) -> Number {
     return normalized(loose_product(a, b));
 }

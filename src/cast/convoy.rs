@@ -81,7 +81,7 @@ impl<'a> Route<'a> {
         })
     }
 
-    /// Adds one task's chords, unless a ray may have a defect, or is leaving: the ladder has to find
+    /// Adds one task's chords, unless a ray has a defect, or is leaving: the ladder has to find
     /// where that one starts.
     fn set_out(&self, rays: &[Ray], all: &[u32], chords: &Chords<'_, '_>) -> Option<Passage> {
         let (level, mut intake) = (self.machine.level, Intake::new(rays, Upcoming::nothing()));
@@ -89,13 +89,13 @@ impl<'a> Route<'a> {
             let open = (&mut intake, &all[..rays.len()]);
             let (voyage, own) = self.cube.set_out(level, open, &mut scratch.courses);
             // Only now, when the rays are in the cache.
-            (Screening::of(rays) == Screening::PLAIN).then(|| (voyage, chords.add(own)))
+            Screening::passes(rays).then(|| (voyage, chords.add(own)))
         })
     }
 }
 
 impl Convoy<'_> {
-    /// What was found for a task's rays, if they were searched. They are then [plain](Screening::PLAIN).
+    /// What was found for a task's rays, if they were searched. They have then [passed](Screening::passes).
     pub(super) fn task(&self, index: usize) -> Option<Searched<'_>> {
         let (voyage, place) = self.voyages.get(index)?.as_ref()?;
         Some((voyage, &self.records[place.clone()]))

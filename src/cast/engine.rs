@@ -339,7 +339,7 @@ impl Engine {
             are_sound,
             any_leaves,
         } = match call {
-            Call::Batch(_, Some(_)) => Screening::PLAIN,
+            Call::Batch(_, Some(_)) => Screening::PASSED,
             _ => Screening::of(rays),
         };
         if !are_sound {

@@ -79,7 +79,6 @@ impl Ray {
 }
 
 /// What one quick pass tells of some rays.
-#[derive(PartialEq, Eq)]
 pub(super) struct Screening {
     /// If so, none has a [defect](Ray::defect). If not, one may have.
     pub are_sound: bool,
@@ -87,11 +86,17 @@ pub(super) struct Screening {
 }
 
 impl Screening {
-    /// That of most batches.
-    pub(super) const PLAIN: Self = Self {
+    /// Of rays that have [passed](Screening::passes).
+    pub(super) const PASSED: Self = Self {
         are_sound: true,
         any_leaves: false,
     };
+
+    /// Whether no ray has a defect or is leaving.
+    pub(super) fn passes(rays: &[Ray]) -> bool {
+        let quick = Self::of(rays);
+        !quick.any_leaves && (quick.are_sound || rays.iter().all(|ray| ray.defect().is_none()))
+    }
 
     #[inline]
     pub(super) fn of(rays: &[Ray]) -> Self {
@@ -117,6 +122,18 @@ impl Screening {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_sound_ray_passes_unless_it_is_leaving() {
+        let plain = Ray::new([f64::MAX, 2.0, 3.0], [0.0, 1.0, 0.0]);
+        let leaving = Ray {
+            leaving: true,
+            ..plain
+        };
+        assert!(Screening::passes(&[plain, plain, plain.within(1.0, 1.0)]));
+        assert!(!Screening::passes(&[plain, plain.within(2.0, 1.0)]));
+        assert!(!Screening::passes(&[plain, leaving]));
+    }
 
     #[test]
     fn a_screening_overlooks_no_defect() {

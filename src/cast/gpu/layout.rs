@@ -257,7 +257,6 @@ pub(in crate::cast) struct Record([u32; 2]);
 impl Record {
     pub(super) const MISS: u32 = 1;
     pub(super) const HIT: u32 = 2;
-    pub(super) const UNDECIDED: u32 = 3;
     pub(super) const OPEN: u32 = 4;
 
     /// Room for this many. The memory is not touched if it is new, so any thread may fault it in.
@@ -313,7 +312,7 @@ impl Record {
             // With no branch, since which rays hit cannot be foreseen.
             (hits[count], kept[count]) = (ray, record);
             count += usize::from(record.status() == Self::HIT);
-            if record.status() >= Self::UNDECIDED {
+            if !(Self::MISS..=Self::HIT).contains(&record.status()) {
                 rest.push(ray);
             }
         }

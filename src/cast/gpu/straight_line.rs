@@ -78,7 +78,7 @@ impl Body {
         let (start, slope) = (format!("point[{axis}]"), format!("direction[{axis}]"));
         let square = [
             format!("times({start}, {start})"),
-            format!("times({start}, {slope}) * 2.0"),
+            format!("twice(times({start}, {slope}))"),
             format!("times({slope}, {slope})"),
         ];
         Coordinate {

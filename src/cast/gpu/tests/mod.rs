@@ -113,8 +113,8 @@ fn a_record_s_status_means_the_same_on_both_sides() {
     };
     let literal = |status| naga::Expression::Literal(naga::Literal::U32(status));
     assert_eq!(
-        ["MISS", "HIT", "UNDECIDED", "OPEN"].map(constant),
-        [Record::MISS, Record::HIT, Record::UNDECIDED, Record::OPEN].map(literal)
+        ["MISS", "HIT", "OPEN"].map(constant),
+        [Record::MISS, Record::HIT, Record::OPEN].map(literal)
     );
 }
 

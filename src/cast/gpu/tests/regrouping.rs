@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::cast::gpu::source::{Pass, restriction_roundings};
 use crate::cast::gpu::straight_line::along;
+use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::Scheme;
 
 /// A value as a sum, with all nested sums opened up.
@@ -45,6 +46,7 @@ fn read<'a>(words: &mut impl Iterator<Item = &'a str>, known: &HashMap<&str, Cou
     let mut next = || read(words, known);
     match word {
         "plus" => next().plus(next()),
+        "twice" => next(),
         "times" => next().times(next()),
         "two_products" => next().times(next()).plus(next().times(next())),
         "times_plus" => {
@@ -84,7 +86,7 @@ fn a_sphere_s_roundings_are_counted_as_on_paper() {
 #[test]
 fn no_term_meets_more_roundings_than_the_bound_allows() {
     let mut random = fastrand::Rng::with_seed(1);
-    for degree in 1..=12 {
+    for degree in 1..=SINGLE_DEGREE_LIMIT as u8 {
         for (even_axes, share) in (0..8).flat_map(|axes| [0.1, 0.5, 1.0].map(|share| (axes, share)))
         {
             let mut terms = Scheme::dense(degree).powers;
