@@ -73,25 +73,6 @@ impl Scheme {
         self.powers.binary_search_by(|p| powers.cmp(p)).ok()
     }
 
-    /// The products of two numbers that it takes to run the steps on polynomials along a line.
-    pub(crate) fn products_along_a_line(&self) -> usize {
-        let (mut row, mut total, mut products) = (0, 0, self.height() * (self.height() + 1));
-        let raise = |length: &mut usize, power: u8| -> usize {
-            let before = std::mem::replace(length, *length + usize::from(power));
-            (before..*length).map(|length| 2 * length).sum()
-        };
-        for step in &self.steps {
-            let length = usize::from(step.z) + 1;
-            row = row.max(length);
-            products += length + raise(&mut row, step.y);
-            if let Some(power) = step.x {
-                (row, total) = (0, total.max(row));
-                products += raise(&mut total, power);
-            }
-        }
-        products
-    }
-
     /// The most roundings that a term meets when the steps are run at a point, exactly as written.
     pub(crate) fn roundings_at_a_point(&self) -> usize {
         let (mut row, mut total) = (0, 0);

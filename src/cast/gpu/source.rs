@@ -262,7 +262,7 @@ fn declare<const N: usize>(constants: [(&str, String); N]) -> String {
 }
 
 fn is_unrolled(scheme: &Scheme) -> bool {
-    scheme.products_along_a_line() <= MOST_UNROLLED_PRODUCTS
+    straight_line::products(scheme) <= MOST_UNROLLED_PRODUCTS
 }
 
 /// Text that WGSL reads back as exactly this number, whether by way of `f64` or not.

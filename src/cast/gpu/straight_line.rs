@@ -4,6 +4,7 @@
 //! [`Restriction`](crate::cast::cpu), with a name for each value in place of arrays.
 
 use std::collections::HashMap;
+use std::iter::repeat_n;
 
 use crate::surface::Scheme;
 
@@ -61,6 +62,36 @@ pub(super) fn along(scheme: &Scheme, degree: usize) -> String {
     format!("{HEADING}{statements}    return array<Number, TERMS>({total});\n}}\n")
 }
 
+/// The products of two numbers in [`along`], but for the squares' own. It writes nothing out.
+pub(super) fn products(scheme: &Scheme) -> usize {
+    let raise = |length: &mut usize, power: u8| -> usize {
+        let times = |factor: usize| factor * std::mem::replace(length, *length + factor - 1);
+        factors(power, 2, 3).map(times).sum()
+    };
+    let (mut row, mut total, mut products) = (0, 0, 0);
+    for &[lower, height] in scheme.heights.array_windows() {
+        let start = if lower == 0 { 2 - height % 2 } else { lower };
+        products += raise(&mut (usize::from(start) + 1), height - start);
+    }
+    for step in &scheme.steps {
+        let length = usize::from(step.z) + 1;
+        row = row.max(length);
+        products += if step.z > 0 { length } else { 0 } + raise(&mut row, step.y);
+        if let Some(power) = step.x {
+            (row, total) = (0, total.max(row));
+            products += raise(&mut total, power);
+        }
+    }
+    products
+}
+
+/// Those of a power of a coordinate. A square takes about two thirds as many products as its own two
+/// factors would.
+fn factors<T: Clone>(power: u8, linear: T, square: T) -> impl Iterator<Item = T> {
+    let power = usize::from(power);
+    repeat_n(linear, power % 2).chain(repeat_n(square, power / 2))
+}
+
 #[derive(Default)]
 struct Body {
     statements: Vec<String>,
@@ -107,12 +138,10 @@ impl Body {
         }
     }
 
-    /// Multiplies by a power of a coordinate. Its square takes about two thirds as many products
-    /// as its two factors would.
+    /// Multiplies by a power of a coordinate.
     fn raise(&mut self, polynomial: Named, by: &Coordinate, power: u8) -> Named {
-        let odd = (power % 2 == 1).then_some(&by.linear);
-        let squares = std::iter::repeat_n(&by.square, usize::from(power / 2));
-        (odd.into_iter().chain(squares)).fold(polynomial, |product, by| self.times(&product, by))
+        let factors = factors(power, &by.linear, &by.square);
+        factors.fold(polynomial, |product, factor| self.times(&product, factor))
     }
 
     /// `factor` has at most three coefficients.

@@ -1,9 +1,9 @@
 //! What can be checked of the kernels with no device.
 
 mod chords;
+mod counts;
 mod interpreter;
 mod queue;
-mod regrouping;
 mod rounding;
 mod sieve;
 mod twofold;

@@ -1,9 +1,9 @@
-//! The roundings in a restriction that is written out, counted from its text.
+//! The roundings and the products in a restriction that is written out, counted from its text.
 
 use std::collections::HashMap;
 
 use crate::cast::gpu::source::{Pass, restriction_roundings};
-use crate::cast::gpu::straight_line::along;
+use crate::cast::gpu::straight_line::{along, products};
 use crate::cast::machine::SINGLE_DEGREE_LIMIT;
 use crate::surface::Scheme;
 
@@ -83,28 +83,42 @@ fn a_sphere_s_roundings_are_counted_as_on_paper() {
     assert_eq!(counted(&sphere)[0], 1 + 1 + 3);
 }
 
-#[test]
-fn no_term_meets_more_roundings_than_the_bound_allows() {
-    let mut random = fastrand::Rng::with_seed(1);
+/// Of each degree, with few, many or all terms, and with only even powers along any of the axes.
+fn random_schemes() -> Vec<Scheme> {
+    let (mut random, mut schemes) = (fastrand::Rng::with_seed(1), Vec::new());
     for degree in 1..=SINGLE_DEGREE_LIMIT as u8 {
-        for (even_axes, share) in (0..8).flat_map(|axes| [0.1, 0.5, 1.0].map(|share| (axes, share)))
-        {
-            let mut terms = Scheme::dense(degree).powers;
-            let is_allowed = |axis: usize, power: u8| even_axes >> axis & power & 1 == 0;
-            terms.retain(|term| (0..3).all(|axis| is_allowed(axis, term[axis])));
-            terms.retain(|term| *term == [0; 3] || random.f64() < share);
-            let scheme = Scheme::new(terms);
-            for (pass, count) in [Pass::First, Pass::Second]
-                .into_iter()
-                .zip(counted(&scheme))
-            {
-                let allowed = restriction_roundings(&scheme, pass);
-                assert!(
-                    count <= allowed,
-                    "{count} in {pass:?} of {:?}",
-                    scheme.powers
-                );
+        for even_axes in 0..8 {
+            for share in [0.1, 0.5, 1.0] {
+                let mut terms = Scheme::dense(degree).powers;
+                let is_allowed = |axis: usize, power: u8| even_axes >> axis & power & 1 == 0;
+                terms.retain(|term| (0..3).all(|axis| is_allowed(axis, term[axis])));
+                terms.retain(|term| *term == [0; 3] || random.f64() < share);
+                schemes.push(Scheme::new(terms));
             }
         }
+    }
+    schemes
+}
+
+#[test]
+fn no_term_meets_more_roundings_than_the_bound_allows() {
+    for scheme in random_schemes() {
+        for (pass, count) in [Pass::First, Pass::Second]
+            .into_iter()
+            .zip(counted(&scheme))
+        {
+            let (allowed, terms) = (restriction_roundings(&scheme, pass), &scheme.powers);
+            assert!(count <= allowed, "{count} in {pass:?} of {terms:?}");
+        }
+    }
+}
+
+#[test]
+fn the_products_that_are_foreseen_are_those_that_are_written() {
+    for scheme in random_schemes() {
+        let text = along(&scheme, scheme.degree);
+        let calls = |function| text.matches(function).count();
+        let written = calls("times") + 2 * calls("two_products");
+        assert_eq!(products(&scheme) + 9, written, "{:?}", scheme.powers);
     }
 }
