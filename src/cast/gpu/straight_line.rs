@@ -32,13 +32,9 @@ struct Coordinate {
 pub(super) fn along(scheme: &Scheme, degree: usize) -> String {
     let mut body = Body::default();
     let [x, y, z] = [0, 1, 2].map(|axis| body.coordinate(axis));
-    let mut powers = HashMap::new();
-    for &[lower, height] in scheme.heights.array_windows() {
-        let power = match lower {
-            0 if height % 2 == 0 => body.raise(z.square.clone(), &z, height - 2),
-            0 => body.raise(z.linear.clone(), &z, height - 1),
-            _ => body.raise(Named::clone(&powers[&lower]), &z, height - lower),
-        };
+    let mut powers = HashMap::from([(1, z.linear.clone()), (2, z.square.clone())]);
+    for [start, height] in climbs(scheme) {
+        let power = body.raise(powers[&start].clone(), &z, height - start);
         powers.insert(height, power);
     }
 
@@ -69,8 +65,7 @@ pub(super) fn products(scheme: &Scheme) -> usize {
         factors(power, 2, 3).map(times).sum()
     };
     let (mut row, mut total, mut products) = (0, 0, 0);
-    for &[lower, height] in scheme.heights.array_windows() {
-        let start = if lower == 0 { 2 - height % 2 } else { lower };
+    for [start, height] in climbs(scheme) {
         products += raise(&mut (usize::from(start) + 1), height - start);
     }
     for step in &scheme.steps {
@@ -83,6 +78,15 @@ pub(super) fn products(scheme: &Scheme) -> usize {
         }
     }
     products
+}
+
+/// Each power of `z` that occurs, after the one that it is made from: for the lowest, `z` or its square.
+fn climbs(scheme: &Scheme) -> impl Iterator<Item = [u8; 2]> {
+    let climb = |&[lower, height]: &[u8; 2]| match lower {
+        0 => [2 - height % 2, height],
+        _ => [lower, height],
+    };
+    scheme.heights.array_windows().map(climb)
 }
 
 /// Those of a power of a coordinate. A square takes about two thirds as many products as its own two

@@ -90,7 +90,7 @@ impl Cube<'_> {
     /// Takes the rays whose roots a kernel has isolated, with their brackets. The lanes and the
     /// intake must be those that set out.
     ///
-    /// Each ray joins `party`, unless `express` proves its hit. Returns the brackets of those that do.
+    /// Each ray joins `party`, unless `express` proves its hit. Returns the brackets of those that join.
     #[inline(always)]
     pub(in crate::cast) fn arrive<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
