@@ -30,19 +30,17 @@ impl<'a> Intake<'a> {
     pub(super) fn packet<V: Lanes>(&mut self, zero: V, indices: &[u32]) -> (Packet<V>, V::Mask) {
         self.upcoming.fetch(V::LEN * size_of::<Ray>());
         let mut padded = [indices[0]; WIDEST];
-        // A copy of a known length needs no call.
-        if indices.len() == V::LEN {
-            padded[..V::LEN].copy_from_slice(indices);
-        } else {
+        let full = indices.get(..V::LEN).unwrap_or_else(|| {
             padded[..indices.len()].copy_from_slice(indices);
-        }
+            &padded[..V::LEN]
+        });
         let mut rays = [&self.rays[0]; WIDEST];
-        for (ray, &index) in rays.iter_mut().zip(&padded[..V::LEN]) {
+        for (ray, &index) in rays.iter_mut().zip(full) {
             *ray = &self.rays[index as usize];
         }
         #[rustfmt::skip]
         let packet = Packet {
-            ray: zero.gather(#[inline(always)] |lane| padded[lane].into()),
+            ray: zero.gather(#[inline(always)] |lane| full[lane].into()),
             origin: Xyz::gather(zero, #[inline(always)] |lane| rays[lane].origin),
             direction: Xyz::gather(zero, #[inline(always)] |lane| rays[lane].direction),
             range: [

@@ -4,6 +4,7 @@
 //! set. Whatever they call must be `#[inline(always)]`, closures too: a function compiled on its
 //! own lacks the instruction set of its caller.
 
+use std::mem::MaybeUninit;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Range, Sub};
 
 use fearless_simd::{Select, Simd, SimdFloat, SimdMask};
@@ -158,6 +159,15 @@ pub(crate) trait Lanes:
     }
 }
 
+/// Makes the compiler align the caller's stack frame. It does not do so for spilled vectors alone,
+/// and one that straddles two cache lines or pages is slow to read back.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code)] u8);
+    std::hint::black_box(&MaybeUninit::<CacheLine>::uninit());
+}
+
 /// A whole number under 2^32 that has travelled in a lane. `as` would take longer, to saturate.
 #[inline(always)]
 pub(crate) fn index(whole: f64) -> usize {
@@ -260,7 +270,13 @@ impl<S: Simd, V: SimdFloat<S, Element: Scalar>> Lanes for Packed<S, V> {
 
     #[inline(always)]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        self.1.vectorize(work)
+        self.1.vectorize(
+            #[inline(always)]
+            || {
+                align_stack();
+                work()
+            },
+        )
     }
 
     #[inline(always)]
