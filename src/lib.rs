@@ -56,6 +56,7 @@ mod render;
 mod roots;
 mod scene;
 mod surface;
+mod threads;
 pub mod toolbox;
 mod topology;
 

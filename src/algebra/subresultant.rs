@@ -16,6 +16,7 @@ use fastrand::Rng;
 use super::lift::Lift;
 use super::modular::{Field, Residue};
 use super::{Halt, Trivariate, Watch};
+use crate::threads;
 
 /// The most memory that one result may fill, in MiB.
 pub(crate) const MAX_MIB: u64 = 256;
@@ -71,11 +72,11 @@ fn in_threads<T: Sync, U: Send>(
     let (own, rest) = items.split_at(items.len().div_ceil(threads.max(1)));
     thread::scope(|scope| {
         let helpers: Vec<_> = (rest.chunks(own.len()))
-            .map(|share| scope.spawn(|| map_all(share)))
+            .map(|share| threads::begin(scope, move || map_all(share)))
             .collect();
         let mut results = map_all(own)?;
-        for helper in helpers {
-            results.extend(helper.join().expect("the map does not panic")?);
+        for finish in helpers {
+            results.extend(finish()?);
         }
         Ok(results)
     })

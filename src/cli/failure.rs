@@ -28,6 +28,10 @@ impl Failure {
         }
     }
 
+    pub fn no_thread(error: impl Display) -> Self {
+        Self::System(format!("cannot start a thread: {error}"))
+    }
+
     pub fn report(self) -> ExitCode {
         let status = match self {
             Self::Input(_) => 2,

@@ -39,6 +39,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
 use built_in::BuiltIn;
 use failure::Failure;
@@ -94,13 +95,19 @@ enum Command {
 
 /// Runs a command line, whose first word is the program's name. It takes the process as its own.
 pub fn run(words: Vec<OsString>) -> ExitCode {
-    let command = Command::parse_from(arranged(words));
-    if let Command::Render(_) | Command::Cast(_) | Command::Bench(_) = command
-        && let Err(failure) = join_the_workers()
-    {
-        return failure.report();
+    let outcome = execute(Command::parse_from(arranged(words)));
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn execute(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Render(_) | Command::Cast(_) | Command::Bench(_) => join_the_workers()?,
+        #[cfg(feature = "viewer")]
+        Command::View(_) => start_the_workers()?,
+        Command::Topology(_) => start_the_workers()?,
+        _ => {}
     }
-    let outcome = match command {
+    match command {
         Command::Render(arguments) => render::run(&arguments),
         #[cfg(feature = "viewer")]
         Command::View(arguments) => view::run(&arguments),
@@ -114,8 +121,7 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Devices => devices::run(),
         Command::Completions(arguments) => completions::run(&arguments),
-    };
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    }
 }
 
 /// Makes this thread one of rayon's, so that there is one for each core and no more. Linux may
@@ -123,12 +129,24 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
 ///
 /// No other thread may then wait for rayon, since this one takes jobs only while it waits itself.
 fn join_the_workers() -> Result<(), Failure> {
-    match (rayon::ThreadPoolBuilder::new().use_current_thread()).build_global() {
-        Err(error) if error.source().is_some() => Err(Failure::System(format!(
+    build_the_pool(ThreadPoolBuilder::new().use_current_thread()).map_err(|error| {
+        Failure::System(format!(
             "cannot start a thread for each core: {error}; RAYON_NUM_THREADS=1 asks for none"
-        ))),
+        ))
+    })
+}
+
+/// For a command whose work is on another thread than this.
+fn start_the_workers() -> Result<(), Failure> {
+    build_the_pool(ThreadPoolBuilder::new()).map_err(Failure::no_thread)
+}
+
+/// Left to itself, rayon would build it at first use, and panic if it could not.
+fn build_the_pool(builder: ThreadPoolBuilder) -> Result<(), ThreadPoolBuildError> {
+    match builder.build_global() {
         // An error with no source says that there is a pool already.
-        _ => Ok(()),
+        Err(error) if error.source().is_none() => Ok(()),
+        outcome => outcome,
     }
 }
 

@@ -73,6 +73,14 @@ impl Sandbox {
         command
     }
 
+    /// A command that asks for no workers, and that can start no thread, for want of a stack.
+    pub fn threadless(&self, arguments: &str) -> Command {
+        let mut command = self.command(arguments);
+        command.env("RUST_MIN_STACK", (usize::MAX / 4).to_string());
+        command.env("RAYON_NUM_THREADS", "1");
+        command
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         self.pipe(arguments, b"")
     }

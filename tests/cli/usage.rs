@@ -121,8 +121,7 @@ fn help_and_version_go_to_standard_output() {
 fn a_thread_that_cannot_start_is_reported() {
     let sandbox = Sandbox::new();
     let with_threads = |arguments, count| {
-        let mut command = sandbox.command(arguments);
-        command.env("RUST_MIN_STACK", (usize::MAX / 4).to_string());
+        let mut command = sandbox.threadless(arguments);
         Outcome::from(command.env("RAYON_NUM_THREADS", count).output().unwrap())
     };
     let (bench, render) = ("bench --size 8 --surfaces torus", "-e x --size 8 -o x.png");
@@ -131,4 +130,17 @@ fn a_thread_that_cannot_start_is_reported() {
     }
     assert!(sandbox.files().is_empty());
     with_threads(render, "1").succeeds();
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn shaders_compile_with_no_thread_to_spare() {
+    let sandbox = Sandbox::new();
+    let arguments = format!("-e {SPHERE} --size 8 --backend gpu --stats stats.json");
+    let mut command = sandbox.threadless(&arguments);
+    command
+        .env_remove("VK_DRIVER_FILES")
+        .env_remove("VK_ICD_FILENAMES");
+    Outcome::from(command.output().unwrap()).succeeds();
+    assert_eq!(sandbox.json("stats.json")["backend"], "gpu");
 }

@@ -198,6 +198,12 @@ fn the_viewer_turns_reloads_and_saves_on_the_gpu() {
 }
 
 #[test]
+fn with_no_thread_to_draw_on_the_viewer_says_so() {
+    let output = Sandbox::new().threadless("view -e x").output().unwrap();
+    Outcome::from(output).ends_with(1, &["cannot start a thread"]);
+}
+
+#[test]
 fn with_no_display_the_viewer_says_so_but_bad_input_comes_first() {
     let run = |formula: &str| -> Outcome {
         let sandbox = Sandbox::new();

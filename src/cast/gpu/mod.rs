@@ -41,6 +41,7 @@ use self::submit::{Slot, Work};
 use self::timer::Timer;
 use super::machine::{SINGLE_DEGREE_LIMIT, lock};
 use crate::surface::{Placement, Scheme};
+use crate::threads;
 
 /// The rays in all threads' own submissions, which bounds the memory that those take.
 const RAYS_IN_FLIGHT: usize = 1 << 19;
@@ -217,13 +218,10 @@ impl Gpu {
     /// Its passes side by side. Not on the engine's workers, which may all be waiting for them.
     fn compile(&self, kernel: &Kernel) -> Option<Vec<wgpu::ComputePipeline>> {
         std::thread::scope(|scope| {
-            let begin =
-                |&pass| scope.spawn(move || self.guarded(|| Ok(self.pipeline(kernel.wgsl(pass)))));
-            let threads = Vec::from_iter(kernel.passes().iter().map(begin));
-            threads
-                .into_iter()
-                .map(|thread| thread.join().ok()?)
-                .collect()
+            let compile = |pass| self.guarded(|| Ok(self.pipeline(kernel.wgsl(pass))));
+            let begin = |&pass| threads::begin(scope, move || compile(pass));
+            let passes = Vec::from_iter(kernel.passes().iter().map(begin));
+            passes.into_iter().map(|finish| finish()).collect()
         })
     }
 

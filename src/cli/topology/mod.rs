@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let draws = svg.is_some();
     let worker = thread::Builder::new()
         .spawn(move || work(&scene, format, draws, &announcer))
-        .map_err(|error| Failure::System(format!("cannot start a thread: {error}")))?;
+        .map_err(Failure::no_thread)?;
     let (mut stage, mut is_told) = (String::from("starting"), false);
     loop {
         match stages.recv_timeout(TICK) {

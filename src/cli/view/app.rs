@@ -1,7 +1,7 @@
 //! The window's events, and what each does.
 
 use std::path::PathBuf;
-use std::thread::Scope;
+use std::thread::{Builder, Scope};
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
@@ -17,7 +17,7 @@ use super::easel::Easel;
 use super::screen::{ALARM, PLAIN, Screen};
 use super::stage::Stage;
 use super::{Arguments, News, keepsake, no_window};
-use crate::cli::failure::Result;
+use crate::cli::failure::{Failure, Result};
 use crate::cli::tell;
 
 const HELP: &str = "drag: turn   wheel: zoom   arrows: parameters\n\
@@ -64,9 +64,9 @@ impl<'scope, 'env> App<'scope, 'env> {
         engine: &'scope Engine,
         scope: &'scope Scope<'scope, 'env>,
         news: EventLoopProxy<News>,
-    ) -> Self {
-        Self {
-            easel: Easel::new(engine, scope, news.clone()),
+    ) -> Result<Self> {
+        Ok(Self {
+            easel: Easel::new(engine, scope, news.clone()).map_err(Failure::no_thread)?,
             arguments,
             engine,
             scope,
@@ -82,7 +82,7 @@ impl<'scope, 'env> App<'scope, 'env> {
             is_shifted: false,
             next_poll: Instant::now(),
             outcome: Ok(()),
-        }
+        })
     }
 
     /// Why the window closed.
@@ -197,11 +197,11 @@ impl<'scope, 'env> App<'scope, 'env> {
     }
 
     /// Saves the scene as it is now, on a thread of its own.
-    fn save(&self, save: impl FnOnce(&Scene) -> Result<PathBuf> + Send + 'scope) {
+    fn save(&mut self, save: impl FnOnce(&Scene) -> Result<PathBuf> + Send + 'scope) {
         let (Some(scene), news) = (self.scene(), self.news.clone()) else {
             return;
         };
-        self.scope.spawn(move || {
+        let thread = Builder::new().spawn_scoped(self.scope, move || {
             let outcome = match save(&scene) {
                 Ok(path) => {
                     tell("saved", path.display());
@@ -215,6 +215,10 @@ impl<'scope, 'env> App<'scope, 'env> {
             // The window may have closed meanwhile.
             let _ = news.send_event(outcome);
         });
+        if let Err(failure) = thread.map_err(Failure::no_thread) {
+            tell("error", &failure);
+            self.remark = Some(Err(failure.to_string()));
+        }
     }
 
     fn point_at(&mut self, place: DVec2) {

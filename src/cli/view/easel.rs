@@ -1,9 +1,10 @@
 //! The thread that draws: a quick draft of each new scene, and the full picture once they stop.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread::Scope;
+use std::thread::{Builder, Scope};
 use std::time::{Duration, Instant};
 
 use quadray::{Engine, Error, Renderer, Scene};
@@ -32,7 +33,7 @@ impl Easel {
         engine: &'scope Engine,
         scope: &'scope Scope<'scope, '_>,
         news: EventLoopProxy<News>,
-    ) -> Self {
+    ) -> io::Result<Self> {
         let (requests, queue) = mpsc::channel();
         let latest = Arc::new(AtomicU64::new(0));
         let artist = Artist {
@@ -41,8 +42,8 @@ impl Easel {
             latest: Arc::clone(&latest),
             scale: 0.25,
         };
-        scope.spawn(move || artist.serve(&queue));
-        Self { requests, latest }
+        Builder::new().spawn_scoped(scope, move || artist.serve(&queue))?;
+        Ok(Self { requests, latest })
     }
 
     pub fn request(&self, scene: Scene) {

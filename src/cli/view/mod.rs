@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let engine = arguments.backend.engine()?;
     // Leaving the scope waits for any picture that is still being saved.
     let outcome = std::thread::scope(|scope| {
-        let mut app = App::new(arguments, stage, &engine, scope, events.create_proxy());
+        let mut app = App::new(arguments, stage, &engine, scope, events.create_proxy())?;
         events.run_app(&mut app).map_err(no_window)?;
         app.finish()
     });
