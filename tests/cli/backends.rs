@@ -1,6 +1,6 @@
 //! Choosing a backend, and `--stats`.
 
-use crate::sandbox::{Outcome, SPHERE, Sandbox};
+use crate::sandbox::{Outcome, SPHERE, Sandbox, with_drivers};
 
 #[test]
 fn stats_count_each_ray_once() {
@@ -49,13 +49,8 @@ fn stats_count_each_ray_once() {
 fn auto_is_silent_with_whatever_drivers_this_machine_has() {
     let sandbox = Sandbox::new();
     for arguments in ["devices", "-e x --size 8"] {
-        let mut command = sandbox.command(arguments);
-        for name in [
-            "VK_DRIVER_FILES",
-            "VK_ICD_FILENAMES",
-            "VK_LOADER_DEBUG",
-            "XDG_RUNTIME_DIR",
-        ] {
+        let mut command = with_drivers(sandbox.command(arguments));
+        for name in ["VK_LOADER_DEBUG", "XDG_RUNTIME_DIR"] {
             command.env_remove(name);
         }
         Outcome::from(command.output().unwrap()).succeeds();

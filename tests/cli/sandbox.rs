@@ -11,6 +11,17 @@ use tempfile::TempDir;
 /// The unit sphere, with no spaces, so that it is one argument.
 pub const SPHERE: &str = "x^2+y^2+z^2-1";
 
+/// The variables by which a sandbox hides Vulkan's drivers.
+const DRIVER_LISTS: [&str; 2] = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"];
+
+/// Lets a sandbox's command see the drivers that are installed.
+pub fn with_drivers(mut command: Command) -> Command {
+    for name in DRIVER_LISTS {
+        command.env_remove(name);
+    }
+    command
+}
+
 pub struct Sandbox(TempDir);
 
 /// How a run ended.
@@ -63,9 +74,7 @@ impl Sandbox {
         command
             .args(arguments.split_whitespace())
             .current_dir(&self.0);
-        command.envs(
-            ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, self.path("no-driver.json"))),
-        );
+        command.envs(DRIVER_LISTS.map(|name| (name, self.path("no-driver.json"))));
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -1,6 +1,6 @@
 //! The command line itself.
 
-use crate::sandbox::{Outcome, SPHERE, Sandbox};
+use crate::sandbox::{Outcome, SPHERE, Sandbox, with_drivers};
 
 #[test]
 fn a_scene_alone_is_drawn_under_its_name_in_the_current_folder() {
@@ -137,10 +137,7 @@ fn a_thread_that_cannot_start_is_reported() {
 fn shaders_compile_with_no_thread_to_spare() {
     let sandbox = Sandbox::new();
     let arguments = format!("-e {SPHERE} --size 8 --backend gpu --stats stats.json");
-    let mut command = sandbox.threadless(&arguments);
-    command
-        .env_remove("VK_DRIVER_FILES")
-        .env_remove("VK_ICD_FILENAMES");
+    let mut command = with_drivers(sandbox.threadless(&arguments));
     Outcome::from(command.output().unwrap()).succeeds();
     assert_eq!(sandbox.json("stats.json")["backend"], "gpu");
 }

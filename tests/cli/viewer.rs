@@ -198,7 +198,7 @@ fn the_viewer_turns_reloads_and_saves_on_the_gpu() {
 }
 
 #[test]
-fn with_no_thread_to_draw_on_the_viewer_says_so() {
+fn with_no_thread_for_its_workers_the_viewer_says_so() {
     let output = Sandbox::new().threadless("view -e x").output().unwrap();
     Outcome::from(output).ends_with(1, &["cannot start a thread"]);
 }
