@@ -2,6 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
+use std::time::Instant;
 
 use fastrand::Rng;
 use glam::DVec3;
@@ -25,14 +26,18 @@ pub fn register(tests: &mut Tests) {
     );
 }
 
-fn open_device() -> (wgpu::Device, wgpu::Queue) {
+fn open_device(required_features: wgpu::Features) -> (wgpu::Device, wgpu::Queue) {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    pollster::block_on(adapter.request_device(&Default::default())).unwrap()
+    let wanted = wgpu::DeviceDescriptor {
+        required_features: required_features & adapter.features(),
+        ..Default::default()
+    };
+    pollster::block_on(adapter.request_device(&wanted)).unwrap()
 }
 
 fn engine_on_own_device() -> (Engine, wgpu::Device) {
-    let (device, queue) = open_device();
+    let (device, queue) = open_device(wgpu::Features::empty());
     let engine = Engine::on_device(&device, &queue);
     assert_still_on(Backend::Gpu, &engine);
     (engine, device)
@@ -47,18 +52,31 @@ fn assert_fell_back(engine: &Engine) {
     );
 }
 
+/// The features decide whether records are copied back, and whether timestamps come with them.
 fn the_callers_device_serves_at_default_limits(_: Backend, rng: &mut Rng) {
-    let (engine, _device) = engine_on_own_device();
     let case = torus_case(rng).repeated_to(LARGE_BATCH);
-    case.check_at(&engine, DEFAULT_TOLERANCE);
-    for shot in Shot::pair(2.0 * EYE, DVec3::ZERO, 3.0) {
-        shot.check(&engine, &case.models);
+    let timed = wgpu::Features::TIMESTAMP_QUERY;
+    let mappable = wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
+    for features in [wgpu::Features::empty(), timed, mappable, timed | mappable] {
+        let (device, queue) = open_device(features);
+        let (engine, start) = (Engine::on_device(&device, &queue), Instant::now());
+        let before = engine.stats().kernel_seconds;
+        assert_eq!(before.is_some(), device.features().contains(timed));
+        case.check_at(&engine, DEFAULT_TOLERANCE);
+        for shot in Shot::pair(2.0 * EYE, DVec3::ZERO, 3.0) {
+            shot.check(&engine, &case.models);
+        }
+        assert_still_on(Backend::Gpu, &engine);
+        if let Some((before, after)) = before.zip(engine.stats().kernel_seconds) {
+            // Each thread's submissions may be timed side by side.
+            let most = start.elapsed().as_secs_f64() * rayon::current_num_threads() as f64;
+            assert!(before < after && after - before < most, "{features:?}");
+        }
     }
-    assert_still_on(Backend::Gpu, &engine);
 }
 
 fn a_device_lost_before_the_engine_is_made(_: Backend, rng: &mut Rng) {
-    let (device, queue) = open_device();
+    let (device, queue) = open_device(wgpu::Features::empty());
     device.destroy();
     let engine = Engine::on_device(&device, &queue);
     assert_fell_back(&engine);

@@ -105,9 +105,13 @@ pub(in crate::cast) fn open(choice: Choice<'_>) -> Result<Gpu, Error> {
 }
 
 fn request(adapter: &wgpu::Adapter) -> Result<Gpu, wgpu::RequestDeviceError> {
+    let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
+    if adapter.get_info().device_type == wgpu::DeviceType::Cpu {
+        wanted |= wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
+    }
     let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
         label: Some("quadray"),
-        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+        required_features: adapter.features() & wanted,
         required_limits: adapter.limits(),
         memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..wgpu::DeviceDescriptor::default()

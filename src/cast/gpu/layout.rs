@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
 use super::input::{Texel, texels};
-use super::source::EXPANSIONS;
+use super::source::Kernel;
 use crate::cast::beam::Beam;
 use crate::cast::party::Span;
 use crate::cast::sheet::Sheet;
@@ -58,12 +58,10 @@ impl Job {
         }
     }
 
-    /// Has each invocation of the first pass claim a run of rays. There are enough of them for either
-    /// half to do all the work. On Mesa a spare one costs as much as a ray, so runs are long.
-    pub(super) fn claimed_in_runs(self) -> Self {
-        // The first pass keeps a bit for each of its rays.
-        const { assert!(EXPANSIONS <= u32::BITS) };
-        let run = EXPANSIONS;
+    /// Has each invocation of the kernel's first pass claim a run of rays. There are enough of them
+    /// for either half to do all the work.
+    pub(super) fn claimed_in_runs(self, kernel: &Kernel) -> Self {
+        let run = kernel.run_among(self.count);
         let claimants = 2 * self.count.div_ceil(run).next_multiple_of(WORKGROUP);
         Self {
             run,

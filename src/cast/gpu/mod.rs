@@ -10,6 +10,7 @@ mod flatten;
 mod input;
 mod layout;
 mod local;
+mod output;
 mod picture;
 mod resident;
 mod rounds;
@@ -174,13 +175,14 @@ impl Gpu {
         task: impl FnOnce(&Work<'_>) -> Result<T, String>,
     ) -> Option<T> {
         let resident = &self.guarded(|| Ok(self.resident(placement)))?;
-        let kernel = kernel(Arc::clone(&resident.scheme));
+        let kernel = &kernel(Arc::clone(&resident.scheme));
         let pipelines = Arc::clone(lock(&self.kernels).entry(kernel.clone()).or_default());
-        let pipelines = pipelines.get_or_init(|| self.compile(&kernel)).as_ref()?;
+        let pipelines = pipelines.get_or_init(|| self.compile(kernel)).as_ref()?;
         self.guarded(|| {
             task(&Work {
                 gpu: self,
                 resident,
+                kernel,
                 pipelines,
             })
         })

@@ -20,13 +20,18 @@ use crate::surface::Scheme;
 
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
-/// The most polynomials that are expanded and searched for a first pass's run of rays, or for one ray
-/// in the second.
-pub(super) const EXPANSIONS: u32 = 24;
+/// The most polynomials that a whole kernel expands and searches for a first pass's run of rays, or
+/// for one ray in the second.
+const EXPANSIONS: u32 = 24;
+// The first pass keeps a bit for each of its rays.
+const _: () = assert!(EXPANSIONS <= u32::BITS);
+/// The most rays in a local kernel's run.
+const LONGEST_RUN: u32 = 128;
 /// Mesa's software Vulkan silently ends an invocation's loops after this many iterations in all, and
 /// a polynomial that was cut short would be searched as if it were whole.
 const ITERATION_LIMIT: usize = 65_535;
-const _: () = assert!(affordable_runs(dense_iterations(SINGLE_DEGREE_LIMIT)) > 0);
+const _: () = assert!(affordable_searches(dense_iterations(SINGLE_DEGREE_LIMIT)) >= EXPANSIONS);
+const _: () = assert!(affordable_searches(local_iterations(SINGLE_DEGREE_LIMIT)) >= LONGEST_RUN);
 /// Above this degree, a ray's first root is mostly near its start.
 const SIFTED_DEGREE_LIMIT: usize = 12;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
@@ -67,6 +72,16 @@ impl Kernel {
         match self {
             Self::Local(_) => &[Pass::First],
             Self::Whole(_) => &[Pass::First, Pass::Second],
+        }
+    }
+
+    /// How many of these rays an invocation should claim. On Mesa a spare invocation costs as much as
+    /// a ray, and there is one for each run. But the last run keeps the other cores waiting. The sum
+    /// is least at the square root of the rays for one lane, as a tile's row runs in step.
+    pub(super) fn run_among(&self, rays: u32) -> u32 {
+        match self {
+            Self::Local(_) => (rays / TILE).isqrt().clamp(1, LONGEST_RUN),
+            Self::Whole(_) => EXPANSIONS,
         }
     }
 
@@ -128,11 +143,12 @@ impl Kernel {
             Pass::Second => shader!("second_pass"),
         };
         let gain = restriction_gain(degree, scheme, pass);
+        let quota = affordable_searches(iterations) / EXPANSIONS;
         let lead = frustum::lead(degree) / Arithmetic::WGSL.lattice;
         let constants = declare([
             ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
             ("RESTRICTION_GAIN", literal(gain as f32)),
-            ("GREATEST_QUOTA", affordable_runs(iterations).to_string()),
+            ("GREATEST_QUOTA", quota.to_string()),
             ("FIRST_LEAD", literal(lead as f32)),
         ]);
         [
@@ -206,8 +222,13 @@ impl Kernel {
     }
 }
 
-/// The iterations of loops that `shaders/dense.wgsl` takes, which is more than a local form's sum
-/// does. A `while` takes one more to find that it is done.
+/// The iterations of loops that a local form's sum takes, at most.
+const fn local_iterations(degree: usize) -> usize {
+    let rows = degree + 1;
+    rows * (rows + 1) / 2 + rows
+}
+
+/// Those that `shaders/dense.wgsl` takes. A `while` takes one more to find that it is done.
 const fn dense_iterations(degree: usize) -> usize {
     let rows = degree + 1;
     let columns = rows * (rows + 1) / 2;
@@ -215,12 +236,11 @@ const fn dense_iterations(degree: usize) -> usize {
     terms + 2 * (columns + rows + 1) + 2 * rows
 }
 
-/// How many times an invocation can do [`EXPANSIONS`] searches, if making each polynomial takes this
-/// many iterations.
-const fn affordable_runs(expansion: usize) -> usize {
+/// How many searches an invocation can do, if making each polynomial takes this many iterations.
+const fn affordable_searches(expansion: usize) -> u32 {
     let (outer_loop, queueing, sieve) = (1, 1, 16);
     let search = outer_loop + queueing + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
-    (ITERATION_LIMIT - 1) / (EXPANSIONS as usize * (expansion + search))
+    ((ITERATION_LIMIT - 1) / (expansion + search)) as u32
 }
 
 /// The noise of a coefficient along a ray is this times the magnitudes that made it, and

@@ -7,7 +7,9 @@ use wgpu::BufferUsages as Usage;
 
 use super::input::{Hold, Input};
 use super::layout::{Job, Record};
+use super::output::Output;
 use super::resident::Resident;
+use super::source::Kernel;
 use super::timer::Timer;
 use super::{Gpu, lock};
 use crate::cast::crew;
@@ -20,8 +22,6 @@ const PATIENCE: Duration = Duration::from_secs(300);
 /// such a thread whenever a core goes idle again.
 const NAPS: usize = 30;
 const NAP: Duration = Duration::from_micros(100);
-/// The bytes of two timestamps, which come before the records in the readback buffer.
-const TIMESTAMPS: usize = 16;
 /// The bytes of the queue's four counters, which come before its rays.
 const COUNTERS: usize = 16;
 /// Fewer rays than this are not worth [sharing out](Job::claimed_in_runs) evenly.
@@ -32,10 +32,11 @@ const PART: usize = 1 << 14;
 /// A slot is dropped when its stamps run out, so no old record ever has a new one's stamp.
 const LAST_STAMP: u32 = 255;
 
-/// A surface on a device, and a kernel's passes.
+/// A surface on a device, and a kernel with its passes.
 pub(super) struct Work<'a> {
     pub gpu: &'a Gpu,
     pub resident: &'a Resident,
+    pub kernel: &'a Kernel,
     pub pipelines: &'a [wgpu::ComputePipeline],
 }
 
@@ -47,12 +48,10 @@ pub(super) struct Slot {
     stamp: u32,
     job: wgpu::Buffer,
     input: Input,
-    records: wgpu::Buffer,
+    output: Output,
     queue: wgpu::Buffer,
     /// The size of the second pass. A buffer cannot be both that and writable in one dispatch.
     dispatch: wgpu::Buffer,
-    readback: wgpu::Buffer,
-    timestamps: wgpu::Buffer,
 }
 
 pub(super) fn buffer(device: &wgpu::Device, size: usize, usage: Usage) -> wgpu::Buffer {
@@ -67,7 +66,6 @@ pub(super) fn buffer(device: &wgpu::Device, size: usize, usage: Usage) -> wgpu::
 impl Slot {
     fn new(gpu: &Gpu, capacity: usize, input: usize) -> Self {
         let writable = |size, usage| buffer(&gpu.device, size, usage | Usage::COPY_DST);
-        let records = capacity * size_of::<Record>();
         let dispatch = writable(12, Usage::INDIRECT);
         (gpu.queue).write_buffer(&dispatch, 0, bytemuck::bytes_of(&[0_u32, 1, 1]));
         Self {
@@ -75,11 +73,9 @@ impl Slot {
             stamp: 0,
             job: writable(size_of::<Job>(), Usage::UNIFORM),
             input: Input::new(&gpu.device, input),
-            records: writable(records, Usage::STORAGE | Usage::COPY_SRC),
+            output: Output::new(gpu, capacity),
             queue: writable(COUNTERS + 4 * capacity, Usage::STORAGE | Usage::COPY_SRC),
             dispatch,
-            readback: writable(TIMESTAMPS + records, Usage::MAP_READ),
-            timestamps: writable(TIMESTAMPS, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
         }
     }
 
@@ -105,7 +101,7 @@ impl Work<'_> {
         slot.stamp += 1;
         job.stamp = slot.stamp;
         if gpu.is_software && count >= FEWEST_CLAIMED {
-            job = job.claimed_in_runs();
+            job = job.claimed_in_runs(self.kernel);
         }
         gpu.queue
             .write_buffer(&slot.job, 0, bytemuck::bytes_of(&job));
@@ -113,9 +109,7 @@ impl Work<'_> {
         let submission = gpu.queue.submit([self.encode(&job, &slot, timing)]);
         let submission = submission.ok_or("the device was lost")?;
 
-        let written = slot
-            .readback
-            .slice(..(TIMESTAMPS + count * size_of::<Record>()) as u64);
+        let written = slot.output.slice(count);
         let (sender, receiver) = mpsc::channel();
         let staging = slot.input.staging.slice(..);
         for (slice, mode) in [
@@ -131,20 +125,15 @@ impl Work<'_> {
             let bytes = written
                 .get_mapped_range()
                 .map_err(|error| error.to_string())?;
-            let (timestamps, written) = bytes.split_at(TIMESTAMPS);
-            take(
-                bytemuck::cast_slice(written),
-                slot.stamp,
-                &mut records[..count],
-            )?;
+            let ([start, end], written) = slot.output.parts(&bytes);
+            take(written, slot.stamp, &mut records[..count])?;
             if let Some((timer, query)) = timing {
-                let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
                 let nanoseconds =
                     end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
                 timer.finish(query, Duration::from_nanos(nanoseconds as u64));
             }
         }
-        slot.readback.unmap();
+        slot.output.readback.unmap();
         if slot.stamp < LAST_STAMP {
             lock(&gpu.slots).push(slot);
         }
@@ -158,9 +147,14 @@ impl Work<'_> {
             coefficients,
             ..
         } = self.resident;
-        let buffers = [&slot.job, shape, &slot.records, &slot.queue, coefficients];
-        let resources = (buffers.into_iter().map(wgpu::Buffer::as_entire_binding))
-            .chain([wgpu::BindingResource::TextureView(&slot.input.view)]);
+        let resources = [
+            slot.job.as_entire_binding(),
+            shape.as_entire_binding(),
+            slot.output.binding(),
+            slot.queue.as_entire_binding(),
+            coefficients.as_entire_binding(),
+            wgpu::BindingResource::TextureView(&slot.input.view),
+        ];
         let entries = (0..)
             .zip(resources)
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
@@ -184,8 +178,6 @@ impl Work<'_> {
             pass.forget_lifetime()
         };
 
-        let records = u64::from(job.count) * size_of::<Record>() as u64;
-
         let mut encoder = gpu
             .device
             .create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
@@ -196,12 +188,7 @@ impl Work<'_> {
             encoder.copy_buffer_to_buffer(&slot.queue, 0, &slot.dispatch, 0, 4);
             begin(&mut encoder, 1).dispatch_workgroups_indirect(&slot.dispatch, 0);
         }
-        encoder.copy_buffer_to_buffer(&slot.records, 0, &slot.readback, TIMESTAMPS as u64, records);
-        if let Some((timer, query)) = timing {
-            let resolved = &slot.timestamps;
-            encoder.resolve_query_set(&timer.queries, query..query + 2, resolved, 0);
-            encoder.copy_buffer_to_buffer(resolved, 0, &slot.readback, 0, TIMESTAMPS as u64);
-        }
+        (slot.output).download(&mut encoder, job.count as usize, timing);
         encoder.finish()
     }
 }

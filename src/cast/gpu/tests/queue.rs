@@ -43,7 +43,7 @@ fn on_a_gpu_each_queued_ray_has_an_invocation() {
 
 #[test]
 fn in_software_the_quotas_cover_the_queue_and_every_core_has_work() {
-    let mut job = Job::chords(RAYS as usize, 0.0).claimed_in_runs();
+    let mut job = Job::chords(RAYS as usize, 0.0).claimed_in_runs(&whole(Scheme::dense(2)));
     job.cores = 3;
     let (quota, sizes) = queued(job);
     assert!(quota > 1 && RAYS > 2 * quota * WORKGROUP);

@@ -75,7 +75,8 @@ impl Kernels {
         let packed = Vec::from_iter(party.spans().map(|span| PackedSpan::new(&span)));
         let job = Job::spans(party.len(), FINE_GRAIN);
         // As on a software adapter. The other kernels are run as on a GPU.
-        let mut jobs = vec![(job.claimed_in_runs(), words(&packed))];
+        let kernel = Kernel::Whole(fit(&trial.placement().form.scheme));
+        let mut jobs = vec![(job.claimed_in_runs(&kernel), words(&packed))];
         if trial.surface.bounds().is_some() {
             let chord = |span: Span<f64>| PackedChord::new([span.point, span.direction]);
             let chords = Vec::from_iter(party.spans().map(chord));
