@@ -1,6 +1,9 @@
 // The first pass: every span, in plain f32. Where the form's terms cancel too badly for that, the
 // ray is queued for the second pass.
 
+// The most rays that are queued together: one for each bit of a word.
+const STINT = 32u;
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     read_uniforms();
@@ -9,7 +12,19 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if run.first >= run.end {
         return;
     }
-    // One bit for each ray. They are queued together, since Mesa runs even the branches that no lane takes.
+    var first = run.first;
+    loop {
+        let end = min(first + TILE * STINT, run.end);
+        trace_stint(Run(first, end));
+        first = end;
+        if first == run.end {
+            break;
+        }
+    }
+}
+
+// Its undecided rays are queued together, since Mesa runs even the branches that no lane takes.
+fn trace_stint(run: Run) {
     var undecided = 0u;
     var bit = 1u;
     var index = run.first;

@@ -20,18 +20,14 @@ use crate::surface::Scheme;
 
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
-/// The most polynomials that a whole kernel expands and searches for a first pass's run of rays, or
-/// for one ray in the second.
+/// The most polynomials that the second pass expands and searches for one ray.
 const EXPANSIONS: u32 = 24;
-// The first pass keeps a bit for each of its rays.
-const _: () = assert!(EXPANSIONS <= u32::BITS);
-/// The most rays in a local kernel's run.
+/// The most rays that an invocation of a first pass claims.
 const LONGEST_RUN: u32 = 128;
 /// Mesa's software Vulkan silently ends an invocation's loops after this many iterations in all, and
 /// a polynomial that was cut short would be searched as if it were whole.
 const ITERATION_LIMIT: usize = 65_535;
 const _: () = assert!(affordable_searches(dense_iterations(SINGLE_DEGREE_LIMIT)) >= EXPANSIONS);
-const _: () = assert!(affordable_searches(local_iterations(SINGLE_DEGREE_LIMIT)) >= LONGEST_RUN);
 /// Above this degree, a ray's first root is mostly near its start.
 const SIFTED_DEGREE_LIMIT: usize = 12;
 /// How many more roundings the sieve can take than a search's noise allows for, at any degree.
@@ -79,10 +75,18 @@ impl Kernel {
     /// a ray, and there is one for each run. But the last run keeps the other cores waiting. The sum
     /// is least at the square root of the rays for one lane, as a tile's row runs in step.
     pub(super) fn run_among(&self, rays: u32) -> u32 {
-        match self {
-            Self::Local(_) => (rays / TILE).isqrt().clamp(1, LONGEST_RUN),
-            Self::Whole(_) => EXPANSIONS,
-        }
+        (rays / TILE)
+            .isqrt()
+            .clamp(1, LONGEST_RUN.min(self.most_searches()))
+    }
+
+    /// Those that one invocation can do within [`ITERATION_LIMIT`].
+    fn most_searches(&self) -> u32 {
+        affordable_searches(match self {
+            Self::Local(degree) => local_iterations(*degree),
+            Self::Whole(scheme) if is_unrolled(scheme) => 0,
+            Self::Whole(_) => dense_iterations(self.degree()),
+        })
     }
 
     /// Clipping needs a parabola, so lower degrees are padded.
@@ -134,16 +138,16 @@ impl Kernel {
     /// The part of a pass that is made for a set of terms.
     fn restriction(&self, scheme: &Scheme, pass: Pass) -> String {
         let degree = self.degree();
-        let (along, iterations) = match is_unrolled(scheme) {
-            true => (straight_line::along(scheme, degree), 0),
-            false => (shader!("dense").into(), dense_iterations(degree)),
+        let along = match is_unrolled(scheme) {
+            true => straight_line::along(scheme, degree),
+            false => shader!("dense").into(),
         };
         let main = match pass {
             Pass::First => &[shader!("first_pass"), shader!("share")].join("\n"),
             Pass::Second => shader!("second_pass"),
         };
         let gain = restriction_gain(degree, scheme, pass);
-        let quota = affordable_searches(iterations) / EXPANSIONS;
+        let quota = self.most_searches() / EXPANSIONS;
         let lead = frustum::lead(degree) / Arithmetic::WGSL.lattice;
         let constants = declare([
             ("PAIRS", scheme.powers.len().div_ceil(2).to_string()),
@@ -238,8 +242,8 @@ const fn dense_iterations(degree: usize) -> usize {
 
 /// How many searches an invocation can do, if making each polynomial takes this many iterations.
 const fn affordable_searches(expansion: usize) -> u32 {
-    let (outer_loop, queueing, sieve) = (1, 1, 16);
-    let search = outer_loop + queueing + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
+    let (outer_loops, queueing, sieve) = (2, 1, 16);
+    let search = outer_loops + queueing + sieve + Arithmetic::WGSL.steps as usize + NEWTON_STEPS;
     ((ITERATION_LIMIT - 1) / (expansion + search)) as u32
 }
 
