@@ -17,11 +17,10 @@ use crate::cast::crew;
 /// A device that takes this long is taken to have hung. It allows for a software adapter that
 /// compiles a large kernel at its first dispatch.
 const PATIENCE: Duration = Duration::from_secs(300);
-/// A wait for a software adapter begins with up to this many short ones. Linux often wakes two of its
+/// A wait for a software adapter begins with short ones, in microseconds. Linux often wakes two of its
 /// threads on one core, and may take 10 ms to move one to an idle core by itself. But it looks for
-/// such a thread whenever a core goes idle again.
-const NAPS: usize = 30;
-const NAP: Duration = Duration::from_micros(100);
+/// such a thread whenever a core goes idle again. They grow, since each interrupts a kernel.
+const NAPS: [u64; 8] = [100, 100, 200, 200, 400, 400, 800, 800];
 /// The bytes of the queue's four counters, which come before its rays.
 const COUNTERS: usize = 16;
 /// Fewer rays than this are not worth [sharing out](Job::claimed_in_runs) evenly.
@@ -236,9 +235,9 @@ impl Gpu {
             })
         };
         if cfg!(target_os = "linux") && self.is_software && rayon::current_num_threads() > 1 {
-            for _ in 0..NAPS {
+            for nap in NAPS.map(Duration::from_micros) {
                 if !matches!(
-                    poll(Some(submission.clone()), NAP),
+                    poll(Some(submission.clone()), nap),
                     Err(wgpu::PollError::Timeout)
                 ) {
                     break;
