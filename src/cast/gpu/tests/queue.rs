@@ -22,7 +22,8 @@ fn queued(job: Job) -> (u32, Vec<(u32, u32)>) {
     kernel.run("read_uniforms", Vec::new());
     let (mut random, mut rays, mut sizes) = (fastrand::Rng::with_seed(1), Vec::new(), Vec::new());
     while rays.len() as u32 + job.run <= RAYS {
-        let (first, chosen) = (random.u32(..1 << 20), random.u32(1..1 << job.run));
+        let all = u32::MAX >> (u32::BITS - job.run);
+        let (first, chosen) = (random.u32(..1 << 20), random.u32(1..=all));
         let places = (0..job.run).filter(|place| chosen >> place & 1 == 1);
         rays.extend(places.map(|place| first + TILE * place));
         let arguments = [first, chosen].map(|word| Value::Scalar(Scalar::Unsigned(word)));
@@ -44,7 +45,8 @@ fn on_a_gpu_each_queued_ray_has_an_invocation() {
 #[test]
 fn in_software_the_quotas_cover_the_queue_and_every_core_has_work() {
     let mut job = Job::chords(RAYS as usize, 0.0).claimed_in_runs(&whole(Scheme::dense(2)));
-    job.cores = 3;
+    // The most rays that are queued together.
+    (job.run, job.cores) = (u32::BITS, 3);
     let (quota, sizes) = queued(job);
     assert!(quota > 1 && RAYS > 2 * quota * WORKGROUP);
     for (count, workgroups) in sizes {

@@ -3,8 +3,8 @@
 use bytemuck::{Pod, cast_slice};
 use fearless_simd::Level;
 
-use super::compile;
 use super::interpreter::Interpreter;
+use super::{compile, whole};
 use crate::cast::Ray;
 use crate::cast::beam::Beam;
 use crate::cast::cpu::in_lanes;
@@ -75,7 +75,7 @@ impl Kernels {
         let packed = Vec::from_iter(party.spans().map(|span| PackedSpan::new(&span)));
         let job = Job::spans(party.len(), FINE_GRAIN);
         // As on a software adapter. The other kernels are run as on a GPU.
-        let kernel = Kernel::Whole(fit(&trial.placement().form.scheme));
+        let kernel = whole(trial.placement().form.scheme.clone());
         let mut jobs = vec![(job.claimed_in_runs(&kernel), words(&packed))];
         if trial.surface.bounds().is_some() {
             let chord = |span: Span<f64>| PackedChord::new([span.point, span.direction]);
