@@ -11,16 +11,20 @@ from statistics import harmonic_mean, median
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
+import neighbours
 from judge import Picture, Verdict, judge
 from programs import CORES, Fidget, PovRay, Quadray
 from suite import Surface
 
 T = TypeVar("T")
 
-PARTS = ("speed", "pixels", "command", "cores", "growth")
+PARTS = ("speed", "pixels", "command", "cores", "unshared", "growth")
 
 TURNS = 3
 """Those that `cores` takes for each run of another part: a median needs more than a best time."""
+
+WATCHED_TURNS = 3 * TURNS
+"""Those that `unshared` takes, of which a busy host leaves about a third."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Record:
     seconds: dict[str, float] = field(default_factory=dict)
     shares: dict[str, float] = field(default_factory=dict)
     gains: dict[str, float] = field(default_factory=dict)
+    turns: dict[str, int] = field(default_factory=dict)
     bytes_over_output: dict[str, int] = field(default_factory=dict)
     wrong_pixels: dict[str, Verdict] = field(default_factory=dict)
     pixels: dict[str, int] = field(default_factory=dict)
@@ -114,6 +119,17 @@ class Trial:
                 f"{backend} 2 processes": median(one / apart for one, _, apart in turns),
             }
 
+    def unshared(self) -> None:
+        if len(CORES) < 2:
+            return
+        for backend in self.plan.backends:
+            gains, kept = self._watched_gains(backend)
+            self.record.turns |= {f"{backend} watched": len(gains), f"{backend} kept": len(kept)}
+            self.record.gains |= {
+                f"{backend} watched": median(gains),
+                f"{backend} unshared": median(kept or gains),
+            }
+
     def growth(self) -> None:
         side = self.plan.side
         for backend in self.plan.backends:
@@ -132,6 +148,19 @@ class Trial:
         one, two = seconds(CORES[0]), seconds(*CORES[:2])
         with ThreadPoolExecutor(2) as pool:
             return one, two, harmonic_mean(list(pool.map(seconds, CORES[:2]))) / 2
+
+    def _watched_gains(self, backend: str) -> tuple[list[float], list[float]]:
+        """The gains of two cores in all turns, and in those that met no neighbour."""
+        bench = partial(self.quadray.bench, backend, self.plan.side, "camera")
+        first, both = CORES[:1], CORES[:2]
+        with neighbours.watch(both) as log:
+            turns = self.plan.repeat(lambda: (bench(first), bench(both)), WATCHED_TURNS)
+        gains, kept = [], []
+        for one, two in turns:
+            gains.append(one["seconds"]["total"] / two["seconds"]["total"])
+            if not (log.saw_neighbour(first, one["span"]) or log.saw_neighbour(both, two["span"])):
+                kept.append(gains[-1])
+        return gains, kept
 
     def _time(self, key: str, measure: Callable[[], float]) -> None:
         self.record.seconds[key] = self.plan.best(measure)

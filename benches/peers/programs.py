@@ -6,6 +6,7 @@ A depth is the distance along a pixel's ray to its first hit, and is infinite on
 import json
 import os
 import re
+import select
 import shutil
 import subprocess
 import time
@@ -30,6 +31,8 @@ Word = str | int | float | Path
 @dataclass(frozen=True)
 class Finished:
     seconds: float
+    first_output: float
+    """When it began to print, by `time.perf_counter`."""
     stdout: str
     stderr: str
 
@@ -38,14 +41,17 @@ def run(command: Sequence[Word], folder: Path, **environment: Word) -> Finished:
     """Runs a command that must succeed."""
     words = [str(word) for word in command]
     variables = os.environ | {name: str(value) for name, value in environment.items()}
-    start = time.perf_counter()
-    done = subprocess.run(
-        words, cwd=folder, env=variables, capture_output=True, text=True, check=False
-    )
+    start, pipe = time.perf_counter(), subprocess.PIPE
+    with subprocess.Popen(
+        words, cwd=folder, env=variables, stdout=pipe, stderr=pipe, text=True
+    ) as child:
+        select.select([stream for stream in (child.stdout, child.stderr) if stream], [], [])
+        first_output = time.perf_counter()
+        stdout, stderr = child.communicate()
     seconds = time.perf_counter() - start
-    if done.returncode:
-        raise SystemExit(f"{' '.join(words)}\nended with status {done.returncode}:\n{done.stderr}")
-    return Finished(seconds, done.stdout, done.stderr)
+    if child.returncode:
+        raise SystemExit(f"{' '.join(words)}\nended with status {child.returncode}:\n{stderr}")
+    return Finished(seconds, first_output, stdout, stderr)
 
 
 def install_from_debian(*programs: str) -> None:
@@ -82,15 +88,21 @@ class Quadray:
         )""")
 
     def bench(self, backend: str, side: int, rays: str, cores: Sequence[int] = CORES) -> Any:
-        """One run of `quadray bench`, with `camera` or `incoherent` rays."""
+        """One run of `quadray bench`, with `camera` or `incoherent` rays.
+
+        Its `span` is about when the timed part began and ended.
+        """
         options: list[Word] = ["--backend", backend, "--size", side, "--only", rays]
         # Mesa can compile again in a process's first full run, even with its cache warm.
         repeats = 2 if backend == "gpu" else 1
         command = [self.program, "bench", "scene.ron", "--json", "--repeats", repeats, *options]
-        report = json.loads(self._run(command, cores).stdout)
+        finished = self._run(command, cores)
+        report = json.loads(finished.stdout)
         if report["backend"] != backend:
             raise SystemExit(f"{self.surface.name}: the GPU failed during the run")
-        return report["surfaces"][0][rays] | {"adapter": report["adapter"]}
+        figures, end = report["surfaces"][0][rays], finished.first_output
+        span = (end - repeats * figures["seconds"]["total"], end)
+        return figures | {"adapter": report["adapter"], "span": span}
 
     def command_seconds(self, backend: str, side: int, cold: bool = False) -> float:
         """The whole command; if `cold`, with nothing in Mesa's shader cache."""

@@ -100,9 +100,10 @@ def _targets(plan: Plan) -> Iterator[Target]:
         )
     for b in plan.backends:
         yield speed_up(f"incoherent rate against camera rate, `{b}`", b, f"{b} incoherent", 1 / 3)
-    for b in plan.backends:
-        gain = _gain(f"{b} 2 cores")
-        yield Target(f"two cores against one, `{b}`", gain, "mean", "at least", 1.8)
+    for cores, key in [("two cores", "2 cores"), ("two unshared cores", "unshared")]:
+        for b in plan.backends:
+            gain = _gain(f"{b} {key}")
+            yield Target(f"{cores} against one, `{b}`", gain, "mean", "at least", 1.8)
     for b in plan.backends:
         larger = f"16 times the pixels, `{b}`"
         yield Target(f"{larger}: time", _ratio(f"{b} large", f"{b} small"), "mean", "at most", 17)
@@ -132,15 +133,22 @@ def markdown(plan: Plan, machine: str, records: list[Record]) -> str:
     def seconds(key: str) -> Figure:
         return lambda record: record.seconds[key]
 
+    def turns(key: str) -> Figure:
+        return lambda record: record.turns[key]
+
     backends = plan.backends
     ours = [*backends, *(f"{backend} incoherent" for backend in backends)]
     commands = ["povray command", "cpu command", "gpu command", "gpu command cold"]
     rungs = [f"{b} {rung}" for b in backends for rung in ("f32", "f32 alone", "exact")]
-    gains = {}
+    gains, watched, counts = {}, {}, {}
     for b in backends:
         gains[f"{b}: 2 cores"] = _gain(f"{b} 2 cores")
         gains[f"{b}: by best times"] = _ratio(f"{b} 1 core", f"{b} 2 cores")
         gains[f"{b}: 2 processes"] = _gain(f"{b} 2 processes")
+        watched[f"{b}: all turns"] = _gain(f"{b} watched")
+        watched[f"{b}: unshared"] = _gain(f"{b} unshared")
+        counts[f"{b}: all"] = turns(f"{b} watched")
+        counts[f"{b}: unshared"] = turns(f"{b} kept")
     scaling = {f"{b}: 16x pixels": _ratio(f"{b} large", f"{b} small") for b in backends}
     scaling |= {f"{b}: MB over the output": _megabytes_over_output(b) for b in backends}
     for title, columns, decimals, averaged in [
@@ -148,6 +156,8 @@ def markdown(plan: Plan, machine: str, records: list[Record]) -> str:
         ("Per cent of camera rays settled", {k: _percent(k) for k in rungs}, 4, False),
         ("Seconds for the whole command", {k: seconds(k) for k in commands}, 3, True),
         ("The gain over one core", gains, 2, True),
+        ("The gain on watched cores", watched, 2, True),
+        ("The turns on watched cores", counts, 0, False),
         ("Scaling", scaling, 2, False),
     ]:
         if table := _by_surface(records, columns, decimals, averaged):
