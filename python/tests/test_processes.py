@@ -37,10 +37,16 @@ def processor_time(process: psutil.Process) -> float:
     return sum(process.cpu_times()[:2])
 
 
+def is_busy(process: psutil.Process) -> bool:
+    threads = process.threads()
+    try:
+        return any(psutil.Process(t.id).status() == psutil.STATUS_RUNNING for t in threads)
+    except psutil.NoSuchProcess:  # A thread ran to its end meanwhile.
+        return True
+
+
 def wait_until_idle(process: psutil.Process, limit: float) -> None:
-    while any(
-        psutil.Process(thread.id).status() == psutil.STATUS_RUNNING for thread in process.threads()
-    ):
+    while is_busy(process):
         assert processor_time(process) < limit
         time.sleep(0.02)
 
