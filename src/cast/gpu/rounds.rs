@@ -20,7 +20,7 @@ const SIDES: [u32; 7] = [TILE, 2, 2, 2, 2, 2, 2];
 const FEW: usize = 1024;
 /// The most that the forms and patches of a submission may take.
 const MOST_BYTES: usize = 16 << 20;
-/// The cells that one task packs, and the rays among which one task finds and sorts the stalled.
+/// The cells that one task packs, and the rays of a [`Lot`].
 const PARCEL: usize = 64;
 const LOT: usize = 1 << 15;
 
@@ -39,16 +39,10 @@ impl Search<'_> {
         (patches, side): (&[Patch], u32),
         records: &mut [Record],
     ) -> Result<(), String> {
-        let each = (side * side) as usize;
-        // From here on, a patch's `ray` is its place among the records.
-        let placed = |(index, patch): (usize, &Patch)| Patch {
-            ray: index * each,
-            ..*patch
-        };
-        let mut patches = Vec::from_iter(patches.iter().enumerate().map(placed));
         if side == 1 {
-            let found = self.single_rays(&mould, &mould.gather(&mut patches))?;
-            for (ray, record) in patches.iter().zip(found) {
+            let mut rays = Vec::from_iter((0..).zip(patches).map(|(ray, &at)| Patch { ray, ..at }));
+            let found = self.single_rays(&mould, &mould.gather(&mut rays))?;
+            for (ray, record) in rays.iter().zip(found) {
                 records[ray.ray] = record;
             }
         } else {
@@ -56,28 +50,28 @@ impl Search<'_> {
             self.round(&mould, (&tiles, side), records)?;
         }
 
-        let lots = patches.chunks(LOT / each);
-        let mut pending = crew::map(lots, |lot| stalled(lot, side, records));
+        let few = records.len() / FEW;
+        let lots = (patches.chunks(LOT / (side * side) as usize)).zip(records.chunks_mut(LOT));
+        let mut lots = crew::map(lots, |(patches, records)| Lot::new(patches, side, records));
         for side in SIDES {
-            if pending.iter().map(Vec::len).sum::<usize>() * FEW <= records.len() {
+            lots.retain(|lot| !lot.stalled.is_empty());
+            if lots.iter().map(|lot| lot.stalled.len()).sum::<usize>() <= few {
                 break;
             }
-            let mould = mould.for_stalled_rays(side);
-            let cells = crew::map(pending.iter_mut(), |lot| mould.gather(lot)).concat();
-            let mut found = self.single_rays(&mould, &cells)?.into_iter();
-            for lot in &mut pending {
-                lot.retain_mut(|ray| {
-                    let (record, new) = (&mut records[ray.ray], found.next().expect("a record"));
-                    // A wide bracket is still worth more than none.
-                    if new.bracket().hi.is_finite() || record.bracket().hi.is_infinite() {
-                        *record = new;
-                    }
-                    // A ray that a small cell has not moved needs more digits.
-                    let earlier = std::mem::replace(&mut ray.start, record.bracket().lo);
-                    record.is_open() && (side == TILE || ray.start > earlier)
-                });
-            }
+            self.resume(&mould.for_stalled_rays(side), &mut lots)?;
         }
+        Ok(())
+    }
+
+    /// One further round, for the stalled rays of all lots.
+    fn resume(&self, mould: &Mould<'_>, lots: &mut [Lot<'_>]) -> Result<(), String> {
+        let cells = crew::map(lots.iter_mut(), |lot| mould.gather(&mut lot.stalled)).concat();
+        let mut found = &*self.single_rays(mould, &cells)?;
+        let shares = lots.iter_mut().map(|lot| {
+            let share = found.split_off(..lot.stalled.len());
+            (lot, share.expect("a record for each ray"))
+        });
+        crew::map(shares, |(lot, found)| lot.update(found, mould.side));
         Ok(())
     }
 
@@ -133,24 +127,45 @@ fn patches_in(cells: &[Cell<'_>]) -> usize {
     cells.iter().map(|cell| cell.patches.len()).sum()
 }
 
-/// The open rays of these patches, each as a patch that starts where it stopped.
-fn stalled(patches: &[Patch], side: u32, records: &[Record]) -> Vec<Patch> {
-    let mut rays = Vec::new();
-    for patch in patches {
-        let records = &records[patch.ray..][..(side * side) as usize];
-        // Most patches have none, and this test is branch-free.
-        if !records
-            .iter()
-            .fold(false, |any, record| any | record.is_open())
-        {
-            continue;
-        }
-        for ((ray, first), record) in (patch.ray..).zip(patch.positions(side)).zip(records) {
-            if record.is_open() {
-                let start = record.bracket().lo;
-                rays.push(Patch { first, ray, start });
+/// The records that one task looks after between rounds.
+struct Lot<'a> {
+    records: &'a mut [Record],
+    /// The rays that go on, each as a patch that starts where it stopped. Its `ray` is its place
+    /// among those records.
+    stalled: Vec<Patch>,
+}
+
+impl<'a> Lot<'a> {
+    /// After the first round on these patches.
+    fn new(patches: &[Patch], side: u32, records: &'a mut [Record]) -> Self {
+        let (each, mut stalled) = ((side * side) as usize, Vec::new());
+        for (index, (patch, records)) in patches.iter().zip(records.chunks(each)).enumerate() {
+            // Most patches have none, and this test is branch-free.
+            if !(records.iter()).fold(false, |any, record| any | record.is_open()) {
+                continue;
+            }
+            for ((ray, first), record) in (index * each..).zip(patch.positions(side)).zip(records) {
+                if record.is_open() {
+                    let start = record.bracket().lo;
+                    stalled.push(Patch { first, ray, start });
+                }
             }
         }
+        Self { records, stalled }
     }
-    rays
+
+    /// Takes what cells of this side have found for the stalled rays, in order.
+    fn update(&mut self, found: &[Record], side: u32) {
+        let mut found = found.iter();
+        self.stalled.retain_mut(|ray| {
+            let (record, new) = (&mut self.records[ray.ray], found.next().expect("a record"));
+            // A wide bracket is still worth more than none.
+            if new.bracket().hi.is_finite() || record.bracket().hi.is_infinite() {
+                *record = *new;
+            }
+            // A ray that a small cell has not moved needs more digits.
+            let earlier = std::mem::replace(&mut ray.start, record.bracket().lo);
+            record.is_open() && (side == TILE || ray.start > earlier)
+        });
+    }
 }
