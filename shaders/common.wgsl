@@ -1,106 +1,103 @@
-// What every kernel shares: its buffers, and the record that it writes for each ray.
+// What every kernel shares: its job, and the queues by which kernels hand each other work.
 //
-// The host joins these files into one kernel (see src/cast/gpu/source.rs). It declares the
-// constants that depend on the surface, such as DEGREE, and unrolls every `for` loop, so that no
-// array is indexed by a variable. `loop` and `while` stay loops.
+// The host joins files into a kernel (see src/cast/gpu/source.rs). It declares the constants that
+// both sides use, and unrolls every `for` loop, so that no hot array is indexed by a variable.
+// `loop` and `while` stay loops.
 //
 // No value here is ever infinite or NaN: WGSL does not say what those do.
 
-const TERMS = DEGREE + 1;
+// A number as the exact sum of three f32, of which the first is nearest. Any f64 is one.
+alias Real = vec3<f32>;
+alias Point = array<Real, 3>;
 
-// Lowest power first.
-alias Polynomial = array<f32, TERMS>;
-
-// One submission.
+// One dispatch.
 struct Job {
-    // For camera rays: a base, and the change for each column and each row of offset.
-    point: array<vec4<f32>, 3>,
-    direction: array<vec4<f32>, 3>,
-    // Their bracket at `s` is narrow enough at `tolerance.x + s * tolerance.y` lattice steps.
-    tolerance: vec2<f32>,
-    slack: f32,
-    // The least half-width of a bracket, in lattice steps.
-    grain: f32,
-    // The side of a patch of camera rays is two to this power.
-    side_bits: u32,
+    // The surface's frame has the coordinates `(x - center) * scale`. The scale is a power of two.
+    center: Point,
+    scale: f32,
+    surface: u32,
+    // The share of light that gets through the surface's front, and through its back.
+    clarity: vec2<f32>,
+    // An enclosure at `t` is narrow enough at `max(x + y * t, z * abs(t))`.
+    tolerance: vec3<f32>,
+    query: u32,
+    // For the tile prepass: how far a tile's rays stray from a corner's, and the factor that turns
+    // a bound on the form's curvature into one on the error of interpolating between corners.
+    cone: vec2<f32>,
+    // Where the rays come from.
+    source: u32,
+    flags: u32,
+    // The queue that sizes the dispatch, and the invocations for each of its items. With NO_QUEUE,
+    // the number of invocations.
+    queue: u32,
     count: u32,
-    // Marks this submission's records, so that the host cannot take old ones for new.
+    // The rays that each queue has room for.
+    capacity: u32,
+    // For a camera: the first tile, and the samples for each pixel if they are not centres.
+    first: u32,
+    samples: u32,
+    // For secondary rays: the queue of their interactions, and the rays from each.
+    interactions: u32,
+    fan: u32,
+    // Marks a submission that has run to its end.
     stamp: u32,
-    // The rays for each invocation of a first pass, and how many of those claim their own.
-    run: u32,
-    claimants: u32,
-    // The host's, if invocations claim their rays; otherwise 0.
-    cores: u32,
-    // The size of each span in the input.
-    span_texels: u32,
 }
 
-// One surface, in its own frame. The roots that count lie in both the box and the ball.
-struct Shape {
-    low: vec3<f32>,
-    ball_radius: f32,
-    high: vec3<f32>,
-    ball_center: vec3<f32>,
-    // The coefficients of a bound on the form's slope, lowest power first.
-    steepness: array<vec4<f32>, 5>,
+// What the host reads back of each submission.
+struct Tally {
+    stamp: u32,
+    // The hits that were listed for ALL, or the rays that were gathered for the host.
+    listed: atomic<u32>,
+    // The rays that were finished, those that hit, and those that no kernel had to search.
+    rays: atomic<u32>,
+    hits: atomic<u32>,
+    culled: atomic<u32>,
+    // The pixels to draw again are one long queue, which is worked off in rounds. These are places
+    // in it: its end, the end of the present round, and the start of the present wave.
+    marked: atomic<u32>,
+    round_end: u32,
+    wave_start: u32,
+    round: u32,
 }
 
-// The rays that the first pass leaves to the second.
-struct Queue {
-    workgroups: atomic<u32>,
-    count: atomic<u32>,
-    // What the invocations of each pass have claimed.
-    tickets: atomic<u32>,
-    resumed: atomic<u32>,
-    // The rays' indices.
-    rays: array<u32>,
+struct Queues {
+    tally: Tally,
+    // See `opaque_zero`.
+    zero: u32,
+    // The items that each queue has been given since it was last taken, and those that it had then.
+    pushed: array<atomic<u32>, QUEUES>,
+    taken: array<u32, QUEUES>,
+    items: array<u32>,
 }
 
 @group(0) @binding(0) var<uniform> given_job: Job;
-@group(0) @binding(1) var<uniform> given_shape: Shape;
-@group(0) @binding(2) var<storage, read_write> records: array<vec2<u32>>;
-@group(0) @binding(3) var<storage, read_write> queue: Queue;
-// Spans, or patches and any local forms, row by row.
-@group(0) @binding(5) var input: texture_storage_2d<rgba32uint, read>;
+@group(0) @binding(2) var<storage, read_write> queues: Queues;
 
-// Copies of the uniforms. Mesa reads a uniform a lane at a time, once it is in a branch or a loop.
+// Uniforms are read once, before any branch.
 var<private> job: Job;
-var<private> shape: Shape;
 
-fn read_uniforms() {
+// Returns the number of invocations that have work.
+fn begin_job() -> u32 {
     job = given_job;
-    shape = given_shape;
+    opaque_zero = queues.zero;
+    return job.count * select(queues.taken[min(job.queue, QUEUES - 1u)], 1u, job.queue == NO_QUEUE);
 }
 
-// Positions along a line are counted in lattice steps. They are whole numbers under 2^24, so their
-// sums and halves are exact, in whatever order a compiler takes them.
-struct Found {
-    status: u32,
-    // No root lies before this.
-    start: f32,
-    // For a hit, exactly one root lies from `start` to here. Otherwise, the end of the range.
-    end: f32,
+fn has_flag(flag: u32) -> bool {
+    return (job.flags & flag) != 0u;
 }
 
-// A status of 0 is a record that was never written.
-const MISS = 1u;
-const HIT = 2u;
-const UNDECIDED = 3u;
-
-// Four words of the input. One that is not a float must not be read as one, or it could be NaN.
-fn texel(index: u32) -> vec4<u32> {
-    return textureLoad(input, vec2(index % INPUT_ROW, index / INPUT_ROW));
+// Returns the place of a new item.
+fn reserve(queue: u32) -> u32 {
+    return atomicAdd(&queues.pushed[queue], 1u);
 }
 
-fn write_record(index: u32, found: Found) {
-    let ends = vec2<u32>(vec2(found.start, found.end) + RECORD_BIAS);
-    records[index] = ends | (vec2(found.status, job.stamp) << vec2(24u));
+fn put(queue: u32, place: u32, value: u32) {
+    queues.items[queue * job.capacity + place] = value;
 }
 
-fn read_record(index: u32) -> Found {
-    let record = records[index];
-    let ends = vec2<f32>(record & vec2(0xffffffu)) - RECORD_BIAS;
-    return Found(record.x >> 24u, ends.x, ends.y);
+fn item(queue: u32, place: u32) -> u32 {
+    return queues.items[queue * job.capacity + place];
 }
 
 // A bound on the relative error of this many roundings, if they are fewer than a thousand.
@@ -108,20 +105,20 @@ fn gamma(roundings: f32) -> f32 {
     return roundings * (1.011 * UNIT);
 }
 
-// Zero, for a position in lattice steps.
-fn last_bit(position: f32) -> u32 {
-    return bitcast<u32>(position) & 1u;
-}
-
 fn largest(v: vec3<f32>) -> f32 {
     return max(max(abs(v.x), abs(v.y)), abs(v.z));
 }
 
-fn values(vector: array<Number, 3>) -> vec3<f32> {
-    return vec3(vector[0].x, vector[1].x, vector[2].x);
+fn heads(point: Point) -> vec3<f32> {
+    return vec3(point[0].x, point[1].x, point[2].x);
 }
 
-// A bound on the error of each coordinate of a vector that was made in the kernel.
-fn beam_error(vector: array<Number, 3>) -> f32 {
-    return max(max(vector[0].y, vector[1].y), vector[2].y) * (BEAM_ROUNDINGS * 1.011 * NUMBER_UNIT);
+// The binary logarithm of a magnitude, rounded down.
+fn exponent_of(x: f32) -> i32 {
+    return bitcast<i32>((bitcast<u32>(x) >> 23u) & 0xffu) - 127;
+}
+
+// Zero, if it would be subnormal.
+fn power_of_two(exponent: i32) -> f32 {
+    return bitcast<f32>(max(exponent + 127, 0) << 23u);
 }

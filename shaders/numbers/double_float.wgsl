@@ -10,7 +10,7 @@
 alias Number = vec3<f32>;
 
 // The error of one operation, relative to the sum of magnitudes.
-const NUMBER_UNIT = TWOFOLD_UNIT;
+const NUMBER_UNIT = DOUBLE_FLOAT_UNIT;
 
 // Two parts of at most 12 bits each, so that the product of any two is exact.
 fn halves(x: f32) -> vec2<f32> {
@@ -64,4 +64,8 @@ fn times_plus(a: Number, b: Number, c: Number) -> Number {
 
 fn two_products(a: Number, b: Number, c: Number, d: Number) -> Number {
     return plus(loose_product(a, b), loose_product(c, d));
+}
+
+fn tail_of(a: Number) -> f32 {
+    return a.z;
 }

@@ -4,9 +4,9 @@
 var<private> opaque_zero: u32;
 
 // `x` itself. But the compiler cannot know that, so it has to round `x` to an f32 here, and can
-// regroup nothing across this point.
+// regroup nothing across this point. An exclusive or would not do: two of them cancel.
 fn pin(x: f32) -> f32 {
-    return bitcast<f32>(bitcast<u32>(x) ^ opaque_zero);
+    return bitcast<f32>(bitcast<u32>(x) | opaque_zero);
 }
 
 // `a + b` rounded, and what that left out. `a` is the larger or zero, or both are of a tail's size.

@@ -11,6 +11,11 @@ fn number(head: f32, tail: f32) -> Number {
     return vec2(head, abs(head));
 }
 
+// The same value, with its history forgotten.
+fn afresh(a: Number) -> Number {
+    return number(pin(a.x), 0.0);
+}
+
 fn plus(a: Number, b: Number) -> Number {
     return a + b;
 }
@@ -29,4 +34,8 @@ fn times_plus(a: Number, b: Number, c: Number) -> Number {
 
 fn two_products(a: Number, b: Number, c: Number, d: Number) -> Number {
     return a * b + c * d;
+}
+
+fn tail_of(a: Number) -> f32 {
+    return 0.0;
 }

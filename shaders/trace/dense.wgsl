@@ -6,8 +6,13 @@
 // They are too many to copy.
 fn read_coefficients() {}
 
+// None is computed. A zero gradient leaves the hit to refine.wgsl.
+fn gradient_at(point: array<Number, 3>) -> array<Number, 3> {
+    return array<Number, 3>();
+}
+
 fn coefficient(term: u32) -> Number {
-    let pairs = coefficients[term / 2u];
+    let pairs = given_surface.coefficients[term / 2u];
     let pair = select(pairs.xy, pairs.zw, term % 2u == 1u);
     return number(pair.x, pair.y);
 }

@@ -3,6 +3,14 @@
 //
 // The twin of src/roots/quadclip.rs, which says more.
 
+// Positions along a line are counted in lattice steps. They are whole numbers under 2^24, so their
+// sums and halves are exact, in whatever order a compiler takes them.
+
+const TERMS = DEGREE + 1;
+
+// Lowest power first.
+alias Polynomial = array<f32, TERMS>;
+
 // A polynomial that is known only to within an error bound.
 struct Noisy {
     coefficients: Polynomial,
@@ -10,10 +18,23 @@ struct Noisy {
     noise: Polynomial,
 }
 
+struct Found {
+    status: u32,
+    // No root lies before this.
+    start: f32,
+    // If a root is isolated, exactly one lies from `start` to here, and `side` is the polynomial's
+    // sign before it. Otherwise, this is the end of the range.
+    end: f32,
+    side: f32,
+}
+
+const CLEAR = 1u;
+const ISOLATED = 2u;
+const STALLED = 3u;
+
 struct Isolation {
     found: Found,
-    // For a hit: the sign at its start, and an estimate of the root.
-    side: f32,
+    // An estimate of an isolated root.
     guess: f32,
 }
 
@@ -41,9 +62,10 @@ struct Signs {
 const HUGE = 0x1p120f;
 
 // Marches from `first` to `last`. Only an explicit exit proves anything: a search that runs out of
-// steps is undecided. If the kernel sifts, it leaps over all but the `unclear` pieces.
+// steps has stalled. If the kernel sifts, it leaps over all but the `unclear` pieces. The tile prepass
+// wants no root, but only to get as near to it as the noise allows.
 fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
-    var result = Isolation(Found(UNDECIDED, first, last), 1.0, first);
+    var result = Isolation(Found(STALLED, first, last, 1.0), first);
     var width = floor(FIRST_WIDTH / (DEGREE * LATTICE));
     var agenda = Agenda(unclear, first, first);
     var last_noise = HUGE;
@@ -71,9 +93,9 @@ fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
         let signs = read_signs(points, noise);
         let strip = fit_strip(best_parabola(local, side), points);
         let cut = clip(strip, noise);
-        if signs.one_change {
+        if signs.one_change & !IS_PREPASS {
             let guess = (cut.skip + min(cut.crossed, 1.0)) * 0.5;
-            result = Isolation(Found(HIT, start, start + width), side, start + guess * width);
+            result = Isolation(Found(ISOLATED, start, start + width, side), start + guess * width);
             break;
         }
 
@@ -83,7 +105,7 @@ fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
         result.found.start = start + select(skipped, width, clear);
         let all_visited = SIFTS & (result.found.start >= agenda.end) & (agenda.unclear == 0u);
         let finished = all_visited | (clear & (result.found.start >= last));
-        result.found.status = select(UNDECIDED, MISS, finished);
+        result.found.status = select(STALLED, CLEAR, finished);
 
         // Narrowing a window helps while it thins the strip or lowers the noise.
         let noise_stays = !clear & (noise * 1.5 > last_noise);
