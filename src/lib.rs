@@ -26,8 +26,7 @@
 //! # Errors and threads
 //!
 //! Bad input gives an [`Error`] whose message can be shown as it is; a panic is a bug. Every type
-//! is `Send` and `Sync`. Batches and pictures are shared out over the current `rayon` pool; in a
-//! batch, the calling thread takes the place of one of its threads.
+//! is `Send` and `Sync`. Batches and pictures are shared out over the current `rayon` pool.
 //!
 //! # Types of other crates
 //!
@@ -52,6 +51,7 @@ pub mod cli;
 mod error;
 mod float;
 mod formula;
+mod memory;
 mod render;
 mod roots;
 mod scene;

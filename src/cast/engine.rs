@@ -4,18 +4,19 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::convoy::{Convoy, Route, Searched};
-use super::crew::{self, Plan};
-use super::gpu::{self, Adapter, Choice, Gpu, Sabotage};
-use super::hit::Part;
+use rayon::prelude::*;
+
+use super::camera::grid::RayGrid;
+use super::gpu::{self, Adapter, Choice, Gpu};
+use super::hit::{AllHits, Hit, HitKind, Part};
 use super::ladder::{Answers, Ladder};
 use super::machine::Machine;
-use super::ray::Screening;
-use super::stats::{Rung, Stats};
-use super::upcoming::Upcoming;
-use super::{AllHits, Hit, HitKind, Query, Ray, RayGrid, View};
+use super::query::Query;
+use super::ray::{Ray, Screening};
+use super::stats::{Stats, Tier};
+use super::view::View;
 use crate::algebra::Watch;
-use crate::{Error, Surface};
+use crate::{Error, Surface, memory};
 
 /// The rays that one task takes through vector lanes. Fewer would leave the slow ones among them
 /// too few to fill vectors, and more would not fit a core's cache.
@@ -69,7 +70,7 @@ impl Engine {
             Backend::Auto => Self::on(gpu::open(Choice::Hardware).ok()),
             Backend::Gpu => Self::on(Some(gpu::open(Choice::Any)?)),
             Backend::Cpu => Self::on(None),
-            Backend::Exact => Self::of(Machine::new(Rung::Exact, None)),
+            Backend::Exact => Self::of(Machine::new(Tier::Exact, None)),
         })
     }
 
@@ -93,20 +94,8 @@ impl Engine {
         gpu::adapters()
     }
 
-    fn on(mut device: Option<Gpu>) -> Self {
-        if let Some(gpu) = &mut device {
-            let injected = std::env::var("QUADRAY_INJECT_FAULT").unwrap_or_default();
-            gpu.sabotage = match &*injected {
-                "self-test" => Some(Sabotage::LocalForms),
-                "second-self-test" => Some(Sabotage::WholeForms),
-                _ => None,
-            };
-            gpu::test_local_forms(gpu);
-            if injected == "lost-device" {
-                gpu.lose();
-            }
-        }
-        Self::of(Machine::new(Rung::Single, device))
+    fn on(device: Option<Gpu>) -> Self {
+        Self::of(Machine::new(Tier::Single, device))
     }
 
     pub(super) fn of(machine: Machine) -> Self {
@@ -157,7 +146,7 @@ impl Engine {
     /// The backend that is in use now; never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
         match (self.machine.lowest, self.machine.gpu()) {
-            (Rung::Exact, _) => Backend::Exact,
+            (Tier::Exact, _) => Backend::Exact,
             (_, Some(_)) => Backend::Gpu,
             (_, None) => Backend::Cpu,
         }
@@ -179,15 +168,13 @@ impl Engine {
         self.machine.stats()
     }
 
-    /// Builds the surfaces' forms and compiles their kernels now, not at the first query.
+    /// Builds the surfaces' polynomials and compiles their kernels now, not at the first query.
     pub fn prepare(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) {
-        if self.machine.lowest == Rung::Exact {
+        if self.machine.lowest == Tier::Exact {
             return;
         }
-        for placement in surfaces.as_ref().iter().filter_map(Surface::placement) {
-            if let Some(gpu) = self.machine.gpu() {
-                gpu.prepare_spans(placement);
-            }
+        for surface in surfaces.as_ref() {
+            surface.prepared();
         }
     }
 
@@ -201,8 +188,8 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
         let (surfaces, query) = (surfaces.as_ref(), Query::First);
-        self.one_each(surfaces, rays, Hit::MISS, |rays, hits, call| {
-            self.climb(surfaces, (rays, hits), query, call).map(drop)
+        self.one_each(surfaces, rays, Hit::MISS, |rays, hits| {
+            self.climb(surfaces, (rays, hits), query).map(drop)
         })
     }
 
@@ -213,9 +200,9 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
         let (surfaces, query, miss) = (surfaces.as_ref(), Query::Any, HitKind::Miss);
-        self.one_each(surfaces, rays, miss, |rays, kinds, call| {
+        self.one_each(surfaces, rays, miss, |rays, kinds| {
             let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(surfaces, (rays, &mut hits), query, call)?;
+            self.climb(surfaces, (rays, &mut hits), query)?;
             for (kind, hit) in kinds.iter_mut().zip(hits) {
                 *kind = hit.kind;
             }
@@ -230,17 +217,14 @@ impl Engine {
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
         let surfaces = surfaces.as_ref();
-        let Plan { size, looks_ahead } = self.plan(surfaces, rays);
-        let mut parts = vec![Part::default(); rays.len().div_ceil(size)];
-        let tasks = rays.chunks(size).zip(&mut parts);
-        let done = crew::share(tasks, looks_ahead, |(rays, part), next| {
-            let upcoming = Upcoming::of::<_, Hit>(next.map_or(&[], |next| next.0), &[]);
-            let call = Call::Batch(upcoming, None);
-            let answers = self.climb(surfaces, (rays, &mut []), Query::All, call)?;
-            *part = Part::new(rays.len(), &answers.all);
-            Ok(())
-        });
-        done.map_err(|error| first_defect(rays, error))?;
+        self.prepare(surfaces);
+        let part = |rays: &[Ray]| {
+            let answers = self.climb(surfaces, (rays, &mut []), Query::All)?;
+            Ok(Part::new(rays.len(), &answers.all))
+        };
+        let tasks = rays.par_chunks(self.task_size(rays)).with_max_len(1);
+        let parts: Result<_, _> = tasks.map(part).collect();
+        let parts = parts.map_err(|error| first_defect(rays, error))?;
         Ok(AllHits { parts })
     }
 
@@ -268,12 +252,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
-        let answers = self.climb(
-            surfaces.as_ref(),
-            (&[ray], &mut []),
-            Query::All,
-            Call::Single,
-        )?;
+        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All)?;
         Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
     }
 
@@ -283,7 +262,7 @@ impl Engine {
 
     fn alone(&self, surfaces: &[Surface], ray: Ray, query: Query) -> Result<Hit, Error> {
         Ok(self
-            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query, Call::Single)?
+            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query)?
             .first[0])
     }
 
@@ -292,39 +271,17 @@ impl Engine {
         surfaces: &[Surface],
         rays: &[Ray],
         miss: T,
-        answer: impl Fn(&[Ray], &mut [T], Call<'_>) -> Result<(), Error> + Sync,
+        answer: impl Fn(&[Ray], &mut [T]) -> Result<(), Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let (plan, mut reports) = (self.plan(surfaces, rays), crew::room_for(rays.len()));
-        let mut share = |rays: &[Ray], plan, convoy: Option<&Convoy<'_>>| {
-            let work = |task, rays: &[Ray], reports: &mut [T], upcoming| {
-                let ahead = convoy.and_then(|convoy| convoy.task(task));
-                answer(rays, reports, Call::Batch(upcoming, ahead))
-            };
-            crew::extend((rays, &mut reports), plan, miss, work)
-        };
-        let done = match Route::new(&self.machine, surfaces, rays) {
-            Some(route) => rays.chunks(route.size).try_for_each(|rays| {
-                route.send(rays, |convoy| share(rays, Route::PLAN, Some(convoy)))
-            }),
-            None => share(rays, plan, None),
-        };
-        done.map_err(|error| first_defect(rays, error))?;
-        Ok(reports)
+        self.prepare(surfaces);
+        memory::map_chunks(rays, self.task_size(rays), miss, answer)
+            .map_err(|error| first_defect(rays, error))
     }
 
-    /// Readies a batch query.
-    fn plan(&self, surfaces: &[Surface], rays: &[Ray]) -> Plan {
-        self.prepare(surfaces);
-        // A small batch is still shared out, in case many of its rays climb high.
-        let share = rays
-            .len()
-            .div_ceil(rayon::current_num_threads())
-            .max(CPU_BATCH / 32);
-        Plan {
-            size: self.machine.batch_size(surfaces, CPU_BATCH).min(share),
-            // A GPU's tasks are too large for a cache, and exact arithmetic's too slow to care.
-            looks_ahead: self.backend() == Backend::Cpu,
-        }
+    /// A small batch is still shared out, in case many of its rays climb high.
+    fn task_size(&self, rays: &[Ray]) -> usize {
+        let share = rays.len().div_ceil(rayon::current_num_threads());
+        (self.machine.batch_size(CPU_BATCH)).min(share.max(CPU_BATCH / 32))
     }
 
     fn climb<'h>(
@@ -332,16 +289,12 @@ impl Engine {
         surfaces: &[Surface],
         (rays, first): (&[Ray], &'h mut [Hit]),
         query: Query,
-        call: Call<'_>,
     ) -> Result<Answers<'h>, Error> {
-        // Each task checks its own rays, which it is about to read in any case, unless its convoy has.
+        // Each task checks its own rays, which it is about to read in any case.
         let Screening {
             are_sound,
             any_leaves,
-        } = match call {
-            Call::Batch(_, Some(_)) => Screening::PASSED,
-            _ => Screening::of(rays),
-        };
+        } = Screening::of(rays);
         if !are_sound {
             check(rays)?;
         }
@@ -352,10 +305,6 @@ impl Engine {
             said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
         };
         let watch = Watch(&is_cancelled);
-        let (may_use_gpu, upcoming, ahead) = match call {
-            Call::Single => (false, Upcoming::nothing(), None),
-            Call::Batch(upcoming, ahead) => (true, upcoming, ahead),
-        };
         let ladder = Ladder {
             machine: &self.machine,
             surfaces,
@@ -365,25 +314,14 @@ impl Engine {
                 Query::First | Query::All => self.tolerance,
             },
             lowest: self.machine.lowest,
-            may_use_gpu,
-            upcoming,
-            ahead,
             any_leaves,
             watch,
         };
         let answers = ladder.climb(rays, first);
         watch.check()?;
-        self.machine.count(&answers.rungs, answers.rays_that_hit());
+        self.machine.count(&answers.tiers, answers.rays_that_hit());
         Ok(answers)
     }
-}
-
-/// Where some rays come from.
-enum Call<'a> {
-    /// A query of one ray.
-    Single,
-    /// One task of a batch query, with what its convoy has found, if it has one.
-    Batch(Upcoming, Option<Searched<'a>>),
 }
 
 fn check(rays: &[Ray]) -> Result<(), Error> {

@@ -1,7 +1,6 @@
 //! Rays turned into lanes.
 
-use super::Ray;
-use super::upcoming::Upcoming;
+use super::ray::Ray;
 use crate::float::{Lanes, WIDEST, Xyz};
 
 /// A ray in each lane.
@@ -14,21 +13,19 @@ pub(super) struct Packet<V> {
     pub range: [V; 2],
 }
 
-/// A batch of rays. For each that is taken in, one of the next batch is fetched.
+/// A batch of rays.
 pub(super) struct Intake<'a> {
     rays: &'a [Ray],
-    upcoming: Upcoming,
 }
 
 impl<'a> Intake<'a> {
-    pub(super) fn new(rays: &'a [Ray], upcoming: Upcoming) -> Self {
-        Self { rays, upcoming }
+    pub(super) fn new(rays: &'a [Ray]) -> Self {
+        Self { rays }
     }
 
     /// The rays with these indices, which are from one to a vector's worth, and their lanes.
     #[inline(always)]
     pub(super) fn packet<V: Lanes>(&mut self, zero: V, indices: &[u32]) -> (Packet<V>, V::Mask) {
-        self.upcoming.fetch(V::LEN * size_of::<Ray>());
         let mut padded = [indices[0]; WIDEST];
         let full = indices.get(..V::LEN).unwrap_or_else(|| {
             padded[..indices.len()].copy_from_slice(indices);

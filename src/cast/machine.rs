@@ -4,10 +4,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::Level;
 
-use super::gpu::{Gpu, Record};
-use super::round::Scratch;
-use super::stats::{Rung, Stats};
-use crate::surface::Surface;
+use super::cpu::clipping::round::Scratch;
+use super::gpu::Gpu;
+use super::stats::{Stats, Tier};
 
 /// The highest degree that the first rung takes. Beyond it, `f32` would decide next to nothing.
 pub(super) const SINGLE_DEGREE_LIMIT: usize = 20;
@@ -18,25 +17,23 @@ const EXACT_BATCH: usize = 64;
 pub(super) struct Machine {
     /// The instruction set for vector lanes.
     pub level: Level,
-    /// Where every ray starts: [`Rung::Single`] or [`Rung::Exact`].
-    pub lowest: Rung,
+    /// Where every ray starts: [`Tier::Single`] or [`Tier::Exact`].
+    pub lowest: Tier,
     /// Kept after a fault, to tell of it.
     pub device: Option<Gpu>,
     stats: Mutex<Stats>,
-    /// Both are kept for their memory: for a GPU's batches, fresh pages cost more than the kernel.
+    /// Kept for its memory.
     scratch: Mutex<Vec<Scratch>>,
-    records: Mutex<Vec<Record>>,
 }
 
 impl Machine {
-    pub(super) fn new(lowest: Rung, device: Option<Gpu>) -> Self {
+    pub(super) fn new(lowest: Tier, device: Option<Gpu>) -> Self {
         Self {
             level: Level::new(),
             lowest,
             device,
             stats: Mutex::default(),
             scratch: Mutex::default(),
-            records: Mutex::default(),
         }
     }
 
@@ -45,18 +42,12 @@ impl Machine {
         self.device.as_ref().filter(|gpu| gpu.fault().is_none())
     }
 
-    /// The rays for one task: `on_cpu` if the first rung runs in vector lanes.
-    pub(super) fn batch_size(&self, surfaces: &[Surface], on_cpu: usize) -> usize {
-        if self.lowest == Rung::Exact {
-            return EXACT_BATCH;
+    /// The rays for one task: `in_lanes`, unless all go to exact arithmetic.
+    pub(super) fn batch_size(&self, in_lanes: usize) -> usize {
+        match self.lowest {
+            Tier::Exact => EXACT_BATCH,
+            _ => in_lanes,
         }
-        let on_gpu = |gpu: &Gpu| {
-            let placements = surfaces.iter().filter_map(Surface::placement);
-            placements
-                .filter_map(|placement| gpu.batch_size(placement))
-                .min()
-        };
-        self.gpu().and_then(on_gpu).unwrap_or(on_cpu)
     }
 
     pub(super) fn with_scratch<R>(&self, work: impl FnOnce(&mut Scratch) -> R) -> R {
@@ -66,30 +57,12 @@ impl Machine {
         result
     }
 
-    /// Lends `work` room for this many records, which holds stale ones.
-    pub(super) fn with_records<R>(&self, count: usize, work: impl FnOnce(&mut [Record]) -> R) -> R {
-        let mut records = std::mem::take(&mut *lock(&self.records));
-        if records.len() < count {
-            records = Record::blanks(count.next_power_of_two());
-        }
-        let result = work(&mut records[..count]);
-        *lock(&self.records) = records;
-        result
-    }
-
-    pub(super) fn count(&self, rungs: &[Rung], hits: usize) {
-        lock(&self.stats).count(rungs, hits);
+    pub(super) fn count(&self, tiers: &[Tier], hits: usize) {
+        lock(&self.stats).count(tiers, hits);
     }
 
     pub(super) fn stats(&self) -> Stats {
-        let device = self.device.as_ref();
-        Stats {
-            kernel_seconds: device
-                .and_then(Gpu::kernel_time)
-                .map(|time| time.as_secs_f64()),
-            shaders_compiled: device.map_or(0, Gpu::shaders_compiled),
-            ..*lock(&self.stats)
-        }
+        *lock(&self.stats)
     }
 }
 

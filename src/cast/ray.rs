@@ -86,18 +86,6 @@ pub(super) struct Screening {
 }
 
 impl Screening {
-    /// Of rays that have [passed](Screening::passes).
-    pub(super) const PASSED: Self = Self {
-        are_sound: true,
-        any_leaves: false,
-    };
-
-    /// Whether no ray has a defect or is leaving.
-    pub(super) fn passes(rays: &[Ray]) -> bool {
-        let quick = Self::of(rays);
-        !quick.any_leaves && (quick.are_sound || rays.iter().all(|ray| ray.defect().is_none()))
-    }
-
     #[inline]
     pub(super) fn of(rays: &[Ray]) -> Self {
         let (mut sums, mut are_sound, mut any_leaves) = ([0.0; 6], true, false);
@@ -122,18 +110,6 @@ impl Screening {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_sound_ray_passes_unless_it_is_leaving() {
-        let plain = Ray::new([f64::MAX, 2.0, 3.0], [0.0, 1.0, 0.0]);
-        let leaving = Ray {
-            leaving: true,
-            ..plain
-        };
-        assert!(Screening::passes(&[plain, plain, plain.within(1.0, 1.0)]));
-        assert!(!Screening::passes(&[plain, plain.within(2.0, 1.0)]));
-        assert!(!Screening::passes(&[plain, leaving]));
-    }
 
     #[test]
     fn a_screening_overlooks_no_defect() {

@@ -2,7 +2,7 @@
 
 /// How far up the ladder a ray went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Rung {
+pub(super) enum Tier {
     /// Proven to miss before any kernel saw it.
     Culled,
     Single,
@@ -12,15 +12,15 @@ pub(super) enum Rung {
     Exact,
 }
 
-impl Rung {
+impl Tier {
     #[inline(always)]
-    pub(super) fn raise(&mut self, rung: Self) {
-        *self = rung.max(*self);
+    pub(super) fn raise(&mut self, tier: Self) {
+        *self = tier.max(*self);
     }
 
     /// Unlike `contains`, this compares many at a time.
-    pub(super) fn is_among(self, rungs: &[Self]) -> bool {
-        rungs.iter().fold(false, |is, &rung| is | (rung == self))
+    pub(super) fn is_among(self, tiers: &[Self]) -> bool {
+        tiers.iter().fold(false, |is, &tier| is | (tier == self))
     }
 }
 
@@ -52,21 +52,21 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub(super) fn count(&mut self, rungs: &[Rung], hits: usize) {
+    pub(super) fn count(&mut self, tiers: &[Tier], hits: usize) {
         // In runs short enough to count in bytes, sixteen or more at a time.
-        let on = |rung| -> u64 {
-            let in_run = |run: &[Rung]| {
+        let on = |tier| -> u64 {
+            let in_run = |run: &[Tier]| {
                 run.iter()
-                    .fold(0_u8, |n, &other| n.wrapping_add(u8::from(other == rung)))
+                    .fold(0_u8, |n, &other| n.wrapping_add(u8::from(other == tier)))
             };
-            rungs.chunks(224).map(|run| u64::from(in_run(run))).sum()
+            tiers.chunks(224).map(|run| u64::from(in_run(run))).sum()
         };
-        let (double, exact) = (on(Rung::Double), on(Rung::Exact));
-        self.rays += rungs.len() as u64;
+        let (double, exact) = (on(Tier::Double), on(Tier::Exact));
+        self.rays += tiers.len() as u64;
         self.hits += hits as u64;
-        self.settled_f32 += rungs.len() as u64 - double - exact;
-        self.culled += on(Rung::Culled);
-        self.refined += on(Rung::Refined);
+        self.settled_f32 += tiers.len() as u64 - double - exact;
+        self.culled += on(Tier::Culled);
+        self.refined += on(Tier::Refined);
         self.settled_f64 += double;
         self.settled_exact += exact;
     }

@@ -2,7 +2,10 @@
 
 use glam::DVec3;
 
-use super::{Backend, Engine, Hit, Ray, RayGrid};
+use super::camera::grid::RayGrid;
+use super::engine::{Backend, Engine};
+use super::hit::Hit;
+use super::ray::Ray;
 use crate::float::power_of_two;
 use crate::{Bounds, Surface};
 

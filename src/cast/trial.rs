@@ -3,17 +3,19 @@
 use fearless_simd::Level;
 use glam::DVec3;
 
-use super::beam::Beam;
-use super::cpu::in_lanes;
-use super::exact::{self, Shape};
+use super::camera::grid::RayGrid;
+use super::camera::primary::PrimaryRays;
+use super::cpu::clipping::span;
+use super::cpu::clipping::state::RayStates;
+use super::exact::{self, ExactSurface};
+use super::hit::Hit;
 use super::intake::Intake;
-use super::party::Party;
-use super::span;
-use super::upcoming::Upcoming;
-use super::{Hit, Query, Ray, RayGrid};
+use super::query::Query;
+use super::ray::Ray;
 use crate::float::Lanes;
+use crate::float::in_lanes;
 use crate::roots::Bracket;
-use crate::surface::{Extent, Placement, Region};
+use crate::surface::{Extent, PreparedSurface, Region};
 use crate::{Bounds, Surface};
 
 /// A surface, and the counts of a kernel's claims about it.
@@ -60,12 +62,12 @@ impl Trial {
         Vec::from_iter(suite["surfaces"].as_array().unwrap().iter().map(trial))
     }
 
-    pub(super) fn placement(&self) -> &Placement {
-        self.surface.placement().unwrap()
+    pub(super) fn prepared(&self) -> &PreparedSurface {
+        self.surface.prepared().unwrap()
     }
 
     pub(super) fn region(&self) -> &Region {
-        match &self.placement().extent {
+        match &self.prepared().extent {
             Extent::Within(region) => region,
             _ => panic!("{} has no region", self.name),
         }
@@ -73,12 +75,12 @@ impl Trial {
 
     /// The ray's exact roots; within the bounds, or else anywhere.
     pub(super) fn roots(&self, ray: &Ray, bounded: bool) -> Vec<Hit> {
-        let shape = Shape {
+        let surface = ExactSurface {
             polynomial: self.surface.polynomial(),
             bounds: self.surface.bounds().filter(|_| bounded),
         };
         let mut hits = Vec::new();
-        exact::cast(&[shape], ray, Query::All, &mut hits);
+        exact::cast(&[surface], ray, Query::All, &mut hits);
         hits
     }
 
@@ -109,33 +111,37 @@ impl Trial {
     /// The lines of [`Trial::rays`], each cut into three rays that keep to one leg apiece.
     pub(super) fn legs(&self, count: usize) -> Vec<Ray> {
         let rays = self.rays(count);
-        let party = self.party(&rays);
-        let walks = party.columns();
+        let states = self.states(&rays);
+        let columns = states.columns();
         let legs = |at: usize| {
-            let t = |s: f64| walks.t_mid[at] + s * walks.t_half[at];
+            let t = |s: f64| columns.t_mid[at] + s * columns.t_half[at];
             [
                 [f64::NEG_INFINITY, -1.01],
                 [-0.99, 0.99],
                 [1.01, f64::INFINITY],
             ]
-            .map(|[from, to]| rays[walks.ray[at] as usize].within(t(from), t(to)))
+            .map(|[from, to]| rays[columns.ray[at] as usize].within(t(from), t(to)))
         };
-        (0..party.len()).flat_map(legs).collect()
+        (0..states.len()).flat_map(legs).collect()
     }
 
-    pub(super) fn party(&self, rays: &[Ray]) -> Party {
-        let mut party = Party::default();
-        let mut intake = Intake::new(rays, Upcoming::nothing());
+    pub(super) fn states(&self, rays: &[Ray]) -> RayStates {
+        let mut states = RayStates::default();
+        let mut intake = Intake::new(rays);
         let open = Vec::from_iter(0..rays.len() as u32);
         let too_large = in_lanes!(Level::new(), zero: f64s => {
-            span::set_out(zero, self.placement(), (&mut intake, &open), &mut party)
+            span::set_out(zero, self.prepared(), (&mut intake, &open), &mut states)
         });
         assert_eq!(too_large, [0_usize; 0]);
-        party
+        states
     }
 
-    /// A camera some radii away, its beam, and points in its picture.
-    pub(super) fn camera(&self, distance: f64, count: usize) -> (RayGrid, Beam, Vec<[f64; 2]>) {
+    /// A camera some radii away, its primary rays, and points in its picture.
+    pub(super) fn camera(
+        &self,
+        distance: f64,
+        count: usize,
+    ) -> (RayGrid, PrimaryRays, Vec<[f64; 2]>) {
         let forward = -DVec3::new(0.76, -1.11, 0.65).normalize();
         let right = forward.cross(DVec3::Z).normalize();
         let (axes, fov) = (
@@ -144,10 +150,10 @@ impl Trial {
         );
         let position = -forward * distance * self.radius;
         let grid = RayGrid::perspective(position, axes, fov.to_degrees(), [4096; 2]);
-        let beam = Beam::new(&grid, self.placement(), self.region()).unwrap();
+        let primary = PrimaryRays::new(&grid, self.prepared(), self.region()).unwrap();
         let mut random = fastrand::Rng::with_seed(count as u64);
         let points = (0..count).map(|_| [0; 2].map(|_| random.f64() * 4096.0));
-        (grid, beam, points.collect())
+        (grid, primary, points.collect())
     }
 
     /// Pairs of points a hair apart, across which the number of roots changes: one pair between
@@ -173,30 +179,30 @@ impl Trial {
     pub(super) fn judge_span(
         &mut self,
         rays: &[Ray],
-        party: &Party,
+        states: &RayStates,
         at: usize,
         bracket: Bracket<f64>,
     ) {
         let [lo, hi] = in_lanes!(Level::new(), zero: f64s => {
             let (lo, hi) = (zero + bracket.lo, zero + bracket.hi);
-            party.packet(zero, at).0.in_t(Bracket { lo, hi }).0.map(|t| t.lane(0))
+            states.packet(zero, at).0.in_t(Bracket { lo, hi }).0.map(|t| t.lane(0))
         });
         let ends = [(bracket.lo, lo), (bracket.hi, hi)];
         self.judge(
-            &rays[party.columns().ray[at] as usize],
+            &rays[states.columns().ray[at] as usize],
             ends.map(|(s, t)| if s.is_finite() { t } else { s }),
         );
     }
 
-    /// Judges a bracket that came from a beam's ray through `point`.
+    /// Judges a bracket that came from a primary rays' ray through `point`.
     pub(super) fn judge_pixel(
         &mut self,
         grid: &RayGrid,
-        beam: &Beam,
+        primary: &PrimaryRays,
         point: [f64; 2],
         bracket: Bracket<f64>,
     ) {
-        let in_t = [bracket.lo, bracket.hi].map(|s| beam.t_mid + s * beam.t_half);
+        let in_t = [bracket.lo, bracket.hi].map(|s| primary.t_mid + s * primary.t_half);
         self.judge(&grid.ray(point[0], point[1]), in_t);
     }
 

@@ -1,147 +1,196 @@
-//! The scene of each frame of a turntable or a sweep.
+//! Where the frames of an animation go: into one PNG or GIF, or into numbered files.
+//!
+//! Frames are encoded as they come, so only one is ever in memory. No file takes its name before
+//! the last is drawn.
 
-use quadray::{Scene, Viewpoint};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use quadray::Picture;
 
 use super::failure::{Failure, Result};
-use super::source::assignment;
+use super::format::{Format, from_gif, gif_frame, rgba};
+use super::output::{self, Output, Outputs};
+use super::render::open_picture;
 
-const FRAMES: u32 = 60;
-const FRAMES_A_SECOND: u16 = 25;
+/// The most digits that a frame's number may be padded to.
+const MAX_DIGITS: usize = 20;
 
-/// An open camera is fitted to this many frames, spread over a sweep.
-const FITTED_FRAMES: u32 = 9;
-
-#[derive(clap::Args)]
-#[group(skip)]
-#[command(group = clap::ArgGroup::new("motion").multiple(true).conflicts_with_all(["depth", "normals"]))]
-pub struct Motion {
-    /// Sweep a parameter from one value to another, both included; can be repeated
-    #[arg(long, group = "motion", value_name = "NAME=FROM..TO", value_parser = sweep)]
-    animate: Vec<Sweep>,
-
-    /// Take the camera once round what it looks at
-    #[arg(long, group = "motion")]
-    turntable: bool,
-
-    /// The frames of the animation [default: 60]
-    #[arg(
-        long,
-        value_name = "N",
-        requires = "motion",
-        allow_negative_numbers = true
-    )]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    frames: Option<u32>,
-
-    /// The frames shown each second [default: 25]
-    #[arg(
-        long,
-        value_name = "N",
-        requires = "motion",
-        allow_negative_numbers = true
-    )]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=100))]
-    fps: Option<u16>,
+pub struct Animation {
+    format: Format,
+    frames: u32,
+    target: Target,
 }
 
-#[derive(Clone)]
-struct Sweep {
-    name: String,
-    from: String,
-    to: String,
+enum Target {
+    One(Output),
+    Numbered(Pattern),
 }
 
-/// A scene in motion.
-pub struct Animation<'a> {
-    motion: &'a Motion,
-    scene: Scene,
-    viewpoint: Viewpoint,
+/// A file name with a place for a number: `###` or `%03d`.
+struct Pattern {
+    folder: PathBuf,
+    before: String,
+    digits: usize,
+    after: String,
 }
 
-impl Motion {
-    /// The number of frames, unless the picture is a still.
-    pub fn frames(&self) -> Option<u32> {
-        (self.turntable || !self.animate.is_empty()).then(|| self.frames.unwrap_or(FRAMES))
-    }
-
-    pub fn fps(&self) -> u16 {
-        self.fps.unwrap_or(FRAMES_A_SECOND)
-    }
-
-    /// The swept parameters in the first frame, for a source that gives them no value.
-    pub fn start(&self) -> Vec<(&str, &str)> {
-        Vec::from_iter(
-            self.animate
-                .iter()
-                .map(|sweep| (&*sweep.name, &*sweep.from)),
-        )
-    }
-
-    /// One camera serves every frame, so that what grows is seen to grow.
-    pub fn of(&self, scene: Scene) -> Result<Animation<'_>> {
-        let last = self.frames().unwrap_or(1) - 1;
-        let steps = if self.animate.is_empty() {
-            0
-        } else {
-            last.min(FITTED_FRAMES - 1)
+impl Animation {
+    /// Fails now if any of the files could not be written.
+    pub fn open(path: &Path, frames: u32, outputs: &mut Outputs) -> Result<Self> {
+        let format = Format::of(path)?;
+        let target = match (Pattern::of(path), format) {
+            (Some(pattern), _) => {
+                (0..frames).try_for_each(|frame| outputs.open(&pattern.path(frame)).map(drop))?;
+                Target::Numbered(pattern)
+            }
+            (None, Format::Png | Format::Gif) => Target::One(open_picture(path, outputs)?),
+            (None, _) => {
+                return Err(Failure::Input(format!(
+                    "cannot write {}: only a PNG or a GIF holds an animation; for numbered files, \
+                     put ### in the name",
+                    path.display()
+                )));
+            }
         };
-        let fitted = (0..=steps).map(|step| self.swept(&scene, step * last / steps.max(1)));
-        let fitted = Result::<Vec<_>>::from_iter(fitted)?;
-        let viewpoint = match self.turntable {
-            true => Viewpoint::around(&fitted)?,
-            false => Viewpoint::of(&fitted)?,
-        };
-        Ok(Animation {
-            motion: self,
-            scene,
-            viewpoint,
+        Ok(Self {
+            format,
+            frames,
+            target,
         })
     }
 
-    /// Each value is an expression, and so is exact: a third of the way from 0 to 1 is 1/3.
-    fn swept(&self, scene: &Scene, frame: u32) -> Result<Scene> {
-        let steps = (self.frames().unwrap_or(1) - 1).max(1);
-        let value = |Sweep { from, to, .. }: &Sweep| {
-            format!("({from}) + (({to}) - ({from})) * {frame} / {steps}")
-        };
-        let values = Vec::from_iter(self.animate.iter().map(value));
-        let parameters = self
-            .animate
-            .iter()
-            .zip(&values)
-            .map(|(sweep, value)| (&*sweep.name, &**value));
-        (scene.clone().with_parameters(&Vec::from_iter(parameters)))
-            .map_err(|error| Failure::Input(format!("frame {frame}: {error}")))
+    /// Encodes the frame that `draw` gives for each number in turn, and then puts the files in place.
+    pub fn record(self, fps: u16, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
+        let Self {
+            format,
+            frames,
+            target,
+        } = self;
+        match target {
+            Target::One(mut output) => {
+                // An encoder's errors get the file's name; the renderer's pass it by.
+                let mut failure = None;
+                let pictures = (0..frames).map(|frame| {
+                    draw(frame).map_err(|cause| {
+                        failure = Some(cause);
+                        io::Error::other("a frame could not be drawn")
+                    })
+                });
+                let written = output.write(|file| match format {
+                    Format::Gif => write_gif(file, fps, pictures),
+                    _ => write_png(file, fps, pictures),
+                });
+                failure.map_or(written, Err)?;
+                output::commit([Some(output)])
+            }
+            Target::Numbered(pattern) => {
+                // Drafts would each hold a file open, and a process may have only so many.
+                let spooling = |error| Failure::writing("a temporary file", &error);
+                let mut spool = (tempfile::tempfile_in(&pattern.folder)).map_err(spooling)?;
+                let mut ends = vec![0];
+                for frame in 0..frames {
+                    format.write(&draw(frame)?, &mut spool).map_err(spooling)?;
+                    ends.push(spool.stream_position().map_err(spooling)?);
+                }
+                spool.rewind().map_err(spooling)?;
+                (0..).zip(ends.windows(2)).try_for_each(|(frame, ends)| {
+                    let mut output = Outputs::sparing(None).open(&pattern.path(frame))?;
+                    output.write(|file| io::copy(&mut (&spool).take(ends[1] - ends[0]), file))?;
+                    output::commit([Some(output)])
+                })
+            }
+        }
     }
 }
 
-impl Animation<'_> {
-    /// A turntable stops one step short of the full turn, so that it loops evenly.
-    pub fn frame(&self, index: u32) -> Result<Scene> {
-        let viewpoint = match self.motion.frames() {
-            Some(count) if self.motion.turntable => self
-                .viewpoint
-                .turned(360.0 * f64::from(index) / f64::from(count), 0.0),
-            _ => self.viewpoint,
-        };
-        Ok(self
-            .motion
-            .swept(&self.scene, index)?
-            .with_viewpoint(viewpoint))
+fn write_png(
+    file: &mut File,
+    fps: u16,
+    mut pictures: impl ExactSizeIterator<Item = io::Result<Picture>>,
+) -> io::Result<()> {
+    let from_png = |error| match error {
+        png::EncodingError::IoError(error) => error,
+        other => io::Error::other(other),
+    };
+    let frames = pictures.len() as u32;
+    let first = pictures.next().expect("an animation has a frame")?;
+    let [width, height] = first.size();
+    let mut encoder = png::Encoder::new(file, width, height);
+    encoder.set_color(
+        first
+            .alpha()
+            .map_or(png::ColorType::Rgb, |_| png::ColorType::Rgba),
+    );
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_animated(frames, 0).map_err(from_png)?;
+    encoder.set_frame_delay(1, fps).map_err(from_png)?;
+    let mut writer = encoder.write_header().map_err(from_png)?;
+    for picture in std::iter::once(Ok(first)).chain(pictures) {
+        let picture = picture?;
+        match picture.alpha() {
+            Some(_) => writer.write_image_data(Vec::from_iter(rgba(&picture)).as_flattened()),
+            None => writer.write_image_data(picture.colors().as_flattened()),
+        }
+        .map_err(from_png)?;
     }
+    writer.finish().map_err(from_png)
 }
 
-fn sweep(text: &str) -> Result<Sweep, &'static str> {
-    let parts = assignment(text).ok().and_then(|(name, range)| {
-        let (from, to) = range.split_once("..")?;
-        // In `0...5`, either end could own the third dot.
-        let is_clear =
-            !from.is_empty() && !to.is_empty() && !to.starts_with('.') && !to.contains("..");
-        is_clear.then(|| Sweep {
-            name,
-            from: from.into(),
-            to: to.into(),
+fn write_gif(
+    file: &mut File,
+    fps: u16,
+    pictures: impl Iterator<Item = io::Result<Picture>>,
+) -> io::Result<()> {
+    let mut frames = pictures.map(|picture| picture.map(|picture| gif_frame(&picture)));
+    let first = frames.next().expect("an animation has a frame")?;
+    let mut encoder = gif::Encoder::new(BufWriter::new(file), first.width, first.height, &[])
+        .map_err(from_gif)?;
+    encoder
+        .set_repeat(gif::Repeat::Infinite)
+        .map_err(from_gif)?;
+    // Delays are in hundredths of a second. Rounding the times instead keeps the pace.
+    let time = |frame: u32| 100 * frame / u32::from(fps);
+    for (index, frame) in (0..).zip(std::iter::once(Ok(first)).chain(frames)) {
+        let delay = (time(index + 1) - time(index)) as u16;
+        encoder
+            .write_frame(&gif::Frame { delay, ..frame? })
+            .map_err(from_gif)?;
+    }
+    encoder.into_inner().map_err(from_gif)?.flush()
+}
+
+impl Pattern {
+    fn of(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?;
+        let hashes = || {
+            let (before, rest) = name.split_at(name.find('#')?);
+            let after = rest.trim_start_matches('#');
+            Some((before, rest.len() - after.len(), after))
+        };
+        let printf = || {
+            let (before, rest) = name.split_once('%')?;
+            let (digits, after) = rest.split_once('d')?;
+            Some((before, format!("0{digits}").parse().ok()?, after))
+        };
+        let (before, digits, after) = hashes().or_else(printf)?;
+        let folder = path.parent().filter(|folder| *folder != "");
+        Some(Self {
+            folder: folder.unwrap_or(Path::new(".")).into(),
+            before: before.into(),
+            digits: digits.min(MAX_DIGITS),
+            after: after.into(),
         })
-    });
-    parts.ok_or("expected a name and a range, such as a=0..1")
+    }
+
+    fn path(&self, frame: u32) -> PathBuf {
+        let Self {
+            folder,
+            before,
+            digits,
+            after,
+        } = self;
+        folder.join(format!("{before}{frame:0digits$}{after}"))
+    }
 }

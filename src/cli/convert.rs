@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::failure::{Failure, Result};
 use super::output::{self, Outputs};
+use super::scene_options::SceneOptions;
 use super::source::Source;
-use super::staging::Staging;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,16 +18,16 @@ pub struct Arguments {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    staging: Staging,
+    scene_options: SceneOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments {
         source,
         output,
-        staging,
+        scene_options,
     } = arguments;
-    let text = staging.apply(source.load()?)?.to_ron()?;
+    let text = scene_options.apply(source.load()?)?.to_ron()?;
     let path = output
         .clone()
         .unwrap_or_else(|| source.name().with_added_extension("ron"));

@@ -5,15 +5,15 @@ use std::time::{Duration, Instant};
 
 use quadray::{Engine, Renderer, ThinParts};
 
-use super::animation::Motion;
+use super::animation::Animation;
 use super::backend::{self, BackendOptions};
 use super::failure::{Failure, Result};
-use super::film::Film;
 use super::format::Format;
+use super::motion::Motion;
 use super::output::{self, Output, Outputs};
 use super::progress::Progress;
+use super::scene_options::SceneOptions;
 use super::source::Source;
-use super::staging::Staging;
 use super::stats::{self, Times};
 use super::{npy, tell};
 
@@ -28,7 +28,7 @@ pub struct Arguments {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    staging: Staging,
+    scene_options: SceneOptions,
 
     /// Rays for a pixel at an edge; 1 casts only the ray through each centre [default: 16]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
@@ -75,20 +75,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let Arguments {
         source,
-        staging,
+        scene_options,
         motion,
         ..
     } = arguments;
-    let scene = staging.apply(source.load_with(&motion.start())?)?;
+    let scene = scene_options.apply(source.load_with(&motion.start())?)?;
     let path =
         (arguments.output.clone()).unwrap_or_else(|| source.name().with_added_extension("png"));
     let format = Format::of(&path)?;
 
     let mut outputs = Outputs::sparing(source.path());
-    let (mut still, film) = match motion.frames() {
+    let (mut still, animation) = match motion.frames() {
         Some(frames) => (
             None,
-            Some((Film::open(&path, frames, &mut outputs)?, frames)),
+            Some((Animation::open(&path, frames, &mut outputs)?, frames)),
         ),
         None => (Some(open_picture(&path, &mut outputs)?), None),
     };
@@ -111,10 +111,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ok(picture)
     };
 
-    if let Some((film, frames)) = film {
-        let animation = motion.of(scene)?;
-        film.record(motion.fps(), |frame| {
-            draw(animation.frame(frame)?, frame, frames)
+    if let Some((animation, frames)) = animation {
+        let scenes = motion.of(scene)?;
+        animation.record(motion.fps(), |frame| {
+            draw(scenes.frame(frame)?, frame, frames)
         })?;
     } else if let Some(output) = &mut still {
         let picture = draw(scene, 0, 1)?;

@@ -33,7 +33,7 @@ impl Arithmetic {
     };
 
     /// The sums of two such numbers in `shaders/twofold.wgsl`.
-    pub(crate) const WGSL_TWOFOLD: Self = Self {
+    pub(crate) const WGSL_DOUBLE_FLOAT: Self = Self {
         unit: power_of_two(5 - 46),
         ..Self::WGSL
     };

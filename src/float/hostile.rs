@@ -17,7 +17,8 @@ pub(crate) fn reseed() {
 }
 
 /// Sums and products round either way, quotients and roots are off by a few ulp, nothing is fused,
-/// and subnormals may be flushed. Unless `BOUNDED`, the kernels are told that nothing rounds at all.
+/// and subnormals may be flushed. Unless `BOUNDED`, the kernels are told that nothing rounds at
+/// all.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hostile<const BOUNDED: bool>(pub f32);
 

@@ -42,7 +42,7 @@ pub(super) fn smooth(
     // Following thin features adds about a quarter to the pixels at edges.
     let tally = Tally::new(pending.count() * 5 / 4, progress);
 
-    let rows = painter.view.batch_rows();
+    let rows = painter.view.band_rows();
     let band_words = pending.words_per_row() * rows as usize;
     for _ in 0..=REACH {
         done.add(&pending);

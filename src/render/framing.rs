@@ -204,15 +204,15 @@ fn aim(
     let (position, lens) = match (camera.position, lens) {
         (Some(position), Some(lens)) => (position.into(), lens),
         _ => {
-            let subject = Subject {
+            let contents = Contents {
                 points: points(*ball, axes)?,
                 ball: *ball,
                 axes,
                 aspect: f64::from(size[0]) / f64::from(size[1]),
             };
             match camera.position.map(DVec3::from) {
-                Some(position) => (position, subject.lens_from(position, camera.projection)),
-                None => subject.place(camera),
+                Some(position) => (position, contents.lens_from(position, camera.projection)),
+                None => contents.place(camera),
             }
         }
     };
@@ -277,14 +277,14 @@ fn visible_points(surfaces: &[Surface], ball: Ball, axes: [DVec3; 3]) -> Result<
 }
 
 /// What is to fit in the picture, and how the picture is turned and shaped.
-struct Subject {
+struct Contents {
     points: Vec<DVec3>,
     ball: Ball,
     axes: [DVec3; 3],
     aspect: f64,
 }
 
-impl Subject {
+impl Contents {
     /// The points as seen from `origin`: right, up and ahead. The first two are scaled so that the
     /// points fit if both are within half the picture's height.
     fn seen_from(&self, origin: DVec3) -> impl Iterator<Item = DVec3> {

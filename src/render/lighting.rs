@@ -29,20 +29,20 @@ pub(super) enum Source {
 }
 
 /// One side of a surface, ready to be lit.
-pub(super) struct Coat {
+pub(super) struct LinearMaterial {
     color: Vec3A,
     pub material: Material,
 }
 
 /// A point of a surface, as a camera's ray met it.
-pub(super) struct Spot<'a> {
+pub(super) struct Interaction<'a> {
     pub point: DVec3,
     /// Of unit length, on the side of the eye. A singular point faces the eye.
     pub normal: DVec3,
     pub is_singular: bool,
     /// The unit vector back along the ray.
     pub eye: DVec3,
-    pub coat: &'a Coat,
+    pub side: &'a LinearMaterial,
 }
 
 impl Lighting {
@@ -97,39 +97,44 @@ impl Lighting {
         }
     }
 
-    pub fn coat(&self, material: Material) -> Coat {
-        Coat {
+    pub fn linear(&self, material: Material) -> LinearMaterial {
+        LinearMaterial {
             color: working(self.shading, material.color),
             material,
         }
     }
 
-    /// The linear light that a spot sends to the eye. `openness` is the share of its sky that is
+    /// The linear light that an interaction sends to the eye. `openness` is the share of its sky that is
     /// clear, and `reach` gives the share of each lamp's light that gets to it.
-    pub fn shade(&self, spot: &Spot, openness: f32, reach: impl Fn(usize) -> f32) -> Vec3A {
+    pub fn shade(
+        &self,
+        interaction: &Interaction,
+        openness: f32,
+        reach: impl Fn(usize) -> f32,
+    ) -> Vec3A {
         let Material {
             diffuse,
             specular,
             shininess,
             ..
-        } = spot.coat.material;
+        } = interaction.side.material;
         let (mut matte, mut gloss) = (self.ambient, Vec3A::ZERO);
         for (index, lamp) in self.lamps.iter().enumerate() {
-            let Some(ray) = lamp.ray_from(spot) else {
+            let Some(ray) = lamp.ray_from(interaction) else {
                 continue;
             };
             let towards = DVec3::from(ray.direction);
-            let incidence = spot.normal.dot(towards) as f32;
+            let incidence = interaction.normal.dot(towards) as f32;
             let highlight = match self.shading {
                 // As in `shading`, whose pictures these must match.
                 Shading::Linear => {
-                    let mirrored = (-spot.eye).reflect(spot.normal);
+                    let mirrored = (-interaction.eye).reflect(interaction.normal);
                     let fall = (mirrored.dot(towards) as f32 - 1.0) * shininess / 8.0;
                     (4.0 * incidence).min(1.0) * (1.0 + fall).max(0.01).powi(8)
                 }
                 Shading::Surfer => {
-                    let halfway = (towards + spot.eye).normalize_or_zero();
-                    (spot.normal.dot(halfway) as f32)
+                    let halfway = (towards + interaction.eye).normalize_or_zero();
+                    (interaction.normal.dot(halfway) as f32)
                         .clamp(0.0, 1.0)
                         .powf(shininess)
                 }
@@ -138,7 +143,7 @@ impl Lighting {
             matte += color * (diffuse * incidence);
             gloss += color * highlight;
         }
-        let light = spot.coat.color * matte * openness + gloss * specular;
+        let light = interaction.side.color * matte * openness + gloss * specular;
         match self.shading {
             Shading::Linear => light,
             Shading::Surfer => {
@@ -150,18 +155,18 @@ impl Lighting {
 }
 
 impl Lamp {
-    /// The ray that leaves a spot and ends at the lamp, with a unit direction; `None` if the spot
+    /// The ray that leaves an interaction and ends at the lamp, with a unit direction; `None` if the interaction
     /// faces away.
-    pub fn ray_from(&self, spot: &Spot) -> Option<Ray> {
+    pub fn ray_from(&self, interaction: &Interaction) -> Option<Ray> {
         let (towards, distance) = match self.source {
             Source::Towards(towards) => (towards, f64::INFINITY),
             Source::At(place) => (
-                (place - spot.point).try_normalize()?,
-                place.distance(spot.point),
+                (place - interaction.point).try_normalize()?,
+                place.distance(interaction.point),
             ),
         };
-        (spot.normal.dot(towards) > 0.0).then(|| {
-            Ray::new(spot.point, towards)
+        (interaction.normal.dot(towards) > 0.0).then(|| {
+            Ray::new(interaction.point, towards)
                 .within(0.0, distance)
                 .leaving()
         })

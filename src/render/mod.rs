@@ -13,7 +13,6 @@ mod mask;
 mod overlay;
 mod painter;
 mod picture;
-mod plane;
 mod seam;
 mod shading;
 mod sky;
@@ -26,7 +25,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use crate::cast::{crew, lock};
+use crate::cast::lock;
 use crate::{Engine, Error, Scene};
 use framing::Shot;
 use overlay::Overlays;
@@ -162,7 +161,7 @@ impl<'a> Renderer<'a> {
             let layers = layers()?;
             (self.trace(scene, &shot)?, layers)
         } else {
-            let (picture, layers) = crew::both(|| self.trace(scene, &shot), layers);
+            let (picture, layers) = rayon::join(|| self.trace(scene, &shot), layers);
             (picture?, layers?)
         };
         for layer in layers {
@@ -203,7 +202,7 @@ fn draw_centres(
     picture: &mut Picture,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<(), Error> {
-    let bands = picture.bands(painter.band_rows());
+    let bands = picture.bands(painter.view.band_rows());
     let (tally, singular) = (Tally::new(bands.len(), progress), Mutex::new(Vec::new()));
     let bands = bands.into_iter().map(|band| (band.rows.clone(), band));
     let go_on = || painter.go_on();

@@ -47,14 +47,6 @@ impl<'a> Painter<'a> {
         })
     }
 
-    /// The rows that [`Painter::fill`] should take at a time.
-    pub fn band_rows(&self) -> u32 {
-        match self.method {
-            Method::Plain(_) => self.view.band_rows(),
-            Method::Traced(_) => self.view.batch_rows(),
-        }
-    }
-
     /// Colours a band from the samples through its pixels' centres. Returns the indices in the
     /// picture of the pixels that show a singular point.
     pub fn fill(&self, band: &mut Band, samples: &[Sample]) -> Result<Vec<usize>, Error> {

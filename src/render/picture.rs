@@ -9,21 +9,21 @@ use glam::{Vec3A, Vec4};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
-use super::plane::Plane;
 use super::srgb::Encoder;
+use crate::memory::zeroed;
 use crate::scene::linear_from_srgb;
 
 /// What a [`Renderer`](crate::Renderer) drew. Every array runs row by row from the top left.
 #[derive(Clone)]
 pub struct Picture {
     size: [u32; 2],
-    pub(super) colors: Plane<[u8; 3]>,
+    pub(super) colors: Vec<[u8; 3]>,
     /// Empty unless the background is transparent.
-    pub(super) alpha: Plane<u8>,
+    pub(super) alpha: Vec<u8>,
     /// Empty unless asked for, as `depth` and `normals` are.
-    linear: Plane<[f32; 4]>,
-    depth: Plane<f64>,
-    normals: Plane<[f32; 3]>,
+    linear: Vec<[f32; 4]>,
+    depth: Vec<f64>,
+    normals: Vec<[f32; 3]>,
     pub(super) tracing_time: Duration,
     pub(super) has_overlay: bool,
 }
@@ -169,11 +169,11 @@ impl Picture {
         let length = |is_kept| if is_kept { pixels } else { 0 };
         Self {
             size,
-            colors: Plane::zeroed(pixels),
-            alpha: Plane::zeroed(length(channels.alpha)),
-            linear: Plane::zeroed(length(channels.linear)),
-            depth: Plane::zeroed(length(channels.depth)),
-            normals: Plane::zeroed(length(channels.normals)),
+            colors: zeroed(pixels),
+            alpha: zeroed(length(channels.alpha)),
+            linear: zeroed(length(channels.linear)),
+            depth: zeroed(length(channels.depth)),
+            normals: zeroed(length(channels.normals)),
             tracing_time: Duration::ZERO,
             has_overlay: false,
         }

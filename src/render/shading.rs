@@ -18,13 +18,13 @@ pub(super) struct Shader {
     /// Back along the ray through the picture's top left corner, and its steps in `x` and `y`.
     eye: [DVec3; 3],
     /// The front and then the back of each surface.
-    coats: Vec<[Coat; 2]>,
+    materials: Vec<[PackedMaterial; 2]>,
     ambient: DVec3,
     lamps: Vec<Lamp>,
 }
 
 /// A material: its red, green and blue in linear light, then its `specular` and `shininess`.
-type Coat = [f32; 5];
+type PackedMaterial = [f32; 5];
 
 /// A directional light, in the world's axes and in linear light.
 struct Lamp {
@@ -82,10 +82,10 @@ impl Shader {
         let lamps = lamps.collect::<Option<_>>()?;
         let eye = |x, y| -DVec3::from(shot.grid.ray(x, y).direction);
         let corner = eye(0.0, 0.0);
-        let coats = (scene.materials.iter()).map(|sides| [sides.front, sides.back].map(coat));
+        let materials = (scene.materials.iter()).map(|sides| [sides.front, sides.back].map(pack));
         Some(Self {
             eye: [corner, eye(1.0, 0.0) - corner, eye(0.0, 1.0) - corner],
-            coats: coats.collect(),
+            materials: materials.collect(),
             ambient: lighting.ambient.as_dvec3(),
             lamps,
         })
@@ -160,7 +160,7 @@ impl Shader {
         let normal = gradient * facing.sign();
         let mirrored = gradient * (facing * 2.0) - eye;
 
-        let [red, green, blue, specular, shininess] = self.coats(facing, samples);
+        let [red, green, blue, specular, shininess] = self.materials(facing, samples);
 
         let mut matte = Xyz::constant(zero, self.ambient);
         let mut gloss = Xyz::constant(zero, DVec3::ZERO);
@@ -183,30 +183,30 @@ impl Shader {
         (light, vanishes)
     }
 
-    /// The [`Coat`] that each lane's sample shows. A packet seldom spans two surfaces, so this goes
-    /// surface by surface rather than lane by lane.
+    /// The [`PackedMaterial`] that each lane's sample shows. A packet seldom spans two surfaces, so
+    /// this goes surface by surface rather than lane by lane.
     #[inline(always)]
-    fn coats<V: Lanes>(&self, facing: V, samples: &[Sample]) -> [V; 5] {
+    fn materials<V: Lanes>(&self, facing: V, samples: &[Sample]) -> [V; 5] {
         let zero = facing.constant(0.0);
-        let surfaces = match self.coats.len() {
+        let surfaces = match self.materials.len() {
             1 => zero,
             _ => zero.gather(|lane| f64::from(samples[lane].surface)),
         };
-        let (mut coats, mut waiting) = ([zero; 5], zero.le(zero));
+        let (mut materials, mut waiting) = ([zero; 5], zero.le(zero));
         while let Some(lane) = waiting.lanes().next() {
-            let [front, back] = &self.coats[samples[lane].surface as usize];
+            let [front, back] = &self.materials[samples[lane].surface as usize];
             let shown = (surfaces - surfaces.lane(lane)).abs().le(zero);
-            for (field, coat) in coats.iter_mut().enumerate() {
+            for (field, material) in materials.iter_mut().enumerate() {
                 let side = V::select(
                     facing.lt(zero),
                     zero.constant(back[field].into()),
                     zero.constant(front[field].into()),
                 );
-                *coat = V::select(shown, side, *coat);
+                *material = V::select(shown, side, *material);
             }
             waiting = waiting & !shown;
         }
-        coats
+        materials
     }
 }
 
@@ -225,7 +225,7 @@ fn lobe<V: Lanes>(cosine: V, exponent: V) -> V {
     fourth * fourth
 }
 
-fn coat(material: Material) -> Coat {
+fn pack(material: Material) -> PackedMaterial {
     let [red, green, blue] = material.color.linear().into();
     [red, green, blue, material.specular, material.shininess]
 }

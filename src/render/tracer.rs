@@ -10,7 +10,7 @@ use super::Renderer;
 use super::cut::Ball;
 use super::framing::Shot;
 use super::lens::Lens;
-use super::lighting::{Coat, Lighting, Spot};
+use super::lighting::{Interaction, Lighting, LinearMaterial};
 use super::sky::Sky;
 use crate::cast::Sample;
 use crate::float::power_of_two;
@@ -33,15 +33,15 @@ pub(super) struct Tracer<'a> {
     lens: Lens,
     lighting: Lighting,
     /// The front and the back of each surface.
-    coats: Vec<[Coat; 2]>,
+    sides: Vec<[LinearMaterial; 2]>,
     is_opaque: bool,
     /// The rays to the sky for each pixel, and their length.
     occlusion: Option<(usize, f64)>,
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// The spots that some rays of the camera met: by ray, and then from near to far.
-type Spots<'a> = Vec<(usize, Spot<'a>)>;
+/// The interactions that some rays of the camera met: by ray, and then from near to far.
+type Interactions<'a> = Vec<(usize, Interaction<'a>)>;
 
 impl<'a> Tracer<'a> {
     pub fn new(
@@ -52,9 +52,9 @@ impl<'a> Tracer<'a> {
     ) -> Result<Self, Error> {
         let (lens, ball) = (Lens::new(shot), Ball::round(&shot.surfaces));
         let pixel = lens.pixel_width(lens.depth(ball.center).max(ball.radius));
-        let coats = Vec::from_iter(
+        let sides = Vec::from_iter(
             (scene.materials.iter())
-                .map(|sides| [sides.front, sides.back].map(|side| lighting.coat(side))),
+                .map(|sides| [sides.front, sides.back].map(|side| lighting.linear(side))),
         );
         Ok(Self {
             engine: renderer
@@ -63,11 +63,11 @@ impl<'a> Tracer<'a> {
             shot,
             lens,
             lighting,
-            is_opaque: coats
+            is_opaque: sides
                 .iter()
                 .flatten()
-                .all(|coat| coat.material.opacity == 1.0),
-            coats,
+                .all(|side| side.material.opacity == 1.0),
+            sides,
             occlusion: scene.occlusion.map(|occlusion| {
                 (
                     occlusion.samples as usize,
@@ -92,27 +92,27 @@ impl<'a> Tracer<'a> {
         let hits =
             Vec::from_iter((0..samples.len()).filter(|&index| samples[index].depth.is_finite()));
         for hits in hits.chunks(BATCH) {
-            let spots = self.spots(hits, points, samples)?;
-            let openness = self.openness(&spots, points, per_pixel)?;
-            let reach = self.reach(&spots)?;
-            for (index, (sample, spot)) in spots.iter().enumerate().rev() {
+            let interactions = self.interactions(hits, points, samples)?;
+            let openness = self.openness(&interactions, points, per_pixel)?;
+            let reach = self.reach(&interactions)?;
+            for (index, (sample, interaction)) in interactions.iter().enumerate().rev() {
                 let reach = |lamp: usize| reach[lamp].as_ref().map_or(1.0, |shares| shares[index]);
-                let light = self.lighting.shade(spot, openness[index], reach);
-                let opacity = spot.coat.material.opacity;
+                let light = self.lighting.shade(interaction, openness[index], reach);
+                let opacity = interaction.side.material.opacity;
                 lights[*sample] = light.extend(1.0) * opacity + lights[*sample] * (1.0 - opacity);
-                singular.extend(spot.is_singular.then_some(*sample));
+                singular.extend(interaction.is_singular.then_some(*sample));
             }
         }
         Ok(singular)
     }
 
-    /// What the rays of these samples meet, as far as the first opaque spot.
-    fn spots(
+    /// What the rays of these samples meet, as far as the first opaque interaction.
+    fn interactions(
         &self,
         hits: &[usize],
         points: &[[f64; 2]],
         samples: &[Sample],
-    ) -> Result<Spots<'_>, Error> {
+    ) -> Result<Interactions<'_>, Error> {
         let ray = |index: usize| self.shot.grid.ray(points[index][0], points[index][1]);
         let t =
             |index: usize, ray: &Ray| samples[index].depth / DVec3::from(ray.direction).length();
@@ -129,7 +129,7 @@ impl<'a> Tracer<'a> {
                 surface: surface as usize,
                 ..Hit::MISS
             };
-            (index, self.spot(&ray, &hit))
+            (index, self.interaction(&ray, &hit))
         };
         let has_shadows = self.lighting.lamps.iter().any(|lamp| lamp.casts_shadows);
         if self.is_opaque && !has_shadows && self.occlusion.is_none() {
@@ -142,12 +142,12 @@ impl<'a> Tracer<'a> {
             let margin = self.lens.pixel_width(t).max(4.0 * (t.next_up() - t));
             ray.within((t - margin).max(0.0), f64::INFINITY)
         }));
-        let mut spots = Vec::with_capacity(rays.len());
+        let mut interactions = Vec::with_capacity(rays.len());
         let mut add = |at: usize, found: &[Hit]| {
             for hit in found.iter().filter(|hit| !hit.is_miss()) {
-                let spot = self.spot(&rays[at], hit);
-                let is_last = spot.coat.material.opacity == 1.0;
-                spots.push((hits[at], spot));
+                let interaction = self.interaction(&rays[at], hit);
+                let is_last = interaction.side.material.opacity == 1.0;
+                interactions.push((hits[at], interaction));
                 if is_last {
                     break;
                 }
@@ -165,38 +165,38 @@ impl<'a> Tracer<'a> {
                 .enumerate()
                 .for_each(|(at, found)| add(at, found));
         }
-        Ok(spots)
+        Ok(interactions)
     }
 
-    fn spot(&self, ray: &Ray, hit: &Hit) -> Spot<'_> {
+    fn interaction(&self, ray: &Ray, hit: &Hit) -> Interaction<'_> {
         let eye = -DVec3::from(ray.direction).normalize();
         let gradient = DVec3::from(hit.normal).normalize_or(eye);
-        Spot {
+        Interaction {
             point: ray.at(hit.t).into(),
             normal: gradient * gradient.dot(eye).signum(),
             is_singular: hit.normal == [0.0; 3],
             eye,
-            coat: self.coat(hit, eye),
+            side: self.side(hit, eye),
         }
     }
 
     /// The side of a hit's surface that faces this way.
-    fn coat(&self, hit: &Hit, facing: DVec3) -> &Coat {
-        &self.coats[hit.surface][usize::from(facing.dot(hit.normal.into()) < 0.0)]
+    fn side(&self, hit: &Hit, facing: DVec3) -> &LinearMaterial {
+        &self.sides[hit.surface][usize::from(facing.dot(hit.normal.into()) < 0.0)]
     }
 
-    /// For each lamp that casts shadows, the share of its light that gets to each spot.
-    fn reach(&self, spots: &Spots) -> Result<Vec<Option<Vec<f32>>>, Error> {
+    /// For each lamp that casts shadows, the share of its light that gets to each interaction.
+    fn reach(&self, interactions: &Interactions) -> Result<Vec<Option<Vec<f32>>>, Error> {
         let mut reach = Vec::new();
         for lamp in &self.lighting.lamps {
             if !lamp.casts_shadows {
                 reach.push(None);
                 continue;
             }
-            let (facing, rays): (Vec<usize>, Vec<Ray>) = (spots.iter().enumerate())
-                .filter_map(|(index, (_, spot))| Some((index, lamp.ray_from(spot)?)))
+            let (facing, rays): (Vec<usize>, Vec<Ray>) = (interactions.iter().enumerate())
+                .filter_map(|(index, (_, interaction))| Some((index, lamp.ray_from(interaction)?)))
                 .unzip();
-            let mut shares = vec![0.0; spots.len()];
+            let mut shares = vec![0.0; interactions.len()];
             for (index, share) in facing.into_iter().zip(self.transmittance(&rays)?) {
                 shares[index] = share;
             }
@@ -205,25 +205,25 @@ impl<'a> Tracer<'a> {
         Ok(reach)
     }
 
-    /// The share of each spot's sky that is clear. The samples of a pixel deal out its directions.
+    /// The share of each interaction's sky that is clear. The samples of a pixel deal out its directions.
     fn openness(
         &self,
-        spots: &Spots,
+        interactions: &Interactions,
         points: &[[f64; 2]],
         per_pixel: usize,
     ) -> Result<Vec<f32>, Error> {
         let Some((count, distance)) = self.occlusion else {
-            return Ok(vec![1.0; spots.len()]);
+            return Ok(vec![1.0; interactions.len()]);
         };
         let each = count.div_ceil(per_pixel);
-        let mut openness = Vec::with_capacity(spots.len());
-        for spots in spots.chunks(SKY_BATCH / each) {
-            let rays = spots.iter().flat_map(|(sample, spot)| {
+        let mut openness = Vec::with_capacity(interactions.len());
+        for interactions in interactions.chunks(SKY_BATCH / each) {
+            let rays = interactions.iter().flat_map(|(sample, interaction)| {
                 let sky = Sky::new(points[*sample], each * per_pixel);
                 (0..each).map(move |round| {
                     let direction =
-                        sky.direction(round * per_pixel + sample % per_pixel, spot.normal);
-                    Ray::new(spot.point, direction)
+                        sky.direction(round * per_pixel + sample % per_pixel, interaction.normal);
+                    Ray::new(interaction.point, direction)
                         .within(0.0, distance)
                         .leaving()
                 })
@@ -252,7 +252,7 @@ impl<'a> Tracer<'a> {
             ));
         }
         let through = |(ray, hits): (&Ray, &[Hit])| -> f32 {
-            let passed = |hit| 1.0 - self.coat(hit, ray.direction.into()).material.opacity;
+            let passed = |hit| 1.0 - self.side(hit, ray.direction.into()).material.opacity;
             hits.iter().map(passed).product()
         };
         let all = self.engine.all_hits(&self.shot.surfaces, rays)?;

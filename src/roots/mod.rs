@@ -2,16 +2,16 @@
 //!
 //! Each of these files has a twin of the same name in `shaders/`.
 
+mod exclusion;
 mod narrow;
 mod quadclip;
-mod sieve;
 
+pub(crate) use exclusion::Exclusion;
 pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
     Ended, FIRST_WIDTH, GROWTH, LEAST_RADII, March, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
     STRIP_ROUNDINGS, Tables, folded_terms,
 };
-pub(crate) use sieve::Glance;
 
 use crate::float::{Lanes, WIDEST};
 
@@ -86,14 +86,6 @@ impl Brackets {
             lo: ends(),
             hi: ends(),
         }
-    }
-
-    pub(crate) fn of(brackets: impl ExactSizeIterator<Item = Bracket<f64>>) -> Self {
-        let mut all = Self::clear(brackets.len());
-        for (bracket, (lo, hi)) in brackets.zip(all.lo.iter_mut().zip(&mut all.hi)) {
-            (*lo, *hi) = (bracket.lo, bracket.hi);
-        }
-        all
     }
 
     /// Those from `at` on, rounded.

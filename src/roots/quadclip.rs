@@ -28,8 +28,8 @@ pub(crate) const STRIP_ROUNDINGS: usize = 24;
 /// processors.
 pub(crate) const NORMAL_DEGREE_LIMIT: usize = 12;
 
-/// For each power from the first to the 20th: under this radius it could be subnormal in `f32`. It is
-/// then under `2^-112`, and the allowance for underflow covers dropping it.
+/// For each power from the first to the 20th: under this radius it could be subnormal in `f32`. It
+/// is then under `2^-112`, and the allowance for underflow covers dropping it.
 pub(crate) const LEAST_RADII: [f64; 20] = {
     let (mut radii, mut k) = ([0.0; 20], 0);
     while k < radii.len() {

@@ -1,23 +1,24 @@
-//! A small form with all its absent terms written out as zeros.
+//! A small polynomial with all its absent terms written out as zeros.
 //!
-//! A [scheme](super::scheme) skips those terms, but has to be interpreted. A dense form has one of
-//! a few shapes, for each of which Horner's rule is compiled straight through. Mirror symmetry is
-//! common, and leaves only even powers of a coordinate, so the shapes allow for that.
+//! A [Horner plan](super::horner_plan) skips those terms, but has to be interpreted. A dense
+//! polynomial has one of a few supports, for each of which Horner's rule is compiled straight
+//! through. Mirror symmetry is common, and leaves only even powers of a coordinate, so the supports
+//! allow for that.
 
-use super::scheme::{Powers, are_even};
+use super::horner_plan::{Powers, are_even};
 
-/// Where sampling a line takes more products than this, a scheme is faster for a sparse form: one
-/// with under an eighth of its shape's terms.
+/// Where sampling a line takes more products than this, a Horner plan is faster for a sparse
+/// polynomial: one with under an eighth of its support's terms.
 const FEW_PRODUCTS: usize = 600;
 
 /// All the terms up to a degree, with only even powers of the first few variables.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct Support {
     pub even: usize,
     pub degree: usize,
 }
 
-impl Shape {
+impl Support {
     /// By the number of terms. Each adds to the time that the crate takes to compile.
     #[rustfmt::skip]
     pub(crate) const ALL: [Self; 17] = [
@@ -74,31 +75,31 @@ impl Shape {
 }
 
 pub(crate) struct Dense {
-    /// A place in [`Shape::ALL`].
-    pub shape: usize,
+    /// A place in [`Support::ALL`].
+    pub support: usize,
     /// The axis of each variable.
     pub axes: [usize; 3],
-    /// The coefficients of the form and then of its derivative along each axis, in the order of the
-    /// shape's terms. A derivative is divided by its coordinate, if `is_even` says so.
+    /// The coefficients of the polynomial and then of its derivative along each axis, in the order
+    /// of the support's terms. A derivative is divided by its coordinate, if `is_even` says so.
     pub jet: Vec<f64>,
     pub is_even: [bool; 3],
 }
 
 impl Dense {
-    /// `None` if no shape holds these terms, or they are better left to a scheme.
+    /// `None` if no support holds these terms, or they are better left to a Horner plan.
     pub(crate) fn new(terms: &[(Powers, f64)], degree: usize) -> Option<Self> {
         let is_mirrored = |axis: usize| are_even(terms.iter().copied(), axis);
         let mut axes = [0, 1, 2];
         axes.sort_by_key(|&axis| !is_mirrored(axis));
-        let holds = |shape: &Shape| {
-            degree <= shape.degree && axes[..shape.even].iter().all(|&axis| is_mirrored(axis))
+        let holds = |support: &Support| {
+            degree <= support.degree && axes[..support.even].iter().all(|&axis| is_mirrored(axis))
         };
-        let index = Shape::ALL.iter().position(holds)?;
-        let shape = Shape::ALL[index];
-        if shape.is_wasted_on(terms.len()) {
+        let index = Support::ALL.iter().position(holds)?;
+        let support = Support::ALL[index];
+        if support.is_wasted_on(terms.len()) {
             return None;
         }
-        let is_even = [0, 1, 2].map(|axis| axes[..shape.even].contains(&axis));
+        let is_even = [0, 1, 2].map(|axis| axes[..support.even].contains(&axis));
 
         let coefficient = |powers: [usize; 3]| {
             let is_it =
@@ -108,14 +109,14 @@ impl Dense {
         let derivative = |axis: usize| {
             let variable = axes.iter().take_while(|&&other| other != axis).count();
             let raised = move |mut powers: [usize; 3]| {
-                powers[variable] += shape.step(variable);
+                powers[variable] += support.step(variable);
                 coefficient(powers) * powers[variable] as f64
             };
-            shape.terms().into_iter().map(raised)
+            support.terms().into_iter().map(raised)
         };
-        let value = shape.terms().into_iter().map(coefficient);
+        let value = support.terms().into_iter().map(coefficient);
         Some(Self {
-            shape: index,
+            support: index,
             axes,
             jet: value.chain((0..3).flat_map(derivative)).collect(),
             is_even,
@@ -125,7 +126,7 @@ impl Dense {
     /// The most roundings that a term of the value or of a derivative meets: two for its
     /// coefficient, one for each variable's last sum, and two for each power.
     pub(crate) fn roundings(&self) -> usize {
-        5 + 2 * Shape::ALL[self.shape].degree
+        5 + 2 * Support::ALL[self.support].degree
     }
 }
 
@@ -134,25 +135,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn smaller_shapes_are_tried_first() {
-        assert!(Shape::ALL.is_sorted_by_key(|shape| shape.terms().len()));
+    fn smaller_supports_are_tried_first() {
+        assert!(Support::ALL.is_sorted_by_key(|support| support.terms().len()));
     }
 
     #[test]
     fn mirrored_axes_come_first() {
         let dense = Dense::new(&[([1, 0, 2], 5.0), ([0, 4, 0], 7.0)], 4).unwrap();
-        let Shape { even, degree } = Shape::ALL[dense.shape];
+        let Support { even, degree } = Support::ALL[dense.support];
         assert_eq!((even, degree, dense.axes), (2, 4, [1, 2, 0]));
     }
 
     #[test]
-    fn a_form_that_is_too_large_or_too_sparse_gets_no_shape() {
-        let has_shape = |degree, count| {
+    fn a_polynomial_that_is_too_large_or_too_sparse_gets_no_support() {
+        let has_support = |degree, count| {
             let term = |powers: [usize; 3]| (powers.map(|power| power as u8), 1.0);
-            let terms = Shape::of(0, degree).terms().into_iter().take(count);
+            let terms = Support::of(0, degree).terms().into_iter().take(count);
             Dense::new(&Vec::from_iter(terms.map(term)), degree).is_some()
         };
-        assert!(has_shape(6, 4) && has_shape(8, 21));
-        assert!(!has_shape(8, 20) && !has_shape(9, 220));
+        assert!(has_support(6, 4) && has_support(8, 21));
+        assert!(!has_support(8, 20) && !has_support(9, 220));
     }
 }

@@ -1,15 +1,15 @@
-//! The terms that a form can have as its formula's parameters change.
+//! The terms that a polynomial can have as its formula's parameters change.
 //!
 //! A GPU's kernels are made for a set of terms. Made for these, they serve a whole sweep, though a
 //! parameter passes through zero or carries the surface away from the origin. Nothing here affects
-//! an answer: a form that has a term which was not foreseen just gets kernels of its own.
+//! an answer: a polynomial that has a term which was not foreseen just gets kernels of its own.
 
 use std::collections::BTreeSet;
 
 use glam::BVec3;
 
-use super::Scheme;
-use super::scheme::Powers;
+use super::HornerPlan;
+use super::horner_plan::Powers;
 use crate::algebra::Trivariate;
 use crate::formula;
 
@@ -33,7 +33,7 @@ impl Family {
 
     /// The terms of `own` and of the other members. Along an axis where the family has no mirror
     /// symmetry, or is not seen from the middle, each term brings all its lower powers.
-    pub(super) fn scheme(&self, own: &Scheme, is_off_centre: BVec3) -> Scheme {
+    pub(super) fn plan(&self, own: &HornerPlan, is_off_centre: BVec3) -> HornerPlan {
         let mut terms = BTreeSet::from_iter(own.powers.iter().copied());
         if let Some(generic) = self.generic_member() {
             terms.extend(generic.terms().map(|(powers, _)| powers.map(|p| p as u8)));
@@ -43,7 +43,7 @@ impl Family {
                 terms = terms.iter().flat_map(|&term| lower(term, axis)).collect();
             }
         }
-        Scheme::new(terms.into_iter().collect())
+        HornerPlan::new(terms.into_iter().collect())
     }
 
     /// A member nearby, in which no term vanishes by chance. A parameter that cannot be nudged,
@@ -91,7 +91,7 @@ mod tests {
     fn terms(formula: &str, a: &str, bounds: Bounds) -> Vec<[u8; 3]> {
         let surface = Surface::with_parameters(formula, &[("a", a), ("n", "2")]).unwrap();
         let surface = surface.within(bounds).unwrap();
-        surface.placement().unwrap().family_scheme().powers.clone()
+        surface.prepared().unwrap().family_plan().powers.clone()
     }
 
     #[test]

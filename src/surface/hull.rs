@@ -6,8 +6,8 @@
 use glam::{BVec3, DVec3};
 
 use super::Bounds;
-use super::form::Form;
-use super::scheme::{are_even, total};
+use super::horner_plan::{are_even, total};
+use super::rounded::RoundedPolynomial;
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
 use crate::float::{Arithmetic, power_of_two};
@@ -67,9 +67,9 @@ pub(super) fn cage(polynomial: &Trivariate, center: DVec3, radius: f64) -> Optio
         half: DVec3::splat(smallest * factor),
     });
     let is_cage = |cube: &Cuboid| {
-        let form = Form::new(polynomial, cube.center, cube.half);
+        let rounded = RoundedPolynomial::new(polynomial, cube.center, cube.half);
         (0..3).all(|axis| {
-            let beyond = form.tensor(|mut powers| {
+            let beyond = rounded.tensor(|mut powers| {
                 powers[axis] = (degree - total(&powers)) as u8;
                 powers
             });
@@ -90,12 +90,12 @@ pub(super) fn tighten(
 ) -> Option<Cuboid> {
     for _ in 0..SEARCHES {
         let Cuboid { center, half } = cuboid;
-        let form = Form::new(polynomial, center, half);
+        let rounded = RoundedPolynomial::new(polynomial, center, half);
         let is_mirrored = |axis: usize| match bounds {
             Some(Bounds::Ball { center: own, .. }) if own[axis] != center[axis] => false,
-            _ => are_even(form.terms(), axis),
+            _ => are_even(rounded.terms(), axis),
         };
-        let [min, max] = search(&form, BVec3::from([0, 1, 2].map(is_mirrored)), |piece| {
+        let [min, max] = search(&rounded, BVec3::from([0, 1, 2].map(is_mirrored)), |piece| {
             let [min, max] = [piece.min, piece.max].map(|corner| corner * half);
             bounds.is_some_and(|bounds| is_beyond_ball(bounds, center, min, max))
         })?;
@@ -188,12 +188,16 @@ impl Piece {
     }
 }
 
-/// The corners of a box within `[-1, 1]^3` that holds the form's zeros there, apart from those in
-/// pieces that are `unwanted`. Each face in turn has its outermost piece split. On an axis where
-/// all that is `mirrored`, only the upper half is searched.
-fn search(form: &Form, mirrored: BVec3, unwanted: impl Fn(&Piece) -> bool) -> Option<[DVec3; 2]> {
+/// The corners of a box within `[-1, 1]^3` that holds the polynomial's zeros there, apart from
+/// those in pieces that are `unwanted`. Each face in turn has its outermost piece split. On an axis
+/// where all that is `mirrored`, only the upper half is searched.
+fn search(
+    rounded: &RoundedPolynomial,
+    mirrored: BVec3,
+    unwanted: impl Fn(&Piece) -> bool,
+) -> Option<[DVec3; 2]> {
     let is_live = |piece: &Piece| !piece.tensor.is_definite() && !unwanted(piece);
-    let mut whole = Piece::new(DVec3::NEG_ONE, DVec3::ONE, form.tensor(|powers| powers));
+    let mut whole = Piece::new(DVec3::NEG_ONE, DVec3::ONE, rounded.tensor(|powers| powers));
     let mut splits = affordable_splits(&whole.tensor);
     let mut faces = std::collections::VecDeque::from_iter(0..6);
     for axis in (0..3).filter(|&axis| mirrored.test(axis)) {

@@ -4,10 +4,10 @@ mod bounds;
 mod dense;
 mod family;
 mod features;
-mod form;
+mod horner_plan;
 mod hull;
-mod placement;
-mod scheme;
+mod prepared;
+mod rounded;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -16,10 +16,10 @@ use dashu_ratio::RBig;
 use glam::DVec3;
 
 pub use bounds::Bounds;
-pub(crate) use dense::{Dense, Shape};
-pub(crate) use form::Form;
-pub(crate) use placement::{Extent, Interior, LENGTH_BITS, Placement, Region};
-pub(crate) use scheme::Scheme;
+pub(crate) use dense::{Dense, Support};
+pub(crate) use horner_plan::HornerPlan;
+pub(crate) use prepared::{Extent, Interior, LENGTH_BITS, PreparedSurface, Region};
+pub(crate) use rounded::RoundedPolynomial;
 
 use self::family::Family;
 use crate::algebra::{self, Trivariate};
@@ -27,8 +27,9 @@ use crate::{Error, formula};
 
 /// The real zeros of a polynomial in `x`, `y` and `z`, perhaps cut to some [`Bounds`].
 ///
-/// The coefficients are exact rationals, and repeated factors are removed. The forms that rays
-/// need are built at the first query and shared by clones, so make a surface once and reuse it.
+/// The coefficients are exact rationals, and repeated factors are removed. The polynomials that
+/// rays need are built at the first query and shared by clones, so make a surface once and reuse
+/// it.
 #[derive(Clone)]
 pub struct Surface {
     polynomial: Arc<Trivariate>,
@@ -36,7 +37,7 @@ pub struct Surface {
     /// If it was made from a formula that uses parameters.
     family: Option<Arc<Family>>,
     bounds: Option<Bounds>,
-    placement: Arc<OnceLock<Option<Arc<Placement>>>>,
+    prepared: Arc<OnceLock<Option<Arc<PreparedSurface>>>>,
 }
 
 impl Surface {
@@ -119,7 +120,7 @@ impl Surface {
             has_rounded_constants: false,
             family: None,
             bounds: None,
-            placement: Arc::default(),
+            prepared: Arc::default(),
         }
     }
 
@@ -131,7 +132,7 @@ impl Surface {
         bounds.check()?;
         Ok(Self {
             bounds: Some(bounds),
-            placement: Arc::default(),
+            prepared: Arc::default(),
             ..self.clone()
         })
     }
@@ -155,19 +156,19 @@ impl Surface {
     }
 
     /// What floating point works with; `None` if the surface is beyond its range.
-    pub(crate) fn placement(&self) -> Option<&Arc<Placement>> {
+    pub(crate) fn prepared(&self) -> Option<&Arc<PreparedSurface>> {
         let place = || {
             // A sphere loses nothing to its own ball, but every root would be a tie with it.
             let cut = self.bounds.filter(|bounds| !self.is_boundary_of(bounds));
-            Placement::new(&self.polynomial, cut.as_ref(), self.family.clone()).map(Arc::new)
+            PreparedSurface::new(&self.polynomial, cut.as_ref(), self.family.clone()).map(Arc::new)
         };
-        self.placement.get_or_init(place).as_ref()
+        self.prepared.get_or_init(place).as_ref()
     }
 
     /// A fairly tight box round the surface within its bounds; `None` if it is empty, or was not
     /// shown to be bounded.
     pub(crate) fn enclosure(&self) -> Option<[DVec3; 2]> {
-        self.placement()?.enclosure()
+        self.prepared()?.enclosure()
     }
 
     /// An estimate of the centre and radius of the region where the surface's features lie.

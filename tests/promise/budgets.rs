@@ -112,7 +112,7 @@ fn f32_settles_most_rays_without_bounds(engine: &Engine, rng: &mut Rng) {
 }
 
 /// On each surface and for each query, `f32` settles most rays, and exact arithmetic at most one in
-/// 1000. The CPU has no twofold `f32`, so it leaves the highest degrees to `f64`.
+/// 1000. The CPU has no double-float in `f32`, so it leaves the highest degrees to `f64`.
 fn check_share_of_f32(engine: &Engine, rng: &mut Rng, is_bounded: bool) {
     let mut over_budget = Vec::new();
     for specimen in SUITE.iter() {

@@ -5,8 +5,9 @@ use crate::float::Lanes;
 /// The most packets in a row that are passed on unsearched.
 const LONGEST_REST: u32 = 15;
 
-/// Where a form cancels too badly for `f32`, neighbouring packets fail alike. So after a packet in
-/// which most rays stay undecided, the next ones go straight to `f64`: more of them each time.
+/// Where a polynomial cancels too badly for `f32`, neighbouring packets fail alike. So after a
+/// packet in which most rays stay undecided, the next ones go straight to `f64`: more of them each
+/// time.
 #[derive(Default)]
 pub(super) struct Backoff {
     rest: u32,

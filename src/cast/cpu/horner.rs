@@ -1,7 +1,7 @@
-//! A [dense](Dense) form at points, by straight-line code.
+//! A [dense](Dense) polynomial at points, by straight-line code.
 
 use crate::float::{Lanes, Xyz};
-use crate::surface::{Dense, Shape};
+use crate::surface::{Dense, Support};
 
 /// The points `middle + s * heading`, for `s` within `radius` of `center`.
 pub(super) struct Window<V> {
@@ -11,7 +11,7 @@ pub(super) struct Window<V> {
     pub radius: V,
 }
 
-/// The code for one shape.
+/// The code for one support.
 #[derive(Clone, Copy)]
 struct Kernels<V> {
     sample: fn(&Dense, &Window<V>, &[f64], &mut [V]),
@@ -26,12 +26,12 @@ pub(super) struct Horner<'a, V> {
 impl<'a, V: Lanes<Scalar = f64>> Horner<'a, V> {
     pub(super) fn new(dense: &'a Dense) -> Self {
         macro_rules! kernels {
-            ($($shape:literal)*) => {
-                [$(Kernels { sample: sample::<V, $shape>, jet: jet::<V, $shape> }),*]
+            ($($support:literal)*) => {
+                [$(Kernels { sample: sample::<V, $support>, jet: jet::<V, $support> }),*]
             };
         }
-        let all: [_; Shape::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
-        let kernels = all[dense.shape];
+        let all: [_; Support::ALL.len()] = kernels!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+        let kernels = all[dense.support];
         Self { dense, kernels }
     }
 
@@ -83,7 +83,7 @@ macro_rules! horner {
 }
 
 #[inline(never)]
-fn sample<V: Lanes<Scalar = f64>, const SHAPE: usize>(
+fn sample<V: Lanes<Scalar = f64>, const SUPPORT: usize>(
     dense: &Dense,
     window: &Window<V>,
     places: &[f64],
@@ -92,35 +92,39 @@ fn sample<V: Lanes<Scalar = f64>, const SHAPE: usize>(
     window.center.vectorize(
         #[inline(always)]
         || {
-            let coefficients = &dense.jet[..const { Shape::ALL[SHAPE].len() }];
+            let coefficients = &dense.jet[..const { Support::ALL[SUPPORT].len() }];
             let middle = variables(dense, &window.middle);
             let heading = variables(dense, &window.heading);
             for (value, &place) in values.iter_mut().zip(places) {
                 let s = (window.radius).mul_add(window.center.splat(place), window.center);
-                *value =
-                    at::<V, SHAPE>(coefficients, steps::<V, SHAPE>(heading.mul_add(s, middle)));
+                *value = at::<V, SUPPORT>(
+                    coefficients,
+                    steps::<V, SUPPORT>(heading.mul_add(s, middle)),
+                );
             }
         },
     );
 }
 
 #[inline(never)]
-fn jet<V: Lanes<Scalar = f64>, const SHAPE: usize>(dense: &Dense, point: &[V; 3]) -> [V; 4] {
+fn jet<V: Lanes<Scalar = f64>, const SUPPORT: usize>(dense: &Dense, point: &[V; 3]) -> [V; 4] {
     point[0].vectorize(
         #[inline(always)]
         || {
-            let steps = steps::<V, SHAPE>(variables(dense, point));
-            let polynomials = dense.jet.chunks_exact(const { Shape::ALL[SHAPE].len() });
+            let steps = steps::<V, SUPPORT>(variables(dense, point));
+            let polynomials = dense
+                .jet
+                .chunks_exact(const { Support::ALL[SUPPORT].len() });
             let mut sums = [point[0]; 4];
             for (sum, coefficients) in sums.iter_mut().zip(polynomials) {
-                *sum = at::<V, SHAPE>(coefficients, steps);
+                *sum = at::<V, SUPPORT>(coefficients, steps);
             }
             sums
         },
     )
 }
 
-/// The coordinates in the order of the form's variables.
+/// The coordinates in the order of the polynomial's variables.
 #[inline(always)]
 fn variables<V: Lanes>(dense: &Dense, point: &[V; 3]) -> Xyz<V> {
     let [a, b, c] = dense.axes;
@@ -129,20 +133,20 @@ fn variables<V: Lanes>(dense: &Dense, point: &[V; 3]) -> Xyz<V> {
 
 /// The factor from one power of each variable to its next.
 #[inline(always)]
-fn steps<V: Lanes, const SHAPE: usize>(variables: Xyz<V>) -> [V; 3] {
+fn steps<V: Lanes, const SUPPORT: usize>(variables: Xyz<V>) -> [V; 3] {
     let mut steps = variables.axes();
-    for step in &mut steps[..const { Shape::ALL[SHAPE].even }] {
+    for step in &mut steps[..const { Support::ALL[SUPPORT].even }] {
         *step = *step * *step;
     }
     steps
 }
 
 #[inline(always)]
-fn at<V: Lanes<Scalar = f64>, const SHAPE: usize>(mut rest: &[f64], [x, y, z]: [V; 3]) -> V {
-    horner!(x, I <= Shape::ALL[SHAPE].most(0, [0, 0]), {
-        horner!(y, J <= Shape::ALL[SHAPE].most(1, [I, 0]), {
-            let length = const { Shape::ALL[SHAPE].most(2, [I, J]) + 1 };
-            let column = rest.split_off(..length).expect("a column of the shape");
+fn at<V: Lanes<Scalar = f64>, const SUPPORT: usize>(mut rest: &[f64], [x, y, z]: [V; 3]) -> V {
+    horner!(x, I <= Support::ALL[SUPPORT].most(0, [0, 0]), {
+        horner!(y, J <= Support::ALL[SUPPORT].most(1, [I, 0]), {
+            let length = const { Support::ALL[SUPPORT].most(2, [I, J]) + 1 };
+            let column = rest.split_off(..length).expect("a column of the support");
             let mut sum = z.splat(column[0]);
             for &coefficient in &column[1..] {
                 sum = sum.mul_add(z, z.splat(coefficient));

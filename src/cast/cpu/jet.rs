@@ -1,8 +1,9 @@
-//! A form and its gradient at a point, with the bound on the rounding. See `docs/error-bound.md`.
+//! A polynomial and its gradient at a point, with the bound on the rounding. See
+//! `docs/error-bound.md`.
 
 use super::horner::Horner;
 use crate::float::{Lanes, Ring, Xyz};
-use crate::surface::Form;
+use crate::surface::RoundedPolynomial;
 
 /// A point in frame coordinates, each right to within `slack`.
 pub(super) struct Point<V, R> {
@@ -10,7 +11,7 @@ pub(super) struct Point<V, R> {
     pub slack: V,
 }
 
-/// The form near a point.
+/// The polynomial near a point.
 pub(super) struct Jet<V> {
     pub value: V,
     /// A bound on the error of `value`.
@@ -31,7 +32,7 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
     /// those terms is given, it is taken over a cube about the origin, as the slack's share is.
     #[inline(always)]
     pub(super) fn new<R: Ring<V>>(
-        form: &Form,
+        polynomial: &RoundedPolynomial,
         point: &Point<V, R>,
         (value, gradient): (V, Xyz<V>),
         rounding: f64,
@@ -42,7 +43,7 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
         let reach = radius.max(zero + 1.0);
         let (mut steepness, mut lost) = (zero, zero + R::ARITHMETIC.underflow);
         let mut curvature = zero;
-        for &coefficient in form.steepness.iter().rev() {
+        for &coefficient in polynomial.steepness.iter().rev() {
             curvature = curvature.mul_add(radius, steepness);
             steepness = steepness.mul_add(radius, zero.splat(coefficient));
             lost = lost * reach;
@@ -51,14 +52,17 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
         if let Some(size) = size {
             // Far out along one axis, a cube about the origin overstates the slope. No term's
             // slope is more than its degree times its size, over the least coordinate.
-            let (least, degree) = (sizes.x.min(sizes.y).min(sizes.z), form.degree() as f64);
+            let (least, degree) = (
+                sizes.x.min(sizes.y).min(sizes.z),
+                polynomial.degree() as f64,
+            );
             let by_terms = (size + lost) * (1.02 * degree) / least;
             let holds = (point.slack * (100.0 * degree)).lt(least);
             steepness = V::select(holds, steepness.min(by_terms), steepness);
             curvature = V::select(holds, curvature.min(by_terms * degree / least), curvature);
             total_size = size;
         } else {
-            for &size in form.sizes.iter().rev() {
+            for &size in polynomial.sizes.iter().rev() {
                 total_size = total_size.mul_add(radius, zero.splat(size));
             }
         }
@@ -73,8 +77,8 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
         }
     }
 
-    /// A number of steps of `heading`, and the lanes in which the form has opposite signs that far
-    /// to each side. The jet is in plain numbers, and its gradient errs by `rounding`.
+    /// A number of steps of `heading`, and the lanes in which the polynomial has opposite signs
+    /// that far to each side. The jet is in plain numbers, and its gradient errs by `rounding`.
     #[inline(always)]
     pub(super) fn crossing(&self, heading: Xyz<V>, rounding: V, degree: usize) -> (V, V::Mask) {
         let (slope, speed) = (self.gradient.dot(heading).abs(), heading.largest());
@@ -88,12 +92,12 @@ impl<V: Lanes<Scalar = f64>> Jet<V> {
     }
 }
 
-/// Evaluates one form at packet after packet of points, in the numbers `R`.
+/// Evaluates one polynomial at packet after packet of points, in the numbers `R`.
 pub(super) struct Evaluator<'a, V, R> {
-    form: &'a Form,
+    polynomial: &'a RoundedPolynomial,
     /// For each power of `z`: itself, its derivative, and its magnitude.
     powers: Vec<(R, R, V)>,
-    /// The quicker way to a gradient, if the form is small and the numbers are plain.
+    /// The quicker way to a gradient, if the polynomial is small and the numbers are plain.
     dense: Option<Horner<'a, V>>,
     /// The relative error of a term of the value, and of one of the gradient.
     rounding: f64,
@@ -107,26 +111,26 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
     const IS_TRACKED: bool = R::ARITHMETIC.unit < V::ARITHMETIC.unit;
 
     #[inline(always)]
-    pub(super) fn new(zero: V, form: &'a Form) -> Self {
+    pub(super) fn new(zero: V, polynomial: &'a RoundedPolynomial) -> Self {
         let one = zero + 1.0;
         let constant = (R::from_parts(one, zero), R::from_parts(zero, zero), one);
-        let powers = vec![constant; form.scheme.height() + 1];
+        let powers = vec![constant; polynomial.plan.height() + 1];
         let dense = if const { Self::IS_TRACKED } {
             None
         } else {
-            form.dense().map(Horner::new)
+            polynomial.dense().map(Horner::new)
         };
-        let (scheme, written_out) = (
-            form.roundings_at_a_point,
+        let (plan, written_out) = (
+            polynomial.roundings_at_a_point,
             dense.as_ref().map(Horner::roundings),
         );
         Self {
-            form,
+            polynomial,
             powers,
             dense,
-            rounding: R::ARITHMETIC.gamma(scheme.max(written_out.unwrap_or(0))),
-            gradient_rounding: R::ARITHMETIC.gamma(written_out.unwrap_or(2 * scheme)),
-            reach: R::ARITHMETIC.reach(form.steepness.len()),
+            rounding: R::ARITHMETIC.gamma(plan.max(written_out.unwrap_or(0))),
+            gradient_rounding: R::ARITHMETIC.gamma(written_out.unwrap_or(2 * plan)),
+            reach: R::ARITHMETIC.reach(polynomial.steepness.len()),
         }
     }
 
@@ -134,9 +138,9 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
     pub(super) fn jet<const GRADIENT: bool>(&mut self, point: &Point<V, R>) -> Jet<V> {
         let (sums, size) = match &self.dense {
             Some(dense) if GRADIENT => (dense.jet(point.at.heads()), None),
-            _ => self.by_scheme::<GRADIENT>(point),
+            _ => self.by_plan::<GRADIENT>(point),
         };
-        let mut jet = Jet::new(self.form, point, sums, self.rounding, size);
+        let mut jet = Jet::new(self.polynomial, point, sums, self.rounding, size);
         let fits = jet.radius.le(jet.radius.splat(self.reach));
         jet.noise = V::select(fits, jet.noise, jet.noise.constant(f64::INFINITY));
         jet
@@ -144,8 +148,8 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
 
     /// The value and the gradient, and the sum of the terms' magnitudes if that is tracked.
     #[inline(always)]
-    fn by_scheme<const GRADIENT: bool>(&mut self, point: &Point<V, R>) -> ((V, Xyz<V>), Option<V>) {
-        let form = self.form;
+    fn by_plan<const GRADIENT: bool>(&mut self, point: &Point<V, R>) -> ((V, Xyz<V>), Option<V>) {
+        let polynomial = self.polynomial;
         let zero = point.slack.constant(0.0);
         let (nothing, one) = (R::from_parts(zero, zero), self.powers[0].0);
         let (Xyz { x, y, z }, sizes) = (point.at, point.at.heads().abs());
@@ -166,7 +170,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Evaluator<'a, V, R> {
         // Each register holds a value and its derivatives in x, y and z. A row has a loop of its
         // own, so that the compiler spills `total` first where registers are few.
         let (mut total, mut total_size) = ([nothing; 4], zero);
-        let mut steps = form.steps();
+        let mut steps = polynomial.steps();
         while steps.len() > 0 {
             let (mut row, mut row_size, mut across) = ([nothing; 4], zero, 0);
             for (step, head, tail) in &mut steps {

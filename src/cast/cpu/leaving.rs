@@ -6,10 +6,10 @@
 
 use super::number::Tracked;
 use super::restrict::Restriction;
-use crate::cast::Ray;
-use crate::cast::span::{is_moderate, line_at};
+use crate::cast::line::{is_moderate, line_at};
+use crate::cast::ray::Ray;
 use crate::float::{Lanes, Mask, Xyz, power_of_two};
-use crate::surface::Placement;
+use crate::surface::PreparedSurface;
 
 /// The radii tried, in frame lengths: this, then an eighth of it, and so on.
 const WIDEST: f64 = power_of_two(-4);
@@ -38,19 +38,19 @@ impl Surroundings {
 #[inline(always)]
 pub(in crate::cast) fn survey<V: Lanes<Scalar = f64>>(
     zero: V,
-    placement: &Placement,
+    prepared: &PreparedSurface,
     rays: &[Ray],
 ) -> Vec<Surroundings> {
-    let mut restriction = Restriction::<V, Tracked<V>>::new(zero, &placement.form);
+    let mut restriction = Restriction::<V, Tracked<V>>::new(zero, &prepared.polynomial);
     let mut found = Vec::with_capacity(rays.len());
     for packet in rays.chunks(V::LEN) {
         let ray = |lane: usize| &packet[lane.min(packet.len() - 1)];
         let origin = Xyz::gather(zero, |lane| ray(lane).origin);
         let direction = Xyz::gather(zero, |lane| ray(lane).direction);
-        let mut line = line_at(placement, origin, direction, zero);
+        let mut line = line_at(prepared, origin, direction, zero);
         let pace = (zero + 1.0) / line.direction.largest();
         // In one product: a second would magnify what the first lost to underflow.
-        line.direction = direction * (pace * placement.scale);
+        line.direction = direction * (pace * prepared.scale);
         let (fits, lost) = restriction.restrict(&line, zero + WIDEST);
         let fits = fits & is_moderate(origin, direction);
         let (terms, noise) = (&restriction.coefficients, &restriction.noise);

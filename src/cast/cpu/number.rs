@@ -1,4 +1,4 @@
-//! The numbers in which a form is restricted to a line.
+//! The numbers in which a polynomial is restricted to a line.
 //!
 //! The bound on rounding needs the sum of the magnitudes of the products in each coefficient.
 //! [`Tracked`] numbers carry it, at twice the work. Plain `f64` has digits to spare, so it does

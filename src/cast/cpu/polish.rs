@@ -5,18 +5,18 @@
 //! gives those signs, and they need not be computed.
 
 use super::jet::{Evaluator, Jet, Point};
-use crate::cast::span::locate;
+use crate::cast::line::locate;
 use crate::float::{Lanes, Mask, Ring, Xyz, power_of_two};
-use crate::surface::{Interior, Placement};
+use crate::surface::{Interior, PreparedSurface};
 
 /// Beside a second root each step only halves the distance, so this is one for each bit.
 const NEWTON_STEPS: usize = 53;
 /// The relative error allowed in a normal: from rounding, and again from where it is taken.
-pub(super) const NORMAL_ERROR: f64 = power_of_two(-23);
+pub(in crate::cast) const NORMAL_ERROR: f64 = power_of_two(-23);
 /// The same for a pixel's normal: about one 8-bit level of the cosine that lights it.
-pub(super) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
+pub(in crate::cast) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
 /// The square of a shorter gradient could underflow.
-pub(super) const SHORTEST_GRADIENT: f64 = power_of_two(-500);
+pub(in crate::cast) const SHORTEST_GRADIENT: f64 = power_of_two(-500);
 
 /// Where a hit's normal is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,7 +67,8 @@ pub(in crate::cast) struct Polished<V: Lanes> {
 /// Where Newton's method stopped.
 struct Estimate<V, R> {
     t: V,
-    /// The form just before the last step, and where that was: in space, and in `t` to two ulp.
+    /// The polynomial just before the last step, and where that was: in space, and in `t` to two
+    /// ulp.
     jet: Jet<V>,
     point: Point<V, R>,
     last: V,
@@ -77,17 +78,17 @@ struct Estimate<V, R> {
 
 /// Polishes packet after packet of roots of one surface, in the numbers `R`.
 pub(in crate::cast) struct Polisher<'a, V, R> {
-    placement: &'a Placement,
+    prepared: &'a PreparedSurface,
     evaluator: Evaluator<'a, V, R>,
     normal: Normal,
 }
 
 impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
     #[inline(always)]
-    pub(in crate::cast) fn new(zero: V, placement: &'a Placement, normal: Normal) -> Self {
+    pub(in crate::cast) fn new(zero: V, prepared: &'a PreparedSurface, normal: Normal) -> Self {
         Self {
-            placement,
-            evaluator: Evaluator::new(zero, &placement.form),
+            prepared,
+            evaluator: Evaluator::new(zero, &prepared.polynomial),
             normal,
         }
     }
@@ -111,7 +112,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             last,
             drift,
         } = self.newton(root, inner, proven);
-        let heading = root.direction * t.constant(self.placement.scale);
+        let heading = root.direction * t.constant(self.prepared.scale);
         let rounding = jet.steepness * self.evaluator.gradient_rounding + SHORTEST_GRADIENT;
 
         let in_range = tmin.le(outer[0]) & outer[1].le(tmax);
@@ -119,7 +120,8 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
         let mut enclosure = outer;
         let mut unsigned = refined;
         if refined.any() && R::ARITHMETIC.unit == V::ARITHMETIC.unit {
-            let (half, crosses) = jet.crossing(heading, rounding, self.placement.form.degree());
+            let (half, crosses) =
+                jet.crossing(heading, rounding, self.prepared.polynomial.degree());
             let half = last
                 .abs()
                 .mul_add(half.constant(V::ARITHMETIC.gamma(6)), half);
@@ -140,7 +142,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
             enclosure = select(unsigned, ends, enclosure);
         }
         proven = proven & enclosure[0].le(t) & t.le(enclosure[1]);
-        if let Some(interior) = &self.placement.interior {
+        if let Some(interior) = &self.prepared.interior {
             // Mostly a cube about Newton's point holds the enclosure, and lies within the bounds.
             let way = (enclosure[1] - last).max(last - enclosure[0])
                 + last.abs() * V::ARITHMETIC.gamma(6);
@@ -173,8 +175,9 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
     #[inline(always)]
     fn newton(&mut self, root: &Isolated<V>, inner: [V; 2], mut active: V::Mask) -> Estimate<V, R> {
         let zero = root.blur.constant(0.0);
-        let heading = root.direction * zero.constant(self.placement.scale);
-        // The form is evaluated at `last + rest`: from a distant origin, `t` alone is too coarse.
+        let heading = root.direction * zero.constant(self.prepared.scale);
+        // The polynomial is evaluated at `last + rest`: from a distant origin, `t` alone is too
+        // coarse.
         let (mut last, mut rest) = ((inner[0] + inner[1]) * 0.5, zero);
         if let Some(guess) = root.guess {
             last = V::select(inner[0].le(guess) & guess.le(inner[1]), guess, last);
@@ -241,7 +244,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
 
     #[inline(always)]
     fn point(&self, root: &Isolated<V>, t: V) -> Point<V, R> {
-        let (at, slack) = locate(self.placement, root.origin, root.direction, t);
+        let (at, slack) = locate(self.prepared, root.origin, root.direction, t);
         Point { at, slack }
     }
 }
@@ -262,7 +265,7 @@ fn half_width<V: Lanes>(t: V, tolerance: V) -> V {
 
 /// Whether the interval is no wider than the tolerance, or than 4 ulp of `t`.
 #[inline(always)]
-pub(super) fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
+pub(in crate::cast) fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
     // Strictly, so that it holds however the difference was rounded.
     (hi - lo).lt(tolerance.max(t.abs() * (4.0 * V::ARITHMETIC.unit)))
 }

@@ -1,4 +1,4 @@
-//! A polynomial along a line, as it grows in the course of a [restriction](super::restrict).
+//! A polynomial along a line, as it grows in the segment of a [restriction](super::restrict).
 
 use super::number::Number;
 

@@ -1,28 +1,20 @@
-//! A form restricted to a line, with the bound on its rounding. See `docs/error-bound.md`.
+//! A polynomial restricted to a line, with the bound on its rounding. See `docs/error-bound.md`.
 
 use super::number::Number;
 use super::register::{Factor, Register};
 use super::search::{self, Search};
-use crate::float::{Lanes, Mask, Ring, Xyz};
+use crate::cast::line::Line;
+use crate::float::{Lanes, Mask, Ring};
 use crate::roots::{Noisy, substitute};
-use crate::surface::Form;
+use crate::surface::RoundedPolynomial;
 
-/// The points `point + s * direction`, in frame coordinates.
-#[derive(Clone, Copy)]
-pub(in crate::cast) struct Line<V, R = V> {
-    pub point: Xyz<R>,
-    pub direction: Xyz<R>,
-    /// How far each coordinate may be from the true ray's, beyond two roundings of each number.
-    pub slack: V,
-}
-
-/// Restricts one form to packet after packet of lines, in the numbers `R`.
+/// Restricts one polynomial to packet after packet of lines, in the numbers `R`.
 pub(super) struct Restriction<'a, V, R> {
-    form: &'a Form,
+    polynomial: &'a RoundedPolynomial,
     /// The latest result, lowest power first, and a bound on the error of each coefficient.
     pub coefficients: Vec<V>,
     pub noise: Vec<V>,
-    /// The two registers of the scheme.
+    /// The two registers of the Horner plan.
     total: Vec<R>,
     row: Vec<R>,
     /// Room for the coefficients of `z^0`, then of `z^1`, and so on.
@@ -34,45 +26,45 @@ pub(super) struct Restriction<'a, V, R> {
 
 impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
     #[inline(always)]
-    pub(super) fn new(zero: V, form: &'a Form) -> Self {
-        let (length, height) = (form.degree() + 1, form.scheme.height());
+    pub(super) fn new(zero: V, polynomial: &'a RoundedPolynomial) -> Self {
+        let (length, height) = (polynomial.degree() + 1, polynomial.plan.height());
         let nothing = R::of(zero, zero);
-        let (one, degree) = (R::of(zero + 1.0, zero), search::padded(form.degree()));
+        let (one, degree) = (R::of(zero + 1.0, zero), search::padded(polynomial.degree()));
         Self {
-            form,
+            polynomial,
             coefficients: vec![zero; length],
             noise: vec![zero; length],
             total: vec![nothing; length],
             row: vec![nothing; length],
             powers: vec![one; (height + 1) * (height + 2) / 2],
             rounding: [
-                zero + R::Plain::ARITHMETIC.gamma(2 * form.roundings_at_a_point + 2 * degree),
+                zero + R::Plain::ARITHMETIC.gamma(2 * polynomial.roundings_at_a_point + 2 * degree),
                 zero + V::ARITHMETIC.gamma(search::roundings(degree)),
             ],
             limit: zero + V::ARITHMETIC.reach(degree),
         }
     }
 
-    /// Leaves the form along `line` in `coefficients` and `noise`, for a search within
-    /// `[-span, span]`. Returns the lanes in which that is safe from overflow, and the further noise
-    /// from underflow.
+    /// Leaves the polynomial along `line` in `coefficients` and `noise`, for a search within
+    /// `[-span, span]`. Returns the lanes in which that is safe from overflow, and the further
+    /// noise from underflow.
     #[inline(always)]
     pub(super) fn restrict(&mut self, line: &Line<V, R::Plain>, span: V) -> (V::Mask, V) {
-        self.run_scheme(line);
-        let (zero, degree) = (span.constant(0.0), search::padded(self.form.degree()));
+        self.run_plan(line);
+        let (zero, degree) = (span.constant(0.0), search::padded(self.polynomial.degree()));
         let slack = line.slack + V::ARITHMETIC.underflow;
         let (point, direction) = (line.point.heads(), line.direction.heads());
         let (offset, speed) = (point.largest() + slack, direction.largest());
 
-        // The form's slope bound, along the line, turns the line's slack into noise.
+        // The polynomial's slope bound, along the line, turns the line's slack into noise.
         let [restriction, search] = self.rounding;
         self.noise.fill(zero);
-        for (noise, &steepness) in self.noise.iter_mut().zip(&self.form.steepness) {
+        for (noise, &steepness) in self.noise.iter_mut().zip(&self.polynomial.steepness) {
             *noise = slack * (1.01 * steepness);
         }
-        let mut length = self.form.steepness.len();
+        let mut length = self.polynomial.steepness.len();
         if !R::IS_TRACKED {
-            for (noise, &size) in self.noise.iter_mut().zip(&self.form.sizes) {
+            for (noise, &size) in self.noise.iter_mut().zip(&self.polynomial.sizes) {
                 *noise = *noise + restriction * size;
             }
             length = self.noise.len();
@@ -96,9 +88,9 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         (is_number & reach.le(self.limit), lost)
     }
 
-    /// Leaves the form along `line` in `total`.
+    /// Leaves the polynomial along `line` in `total`.
     #[inline(always)]
-    fn run_scheme(&mut self, line: &Line<V, R::Plain>) {
+    fn run_plan(&mut self, line: &Line<V, R::Plain>) {
         let (point, direction) = (line.point, line.direction);
         let zero = line.slack.constant(0.0);
         let one = self.powers[0];
@@ -106,7 +98,7 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         let y = Factor::new(point.y, direction.y, one);
         let z = Factor::new(point.z, direction.z, one);
         let slot = |power: usize| power * (power + 1) / 2..(power + 1) * (power + 2) / 2;
-        for pair in self.form.scheme.heights.windows(2) {
+        for pair in self.polynomial.plan.heights.windows(2) {
             let (last, next) = (slot(pair[0].into()), slot(pair[1].into()));
             let (done, rest) = self.powers.split_at_mut(next.start);
             let mut power = Register::new(rest);
@@ -115,7 +107,7 @@ impl<'a, V: Lanes, R: Number<V>> Restriction<'a, V, R> {
         }
 
         let (mut total, mut row) = (Register::new(&mut self.total), Register::new(&mut self.row));
-        for (step, head, tail) in self.form.steps() {
+        for (step, head, tail) in self.polynomial.steps() {
             let coefficient = R::of(zero.rounded(head), zero.constant(tail));
             row.add(coefficient, &self.powers[slot(step.z.into())]);
             row.multiply(&y, step.y);

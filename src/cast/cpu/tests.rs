@@ -4,35 +4,45 @@ use fearless_simd::{Level, f32x8, f64x2};
 use glam::{DMat2, DVec3};
 use rayon::prelude::*;
 
+use super::clipping::isolate::search_spans;
+use super::number::Tracked;
 use super::polish::PIXEL_NORMAL_ERROR;
-use super::{
-    Meetings, Sight, Tracked, fit, in_lanes, march, search_beam, search_rows, search_spans, tiles,
-};
-use crate::cast::beam::Beam;
-use crate::cast::frustum::Frustum;
+use super::search::{FINE_GRAIN, march};
+use super::tiles::each_ray::search_primary;
+use super::tiles::fit::fit;
+use super::tiles::local;
+use super::tiles::monotone::TileRoots;
+use super::tiles::rays::TileRays;
+use super::tiles::rows::search_rows;
+use crate::cast::camera::grid::RayGrid;
+use crate::cast::camera::polynomial::CameraPolynomial;
+use crate::cast::camera::primary::PrimaryRays;
+use crate::cast::camera::tile::{Pixels, TILE, Tile};
+use crate::cast::camera::visible::VisibleSurface;
+use crate::cast::engine::Engine;
+use crate::cast::hit::Hit;
 use crate::cast::machine::Machine;
-use crate::cast::sheet::{Patch, Pixels, Sheet, TILE};
-use crate::cast::span::FINE_GRAIN;
-use crate::cast::stats::Rung;
+use crate::cast::ray::Ray;
+use crate::cast::stats::Tier;
 use crate::cast::trial::Trial;
-use crate::cast::{Engine, Hit, Ray, RayGrid, Sample};
+use crate::cast::view::nearest::Sample;
 use crate::float::hostile::Hostile;
-use crate::float::{Lanes, Mask, Packed, Pair, Table};
+use crate::float::{Lanes, Mask, Packed, Pair, Table, in_lanes};
 use crate::roots::Bracket;
 
-fn patch(first: [f64; 2]) -> Patch {
-    Patch {
+fn tile_at(first: [f64; 2]) -> Tile {
+    Tile {
         first,
         ray: 0,
         start: -1.0,
     }
 }
 
-fn sight<'a>(trial: &'a Trial, beam: &'a Beam) -> Sight<'a> {
-    Sight {
-        form: &trial.placement().form,
+fn visible_of<'a>(trial: &'a Trial, primary: &'a PrimaryRays) -> VisibleSurface<'a> {
+    VisibleSurface {
+        polynomial: &trial.prepared().polynomial,
         region: trial.region(),
-        beam,
+        primary,
     }
 }
 
@@ -54,21 +64,21 @@ fn hostile_trials<const BOUNDED: bool>() -> Vec<Trial> {
     ));
     for trial in &mut trials {
         let rays = trial.rays(300);
-        let party = trial.party(&rays);
+        let states = trial.states(&rays);
         let found =
-            search_spans::<_, Tracked<_>>(zero, &trial.placement().form, &party, FINE_GRAIN);
-        for at in 0..party.len() {
+            search_spans::<_, Tracked<_>>(zero, &trial.prepared().polynomial, &states, FINE_GRAIN);
+        for at in 0..states.len() {
             let (lo, hi) = (found.lo[at], found.hi[at]);
-            trial.judge_span(&rays, &party, at, Bracket { lo, hi });
+            trial.judge_span(&rays, &states, at, Bracket { lo, hi });
         }
         for distance in [2.0, 1e5] {
-            let (grid, beam, points) = trial.camera(distance, 60);
+            let (grid, primary, points) = trial.camera(distance, 60);
             for point in points {
-                let mut sheet = Sheet::default();
-                sheet.fill(&Pixels::Listed(&[]), &[patch(point)]);
-                search_beam::<_, Tracked<_>>(zero, sight(trial, &beam), &mut sheet);
-                let (lo, hi) = (sheet.lo[0], sheet.hi[0]);
-                trial.judge_pixel(&grid, &beam, point, Bracket { lo, hi });
+                let mut rays = TileRays::default();
+                rays.fill(&Pixels::Listed(&[]), &[tile_at(point)]);
+                search_primary::<_, Tracked<_>>(zero, visible_of(trial, &primary), &mut rays);
+                let (lo, hi) = (rays.lo[0], rays.hi[0]);
+                trial.judge_pixel(&grid, &primary, point, Bracket { lo, hi });
             }
         }
     }
@@ -113,15 +123,17 @@ fn hostile_tiles<const BOUNDED: bool>(mut trials: Vec<Trial>) -> Vec<Trial> {
             if is_parallel {
                 grid = parallel_to(&grid, trial);
             }
-            let beam = Beam::new(&grid, trial.placement(), trial.region()).unwrap();
-            let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
+            let primary = PrimaryRays::new(&grid, trial.prepared(), trial.region()).unwrap();
+            let camera_space =
+                CameraPolynomial::new(&trial.prepared().polynomial, &primary).unwrap();
             points.extend(trial.outline(&grid, &points));
             for point in points {
-                let sheet = search_tile::<BOUNDED>(sight(trial, &beam), &frustum, point);
+                let rays =
+                    search_tile::<BOUNDED>(visible_of(trial, &primary), &camera_space, point);
                 for ray in [0, 7, 56, 63] {
-                    let (lo, hi) = (sheet.lo[ray], sheet.hi[ray]);
-                    let pixel = [sheet.x[ray], sheet.y[ray]];
-                    trial.judge_pixel(&grid, &beam, pixel, Bracket { lo, hi });
+                    let (lo, hi) = (rays.lo[ray], rays.hi[ray]);
+                    let pixel = [rays.x[ray], rays.y[ray]];
+                    trial.judge_pixel(&grid, &primary, pixel, Bracket { lo, hi });
                 }
             }
         }
@@ -129,33 +141,37 @@ fn hostile_tiles<const BOUNDED: bool>(mut trials: Vec<Trial>) -> Vec<Trial> {
     trials
 }
 
-/// At a degree too high for a tile's own form, `f64` resumes the search, and rounds as usual.
-fn search_tile<const BOUNDED: bool>(sight: Sight<'_>, frustum: &Frustum, first: [f64; 2]) -> Sheet {
-    let (level, mut tile, mut sheet) = (Level::new(), [patch(first)], Sheet::default());
+/// At a degree too high for a tile's own polynomial, `f64` resumes the search, and rounds as usual.
+fn search_tile<const BOUNDED: bool>(
+    visible: VisibleSurface<'_>,
+    camera_space: &CameraPolynomial,
+    first: [f64; 2],
+) -> TileRays {
+    let (level, mut tile, mut rays) = (Level::new(), [tile_at(first)], TileRays::default());
     // Nor is the tile marched there, but only a larger square that holds it.
-    let side = if frustum.suits_tiles() {
+    let side = if camera_space.suits_tiles() {
         TILE
     } else {
         2 * TILE
     };
-    in_lanes!(level, zero: f64s => march(zero, (sight, frustum), side, &mut tile));
+    in_lanes!(level, zero: f64s => march_cones(zero, (visible, camera_space), side, &mut tile));
     let (width, rows) = (8192, 0..8192);
-    sheet.fill(&Pixels::Rows { width, rows }, &tile);
+    rays.fill(&Pixels::Rows { width, rows }, &tile);
     if tile[0].start.is_infinite() {
-        return sheet;
+        return rays;
     }
     let (hostile, single) = (Hostile::<BOUNDED>(0.0), Hostile::<BOUNDED>::ARITHMETIC);
-    if frustum.suits_tiles() {
+    if camera_space.suits_tiles() {
         let forms = in_lanes!(level, zero: f64s => {
-            tiles::expand(zero, single, (sight.beam, frustum), &tile)
+            local::expand(zero, single, (visible.primary, camera_space), &tile)
         });
-        tiles::search(hostile, sight, frustum, (&tile, &forms), &mut sheet);
+        local::search(hostile, visible, camera_space, (&tile, &forms), &mut rays);
     } else {
         in_lanes!(level, zero: f64s => {
-            search_rows((zero, hostile), (sight, frustum), &tile, &mut sheet)
+            search_rows((zero, hostile), (visible, camera_space), &tile, &mut rays)
         });
     }
-    sheet
+    rays
 }
 
 #[test]
@@ -164,8 +180,9 @@ fn marches_and_tiles_prove_nothing_false() {
         hostile_tiles::<true>(Trial::suite().into_iter().chain(of_high_degree()).collect());
     for trial in &trials {
         assert_eq!(trial.wrong, 0, "{}", trial.name);
-        // Rows are expanded only along the rays, so they leave the widest and furthest views undecided.
-        let is_tiled = trial.surface.degree() <= Frustum::TILE_DEGREE_LIMIT;
+        // Rows are expanded only along the rays, so they leave the widest and furthest views
+        // undecided.
+        let is_tiled = trial.surface.degree() <= CameraPolynomial::TILE_DEGREE_LIMIT;
         let least = trial.claims / if is_tiled { 2 } else { 4 };
         assert!(trial.decided >= least, "{}", trial.name);
     }
@@ -191,23 +208,23 @@ fn without_the_error_bound_the_same_rows_go_wrong() {
 #[test]
 fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
     let trial = Trial::new("", "x^13 + y^2 + z^2 - 1", 1.5);
-    let (_, beam, _) = trial.camera(2.0, 0);
-    let frustum = Frustum::new(&trial.placement().form, &beam).unwrap();
-    let scene = (sight(&trial, &beam), &frustum);
-    let sheet_of = |tiles: &[Patch]| {
-        let (mut sheet, width, rows) = (Sheet::default(), 4096, 0..4096);
-        sheet.fill(&Pixels::Rows { width, rows }, tiles);
-        sheet
+    let (_, primary, _) = trial.camera(2.0, 0);
+    let camera_space = CameraPolynomial::new(&trial.prepared().polynomial, &primary).unwrap();
+    let scene = (visible_of(&trial, &primary), &camera_space);
+    let rays_of = |tiles: &[Tile]| {
+        let (mut rays, width, rows) = (TileRays::default(), 4096, 0..4096);
+        rays.fill(&Pixels::Rows { width, rows }, tiles);
+        rays
     };
     let tiles = [(0, 0, -1.0), (40, 0, -1.0), (80, 0, -0.75), (80, 40, -0.75)];
-    let tiles = tiles.map(|(x, y, start)| Patch {
+    let tiles = tiles.map(|(x, y, start)| Tile {
         start,
-        ..patch([x, y].map(|offset| f64::from(offset) + 2000.5))
+        ..tile_at([x, y].map(|offset| f64::from(offset) + 2000.5))
     });
-    let (mut together, mut alone) = (sheet_of(&tiles), tiles.map(|tile| sheet_of(&[tile])));
+    let (mut together, mut alone) = (rays_of(&tiles), tiles.map(|tile| rays_of(&[tile])));
     in_lanes!(Level::new(), double: f64s, single: f32s => {
-        for (tile, sheet) in tiles.chunks(1).zip(&mut alone) {
-            search_rows((double, single), scene, tile, sheet);
+        for (tile, rays) in tiles.chunks(1).zip(&mut alone) {
+            search_rows((double, single), scene, tile, rays);
         }
     });
     fearless_simd::dispatch!(Level::new(), simd => {
@@ -215,34 +232,35 @@ fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
         let single = Packed::<_, f32x8<_>>::zero(simd);
         search_rows((Pair::of(Pair::of(double)), Pair::of(single)), scene, &tiles, &mut together)
     });
-    for (at, &guess) in alone.iter().flat_map(|sheet| &sheet.guesses).enumerate() {
+    for (at, &guess) in alone.iter().flat_map(|rays| &rays.guesses).enumerate() {
         let (lo, hi) = (together.lo[at], together.hi[at]);
         assert!(lo <= guess && guess <= hi && hi - lo < 0.01, "ray {at}");
     }
 }
 
-/// Judges five rays of the tile at `first`, and their normals, if it sees a facet.
-fn try_facet(trial: &mut Trial, grid: &RayGrid, beam: &Beam, first: [f64; 2]) {
-    let (level, mut tile, mut meetings) = (Level::new(), [patch(first)], Meetings::default());
-    let frustum = Frustum::new(&trial.placement().form, beam).unwrap();
-    in_lanes!(level, zero: f64s => march(zero, (sight(trial, beam), &frustum), TILE, &mut tile));
-    if tile[0].start.is_infinite() || !frustum.suits_tiles() {
+/// Judges five rays of the tile at `first`, and their normals, if it is monotone.
+fn try_monotone(trial: &mut Trial, grid: &RayGrid, primary: &PrimaryRays, first: [f64; 2]) {
+    let (level, mut tile, mut tile_roots) = (Level::new(), [tile_at(first)], TileRoots::default());
+    let camera_space = CameraPolynomial::new(&trial.prepared().polynomial, primary).unwrap();
+    in_lanes!(level, zero: f64s => march_cones(zero, (visible_of(trial, primary), &camera_space), TILE, &mut tile));
+    if tile[0].start.is_infinite() || !camera_space.suits_tiles() {
         return;
     }
-    let scene = (beam, &frustum, trial.placement().interior.as_ref());
-    let facets =
+    let scene = (primary, &camera_space, trial.prepared().interior.as_ref());
+    let monotone_tiles =
         in_lanes!(level, zero: f64s => fit(zero, Hostile::<true>::ARITHMETIC, scene, &tile));
-    let Some(facet) = (facets.first()).filter(|f| f.trace(Hostile::<true>(0.0), &mut meetings))
+    let Some(monotone) =
+        (monotone_tiles.first()).filter(|f| f.trace(Hostile::<true>(0.0), &mut tile_roots))
     else {
         return;
     };
     for ray in [0, 7, 27, 56, 63] {
         let [x, y] = [first[0] + (ray % 8) as f64, first[1] + (ray / 8) as f64];
-        let s = facet.middle + meetings.u[ray] * facet.reach;
-        let (lo, hi) = (s - facet.doubt, s + facet.doubt);
-        trial.judge_pixel(grid, beam, [x, y], Bracket { lo, hi });
+        let s = monotone.middle + tile_roots.u[ray] * monotone.reach;
+        let (lo, hi) = (s - monotone.doubt, s + monotone.doubt);
+        trial.judge_pixel(grid, primary, [x, y], Bracket { lo, hi });
 
-        let normal = DVec3::from(meetings.normals.map(|part| f64::from(part[ray])));
+        let normal = DVec3::from(tile_roots.normals.map(|part| f64::from(part[ray])));
         let is_it = |root: &Hit| normal.abs_diff_eq(root.normal.into(), PIXEL_NORMAL_ERROR);
         let roots = trial.roots(&grid.ray(x, y), true);
         assert!(roots.first().is_some_and(is_it), "{}", trial.name);
@@ -250,7 +268,7 @@ fn try_facet(trial: &mut Trial, grid: &RayGrid, beam: &Beam, first: [f64; 2]) {
 }
 
 #[test]
-fn facets_prove_nothing_false() {
+fn monotone_tiles_prove_nothing_false() {
     let mut trials = Trial::suite();
     trials.extend([
         Trial::new("plane", "x + 2*y + 3*z - 0.1", 1.0),
@@ -271,9 +289,9 @@ fn facets_prove_nothing_false() {
             let sheared_mirror = DMat2::from_cols_array(&[-1.0, 0.3, 0.6, 0.8]);
             let grids = [grid, parallel, grid.stretched(sheared_mirror)];
             for (point, grid) in points.iter().zip(grids.iter().cycle()) {
-                let beam = Beam::new(grid, trial.placement(), trial.region()).unwrap();
+                let primary = PrimaryRays::new(grid, trial.prepared(), trial.region()).unwrap();
                 let first = point.map(|x| (x * f64::from(side) / 4096.0).floor() + 0.5);
-                try_facet(trial, grid, &beam, first);
+                try_monotone(trial, grid, &primary, first);
             }
         }
         assert_eq!(trial.wrong, 0, "{}", trial.name);
@@ -299,7 +317,7 @@ fn levels() -> Vec<Level> {
 }
 
 /// The first 1000 whole numbers that three does not divide, by way of a table that has to grow.
-fn sieve<V: Lanes>(zero: V) -> Vec<f64> {
+fn indivisible<V: Lanes>(zero: V) -> Vec<f64> {
     let mut table = Table::new(2);
     for at in (0..).step_by(V::LEN) {
         let remainder = zero.gather(|lane| ((at + lane) % 3) as f64);
@@ -323,10 +341,10 @@ fn sieve<V: Lanes>(zero: V) -> Vec<f64> {
 fn a_table_keeps_the_chosen_lanes_in_order_on_every_instruction_set() {
     let expected = Vec::from_iter((0..1500).filter(|n| n % 3 != 0).map(f64::from));
     for level in levels() {
-        assert_eq!(in_lanes!(level, zero: f32s => sieve(zero)), expected);
-        assert_eq!(in_lanes!(level, zero: f64s => sieve(zero)), expected);
+        assert_eq!(in_lanes!(level, zero: f32s => indivisible(zero)), expected);
+        assert_eq!(in_lanes!(level, zero: f64s => indivisible(zero)), expected);
         assert_eq!(
-            in_lanes!(level, zero: f32s => sieve(Pair::of(zero))),
+            in_lanes!(level, zero: f32s => indivisible(Pair::of(zero))),
             expected
         );
     }
@@ -352,7 +370,7 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
         let (of_rays, of_pixels) = (roots(&rays), roots(&pixels));
 
         for level in levels() {
-            let mut machine = Machine::new(Rung::Single, None);
+            let mut machine = Machine::new(Tier::Single, None);
             machine.level = level;
             let engine = Engine::of(machine);
             let all = engine.all_hits(&trial.surface, &rays).unwrap();

@@ -19,7 +19,7 @@ use range::Range;
 
 /// A surface, as the exact rung needs it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape<'a> {
+pub(crate) struct ExactSurface<'a> {
     /// It must be square-free.
     pub(crate) polynomial: &'a Trivariate,
     pub(crate) bounds: Option<Bounds>,
@@ -38,18 +38,18 @@ struct Meeting {
 /// no defect.
 ///
 /// Every `t` is correctly rounded, and enclosed by neighbouring floats, so any tolerance is met.
-pub(crate) fn cast(surfaces: &[Shape<'_>], ray: &Ray, query: Query, hits: &mut Vec<Hit>) {
+pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits: &mut Vec<Hit>) {
     let line = Line::new(ray.origin, ray.direction);
     let ranges: Vec<_> = (surfaces.iter())
-        .map(|shape| Range::of(ray, shape.bounds))
+        .map(|surface| Range::of(ray, surface.bounds))
         .collect();
     if ranges.iter().all(Option::is_none) {
         return;
     }
     // The root that a ray leaves may be on any surface, within its bounds or not.
     let fibres: Vec<_> = (surfaces.iter().zip(&ranges))
-        .map(|(shape, range)| {
-            (ray.leaving || range.is_some()).then(|| Fibre::new(shape.polynomial, &line))
+        .map(|(surface, range)| {
+            (ray.leaving || range.is_some()).then(|| Fibre::new(surface.polynomial, &line))
         })
         .collect();
     let mut departure = if ray.leaving {

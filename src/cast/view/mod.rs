@@ -3,33 +3,37 @@
 //! The kernels make these rays themselves, so little passes between the rungs. The few that both
 //! leave in doubt join the [ladder](super::ladder) of arbitrary rays.
 
-mod facets;
-mod nearest;
+mod monotone;
+pub(super) mod nearest;
 mod sweep;
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use self::nearest::Nearest;
-pub(crate) use self::nearest::Sample;
-use self::sweep::Findings;
-use super::beam::Beam;
-use super::clearance::Clearance;
-use super::cpu::{self, Isolated, Normal, Polisher, Tracked, Untracked, in_lanes};
-use super::gpu::{Motif, Record};
+use self::nearest::{Nearest, Sample};
+use super::camera::grid::RayGrid;
+use super::camera::prepass::Prepass;
+use super::camera::primary::PrimaryRays;
+use super::camera::tile::{Pixels, TILE};
+use super::cpu::number::{Tracked, Untracked};
+use super::cpu::polish::{Isolated, Normal, Polisher};
+use super::cpu::tiles::each_ray::search_primary;
+use super::cpu::tiles::local::search_tiles;
+use super::cpu::tiles::rays::TileRays;
+use super::cpu::tiles::rows::search_rows;
+use super::hit::Hit;
 use super::ladder::Ladder;
 use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
-use super::sheet::{Patch, Pixels, Sheet, TILE};
-use super::stats::Rung;
-use super::upcoming::Upcoming;
-use super::{Hit, Query, Ray, RayGrid};
+use super::query::Query;
+use super::ray::Ray;
+use super::stats::Tier;
 use crate::algebra::Watch;
-use crate::float::{Arithmetic, Lanes, Mask, Pair, packets};
-use crate::surface::{Extent, Placement, Surface};
+use crate::float::{Arithmetic, Lanes, Mask, Pair, in_lanes, packets};
+use crate::surface::{Extent, PreparedSurface, Surface};
 
 /// The rays that the host settles at a time, which fit a core's cache.
-const SHEET: usize = 2048;
+const CHUNK: usize = 2048;
 
 /// Some surfaces, ready to be seen through one camera.
 pub(crate) struct View<'a> {
@@ -42,36 +46,33 @@ pub(crate) struct View<'a> {
 
 struct Subject<'a> {
     index: u32,
-    placement: &'a Arc<Placement>,
-    clearance: Clearance<'a>,
+    prepared: &'a Arc<PreparedSurface>,
+    prepass: Prepass<'a>,
 }
 
 impl<'a> View<'a> {
     pub(super) fn new(machine: &'a Machine, surfaces: &'a [Surface], grid: &RayGrid) -> Self {
         let subject = |(index, surface): (usize, &'a Surface)| {
-            let placement = surface.placement()?;
-            let region = match &placement.extent {
+            let prepared = surface.prepared()?;
+            let region = match &prepared.extent {
                 Extent::Within(region) => region,
                 Extent::Nowhere => return Some(None),
                 Extent::Anywhere => return None,
             };
-            let beam = Beam::new(grid, placement, region)?;
-            if let Some(gpu) = machine.gpu() {
-                gpu.prepare_camera(placement);
-            }
+            let primary = PrimaryRays::new(grid, prepared, region)?;
             Some(Some(Subject {
                 index: index as u32,
-                placement,
-                clearance: Clearance::new(
+                prepared,
+                prepass: Prepass::new(
                     machine.level,
-                    (&placement.form, region),
-                    beam,
+                    (&prepared.polynomial, region),
+                    primary,
                     grid.size,
                 ),
             }))
         };
         let subjects: Option<Vec<_>> = match machine.lowest {
-            Rung::Exact => None,
+            Tier::Exact => None,
             _ => surfaces.iter().enumerate().map(subject).collect(),
         };
         Self {
@@ -84,110 +85,77 @@ impl<'a> View<'a> {
 
     /// Replaces `samples` with those through these positions in the picture.
     pub(crate) fn trace_points(&self, points: &[[f64; 2]], samples: &mut Vec<Sample>) {
-        self.trace_pixels(&Pixels::Listed(points), &[], samples);
+        self.trace_pixels(&Pixels::Listed(points), samples);
     }
 
-    /// `ahead` is what a device has already found along the first few subjects.
-    fn trace_pixels(&self, pixels: &Pixels<'_>, ahead: &[Findings<'_>], samples: &mut Vec<Sample>) {
+    fn trace_pixels(&self, pixels: &Pixels<'_>, samples: &mut Vec<Sample>) {
         let (subjects, count) = (self.subjects.as_deref().unwrap_or_default(), pixels.len());
         let mut nearest = Nearest::new(samples, count, subjects.len());
         if self.subjects.is_none() {
             nearest.doubtful.extend(0..count);
         }
-        for (subject, found) in subjects.iter().zip(ahead) {
-            let searched = (found.patches, Some(found.records));
-            self.settle(subject, pixels, searched, &mut nearest);
-        }
-        for subject in &subjects[ahead.len()..] {
+        for subject in subjects {
             self.cross(subject, pixels, &mut nearest);
         }
         self.answer_afresh(pixels, &mut nearest);
-        self.machine.count(&nearest.rungs, nearest.hits);
+        self.machine.count(&nearest.tiers, nearest.hits);
     }
 
     /// Takes the rays along one surface, through both floating-point rungs.
     fn cross(&self, subject: &Subject<'_>, pixels: &Pixels<'_>, nearest: &mut Nearest<'_>) {
-        let mut patches = subject.clearance.patches(pixels);
-        if pixels.side() == TILE && self.machine.gpu().is_none() {
-            self.take_facets(subject, pixels, &mut patches, nearest);
+        let mut tiles = subject.prepass.tiles(pixels);
+        if pixels.side() == TILE {
+            self.take_monotone_tiles(subject, pixels, &mut tiles, nearest);
         }
-        let (motif, side) = (self.motif(subject), pixels.side());
-        let records = self.machine.gpu().and_then(|gpu| {
-            let mut records = Record::blanks(patches.len() * (side * side) as usize);
-            gpu.search_beam(motif, (&patches, side), &mut records)?;
-            Some(records)
-        });
-        self.settle(subject, pixels, (&patches, records.as_deref()), nearest);
-    }
-
-    fn motif<'s>(&self, subject: &'s Subject<'_>) -> Motif<'s> {
-        Motif {
-            level: self.machine.level,
-            placement: subject.placement,
-            beam: subject.clearance.sight().beam,
-            frustum: subject.clearance.frustum.as_ref(),
-        }
-    }
-
-    /// Makes samples of these patches' rays, from a device's records if there are any.
-    fn settle(
-        &self,
-        subject: &Subject<'_>,
-        pixels: &Pixels<'_>,
-        (patches, records): (&[Patch], Option<&[Record]>),
-        nearest: &mut Nearest<'_>,
-    ) {
         let (level, side) = (self.machine.level, pixels.side());
-        let clearance = &subject.clearance;
-        let (sight, frustum) = (clearance.sight(), clearance.frustum.as_ref());
-        let mut records = records.map(|records| records.chunks(SHEET));
-        let mut sheet = Sheet::default();
-        for patches in patches.chunks(SHEET / (side * side) as usize) {
-            sheet.fill(pixels, patches);
-            match (records.as_mut().and_then(Iterator::next), frustum) {
-                (Some(records), _) => Record::unpack_into(records, &mut sheet),
-                (None, Some(frustum)) if side == TILE && frustum.suits_tiles() => {
-                    cpu::search_tiles(level, sight, frustum, patches, &mut sheet)
+        let prepass = &subject.prepass;
+        let (visible, camera_space) = (prepass.visible(), prepass.camera_space.as_ref());
+        let mut rays = TileRays::default();
+        for tiles in tiles.chunks(CHUNK / (side * side) as usize) {
+            rays.fill(pixels, tiles);
+            match camera_space {
+                Some(camera_space) if side == TILE && camera_space.suits_tiles() => {
+                    search_tiles(level, visible, camera_space, tiles, &mut rays)
                 }
-                (None, Some(frustum)) if side == TILE => {
+                Some(camera_space) if side == TILE => {
                     let climbers = in_lanes!(level, double: f64s, single: f32s => {
-                        cpu::search_rows((double, single), (sight, frustum), patches, &mut sheet)
+                        search_rows((double, single), (visible, camera_space), tiles, &mut rays)
                     });
                     for at in climbers {
-                        nearest.rungs[sheet.rays[at] as usize].raise(Rung::Double);
+                        nearest.tiers[rays.indices[at] as usize].raise(Tier::Double);
                     }
                 }
-                _ if sight.form.degree() > SINGLE_DEGREE_LIMIT => {}
+                _ if visible.polynomial.degree() > SINGLE_DEGREE_LIMIT => {}
                 _ => in_lanes!(level, zero: f32s => {
-                    cpu::search_beam::<_, Tracked<_>>(Pair::of(zero), sight, &mut sheet)
+                    search_primary::<_, Tracked<_>>(Pair::of(zero), visible, &mut rays)
                 }),
             }
-            for &ray in &sheet.rays {
-                nearest.rungs[ray as usize].raise(Rung::Single);
+            for &ray in &rays.indices {
+                nearest.tiers[ray as usize].raise(Tier::Single);
             }
-            self.second_rung(subject, &mut sheet, nearest);
-            in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &sheet, nearest));
+            self.second_rung(subject, &mut rays, nearest);
+            in_lanes!(level, zero: f64s => self.polish(Pair::of(zero), subject, &rays, nearest));
         }
     }
 
     /// Resumes the undecided rays in `f64`, each where it stopped.
-    fn second_rung(&self, subject: &Subject<'_>, sheet: &mut Sheet, nearest: &mut Nearest<'_>) {
-        let undecided = sheet.undecided();
+    fn second_rung(&self, subject: &Subject<'_>, rays: &mut TileRays, nearest: &mut Nearest<'_>) {
+        let undecided = rays.undecided();
         if undecided.is_empty() {
             return;
         }
-        let mut rest = sheet.select(&undecided);
+        let mut rest = rays.select(&undecided);
         in_lanes!(self.machine.level, zero: f64s => {
-            cpu::search_beam::<_, Untracked<_>>(zero, subject.clearance.sight(), &mut rest)
+            search_primary::<_, Untracked<_>>(zero, subject.prepass.visible(), &mut rest)
         });
         for (index, &at) in undecided.iter().enumerate() {
-            (sheet.lo[at], sheet.hi[at]) = (rest.lo[index], rest.hi[index]);
-            nearest.rungs[rest.rays[index] as usize].raise(Rung::Double);
+            (rays.lo[at], rays.hi[at]) = (rest.lo[index], rest.hi[index]);
+            nearest.tiers[rest.indices[index] as usize].raise(Tier::Double);
         }
         (nearest.doubtful).extend(
             rest.undecided()
                 .into_iter()
-                .map(|at| rest.rays[at] as usize),
+                .map(|at| rest.indices[at] as usize),
         );
     }
 
@@ -197,30 +165,30 @@ impl<'a> View<'a> {
         &self,
         zero: V,
         subject: &Subject<'_>,
-        sheet: &Sheet,
+        rays: &TileRays,
         nearest: &mut Nearest<'_>,
     ) {
-        let mut polisher = Polisher::<V, V>::new(zero, subject.placement, Normal::OfAPixel);
-        let Beam { t_mid, t_half, .. } = *subject.clearance.sight().beam;
+        let mut polisher = Polisher::<V, V>::new(zero, subject.prepared, Normal::OfAPixel);
+        let PrimaryRays { t_mid, t_half, .. } = *subject.prepass.visible().primary;
         let blur = zero + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(4);
         let [constant, slope] = self.grid.tolerance();
         let infinity = zero + f64::INFINITY;
-        for at in packets(sheet.len(), V::LEN).map(|packet| packet.start) {
-            let (lo, hi) = (zero.load(&sheet.lo[at..]), zero.load(&sheet.hi[at..]));
+        for at in packets(rays.len(), V::LEN).map(|packet| packet.start) {
+            let (lo, hi) = (zero.load(&rays.lo[at..]), zero.load(&rays.hi[at..]));
             let active = hi.lt(infinity);
             if !active.any() {
                 continue;
             }
             let (origin, direction) = self
                 .grid
-                .rays(zero.load(&sheet.x[at..]), zero.load(&sheet.y[at..]));
+                .rays(zero.load(&rays.x[at..]), zero.load(&rays.y[at..]));
             let bracket = [
                 V::select(active, lo, zero) * t_half + t_mid,
                 V::select(active, hi, zero) * t_half + t_mid,
             ];
             let mut guess = None;
-            if !sheet.guesses.is_empty() {
-                guess = Some(zero.load(&sheet.guesses[at..]) * t_half + t_mid);
+            if !rays.guesses.is_empty() {
+                guess = Some(zero.load(&rays.guesses[at..]) * t_half + t_mid);
             }
             let tolerance = (bracket[0] - blur) * slope + constant;
             let polished = polisher.polish(&Isolated {
@@ -237,7 +205,7 @@ impl<'a> View<'a> {
             let t = (polished.t).clamp(hi - tolerance * 0.5, lo + tolerance * 0.5);
             let depth = t.clamp(lo, hi) * direction.dot(direction).sqrt();
             for lane in active.lanes() {
-                let ray = sheet.rays[at + lane] as usize;
+                let ray = rays.indices[at + lane] as usize;
                 let enclosure = [lo.lane(lane), hi.lane(lane)];
                 if !polished.proven.has(lane) {
                     nearest.doubtful.push(ray);
@@ -253,7 +221,7 @@ impl<'a> View<'a> {
                 }
             }
             for lane in polished.refined.lanes() {
-                nearest.rungs[sheet.rays[at + lane] as usize].raise(Rung::Refined);
+                nearest.tiers[rays.indices[at + lane] as usize].raise(Tier::Refined);
             }
         }
     }
@@ -278,17 +246,14 @@ impl<'a> View<'a> {
             surfaces: self.surfaces,
             query: Query::First,
             tolerance: self.fine_tolerance(),
-            lowest: self.machine.lowest.max(Rung::Double),
-            may_use_gpu: false,
+            lowest: self.machine.lowest.max(Tier::Double),
             any_leaves: false,
-            upcoming: Upcoming::nothing(),
-            ahead: None,
             watch: Watch::NEVER,
         };
         let mut hits = vec![Hit::MISS; rays.len()];
         let answers = ladder.climb(&rays, &mut hits);
         for (i, (&index, hit)) in doubtful.iter().zip(&*answers.first).enumerate() {
-            nearest.rungs[index].raise(answers.rungs[i]);
+            nearest.tiers[index].raise(answers.tiers[i]);
             nearest.keep(
                 index,
                 Sample {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cast::stats::Rung;
+use crate::cast::stats::Tier;
 
 /// What one ray of a camera met.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,11 +23,11 @@ impl Sample {
 }
 
 /// The nearest hits so far, for the rays that are being traced.
-pub(super) struct Nearest<'a> {
+pub(in crate::cast) struct Nearest<'a> {
     samples: &'a mut [Sample],
     /// In `t`. Kept only if there are several surfaces to compare.
     enclosures: Vec<[f64; 2]>,
-    pub rungs: Vec<Rung>,
+    pub tiers: Vec<Tier>,
     /// The rays to answer afresh, perhaps with repeats.
     pub doubtful: Vec<usize>,
     /// The samples that are not misses.
@@ -36,13 +36,17 @@ pub(super) struct Nearest<'a> {
 
 impl<'a> Nearest<'a> {
     /// Replaces `samples` with this many misses, to be traced along this many surfaces.
-    pub(super) fn new(samples: &'a mut Vec<Sample>, count: usize, surfaces: usize) -> Self {
+    pub(in crate::cast) fn new(
+        samples: &'a mut Vec<Sample>,
+        count: usize,
+        surfaces: usize,
+    ) -> Self {
         samples.clear();
         samples.resize(count, Sample::MISS);
         Self {
             samples,
             enclosures: vec![[f64::INFINITY; 2]; if surfaces > 1 { count } else { 0 }],
-            rungs: vec![Rung::Culled; count],
+            tiers: vec![Tier::Culled; count],
             doubtful: Vec::new(),
             hits: 0,
         }
@@ -51,13 +55,13 @@ impl<'a> Nearest<'a> {
     /// Takes a hit in `f32` for each of these rays, which have not met its surface before. `hit`
     /// gives a sample and its enclosure, by the place in the run.
     #[inline(always)]
-    pub(super) fn offer_run(
+    pub(in crate::cast) fn offer_run(
         &mut self,
         rays: Range<usize>,
         hit: impl Fn(usize) -> (Sample, [f64; 2]),
     ) {
         if self.enclosures.is_empty() {
-            self.rungs[rays.clone()].fill(Rung::Single);
+            self.tiers[rays.clone()].fill(Tier::Single);
             self.hits += rays.len();
             for (place, sample) in self.samples[rays].iter_mut().enumerate() {
                 *sample = hit(place).0;
@@ -66,7 +70,7 @@ impl<'a> Nearest<'a> {
         }
         for (place, ray) in rays.enumerate() {
             let (sample, enclosure) = hit(place);
-            self.rungs[ray].raise(Rung::Single);
+            self.tiers[ray].raise(Tier::Single);
             if self.yields_to(ray, enclosure) {
                 self.keep(ray, sample);
             }
@@ -74,7 +78,7 @@ impl<'a> Nearest<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn keep(&mut self, ray: usize, sample: Sample) {
+    pub(in crate::cast) fn keep(&mut self, ray: usize, sample: Sample) {
         let earlier = std::mem::replace(&mut self.samples[ray], sample);
         self.hits += usize::from(sample.depth < f64::INFINITY);
         self.hits -= usize::from(earlier.depth < f64::INFINITY);
@@ -82,7 +86,7 @@ impl<'a> Nearest<'a> {
 
     /// Whether a hit in `enclosure` is surely the nearest yet. A near-tie makes the ray doubtful.
     #[inline(always)]
-    pub(super) fn yields_to(&mut self, ray: usize, enclosure: [f64; 2]) -> bool {
+    pub(in crate::cast) fn yields_to(&mut self, ray: usize, enclosure: [f64; 2]) -> bool {
         let Some(best) = self.enclosures.get_mut(ray) else {
             return true;
         };

@@ -41,22 +41,22 @@ impl AsRef<[f64]> for Point {
     }
 }
 
-pub enum Shape {
+pub enum Geometry {
     Curve(Curve),
     Patch(Patch),
 }
 
 /// Reads a file, which is `-` for standard input.
-pub fn read(path: &Path) -> Result<Shape> {
+pub fn read(path: &Path) -> Result<Geometry> {
     let text = contents(path).map_err(|error| format!("cannot read it: {error}"));
-    let shape = text.and_then(|text| parse(&text));
-    shape.map_err(|message| Failure::Input(format!("{}: {message}", path.display())))
+    let geometry = text.and_then(|text| parse(&text));
+    geometry.map_err(|message| Failure::Input(format!("{}: {message}", path.display())))
 }
 
 pub fn read_curve(path: &Path) -> Result<Curve> {
     match read(path)? {
-        Shape::Curve(curve) => Ok(curve),
-        Shape::Patch(_) => Err(Failure::Input(format!(
+        Geometry::Curve(curve) => Ok(curve),
+        Geometry::Patch(_) => Err(Failure::Input(format!(
             "{}: this takes a curve, not a patch",
             path.display()
         ))),
@@ -80,7 +80,7 @@ fn contents(path: &Path) -> io::Result<String> {
     Ok(text)
 }
 
-fn parse(text: &str) -> Result<Shape, String> {
+fn parse(text: &str) -> Result<Geometry, String> {
     // Going through a value lets a point be a tuple or a list, and an option go without `Some`.
     let value: Value = if text.trim_start().starts_with(['{', '[']) {
         serde_json::from_str(text).map_err(|error| error.to_string())?
@@ -93,19 +93,19 @@ fn parse(text: &str) -> Result<Shape, String> {
         return Err(usage.into());
     }
     let fields = Fields::deserialize(value).map_err(|error| error.to_string())?;
-    let shape = match (
+    let geometry = match (
         fields.points,
         fields.weights,
         fields.tensor,
         fields.triangle,
     ) {
-        (Some(points), None, None, None) => Curve::new(&points).map(Shape::Curve),
+        (Some(points), None, None, None) => Curve::new(&points).map(Geometry::Curve),
         (Some(points), Some(weights), None, None) => Curve::new(&points)
             .and_then(|curve| curve.with_weights(&weights))
-            .map(Shape::Curve),
-        (None, None, Some(rows), None) => Patch::tensor(&rows).map(Shape::Patch),
-        (None, None, None, Some(rows)) => Patch::triangle(&rows).map(Shape::Patch),
+            .map(Geometry::Curve),
+        (None, None, Some(rows), None) => Patch::tensor(&rows).map(Geometry::Patch),
+        (None, None, None, Some(rows)) => Patch::triangle(&rows).map(Geometry::Patch),
         _ => return Err(usage.into()),
     };
-    shape.map_err(|error| error.to_string())
+    geometry.map_err(|error| error.to_string())
 }

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::examples;
 use super::failure::{Failure, Result};
 use super::output::{self, deliver};
-use file::Shape;
+use file::Geometry;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -122,7 +122,7 @@ fn enclose(arguments: &Enclose) -> Result<()> {
         .width(arguments.width.unwrap_or(f64::INFINITY))
         .distance(arguments.tolerance.unwrap_or(f64::INFINITY));
     match file::read(&common.file)? {
-        Shape::Curve(curve) => {
+        Geometry::Curve(curve) => {
             let slefes = curve.enclose(refinement)?;
             let report = if common.json {
                 let mut report =
@@ -136,10 +136,10 @@ fn enclose(arguments: &Enclose) -> Result<()> {
                 curve.svg(&slefes)
             })
         }
-        Shape::Patch(_) if common.svg.is_some() => {
+        Geometry::Patch(_) if common.svg.is_some() => {
             Err(Failure::Input("--svg draws curves, not patches".into()))
         }
-        Shape::Patch(patch) => {
+        Geometry::Patch(patch) => {
             let slefes = patch.enclose(refinement)?;
             let report = if common.json {
                 let report =

@@ -13,10 +13,10 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::keyboard::{Key, NamedKey};
 use winit::window::{Window, WindowId};
 
-use super::easel::Easel;
+use super::canvas::Canvas;
 use super::screen::{ALARM, PLAIN, Screen};
 use super::stage::Stage;
-use super::{Arguments, News, keepsake, no_window};
+use super::{Arguments, News, no_window, saved_view};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::tell;
 
@@ -42,7 +42,7 @@ pub struct App<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
     news: EventLoopProxy<News>,
     stage: Stage<'scope>,
-    easel: Easel,
+    canvas: Canvas,
     screen: Option<Screen>,
     picture: Option<Picture>,
     /// Why the file as it now is cannot be shown.
@@ -66,7 +66,7 @@ impl<'scope, 'env> App<'scope, 'env> {
         news: EventLoopProxy<News>,
     ) -> Result<Self> {
         Ok(Self {
-            easel: Easel::new(engine, scope, news.clone()).map_err(Failure::no_thread)?,
+            canvas: Canvas::new(engine, scope, news.clone()).map_err(Failure::no_thread)?,
             arguments,
             engine,
             scope,
@@ -96,7 +96,7 @@ impl<'scope, 'env> App<'scope, 'env> {
             .primary_monitor()
             .or_else(|| events.available_monitors().next());
         let room = monitor.map(|monitor| DVec2::from(<[f64; 2]>::from(monitor.size())));
-        let share = if self.arguments.staging.size.is_some() {
+        let share = if self.arguments.scene_options.size.is_some() {
             1.0
         } else {
             MONITOR_SHARE
@@ -130,7 +130,7 @@ impl<'scope, 'env> App<'scope, 'env> {
         self.remark = None;
         if let Some((scene, screen)) = self.scene().zip(self.screen.as_ref()) {
             screen.window.set_title(&self.title(false));
-            self.easel.request(scene);
+            self.canvas.request(scene);
         }
     }
 
@@ -178,11 +178,11 @@ impl<'scope, 'env> App<'scope, 'env> {
             }
             Key::Character("s" | "S") => {
                 let (name, engine) = (self.arguments.source.name(), self.engine);
-                self.save(move |scene| keepsake::picture(name, engine, scene));
+                self.save(move |scene| saved_view::picture(name, engine, scene));
             }
             Key::Character("w" | "W") => {
                 let name = self.arguments.source.name();
-                self.save(move |scene| keepsake::scene(name, scene));
+                self.save(move |scene| saved_view::scene(name, scene));
             }
             _ => {}
         }
@@ -293,7 +293,7 @@ impl ApplicationHandler<News> for App<'_, '_> {
             News::Picture { picture, completes } => {
                 self.picture = Some(*picture);
                 if let Some(screen) = &self.screen
-                    && completes.is_some_and(|number| self.easel.is_latest(number))
+                    && completes.is_some_and(|number| self.canvas.is_latest(number))
                 {
                     screen.window.set_title(&self.title(true));
                 }

@@ -1,12 +1,12 @@
 //! `quadray view`: a window on a scene.
 //!
 //! The window's thread only handles events and copies finished pictures to the screen. Drawing is
-//! the [`easel`]'s, with the same renderer as `quadray render`, so the viewer works on every
+//! the [`canvas`]'s, with the same renderer as `quadray render`, so the viewer works on every
 //! backend and what it saves is what it shows.
 
 mod app;
-mod easel;
-mod keepsake;
+mod canvas;
+mod saved_view;
 mod screen;
 mod stage;
 
@@ -14,8 +14,8 @@ use winit::event_loop::EventLoop;
 
 use super::backend::{self, BackendOptions};
 use super::failure::{Failure, Result};
+use super::scene_options::SceneOptions;
 use super::source::Source;
-use super::staging::Staging;
 use app::App;
 use stage::Stage;
 
@@ -25,7 +25,7 @@ pub struct Arguments {
     source: Source,
 
     #[command(flatten)]
-    staging: Staging,
+    scene_options: SceneOptions,
 
     #[command(flatten)]
     backend: BackendOptions,
@@ -43,7 +43,7 @@ enum News {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let stage = Stage::open(&arguments.source, &arguments.staging)?;
+    let stage = Stage::open(&arguments.source, &arguments.scene_options)?;
     let events = event_loop()?;
     let engine = arguments.backend.engine()?;
     // Leaving the scope waits for any picture that is still being saved.

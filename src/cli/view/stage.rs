@@ -5,12 +5,12 @@ use std::time::SystemTime;
 use quadray::{Scene, Viewpoint};
 
 use crate::cli::failure::Result;
+use crate::cli::scene_options::SceneOptions;
 use crate::cli::source::Source;
-use crate::cli::staging::Staging;
 
 pub struct Stage<'a> {
     source: &'a Source,
-    staging: &'a Staging,
+    scene_options: &'a SceneOptions,
     /// Of the file as it was last read, well or not.
     stamp: Stamp,
     /// As it was read, and with the parameters that keys have changed.
@@ -25,13 +25,13 @@ pub struct Stage<'a> {
 type Stamp = Option<(SystemTime, u64)>;
 
 impl<'a> Stage<'a> {
-    pub fn open(source: &'a Source, staging: &'a Staging) -> Result<Self> {
+    pub fn open(source: &'a Source, scene_options: &'a SceneOptions) -> Result<Self> {
         let stamp = stamp(source);
-        let scene = staging.apply(source.load()?)?;
+        let scene = scene_options.apply(source.load()?)?;
         let home = Viewpoint::of(std::slice::from_ref(&scene))?;
         Ok(Self {
             source,
-            staging,
+            scene_options,
             stamp,
             original: scene.clone(),
             scene,
@@ -49,7 +49,7 @@ impl<'a> Stage<'a> {
         if std::mem::replace(&mut self.stamp, stamp) == stamp {
             return None;
         }
-        Some(Self::open(self.source, self.staging).map(|mut new| {
+        Some(Self::open(self.source, self.scene_options).map(|mut new| {
             if self.viewpoint != self.home && self.viewpoint.started_from(&new.scene) {
                 new.viewpoint = self.viewpoint;
             }

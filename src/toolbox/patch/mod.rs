@@ -14,12 +14,12 @@ use crate::Error;
 pub struct Patch {
     /// Row by row.
     points: Vec<DVec3>,
-    shape: Shape,
+    domain: Domain,
     dimension: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Shape {
+enum Domain {
     Tensor([usize; 2]),
     Triangle(usize),
 }
@@ -45,7 +45,7 @@ impl Patch {
         check_count(rows.len(), "rows")?;
         let columns = rows[0].as_ref().len();
         check_count(columns, "control points")?;
-        Self::new(rows, Shape::Tensor([rows.len() - 1, columns - 1]), |_| {
+        Self::new(rows, Domain::Tensor([rows.len() - 1, columns - 1]), |_| {
             columns
         })
     }
@@ -63,7 +63,7 @@ impl Patch {
         match rows.len().checked_sub(1) {
             None => refuse("there are no rows"),
             Some(degree @ ..=triangle::MAX_DEGREE) => {
-                Self::new(rows, Shape::Triangle(degree), |i| degree + 1 - i)
+                Self::new(rows, Domain::Triangle(degree), |i| degree + 1 - i)
             }
             Some(degree) => refuse(format!(
                 "degree {degree} is over the limit of {} for a triangular patch",
@@ -74,7 +74,7 @@ impl Patch {
 
     fn new<P: AsRef<[f64]>>(
         rows: &[impl AsRef<[P]>],
-        shape: Shape,
+        domain: Domain,
         length: impl Fn(usize) -> usize,
     ) -> Result<Self, Error> {
         for (i, row) in rows.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Patch {
         let (points, dimension) = read_points(points)?;
         Ok(Self {
             points,
-            shape,
+            domain,
             dimension,
         })
     }
@@ -105,11 +105,11 @@ impl Patch {
     /// If the refinement is not positive, or is too fine for the limit on size.
     pub fn enclose(&self, refinement: Refinement) -> Result<Vec<Slefe<DVec2>>, Error> {
         refinement.check()?;
-        match self.shape {
-            Shape::Tensor(degrees) => {
+        match self.domain {
+            Domain::Tensor(degrees) => {
                 refine(tensor::Tensor::new(&self.points, degrees), refinement)
             }
-            Shape::Triangle(degree) => {
+            Domain::Triangle(degree) => {
                 refine(triangle::Triangle::new(&self.points, degree), refinement)
             }
         }

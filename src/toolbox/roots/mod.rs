@@ -6,9 +6,9 @@
 
 mod form;
 mod scalar;
-mod search;
 mod settle;
 mod strip;
+mod subdivision;
 mod svg;
 
 use dashu_ratio::RBig;
@@ -19,8 +19,8 @@ use crate::Error;
 use crate::algebra::{Dyadic, Univariate, power_of_ten};
 use crate::bernstein::SlefeTable;
 use scalar::{Scalar, Wide};
-use search::{Log, Search};
 use strip::Clipper;
+use subdivision::{Log, Subdivision};
 
 /// The finest tolerance, as a power of 1/2 of the interval's width: past `1e-10000`.
 const MAX_PLACES: usize = 1 << 16;
@@ -237,7 +237,7 @@ impl RootFinder {
             let words = goal.bits().div_ceil(64);
             let step = 4 * (degree + 4).pow(2) * (100 + 3 * words * words.isqrt());
             let goal = goal.clone();
-            let search = Search {
+            let search = Subdivision {
                 polynomial,
                 clipper,
                 goal,

@@ -3,7 +3,7 @@
 mod oracle;
 mod planted;
 
-use super::{Shape, cast};
+use super::{ExactSurface, cast};
 use crate::algebra::Trivariate;
 use crate::cast::Query;
 use crate::{Bounds, Hit, HitKind, Ray, formula};
@@ -17,10 +17,10 @@ fn surface(text: &str) -> Trivariate {
 }
 
 /// All the hits, once the other two queries are seen to agree with them.
-fn all_hits(shapes: &[Shape<'_>], ray: &Ray) -> Vec<Hit> {
+fn all_hits(surfaces: &[ExactSurface<'_>], ray: &Ray) -> Vec<Hit> {
     let [all, first, any] = [Query::All, Query::First, Query::Any].map(|query| {
         let mut hits = Vec::new();
-        cast(shapes, ray, query, &mut hits);
+        cast(surfaces, ray, query, &mut hits);
         hits
     });
     assert_eq!(first, all[..all.len().min(1)], "{ray:?}");
@@ -41,8 +41,8 @@ fn all_hits(shapes: &[Shape<'_>], ray: &Ray) -> Vec<Hit> {
 
 fn hits_on(formulas: &[&str], bounds: Option<Bounds>, ray: Ray) -> Vec<Hit> {
     let polynomials: Vec<_> = formulas.iter().map(|text| surface(text)).collect();
-    let shape = |polynomial| Shape { polynomial, bounds };
-    all_hits(&polynomials.iter().map(shape).collect::<Vec<_>>(), &ray)
+    let surface = |polynomial| ExactSurface { polynomial, bounds };
+    all_hits(&polynomials.iter().map(surface).collect::<Vec<_>>(), &ray)
 }
 
 fn times(formula: &str, bounds: Option<Bounds>, ray: Ray) -> Vec<f64> {

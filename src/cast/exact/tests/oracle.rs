@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{all_hits, surface};
 use crate::algebra::Trivariate;
-use crate::cast::exact::Shape;
+use crate::cast::exact::ExactSurface;
 use crate::{HitKind, Ray};
 
 fn vector(value: &Value) -> [f64; 3] {
@@ -15,7 +15,7 @@ fn check(polynomial: &Trivariate, case: &Value) {
     let ray = Ray::new(vector(&case["origin"]), vector(&case["direction"]));
     let line = ray.within(f64::NEG_INFINITY, f64::INFINITY);
     let bounds = None;
-    let hits = all_hits(&[Shape { polynomial, bounds }], &line);
+    let hits = all_hits(&[ExactSurface { polynomial, bounds }], &line);
     let Some(roots) = case["roots"].as_array() else {
         assert!(
             hits.iter().map(|hit| hit.kind).eq([HitKind::Contained]),

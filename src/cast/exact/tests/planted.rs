@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 use super::{all_hits, surface};
 use crate::algebra::{decimal, exact};
-use crate::cast::exact::Shape;
+use crate::cast::exact::ExactSurface;
 use crate::{Bounds, HitKind, Ray};
 
 /// The plane `a*x + b*y + c*z + d = 0`.
@@ -114,8 +114,8 @@ fn planes_are_met_where_fractions_say() {
             if ray.defect().is_some() {
                 continue;
             }
-            let shapes: Vec<_> = (polynomials.iter())
-                .map(|polynomial| Shape {
+            let surfaces: Vec<_> = (polynomials.iter())
+                .map(|polynomial| ExactSurface {
                     polynomial,
                     bounds: random_bounds(&mut rng),
                 })
@@ -133,17 +133,17 @@ fn planes_are_met_where_fractions_say() {
                 .min_by_key(|t| t.clone().abs());
             let departure = nearest.filter(|_| ray.leaving);
             expected.retain(|(t, surface, _)| {
-                Some(t) != departure.as_ref() && counts(t, &ray, shapes[*surface].bounds)
+                Some(t) != departure.as_ref() && counts(t, &ray, surfaces[*surface].bounds)
             });
 
             let (hits, contained): (Vec<_>, Vec<_>) =
-                (all_hits(&shapes, &ray).into_iter()).partition(|hit| hit.kind == HitKind::Hit);
+                (all_hits(&surfaces, &ray).into_iter()).partition(|hit| hit.kind == HitKind::Hit);
             assert!(
                 contained
                     .iter()
                     .all(|hit| roots(&scene[hit.surface], &ray).is_none())
             );
-            assert_eq!(hits.len(), expected.len(), "{ray:?} {shapes:?}");
+            assert_eq!(hits.len(), expected.len(), "{ray:?} {surfaces:?}");
             for (hit, (t, surface, multiplicity)) in hits.iter().zip(expected) {
                 assert_eq!((hit.t, hit.surface), (t.to_f64().value(), surface));
                 assert_eq!(hit.t_lo == hit.t_hi, exact(hit.t) == t);

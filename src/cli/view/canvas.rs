@@ -1,0 +1,133 @@
+//! The thread that draws: a quick draft of each new scene, and the full picture once they stop.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::{Builder, Scope};
+use std::time::{Duration, Instant};
+
+use quadray::{Engine, Error, Renderer, Scene};
+use winit::event_loop::EventLoopProxy;
+
+use super::News;
+
+/// Drafts are sized to take this long.
+const DRAFT_TIME: Duration = Duration::from_millis(33);
+
+/// A draft has at least this share of the window's pixels on a side.
+const COARSEST: f64 = 1.0 / 12.0;
+
+/// How long the scene must stay still before it is refined.
+const STILLNESS: Duration = Duration::from_millis(120);
+
+/// The thread ends when this is dropped.
+pub struct Canvas {
+    requests: Sender<(u64, Scene)>,
+    /// The number of the latest request. Any other is no longer worth refining.
+    latest: Arc<AtomicU64>,
+}
+
+impl Canvas {
+    pub fn new<'scope>(
+        engine: &'scope Engine,
+        scope: &'scope Scope<'scope, '_>,
+        news: EventLoopProxy<News>,
+    ) -> io::Result<Self> {
+        let (requests, queue) = mpsc::channel();
+        let latest = Arc::new(AtomicU64::new(0));
+        let artist = Artist {
+            engine,
+            news,
+            latest: Arc::clone(&latest),
+            scale: 0.25,
+        };
+        Builder::new().spawn_scoped(scope, move || artist.serve(&queue))?;
+        Ok(Self { requests, latest })
+    }
+
+    pub fn request(&self, scene: Scene) {
+        let number = self.latest.fetch_add(1, Ordering::Relaxed) + 1;
+        // Only a panic ends the thread early, and the scope reports that.
+        let _ = self.requests.send((number, scene));
+    }
+
+    pub fn is_latest(&self, number: u64) -> bool {
+        self.latest.load(Ordering::Relaxed) == number
+    }
+}
+
+impl Drop for Canvas {
+    fn drop(&mut self) {
+        self.latest.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+struct Artist<'a> {
+    engine: &'a Engine,
+    news: EventLoopProxy<News>,
+    latest: Arc<AtomicU64>,
+    /// The share of the window's pixels, on a side, that the next draft has.
+    scale: f64,
+}
+
+impl Artist<'_> {
+    fn serve(mut self, queue: &Receiver<(u64, Scene)>) {
+        let mut next = queue.recv().ok();
+        while let Some(request) = next {
+            let (number, scene) = queue.try_iter().last().unwrap_or(request);
+            let draft = self.draft(&scene);
+            self.deliver(draft, None);
+            next = match queue.recv_timeout(STILLNESS) {
+                Err(RecvTimeoutError::Timeout) => {
+                    self.refine(number, &scene);
+                    queue.recv().ok()
+                }
+                other => other.ok(),
+            };
+        }
+    }
+
+    /// Never cancelled, or a steady drag would show nothing.
+    fn draft(&mut self, scene: &Scene) -> Result<quadray::Picture, Error> {
+        let size = scene
+            .size()
+            .map(|side| (f64::from(side) * self.scale).ceil() as u32);
+        let scene = scene.clone().with_occlusion(false).with_size(size)?;
+        let start = Instant::now();
+        let picture = Renderer::new(self.engine).with_samples(1)?.render(&scene)?;
+        // Halfway to the size that would have been on time, so that one slow frame is no jolt.
+        let gain = DRAFT_TIME.div_duration_f64(start.elapsed()).powf(0.25);
+        self.scale = (self.scale * gain).clamp(COARSEST, 1.0);
+        Ok(picture)
+    }
+
+    /// First every pixel, which is quick, and then all that `quadray render` would do.
+    fn refine(&self, number: u64, scene: &Scene) {
+        let is_stale = || self.latest.load(Ordering::Relaxed) != number;
+        let renderer = Renderer::new(self.engine).with_cancellation(&is_stale);
+        let sharp = scene.clone().with_occlusion(false);
+        self.deliver(
+            renderer
+                .with_samples(1)
+                .and_then(|renderer| renderer.render(&sharp)),
+            None,
+        );
+        if !is_stale() {
+            self.deliver(renderer.render(scene), Some(number));
+        }
+    }
+
+    fn deliver(&self, drawn: Result<quadray::Picture, Error>, completes: Option<u64>) {
+        let news = match drawn {
+            Ok(picture) => News::Picture {
+                picture: Box::new(picture),
+                completes,
+            },
+            Err(Error::Cancelled) => return,
+            Err(error) => News::Failed(error.to_string()),
+        };
+        // If the window has closed, there is no one to tell.
+        let _ = self.news.send_event(news);
+    }
+}

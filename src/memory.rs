@@ -1,0 +1,94 @@
+//! Large outputs: the hits of a batch, and the arrays of a picture.
+//!
+//! Their memory is often new. Faulting it in by small pages takes a third of a query's time and a
+//! tenth of a picture's, so on Linux it asks for huge ones.
+
+use std::mem::MaybeUninit;
+
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
+/// This many zeros, which are about to be overwritten.
+pub(crate) fn zeroed<T: Zeroable>(count: usize) -> Vec<T> {
+    let mut zeros = bytemuck::zeroed_vec(count);
+    ask_for_huge_pages(&mut zeros);
+    zeros
+}
+
+/// One output for each input, made on all cores by `work`, which takes `size` of each at a time.
+/// The outputs start as `blank`. After an error, no more work is begun.
+///
+/// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
+/// safe code must, makes a query about a fifth slower.
+#[allow(unsafe_code)]
+pub(crate) fn map_chunks<I: Sync, T: Copy + Send + Sync, E: Send>(
+    inputs: &[I],
+    size: usize,
+    blank: T,
+    work: impl Fn(&[I], &mut [T]) -> Result<(), E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut outputs = Vec::with_capacity(inputs.len());
+    let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
+    ask_for_huge_pages(room);
+    let tasks = inputs.par_chunks(size).zip(room.par_chunks_mut(size));
+    tasks.with_max_len(1).try_for_each(|(inputs, room)| {
+        room.fill(MaybeUninit::new(blank));
+        // SAFETY: the whole room has just been written.
+        work(inputs, unsafe { room.assume_init_mut() })
+    })?;
+    // SAFETY: the rooms make up this length, and with no error, every task has been done.
+    unsafe { outputs.set_len(inputs.len()) };
+    Ok(outputs)
+}
+
+/// It is only advice, which the system may ignore.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(room: &mut [T]) {
+    const HUGE_PAGE: usize = 1 << 21;
+    let (start, bytes) = (room.as_mut_ptr().cast::<u8>(), size_of_val(room));
+    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+    let whole = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole > 0 {
+        // SAFETY: the pages lie within `room`, and this advice changes none of their contents.
+        unsafe { libc::madvise(start.add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages<T>(_room: &mut [T]) {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_output_is_its_task_s_or_blank() {
+        for count in [0, 1, 7, 1000] {
+            let inputs = Vec::from_iter(0..count);
+            let odd_squares = |inputs: &[i32], outputs: &mut [i32]| {
+                let odd = inputs.iter().zip(outputs).filter(|(n, _)| *n % 2 == 1);
+                odd.for_each(|(n, output)| *output = n * n);
+                Ok::<_, ()>(())
+            };
+            let expected = inputs.iter().map(|n| if n % 2 == 1 { n * n } else { -1 });
+            assert_eq!(
+                map_chunks(&inputs, 7, -1, odd_squares),
+                Ok(expected.collect())
+            );
+        }
+    }
+
+    #[test]
+    fn an_error_in_one_task_leaves_no_outputs() {
+        let third = |inputs: &[u8], _: &mut [u8]| if inputs == [2] { Err(2) } else { Ok(()) };
+        assert_eq!(map_chunks(&[0, 1, 2, 3], 1, 0, third), Err(2));
+    }
+
+    #[test]
+    fn zeros_of_any_number_are_all_there() {
+        for count in [0, 1, 1 << 18, 1 << 20] {
+            assert!(zeroed::<[f32; 3]>(count) == vec![[0.0; 3]; count]);
+        }
+    }
+}
