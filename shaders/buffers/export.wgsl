@@ -6,7 +6,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if index >= begin_job() {
         return;
     }
-    var status = select(UNDECIDED, 0u, job.surface == 0u);
+    // With surfaces that are not for a device, no pass has come before.
+    var status = UNDECIDED;
     if has_flag(CONTINUES) {
         status = status_of(index);
     }

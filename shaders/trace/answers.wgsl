@@ -32,7 +32,7 @@ fn is_decided(status: u32) -> bool {
 
 // Whether a ray's answer to ANY is known, as it is from its first hit on.
 fn is_any_decided(status: u32) -> bool {
-    return is_decided(status) | ((status & MET) != 0u);
+    return is_decided(status) | ((status & (MET | UNDECIDED)) == MET);
 }
 
 fn unit(v: vec3<f32>) -> vec3<f32> {
@@ -45,8 +45,10 @@ fn tolerance_at(t: f32) -> f32 {
     return max(job.tolerance.x + job.tolerance.y * t, job.tolerance.z * abs(t));
 }
 
+// It leaves the host room to round the enclosure outward to f64.
 fn is_narrow(hit: Hit) -> bool {
-    return 2.0 * hit.radius < tolerance_at(hit.t.x + hit.t.y - hit.radius);
+    let t = hit.t.x + hit.t.y;
+    return 2.0 * hit.radius + 0x1p-48f * abs(t) < tolerance_at(t - hit.radius);
 }
 
 // Keeps a hit that is surely the ray's nearest yet, and returns the flags for its status. A near

@@ -13,11 +13,12 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         status = status_of(index);
     }
     var ray = ray_on_surface(index, status);
-    if (source() == CAMERA) & (job.samples == 0u) {
+    if (source() == CAMERA) & (job.samples == 0u) & !has_flag(IS_NOWHERE) {
         let start = start_of_tile(tile_of(index));
         ray.range = select(vec2(max(ray.range.x, start), ray.range.y), EMPTY, start >= FAR);
     }
-    ray.range = select(ray.range, EMPTY, (job.query == ANY) & ((status & MET) != 0u));
+    let is_answered = (job.query == ANY) & ((status & MET) != 0u);
+    ray.range = select(ray.range, EMPTY, is_answered | has_flag(IS_NOWHERE));
 
     let opening = open(index, ray, 0.0);
     if !opening.fits {

@@ -79,6 +79,7 @@ fn secondary_ray(index: u32) -> Ray {
         ray.direction[axis] = Real(stored[axis], 0.0, 0.0);
     }
     ray.range = vec2(0.0, stored.w);
+    ray.slack = view.slack;
     ray.leaves = interactions[start].surface == job.surface;
     ray.is_sound = true;
     return ray;
@@ -94,6 +95,7 @@ fn ray_of_doubles(index: u32) -> Ray {
         ray.origin[axis] = real_of_double(numbers[axis], &ray);
         ray.direction[axis] = real_of_double(numbers[axis + 3], &ray);
     }
+    ray.is_sound &= largest(heads(ray.direction)) > 0.0;
     return ray;
 }
 

@@ -69,7 +69,7 @@ fn is_inside(point: vec3<f32>, slack: f32) -> bool {
 // Each end is exact for a shape that rounding has moved a little, so the shape is grown first by
 // more than that. This rests on the accuracy that WGSL promises for `/` and `sqrt`.
 //
-// The twin of src/cast/cpu/chord.rs.
+// The twin of src/cast/line.rs.
 fn chord(point: vec3<f32>, direction: vec3<f32>, slack: f32) -> vec2<f32> {
     let size = largest(point) + max(largest(shape.low), largest(shape.high));
     let margin = size * gamma(16.0) + slack * 2.0;

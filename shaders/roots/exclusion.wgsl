@@ -3,7 +3,7 @@
 // On a short piece, a polynomial is close to the cubic that has its values and slopes at the ends.
 // That cubic's control points cost little, and the same for every ray. See docs/error-bound.md.
 //
-// The twin of src/roots/sieve.rs.
+// The twin of src/roots/exclusion.rs.
 
 // A power of two, so that the knots and their squares are exact.
 const PIECES = select(32.0f, 16.0f, DEGREE <= 6);

@@ -1,0 +1,74 @@
+//! How many rays one submission may take.
+//!
+//! Windows resets a GPU that is busy for two seconds, and each submission costs the host some time.
+//! So the first is small enough for a slow GPU in the worst case, and the others follow the clock.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+/// What a submission should take, if all its rays have to be searched.
+const TARGET: Duration = Duration::from_millis(150);
+
+/// The operations that a small integrated GPU does in that time.
+const FIRST_OPERATIONS: usize = 1 << 35;
+
+/// The most by which one measurement can change the size.
+const GREATEST_CHANGE: f64 = 16.0;
+
+/// A workgroup's worth, and many waves.
+const LIMITS: [f64; 2] = [64.0, (1 << 28) as f64];
+
+/// For one kind of work on one device.
+pub(super) struct Pace(AtomicUsize);
+
+impl Pace {
+    /// For rays that can each take this many operations.
+    pub(super) fn new(worst_cost: usize) -> Self {
+        Self(AtomicUsize::new(limited((FIRST_OPERATIONS / worst_cost.max(1)) as f64)))
+    }
+
+    pub(super) fn rays(&self) -> usize {
+        self.0.load(Relaxed)
+    }
+
+    /// Takes note of a submission in which this many rays were searched. Rays that were culled say
+    /// nothing of those that will not be.
+    pub(super) fn observe(&self, searched: usize, elapsed: Duration) {
+        let (rays, haste) = (self.rays() as f64, TARGET.div_duration_f64(elapsed));
+        let next = match haste < 1.0 {
+            true => rays * haste.max(1.0 / GREATEST_CHANGE),
+            false => (searched as f64 * haste).max(rays).min(rays * GREATEST_CHANGE),
+        };
+        self.0.store(limited(next), Relaxed);
+    }
+}
+
+fn limited(rays: f64) -> usize {
+    rays.clamp(LIMITS[0], LIMITS[1]) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn submissions_come_to_take_the_target_on_a_slow_device_and_on_a_fast_one() {
+        for rays_per_second in [1e4, 1e6, 1e9] {
+            let pace = Pace::new(1 << 17);
+            let time = |rays: usize| Duration::from_secs_f64(1e-4 + rays as f64 / rays_per_second);
+            for _ in 0..5 {
+                pace.observe(pace.rays(), time(pace.rays()));
+            }
+            let share = time(pace.rays()).div_duration_f64(TARGET);
+            assert!((0.9..1.1).contains(&share), "{share} at {rays_per_second}");
+        }
+    }
+
+    #[test]
+    fn rays_that_were_culled_do_not_make_the_next_submission_larger() {
+        let pace = Pace::new(1 << 17);
+        let first = pace.rays();
+        pace.observe(10, Duration::from_micros(200));
+        assert_eq!(pace.rays(), first);
+    }
+}

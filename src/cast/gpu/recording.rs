@@ -1,0 +1,106 @@
+//! Passes as data. Nothing here submits or waits, so they can go into anyone's encoder.
+
+use bytemuck::bytes_of;
+
+use super::device::{Device, Fault, LABEL, SHARED_BUFFERS};
+use super::layout::{Job, NO_QUEUE, TAKES_QUEUE, View, WORKGROUP};
+use super::source::Kernel;
+
+/// Uniforms start at multiples of this, which is wgpu's default limit.
+const ALIGNMENT: usize = 256;
+
+/// A kernel, and the surface or the scene that it works on.
+#[derive(Clone)]
+pub(super) struct Pass {
+    pipeline: wgpu::ComputePipeline,
+    tables: wgpu::BindGroup,
+}
+
+impl Pass {
+    pub(super) fn new(device: &Device, kernel: &Kernel, tables: &wgpu::BindGroup) -> Self {
+        Self {
+            pipeline: device.pipeline(kernel),
+            tables: tables.clone(),
+        }
+    }
+
+    /// For a kernel that reads no tables.
+    pub(super) fn alone(device: &Device, kernel: &Kernel) -> Result<Self, Fault> {
+        Ok(Self::new(device, kernel, &device.tables(&[0; 16], &[0; 16])?))
+    }
+}
+
+/// The buffers that a recording runs in.
+pub(super) struct Bindings<'a> {
+    pub shared: [wgpu::BufferBinding<'a>; SHARED_BUFFERS],
+    /// The size of the next indirect dispatch.
+    pub workgroups: &'a wgpu::Buffer,
+}
+
+#[derive(Default)]
+pub(super) struct Recording<'a> {
+    pub view: View,
+    pub steps: Vec<(&'a Pass, Job)>,
+}
+
+impl<'a> Recording<'a> {
+    pub(super) fn run(&mut self, pass: &'a Pass, job: Job) {
+        self.steps.push((pass, job));
+    }
+
+    /// Adds one compute pass to the encoder.
+    pub(super) fn encode(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        bindings: Bindings<'_>,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) -> Result<(), Fault> {
+        let first_job = size_of::<View>().next_multiple_of(ALIGNMENT);
+        let mut bytes = bytes_of(&self.view).to_vec();
+        for (_, job) in &self.steps {
+            bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
+            bytes.extend(bytes_of(job));
+        }
+        let uniforms = device.upload(&bytes, wgpu::BufferUsages::UNIFORM)?;
+        let own = [size_of::<Job>(), size_of::<View>()].map(|size| wgpu::BufferBinding {
+            buffer: &uniforms,
+            offset: 0,
+            size: wgpu::BufferSize::new(size as u64),
+        });
+        let layouts = device.layouts();
+        let shared = device.bind_group(&layouts.shared, own.into_iter().chain(bindings.shared));
+        let workgroups = [bindings.workgroups.as_entire_buffer_binding()];
+        let sizing = Pass::new(
+            device,
+            &Kernel::Dispatch,
+            &device.bind_group(&layouts.workgroups, workgroups),
+        );
+
+        let mut compute = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: LABEL,
+            timestamp_writes,
+        });
+        let select = |compute: &mut wgpu::ComputePass<'_>, pass: &Pass| {
+            compute.set_pipeline(&pass.pipeline);
+            compute.set_bind_group(1, &pass.tables, &[]);
+        };
+        let mut sized_for = None;
+        for (index, (pass, job)) in self.steps.iter().enumerate() {
+            compute.set_bind_group(0, &shared, &[(first_job + index * ALIGNMENT) as u32]);
+            if job.queue == NO_QUEUE {
+                select(&mut compute, pass);
+                compute.dispatch_workgroups(job.count.div_ceil(WORKGROUP), 1, 1);
+                continue;
+            }
+            let size = Some((job.queue, job.count));
+            if std::mem::replace(&mut sized_for, size) != size || job.flags & TAKES_QUEUE != 0 {
+                select(&mut compute, &sizing);
+                compute.dispatch_workgroups(1, 1, 1);
+            }
+            select(&mut compute, pass);
+            compute.dispatch_workgroups_indirect(bindings.workgroups, 0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,373 @@
+//! The text of each kernel: files from `shaders/`, and the constants that they need.
+//!
+//! Two passes are written for a set of terms, and one for a degree. Coefficients stay in buffers, so
+//! surfaces share those kernels too.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use super::flatten::flatten;
+use super::unroll::unroll;
+use super::{layout, program, straight_line};
+use crate::cast::camera::polynomial::lead;
+use crate::float::{Arithmetic, Rounded, power_of_two};
+use crate::roots::{
+    FIRST_WIDTH, GROWTH, LEAST_RADII, NEWTON_STEPS, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
+    STRIP_ROUNDINGS, Tables, folded_terms,
+};
+use crate::surface::HornerPlan;
+
+/// The highest degree that a device takes. Beyond it, `f32` would decide next to nothing.
+pub(super) const DEGREE_LIMIT: usize = 20;
+
+/// A surface's scale, and a ray's speed in its frame and in the world, have exponents within this.
+pub(super) const SCALE_LIMIT: i32 = 48;
+
+/// In a surface's frame, no ray starts further away.
+pub(super) const FURTHEST: f64 = power_of_two(26);
+
+/// The most products that are written out one by one. More would take too long to compile.
+const MOST_UNROLLED_PRODUCTS: usize = 1500;
+
+/// The most polynomials that one pass expands and searches for one ray.
+pub(super) const EXPANSIONS: usize = 24;
+
+/// Mesa's software Vulkan silently ends an invocation's loops after 65,535 iterations in all, and a
+/// polynomial that was cut short would be searched as if it were whole.
+pub(super) const ITERATION_LIMIT: usize = 65_000;
+
+/// Those of one search of a polynomial, or one step of Newton's method, apart from making it.
+pub(super) const SEARCH_ITERATIONS: usize = Arithmetic::WGSL.steps as usize + NEWTON_STEPS + 96;
+
+const _: () =
+    assert!(EXPANSIONS * (dense_iterations(DEGREE_LIMIT) + SEARCH_ITERATIONS) <= ITERATION_LIMIT);
+
+/// Above this degree, a ray's first root is mostly near its start, and no exclusion test pays.
+const SIFTED_DEGREE_LIMIT: usize = 12;
+
+/// How many more roundings that test can take than a search's noise allows for, at any degree.
+const SIEVE_GAIN: f64 = 1.25;
+
+/// What the floating-point passes of a surface are written for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Terms {
+    pub plan: Arc<HornerPlan>,
+    /// Whether its rays go on to infinity.
+    pub has_tails: bool,
+}
+
+impl Terms {
+    /// These terms, or if they are too many to write out, all of their degree.
+    pub(super) fn fitted(plan: &HornerPlan, has_tails: bool) -> Self {
+        let plan = Arc::new(match is_unrolled(plan) {
+            true => plan.clone(),
+            false => HornerPlan::dense(plan.degree as u8),
+        });
+        Self { plan, has_tails }
+    }
+
+    /// The plan of each derivative whose coefficients follow the polynomial's, with its axis.
+    pub(super) fn derivatives(&self) -> impl Iterator<Item = (usize, HornerPlan)> {
+        let axes = 0..if is_unrolled(&self.plan) { 3 } else { 0 };
+        axes.map(|axis| (axis, straight_line::derivative(&self.plan, axis)))
+    }
+
+    /// About the most operations that the passes can spend on one ray.
+    pub(super) fn worst_cost(&self) -> usize {
+        let (plan, length) = (&self.plan, self.plan.degree + 1);
+        let products = match is_unrolled(plan) {
+            true => straight_line::products(plan),
+            false => 2 * length * plan.powers.len(),
+        };
+        EXPANSIONS * 40 * (products + length * length)
+    }
+
+    /// Only even degrees have a third pass, so that it has mostly been compiled before.
+    pub(super) fn third_pass(&self) -> Kernel {
+        Kernel::ThirdPass {
+            degree: self.plan.degree.next_multiple_of(2).max(4),
+            has_tails: self.has_tails,
+        }
+    }
+}
+
+/// Each has a file of its name in `shaders/`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kernel {
+    TilePrepass(Terms),
+    /// For the rays of one source.
+    FirstPass(Terms, u32),
+    SecondPass(Terms),
+    ThirdPass { degree: usize, has_tails: bool },
+    Refine,
+    Survey,
+    Dispatch,
+    Stamp,
+    Arrive,
+    Scatter,
+    Shade,
+    Resolve { is_traced: bool },
+    Edges,
+    Pack,
+    Export,
+    Gather,
+    Patch,
+}
+
+macro_rules! shaders {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl")), "\n"),*)
+    };
+}
+
+const RAYS: &str = shaders!("view", "trace/rays", "trace/line", "trace/answers");
+const SURFACE: &str = shaders!("trace/surface");
+const CLIPPING: &str = shaders!(
+    "roots/quadclip",
+    "roots/exclusion",
+    "roots/narrow",
+    "trace/span",
+    "trace/restrict"
+);
+const SEARCH: &str = shaders!("roots/departure", "trace/search");
+const FIXED_POINT: &str = shaders!("numbers/fixed_point", "trace/program");
+const JET: &str = shaders!("trace/jet");
+const SCENE: &str = shaders!("picture/scene", "picture/lighting", "picture/interaction");
+const MARKS: &str = shaders!("picture/marks");
+const TALLY: &str = shaders!("tally");
+
+impl Kernel {
+    pub(super) fn wgsl(&self) -> String {
+        let floating = self.terms().map(floating).unwrap_or_default();
+        #[rustfmt::skip]
+        let files: &[&str] = match self {
+            Self::TilePrepass(_) => &[SURFACE, CLIPPING, &floating, shaders!("trace/tile_prepass")],
+            Self::FirstPass(..) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/first_pass")],
+            Self::SecondPass(_) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/resume")],
+            Self::ThirdPass { .. } => &[SURFACE, CLIPPING, FIXED_POINT, SEARCH, shaders!("trace/third_pass", "trace/resume")],
+            Self::Refine => &[SURFACE, FIXED_POINT, JET, shaders!("trace/refine")],
+            Self::Survey => &[SURFACE, FIXED_POINT, JET, shaders!("trace/survey")],
+            Self::Dispatch => &[shaders!("dispatch")],
+            Self::Stamp => &[shaders!("stamp")],
+            Self::Arrive => &[SCENE, shaders!("picture/arrive")],
+            Self::Scatter => &[SCENE, shaders!("picture/scatter")],
+            Self::Shade => &[SCENE, shaders!("picture/shade")],
+            Self::Resolve { .. } => &[SCENE, MARKS, TALLY, shaders!("picture/resolve")],
+            Self::Edges => &[SCENE, MARKS, shaders!("picture/edges")],
+            Self::Pack => &[SCENE, shaders!("picture/pack")],
+            Self::Export => &[shaders!("buffers/export")],
+            Self::Gather => &[TALLY, shaders!("buffers/gather")],
+            Self::Patch => &[shaders!("buffers/patch")],
+        };
+        let numbers = flatten(match self.is_double_float() {
+            true => shaders!("numbers/pin", "numbers/double_float"),
+            false => shaders!("numbers/pin", "numbers/plain"),
+        });
+        let degree = self.degree();
+        let bounds = [
+            ("DEGREE", degree),
+            ("TERMS", degree + 1),
+            ("HALF_TERMS", degree / 2 + 1),
+            ("FOLDED_TERMS", folded_terms(degree)),
+            ("DIGITS", program::DIGITS),
+            ("HIT_WORDS", size_of::<layout::Hit>() / 4),
+        ];
+        let mut text = declare(bounds) + &self.constants() + &self.search_constants();
+        text.extend([shaders!("common"), &numbers, RAYS].iter().chain(files).copied());
+        unroll(&text, &bounds.map(|(name, bound)| (name, bound as i32)))
+    }
+
+    fn terms(&self) -> Option<&Terms> {
+        match self {
+            Self::TilePrepass(terms) | Self::FirstPass(terms, _) | Self::SecondPass(terms) => {
+                Some(terms)
+            }
+            _ => None,
+        }
+    }
+
+    fn is_double_float(&self) -> bool {
+        matches!(self, Self::SecondPass(_) | Self::Arrive)
+    }
+
+    /// The highest that it takes. Clipping needs a parabola, so lower degrees are padded.
+    fn degree(&self) -> usize {
+        match (self, self.terms()) {
+            (_, Some(terms)) => terms.plan.degree.max(2),
+            (Self::ThirdPass { degree, .. }, _) => *degree,
+            _ => DEGREE_LIMIT,
+        }
+    }
+
+    fn constants(&self) -> String {
+        let arithmetic = Arithmetic::WGSL;
+        // A plain sum of products may be regrouped, and its inputs are cut off, not rounded.
+        let (line, camera) = if self.is_double_float() { (12, 12) } else { (5, 10) };
+        let reals = [
+            ("UNIT", arithmetic.unit),
+            ("LATTICE", arithmetic.lattice),
+            ("UNDERFLOW", arithmetic.underflow),
+            ("DOUBLE_FLOAT_UNIT", Arithmetic::WGSL_DOUBLE_FLOAT.unit),
+            ("FIXED_UNIT", program::UNIT),
+            ("FIXED_GAIN", program::GAIN),
+            ("LINE_ROUNDINGS", line.into()),
+            ("CAMERA_ROUNDINGS", camera.into()),
+            ("FURTHEST", FURTHEST),
+            ("FINE_NORMAL", power_of_two(-23)),
+            ("COARSE_NORMAL", power_of_two(-8)),
+        ];
+        let coefficients = self.terms().map_or(1, |terms| {
+            let derivatives = terms.derivatives().map(|(_, plan)| plan.powers.len());
+            terms.plan.powers.len() + derivatives.sum::<usize>()
+        });
+        let source = match self {
+            Self::FirstPass(_, source) => format!("{source}u"),
+            Self::TilePrepass(_) | Self::Resolve { .. } => "CAMERA".into(),
+            _ => "job.source".into(),
+        };
+        let codes = layout::CODES.iter();
+        declare(codes.map(|(name, code)| (name, format!("{code}u"))))
+            + &declare(reals.map(|(name, value)| (name, literal(value))))
+            + &declare([("SCALE_LIMIT", SCALE_LIMIT)])
+            + &declare([("PAIRS", coefficients.div_ceil(2))])
+            + &declare([("IS_TRACED", *self != Self::Resolve { is_traced: false })])
+            + &format!("fn source() -> u32 {{ return {source}; }}\n")
+    }
+
+    /// Those of the kernels that clip.
+    fn search_constants(&self) -> String {
+        let (pass, has_tails) = match self {
+            Self::TilePrepass(terms) | Self::FirstPass(terms, _) => (1, terms.has_tails),
+            Self::SecondPass(terms) => (2, terms.has_tails),
+            Self::ThirdPass { has_tails, .. } => (3, *has_tails),
+            _ => return String::new(),
+        };
+        let (degree, arithmetic) = (self.degree(), Arithmetic::WGSL);
+        let is_prepass = matches!(self, Self::TilePrepass(_));
+        let sifts = pass == 1 && degree <= SIFTED_DEGREE_LIMIT;
+        let gains = self.terms().map(|terms| gains(&terms.plan, pass == 2));
+        let [restriction_gain, gradient_gain] = gains.unwrap_or_default();
+        let integers = [
+            ("PASS", pass),
+            ("STEPS", arithmetic.steps as usize),
+            ("NEWTON_STEPS", NEWTON_STEPS),
+            ("EXPANSIONS", EXPANSIONS),
+        ];
+        let reals = [
+            ("LARGEST_MONOMIAL", power_of_two(arithmetic.headroom_bits)),
+            ("REACH", arithmetic.reach(degree)),
+            ("RESTRICTION_GAIN", restriction_gain),
+            ("GRADIENT_GAIN", gradient_gain),
+            ("SEARCH_GAIN", search_gain(degree)),
+            ("SIEVE_GAIN", SIEVE_GAIN),
+            ("STRIP_ROUNDINGS", STRIP_ROUNDINGS as f64),
+            ("FIRST_LEAD", lead(degree) / arithmetic.lattice),
+            ("FIRST_WIDTH", FIRST_WIDTH),
+            ("GROWTH", GROWTH),
+            ("SHRINKAGE", SHRINKAGE),
+            // Most sifted rays need one step, and would wait for one that the next pass can take.
+            ("PATIENCE", if sifts { 0.0 } else { PATIENCE }),
+        ];
+        let tables = Tables::of(degree);
+        let triples = |rows: &[[Rounded; 3]]| matrix("vec3", rows.iter().map(|row| &row[..]));
+        let arrays = [
+            ("LEAST_RADII", row("array", &LEAST_RADII.map(Rounded::from))),
+            ("FROM_POWERS", matrix("array", tables.from_powers.chunks(degree + 1))),
+            ("REDUCTION", triples(&tables.reduction)),
+            ("RAISING", triples(&tables.raising)),
+        ];
+        let switches = [
+            ("SIFTS", sifts),
+            ("SHUNS_SUBNORMALS", degree > NORMAL_DEGREE_LIMIT),
+            ("IS_PREPASS", is_prepass),
+            ("HAS_TAILS", has_tails),
+        ];
+        declare(integers)
+            + &declare(reals.map(|(name, value)| (name, literal(value))))
+            + &declare(arrays)
+            + &declare(switches)
+    }
+}
+
+/// The part of a pass that is made for a set of terms.
+fn floating(Terms { plan, .. }: &Terms) -> String {
+    let own = match is_unrolled(plan) {
+        true => straight_line::functions(plan, plan.degree.max(2)),
+        false => shaders!("trace/dense").into(),
+    };
+    own + shaders!("trace/floating")
+}
+
+/// The iterations of loops that `shaders/trace/dense.wgsl` takes. A `while` takes one more to find
+/// that it is done.
+const fn dense_iterations(degree: usize) -> usize {
+    let rows = degree + 1;
+    let columns = rows * (rows + 1) / 2;
+    let terms = columns * (rows + 2) / 3;
+    terms + 2 * (columns + rows + 1) + 2 * rows
+}
+
+/// The errors of a coefficient along a ray and of a part of the gradient, relative to the magnitudes
+/// that made them. `docs/error-bound.md` counts each part.
+fn gains(plan: &HornerPlan, is_double_float: bool) -> [f64; 2] {
+    let arithmetic = match is_double_float {
+        true => Arithmetic::WGSL_DOUBLE_FLOAT,
+        false => Arithmetic::WGSL,
+    };
+    let (coefficient, line) = (2, 2 * plan.degree.max(2));
+    let derivatives = (0..3).map(|axis| straight_line::derivative(plan, axis));
+    let gradient = derivatives.map(|plan| restriction_roundings(&plan, is_double_float));
+    [restriction_roundings(plan, is_double_float), gradient.fold(0, usize::max)]
+        .map(|roundings| arithmetic.gamma(coefficient + line + roundings))
+}
+
+/// The most that a term meets in `along`.
+pub(super) fn restriction_roundings(plan: &HornerPlan, is_double_float: bool) -> usize {
+    let n = plan.degree;
+    let is_even = (plan.powers.as_flattened().iter()).all(|power| power % 2 == 0);
+    // At each level of Horner's rule, a sum may have one operand more than at the last.
+    let levels = |count: usize, least: usize| (least..least + count).sum();
+    if is_double_float {
+        // These operations are pinned, so they happen as written. A square takes one more than its
+        // two factors would.
+        2 * plan.roundings_at_a_point() + n / 2
+    } else if is_even {
+        levels(n / 2 + 1, 8)
+    } else if *plan == HornerPlan::dense(n as u8) {
+        levels(n + 1, 5)
+    } else {
+        levels(n + 1, 7)
+    }
+}
+
+/// The noise that a search adds to a coefficient, relative to that coefficient.
+fn search_gain(n: usize) -> f64 {
+    // Where a sum may be regrouped, a term can meet one rounding for each of the others.
+    let (shift, scaling, conversion) = ((n + 1) * (n + 4) / 2, n, n + 6);
+    let (dropped_tail, comparison) = (2, 2);
+    Arithmetic::WGSL.gamma(shift + scaling + conversion + dropped_tail + comparison)
+}
+
+fn is_unrolled(plan: &HornerPlan) -> bool {
+    straight_line::products(plan) <= MOST_UNROLLED_PRODUCTS
+}
+
+fn declare(constants: impl IntoIterator<Item = (impl Display, impl Display)>) -> String {
+    let line = |(name, value)| format!("const {name} = {value};\n");
+    constants.into_iter().map(line).collect()
+}
+
+/// Text that WGSL reads back as exactly the nearest `f32`, whether by way of `f64` or not.
+fn literal(x: f64) -> String {
+    format!("{:e}f", f64::from(x as f32))
+}
+
+fn row(row_type: &str, entries: &[Rounded]) -> String {
+    let entries = Vec::from_iter(entries.iter().map(|entry| literal(entry.double)));
+    format!("{row_type}({})", entries.join(", "))
+}
+
+fn matrix<'a>(row_type: &str, rows: impl Iterator<Item = &'a [Rounded]>) -> String {
+    let rows = Vec::from_iter(rows.map(|entries| row(row_type, entries)));
+    format!("array({})", rows.join(", "))
+}

@@ -1,0 +1,209 @@
+//! The one place that submits work and waits for it: uploads, a recording, and the readback.
+
+use std::ops::Range;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use wgpu::BufferUsages as Usage;
+
+use super::device::{Device, Fault, LABEL};
+use super::layout::{Header, Job};
+use super::recording::{Bindings, Pass, Recording};
+use super::source::Kernel;
+use super::workspace::{Buffer, Room, Workspace};
+use crate::threads::lock;
+
+/// A device that takes this long is taken to have hung. It allows for a software adapter that
+/// compiles a large kernel at its first dispatch.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+/// The readback starts with two timestamps and the header.
+const TIMESTAMPS: usize = 16;
+const PREAMBLE: usize = (TIMESTAMPS + size_of::<Header>()).next_multiple_of(64);
+
+/// A workspace, and the buffers through which the host reaches it. One caller has it at a time.
+pub(super) struct Session {
+    pub workspace: Workspace,
+    /// Both are mapped between submissions.
+    staging: wgpu::Buffer,
+    readback: wgpu::Buffer,
+    is_read: bool,
+    timer: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    stamping: Pass,
+    stamp: u32,
+}
+
+/// The room that a session needs, with the bytes of one submission's upload and download.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    pub room: Room,
+    pub upload: usize,
+    pub download: usize,
+}
+
+/// What a submission moves beside its recording.
+#[derive(Default)]
+pub(super) struct Transfers<'a> {
+    /// The bytes that have been staged for the rays.
+    pub upload: usize,
+    /// Bytes of the workspace, which arrive one after the other.
+    pub downloads: &'a [(Buffer, Range<usize>)],
+}
+
+pub(super) struct Finished {
+    pub header: Header,
+    pub elapsed: Duration,
+}
+
+impl Session {
+    pub(super) fn new(device: &Device, needs: Needs) -> Result<Self, Fault> {
+        let timer = || {
+            let queries = device.wgpu.create_query_set(&wgpu::QuerySetDescriptor {
+                label: LABEL,
+                ty: wgpu::QueryType::Timestamp,
+                count: 2,
+            });
+            let usage = Usage::QUERY_RESOLVE | Usage::COPY_SRC;
+            (queries, device.buffer(TIMESTAMPS, usage, false))
+        };
+        let (written, read) = (Usage::MAP_WRITE | Usage::COPY_SRC, Usage::MAP_READ | Usage::COPY_DST);
+        let has_timestamps = (device.wgpu.features()).contains(wgpu::Features::TIMESTAMP_QUERY);
+        Ok(Self {
+            workspace: Workspace::new(device, needs.room),
+            staging: device.buffer(needs.upload.max(8), written, true),
+            readback: device.buffer(PREAMBLE + needs.download, read, false),
+            is_read: false,
+            timer: has_timestamps.then(timer),
+            stamping: Pass::alone(device, &Kernel::Stamp)?,
+            stamp: 0,
+        })
+    }
+
+    pub(super) fn meets(&self, needs: Needs) -> bool {
+        self.workspace.has(needs.room)
+            && self.staging.size() >= needs.upload as u64
+            && self.readback.size() >= (PREAMBLE + needs.download) as u64
+    }
+
+    /// Room to write these bytes of the next upload. Threads may fill parts side by side, but none
+    /// may wait for another meanwhile: after a fault, wgpu may block until each view is dropped.
+    pub(super) fn stage(&self, bytes: Range<usize>) -> Result<wgpu::BufferViewMut, Fault> {
+        let view = (self.staging).get_mapped_range_mut(bytes.start as u64..bytes.end as u64);
+        view.map_err(|error| error.to_string())
+    }
+
+    /// This many bytes of the last submission's downloads, on the same terms.
+    pub(super) fn downloaded(&self, bytes: usize) -> Result<wgpu::BufferView, Fault> {
+        let view = (self.readback).get_mapped_range(PREAMBLE as u64..(PREAMBLE + bytes) as u64);
+        view.map_err(|error| error.to_string())
+    }
+
+    /// Runs a recording, after whatever `before` encodes, and waits for its downloads.
+    pub(super) fn run(
+        &mut self,
+        device: &Device,
+        before: impl FnOnce(&mut wgpu::CommandEncoder, &Workspace) -> Result<(), Fault>,
+        recording: Recording<'_>,
+        transfers: Transfers<'_>,
+    ) -> Result<Finished, Fault> {
+        if std::mem::replace(&mut self.is_read, true) {
+            self.readback.unmap();
+        }
+        self.stamp = self.stamp.wrapping_add(1).max(1);
+        let mut encoder = device.wgpu.create_command_encoder(&Default::default());
+        if transfers.upload > 0 {
+            self.staging.unmap();
+            let rays = &self.workspace[Buffer::Rays];
+            encoder.copy_buffer_to_buffer(&self.staging, 0, rays, 0, transfers.upload as u64);
+        }
+        before(&mut encoder, &self.workspace)?;
+        self.encode(device, &mut encoder, recording, self.workspace.bindings())?;
+        let end = self.download(&mut encoder, transfers.downloads);
+
+        let (commands, start) = (encoder.finish(), Instant::now());
+        let submission = device.queue.submit([commands]).ok_or("the device was lost")?;
+        let mut maps = vec![(self.readback.slice(..), wgpu::MapMode::Read)];
+        maps.extend((transfers.upload > 0).then(|| (self.staging.slice(..), wgpu::MapMode::Write)));
+        wait(device, submission, maps)?;
+        let elapsed = start.elapsed();
+
+        let view = self.readback.get_mapped_range(..PREAMBLE as u64);
+        let view = view.map_err(|error| error.to_string())?;
+        let [began, ended]: [u64; 2] = bytemuck::pod_read_unaligned(&view[..TIMESTAMPS]);
+        let header: Header = bytemuck::pod_read_unaligned(&view[TIMESTAMPS..][..size_of::<Header>()]);
+        let stats = &mut *lock(&device.stats);
+        stats.submissions += 1;
+        stats.bytes_up += transfers.upload as u64;
+        stats.bytes_down += end as u64;
+        if self.timer.is_some() && ended > began {
+            let period = f64::from(device.queue.get_timestamp_period());
+            *stats.kernel_seconds.get_or_insert(0.0) += (ended - began) as f64 * period * 1e-9;
+        }
+        match header.stamp == self.stamp {
+            true => Ok(Finished { header, elapsed }),
+            false => Err("a submission did not run to its end".into()),
+        }
+    }
+
+    fn encode<'a>(
+        &'a self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        mut recording: Recording<'a>,
+        bindings: Bindings<'_>,
+    ) -> Result<(), Fault> {
+        let stamp = self.stamp;
+        recording.run(&self.stamping, Job { stamp, ..Job::of(1) });
+        let timestamps = (self.timer.as_ref()).map(|(queries, _)| wgpu::ComputePassTimestampWrites {
+            query_set: queries,
+            beginning_of_pass_write_index: Some(0),
+            end_of_pass_write_index: Some(1),
+        });
+        recording.encode(device, encoder, bindings, timestamps)
+    }
+
+    /// Returns the bytes that come back. The header is last, so its stamp speaks for the rest.
+    fn download(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        downloads: &[(Buffer, Range<usize>)],
+    ) -> usize {
+        if let Some((queries, resolved)) = &self.timer {
+            encoder.resolve_query_set(queries, 0..2, resolved, 0);
+            encoder.copy_buffer_to_buffer(resolved, 0, &self.readback, 0, TIMESTAMPS as u64);
+        }
+        let mut copy = |buffer: Buffer, bytes: &Range<usize>, to: usize| {
+            let (from, length) = (bytes.start as u64, bytes.len() as u64);
+            let source = &self.workspace[buffer];
+            encoder.copy_buffer_to_buffer(source, from, &self.readback, to as u64, length);
+            to + bytes.len()
+        };
+        let end = (downloads.iter()).fold(PREAMBLE, |to, (buffer, bytes)| copy(*buffer, bytes, to));
+        copy(Buffer::Queues, &(0..size_of::<Header>()), TIMESTAMPS);
+        end
+    }
+}
+
+/// Blocks until a submission is done, and these buffers are mapped.
+fn wait(
+    device: &Device,
+    submission: wgpu::SubmissionIndex,
+    maps: Vec<(wgpu::BufferSlice<'_>, wgpu::MapMode)>,
+) -> Result<(), Fault> {
+    let (sender, receiver) = mpsc::channel();
+    for (slice, mode) in &maps {
+        let sender = sender.clone();
+        slice.map_async(*mode, move |mapped| drop(sender.send(mapped)));
+    }
+    drop(sender);
+    let done = device.wgpu.poll(wgpu::PollType::Wait {
+        submission_index: Some(submission),
+        timeout: Some(PATIENCE),
+    });
+    done.map_err(|error| error.to_string())?;
+    // Another thread's poll may have taken our callbacks, and be about to call them.
+    match (maps.iter()).all(|_| matches!(receiver.recv_timeout(PATIENCE), Ok(Ok(())))) {
+        true => Ok(()),
+        false => Err("the device was lost".into()),
+    }
+}

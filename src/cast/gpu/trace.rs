@@ -1,0 +1,155 @@
+//! The passes that take a wave of rays along some surfaces.
+//!
+//! For each surface in turn: the first pass takes every ray; the second and the third take what the
+//! one before has queued; and the last refines the roots that any of them has isolated.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::device::{Device, Fault};
+use super::layout::{
+    self, ANY, CAMERA, CONTINUES, IS_NOWHERE, Job, ROOTS, SECOND_PASS, TAKES_QUEUE, THIRD_PASS,
+    TILE, TRANSMITTANCE, WAS_SURVEYED, WORKGROUP,
+};
+use super::pace::Pace;
+use super::recording::{Pass, Recording};
+use super::resident::Resident;
+use super::source::{Kernel, Terms};
+use crate::surface::{Extent, PreparedSurface};
+
+/// A surface, and its copy on the device.
+pub(super) type Uploaded<'a> = (&'a PreparedSurface, Arc<Resident>);
+
+/// Some surfaces, with the kernels for the rays of some sources.
+pub(super) struct Tracer {
+    pub surfaces: Vec<Traced>,
+    pub pace: Arc<Pace>,
+}
+
+pub(super) struct Traced {
+    center: layout::Point,
+    scale: f32,
+    is_nowhere: bool,
+    /// As in a [`Job`], for a picture to set.
+    pub cone: [f32; 2],
+    pub clarity: [f32; 2],
+    passes: Kernels<Pass>,
+}
+
+struct Kernels<T> {
+    survey: Option<T>,
+    prepass: Option<T>,
+    /// By source.
+    first: [Option<T>; 4],
+    /// The second, the third, and the one that refines.
+    later: [T; 3],
+}
+
+/// What rays a tracer is for.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose<'a> {
+    pub sources: &'a [u32],
+    /// Whether a ray may leave a surface without saying which.
+    pub may_leave: bool,
+    /// The point from which the rays' origins are counted.
+    pub reference: DVec3,
+}
+
+impl Purpose<'_> {
+    /// Gives each kernel of a surface to `make`, the slowest to compile first.
+    fn kernels<T>(&self, terms: &Terms, surfaces: usize, mut make: impl FnMut(Kernel) -> T) -> Kernels<T> {
+        let later = [Kernel::SecondPass(terms.clone()), terms.third_pass(), Kernel::Refine];
+        let later = later.map(&mut make);
+        let mut wanted = |is_wanted: bool, kernel| is_wanted.then(|| make(kernel));
+        let has = |source| self.sources.contains(&source);
+        Kernels {
+            later,
+            first: [0, 1, 2, 3].map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
+            prepass: wanted(has(CAMERA), Kernel::TilePrepass(terms.clone())),
+            survey: wanted(self.may_leave && surfaces > 1, Kernel::Survey),
+        }
+    }
+}
+
+impl Tracer {
+    /// Compiles what is new of its own kernels, and of these others.
+    pub(super) fn new(
+        device: &Device,
+        surfaces: &[Uploaded<'_>],
+        purpose: Purpose<'_>,
+        others: &[Kernel],
+        pace: Arc<Pace>,
+    ) -> Result<Self, Fault> {
+        let mut kernels = Vec::new();
+        for (_, resident) in surfaces {
+            purpose.kernels(&resident.terms, surfaces.len(), |kernel| kernels.push(kernel));
+        }
+        kernels.extend(others.iter().cloned().chain([Kernel::Dispatch, Kernel::Stamp]));
+        device.compile(kernels)?;
+        let traced = |(prepared, resident): &Uploaded<'_>| Traced {
+            center: layout::point(prepared.center - purpose.reference),
+            scale: prepared.scale as f32,
+            is_nowhere: matches!(prepared.extent, Extent::Nowhere),
+            cone: [0.0; 2],
+            clarity: [0.0; 2],
+            passes: purpose.kernels(&resident.terms, surfaces.len(), |kernel| {
+                Pass::new(device, &kernel, &resident.tables)
+            }),
+        };
+        let surfaces = surfaces.iter().map(traced).collect();
+        Ok(Self { surfaces, pace })
+    }
+
+    /// Leaves a status for each of the job's rays, and the hits that its query wants. The job's
+    /// queue is taken once, if it says so.
+    pub(super) fn record<'a>(&'a self, recording: &mut Recording<'a>, mut rays: Job) {
+        let mut next = |index: usize, surface: &Traced, flags: u32| {
+            let job = Job {
+                center: surface.center,
+                scale: surface.scale,
+                surface: index as u32,
+                cone: surface.cone,
+                clarity: surface.clarity,
+                ..rays
+            };
+            rays.flags = rays.flags & !TAKES_QUEUE | CONTINUES | flags;
+            job
+        };
+        for (index, surface) in self.surfaces.iter().enumerate() {
+            if let Some(survey) = &surface.passes.survey {
+                recording.run(survey, next(index, surface, WAS_SURVEYED));
+            }
+        }
+        for (index, surface) in self.surfaces.iter().enumerate() {
+            surface.record(recording, next(index, surface, 0));
+        }
+    }
+}
+
+impl Traced {
+    fn record<'a>(&'a self, recording: &mut Recording<'a>, job: Job) {
+        let Kernels { prepass, first, later: [second, third, refine], .. } = &self.passes;
+        let first = first[job.source as usize].as_ref();
+        let first = first.expect("a source that the tracer was made for");
+        if self.is_nowhere {
+            return recording.run(first, job.with(IS_NOWHERE));
+        }
+        if let Some(prepass) = prepass.as_ref().filter(|_| job.source == CAMERA && job.samples == 0) {
+            let count = corners(job.count / WORKGROUP, recording.view.size[0].div_ceil(TILE));
+            recording.run(prepass, Job { count, ..job });
+        }
+        recording.run(first, job);
+        let queued = |queue| job.on(queue, 1).with(TAKES_QUEUE);
+        recording.run(second, queued(SECOND_PASS));
+        recording.run(third, queued(THIRD_PASS));
+        if ![ANY, TRANSMITTANCE].contains(&job.query) {
+            recording.run(refine, queued(ROOTS));
+        }
+    }
+}
+
+/// The most corners from the first of a run of tiles to the last, row by row.
+pub(super) fn corners(tiles: u32, tiles_across: u32) -> u32 {
+    tiles + tiles.div_ceil(tiles_across) + tiles_across + 2
+}

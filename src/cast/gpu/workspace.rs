@@ -1,0 +1,99 @@
+//! The buffers in which kernels work on one wave of rays at a time.
+
+use std::ops::Index;
+
+use wgpu::BufferUsages as Usage;
+
+use super::device::{Device, SHARED_BUFFERS};
+use super::layout::{Header, Hit, INTERACTION_BYTES, INTERACTIONS, SPAN_BYTES};
+use super::recording::Bindings;
+
+/// The most rays that the buffers are made for. They then take 100 MiB at most.
+pub(super) const WAVE: usize = 1 << 20;
+
+/// In the order of their bindings.
+#[derive(Clone, Copy)]
+pub(super) enum Buffer {
+    Queues,
+    Spans,
+    Statuses,
+    Hits,
+    Rays,
+    Interactions,
+    Image,
+}
+
+/// What some work needs room for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Room {
+    /// A job's `capacity`.
+    pub rays: usize,
+    pub hits: usize,
+    pub interactions: usize,
+    pub ray_bytes: usize,
+    pub image_bytes: usize,
+}
+
+impl Room {
+    pub(super) fn bytes(&self) -> [usize; SHARED_BUFFERS] {
+        let items = match self.interactions {
+            0 => INTERACTIONS as usize * self.rays,
+            some => (INTERACTIONS as usize + 1) * self.rays + some,
+        };
+        [
+            size_of::<Header>() + 4 * items,
+            SPAN_BYTES * self.rays,
+            4 * self.rays,
+            size_of::<Hit>() * self.hits,
+            self.ray_bytes,
+            INTERACTION_BYTES * self.interactions,
+            self.image_bytes,
+        ]
+        // An array that is bound must have room for one element.
+        .map(|bytes| bytes.max(2 * INTERACTION_BYTES))
+    }
+}
+
+pub(super) struct Workspace {
+    buffers: [wgpu::Buffer; SHARED_BUFFERS],
+    workgroups: wgpu::Buffer,
+}
+
+impl Workspace {
+    pub(super) fn new(device: &Device, room: Room) -> Self {
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        Self {
+            buffers: room.bytes().map(|bytes| device.buffer(bytes, usage, false)),
+            workgroups: device.buffer(12, Usage::STORAGE | Usage::INDIRECT, false),
+        }
+    }
+
+    pub(super) fn has(&self, room: Room) -> bool {
+        let mut pairs = self.buffers.iter().zip(room.bytes());
+        pairs.all(|(buffer, bytes)| buffer.size() >= bytes as u64)
+    }
+
+    pub(super) fn bindings(&self) -> Bindings<'_> {
+        Bindings {
+            shared: (self.buffers.each_ref()).map(wgpu::Buffer::as_entire_buffer_binding),
+            workgroups: &self.workgroups,
+        }
+    }
+
+    /// Empties the queues and zeroes the tally, or with `keeps_marks`, only its totals.
+    pub(super) fn reset(&self, encoder: &mut wgpu::CommandEncoder, keeps_marks: bool) {
+        let bytes = match keeps_marks {
+            true => std::mem::offset_of!(Header, marked),
+            false => size_of::<Header>(),
+        };
+        encoder.clear_buffer(&self[Buffer::Queues], 0, Some(bytes as u64));
+    }
+}
+
+impl Index<Buffer> for Workspace {
+    type Output = wgpu::Buffer;
+
+    fn index(&self, buffer: Buffer) -> &wgpu::Buffer {
+        &self.buffers[buffer as usize]
+    }
+}
