@@ -1,26 +1,19 @@
 //! The public face of the ladder.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
-use rayon::prelude::*;
+use fearless_simd::Level;
 
 use super::camera::grid::RayGrid;
 use super::gpu::{self, Adapter, Choice, Gpu};
-use super::hit::{AllHits, Hit, HitKind, Part};
-use super::ladder::{Answers, Ladder};
-use super::machine::Machine;
-use super::query::Query;
-use super::ray::{Ray, Screening};
-use super::stats::{Stats, Tier};
+use super::hit::{AllHits, Hit, HitKind};
+use super::host::Host;
+use super::ray::Ray;
+use super::stats::Stats;
 use super::view::View;
-use crate::algebra::Watch;
-use crate::{Error, Surface, memory};
-
-/// The rays that one task takes through vector lanes. Fewer would leave the slow ones among them
-/// too few to fill vectors, and more would not fit a core's cache.
-const CPU_BATCH: usize = 2048;
+use crate::threads::lock;
+use crate::{Error, Surface};
 
 /// Where the first rung runs. Every backend keeps the same promise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -55,7 +48,11 @@ pub enum Backend {
 /// ```
 #[derive(Clone)]
 pub struct Engine {
-    machine: Arc<Machine>,
+    /// The instruction set for vector lanes; `None` for exact arithmetic alone.
+    level: Option<Level>,
+    /// Kept after a fault, to tell of it.
+    device: Option<Arc<Gpu>>,
+    stats: Arc<Mutex<Stats>>,
     tolerance: f64,
     is_cancelled: Arc<dyn Fn() -> bool + Send + Sync>,
 }
@@ -70,7 +67,7 @@ impl Engine {
             Backend::Auto => Self::on(gpu::open(Choice::Hardware).ok()),
             Backend::Gpu => Self::on(Some(gpu::open(Choice::Any)?)),
             Backend::Cpu => Self::on(None),
-            Backend::Exact => Self::of(Machine::new(Tier::Exact, None)),
+            Backend::Exact => Self::of(None, None),
         })
     }
 
@@ -95,12 +92,14 @@ impl Engine {
     }
 
     fn on(device: Option<Gpu>) -> Self {
-        Self::of(Machine::new(Tier::Single, device))
+        Self::of(Some(Level::new()), device)
     }
 
-    pub(super) fn of(machine: Machine) -> Self {
+    pub(super) fn of(level: Option<Level>, device: Option<Gpu>) -> Self {
         Self {
-            machine: Arc::new(machine),
+            level,
+            device: device.map(Arc::new),
+            stats: Arc::default(),
             tolerance: 1e-9,
             is_cancelled: Arc::new(|| false),
         }
@@ -145,8 +144,8 @@ impl Engine {
 
     /// The backend that is in use now; never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
-        match (self.machine.lowest, self.machine.gpu()) {
-            (Tier::Exact, _) => Backend::Exact,
+        match (self.level, self.gpu()) {
+            (None, _) => Backend::Exact,
             (_, Some(_)) => Backend::Gpu,
             (_, None) => Backend::Cpu,
         }
@@ -154,23 +153,23 @@ impl Engine {
 
     /// The name of the adapter that is in use now.
     pub fn adapter(&self) -> Option<&str> {
-        self.machine.gpu().map(Gpu::name)
+        self.gpu().map(Gpu::name)
     }
 
     /// Why the GPU was given up, if it was: a failed self-test or a lost device. No answer is lost
     /// by that; the work goes on, on the CPU.
     pub fn device_fault(&self) -> Option<&str> {
-        self.machine.device.as_ref()?.fault()
+        self.device.as_ref()?.fault()
     }
 
     /// The totals so far, shared with this engine's clones.
     pub fn stats(&self) -> Stats {
-        self.machine.stats()
+        *lock(&self.stats)
     }
 
-    /// Builds the surfaces' polynomials and compiles their kernels now, not at the first query.
+    /// Prepares the surfaces and compiles their kernels now, not at the first query.
     pub fn prepare(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) {
-        if self.machine.lowest == Tier::Exact {
+        if self.level.is_none() {
             return;
         }
         for surface in surfaces.as_ref() {
@@ -187,10 +186,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
-        let (surfaces, query) = (surfaces.as_ref(), Query::First);
-        self.one_each(surfaces, rays, Hit::MISS, |rays, hits| {
-            self.climb(surfaces, (rays, hits), query).map(drop)
-        })
+        self.host(surfaces.as_ref()).first_hits(rays)
     }
 
     /// Whether each ray meets a surface at all, which is cheaper to prove than where.
@@ -199,15 +195,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
-        let (surfaces, query, miss) = (surfaces.as_ref(), Query::Any, HitKind::Miss);
-        self.one_each(surfaces, rays, miss, |rays, kinds| {
-            let mut hits = vec![Hit::MISS; rays.len()];
-            self.climb(surfaces, (rays, &mut hits), query)?;
-            for (kind, hit) in kinds.iter_mut().zip(hits) {
-                *kind = hit.kind;
-            }
-            Ok(())
-        })
+        self.host(surfaces.as_ref()).any_hits(rays)
     }
 
     /// Each distinct root of each ray, ascending. A root that surfaces share comes once for each.
@@ -216,16 +204,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
-        let surfaces = surfaces.as_ref();
-        self.prepare(surfaces);
-        let part = |rays: &[Ray]| {
-            let answers = self.climb(surfaces, (rays, &mut []), Query::All)?;
-            Ok(Part::new(rays.len(), &answers.all))
-        };
-        let tasks = rays.par_chunks(self.task_size(rays)).with_max_len(1);
-        let parts: Result<_, _> = tasks.map(part).collect();
-        let parts = parts.map_err(|error| first_defect(rays, error))?;
-        Ok(AllHits { parts })
+        self.host(surfaces.as_ref()).all_hits(rays)
     }
 
     /// [`Engine::first_hits`] for one ray, on the calling thread and with no trip to the GPU.
@@ -234,7 +213,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<Hit, Error> {
-        self.alone(surfaces.as_ref(), ray, Query::First)
+        self.host(surfaces.as_ref()).first_hit(ray)
     }
 
     /// [`Engine::any_hits`] for one ray, likewise.
@@ -243,7 +222,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<HitKind, Error> {
-        Ok(self.alone(surfaces.as_ref(), ray, Query::Any)?.kind)
+        self.host(surfaces.as_ref()).any_hit(ray)
     }
 
     /// [`Engine::all_hits`] for one ray, likewise.
@@ -252,93 +231,28 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
-        let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All)?;
-        Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
+        self.host(surfaces.as_ref()).hits(ray)
     }
 
+    /// The surfaces as a camera sees them, on the CPU.
     pub(crate) fn view<'a>(&'a self, surfaces: &'a [Surface], grid: &RayGrid) -> View<'a> {
-        View::new(&self.machine, surfaces, grid)
+        self.host(surfaces).view(grid)
     }
 
-    fn alone(&self, surfaces: &[Surface], ray: Ray, query: Query) -> Result<Hit, Error> {
-        Ok(self
-            .climb(surfaces, (&[ray], &mut [Hit::MISS]), query)?
-            .first[0])
-    }
-
-    fn one_each<T: Copy + Send + Sync>(
-        &self,
-        surfaces: &[Surface],
-        rays: &[Ray],
-        miss: T,
-        answer: impl Fn(&[Ray], &mut [T]) -> Result<(), Error> + Sync,
-    ) -> Result<Vec<T>, Error> {
-        self.prepare(surfaces);
-        memory::map_chunks(rays, self.task_size(rays), miss, answer)
-            .map_err(|error| first_defect(rays, error))
-    }
-
-    /// A small batch is still shared out, in case many of its rays climb high.
-    fn task_size(&self, rays: &[Ray]) -> usize {
-        let share = rays.len().div_ceil(rayon::current_num_threads());
-        (self.machine.batch_size(CPU_BATCH)).min(share.max(CPU_BATCH / 32))
-    }
-
-    fn climb<'h>(
-        &self,
-        surfaces: &[Surface],
-        (rays, first): (&[Ray], &'h mut [Hit]),
-        query: Query,
-    ) -> Result<Answers<'h>, Error> {
-        // Each task checks its own rays, which it is about to read in any case.
-        let Screening {
-            are_sound,
-            any_leaves,
-        } = Screening::of(rays);
-        if !are_sound {
-            check(rays)?;
-        }
-        // Latched, so that a ladder which stopped early is never taken for one that finished.
-        let said_yes = AtomicBool::new(false);
-        let is_cancelled = || {
-            let says_yes = (self.is_cancelled)();
-            said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
-        };
-        let watch = Watch(&is_cancelled);
-        let ladder = Ladder {
-            machine: &self.machine,
+    /// This engine's queries, on the CPU whatever its backend.
+    pub(super) fn host<'a>(&'a self, surfaces: &'a [Surface]) -> Host<'a> {
+        Host {
+            level: self.level,
             surfaces,
-            query,
-            tolerance: match query {
-                Query::Any => f64::MAX,
-                Query::First | Query::All => self.tolerance,
-            },
-            lowest: self.machine.lowest,
-            any_leaves,
-            watch,
-        };
-        let answers = ladder.climb(rays, first);
-        watch.check()?;
-        self.machine.count(&answers.tiers, answers.rays_that_hit());
-        Ok(answers)
+            tolerance: self.tolerance,
+            is_cancelled: &*self.is_cancelled,
+            stats: &self.stats,
+        }
     }
-}
 
-fn check(rays: &[Ray]) -> Result<(), Error> {
-    let defect = |(index, ray): (usize, &Ray)| {
-        Some(Error::Ray {
-            index,
-            cause: ray.defect()?,
-        })
-    };
-    rays.iter().enumerate().find_map(defect).map_or(Ok(()), Err)
-}
-
-/// A task counts from its own first ray, and need not be the first with a defect.
-fn first_defect(rays: &[Ray], of_a_task: Error) -> Error {
-    match of_a_task {
-        Error::Ray { .. } => check(rays).err().unwrap_or(of_a_task),
-        other => other,
+    /// The GPU, if there is one and it has not failed.
+    fn gpu(&self) -> Option<&Gpu> {
+        self.device.as_deref().filter(|gpu| gpu.fault().is_none())
     }
 }
 

@@ -1,269 +1,162 @@
-//! The ladder for arbitrary rays: each climbs from `f32` to `f64` to exact arithmetic only as far
-//! as it must.
+//! The ladder: the one place that decides which [rung](super::rung) a ray tries next.
+//!
+//! A batch is taken along one surface at a time, by these rungs in turn. Each gets what the last
+//! left, and mostly resumes where that stopped.
+//!
+//! | rung | takes |
+//! |---|---|
+//! | [`Tiles`] | a camera's rays, if the surface is bounded |
+//! | [`FastPath`] | first and any hits, if the surface is bounded and its polynomial is small |
+//! | [`Single`] | any ray, up to a degree of 20 |
+//! | [`Double`] | any ray |
+//!
+//! A ray that they all leave, or whose hits are too close to order, starts afresh on [`Exact`].
+//! That takes all the surfaces at once, and leaves nothing.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use fearless_simd::Level;
 
-use super::cpu::clipping::isolate::search_spans;
-use super::cpu::clipping::round::{Round, Scratch};
-use super::cpu::clipping::span;
-use super::cpu::clipping::state::RayStates;
+use super::answers::{Answers, Output};
+use super::camera::grid::RayGrid;
+use super::cpu::clipping::{Double, Single};
 use super::cpu::fast_path::FastPath;
-use super::cpu::fast_path::segment::Cube;
-use super::cpu::leaving::{Surroundings, survey};
-use super::cpu::number::Tracked;
-use super::cpu::search::{COARSE_GRAIN, FINE_GRAIN};
-use super::exact::{self, ExactSurface};
-use super::hit::Hit;
-use super::intake::Intake;
-use super::machine::{Machine, SINGLE_DEGREE_LIMIT};
+use super::cpu::leaving::Departures;
+use super::cpu::tiles::Tiles;
+use super::exact::Exact;
 use super::query::Query;
-use super::ray::Ray;
+use super::queue::Queue;
+use super::rung::{Rung, Target};
 use super::stats::Tier;
 use crate::algebra::Watch;
-use crate::float::{Pair, in_lanes};
-use crate::roots::Brackets;
-use crate::surface::{PreparedSurface, Surface};
+use crate::surface::{Extent, Surface};
 
-/// A batch of rays on its way up the ladder.
+/// The rays that keep one core busy for long enough in exact arithmetic.
+const EXACT_BATCH: usize = 64;
+
+/// The rungs for one query about some surfaces. Any number of batches may climb it at once.
 pub(super) struct Ladder<'a> {
-    pub machine: &'a Machine,
-    pub surfaces: &'a [Surface],
-    pub query: Query,
-    pub tolerance: f64,
-    /// Where the rays start.
-    pub lowest: Tier,
-    /// Whether any of the rays is [leaving](Ray::leaving).
-    pub any_leaves: bool,
-    /// Once it says stop, the answers are worthless.
-    pub watch: Watch<'a>,
+    surfaces: &'a [Surface],
+    query: Query,
+    /// One for each surface; `None` if floating point is not wanted, or a surface is beyond it.
+    targets: Option<Vec<Target<'a>>>,
+    /// One for each surface if there is a camera, and otherwise empty.
+    tiles: Vec<Option<Tiles<'a>>>,
 }
 
-/// What a batch of rays met.
-pub(super) struct Answers<'a> {
-    /// For each ray, its nearest hit. Empty for [`Query::All`].
-    pub first: &'a mut [Hit],
-    /// For [`Query::All`], each hit and its ray's index, by ray and then by `t`.
-    pub all: Vec<(usize, Hit)>,
-    /// For each ray, the highest rung that it reached.
-    pub tiers: Vec<Tier>,
-    /// How many of `first` are not misses.
-    firsts: usize,
-}
-
-impl<'a> Answers<'a> {
-    /// For this many rays. `first` starts as misses.
-    pub(super) fn new(rays: usize, first: &'a mut [Hit]) -> Self {
+impl<'a> Ladder<'a> {
+    /// With no `level` of vector lanes, it has only the exact rung.
+    pub(super) fn new(
+        level: Option<Level>,
+        surfaces: &'a [Surface],
+        query: Query,
+        tolerance: f64,
+    ) -> Self {
+        let target = |level, surface: usize| {
+            Some(Target {
+                level,
+                surface,
+                prepared: surfaces[surface].prepared()?,
+                query,
+                tolerance: if query == Query::Any {
+                    f64::MAX
+                } else {
+                    tolerance
+                },
+            })
+        };
+        let targets = |level| (0..surfaces.len()).map(|at| target(level, at)).collect();
         Self {
-            first,
-            all: Vec::new(),
-            tiers: vec![Tier::Culled; rays],
-            firsts: 0,
+            surfaces,
+            query,
+            targets: level.and_then(targets),
+            tiles: Vec::new(),
         }
     }
 
-    /// Keeps a hit that is surely the ray's nearest yet. A near-tie is left to exact arithmetic.
-    #[inline(always)]
-    pub(super) fn offer(&mut self, ray: usize, hit: Hit) {
-        let first = &mut self.first[ray];
-        if hit.t_hi < first.t_lo {
-            self.firsts += usize::from(first.is_miss());
-            *first = hit;
-        } else if hit.t_lo <= first.t_hi {
-            self.tiers[ray] = Tier::Exact;
-        }
+    /// The same, with the rung for this camera's rays. That runs its prepass, on all cores.
+    pub(super) fn with_camera(mut self, grid: &RayGrid) -> Self {
+        let targets = self.targets.iter().flatten();
+        self.tiles = targets.map(|&target| Tiles::new(target, grid)).collect();
+        self
     }
 
-    pub(super) fn rays_that_hit(&self) -> usize {
-        self.firsts + self.all.chunk_by(|a, b| a.0 == b.0).count()
+    /// The rays for one batch: `in_lanes`, unless all will need exact arithmetic.
+    pub(super) fn batch_size(&self, in_lanes: usize) -> usize {
+        self.targets.as_ref().map_or(EXACT_BATCH, |_| in_lanes)
+    }
+
+    /// Answers a whole batch, on this thread. Returns each ray's tier, and how many rays hit.
+    ///
+    /// Once `watch` says stop, the output is worthless.
+    pub(super) fn climb(
+        &self,
+        batch: &Queue<'_>,
+        output: Output<'_>,
+        watch: Watch<'_>,
+    ) -> (Vec<Tier>, usize) {
+        let mut answers = Answers::new(batch, output, self.surfaces.len());
+        let mut queue = batch.clone();
+        if let Some(targets) = &self.targets {
+            queue = self.in_floating_point(targets, &queue, &mut answers);
+            if matches!(batch, Queue::Camera(..)) {
+                // Tiles enclose a hit only to a fraction of a pixel, and take only whole batches.
+                // The other rungs enclose it to the tolerance, which parts most ties.
+                queue = self.in_floating_point(targets, &queue, &mut answers);
+            }
+        }
+        if !queue.is_empty() {
+            let (surfaces, query) = (self.surfaces, self.query);
+            Exact {
+                surfaces,
+                query,
+                watch,
+            }
+            .run(queue, &mut answers);
+        }
+        answers.finish()
+    }
+
+    /// Takes these rays along every surface, and returns those that are still in doubt.
+    fn in_floating_point(
+        &self,
+        targets: &[Target<'_>],
+        rays: &Queue<'_>,
+        answers: &mut Answers<'_>,
+    ) -> Queue<'static> {
+        let departures = Departures::find(targets, rays, answers);
+        let is_somewhere =
+            |target: &&Target<'_>| !matches!(target.prepared.extent, Extent::Nowhere);
+        for &target in targets.iter().filter(is_somewhere) {
+            let tiles = self.tiles.get(target.surface).and_then(Option::as_ref);
+            let rungs: [Option<&dyn Rung>; _] = [
+                tiles.map(|tiles| tiles as _),
+                Some(&FastPath(target)),
+                Some(&Single(target)),
+                Some(&Double(target)),
+            ];
+            let mut queue = queue_for(target.surface, rays, &departures, answers);
+            for rung in rungs.into_iter().flatten() {
+                if !queue.is_empty() {
+                    queue = rung.run(queue, answers);
+                }
+            }
+            (0..queue.len()).for_each(|place| answers.doubt(queue.index(place)));
+        }
+        answers.withdraw_doubtful()
     }
 }
 
-impl Ladder<'_> {
-    /// The rays have no [`Ray::defect`], and `first` starts as misses.
-    pub(super) fn climb<'h>(&self, rays: &[Ray], first: &'h mut [Hit]) -> Answers<'h> {
-        let mut answers = Answers::new(rays.len(), first);
-        let all_prepared: Option<Vec<_>> = match self.lowest {
-            Tier::Exact => None,
-            _ => self.surfaces.iter().map(Surface::prepared).collect(),
-        };
-        if let Some(all_prepared) = all_prepared {
-            let departures = self.depart(&all_prepared, rays, &mut answers.tiers);
-            for (surface, prepared) in all_prepared.into_iter().enumerate() {
-                let mut rays = Cow::Borrowed(rays);
-                for &(ray, _, tmin) in departures.iter().filter(|departure| departure.1 == surface)
-                {
-                    rays.to_mut()[ray].tmin = tmin;
-                }
-                self.cross(surface, prepared, &rays, &mut answers);
-            }
-        } else {
-            answers.tiers.fill(Tier::Exact);
-        }
-        self.finish_exactly(rays, &mut answers);
-        answers
+/// Those of `rays` that need this surface. One that leaves it starts just past the root it leaves.
+fn queue_for<'q>(
+    surface: usize,
+    rays: &Queue<'q>,
+    departures: &Departures,
+    answers: &Answers<'_>,
+) -> Queue<'q> {
+    let finished = answers.finished();
+    if finished.is_none() && !departures.any_from(surface) {
+        return rays.clone();
     }
-
-    /// For each leaving ray: its index, the surface that it leaves, and a `tmin` on that surface
-    /// which skips just the root that it leaves.
-    fn depart(
-        &self,
-        all_prepared: &[&Arc<PreparedSurface>],
-        rays: &[Ray],
-        tiers: &mut [Tier],
-    ) -> Vec<(usize, usize, f64)> {
-        if !self.any_leaves || all_prepared.is_empty() {
-            return Vec::new();
-        }
-        let indices = Vec::from_iter((0..rays.len()).filter(|&index| rays[index].leaving));
-        let leaving: Vec<Ray> = indices.iter().map(|&index| rays[index]).collect();
-        let survey = |prepared: &&Arc<PreparedSurface>| -> Vec<Surroundings> {
-            in_lanes!(self.machine.level, zero: f64s => survey(zero, prepared, &leaving))
-        };
-        let surveys: Vec<_> = all_prepared.iter().map(survey).collect();
-
-        let mut departures = Vec::with_capacity(indices.len());
-        for (i, (ray, index)) in leaving.iter().zip(indices).enumerate() {
-            let around = || surveys.iter().map(|survey| survey[i]).enumerate();
-            let nearest = around().min_by(|a, b| a.1.within.total_cmp(&b.1.within));
-            let (surface, left) = nearest.unwrap_or((0, Surroundings::UNKNOWN));
-            let is_nearest =
-                around().all(|(other, near)| other == surface || near.clear >= left.within);
-            if left.within.is_finite() && is_nearest && ray.tmin >= -left.alone {
-                departures.push((index, surface, ray.tmin.max(left.alone)));
-            } else {
-                tiers[index] = Tier::Exact;
-            }
-        }
-        departures
-    }
-
-    /// Takes every ray along one surface, in rounds: a root or the end of a leg starts another.
-    fn cross(
-        &self,
-        surface: usize,
-        prepared: &Arc<PreparedSurface>,
-        rays: &[Ray],
-        answers: &mut Answers,
-    ) {
-        let is_open = |&ray: &u32| {
-            let is_answered = self.query == Query::Any && !answers.first[ray as usize].is_miss();
-            answers.tiers[ray as usize] != Tier::Exact && !is_answered
-        };
-        let mut open = Vec::from_iter(0..rays.len() as u32);
-        // Mostly all are, which is quicker to see.
-        if surface > 0 || Tier::Exact.is_among(&answers.tiers) {
-            open.retain(is_open);
-        }
-        let mut intake = Intake::new(rays);
-        self.machine.with_scratch(|scratch| {
-            if let Some(left) = self.try_fast_path(surface, prepared, (&mut intake, &open), answers) {
-                open = left;
-            }
-            let too_large = in_lanes!(self.machine.level, zero: f64s => {
-                span::set_out(Pair::of(zero), prepared, (&mut intake, &open), scratch.first_states())
-            });
-            for ray in too_large {
-                answers.tiers[ray] = Tier::Exact;
-            }
-            let mut round = self.round(surface, prepared, answers, scratch);
-            while !round.scratch.next.is_empty() {
-                round.search();
-            }
-        });
-    }
-
-    fn round<'r, 'h>(
-        &'r self,
-        surface: usize,
-        prepared: &'r Arc<PreparedSurface>,
-        answers: &'r mut Answers<'h>,
-        scratch: &'r mut Scratch,
-    ) -> Round<'r, 'h> {
-        Round {
-            ladder: self,
-            surface,
-            prepared,
-            answers,
-            scratch,
-        }
-    }
-
-    /// Takes the `open` rays by the fast path, if that suits the task. Returns those that are left.
-    fn try_fast_path(
-        &self,
-        surface: usize,
-        prepared: &PreparedSurface,
-        (intake, open): (&mut Intake, &[u32]),
-        answers: &mut Answers,
-    ) -> Option<Vec<u32>> {
-        if self.lowest != Tier::Single || self.query == Query::All {
-            return None;
-        }
-        let fast_path = FastPath::new(surface, Cube::around(prepared)?, self.tolerance)?;
-        Some(
-            in_lanes!(self.machine.level, double: f64s, single: f32s => {
-                fast_path.run((Pair::of(double), single), (intake, open), answers)
-            }),
-        )
-    }
-
-    /// `None` if the rays start higher up, or the degree is too high for `f32`.
-    pub(super) fn first_rung(
-        &self,
-        prepared: &Arc<PreparedSurface>,
-        states: &RayStates,
-    ) -> Option<Brackets> {
-        let polynomial = &prepared.polynomial;
-        if self.lowest != Tier::Single || polynomial.degree() > SINGLE_DEGREE_LIMIT {
-            return None;
-        }
-        let grain = match self.query {
-            Query::All => COARSE_GRAIN,
-            _ => FINE_GRAIN,
-        };
-        Some(in_lanes!(self.machine.level, zero: f32s => {
-            search_spans::<_, Tracked<_>>(Pair::of(zero), polynomial, states, grain)
-        }))
-    }
-
-    /// Orders the hits, and answers afresh each ray that floating point left in doubt.
-    fn finish_exactly(&self, rays: &[Ray], answers: &mut Answers) {
-        let Answers {
-            first,
-            all,
-            tiers,
-            firsts,
-        } = answers;
-        all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.t_lo.total_cmp(&b.1.t_lo)));
-        for pair in all.windows(2) {
-            if pair[0].0 == pair[1].0 && pair[0].1.t_hi >= pair[1].1.t_lo {
-                tiers[pair[0].0] = Tier::Exact;
-            }
-        }
-        if !Tier::Exact.is_among(tiers) {
-            return;
-        }
-        all.retain(|&(ray, _)| tiers[ray] != Tier::Exact);
-        let surfaces = Vec::from_iter(self.surfaces.iter().map(|surface| ExactSurface {
-            polynomial: surface.polynomial(),
-            bounds: surface.bounds(),
-        }));
-        let mut hits = Vec::new();
-        for index in (0..rays.len()).filter(|&index| tiers[index] == Tier::Exact) {
-            if self.watch.check().is_err() {
-                return;
-            }
-            exact::cast(&surfaces, &rays[index], self.query, &mut hits);
-            match self.query {
-                Query::All => all.extend(hits.drain(..).map(|hit| (index, hit))),
-                _ => {
-                    *firsts -= usize::from(!first[index].is_miss());
-                    first[index] = hits.pop().unwrap_or(Hit::MISS);
-                    *firsts += usize::from(!first[index].is_miss());
-                }
-            }
-        }
-        all.sort_by_key(|&(ray, _)| ray);
-    }
+    let is_open = |&place: &usize| !finished.as_ref().is_some_and(|is| is(rays.index(place)));
+    let open = (0..rays.len()).filter(is_open);
+    rays.resume(open.map(|place| (place, departures.start(place, surface))))
 }

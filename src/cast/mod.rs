@@ -1,17 +1,23 @@
 //! Rays, hits, and the ladder of arithmetics that leads from one to the other.
+//!
+//! To find the way, read [`ladder`] and then [`rung`]. A query goes from the [`engine`] through
+//! [`host`] or [`view`], which share it among the cores, to the ladder. That hands a [`queue`] of
+//! rays from rung to rung, and each rung reports to the same [`answers`].
 
+mod answers;
 mod camera;
 mod cpu;
 mod engine;
 mod exact;
 mod gpu;
 mod hit;
-mod intake;
+mod host;
 mod ladder;
 mod line;
-mod machine;
 mod query;
+mod queue;
 mod ray;
+mod rung;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -20,12 +26,10 @@ mod trial;
 mod view;
 
 pub(crate) use camera::grid::RayGrid;
+pub(crate) use camera::sample::Sample;
 pub use engine::{Backend, Engine};
 pub use gpu::Adapter;
 pub use hit::{AllHits, Hit, HitKind};
-pub(crate) use machine::lock;
-pub(crate) use query::Query;
 pub use ray::Ray;
 pub use stats::Stats;
 pub(crate) use view::View;
-pub(crate) use view::nearest::Sample;

@@ -1,5 +1,7 @@
 //! The question.
 
+use crate::Error;
+
 /// The points `origin + t * direction` for `t` in the closed range `[tmin, tmax]`.
 ///
 /// Every value is taken exactly as it is; the direction need not be a unit vector.
@@ -75,6 +77,15 @@ impl Ray {
         } else {
             None
         }
+    }
+
+    /// The error for the first of these rays that has a defect.
+    pub(super) fn check_all(rays: &[Self]) -> Result<(), Error> {
+        let defect = |(index, ray): (usize, &Self)| {
+            let cause = ray.defect()?;
+            Some(Error::Ray { index, cause })
+        };
+        rays.iter().enumerate().find_map(defect).map_or(Ok(()), Err)
     }
 }
 

@@ -1,6 +1,6 @@
 //! How much work each arithmetic did.
 
-/// How far up the ladder a ray went.
+/// The costliest arithmetic that a ray has needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Tier {
     /// Proven to miss before any kernel saw it.

@@ -9,7 +9,6 @@ use super::cpu::clipping::span;
 use super::cpu::clipping::state::RayStates;
 use super::exact::{self, ExactSurface};
 use super::hit::Hit;
-use super::intake::Intake;
 use super::query::Query;
 use super::ray::Ray;
 use crate::float::Lanes;
@@ -127,10 +126,8 @@ impl Trial {
 
     pub(super) fn states(&self, rays: &[Ray]) -> RayStates {
         let mut states = RayStates::default();
-        let mut intake = Intake::new(rays);
-        let open = Vec::from_iter(0..rays.len() as u32);
         let too_large = in_lanes!(Level::new(), zero: f64s => {
-            span::set_out(zero, self.prepared(), (&mut intake, &open), &mut states)
+            span::set_out(zero, self.prepared(), rays, &mut states)
         });
         assert_eq!(too_large, [0_usize; 0]);
         states

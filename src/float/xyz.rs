@@ -14,11 +14,6 @@ pub(crate) struct Xyz<V> {
 }
 
 impl Xyz<&[f64]> {
-    #[inline(always)]
-    pub(crate) fn row(&self, at: usize) -> Xyz<f64> {
-        Xyz::of([self.x[at], self.y[at], self.z[at]])
-    }
-
     /// The rows from `at` on, rounded.
     #[inline(always)]
     pub(crate) fn load<V: Lanes>(&self, zero: V, at: usize) -> Xyz<V> {

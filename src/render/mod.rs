@@ -25,7 +25,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use crate::cast::lock;
+use crate::threads::lock;
 use crate::{Engine, Error, Scene};
 use framing::Shot;
 use overlay::Overlays;

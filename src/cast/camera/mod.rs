@@ -9,5 +9,6 @@ pub(super) mod grid;
 pub(super) mod polynomial;
 pub(super) mod prepass;
 pub(super) mod primary;
+pub(super) mod sample;
 pub(super) mod tile;
 pub(super) mod visible;

@@ -9,11 +9,11 @@ use std::ops::Range;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
+use super::cone::march_cones;
 use super::polynomial::CameraPolynomial;
 use super::primary::PrimaryRays;
 use super::tile::{Pixels, TILE, Tile};
 use super::visible::VisibleSurface;
-use crate::cast::camera::cone::march_cones;
 use crate::float::in_lanes;
 use crate::surface::{Region, RoundedPolynomial};
 

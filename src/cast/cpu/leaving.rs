@@ -6,47 +6,94 @@
 
 use super::number::Tracked;
 use super::restrict::Restriction;
+use crate::cast::answers::Answers;
 use crate::cast::line::{is_moderate, line_at};
+use crate::cast::queue::{Packet, Queue};
 use crate::cast::ray::Ray;
-use crate::float::{Lanes, Mask, Xyz, power_of_two};
+use crate::cast::rung::Target;
+use crate::float::{Lanes, Mask, in_lanes, power_of_two};
 use crate::surface::PreparedSurface;
 
 /// The radii tried, in frame lengths: this, then an eighth of it, and so on.
 const WIDEST: f64 = power_of_two(-4);
 const RADII: usize = 16;
 
-/// What is proven about the roots of one surface near `t = 0`.
-#[derive(Clone, Copy)]
-pub(in crate::cast) struct Surroundings {
-    /// No root has `|t|` this small, unless this is negative.
-    pub clear: f64,
-    /// Exactly one root has `|t| <= alone`, and it has `|t| < within`. If no such root was found,
-    /// `within` is infinite.
-    pub within: f64,
-    pub alone: f64,
+/// For each ray of a queue, the surface that it [leaves](Ray::leaving), and a `tmin` there which
+/// skips just the root that it leaves. Empty if no ray is leaving.
+pub(in crate::cast) struct Departures(Vec<Option<(usize, f64)>>);
+
+impl Departures {
+    /// A leaving ray whose root cannot be told from its neighbours becomes doubtful.
+    pub(in crate::cast) fn find(
+        targets: &[Target<'_>],
+        queue: &Queue<'_>,
+        answers: &mut Answers<'_>,
+    ) -> Self {
+        if targets.is_empty() || !queue.any_leaves() {
+            return Self(Vec::new());
+        }
+        let rays = queue.rays();
+        let places = Vec::from_iter((0..rays.len()).filter(|&place| rays[place].leaving));
+        let leaving = Vec::from_iter(places.iter().map(|&place| rays[place]));
+        let survey = |target: &Target<'_>| in_lanes!(target.level, zero: f64s => survey(zero, target.prepared, &leaving));
+        let surveys: Vec<Vec<Surroundings>> = targets.iter().map(survey).collect();
+
+        let mut departures = vec![None; rays.len()];
+        for (i, (ray, place)) in leaving.iter().zip(places).enumerate() {
+            let around = || surveys.iter().map(|survey| survey[i]).enumerate();
+            let nearest = around().min_by(|a, b| a.1.within.total_cmp(&b.1.within));
+            let (surface, left) = nearest.expect("a surface");
+            let is_nearest =
+                around().all(|(other, near)| other == surface || near.clear >= left.within);
+            if left.within.is_finite() && is_nearest && ray.tmin >= -left.alone {
+                departures[place] = Some((surface, left.alone));
+            } else {
+                answers.doubt(queue.index(place));
+            }
+        }
+        Self(departures)
+    }
+
+    pub(in crate::cast) fn any_from(&self, surface: usize) -> bool {
+        self.0.iter().flatten().any(|&(left, _)| left == surface)
+    }
+
+    /// The `t` before which the ray at this place has no root that counts on this surface.
+    pub(in crate::cast) fn start(&self, place: usize, surface: usize) -> f64 {
+        match self.0.get(place) {
+            Some(&Some((left, tmin))) if left == surface => tmin,
+            _ => f64::NEG_INFINITY,
+        }
+    }
 }
 
-impl Surroundings {
-    pub(in crate::cast) const UNKNOWN: Self = Self {
-        clear: -1.0,
-        within: f64::INFINITY,
-        alone: 0.0,
-    };
+/// What is proven about the roots of one surface near `t = 0`.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    /// No root has `|t|` this small, unless this is negative.
+    clear: f64,
+    /// Exactly one root has `|t| <= alone`, and it has `|t| < within`. If no such root was found,
+    /// `within` is infinite.
+    within: f64,
+    alone: f64,
 }
 
 /// The surroundings of each ray's origin.
 #[inline(always)]
-pub(in crate::cast) fn survey<V: Lanes<Scalar = f64>>(
+fn survey<V: Lanes<Scalar = f64>>(
     zero: V,
     prepared: &PreparedSurface,
     rays: &[Ray],
 ) -> Vec<Surroundings> {
     let mut restriction = Restriction::<V, Tracked<V>>::new(zero, &prepared.polynomial);
     let mut found = Vec::with_capacity(rays.len());
-    for packet in rays.chunks(V::LEN) {
-        let ray = |lane: usize| &packet[lane.min(packet.len() - 1)];
-        let origin = Xyz::gather(zero, |lane| ray(lane).origin);
-        let direction = Xyz::gather(zero, |lane| ray(lane).direction);
+    for at in (0..rays.len()).step_by(V::LEN) {
+        let (
+            Packet {
+                origin, direction, ..
+            },
+            live,
+        ) = Packet::of(zero, rays, at);
         let mut line = line_at(prepared, origin, direction, zero);
         let pace = (zero + 1.0) / line.direction.largest();
         // In one product: a second would magnify what the first lost to underflow.
@@ -76,7 +123,7 @@ pub(in crate::cast) fn survey<V: Lanes<Scalar = f64>>(
             }
             radius /= 8.0;
         }
-        found.extend((0..packet.len()).map(|lane| Surroundings {
+        found.extend((0..live.count()).map(|lane| Surroundings {
             clear: clear.lane(lane),
             within: within.lane(lane),
             alone: alone.lane(lane),

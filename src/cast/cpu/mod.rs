@@ -6,11 +6,11 @@ pub(super) mod fast_path;
 mod horner;
 mod jet;
 pub(super) mod leaving;
-pub(super) mod number;
-pub(super) mod polish;
+mod number;
+mod polish;
 mod register;
 mod restrict;
-pub(super) mod search;
+mod search;
 #[cfg(test)]
 mod tests;
 pub(super) mod tiles;

@@ -6,7 +6,7 @@
 
 use crate::float::{Lanes, Ring};
 
-pub(in crate::cast) trait Number<V>: Copy {
+pub(super) trait Number<V>: Copy {
     type Plain: Ring<V>;
     const IS_TRACKED: bool;
 
@@ -25,7 +25,7 @@ pub(in crate::cast) trait Number<V>: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::cast) struct Tracked<V, R = V> {
+pub(super) struct Tracked<V, R = V> {
     value: R,
     size: V,
 }
@@ -68,7 +68,7 @@ impl<V: Lanes, R: Ring<V>> Number<V> for Tracked<V, R> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::cast) struct Untracked<V>(V);
+pub(super) struct Untracked<V>(V);
 
 impl<V: Lanes> Number<V> for Untracked<V> {
     type Plain = V;

@@ -12,15 +12,15 @@ use crate::surface::{Interior, PreparedSurface};
 /// Beside a second root each step only halves the distance, so this is one for each bit.
 const NEWTON_STEPS: usize = 53;
 /// The relative error allowed in a normal: from rounding, and again from where it is taken.
-pub(in crate::cast) const NORMAL_ERROR: f64 = power_of_two(-23);
+pub(super) const NORMAL_ERROR: f64 = power_of_two(-23);
 /// The same for a pixel's normal: about one 8-bit level of the cosine that lights it.
-pub(in crate::cast) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
+pub(super) const PIXEL_NORMAL_ERROR: f64 = power_of_two(-8);
 /// The square of a shorter gradient could underflow.
-pub(in crate::cast) const SHORTEST_GRADIENT: f64 = power_of_two(-500);
+pub(super) const SHORTEST_GRADIENT: f64 = power_of_two(-500);
 
 /// Where a hit's normal is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::cast) enum Normal {
+pub(super) enum Normal {
     /// Well within the tolerance of the root, which mostly saves a step.
     Nearby,
     /// So near that it would not turn on the rest of the way, whatever the tolerance.
@@ -40,7 +40,7 @@ impl Normal {
 }
 
 /// A ray, and a bracket that holds exactly one root of its line, a simple one.
-pub(in crate::cast) struct Isolated<V: Lanes> {
+pub(super) struct Isolated<V: Lanes> {
     pub origin: Xyz<V>,
     pub direction: Xyz<V>,
     /// The root counts only within this.
@@ -54,7 +54,7 @@ pub(in crate::cast) struct Isolated<V: Lanes> {
     pub active: V::Mask,
 }
 
-pub(in crate::cast) struct Polished<V: Lanes> {
+pub(super) struct Polished<V: Lanes> {
     /// The lanes whose root is within the range and the bounds, and is enclosed to the tolerance.
     pub proven: V::Mask,
     /// The lanes in which the given bracket was not enough for that.
@@ -77,7 +77,7 @@ struct Estimate<V, R> {
 }
 
 /// Polishes packet after packet of roots of one surface, in the numbers `R`.
-pub(in crate::cast) struct Polisher<'a, V, R> {
+pub(super) struct Polisher<'a, V, R> {
     prepared: &'a PreparedSurface,
     evaluator: Evaluator<'a, V, R>,
     normal: Normal,
@@ -85,7 +85,7 @@ pub(in crate::cast) struct Polisher<'a, V, R> {
 
 impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
     #[inline(always)]
-    pub(in crate::cast) fn new(zero: V, prepared: &'a PreparedSurface, normal: Normal) -> Self {
+    pub(super) fn new(zero: V, prepared: &'a PreparedSurface, normal: Normal) -> Self {
         Self {
             prepared,
             evaluator: Evaluator::new(zero, &prepared.polynomial),
@@ -94,7 +94,7 @@ impl<'a, V: Lanes<Scalar = f64>, R: Ring<V>> Polisher<'a, V, R> {
     }
 
     #[inline(always)]
-    pub(in crate::cast) fn polish(&mut self, root: &Isolated<V>) -> Polished<V> {
+    pub(super) fn polish(&mut self, root: &Isolated<V>) -> Polished<V> {
         let Isolated {
             range: [tmin, tmax],
             bracket: [lo, hi],
@@ -265,7 +265,7 @@ fn half_width<V: Lanes>(t: V, tolerance: V) -> V {
 
 /// Whether the interval is no wider than the tolerance, or than 4 ulp of `t`.
 #[inline(always)]
-pub(in crate::cast) fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
+pub(super) fn is_narrow<V: Lanes>([lo, hi]: [V; 2], t: V, tolerance: V) -> V::Mask {
     // Strictly, so that it holds however the difference was rounded.
     (hi - lo).lt(tolerance.max(t.abs() * (4.0 * V::ARITHMETIC.unit)))
 }

@@ -3,14 +3,17 @@
 use crate::float::{Lanes, Mask, power_of_two};
 use crate::roots::{Bracket, Ended, March, Noisy};
 
+/// The highest degree that is searched in `f32`. Beyond it, that would decide next to nothing.
+pub(super) const SINGLE_DEGREE_LIMIT: usize = 20;
+
 /// The least half-width of a bracket, which leaves room to refine it in the caller's parameter.
-pub(in crate::cast) const FINE_GRAIN: f64 = power_of_two(-20);
+pub(super) const FINE_GRAIN: f64 = power_of_two(-20);
 /// The same when an `f32` search will go on from the bracket's end, and needs a clear sign there.
-pub(in crate::cast) const COARSE_GRAIN: f64 = power_of_two(-9);
+pub(super) const COARSE_GRAIN: f64 = power_of_two(-9);
 
 /// What to search for on a line.
 #[derive(Clone, Copy)]
-pub(in crate::cast) struct Search<V: Lanes> {
+pub(super) struct Search<V: Lanes> {
     /// On the lattice, within `[-2, 2]`.
     pub range: [V; 2],
     /// In lanes where this is not negative, the range is of `-1 / s`, which is finite where `s` is
@@ -26,7 +29,7 @@ pub(in crate::cast) struct Search<V: Lanes> {
 /// The degree that a search pads to. Each is unrolled apart, and padding to the next costs less
 /// than compiling them all.
 #[inline(always)]
-pub(in crate::cast) fn padded(degree: usize) -> usize {
+pub(super) fn padded(degree: usize) -> usize {
     match degree {
         ..=2 => 2,
         3..=4 => degree,
@@ -40,7 +43,7 @@ pub(in crate::cast) fn padded(degree: usize) -> usize {
 
 /// The most roundings that a search gives a coefficient, which its noise must allow for.
 #[inline(always)]
-pub(in crate::cast) fn roundings(degree: usize) -> usize {
+pub(super) fn roundings(degree: usize) -> usize {
     let degree = padded(degree);
     let (rounding, shift, scaling, conversion) = (1, 3 * degree, degree, degree + 7);
     rounding + shift + scaling + conversion
@@ -48,14 +51,14 @@ pub(in crate::cast) fn roundings(degree: usize) -> usize {
 
 impl<V: Lanes> Search<V> {
     #[inline(always)]
-    pub(in crate::cast) fn begin(&self, of: Noisy<'_, V>) -> March<V> {
+    pub(super) fn begin(&self, of: Noisy<'_, V>) -> March<V> {
         let degree = padded(of.coefficients.len() - 1);
         March::new(self.range, self.first_width / degree as f64)
     }
 
     /// Waits for every lane. One that is not active is undecided.
     #[inline(always)]
-    pub(in crate::cast) fn first_root(&self, of: Noisy<'_, V>) -> Bracket<V> {
+    pub(super) fn first_root(&self, of: Noisy<'_, V>) -> Bracket<V> {
         let mut state = self.begin(of);
         let ended = march(of, &mut state, self.active, 1);
         let infinity = self.grain.constant(f64::INFINITY);
@@ -89,7 +92,7 @@ macro_rules! unrolled {
 
 /// [`Noisy::isolate`], for any degree.
 #[inline(always)]
-pub(in crate::cast) fn march<V: Lanes>(
+pub(super) fn march<V: Lanes>(
     of: Noisy<'_, V>,
     state: &mut March<V>,
     active: V::Mask,
@@ -126,7 +129,7 @@ fn run<V: Lanes, const L: usize>(
 /// The first steps of a new march. [`Noisy::skip_clear`] takes them, unless the degree is so high
 /// that the first root is mostly near the start.
 #[inline(always)]
-pub(in crate::cast) fn set_off<V: Lanes>(
+pub(super) fn set_off<V: Lanes>(
     of: Noisy<'_, V>,
     state: &mut March<V>,
     active: V::Mask,

@@ -18,15 +18,13 @@ use crate::cast::camera::cone::march_cones;
 use crate::cast::camera::grid::RayGrid;
 use crate::cast::camera::polynomial::CameraPolynomial;
 use crate::cast::camera::primary::PrimaryRays;
+use crate::cast::camera::sample::Sample;
 use crate::cast::camera::tile::{Pixels, TILE, Tile};
 use crate::cast::camera::visible::VisibleSurface;
 use crate::cast::engine::Engine;
 use crate::cast::hit::Hit;
-use crate::cast::machine::Machine;
 use crate::cast::ray::Ray;
-use crate::cast::stats::Tier;
 use crate::cast::trial::Trial;
-use crate::cast::view::nearest::Sample;
 use crate::float::hostile::Hostile;
 use crate::float::{Lanes, Mask, Packed, Pair, Table, in_lanes};
 use crate::roots::Bracket;
@@ -371,9 +369,7 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
         let (of_rays, of_pixels) = (roots(&rays), roots(&pixels));
 
         for level in levels() {
-            let mut machine = Machine::new(Tier::Single, None);
-            machine.level = level;
-            let engine = Engine::of(machine);
+            let engine = Engine::of(Some(level), None);
             let all = engine.all_hits(&trial.surface, &rays).unwrap();
             for (hits, roots) in all.iter().zip(&of_rays) {
                 let encloses = |(hit, root): (&Hit, &Hit)| hit.t_lo <= root.t && root.t <= hit.t_hi;

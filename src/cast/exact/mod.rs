@@ -11,11 +11,44 @@ mod range;
 #[cfg(test)]
 mod tests;
 
-use crate::algebra::{Algebraic, Line, Trivariate};
-use crate::cast::Query;
-use crate::{Bounds, Hit, HitKind, Ray};
+use super::answers::Answers;
+use super::query::Query;
+use super::queue::Queue;
+use super::rung::Rung;
+use super::stats::Tier;
+use crate::algebra::{Algebraic, Line, Trivariate, Watch};
+use crate::{Bounds, Hit, HitKind, Ray, Surface};
 use fibre::Fibre;
 use range::Range;
+
+/// The rung for all the surfaces at once. Its rays must be as they were given, with no answers yet.
+pub(super) struct Exact<'a> {
+    pub surfaces: &'a [Surface],
+    pub query: Query,
+    /// Asked before each ray. Only if it says stop are any left.
+    pub watch: Watch<'a>,
+}
+
+impl Rung for Exact<'_> {
+    fn run<'q>(&self, queue: Queue<'q>, answers: &mut Answers<'_>) -> Queue<'q> {
+        let surfaces = Vec::from_iter(self.surfaces.iter().map(|surface| ExactSurface {
+            polynomial: surface.polynomial(),
+            bounds: surface.bounds(),
+        }));
+        let (mut place, mut hits) = (0, Vec::new());
+        while place < queue.len() && self.watch.check().is_ok() {
+            let (ray, index) = (queue.ray(place), queue.index(place));
+            // A camera's ray that is beyond `f64` counts as a miss.
+            if ray.defect().is_none() {
+                cast(&surfaces, &ray, self.query, &mut hits);
+                hits.drain(..).for_each(|hit| answers.keep(index, hit));
+                answers.tiers[index].raise(Tier::Exact);
+            }
+            place += 1;
+        }
+        queue.select(place..queue.len())
+    }
+}
 
 /// A surface, as the exact rung needs it.
 #[derive(Clone, Copy, Debug)]

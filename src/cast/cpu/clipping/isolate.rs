@@ -13,7 +13,7 @@ use crate::surface::{PreparedSurface, RoundedPolynomial};
 
 /// Searches each span for its first root.
 #[inline(always)]
-pub(in crate::cast) fn search_spans<V: Lanes, R: Number<V, Plain = V>>(
+pub(in crate::cast::cpu) fn search_spans<V: Lanes, R: Number<V, Plain = V>>(
     zero: V,
     polynomial: &RoundedPolynomial,
     states: &RayStates,
@@ -49,7 +49,7 @@ pub(in crate::cast) fn search_spans<V: Lanes, R: Number<V, Plain = V>>(
 /// The same, with each polynomial expanded in double-floats about the point that its ray has
 /// reached. Beside a singular curve, this decides most of what plain `f64` cannot.
 #[inline(always)]
-pub(in crate::cast) fn search_spans_double_float<V: Lanes<Scalar = f64>>(
+pub(super) fn search_spans_double_float<V: Lanes<Scalar = f64>>(
     zero: V,
     prepared: &PreparedSurface,
     states: &RayStates,

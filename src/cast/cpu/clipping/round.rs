@@ -1,45 +1,47 @@
-//! One round of the [ladder](super::ladder) on one surface: each ray goes on to its next root, or
-//! to the end of its leg.
+//! Rays along one surface, in rounds: each goes on to its next root, or to the end of its leg.
 
+use std::cell::Cell;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::isolate::{search_spans, search_spans_double_float};
+use super::span::set_out;
 use super::state::RayStates;
-use crate::cast::cpu::number::Untracked;
+use crate::cast::answers::Answers;
 use crate::cast::cpu::polish::{Isolated, Normal, Polished, Polisher};
-use crate::cast::cpu::search::FINE_GRAIN;
 use crate::cast::hit::Hit;
-use crate::cast::ladder::{Answers, Ladder};
 use crate::cast::query::Query;
+use crate::cast::queue::Queue;
+use crate::cast::rung::Target;
 use crate::cast::stats::Tier;
-use crate::float::in_lanes;
 use crate::float::{
-    DoubleFloat, Lanes, Mask, Pair, Ring, Table, Xyz, index, packets, power_of_two,
+    DoubleFloat, Lanes, Mask, Pair, Ring, Table, Xyz, in_lanes, index, packets, power_of_two,
 };
 use crate::roots::Brackets;
-use crate::surface::{Extent, PreparedSurface};
+use crate::surface::Extent;
 
-/// The places on one ray where plain `f64` may stall before the ray goes to exact arithmetic.
-const DOUBLE_FLOAT_EXPANSIONS: usize = 3;
 /// The rays that are settled at a time, which fit a core's cache.
 const CHUNK: usize = 1024;
-/// Of a table of isolated roots: an [`Isolated`], a place in the table, and a ray's index.
+/// Of a table of isolated roots: an [`Isolated`], a place among the states, and one in the queue.
 const ROOT_COLUMNS: usize = 13;
 
-/// The rays' progress along one surface.
-pub(in crate::cast) struct Round<'a, 'h> {
-    pub ladder: &'a Ladder<'a>,
-    pub surface: usize,
-    pub prepared: &'a Arc<PreparedSurface>,
-    pub answers: &'a mut Answers<'h>,
-    pub scratch: &'a mut Scratch,
+/// The progress of a queue's rays along one surface.
+pub(super) struct Rounds<'a, 'h> {
+    target: Target<'a>,
+    queue: &'a Queue<'a>,
+    answers: &'a mut Answers<'h>,
+    scratch: Scratch,
+    /// The place of each ray that has been given up, and the `t` that it had reached.
+    given_up: Vec<(usize, f64)>,
 }
 
-/// The tables that rounds work in, which are kept for their memory.
-pub(in crate::cast) struct Scratch {
+thread_local! {
+    /// Kept from batch to batch, since fresh pages would cost more than a small search.
+    static SCRATCH: Cell<Scratch> = Cell::default();
+}
+
+/// The tables that rounds work in.
+struct Scratch {
     /// The rays that go on in the next round.
-    pub next: RayStates,
+    next: RayStates,
     /// Tables that are not in use.
     spares: Vec<RayStates>,
     /// Roots to polish in plain numbers, and in double-floats.
@@ -62,7 +64,7 @@ impl Default for Scratch {
 impl Scratch {
     /// `next`, for a new batch. It is the table with the most room, or each in turn would grow to
     /// a whole batch's size.
-    pub(in crate::cast) fn first_states(&mut self) -> &mut RayStates {
+    fn first_states(&mut self) -> &mut RayStates {
         for spare in &mut self.spares {
             if spare.capacity() > self.next.capacity() {
                 std::mem::swap(spare, &mut self.next);
@@ -82,45 +84,58 @@ impl Scratch {
     }
 }
 
-impl Round<'_, '_> {
-    /// Takes each of the `next` rays to a root or the end of its leg, by as many rungs as it needs.
-    pub(in crate::cast) fn search(&mut self) {
-        let (level, prepared) = (self.ladder.machine.level, self.prepared);
-        let mut states = self.scratch.take_next();
-        self.raise(&states, Tier::Single);
-        if let Some(found) = self.ladder.first_rung(prepared, &states) {
-            self.settle(&mut states, found, false);
+impl<'a, 'h> Rounds<'a, 'h> {
+    /// Starts each ray that can meet the surface on its first span.
+    pub(super) fn new(
+        target: Target<'a>,
+        queue: &'a Queue<'a>,
+        answers: &'a mut Answers<'h>,
+    ) -> Self {
+        let (rays, mut scratch) = (queue.rays(), SCRATCH.take());
+        let too_large = in_lanes!(target.level, zero: f64s => {
+            set_out(Pair::of(zero), target.prepared, &rays, scratch.first_states())
+        });
+        Self {
+            target,
+            queue,
+            answers,
+            scratch,
+            given_up: Vec::from_iter(too_large.into_iter().map(|at| (at, f64::NEG_INFINITY))),
         }
-        for expansion in 0..=DOUBLE_FLOAT_EXPANSIONS {
-            if states.is_empty() {
-                break;
-            }
-            self.raise(&states, Tier::Double);
-            let found = match expansion {
-                0 => in_lanes!(level, zero: f64s => {
-                    search_spans::<_, Untracked<_>>(zero, &prepared.polynomial, &states, FINE_GRAIN)
-                }),
-                _ => in_lanes!(level, zero: f64s => {
-                    search_spans_double_float(zero, prepared, &states)
-                }),
-            };
-            self.settle(&mut states, found, expansion > 0);
+    }
+
+    /// The rays of the next round, which count as needing `tier`; `None` if there are none.
+    pub(super) fn begin(&mut self, tier: Tier) -> Option<RayStates> {
+        let states = (!self.scratch.next.is_empty()).then(|| self.scratch.take_next())?;
+        for place in states.rays() {
+            self.answers.tiers[self.queue.index(place)].raise(tier);
         }
-        self.raise(&states, Tier::Exact);
+        Some(states)
+    }
+
+    /// Ends a round, with the rays that are still undecided.
+    pub(super) fn give_up(&mut self, states: RayStates) {
+        in_lanes!(self.target.level, zero: f64s => self.note_stalls(zero, &states));
         self.scratch.spare(states);
     }
 
-    fn raise(&mut self, states: &RayStates, rung: Tier) {
-        for ray in states.rays() {
-            self.answers.tiers[ray].raise(rung);
-        }
+    /// The rays that were given up, each to resume where it stalled.
+    pub(super) fn finish(self) -> Queue<'static> {
+        SCRATCH.set(self.scratch);
+        self.queue.resume(self.given_up)
     }
 
-    /// Acts on what a kernel proved, and leaves in `states` the rays that need a higher rung.
-    fn settle(&mut self, states: &mut RayStates, mut found: Brackets, may_stretch: bool) {
-        let level = self.ladder.machine.level;
+    /// Acts on what a kernel proved, and leaves in `states` the rays that are undecided. One that
+    /// has stalled on a tail `may_stretch` its middle leg.
+    pub(super) fn settle(
+        &mut self,
+        states: &mut RayStates,
+        mut found: Brackets,
+        may_stretch: bool,
+    ) {
+        let level = self.target.level;
         let mut undecided = self.scratch.spares.pop().unwrap_or_default();
-        if self.ladder.query == Query::All {
+        if self.target.query == Query::All {
             self.scratch.found_up_to.resize(found.lo.len(), 0.0);
         }
         for chunk in packets(states.len(), CHUNK) {
@@ -134,6 +149,17 @@ impl Round<'_, '_> {
             });
         }
         self.scratch.spare(std::mem::replace(states, undecided));
+    }
+
+    #[inline(always)]
+    fn note_stalls<V: Lanes<Scalar = f64>>(&mut self, zero: V, states: &RayStates) {
+        for at in (0..states.len()).step_by(V::LEN) {
+            let (state, live) = states.packet(zero, at);
+            let reached = state.reached();
+            for lane in live.lanes() {
+                (self.given_up).push((index(state.ray.lane(lane)), reached.lane(lane)));
+            }
+        }
     }
 
     /// Gathers the isolated roots among these rays.
@@ -165,18 +191,18 @@ impl Round<'_, '_> {
     #[inline(always)]
     fn polish<V: Lanes<Scalar = f64>, R: Ring<V>>(&mut self, zero: V, found: &mut Brackets) {
         let is_double_float = R::ARITHMETIC.unit < V::ARITHMETIC.unit;
-        let normal = match self.ladder.query {
+        let normal = match self.target.query {
             Query::Any => Normal::Nearby,
             _ => Normal::AtTheRoot,
         };
-        let mut polisher = Polisher::<V, R>::new(zero, self.prepared, normal);
+        let mut polisher = Polisher::<V, R>::new(zero, self.target.prepared, normal);
         let waiting = usize::from(is_double_float);
         for at in (0..self.scratch.roots[waiting].len()).step_by(V::LEN) {
             let (rows, active) = self.scratch.roots[waiting].rows(zero, at);
             let mut rows = rows.of(ROOT_COLUMNS);
             let (origin, direction, range) = (rows.take(), rows.take(), rows.take());
             let ([lo, hi, blur], [place, ray]) = (rows.take(), rows.take());
-            let mut tolerance = zero + self.ladder.tolerance;
+            let mut tolerance = zero + self.target.tolerance;
             if is_double_float {
                 // The bracket may have straddled the bounds, so the second try aims far inside it.
                 tolerance = tolerance.min((hi - lo) * power_of_two(-20));
@@ -212,21 +238,19 @@ impl Round<'_, '_> {
     #[inline(always)]
     fn record<V: Lanes>(&mut self, polished: &Polished<V>, place: V, ray: V) {
         for lane in polished.proven.lanes() {
-            let (ray, [lo, hi]) = (index(ray.lane(lane)), &polished.enclosure);
+            let (ray, [lo, hi]) = (self.queue.index(index(ray.lane(lane))), &polished.enclosure);
             let root = [polished.t.lane(lane), lo.lane(lane), hi.lane(lane)];
-            let hit = Hit::crossing(root, polished.normal.lane(lane), self.surface);
+            let hit = Hit::crossing(root, polished.normal.lane(lane), self.target.surface);
             self.answers.tiers[ray]
                 .raise([Tier::Single, Tier::Refined][usize::from(polished.refined.has(lane))]);
-            if self.ladder.query == Query::All {
-                self.answers.all.push((ray, hit));
+            self.answers.offer(ray, hit);
+            if self.target.query == Query::All {
                 self.scratch.found_up_to[index(place.lane(lane))] = hit.t_hi;
-            } else {
-                self.answers.offer(ray, hit);
             }
         }
     }
 
-    /// Sends on those of these rays that are not done: to a higher rung, or to the next round.
+    /// Sends on those of these rays that are not done: to `undecided`, or to the next round.
     #[inline(always)]
     fn route<V: Lanes<Scalar = f64>>(
         &mut self,
@@ -235,8 +259,8 @@ impl Round<'_, '_> {
         chunk: Range<usize>,
         (undecided, may_stretch): (&mut RayStates, bool),
     ) {
-        let wants_all = self.ladder.query == Query::All;
-        let has_tails = matches!(self.prepared.extent, Extent::Anywhere);
+        let wants_all = self.target.query == Query::All;
+        let has_tails = matches!(self.target.prepared.extent, Extent::Anywhere);
         for at in chunk.step_by(V::LEN) {
             let bracket = found.packet(zero, at);
             if !(wants_all || has_tails || bracket.is_undecided().any()) {
@@ -263,7 +287,7 @@ impl Round<'_, '_> {
                 leg_is_done = leg_is_done | (has_hit & !has_more);
             }
             if has_tails {
-                let goes_on = state.advance(&self.prepared.polynomial, leg_is_done);
+                let goes_on = state.advance(&self.target.prepared.polynomial, leg_is_done);
                 self.scratch.next.push(goes_on, &state);
             }
         }

@@ -7,8 +7,9 @@
 
 use super::state::{RayState, RayStates, Span};
 use crate::cast::cpu::search::FINE_GRAIN;
-use crate::cast::intake::{Intake, Packet};
 use crate::cast::line::{chord, is_moderate, line_at};
+use crate::cast::queue::Packet;
+use crate::cast::ray::Ray;
 use crate::float::{Arithmetic, Lanes, Mask, Xyz, power_of_two};
 use crate::roots::Bracket;
 use crate::surface::{Extent, PreparedSurface, RoundedPolynomial};
@@ -24,11 +25,7 @@ const QUOTIENT_ERROR: f64 = Arithmetic::DOUBLE.gamma(4);
 impl<V: Lanes<Scalar = f64>> RayState<V> {
     /// Points the span at the next leg, in the lanes that have one, which it returns.
     #[inline(always)]
-    pub(in crate::cast) fn advance(
-        &mut self,
-        polynomial: &RoundedPolynomial,
-        active: V::Mask,
-    ) -> V::Mask {
+    pub(super) fn advance(&mut self, polynomial: &RoundedPolynomial, active: V::Mask) -> V::Mask {
         let ([start, end], zero) = (self.range, self.leg.constant(0.0));
         let one = zero + 1.0;
         let before = self.leg.lt(-one) & start.lt(-one);
@@ -55,7 +52,7 @@ impl<V: Lanes<Scalar = f64>> RayState<V> {
     /// If the search has stalled on a tail, makes the middle leg so long that it takes in that
     /// place. Only there can the polynomial be expanded about the point that the ray has reached.
     #[inline(always)]
-    pub(in crate::cast) fn stretch(&mut self) {
+    pub(super) fn stretch(&mut self) {
         let (span, zero) = (&mut self.span, self.leg.constant(0.0));
         let one = zero + 1.0;
         let is_near = (zero + 1.0 / FURTHEST_STRETCH).le(span.from.abs());
@@ -86,30 +83,39 @@ impl<V: Lanes<Scalar = f64>> RayState<V> {
         let size = self.t_mid.abs() + lo.abs().max(hi.abs());
         ([self.t_mid + lo, self.t_mid + hi], size * QUOTIENT_ERROR)
     }
+
+    /// A `t` before which no root is left to report: the start of the span, rounded down, or else
+    /// `tmin`. That is past any root that has been reported, and serves if the span is at infinity.
+    #[inline(always)]
+    pub(super) fn reached(&self) -> V {
+        let (lo, hi) = (self.span.from, self.span.from);
+        let ([t, _], blur) = self.in_t(Bracket { lo, hi });
+        V::select(self.tmin.lt(t - blur), t - blur, self.tmin)
+    }
 }
 
-/// Adds to `states` the first spans of the `open` ones among the rays, if they can meet the
-/// surface. Returns the indices of those that would overflow.
+/// Adds to `states` the first spans of the rays that can meet the
+/// surface. Returns the places of those that would overflow.
 #[inline(always)]
 pub(in crate::cast) fn set_out<V: Lanes<Scalar = f64>>(
     zero: V,
     prepared: &PreparedSurface,
-    (intake, open): (&mut Intake, &[u32]),
+    rays: &[Ray],
     states: &mut RayStates,
 ) -> Vec<usize> {
     let mut too_large = Vec::new();
     if matches!(prepared.extent, Extent::Nowhere) {
         return too_large;
     }
-    for indices in open.chunks(V::LEN) {
-        let (packet, live) = intake.packet(zero, indices);
+    for at in (0..rays.len()).step_by(V::LEN) {
+        let (packet, live) = Packet::of(zero, rays, at);
         let (mut state, misses) = begin(prepared, packet);
         let moderate = is_moderate(packet.origin, packet.direction);
         let wanted = live & moderate & !misses & state.range[0].le(state.range[1]);
         let goes = state.advance(&prepared.polynomial, wanted);
         states.push(goes, &state);
         for lane in (live & !goes & !(moderate & misses)).lanes() {
-            too_large.push(packet.ray.lane(lane) as usize);
+            too_large.push(at + lane);
         }
     }
     too_large

@@ -7,7 +7,7 @@ use crate::float::{Lanes, Mask, Table, Xyz, index};
 pub(in crate::cast) struct Span<T> {
     pub point: Xyz<T>,
     pub direction: Xyz<T>,
-    /// See [`Line::slack`](super::cpu::Line::slack).
+    /// See [`Line::slack`](crate::cast::line::Line::slack).
     pub slack: T,
     /// Within `[-1, 1]`.
     pub from: T,
@@ -21,7 +21,7 @@ pub(in crate::cast) struct Span<T> {
 pub(in crate::cast) struct RayState<T> {
     /// Where it will search next.
     pub span: Span<T>,
-    /// The ray's place in its batch.
+    /// The ray's place in its queue.
     pub ray: T,
     pub origin: Xyz<T>,
     pub direction: Xyz<T>,
@@ -105,7 +105,7 @@ impl RayStates {
         self.0.len()
     }
 
-    /// The place of each in its batch.
+    /// The place of each in its queue.
     pub(in crate::cast) fn rays(&self) -> impl Iterator<Item = usize> {
         self.columns().ray[..self.len()]
             .iter()

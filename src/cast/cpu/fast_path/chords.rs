@@ -3,7 +3,6 @@
 //! If the exclusion test does not settle a window, the chord comes round again with the part that
 //! the exclusion test points to. If that is then clear, it comes round with all that follows.
 
-use super::FastPath;
 use super::isolate::isolate;
 use super::nodes::Nodes;
 use super::report::Report;
@@ -12,9 +11,11 @@ use super::segment::{Cube, RaySegment};
 use super::stack::{Column, stack};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::search::padded;
-use crate::cast::intake::{Intake, Packet};
+use crate::cast::queue::Packet;
+use crate::cast::ray::Ray;
 use crate::float::{Lanes, Mask, Xyz};
 use crate::roots::Exclusion;
+use crate::surface::Dense;
 
 /// The most windows on one chord. Each takes five more bits to place, and its nodes another seven,
 /// so that `f64` holds them all exactly.
@@ -27,7 +28,7 @@ pub(super) struct Chord<V> {
     pub heading: Xyz<V>,
     pub t_mid: V,
     pub t_half: V,
-    /// The ray's own range, and its place in its batch.
+    /// The ray's own range, and its place in its queue.
     pub range: [V; 2],
     pub ray: V,
     /// The window of `s` to search now. No root lies before it.
@@ -49,7 +50,7 @@ stack! {
 impl<V: Lanes> Chord<V> {
     /// With all of the segment as its window.
     #[inline(always)]
-    pub(super) fn whole(packet: &Packet<V>, segment: &RaySegment<V>) -> Self {
+    fn whole(packet: &Packet<V>, segment: &RaySegment<V>) -> Self {
         Self {
             middle: segment.middle,
             heading: segment.heading,
@@ -71,7 +72,7 @@ impl<V: Lanes> Chord<V> {
 
     /// The point at `s`, near a root that is alone within `bracket`.
     #[inline(always)]
-    pub(super) fn root(&self, s: V, [lo, hi]: [V; 2]) -> Root<V> {
+    fn root(&self, s: V, [lo, hi]: [V; 2]) -> Root<V> {
         let (t, [tmin, tmax]) = (s.mul_add(self.t_half, self.t_mid), self.range);
         Root {
             point: self.heading.mul_add(s, self.middle),
@@ -85,17 +86,18 @@ impl<V: Lanes> Chord<V> {
 }
 
 impl Cube<'_> {
-    /// The whole chords of the rays with these indices, and the lanes that have one to search.
+    /// The whole chords of the rays from the place `at` on, and the lanes that have one to search.
     #[inline(always)]
     pub(super) fn chords<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         (zero, single): (V, W),
-        (intake, indices): (&mut Intake, &[u32]),
+        rays: &[Ray],
+        at: usize,
         report: &mut Report,
     ) -> (Chord<V>, V::Mask) {
-        let (packet, live) = intake.packet(zero, indices);
+        let (packet, live) = Packet::of(zero, rays, at);
         let segment = self.segment(single, &packet);
-        report.search(indices, segment.holds);
+        report.search(at..rays.len().min(at + V::LEN), segment.holds);
         report.give_up(packet.ray, live & !(segment.holds | segment.misses));
         (Chord::whole(&packet, &segment), live & segment.holds)
     }
@@ -114,20 +116,20 @@ pub(super) struct Chords<'a, V> {
 
 impl<'a, V: Lanes<Scalar = f64>> Chords<'a, V> {
     #[inline(always)]
-    pub(super) fn new(zero: V, fast_path: &'a FastPath<'a>) -> Self {
-        let (polynomial, radius) = (&fast_path.cube.prepared.polynomial, fast_path.cube.radius);
+    pub(super) fn new(zero: V, cube: &Cube<'_>, dense: &'a Dense) -> Self {
+        let (polynomial, radius) = (&cube.prepared.polynomial, cube.radius);
         let degree = padded(polynomial.degree());
         let at_radius = |terms: &[f64]| terms.iter().rfold(0.0, |sum, term| sum * radius + term);
         // The roundings of the interpolation count as errors of the samples.
-        let rounding = V::ARITHMETIC.gamma(fast_path.dense.roundings() + degree + 6);
+        let rounding = V::ARITHMETIC.gamma(dense.roundings() + degree + 6);
         Self {
             zero,
             waiting: Stack::new(),
-            horner: Horner::new(fast_path.dense),
+            horner: Horner::new(dense),
             nodes: &Nodes::of(degree).places,
             samples: vec![zero; degree + 1],
             error: rounding * at_radius(&polynomial.sizes)
-                + 1.01 * fast_path.cube.slack * at_radius(&polynomial.steepness),
+                + 1.01 * cube.slack * at_radius(&polynomial.steepness),
         }
     }
 

@@ -1,6 +1,5 @@
 //! From a close estimate of an isolated root to a proven hit, by one jet.
 
-use super::FastPath;
 use super::report::Report;
 use super::segment::Cube;
 use super::stack::{Column, stack};
@@ -8,6 +7,7 @@ use crate::cast::cpu::horner::Horner;
 use crate::cast::cpu::jet::{Jet, Point};
 use crate::cast::cpu::polish::{NORMAL_ERROR, SHORTEST_GRADIENT, is_inside, is_narrow};
 use crate::float::{Lanes, Mask, Xyz};
+use crate::surface::Dense;
 
 /// A point near a ray's first root.
 #[derive(Clone, Copy)]
@@ -34,19 +34,23 @@ stack! {
 /// The roots that wait to fill a vector.
 pub(super) struct Roots<'a, V> {
     zero: V,
-    fast_path: &'a FastPath<'a>,
+    cube: Cube<'a>,
+    dense: &'a Dense,
+    tolerance: f64,
     waiting: Stack,
     horner: Horner<'a, V>,
 }
 
 impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
     #[inline(always)]
-    pub(super) fn new(zero: V, fast_path: &'a FastPath<'a>) -> Self {
+    pub(super) fn new(zero: V, cube: Cube<'a>, dense: &'a Dense, tolerance: f64) -> Self {
         Self {
             zero,
-            fast_path,
+            cube,
+            dense,
+            tolerance,
             waiting: Stack::new(),
-            horner: Horner::new(fast_path.dense),
+            horner: Horner::new(dense),
         }
     }
 
@@ -63,14 +67,14 @@ impl<'a, V: Lanes<Scalar = f64>> Roots<'a, V> {
     /// Tries the last vector of roots.
     #[inline(always)]
     pub(super) fn prove(&mut self, report: &mut Report) {
-        let FastPath {
+        let Self {
             cube: Cube {
                 prepared, slack, ..
             },
             dense,
             tolerance,
             ..
-        } = *self.fast_path;
+        } = *self;
         let (root, live) = self.waiting.pop(self.zero);
         let (at, slack, t) = (root.point, self.zero + slack, root.t);
         let (sums, unit) = (self.horner.jet(at), V::ARITHMETIC.gamma(dense.roundings()));

@@ -2,8 +2,8 @@
 //!
 //! The ends of a chord need only be on the safe side, so they are found in `f32`.
 
-use crate::cast::intake::Packet;
 use crate::cast::line::{Line, chord, locate};
+use crate::cast::queue::Packet;
 use crate::float::{Arithmetic, Lanes, Xyz, power_of_two};
 use crate::surface::{Extent, PreparedSurface, Region};
 
@@ -17,7 +17,7 @@ const ABOUT_HALF: f64 = 0.5003;
 
 /// The points `middle + s * heading` in the frame, for `s` in `[-1, 1]`. The first of them is
 /// hardly before `tmin`, where a root often lies just behind.
-pub(in crate::cast) struct RaySegment<V: Lanes> {
+pub(super) struct RaySegment<V: Lanes> {
     pub middle: Xyz<V>,
     pub heading: Xyz<V>,
     /// The ray's parameter is `t_mid + s * t_half`.
@@ -31,17 +31,17 @@ pub(in crate::cast) struct RaySegment<V: Lanes> {
 
 /// A cube about the frame's origin that holds every segment through a region, with room to spare.
 #[derive(Clone, Copy)]
-pub(in crate::cast) struct Cube<'a> {
-    pub(in crate::cast) prepared: &'a PreparedSurface,
-    pub(in crate::cast) region: &'a Region,
-    pub(in crate::cast) radius: f64,
+pub(super) struct Cube<'a> {
+    pub prepared: &'a PreparedSurface,
+    pub region: &'a Region,
+    pub radius: f64,
     /// A bound on the error of each coordinate of a segment's point, as it is computed.
     pub slack: f64,
 }
 
 impl<'a> Cube<'a> {
     /// `None` if the surface has no bounds, or is too far from the origin for its size.
-    pub(in crate::cast) fn around(prepared: &'a PreparedSurface) -> Option<Self> {
+    pub(super) fn around(prepared: &'a PreparedSurface) -> Option<Self> {
         let Extent::Within(region) = &prepared.extent else {
             return None;
         };
@@ -59,7 +59,7 @@ impl<'a> Cube<'a> {
 
     /// `single` is a zero of `f32` with as many lanes.
     #[inline(always)]
-    pub(in crate::cast) fn segment<V: Lanes<Scalar = f64>, W: Lanes>(
+    pub(super) fn segment<V: Lanes<Scalar = f64>, W: Lanes>(
         &self,
         single: W,
         packet: &Packet<V>,

@@ -5,32 +5,37 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::FastPath;
-use super::segment::Cube;
+use crate::cast::answers::{Answers, Output};
 use crate::cast::cpu::horner::{Horner, Window};
 use crate::cast::cpu::polish::NORMAL_ERROR;
 use crate::cast::hit::Hit;
-use crate::cast::intake::Intake;
-use crate::cast::ladder::Answers;
+use crate::cast::query::Query;
+use crate::cast::queue::Queue;
 use crate::cast::ray::Ray;
+use crate::cast::rung::{Rung, Target};
 use crate::cast::trial::Trial;
 use crate::float::in_lanes;
-use crate::float::{Lanes, Pair, Xyz};
+use crate::float::{Lanes, Xyz};
 use crate::surface::{Dense, Support};
 
 const TOLERANCE: f64 = 1e-7;
 
 /// The hit or miss of each ray that it answers; `None` if it does not take the surface.
 fn answers(trial: &Trial, rays: &[Ray]) -> Option<Vec<Option<Hit>>> {
-    let fast_path = FastPath::new(0, Cube::around(trial.prepared())?, TOLERANCE)?;
-    let mut first = vec![Hit::MISS; rays.len()];
-    let mut answers = Answers::new(rays.len(), &mut first);
-    let mut intake = Intake::new(rays);
-    let open = Vec::from_iter(0..rays.len() as u32);
-    let rest = in_lanes!(Level::new(), double: f64s, single: f32s => {
-        fast_path.run((Pair::of(double), single), (&mut intake, &open), &mut answers)
+    let fast_path = FastPath(Target {
+        level: Level::new(),
+        surface: 0,
+        prepared: trial.prepared(),
+        query: Query::First,
+        tolerance: TOLERANCE,
     });
-    let answer = |ray: u32| (!rest.contains(&ray)).then_some(answers.first[ray as usize]);
-    Some(open.into_iter().map(answer).collect())
+    fast_path.surface()?;
+    let (batch, mut first) = (Queue::given(rays).unwrap(), vec![Hit::MISS; rays.len()]);
+    let mut answers = Answers::new(&batch, Output::First(&mut first), 1);
+    let rest = fast_path.run(batch.clone(), &mut answers);
+    let mut answers = Vec::from_iter(first.into_iter().map(Some));
+    (0..rest.len()).for_each(|place| answers[rest.index(place)] = None);
+    Some(answers)
 }
 
 /// Checks each answer, and counts them.

@@ -5,7 +5,7 @@ mod planted;
 
 use super::{ExactSurface, cast};
 use crate::algebra::Trivariate;
-use crate::cast::Query;
+use crate::cast::query::Query;
 use crate::{Bounds, Hit, HitKind, Ray, formula};
 
 const SPHERE: &str = "x^2 + y^2 + z^2 - 1";

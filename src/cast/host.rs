@@ -1,0 +1,125 @@
+//! Queries on the CPU: cut into batches, each of which one core takes up the [ladder](Ladder).
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use super::answers::Output;
+use super::camera::grid::RayGrid;
+use super::hit::{AllHits, Hit, HitKind, Part};
+use super::ladder::Ladder;
+use super::query::Query;
+use super::queue::Queue;
+use super::ray::Ray;
+use super::stats::Stats;
+use super::view::View;
+use crate::algebra::Watch;
+use crate::threads::lock;
+use crate::{Error, Surface, memory};
+
+/// The rays that one core takes through vector lanes. Fewer would leave the slow ones among them
+/// too few to fill vectors, and more would not fit its cache.
+const BATCH: usize = 2048;
+/// A small query is still shared out in batches of this many, in case many of its rays climb high.
+const SMALLEST_BATCH: usize = 64;
+
+/// An engine's settings and some surfaces. Its queries are the [engine's](crate::Engine), with the
+/// same errors, and every ray is counted in `stats`.
+pub(super) struct Host<'a> {
+    /// The instruction set for vector lanes; `None` for exact arithmetic alone.
+    pub level: Option<Level>,
+    pub surfaces: &'a [Surface],
+    pub tolerance: f64,
+    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    pub stats: &'a Mutex<Stats>,
+}
+
+impl<'a> Host<'a> {
+    pub(super) fn first_hits(&self, rays: &[Ray]) -> Result<Vec<Hit>, Error> {
+        let ladder = self.ladder(Query::First);
+        let climb = |rays: &[Ray], hits: &mut [Hit]| self.climb(&ladder, rays, Output::First(hits));
+        memory::map_chunks(rays, batch_size(&ladder, rays), Hit::MISS, climb)
+            .map_err(|error| first_defect(rays, error))
+    }
+
+    pub(super) fn any_hits(&self, rays: &[Ray]) -> Result<Vec<HitKind>, Error> {
+        let ladder = self.ladder(Query::Any);
+        let climb = |rays: &[Ray], kinds: &mut [_]| self.climb(&ladder, rays, Output::Any(kinds));
+        memory::map_chunks(rays, batch_size(&ladder, rays), HitKind::Miss, climb)
+            .map_err(|error| first_defect(rays, error))
+    }
+
+    pub(super) fn all_hits(&self, rays: &[Ray]) -> Result<AllHits, Error> {
+        let ladder = self.ladder(Query::All);
+        let climb = |rays: &[Ray]| {
+            let mut all = Vec::new();
+            self.climb(&ladder, rays, Output::All(&mut all))?;
+            Ok(Part::new(rays.len(), &all))
+        };
+        let batches = rays.par_chunks(batch_size(&ladder, rays)).with_max_len(1);
+        let parts: Result<_, _> = batches.map(climb).collect();
+        let parts = parts.map_err(|error| first_defect(rays, error))?;
+        Ok(AllHits { parts })
+    }
+
+    /// The first hit of one ray, on the calling thread.
+    pub(super) fn first_hit(&self, ray: Ray) -> Result<Hit, Error> {
+        let mut hit = [Hit::MISS];
+        self.climb(&self.ladder(Query::First), &[ray], Output::First(&mut hit))?;
+        Ok(hit[0])
+    }
+
+    /// Whether one ray has a hit, likewise.
+    pub(super) fn any_hit(&self, ray: Ray) -> Result<HitKind, Error> {
+        let mut kind = [HitKind::Miss];
+        self.climb(&self.ladder(Query::Any), &[ray], Output::Any(&mut kind))?;
+        Ok(kind[0])
+    }
+
+    /// All hits of one ray, likewise.
+    pub(super) fn hits(&self, ray: Ray) -> Result<Vec<Hit>, Error> {
+        let mut all = Vec::new();
+        self.climb(&self.ladder(Query::All), &[ray], Output::All(&mut all))?;
+        Ok(all.into_iter().map(|(_, hit)| hit).collect())
+    }
+
+    /// The surfaces as a camera sees them. Its tolerance is a pixel's, and it cannot be cancelled.
+    pub(super) fn view(&self, grid: &RayGrid) -> View<'a> {
+        View::new(self.level, self.surfaces, grid, self.stats)
+    }
+
+    fn ladder(&self, query: Query) -> Ladder<'a> {
+        Ladder::new(self.level, self.surfaces, query, self.tolerance)
+    }
+
+    /// Checks one batch, which is about to be read in any case, and answers it.
+    fn climb(&self, ladder: &Ladder<'_>, rays: &[Ray], output: Output<'_>) -> Result<(), Error> {
+        let batch = Queue::given(rays)?;
+        // Latched, so that a ladder which stopped early is never taken for one that finished.
+        let said_yes = AtomicBool::new(false);
+        let is_cancelled = || {
+            let says_yes = (self.is_cancelled)();
+            said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
+        };
+        let watch = Watch(&is_cancelled);
+        let (tiers, hits) = ladder.climb(&batch, output, watch);
+        watch.check()?;
+        lock(self.stats).count(&tiers, hits);
+        Ok(())
+    }
+}
+
+fn batch_size(ladder: &Ladder<'_>, rays: &[Ray]) -> usize {
+    let share = rays.len().div_ceil(rayon::current_num_threads());
+    ladder.batch_size(BATCH).min(share.max(SMALLEST_BATCH))
+}
+
+/// A batch counts from its own first ray, and need not be the first with a defect.
+fn first_defect(rays: &[Ray], of_a_batch: Error) -> Error {
+    match of_a_batch {
+        Error::Ray { .. } => Ray::check_all(rays).err().unwrap_or(of_a_batch),
+        other => other,
+    }
+}
