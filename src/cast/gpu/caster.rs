@@ -1,0 +1,312 @@
+//! Rays and hits in the caller's own buffers, and passes in the caller's own encoder.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable, cast_slice};
+use glam::DVec3;
+
+use super::device::Fault;
+use super::layout::{
+    self, ANY, CONTINUES, FIRST, IS_COARSE, Job, KIND_HIT, KIND_MISS, KIND_UNDECIDED, SINGLES,
+};
+use super::recording::{Bindings, Pass, Recording};
+use super::shared::Gpu;
+use super::source::Kernel;
+use super::submit::{Needs, Transfers};
+use super::trace::{Purpose, Tracer};
+use super::workspace::{Buffer, Room, WAVE, Workspace};
+use crate::Surface;
+use crate::cast::hit::{Hit, HitKind};
+use crate::cast::ray::Ray;
+use crate::float::power_of_two;
+
+/// A ray in a buffer: 48 bytes, laid out as this WGSL is.
+///
+/// ```wgsl
+/// struct Ray { origin: vec3f, tmin: f32, direction: vec3f, tmax: f32, leaving: u32 }
+/// ```
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+pub struct DeviceRay {
+    /// The point at `t = 0`.
+    pub origin: [f32; 3],
+    /// Where the range starts. If it is beyond `tmax`, the ray is idle, and misses.
+    pub tmin: f32,
+    /// The step from `t = 0` to `t = 1`.
+    pub direction: [f32; 3],
+    /// Where the range ends. It may be infinity.
+    pub tmax: f32,
+    /// Anything but 0 marks the ray as [leaving](Ray::leaving).
+    pub leaving: u32,
+    /// The caller's own.
+    pub payload: [u32; 3],
+}
+
+/// An answer in a buffer: 32 bytes, laid out as this WGSL is.
+///
+/// ```wgsl
+/// struct Hit { normal: vec3f, t: f32, t_lo: f32, t_hi: f32, kind: u32, surface: u32 }
+/// ```
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+pub struct DeviceHit {
+    /// The unit gradient, to `2^-7` or better. Zero where that vanishes, and on a miss.
+    pub normal: [f32; 3],
+    /// The best estimate of the root; [`f32::MAX`] on a miss.
+    pub t: f32,
+    /// A lower bound on the root.
+    pub t_lo: f32,
+    /// An upper bound, which exceeds the lower by at most the tolerance and `2^-19 |t|`.
+    pub t_hi: f32,
+    /// One of the four constants.
+    pub kind: u32,
+    /// Which surface was met, from 0.
+    pub surface: u32,
+}
+
+impl DeviceHit {
+    /// As [`HitKind::Miss`].
+    pub const MISS: u32 = KIND_MISS;
+    /// As [`HitKind::Hit`].
+    pub const HIT: u32 = KIND_HIT;
+    /// As [`HitKind::Contained`]. Only settling finds this.
+    pub const CONTAINED: u32 = HitKind::Contained as u32;
+    /// The device could prove nothing. The other fields are as for a miss.
+    pub const UNDECIDED: u32 = KIND_UNDECIDED;
+}
+
+impl From<DeviceRay> for Ray {
+    fn from(ray: DeviceRay) -> Self {
+        let exact = Self::new(ray.origin.map(f64::from), ray.direction.map(f64::from));
+        Self {
+            leaving: ray.leaving != 0,
+            ..exact.within(ray.tmin.into(), ray.tmax.into())
+        }
+    }
+}
+
+/// The enclosure is rounded outward, and an end beyond [`f32::MAX`] becomes that.
+impl From<Hit> for DeviceHit {
+    fn from(hit: Hit) -> Self {
+        let [t, lo, hi] = [hit.t, hit.t_lo, hit.t_hi].map(|t| t as f32);
+        let lo = if f64::from(lo) > hit.t_lo { lo.next_down() } else { lo };
+        let hi = if f64::from(hi) < hit.t_hi { hi.next_up() } else { hi };
+        let [t, t_lo, t_hi] = [t, lo, hi].map(|t| t.clamp(f32::MIN, f32::MAX));
+        Self {
+            normal: hit.normal.map(|part| part as f32),
+            t,
+            t_lo,
+            t_hi,
+            kind: hit.kind as u32,
+            surface: hit.surface as u32,
+        }
+    }
+}
+
+/// The undecided rays that come to the host at a time.
+const MOST_GATHERED: usize = 1 << 16;
+
+/// As many as a binding of the default limits holds, in whole waves.
+const MOST_BOUND: usize = 2 * WAVE;
+
+/// A caller's buffers, and how many rays they hold.
+#[derive(Clone, Copy)]
+pub(in crate::cast) struct Buffers<'a> {
+    pub rays: &'a wgpu::Buffer,
+    pub hits: &'a wgpu::Buffer,
+    pub count: usize,
+}
+
+/// A hit and its place, as `shaders/buffers/patch.wgsl` takes them.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Patch(DeviceHit, [u32; 4]);
+
+/// Some surfaces, with all that is needed to record their passes.
+pub(in crate::cast) struct Caster {
+    /// With none, every ray is undecided.
+    tracer: Option<Tracer>,
+    workspace: Workspace,
+    wave: usize,
+    tolerance: f64,
+    export: Pass,
+    gather: Pass,
+    patch: Pass,
+}
+
+impl Caster {
+    /// With room for this many rays at a time, if that is less than a wave. `None` if the device
+    /// has failed.
+    pub(in crate::cast) fn new(
+        gpu: &Gpu,
+        surfaces: &[Surface],
+        capacity: usize,
+        tolerance: f64,
+    ) -> Option<Self> {
+        let purpose = Purpose {
+            sources: &[SINGLES],
+            may_leave: true,
+            reference: DVec3::ZERO,
+        };
+        let own = [Kernel::Export, Kernel::Gather, Kernel::Patch];
+        let (tracer, device) = (gpu.tracer(surfaces, purpose, &own), &gpu.device);
+        // A multiple of any device's alignment of bindings.
+        let wave = capacity.clamp(1, WAVE).next_multiple_of(256);
+        device.guarded(|| {
+            device.compile([&own[..], &[Kernel::Dispatch, Kernel::Stamp]].concat())?;
+            let room = Room { rays: wave, hits: wave, ..Room::default() };
+            Ok(Self {
+                tracer,
+                workspace: Workspace::new(device, room),
+                wave,
+                tolerance,
+                export: Pass::alone(device, &Kernel::Export)?,
+                gather: Pass::alone(device, &Kernel::Gather)?,
+                patch: Pass::alone(device, &Kernel::Patch)?,
+            })
+        })
+    }
+
+    /// Adds the passes that answer each ray. `None` if the device has failed.
+    pub(in crate::cast) fn record(
+        &self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        buffers: Buffers<'_>,
+        wants_first: bool,
+    ) -> Option<()> {
+        gpu.device.guarded(|| {
+            self.workspace.reset(encoder, false);
+            for rays in parts(buffers.count, self.wave) {
+                let job = Job {
+                    query: if wants_first { FIRST } else { ANY },
+                    source: SINGLES,
+                    tolerance: layout::tolerance([self.tolerance, 0.0, power_of_two(-21)]),
+                    capacity: self.wave as u32,
+                    flags: IS_COARSE,
+                    ..Job::of(rays.len())
+                };
+                let (mut recording, mut flags) = (Recording::default(), 0);
+                if let Some(tracer) = &self.tracer {
+                    tracer.record(&mut recording, job);
+                    flags = CONTINUES;
+                }
+                recording.run(&self.export, job.with(flags));
+                recording.encode(&gpu.device, encoder, buffers.bound(&self.workspace, rays), None)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Has `answer` decide the undecided rays, given with their places, and writes its hits there.
+    /// Returns how many were decided before, how many of those were hits, and how many were not
+    /// decided. `None` if the device has failed.
+    pub(in crate::cast) fn settle<E>(
+        &self,
+        gpu: &Gpu,
+        buffers: Buffers<'_>,
+        mut answer: impl FnMut(&[Ray], &[usize]) -> Result<Vec<Hit>, E>,
+    ) -> Option<Result<[u64; 3], E>> {
+        let (mut counts, most) = (None, buffers.count.next_power_of_two().min(MOST_GATHERED));
+        loop {
+            let (found, mut gathered) = self.gather(gpu, buffers, most)?;
+            let counts = *counts.get_or_insert(found);
+            gathered.sort_unstable_by_key(|ray| ray.payload[0]);
+            let places = Vec::from_iter(gathered.iter().map(|ray| ray.payload[0] as usize));
+            if !places.is_empty() {
+                match answer(&Vec::from_iter(gathered.into_iter().map(Ray::from)), &places) {
+                    Ok(hits) => self.patch(gpu, buffers, most, (&hits, &places))?,
+                    Err(error) => return Some(Err(error)),
+                }
+            }
+            if found[2] <= most as u64 {
+                return Some(Ok(counts));
+            }
+        }
+    }
+
+    /// The counts that `settle` returns, and this many of the undecided rays at most.
+    fn gather(&self, gpu: &Gpu, buffers: Buffers<'_>, most: usize) -> Option<([u64; 3], Vec<DeviceRay>)> {
+        gpu.with_session(needs(most), |session| {
+            let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
+                workspace.reset(encoder, false);
+                parts(buffers.count, MOST_BOUND).try_for_each(|rays| {
+                    let job = Job { first: rays.start as u32, capacity: most as u32, ..Job::of(rays.len()) };
+                    encode(gpu, encoder, (&self.gather, job), buffers.bound(workspace, rays))
+                })
+            };
+            let nothing = Recording::default;
+            let header = session.run(&gpu.device, before, nothing(), Transfers::default())?.header;
+            let counts = [header.rays, header.hits, header.listed].map(u64::from);
+            let bytes = most.min(header.listed as usize) * size_of::<DeviceRay>();
+            if bytes == 0 {
+                return Ok((counts, Vec::new()));
+            }
+            let transfers = Transfers { upload: 0, downloads: &[(Buffer::Spans, 0..bytes)] };
+            session.run(&gpu.device, |_, _| Ok(()), nothing(), transfers)?;
+            Ok((counts, cast_slice(&session.downloaded(bytes)?).to_vec()))
+        })
+    }
+
+    fn patch(
+        &self,
+        gpu: &Gpu,
+        buffers: Buffers<'_>,
+        most: usize,
+        (hits, places): (&[Hit], &[usize]),
+    ) -> Option<()> {
+        let patch = |(&hit, &place): (&Hit, &usize)| Patch(hit.into(), [place as u32; 4]);
+        let patches = Vec::from_iter(hits.iter().zip(places).map(patch));
+        gpu.with_session(needs(most), |session| {
+            let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
+                let staged = gpu.device.upload(cast_slice(&patches), wgpu::BufferUsages::COPY_SRC)?;
+                encoder.copy_buffer_to_buffer(&staged, 0, &workspace[Buffer::Spans], 0, None);
+                parts(buffers.count, MOST_BOUND).try_for_each(|rays| {
+                    let job = Job { first: rays.start as u32, capacity: rays.len() as u32, ..Job::of(patches.len()) };
+                    encode(gpu, encoder, (&self.patch, job), buffers.bound(workspace, rays))
+                })
+            };
+            session.run(&gpu.device, before, Recording::default(), Transfers::default()).map(drop)
+        })
+    }
+}
+
+impl<'a> Buffers<'a> {
+    /// A workspace, with this part of these in place of its own rays and its image.
+    fn bound(self, workspace: &'a Workspace, part: Range<usize>) -> Bindings<'a> {
+        let binding = |buffer, each: usize| wgpu::BufferBinding {
+            buffer,
+            offset: (part.start * each) as u64,
+            size: wgpu::BufferSize::new((part.len() * each) as u64),
+        };
+        let mut bindings = workspace.bindings();
+        bindings.shared[Buffer::Rays as usize] = binding(self.rays, size_of::<DeviceRay>());
+        bindings.shared[Buffer::Image as usize] = binding(self.hits, size_of::<DeviceHit>());
+        bindings
+    }
+}
+
+/// For this many rays on their way to the host and back, which lie where spans would.
+fn needs(gathered: usize) -> Needs {
+    let bytes = gathered * size_of::<DeviceRay>();
+    Needs {
+        room: Room { rays: bytes / layout::SPAN_BYTES, ..Room::default() },
+        upload: 0,
+        download: bytes,
+    }
+}
+
+fn encode(
+    gpu: &Gpu,
+    encoder: &mut wgpu::CommandEncoder,
+    (pass, job): (&Pass, Job),
+    bindings: Bindings<'_>,
+) -> Result<(), Fault> {
+    let mut recording = Recording::default();
+    recording.run(pass, job);
+    recording.encode(&gpu.device, encoder, bindings, None)
+}
+
+fn parts(count: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    crate::float::packets(count, size)
+}

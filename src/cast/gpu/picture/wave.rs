@@ -1,0 +1,232 @@
+//! The passes that take one wave of samples from the camera to their pixels.
+//!
+//! In a plain scene those are a trace and `resolve`. With shadows, occlusion or transparency, each
+//! layer of hits in turn gets its secondary rays, and is shaded.
+
+use std::ops::Range;
+
+use super::design::Design;
+use super::image::Image;
+use crate::Surface;
+use crate::cast::camera::grid::RayGrid;
+use crate::cast::gpu::device::Device;
+use crate::cast::gpu::layout::{
+    self, ANY, CAMERA, FIRST, INTERACTIONS, IS_COARSE, IS_PAST_LAST_LAYER, Job, PIXELS, SECONDARY,
+    TAKES_QUEUE, TILE, TRANSMITTANCE, WORKGROUP,
+};
+use crate::cast::gpu::recording::{Pass, Recording};
+use crate::cast::gpu::source::{ITERATION_LIMIT, Kernel};
+use crate::cast::gpu::trace::{Tracer, corners};
+use crate::cast::gpu::workspace::{Room, WAVE};
+use crate::float::power_of_two;
+
+/// The most samples of a wave that has interactions.
+const MOST_INTERACTIONS: usize = WAVE / 8;
+
+/// A sample that sees more sheets than this is left to the host.
+const MOST_LAYERS: usize = 12;
+
+/// The share of a depth's tolerance to which a point is found if rays are to leave it.
+const DEPARTURE: f64 = power_of_two(-15);
+
+/// What the waves of one picture have in common.
+pub(super) struct Plan {
+    pub is_traced: bool,
+    /// For a pixel at an edge.
+    pub samples: u32,
+    /// The rays to the sky for a pixel, and those to lamps for an interaction.
+    sky: usize,
+    casters: usize,
+    /// The most that a sample can see; 1 if all is opaque.
+    layers: usize,
+    /// Whether those are all that any can see.
+    sees_all: bool,
+    /// A depth's, in `t` from the reference.
+    tolerance: [f64; 2],
+}
+
+impl Plan {
+    /// `None` if there are too many lamps for a kernel's loops.
+    pub(super) fn new(
+        design: &Design,
+        surfaces: &[Surface],
+        grid: &RayGrid,
+        t_reference: f64,
+    ) -> Option<Self> {
+        let is_translucent = |sides: &[super::Material; 2]| sides.iter().any(|side| side.opacity < 1.0);
+        let sheets = (surfaces.iter().zip(&design.materials))
+            .filter(|(_, sides)| is_translucent(sides))
+            .map(|(surface, _)| surface.degree());
+        let layers = 1 + sheets.sum::<usize>();
+        let (sky, casters) = (design.occlusion.map_or(0, |(count, _)| count), design.casters());
+        let [constant, slope] = grid.tolerance();
+        let samples = design.places.len();
+        ((design.lamps.len() + 2) * samples.max(2) + sky < ITERATION_LIMIT).then_some(Self {
+            is_traced: layers > 1 || sky + casters > 0,
+            samples: samples as u32,
+            sky,
+            casters,
+            layers: layers.min(MOST_LAYERS),
+            sees_all: layers <= MOST_LAYERS,
+            tolerance: [constant + slope * t_reference, slope],
+        })
+    }
+
+    pub(super) fn kernels(&self) -> Vec<Kernel> {
+        let mut kernels = vec![Kernel::Resolve { is_traced: self.is_traced }, Kernel::Pack];
+        kernels.extend((self.samples > 1).then_some(Kernel::Edges));
+        if self.is_traced {
+            kernels.extend([Kernel::Arrive, Kernel::Scatter, Kernel::Shade]);
+        }
+        kernels
+    }
+
+    /// The secondary rays of an interaction. Here, as in a job, 0 samples are a centre.
+    fn fan(&self, samples: u32) -> usize {
+        self.sky.div_ceil(samples.max(1) as usize) + self.casters
+    }
+
+    /// If each sample meets a surface in each layer.
+    pub(super) fn rays_of_a_pixel(&self, samples: u32) -> usize {
+        samples.max(1) as usize * (1 + self.fan(samples)) * self.layers
+    }
+
+    /// The tiles of a wave of centres.
+    pub(super) fn tiles(&self, image: &Image) -> u32 {
+        let all: u32 = image.size.map(|side| side.div_ceil(TILE)).iter().product();
+        all.min((self.most_samples(0) / WORKGROUP as usize).max(1) as u32)
+    }
+
+    /// The pixels of a wave that draws them again.
+    pub(super) fn pixels(&self, image: &Image) -> usize {
+        (self.most_samples(self.samples) / self.samples as usize).clamp(1, image.pixels())
+    }
+
+    fn most_samples(&self, samples: u32) -> usize {
+        match self.is_traced {
+            true => (WAVE / self.fan(samples).max(1)).min(MOST_INTERACTIONS),
+            false => WAVE,
+        }
+    }
+
+    pub(super) fn room(&self, image: &Image) -> Room {
+        let centres = (self.tiles(image) * WORKGROUP) as usize;
+        let again = if self.samples > 1 { self.pixels(image) * self.samples as usize } else { 0 };
+        let samples = centres.max(again);
+        let rays = samples.max(centres * self.fan(0)).max(again * self.fan(self.samples));
+        let corners = corners(self.tiles(image), image.size[0].div_ceil(TILE)) as usize;
+        Room {
+            rays,
+            hits: if self.layers > 1 { rays } else { samples },
+            interactions: if self.is_traced { samples } else { 0 },
+            ray_bytes: 16 * corners.max(if self.is_traced { rays } else { 0 }),
+            image_bytes: image.bytes(),
+        }
+    }
+}
+
+/// What a wave is recorded with.
+pub(super) struct Passes<'a> {
+    tracer: &'a Tracer,
+    plan: &'a Plan,
+    /// What all its jobs share.
+    job: Job,
+    pixels: usize,
+    resolve: Pass,
+    pack: Pass,
+    edges: Option<Pass>,
+    /// `arrive`, `scatter` and `shade`.
+    layer: Option<[Pass; 3]>,
+}
+
+impl<'a> Passes<'a> {
+    pub(super) fn new(
+        device: &Device,
+        (tracer, plan): (&'a Tracer, &'a Plan),
+        image: &Image,
+        tables: &wgpu::BindGroup,
+    ) -> Self {
+        let pass = |kernel| Pass::new(device, &kernel, tables);
+        let [constant, slope] = plan.tolerance;
+        Self {
+            tracer,
+            plan,
+            job: Job {
+                source: CAMERA,
+                query: FIRST,
+                tolerance: layout::tolerance([constant, slope, 0.0]),
+                capacity: plan.room(image).rays as u32,
+                ..Job::of(0)
+            },
+            pixels: image.pixels(),
+            resolve: pass(Kernel::Resolve { is_traced: plan.is_traced }),
+            pack: pass(Kernel::Pack),
+            edges: (plan.samples > 1).then(|| pass(Kernel::Edges)),
+            layer: (plan.is_traced).then(|| [Kernel::Arrive, Kernel::Scatter, Kernel::Shade].map(pass)),
+        }
+    }
+
+    /// Draws the centres of these tiles.
+    pub(super) fn centres<'r>(&'r self, recording: &mut Recording<'r>, tiles: Range<u32>) {
+        let job = Job {
+            first: tiles.start,
+            count: tiles.len() as u32 * WORKGROUP,
+            ..self.job
+        };
+        self.samples(recording, job);
+        recording.run(&self.resolve, job);
+    }
+
+    /// Draws at most this many more of the marked pixels.
+    pub(super) fn marked<'r>(&'r self, recording: &mut Recording<'r>, most: u32) {
+        let samples = self.plan.samples;
+        let job = Job { first: most, samples, ..self.job };
+        self.samples(recording, job.on(PIXELS, samples).with(TAKES_QUEUE));
+        recording.run(&self.resolve, job.on(PIXELS, 1));
+    }
+
+    /// Marks the edges, if they are to be drawn again.
+    pub(super) fn edges<'r>(&'r self, recording: &mut Recording<'r>) {
+        if let Some(edges) = &self.edges {
+            recording.run(edges, Job::of(self.pixels));
+        }
+    }
+
+    pub(super) fn pack<'r>(&'r self, recording: &mut Recording<'r>) {
+        recording.run(&self.pack, Job::of(self.pixels.div_ceil(4)));
+    }
+
+    /// Leaves what `resolve` needs of the job's samples.
+    fn samples<'r>(&'r self, recording: &mut Recording<'r>, mut rays: Job) {
+        let within = |share: f64, job: Job| Job {
+            tolerance: job.tolerance.map(|term| (f64::from(term) * share) as f32),
+            ..job
+        };
+        let Some([arrive, scatter, shade]) = &self.layer else {
+            // The rest of the tolerance is for rounding a depth.
+            return self.tracer.record(recording, within(0.95, rays).with(IS_COARSE));
+        };
+        let Plan { layers, sees_all, .. } = *self.plan;
+        let fan = self.plan.fan(rays.samples) as u32;
+        let query = if layers > 1 { TRANSMITTANCE } else { ANY };
+        // The queue that the camera's rays do not push on.
+        rays.interactions = INTERACTIONS + 1;
+        for layer in 0..layers + usize::from(!sees_all) {
+            self.tracer.record(recording, within(DEPARTURE, rays));
+            rays.flags = 0;
+            if layer == layers {
+                return recording.run(arrive, rays.with(IS_PAST_LAST_LAYER));
+            }
+            recording.run(arrive, rays);
+            let interactions = INTERACTIONS + layer as u32 % 2;
+            let lit = Job { source: SECONDARY, query, interactions, fan, ..rays };
+            let mut taking = TAKES_QUEUE;
+            if fan > 0 {
+                recording.run(scatter, lit.on(interactions, fan).with(std::mem::take(&mut taking)));
+                self.tracer.record(recording, lit.on(interactions, fan));
+            }
+            recording.run(shade, lit.on(interactions, 1).with(taking));
+            rays = Job { query: FIRST, fan: 1, ..lit.on(interactions, 1) };
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! What all the work on one device shares: uploaded surfaces, spare buffers, and measured speeds.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
+
+use glam::DVec3;
+
+use super::device::{Device, Fault};
+use super::layout::{self, MOST_SURFACES};
+use super::pace::Pace;
+use super::resident::{Resident, suits_a_device};
+use super::source::{Kernel, Terms};
+use super::submit::{Needs, Session};
+use super::trace::{Purpose, Tracer};
+use crate::Surface;
+use crate::cast::stats::Stats;
+use crate::surface::PreparedSurface;
+use crate::threads::lock;
+
+/// A surface that has been uploaded, which is kept for as long as that lives.
+type Tenancy = (Weak<PreparedSurface>, Arc<Resident>);
+
+/// What decides how long a ray takes: the kernels of its surfaces, and its sources.
+type Workload = (Vec<Terms>, Vec<u32>);
+
+pub(in crate::cast) struct Gpu {
+    pub(super) device: Device,
+    /// By the surface's address.
+    residents: Mutex<HashMap<usize, Tenancy>>,
+    paces: Mutex<HashMap<Workload, Arc<Pace>>>,
+    /// Those that no caller has, and how many others there are.
+    sessions: Mutex<Vec<Session>>,
+    in_use: AtomicUsize,
+}
+
+impl Gpu {
+    pub(in crate::cast) fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self {
+            device: Device::new(device, queue),
+            residents: Mutex::default(),
+            paces: Mutex::default(),
+            sessions: Mutex::default(),
+            in_use: AtomicUsize::new(0),
+        }
+    }
+
+    pub(in crate::cast) fn name(&self) -> &str {
+        &self.device.name
+    }
+
+    pub(in crate::cast) fn fault(&self) -> Option<&str> {
+        self.device.fault.get().map(String::as_str)
+    }
+
+    /// The host's totals, with what only the device knows.
+    pub(in crate::cast) fn add_to(&self, stats: Stats) -> Stats {
+        let own = *lock(&self.device.traffic);
+        Stats {
+            kernel_seconds: own.kernel_seconds,
+            shaders_compiled: self.device.shaders_compiled(),
+            submissions: own.submissions,
+            bytes_up: own.bytes_up,
+            bytes_down: own.bytes_down,
+            ..stats
+        }
+    }
+
+    /// Uploads the surfaces and compiles their kernels, and these others, as far as that is new.
+    /// `None` if the CPU must do the work.
+    pub(super) fn tracer(
+        &self,
+        surfaces: &[Surface],
+        purpose: Purpose<'_>,
+        others: &[Kernel],
+    ) -> Option<Tracer> {
+        let suits = |prepared: &&Arc<PreparedSurface>| {
+            suits_a_device(prepared) && is_held_exactly(prepared.center - purpose.reference)
+        };
+        let all = surfaces.iter().map(|surface| surface.prepared().filter(suits));
+        let all: Vec<_> = all.collect::<Option<_>>()?;
+        (1..=MOST_SURFACES).contains(&all.len()).then_some(())?;
+        self.device.guarded(|| {
+            lock(&self.residents).retain(|_, (owner, _)| owner.strong_count() > 0);
+            let uploaded = all.iter().map(|&prepared| Ok((&**prepared, self.resident(prepared)?)));
+            let uploaded: Vec<_> = uploaded.collect::<Result<_, Fault>>()?;
+            let terms = Vec::from_iter(uploaded.iter().map(|(_, resident)| resident.terms.clone()));
+            let cost = terms.iter().map(Terms::worst_cost).sum();
+            let workload = (terms, purpose.sources.to_vec());
+            let pace = Arc::clone(lock(&self.paces).entry(workload).or_insert(Pace::new(cost).into()));
+            Tracer::new(&self.device, &uploaded, purpose, others, pace)
+        })
+    }
+
+    fn resident(&self, prepared: &Arc<PreparedSurface>) -> Result<Arc<Resident>, Fault> {
+        let (mut residents, address) = (lock(&self.residents), Arc::as_ptr(prepared).addr());
+        if let Some((_, resident)) = residents.get(&address) {
+            return Ok(Arc::clone(resident));
+        }
+        let resident = Arc::new(Resident::new(&self.device, prepared)?);
+        residents.insert(address, (Arc::downgrade(prepared), Arc::clone(&resident)));
+        Ok(resident)
+    }
+
+    /// How many callers are using the device, with this one.
+    pub(super) fn callers(&self) -> usize {
+        self.in_use.load(Relaxed) + 1
+    }
+
+    /// Lends `work` a session that meets its needs. `None` if the device has failed.
+    pub(super) fn with_session<T>(
+        &self,
+        needs: Needs,
+        work: impl FnOnce(&mut Session) -> Result<T, Fault>,
+    ) -> Option<T> {
+        self.fault().is_none().then_some(())?;
+        self.in_use.fetch_add(1, Relaxed);
+        let done = self.device.guarded(|| {
+            let spare = {
+                let mut sessions = lock(&self.sessions);
+                // If none will do, one makes way for the new one.
+                let best = sessions.iter().position(|session| session.meets(needs));
+                best.map(|best| sessions.swap_remove(best)).or_else(|| sessions.pop())
+            };
+            let mut session = match spare.filter(|session| session.meets(needs)) {
+                Some(session) => session,
+                None => Session::new(&self.device, needs)?,
+            };
+            let done = work(&mut session)?;
+            lock(&self.sessions).push(session);
+            Ok(done)
+        });
+        self.in_use.fetch_sub(1, Relaxed);
+        done
+    }
+}
+
+/// Whether a [`layout::Point`] has all of it, with no part that a device might flush to zero.
+fn is_held_exactly(vector: DVec3) -> bool {
+    let is_exact = |(parts, whole): ([f32; 4], f64)| {
+        parts.iter().all(|part| *part == 0.0 || part.is_normal())
+            && parts[..3].iter().map(|&part| f64::from(part)).sum::<f64>() == whole
+    };
+    layout::point(vector).into_iter().zip(vector.to_array()).all(is_exact)
+}
