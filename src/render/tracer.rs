@@ -219,7 +219,7 @@ impl<'a> Tracer<'a> {
         let mut openness = Vec::with_capacity(spots.len());
         for spots in spots.chunks(SKY_BATCH / each) {
             let rays = spots.iter().flat_map(|(sample, spot)| {
-                let sky = Sky::new(points[*sample], each * per_pixel);
+                let sky = Sky::new(points[*sample].map(|x| x as u32), each * per_pixel);
                 (0..each).map(move |round| {
                     let direction =
                         sky.direction(round * per_pixel + sample % per_pixel, spot.normal);
