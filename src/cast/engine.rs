@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::camera::grid::RayGrid;
+use super::cpu::occlusion::OcclusionTest;
+use super::fans::Fans;
 use super::gpu::{self, Adapter, Choice, Gpu};
 use super::hit::{AllHits, Hit, HitKind, Part};
 use super::ladder::{Answers, Ladder};
@@ -16,6 +18,7 @@ use super::ray::{Ray, Screening};
 use super::stats::{Stats, Tier};
 use super::view::View;
 use crate::algebra::Watch;
+use crate::float::{Pair, in_lanes};
 use crate::{Error, Surface, memory};
 
 /// The rays that one task takes through vector lanes. Fewer would leave the slow ones among them
@@ -254,6 +257,30 @@ impl Engine {
     ) -> Result<Vec<Hit>, Error> {
         let answers = self.climb(surfaces.as_ref(), (&[ray], &mut []), Query::All)?;
         Ok(answers.all.into_iter().map(|(_, hit)| hit).collect())
+    }
+
+    /// For each slot of some fans, 1 if it holds a ray that meets nothing, and otherwise 0.
+    pub(crate) fn visibility(&self, surfaces: &[Surface], fans: &Fans) -> Result<Vec<f64>, Error> {
+        let test = match surfaces {
+            [surface] if self.machine.lowest != Tier::Exact => {
+                (surface.prepared()).and_then(|prepared| OcclusionTest::new(prepared))
+            }
+            _ => None,
+        };
+        let (mut clear, undecided) = match test {
+            Some(test) => {
+                let level = self.machine.level;
+                let found = in_lanes!(level, zero: f64s => test.run(Pair::of(zero), fans));
+                (self.machine).count(&vec![Tier::Double; found.decided], found.blocked);
+                (found.clear, found.undecided)
+            }
+            None => (vec![0.0; fans.len()], fans.filled()),
+        };
+        let kinds = self.any_hits(surfaces, &fans.rays(&undecided))?;
+        for (slot, kind) in undecided.into_iter().zip(kinds) {
+            clear[slot] = f64::from(kind == HitKind::Miss);
+        }
+        Ok(clear)
     }
 
     pub(crate) fn view<'a>(&'a self, surfaces: &'a [Surface], grid: &RayGrid) -> View<'a> {

@@ -4,6 +4,7 @@ mod camera;
 mod cpu;
 mod engine;
 mod exact;
+mod fans;
 mod gpu;
 mod hit;
 mod intake;
@@ -21,6 +22,7 @@ mod view;
 
 pub(crate) use camera::grid::RayGrid;
 pub use engine::{Backend, Engine};
+pub(crate) use fans::Fans;
 pub use gpu::Adapter;
 pub use hit::{AllHits, Hit, HitKind};
 pub(crate) use machine::lock;

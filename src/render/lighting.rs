@@ -3,8 +3,8 @@
 use glam::{DVec3, Vec3A};
 
 use super::framing::Shot;
+use crate::Scene;
 use crate::scene::{Color, Frame, Light, Material, Shading, linear_from_srgb};
-use crate::{Ray, Scene};
 
 /// Colours are in the space that the shading adds them in.
 pub(super) struct Lighting {
@@ -120,10 +120,9 @@ impl Lighting {
         } = interaction.side.material;
         let (mut matte, mut gloss) = (self.ambient, Vec3A::ZERO);
         for (index, lamp) in self.lamps.iter().enumerate() {
-            let Some(ray) = lamp.ray_from(interaction) else {
+            let Some((towards, _)) = lamp.seen_from(interaction) else {
                 continue;
             };
-            let towards = DVec3::from(ray.direction);
             let incidence = interaction.normal.dot(towards) as f32;
             let highlight = match self.shading {
                 // As in `shading`, whose pictures these must match.
@@ -155,9 +154,9 @@ impl Lighting {
 }
 
 impl Lamp {
-    /// The ray that leaves an interaction and ends at the lamp, with a unit direction; `None` if the interaction
-    /// faces away.
-    pub fn ray_from(&self, interaction: &Interaction) -> Option<Ray> {
+    /// The unit vector from an interaction to the lamp, and how far that is; `None` if it faces away.
+    #[inline]
+    pub fn seen_from(&self, interaction: &Interaction) -> Option<(DVec3, f64)> {
         let (towards, distance) = match self.source {
             Source::Towards(towards) => (towards, f64::INFINITY),
             Source::At(place) => (
@@ -165,11 +164,7 @@ impl Lamp {
                 place.distance(interaction.point),
             ),
         };
-        (interaction.normal.dot(towards) > 0.0).then(|| {
-            Ray::new(interaction.point, towards)
-                .within(0.0, distance)
-                .leaving()
-        })
+        (interaction.normal.dot(towards) > 0.0).then_some((towards, distance))
     }
 }
 

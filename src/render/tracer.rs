@@ -12,13 +12,14 @@ use super::framing::Shot;
 use super::lens::Lens;
 use super::lighting::{Interaction, Lighting, LinearMaterial};
 use super::sky::Sky;
-use crate::cast::Sample;
-use crate::float::power_of_two;
-use crate::{Engine, Error, Hit, HitKind, Ray, Scene};
+use crate::cast::{Fans, Sample};
+use crate::float::{WIDEST, power_of_two};
+use crate::{Engine, Error, Hit, Ray, Scene};
 
-/// The camera's rays that are followed at a time, and about the most rays to the sky at a time.
-const BATCH: usize = 1 << 13;
-const SKY_BATCH: usize = 1 << 15;
+/// The camera's rays that are followed at a time, and about the most rays that leave their hits at
+/// a time. Either batch fits a core's cache.
+const BATCH: usize = 1 << 11;
+const FAN_BATCH: usize = 1 << 13;
 
 /// The engine's tolerance, in pixels. A sample's own quarter of a pixel could put it on the wrong
 /// side of a sheet that passes close by, as one does beside every node.
@@ -91,16 +92,42 @@ impl<'a> Tracer<'a> {
         let mut singular = Vec::new();
         let hits =
             Vec::from_iter((0..samples.len()).filter(|&index| samples[index].depth.is_finite()));
+        let sky = (self.occlusion).map(|(count, distance)| Sky::new(count, per_pixel, distance));
+        // A fan has its rays to the sky, and then a row for each lamp that casts shadows.
+        let to_sky = sky.as_ref().map_or(0, Sky::share);
+        let mut rows = to_sky;
+        let lamp_rows = Vec::from_iter(self.lighting.lamps.iter().map(|lamp| {
+            rows += usize::from(lamp.casts_shadows);
+            lamp.casts_shadows.then(|| rows - 1)
+        }));
+        let fan_count = (FAN_BATCH / rows.max(1)).next_multiple_of(WIDEST);
+        let (mut fans, mut spirals) = (Fans::default(), Vec::new());
         for hits in hits.chunks(BATCH) {
-            let interactions = self.interactions(hits, points, samples)?;
-            let openness = self.openness(&interactions, points, per_pixel)?;
-            let reach = self.reach(&interactions)?;
-            for (index, (sample, interaction)) in interactions.iter().enumerate().rev() {
-                let reach = |lamp: usize| reach[lamp].as_ref().map_or(1.0, |shares| shares[index]);
-                let light = self.lighting.shade(interaction, openness[index], reach);
-                let opacity = interaction.side.material.opacity;
-                lights[*sample] = light.extend(1.0) * opacity + lights[*sample] * (1.0 - opacity);
-                singular.extend(interaction.is_singular.then_some(*sample));
+            // From far to near, since each is laid over those behind it.
+            for interactions in self.interactions(hits, points, samples)?.rchunks(fan_count) {
+                fans.reset(interactions.iter().map(|(_, at)| at.point), rows);
+                if let Some(sky) = &sky {
+                    spirals.clear();
+                    spirals.extend(interactions.iter().map(|(sample, at)| {
+                        let pixel = points[*sample].map(|x| x as u32);
+                        sky.spiral(pixel, (sample % per_pixel) as u32, at.normal)
+                    }));
+                    sky.aim(&spirals, &mut fans);
+                }
+                self.aim_at_lamps(interactions, &lamp_rows, &mut fans);
+                let shares = self.transmittance(&fans)?;
+                for (origin, (sample, interaction)) in interactions.iter().enumerate().rev() {
+                    let share = |row: usize| shares[fans.slot(row, origin)] as f32;
+                    let openness = match to_sky {
+                        0 => 1.0,
+                        _ => (0..to_sky).map(share).sum::<f32>() / to_sky as f32,
+                    };
+                    let reach = |lamp: usize| lamp_rows[lamp].map_or(1.0, share);
+                    let light = self.lighting.shade(interaction, openness, reach);
+                    let (opacity, behind) = (interaction.side.material.opacity, lights[*sample]);
+                    lights[*sample] = light.extend(1.0) * opacity + behind * (1.0 - opacity);
+                    singular.extend(interaction.is_singular.then_some(*sample));
+                }
             }
         }
         Ok(singular)
@@ -185,77 +212,38 @@ impl<'a> Tracer<'a> {
         &self.sides[hit.surface][usize::from(facing.dot(hit.normal.into()) < 0.0)]
     }
 
-    /// For each lamp that casts shadows, the share of its light that gets to each interaction.
-    fn reach(&self, interactions: &Interactions) -> Result<Vec<Option<Vec<f32>>>, Error> {
-        let mut reach = Vec::new();
-        for lamp in &self.lighting.lamps {
-            if !lamp.casts_shadows {
-                reach.push(None);
-                continue;
-            }
-            let (facing, rays): (Vec<usize>, Vec<Ray>) = (interactions.iter().enumerate())
-                .filter_map(|(index, (_, interaction))| Some((index, lamp.ray_from(interaction)?)))
-                .unzip();
-            let mut shares = vec![0.0; interactions.len()];
-            for (index, share) in facing.into_iter().zip(self.transmittance(&rays)?) {
-                shares[index] = share;
-            }
-            reach.push(Some(shares));
-        }
-        Ok(reach)
-    }
-
-    /// The share of each interaction's sky that is clear. The samples of a pixel deal out its directions.
-    fn openness(
+    /// Fills the row of each lamp that has one, for the interactions that face it.
+    fn aim_at_lamps(
         &self,
-        interactions: &Interactions,
-        points: &[[f64; 2]],
-        per_pixel: usize,
-    ) -> Result<Vec<f32>, Error> {
-        let Some((count, distance)) = self.occlusion else {
-            return Ok(vec![1.0; interactions.len()]);
-        };
-        let each = count.div_ceil(per_pixel);
-        let mut openness = Vec::with_capacity(interactions.len());
-        for interactions in interactions.chunks(SKY_BATCH / each) {
-            let rays = interactions.iter().flat_map(|(sample, interaction)| {
-                let sky = Sky::new(points[*sample].map(|x| x as u32), each * per_pixel);
-                (0..each).map(move |round| {
-                    let direction =
-                        sky.direction(round * per_pixel + sample % per_pixel, interaction.normal);
-                    Ray::new(interaction.point, direction)
-                        .within(0.0, distance)
-                        .leaving()
-                })
-            });
-            let shares = self.transmittance(&Vec::from_iter(rays))?;
-            openness.extend(
-                shares
-                    .chunks(each)
-                    .map(|shares| shares.iter().sum::<f32>() / each as f32),
-            );
+        interactions: &[(usize, Interaction)],
+        rows: &[Option<usize>],
+        fans: &mut Fans,
+    ) {
+        for (lamp, row) in self.lighting.lamps.iter().zip(rows) {
+            let &Some(row) = row else { continue };
+            for (origin, (_, interaction)) in interactions.iter().enumerate() {
+                if let Some((towards, distance)) = lamp.seen_from(interaction) {
+                    fans.set(fans.slot(row, origin), towards, distance);
+                }
+            }
         }
-        Ok(openness)
     }
 
-    /// The share of light that comes back along each ray, from its far end.
-    fn transmittance(&self, rays: &[Ray]) -> Result<Vec<f32>, Error> {
+    /// For each slot, the share of light that comes back along its ray, from the far end.
+    fn transmittance(&self, fans: &Fans) -> Result<Vec<f64>, Error> {
         if (self.is_cancelled)() {
             return Err(Error::Cancelled);
         }
         if self.is_opaque {
-            let kinds = self.engine.any_hits(&self.shot.surfaces, rays)?;
-            return Ok(Vec::from_iter(
-                kinds
-                    .into_iter()
-                    .map(|kind| f32::from(kind == HitKind::Miss)),
-            ));
+            return self.engine.visibility(&self.shot.surfaces, fans);
         }
-        let through = |(ray, hits): (&Ray, &[Hit])| -> f32 {
+        let (slots, mut shares) = (fans.filled(), vec![0.0; fans.len()]);
+        let rays = fans.rays(&slots);
+        let all = self.engine.all_hits(&self.shot.surfaces, &rays)?;
+        for ((slot, ray), hits) in slots.into_iter().zip(&rays).zip(all.iter()) {
             let passed = |hit| 1.0 - self.side(hit, ray.direction.into()).material.opacity;
-            hits.iter().map(passed).product()
-        };
-        let all = self.engine.all_hits(&self.shot.surfaces, rays)?;
-        Ok(rays.iter().zip(all.iter()).map(through).collect())
+            shares[slot] = hits.iter().map(passed).product::<f32>().into();
+        }
+        Ok(shares)
     }
 }

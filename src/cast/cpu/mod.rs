@@ -7,6 +7,7 @@ mod horner;
 mod jet;
 pub(super) mod leaving;
 pub(super) mod number;
+pub(super) mod occlusion;
 pub(super) mod polish;
 mod register;
 mod restrict;
