@@ -18,6 +18,8 @@ pub(crate) struct Fans {
     stride: usize,
     directions: [Vec<f64>; 3],
     lengths: Vec<f64>,
+    /// For each slot, the share of light that gets along its ray. It starts as 0.
+    pub visibility: Vec<f64>,
 }
 
 impl Fans {
@@ -31,15 +33,12 @@ impl Fans {
         }
         self.lengths.clear();
         self.lengths.resize(rows * self.stride, EMPTY);
+        self.visibility.clear();
+        self.visibility.resize(rows * self.stride, 0.0);
     }
 
     pub(crate) fn origins(&self) -> &[DVec3] {
         &self.origins
-    }
-
-    /// The number of slots.
-    pub(crate) fn len(&self) -> usize {
-        self.lengths.len()
     }
 
     #[inline(always)]
@@ -49,8 +48,8 @@ impl Fans {
 
     /// The slot of one origin in each row.
     #[inline(always)]
-    pub(super) fn column(&self, origin: usize) -> impl Iterator<Item = usize> {
-        (origin..self.len()).step_by(self.stride)
+    pub(super) fn column(&self, origin: usize) -> impl Iterator<Item = usize> + use<> {
+        (origin..self.lengths.len()).step_by(self.stride)
     }
 
     /// Puts a ray in a slot, for `t` from 0 to `length`.
@@ -87,7 +86,7 @@ impl Fans {
 
     /// The slots that hold a ray.
     pub(crate) fn filled(&self) -> Vec<usize> {
-        Vec::from_iter((0..self.len()).filter(|&slot| self.lengths[slot] >= 0.0))
+        Vec::from_iter((0..self.lengths.len()).filter(|&slot| self.lengths[slot] >= 0.0))
     }
 
     /// The rays in these slots.

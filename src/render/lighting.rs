@@ -106,6 +106,7 @@ impl Lighting {
 
     /// The linear light that an interaction sends to the eye. `openness` is the share of its sky that is
     /// clear, and `reach` gives the share of each lamp's light that gets to it.
+    #[inline]
     pub fn shade(
         &self,
         interaction: &Interaction,

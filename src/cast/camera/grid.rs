@@ -3,7 +3,7 @@
 use glam::{DMat2, DVec3};
 
 use crate::cast::ray::Ray;
-use crate::float::{Lanes, Xyz};
+use crate::float::{Lanes, Xyz, power_of_two};
 
 /// The rays through a picture. Pixel `(i, j)` has its centre at `(i + 0.5, j + 0.5)`, counted from
 /// the top left corner.
@@ -16,6 +16,8 @@ pub(crate) struct RayGrid {
     /// Half the picture's height: at the camera, or for a perspective, one unit in front of it.
     pub(in crate::cast) spread: f64,
     pub(in crate::cast) is_perspective: bool,
+    /// Whether its hits are good enough for rays to leave from: see [`RayGrid::fine`].
+    pub(in crate::cast) is_fine: bool,
     pub(crate) size: [u32; 2],
 }
 
@@ -35,6 +37,7 @@ impl RayGrid {
             up,
             spread: height / 2.0,
             is_perspective: false,
+            is_fine: false,
             size,
         }
     }
@@ -57,6 +60,14 @@ impl RayGrid {
             right: (self.right * a + self.up * b) / norm,
             up: (self.right * c + self.up * d) / norm,
             spread: self.spread * norm,
+            ..self
+        }
+    }
+
+    /// The same rays, with depths right to `2^-16` of a pixel's width, and normals to `f32`.
+    pub(crate) fn fine(self) -> Self {
+        Self {
+            is_fine: true,
             ..self
         }
     }
@@ -111,12 +122,13 @@ impl RayGrid {
     }
 
     /// The middle of a bracket as wide as `tolerance[0] + t * tolerance[1]` gives the depth to just
-    /// under a quarter of a pixel's width.
+    /// under a quarter of a pixel's width, or a [fine](RayGrid::fine) grid's share of it.
     pub(in crate::cast) fn tolerance(&self) -> [f64; 2] {
+        let width = 0.49 * self.pitch() * if self.is_fine { power_of_two(-15) } else { 1.0 };
         match self.is_perspective {
             // Towards a corner, a pixel spans a smaller angle and `t` counts a longer step.
-            true => [0.0, 0.49 * self.pitch() / (1.0 + self.radius().powi(2))],
-            false => [0.49 * self.pitch(), 0.0],
+            true => [0.0, width / (1.0 + self.radius().powi(2))],
+            false => [width, 0.0],
         }
     }
 }

@@ -6,12 +6,12 @@ pub(super) mod fast_path;
 mod horner;
 mod jet;
 pub(super) mod leaving;
-pub(super) mod number;
+mod number;
 pub(super) mod occlusion;
-pub(super) mod polish;
+mod polish;
 mod register;
 mod restrict;
-pub(super) mod search;
+mod search;
 #[cfg(test)]
 mod tests;
 pub(super) mod tiles;

@@ -11,6 +11,8 @@ mod signs;
 #[cfg(test)]
 mod tests;
 
+use fearless_simd::Level;
+
 use self::collocation::Collocation;
 use self::signs::{SPLITS, Signs};
 use super::horner::{Horner, Window};
@@ -19,8 +21,8 @@ use super::polish::{SHORTEST_GRADIENT, is_inside};
 use super::search::padded;
 use crate::cast::fans::Fans;
 use crate::cast::line::{Line, chord, is_moderate, locate};
-use crate::float::{Arithmetic, Lanes, Mask, Xyz, packets, power_of_two};
-use crate::surface::{Dense, Extent, PreparedSurface, Region};
+use crate::float::{Arithmetic, Lanes, Mask, Pair, Xyz, in_lanes, packets, power_of_two};
+use crate::surface::{Dense, Extent, PreparedSurface, Region, Surface};
 
 /// A segment must lie in the cube of this radius about the frame's origin, as any region does.
 const CUBE: f64 = 2.0;
@@ -29,10 +31,9 @@ const CUBE: f64 = 2.0;
 /// unless it grazes them.
 const RETREAT: f64 = power_of_two(14);
 
-/// What the test has proven of some fans.
-pub(in crate::cast) struct Visibility {
-    /// For each slot, 1 if its ray is clear, and otherwise 0.
-    pub clear: Vec<f64>,
+/// What the test has proven of some fans, besides the visibility of the rays that it decided.
+#[derive(Default)]
+pub(in crate::cast) struct Outcome {
     /// The slots whose rays are left to the ladder.
     pub undecided: Vec<usize>,
     /// How many rays were decided, and how many of those are blocked.
@@ -42,6 +43,7 @@ pub(in crate::cast) struct Visibility {
 
 /// One surface that suits the test.
 pub(in crate::cast) struct OcclusionTest<'a> {
+    level: Level,
     prepared: &'a PreparedSurface,
     region: &'a Region,
     dense: &'a Dense,
@@ -79,7 +81,8 @@ struct Segment<V: Lanes> {
 
 impl<'a> OcclusionTest<'a> {
     /// `None` if the surface is not bounded, or its polynomial is too large to be sampled.
-    pub(in crate::cast) fn new(prepared: &'a PreparedSurface) -> Option<Self> {
+    pub(in crate::cast) fn new(level: Level, surface: &'a Surface) -> Option<Self> {
+        let prepared = surface.prepared()?;
         let Extent::Within(region) = &prepared.extent else {
             return None;
         };
@@ -89,6 +92,7 @@ impl<'a> OcclusionTest<'a> {
         let sampling = double.gamma(dense.roundings() + degree + 4);
         let splitting = double.gamma(2 * degree * SPLITS);
         Some(Self {
+            level,
             prepared,
             region,
             dense,
@@ -100,14 +104,13 @@ impl<'a> OcclusionTest<'a> {
         })
     }
 
+    /// Sets the visibility of the rays that it proves clear to 1, and of all others to 0.
+    pub(in crate::cast) fn run(&self, fans: &mut Fans) -> Outcome {
+        in_lanes!(self.level, zero: f64s => self.run_in_lanes(Pair::of(zero), fans))
+    }
+
     #[inline(always)]
-    pub(in crate::cast) fn run<V: Lanes<Scalar = f64>>(&self, zero: V, fans: &Fans) -> Visibility {
-        let mut found = Visibility {
-            clear: vec![0.0; fans.len()],
-            undecided: Vec::new(),
-            decided: 0,
-            blocked: 0,
-        };
+    fn run_in_lanes<V: Lanes<Scalar = f64>>(&self, zero: V, fans: &mut Fans) -> Outcome {
         let (horner, degree) = (Horner::new(self.dense), self.prepared.polynomial.degree());
         let mut signs = Signs::new(zero, padded(degree));
         for packet in packets(fans.origins().len(), V::LEN) {
@@ -120,13 +123,11 @@ impl<'a> OcclusionTest<'a> {
                     continue;
                 }
                 let segment = self.segment(&origins, direction, length);
-                (found.undecided).extend((live & !segment.holds).lanes().map(|lane| first + lane));
                 horner.sample(&segment.window, signs.nodes(), &mut signs.samples);
-                signs.read(&segment, (first, live & segment.holds), &mut found);
+                signs.read(&segment, (first, live), &mut fans.visibility);
             }
         }
-        signs.subdivide(&mut found);
-        found
+        signs.subdivide(&mut fans.visibility)
     }
 
     #[inline(always)]

@@ -5,8 +5,10 @@
 //! de Casteljau's algorithm. Each split drops a part that is clear, or finds a negative value, or
 //! else the next is tried nearer the start.
 
+use std::cell::Cell;
+
 use super::collocation::Collocation;
-use super::{Segment, Visibility};
+use super::{Outcome, Segment};
 use crate::float::{Lanes, Mask, Table, index, packets};
 
 /// The most splits of one segment. A ray that needs more is all but tangent to the surface.
@@ -15,25 +17,35 @@ pub(super) const SPLITS: usize = 24;
 /// Besides its coefficients, a waiting segment has its noise, its next split and its slot.
 const OTHER_COLUMNS: usize = 3;
 
-/// A vector's first slot, and the lanes that count.
+/// The coefficients of the highest degree that can be sampled.
+const LONGEST: usize = 13;
+
+thread_local! {
+    /// Kept from batch to batch, since fresh pages would cost more than the splits.
+    static TABLES: Cell<Option<[Table<f64>; 2]>> = const { Cell::new(None) };
+}
+
+/// A vector's first slot, and the lanes that hold a ray.
 type Slots<V> = (usize, <V as Lanes>::Mask);
 
-/// The code for one degree.
+/// The code for one degree. Its last argument is the visibility of each slot.
 struct Kernels<V: Lanes> {
-    read: fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut Visibility),
-    split: fn(V, &Table<f64>, &mut Table<f64>, &mut Visibility),
+    read: fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut [f64]),
+    split: fn(&mut Signs<V>, &mut [f64]),
 }
 
 pub(super) struct Signs<V: Lanes> {
     /// Room for a segment's values at the [nodes](Signs::nodes).
     pub samples: Vec<V>,
     collocation: &'static Collocation,
-    waiting: Table<f64>,
+    /// The segments that wait for a split, and room for those that will wait for the next.
+    tables: [Table<f64>; 2],
+    outcome: Outcome,
     kernels: Kernels<V>,
 }
 
 impl<V: Lanes<Scalar = f64>> Signs<V> {
-    /// The degree is a padded one, at most 12.
+    /// The degree is a padded one.
     pub(super) fn new(zero: V, degree: usize) -> Self {
         macro_rules! kernels {
             ($($length:literal)*) => {
@@ -46,7 +58,8 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
         Self {
             samples: vec![zero; degree + 1],
             collocation: Collocation::of(degree),
-            waiting: Table::new(degree + 1 + OTHER_COLUMNS),
+            tables: (TABLES.take()).unwrap_or_else(|| [LONGEST + OTHER_COLUMNS; 2].map(Table::new)),
+            outcome: Outcome::default(),
             kernels: kernels!(3 4 5 7 9 11 13),
         }
     }
@@ -58,21 +71,23 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
 
     /// Decides the segments that were just sampled, or keeps them for [`Signs::subdivide`].
     #[inline(always)]
-    pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>, found: &mut Visibility) {
-        (self.kernels.read)(self, segment, slots, found);
+    pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>, visibility: &mut [f64]) {
+        (self.kernels.read)(self, segment, slots, visibility);
     }
 
     /// Decides the segments that were kept, or gives them up.
-    pub(super) fn subdivide(self, found: &mut Visibility) {
-        let (zero, columns) = (self.samples[0], self.samples.len() + OTHER_COLUMNS);
-        let (mut waiting, mut next) = (self.waiting, Table::new(columns));
+    pub(super) fn subdivide(mut self, visibility: &mut [f64]) -> Outcome {
         for _ in 0..SPLITS {
-            (self.kernels.split)(zero, &waiting, &mut next, found);
-            std::mem::swap(&mut waiting, &mut next);
-            next.truncate(0);
+            (self.kernels.split)(&mut self, visibility);
+            self.tables[0].truncate(0);
+            self.tables.swap(0, 1);
         }
-        let slots = &waiting.column(columns - 1)[..waiting.len()];
-        (found.undecided).extend(slots.iter().map(|&slot| index(slot)));
+        let [waiting, _] = &mut self.tables;
+        let slots = &waiting.column(self.samples.len() + OTHER_COLUMNS - 1)[..waiting.len()];
+        (self.outcome.undecided).extend(slots.iter().map(|&slot| index(slot)));
+        waiting.truncate(0);
+        TABLES.set(Some(self.tables));
+        self.outcome
     }
 }
 
@@ -81,12 +96,16 @@ fn read<V: Lanes<Scalar = f64>, const L: usize>(
     signs: &mut Signs<V>,
     segment: &Segment<V>,
     (first, live): Slots<V>,
-    found: &mut Visibility,
+    visibility: &mut [f64],
 ) {
     segment.noise.vectorize(
         #[inline(always)]
         || {
             let (zero, noise) = (segment.noise.constant(0.0), segment.noise);
+            for lane in (live & !segment.holds).lanes() {
+                signs.outcome.undecided.push(first + lane);
+            }
+            let live = live & segment.holds;
             let mut values: [V; L] = *signs.samples.first_chunk().expect("a sample a node");
             for value in &mut values {
                 *value = *value * segment.side;
@@ -94,12 +113,12 @@ fn read<V: Lanes<Scalar = f64>, const L: usize>(
             let coefficients = signs.collocation.coefficients(&values);
             let blocked = live & least_after_first(&values).lt(-noise);
             let clear = live & least_after_first(&coefficients).gt(noise);
-            V::select(clear, zero + 1.0, zero).store(&mut found.clear[first..]);
-            found.count(blocked, clear);
+            V::select(clear, zero + 1.0, zero).store(&mut visibility[first..]);
+            signs.outcome.count(blocked, clear);
 
             let waits = live & !(blocked | clear);
             if waits.any() {
-                (signs.waiting.append(waits).of(L + OTHER_COLUMNS))
+                (signs.tables[0].append(waits).of(L + OTHER_COLUMNS))
                     .put(&coefficients)
                     .put(&[noise, zero + 0.5, zero.count_from(first)]);
             }
@@ -107,14 +126,10 @@ fn read<V: Lanes<Scalar = f64>, const L: usize>(
     );
 }
 
-/// Splits each `waiting` segment once, and adds those that are still undecided to `next`.
+/// Splits each waiting segment once, and adds those that are still undecided to the other table.
 #[inline(never)]
-fn split<V: Lanes<Scalar = f64>, const L: usize>(
-    zero: V,
-    waiting: &Table<f64>,
-    next: &mut Table<f64>,
-    found: &mut Visibility,
-) {
+fn split<V: Lanes<Scalar = f64>, const L: usize>(signs: &mut Signs<V>, visibility: &mut [f64]) {
+    let (zero, [waiting, next]) = (signs.samples[0].constant(0.0), &mut signs.tables);
     zero.vectorize(
         #[inline(always)]
         || {
@@ -129,9 +144,9 @@ fn split<V: Lanes<Scalar = f64>, const L: usize>(
                 let blocked = live & far[0].lt(-noise);
                 let clear = live & near_is_clear & far_is_clear;
                 for lane in clear.lanes() {
-                    found.clear[index(slot.lane(lane))] = 1.0;
+                    visibility[index(slot.lane(lane))] = 1.0;
                 }
-                found.count(blocked, clear);
+                signs.outcome.count(blocked, clear);
 
                 for k in 0..L {
                     let kept = V::select(far_is_clear, near[k], coefficients[k]);
@@ -147,7 +162,7 @@ fn split<V: Lanes<Scalar = f64>, const L: usize>(
     );
 }
 
-impl Visibility {
+impl Outcome {
     #[inline(always)]
     fn count<M: Mask>(&mut self, blocked: M, clear: M) {
         self.blocked += blocked.count();
