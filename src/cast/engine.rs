@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use fearless_simd::Level;
 
 use super::camera::grid::RayGrid;
+use super::fans::Fans;
 use super::gpu::{self, Adapter, Choice, Gpu};
 use super::hit::{AllHits, Hit, HitKind};
 use super::host::Host;
@@ -232,6 +233,15 @@ impl Engine {
         ray: Ray,
     ) -> Result<Vec<Hit>, Error> {
         self.host(surfaces.as_ref()).hits(ray)
+    }
+
+    /// Leaves in each slot of some fans whether its ray is clear, on the CPU.
+    pub(crate) fn test_occlusion(
+        &self,
+        surfaces: &[Surface],
+        fans: &mut Fans,
+    ) -> Result<(), Error> {
+        self.host(surfaces).test_occlusion(fans)
     }
 
     /// The surfaces as a camera sees them, on the CPU.

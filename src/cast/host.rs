@@ -8,12 +8,14 @@ use rayon::prelude::*;
 
 use super::answers::Output;
 use super::camera::grid::RayGrid;
+use super::cpu::occlusion::OcclusionTest;
+use super::fans::Fans;
 use super::hit::{AllHits, Hit, HitKind, Part};
 use super::ladder::Ladder;
 use super::query::Query;
 use super::queue::Queue;
 use super::ray::Ray;
-use super::stats::Stats;
+use super::stats::{Stats, Tier};
 use super::view::View;
 use crate::algebra::Watch;
 use crate::threads::lock;
@@ -83,6 +85,26 @@ impl<'a> Host<'a> {
         let mut all = Vec::new();
         self.climb(&self.ladder(Query::All), &[ray], Output::All(&mut all))?;
         Ok(all.into_iter().map(|(_, hit)| hit).collect())
+    }
+
+    /// Sets the visibility of each ray of some fans: 1 if it meets nothing, and otherwise 0.
+    pub(super) fn test_occlusion(&self, fans: &mut Fans) -> Result<(), Error> {
+        let test = match (self.level, self.surfaces) {
+            (Some(level), [surface]) => OcclusionTest::new(level, surface),
+            _ => None,
+        };
+        let undecided = match test.map(|test| test.run(fans)) {
+            Some(outcome) => {
+                lock(self.stats).count(&vec![Tier::Double; outcome.decided], outcome.blocked);
+                outcome.undecided
+            }
+            None => fans.filled(),
+        };
+        let kinds = self.any_hits(&fans.rays(&undecided))?;
+        for (slot, kind) in undecided.into_iter().zip(kinds) {
+            fans.visibility[slot] = f64::from(kind == HitKind::Miss);
+        }
+        Ok(())
     }
 
     /// The surfaces as a camera sees them. Its tolerance is a pixel's, and it cannot be cancelled.

@@ -92,5 +92,6 @@ fn fine_tolerance(surfaces: &[Surface], grid: &RayGrid) -> f64 {
     let distance = |surface: &Surface| surface.bounds().map_or(0.0, |b| b.distance(grid.position));
     let nearest = surfaces.iter().map(distance).fold(f64::MAX, f64::min);
     let t = nearest / (1.0 + grid.radius());
-    ((constant + slope * t) / 1024.0).min(f64::MAX)
+    let parts = if grid.is_fine { 1.0 } else { 1024.0 };
+    ((constant + slope * t) / parts).min(f64::MAX)
 }

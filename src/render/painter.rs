@@ -35,8 +35,12 @@ impl<'a> Painter<'a> {
             Some(shader) => Method::Plain(shader),
             None => Method::Traced(Tracer::new(renderer, scene, shot, lighting)?.into()),
         };
+        let grid = match &method {
+            Method::Traced(tracer) if tracer.leaves_samples() => shot.grid.fine(),
+            _ => shot.grid,
+        };
         Ok(Self {
-            view: renderer.engine.view(&shot.surfaces, &shot.grid),
+            view: renderer.engine.view(&shot.surfaces, &grid),
             encoder: Encoder::new(),
             method,
             background: match scene.has_transparent_background {

@@ -1,8 +1,10 @@
 //! Light that takes more rays than the camera's: shadows, occlusion and transparency.
 //!
-//! Each is a further batch for the engine. A ray towards a lamp or the sky starts on the surface and
-//! is marked as [leaving](Ray::leaving) it, so the engine skips just the root that it starts from.
-//! No point is ever pushed off its surface, and there is no bias to choose.
+//! The rays from a hit to its sky and its lamps are a [fan](Fans). Each starts on the surface and
+//! [leaves](crate::Ray::leaving) it, so the engine skips just the root that it starts from. No point is
+//! ever pushed off its surface, and there is no bias to choose.
+
+use std::cell::Cell;
 
 use glam::{DVec3, Vec4};
 
@@ -12,20 +14,27 @@ use super::framing::Shot;
 use super::lens::Lens;
 use super::lighting::{Interaction, Lighting, LinearMaterial};
 use super::sky::Sky;
-use crate::cast::Sample;
-use crate::float::power_of_two;
-use crate::{Engine, Error, Hit, HitKind, Ray, Scene};
+use crate::cast::{Fans, Sample};
+use crate::float::{WIDEST, power_of_two};
+use crate::{Engine, Error, Hit, Scene};
 
-/// The camera's rays that are followed at a time, and about the most rays to the sky at a time.
-const BATCH: usize = 1 << 13;
-const SKY_BATCH: usize = 1 << 15;
+/// The camera's rays that are followed at a time, and about the most rays that leave their hits at
+/// a time. Either batch fits a core's cache.
+const BATCH: usize = 1 << 10;
+const FAN_BATCH: usize = 1 << 13;
 
-/// The engine's tolerance, in pixels. A sample's own quarter of a pixel could put it on the wrong
-/// side of a sheet that passes close by, as one does beside every node.
+/// The engine's tolerance, in pixels, which is that of a [fine](crate::cast::RayGrid::fine) grid. A
+/// quarter of a pixel could put a point on the wrong side of a sheet that passes close by, as one
+/// does beside every node.
 const TOLERANCE: f64 = power_of_two(-16);
 
 /// How far occlusion reaches unless the scene says, in radii of a ball round the surfaces.
 const REACH: f64 = 0.5;
+
+thread_local! {
+    /// Kept from batch to batch, since fresh pages would cost more than filling them.
+    static FANS: Cell<Fans> = Cell::default();
+}
 
 pub(super) struct Tracer<'a> {
     engine: Engine,
@@ -40,8 +49,8 @@ pub(super) struct Tracer<'a> {
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// The interactions that some rays of the camera met: by ray, and then from near to far.
-type Interactions<'a> = Vec<(usize, Interaction<'a>)>;
+/// An interaction, and the index of the sample whose ray met it.
+type Met<'a> = (usize, Interaction<'a>);
 
 impl<'a> Tracer<'a> {
     pub fn new(
@@ -78,6 +87,12 @@ impl<'a> Tracer<'a> {
         })
     }
 
+    /// Whether rays leave from the very samples that [`Tracer::cover`] is given, which must then be
+    /// those of a fine grid.
+    pub fn leaves_samples(&self) -> bool {
+        self.is_opaque && (self.occlusion.is_some() || self.shadow_casters().next().is_some())
+    }
+
     /// Lays what each sample sees over its light. The samples were cast at these points, which come
     /// `per_pixel` to a pixel. A light's colour is multiplied by its alpha. Returns the indices of
     /// the samples that see a singular point.
@@ -88,174 +103,166 @@ impl<'a> Tracer<'a> {
         per_pixel: usize,
         lights: &mut [Vec4],
     ) -> Result<Vec<usize>, Error> {
-        let mut singular = Vec::new();
-        let hits =
-            Vec::from_iter((0..samples.len()).filter(|&index| samples[index].depth.is_finite()));
+        let sky = (self.occlusion).map(|(count, distance)| Sky::new(count, per_pixel, distance));
+        // A fan has its rays to the sky, and then one to each lamp that casts shadows.
+        let to_sky = sky.as_ref().map_or(0, Sky::share);
+        let (mut rows, mut lamp_rows) = (to_sky, vec![None; self.lighting.lamps.len()]);
+        for lamp in self.shadow_casters() {
+            (lamp_rows[lamp], rows) = (Some(rows), rows + 1);
+        }
+        let fan_count = (FAN_BATCH / rows.max(1)).max(1).next_multiple_of(WIDEST);
+
+        let (mut fans, mut singular) = (FANS.take(), Vec::new());
+        let hits = Vec::from_iter((0..samples.len()).filter(|&at| samples[at].depth.is_finite()));
         for hits in hits.chunks(BATCH) {
-            let interactions = self.interactions(hits, points, samples)?;
-            let openness = self.openness(&interactions, points, per_pixel)?;
-            let reach = self.reach(&interactions)?;
-            for (index, (sample, interaction)) in interactions.iter().enumerate().rev() {
-                let reach = |lamp: usize| reach[lamp].as_ref().map_or(1.0, |shares| shares[index]);
-                let light = self.lighting.shade(interaction, openness[index], reach);
-                let opacity = interaction.side.material.opacity;
-                lights[*sample] = light.extend(1.0) * opacity + lights[*sample] * (1.0 - opacity);
-                singular.extend(interaction.is_singular.then_some(*sample));
+            let met = match self.is_opaque {
+                true => self.nearest(hits, points, samples),
+                false => self.layers(hits, points, samples)?,
+            };
+            // From far to near, since each is laid over those behind it.
+            for met in met.rchunks(fan_count) {
+                fans.reset(met.iter().map(|(_, interaction)| interaction.point), rows);
+                if let Some(sky) = &sky {
+                    let spiral = |(sample, interaction): &Met| {
+                        let pixel = points[*sample].map(|x| x as u32);
+                        sky.spiral(pixel, (sample % per_pixel) as u32, interaction.normal)
+                    };
+                    sky.aim(&Vec::from_iter(met.iter().map(spiral)), &mut fans);
+                }
+                self.aim_at_lamps(met, &lamp_rows, &mut fans);
+                self.transmit(&mut fans)?;
+
+                for (origin, (sample, interaction)) in met.iter().enumerate().rev() {
+                    let share = |row: usize| fans.visibility[fans.slot(row, origin)];
+                    let openness = match to_sky {
+                        0 => 1.0,
+                        _ => (0..to_sky).map(share).sum::<f64>() as f32 / to_sky as f32,
+                    };
+                    let reach = |lamp: usize| lamp_rows[lamp].map_or(1.0, share) as f32;
+                    let light = self.lighting.shade(interaction, openness, reach);
+                    let (opacity, behind) = (interaction.side.material.opacity, lights[*sample]);
+                    lights[*sample] = light.extend(1.0) * opacity + behind * (1.0 - opacity);
+                    singular.extend(interaction.is_singular.then_some(*sample));
+                }
             }
         }
+        FANS.set(fans);
         Ok(singular)
     }
 
-    /// What the rays of these samples meet, as far as the first opaque interaction.
-    fn interactions(
+    /// The indices of the lamps that cast shadows.
+    fn shadow_casters(&self) -> impl Iterator<Item = usize> {
+        (0..self.lighting.lamps.len()).filter(|&lamp| self.lighting.lamps[lamp].casts_shadows)
+    }
+
+    /// What these samples say that their rays meet first.
+    fn nearest(&self, hits: &[usize], points: &[[f64; 2]], samples: &[Sample]) -> Vec<Met<'_>> {
+        let met = |&index: &usize| {
+            let ([x, y], sample) = (points[index], samples[index]);
+            let ray = self.shot.grid.ray(x, y);
+            let ahead = DVec3::from(ray.direction).normalize();
+            let point = DVec3::from(ray.origin) + ahead * sample.depth;
+            let gradient = DVec3::from(sample.normal.map(f64::from));
+            (
+                index,
+                self.interaction(point, -ahead, gradient, sample.surface as usize),
+            )
+        };
+        Vec::from_iter(hits.iter().map(met))
+    }
+
+    /// All that these samples' rays meet, as far as something opaque: by ray, and then from near to
+    /// far.
+    fn layers(
         &self,
         hits: &[usize],
         points: &[[f64; 2]],
         samples: &[Sample],
-    ) -> Result<Interactions<'_>, Error> {
-        let ray = |index: usize| self.shot.grid.ray(points[index][0], points[index][1]);
-        let t =
-            |index: usize, ray: &Ray| samples[index].depth / DVec3::from(ray.direction).length();
-        let rough = |index: usize| {
-            let (
-                ray,
-                Sample {
-                    normal, surface, ..
-                },
-            ) = (ray(index), samples[index]);
-            let hit = Hit {
-                t: t(index, &ray),
-                normal: normal.map(f64::from),
-                surface: surface as usize,
-                ..Hit::MISS
-            };
-            (index, self.interaction(&ray, &hit))
-        };
-        let has_shadows = self.lighting.lamps.iter().any(|lamp| lamp.casts_shadows);
-        if self.is_opaque && !has_shadows && self.occlusion.is_none() {
-            return Ok(hits.iter().map(|&index| rough(index)).collect());
-        }
-
+    ) -> Result<Vec<Met<'_>>, Error> {
         // The first root is within a pixel's width of its sample, so the search can start there.
         let rays = Vec::from_iter(hits.iter().map(|&index| {
-            let (ray, t) = (ray(index), t(index, &ray(index)));
+            let ray = self.shot.grid.ray(points[index][0], points[index][1]);
+            let t = samples[index].depth / DVec3::from(ray.direction).length();
             let margin = self.lens.pixel_width(t).max(4.0 * (t.next_up() - t));
             ray.within((t - margin).max(0.0), f64::INFINITY)
         }));
-        let mut interactions = Vec::with_capacity(rays.len());
-        let mut add = |at: usize, found: &[Hit]| {
-            for hit in found.iter().filter(|hit| !hit.is_miss()) {
-                let interaction = self.interaction(&rays[at], hit);
+        let all = self.engine.all_hits(&self.shot.surfaces, &rays)?;
+        let mut met = Vec::with_capacity(rays.len());
+        for ((&index, ray), hits) in hits.iter().zip(&rays).zip(all.iter()) {
+            let eye = -DVec3::from(ray.direction).normalize();
+            for hit in hits {
+                let (point, gradient) = (ray.at(hit.t).into(), hit.normal.into());
+                let interaction = self.interaction(point, eye, gradient, hit.surface);
                 let is_last = interaction.side.material.opacity == 1.0;
-                interactions.push((hits[at], interaction));
+                met.push((index, interaction));
                 if is_last {
                     break;
                 }
             }
-        };
-        if self.is_opaque {
-            let firsts = self.engine.first_hits(&self.shot.surfaces, &rays)?;
-            firsts
-                .chunks(1)
-                .enumerate()
-                .for_each(|(at, found)| add(at, found));
-        } else {
-            let all = self.engine.all_hits(&self.shot.surfaces, &rays)?;
-            all.iter()
-                .enumerate()
-                .for_each(|(at, found)| add(at, found));
         }
-        Ok(interactions)
+        Ok(met)
     }
 
-    fn interaction(&self, ray: &Ray, hit: &Hit) -> Interaction<'_> {
-        let eye = -DVec3::from(ray.direction).normalize();
-        let gradient = DVec3::from(hit.normal).normalize_or(eye);
-        Interaction {
-            point: ray.at(hit.t).into(),
-            normal: gradient * gradient.dot(eye).signum(),
-            is_singular: hit.normal == [0.0; 3],
-            eye,
-            side: self.side(hit, eye),
-        }
-    }
-
-    /// The side of a hit's surface that faces this way.
-    fn side(&self, hit: &Hit, facing: DVec3) -> &LinearMaterial {
-        &self.sides[hit.surface][usize::from(facing.dot(hit.normal.into()) < 0.0)]
-    }
-
-    /// For each lamp that casts shadows, the share of its light that gets to each interaction.
-    fn reach(&self, interactions: &Interactions) -> Result<Vec<Option<Vec<f32>>>, Error> {
-        let mut reach = Vec::new();
-        for lamp in &self.lighting.lamps {
-            if !lamp.casts_shadows {
-                reach.push(None);
-                continue;
-            }
-            let (facing, rays): (Vec<usize>, Vec<Ray>) = (interactions.iter().enumerate())
-                .filter_map(|(index, (_, interaction))| Some((index, lamp.ray_from(interaction)?)))
-                .unzip();
-            let mut shares = vec![0.0; interactions.len()];
-            for (index, share) in facing.into_iter().zip(self.transmittance(&rays)?) {
-                shares[index] = share;
-            }
-            reach.push(Some(shares));
-        }
-        Ok(reach)
-    }
-
-    /// The share of each interaction's sky that is clear. The samples of a pixel deal out its directions.
-    fn openness(
+    /// The gradient is a unit vector, or zero at a singular point.
+    #[inline]
+    fn interaction(
         &self,
-        interactions: &Interactions,
-        points: &[[f64; 2]],
-        per_pixel: usize,
-    ) -> Result<Vec<f32>, Error> {
-        let Some((count, distance)) = self.occlusion else {
-            return Ok(vec![1.0; interactions.len()]);
-        };
-        let each = count.div_ceil(per_pixel);
-        let mut openness = Vec::with_capacity(interactions.len());
-        for interactions in interactions.chunks(SKY_BATCH / each) {
-            let rays = interactions.iter().flat_map(|(sample, interaction)| {
-                let sky = Sky::new(points[*sample], each * per_pixel);
-                (0..each).map(move |round| {
-                    let direction =
-                        sky.direction(round * per_pixel + sample % per_pixel, interaction.normal);
-                    Ray::new(interaction.point, direction)
-                        .within(0.0, distance)
-                        .leaving()
-                })
-            });
-            let shares = self.transmittance(&Vec::from_iter(rays))?;
-            openness.extend(
-                shares
-                    .chunks(each)
-                    .map(|shares| shares.iter().sum::<f32>() / each as f32),
-            );
+        point: DVec3,
+        eye: DVec3,
+        gradient: DVec3,
+        surface: usize,
+    ) -> Interaction<'_> {
+        let is_singular = gradient == DVec3::ZERO;
+        Interaction {
+            point,
+            normal: match is_singular {
+                true => eye,
+                false => gradient * gradient.dot(eye).signum(),
+            },
+            is_singular,
+            eye,
+            side: self.side(surface, gradient, eye),
         }
-        Ok(openness)
     }
 
-    /// The share of light that comes back along each ray, from its far end.
-    fn transmittance(&self, rays: &[Ray]) -> Result<Vec<f32>, Error> {
+    /// The side of a surface that faces this way, where it has this gradient.
+    fn side(&self, surface: usize, gradient: DVec3, facing: DVec3) -> &LinearMaterial {
+        &self.sides[surface][usize::from(facing.dot(gradient) < 0.0)]
+    }
+
+    /// Fills the row of each lamp that has one, for the interactions that face it.
+    fn aim_at_lamps(&self, met: &[Met], rows: &[Option<usize>], fans: &mut Fans) {
+        for (lamp, row) in self.lighting.lamps.iter().zip(rows) {
+            let &Some(row) = row else { continue };
+            for (origin, (_, interaction)) in met.iter().enumerate() {
+                if let Some((towards, distance)) = lamp.seen_from(interaction) {
+                    fans.set(fans.slot(row, origin), towards, distance);
+                }
+            }
+        }
+    }
+
+    /// Finds the share of light that comes back along each ray, from its far end.
+    fn transmit(&self, fans: &mut Fans) -> Result<(), Error> {
         if (self.is_cancelled)() {
             return Err(Error::Cancelled);
         }
-        if self.is_opaque {
-            let kinds = self.engine.any_hits(&self.shot.surfaces, rays)?;
-            return Ok(Vec::from_iter(
-                kinds
-                    .into_iter()
-                    .map(|kind| f32::from(kind == HitKind::Miss)),
-            ));
+        if fans.visibility.is_empty() {
+            return Ok(());
         }
-        let through = |(ray, hits): (&Ray, &[Hit])| -> f32 {
-            let passed = |hit| 1.0 - self.side(hit, ray.direction.into()).material.opacity;
-            hits.iter().map(passed).product()
-        };
-        let all = self.engine.all_hits(&self.shot.surfaces, rays)?;
-        Ok(rays.iter().zip(all.iter()).map(through).collect())
+        if self.is_opaque {
+            return self.engine.test_occlusion(&self.shot.surfaces, fans);
+        }
+        let slots = fans.filled();
+        let rays = fans.rays(&slots);
+        let all = self.engine.all_hits(&self.shot.surfaces, &rays)?;
+        for ((slot, ray), hits) in slots.into_iter().zip(&rays).zip(all.iter()) {
+            let passed = |hit: &Hit| {
+                let side = self.side(hit.surface, hit.normal.into(), ray.direction.into());
+                1.0 - side.material.opacity
+            };
+            fans.visibility[slot] = hits.iter().map(passed).product::<f32>().into();
+        }
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@ mod horner;
 mod jet;
 pub(super) mod leaving;
 mod number;
+pub(super) mod occlusion;
 mod polish;
 mod register;
 mod restrict;

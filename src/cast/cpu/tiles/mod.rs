@@ -63,7 +63,7 @@ impl Rung for Tiles<'_> {
             rest: Vec::new(),
         };
         let (mut tiles, side) = (self.prepass.tiles(pixels), pixels.side());
-        if side == TILE {
+        if side == TILE && !grid.is_fine {
             self.finish_monotone(&mut tiles, &mut sampler);
         }
         let mut rays = TileRays::default();

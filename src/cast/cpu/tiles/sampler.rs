@@ -36,7 +36,11 @@ impl Sampler<'_, '_> {
     /// Turns each isolating bracket into a sample.
     #[inline(always)]
     pub(super) fn polish<V: Lanes<Scalar = f64>>(&mut self, zero: V, rays: &TileRays) {
-        let mut polisher = Polisher::<V, V>::new(zero, self.target.prepared, Normal::OfAPixel);
+        let normal = match self.grid.is_fine {
+            true => Normal::AtTheRoot,
+            false => Normal::OfAPixel,
+        };
+        let mut polisher = Polisher::<V, V>::new(zero, self.target.prepared, normal);
         let PrimaryRays { t_mid, t_half, .. } = *self.primary;
         let blur = zero + (t_mid.abs() + t_half) * Arithmetic::DOUBLE.gamma(4);
         let [constant, slope] = self.grid.tolerance();

@@ -1,0 +1,194 @@
+//! Whether a polynomial that starts out positive stays so, by the signs of its Bernstein
+//! coefficients.
+//!
+//! Most segments are decided at first sight. The others wait to fill vectors, and are then split by
+//! de Casteljau's algorithm. Each split drops a part that is clear, or finds a negative value, or
+//! else the next is tried nearer the start.
+
+use std::cell::Cell;
+
+use super::collocation::Collocation;
+use super::{Outcome, Segment};
+use crate::float::{Lanes, Mask, Table, index, packets};
+
+/// The most splits of one segment. A ray that needs more is all but tangent to the surface.
+pub(super) const SPLITS: usize = 24;
+
+/// Besides its coefficients, a waiting segment has its noise, its next split and its slot.
+const OTHER_COLUMNS: usize = 3;
+
+/// The coefficients of the highest degree that can be sampled.
+const LONGEST: usize = 13;
+
+thread_local! {
+    /// Kept from batch to batch, since fresh pages would cost more than the splits.
+    static TABLES: Cell<Option<[Table<f64>; 2]>> = const { Cell::new(None) };
+}
+
+/// A vector's first slot, and the lanes that hold a ray.
+type Slots<V> = (usize, <V as Lanes>::Mask);
+
+/// The code for one degree. Its last argument is the visibility of each slot.
+struct Kernels<V: Lanes> {
+    read: fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut [f64]),
+    split: fn(&mut Signs<V>, &mut [f64]),
+}
+
+pub(super) struct Signs<V: Lanes> {
+    /// Room for a segment's values at the [nodes](Signs::nodes).
+    pub samples: Vec<V>,
+    collocation: &'static Collocation,
+    /// The segments that wait for a split, and room for those that will wait for the next.
+    tables: [Table<f64>; 2],
+    outcome: Outcome,
+    kernels: Kernels<V>,
+}
+
+impl<V: Lanes<Scalar = f64>> Signs<V> {
+    /// The degree is a padded one.
+    pub(super) fn new(zero: V, degree: usize) -> Self {
+        macro_rules! kernels {
+            ($($length:literal)*) => {
+                match degree + 1 {
+                    $($length => Kernels { read: read::<V, $length>, split: split::<V, $length> },)*
+                    _ => unreachable!("no dense polynomial pads to degree {degree}"),
+                }
+            };
+        }
+        Self {
+            samples: vec![zero; degree + 1],
+            collocation: Collocation::of(degree),
+            tables: (TABLES.take()).unwrap_or_else(|| [LONGEST + OTHER_COLUMNS; 2].map(Table::new)),
+            outcome: Outcome::default(),
+            kernels: kernels!(3 4 5 7 9 11 13),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn nodes(&self) -> &'static [f64] {
+        &self.collocation.nodes
+    }
+
+    /// Decides the segments that were just sampled, or keeps them for [`Signs::subdivide`].
+    #[inline(always)]
+    pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>, visibility: &mut [f64]) {
+        (self.kernels.read)(self, segment, slots, visibility);
+    }
+
+    /// Decides the segments that were kept, or gives them up.
+    pub(super) fn subdivide(mut self, visibility: &mut [f64]) -> Outcome {
+        for _ in 0..SPLITS {
+            (self.kernels.split)(&mut self, visibility);
+            self.tables[0].truncate(0);
+            self.tables.swap(0, 1);
+        }
+        let [waiting, _] = &mut self.tables;
+        let slots = &waiting.column(self.samples.len() + OTHER_COLUMNS - 1)[..waiting.len()];
+        (self.outcome.undecided).extend(slots.iter().map(|&slot| index(slot)));
+        waiting.truncate(0);
+        TABLES.set(Some(self.tables));
+        self.outcome
+    }
+}
+
+#[inline(never)]
+fn read<V: Lanes<Scalar = f64>, const L: usize>(
+    signs: &mut Signs<V>,
+    segment: &Segment<V>,
+    (first, live): Slots<V>,
+    visibility: &mut [f64],
+) {
+    segment.noise.vectorize(
+        #[inline(always)]
+        || {
+            let (zero, noise) = (segment.noise.constant(0.0), segment.noise);
+            for lane in (live & !segment.holds).lanes() {
+                signs.outcome.undecided.push(first + lane);
+            }
+            let live = live & segment.holds;
+            let mut values: [V; L] = *signs.samples.first_chunk().expect("a sample a node");
+            for value in &mut values {
+                *value = *value * segment.side;
+            }
+            let coefficients = signs.collocation.coefficients(&values);
+            let blocked = live & least_after_first(&values).lt(-noise);
+            let clear = live & least_after_first(&coefficients).gt(noise);
+            V::select(clear, zero + 1.0, zero).store(&mut visibility[first..]);
+            signs.outcome.count(blocked, clear);
+
+            let waits = live & !(blocked | clear);
+            if waits.any() {
+                (signs.tables[0].append(waits).of(L + OTHER_COLUMNS))
+                    .put(&coefficients)
+                    .put(&[noise, zero + 0.5, zero.count_from(first)]);
+            }
+        },
+    );
+}
+
+/// Splits each waiting segment once, and adds those that are still undecided to the other table.
+#[inline(never)]
+fn split<V: Lanes<Scalar = f64>, const L: usize>(signs: &mut Signs<V>, visibility: &mut [f64]) {
+    let (zero, [waiting, next]) = (signs.samples[0].constant(0.0), &mut signs.tables);
+    zero.vectorize(
+        #[inline(always)]
+        || {
+            let half = zero.constant(0.5);
+            for packet in packets(waiting.len(), V::LEN) {
+                let (row, live) = waiting.rows(zero, packet.start);
+                let mut row = row.of(L + OTHER_COLUMNS);
+                let (mut coefficients, [noise, share, slot]) = (row.take::<L>(), row.take());
+                let [near, far] = de_casteljau(coefficients, share);
+                let near_is_clear = least_after_first(&near).gt(noise);
+                let far_is_clear = least_after_first(&far).gt(noise);
+                let blocked = live & far[0].lt(-noise);
+                let clear = live & near_is_clear & far_is_clear;
+                for lane in clear.lanes() {
+                    visibility[index(slot.lane(lane))] = 1.0;
+                }
+                signs.outcome.count(blocked, clear);
+
+                for k in 0..L {
+                    let kept = V::select(far_is_clear, near[k], coefficients[k]);
+                    coefficients[k] = V::select(near_is_clear, far[k], kept);
+                }
+                let otherwise = V::select(far_is_clear, half, share * half);
+                let share = V::select(near_is_clear, (share + share).min(half), otherwise);
+                (next.append(live & !(blocked | clear)).of(L + OTHER_COLUMNS))
+                    .put(&coefficients)
+                    .put(&[noise, share, slot]);
+            }
+        },
+    );
+}
+
+impl Outcome {
+    #[inline(always)]
+    fn count<M: Mask>(&mut self, blocked: M, clear: M) {
+        self.blocked += blocked.count();
+        self.decided += (blocked | clear).count();
+    }
+}
+
+/// The first is a segment's value at its start, whose sign is known.
+#[inline(always)]
+fn least_after_first<V: Lanes, const L: usize>(values: &[V; L]) -> V {
+    let mut least = values[1];
+    for &value in &values[2..] {
+        least = least.min(value);
+    }
+    least
+}
+
+/// The coefficients of the first `share` of a segment, and of the rest. The share is a power of two.
+#[inline(always)]
+fn de_casteljau<V: Lanes, const L: usize>(mut far: [V; L], share: V) -> [[V; L]; 2] {
+    let (mut near, rest) = (far, -share + 1.0);
+    for (level, point) in near.iter_mut().enumerate().skip(1) {
+        for k in 0..L - level {
+            far[k] = far[k + 1].mul_add(share, far[k] * rest);
+        }
+        *point = far[0];
+    }
+    [near, far]
+}
