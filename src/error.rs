@@ -40,6 +40,10 @@ pub enum Error {
     #[error("{0}")]
     Adapter(String),
 
+    /// A buffer of the caller's that cannot hold the rays or the hits.
+    #[error("bad buffer: {0}")]
+    Buffer(String),
+
     /// A surface whose topology is past a limit.
     #[error("cannot find the topology: {0}")]
     Topology(String),
@@ -52,4 +56,17 @@ pub enum Error {
     /// The caller asked for the work to stop.
     #[error("the work was cancelled")]
     Cancelled,
+}
+
+impl Error {
+    /// The same error for a larger batch, in which its own rays have these places.
+    pub(crate) fn among(self, places: &[usize]) -> Self {
+        match self {
+            Self::Ray { index, cause } => Self::Ray {
+                index: places[index],
+                cause,
+            },
+            other => other,
+        }
+    }
 }

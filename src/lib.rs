@@ -63,7 +63,9 @@ mod topology;
 #[doc(no_inline)]
 pub use {glam, wgpu};
 
-pub use cast::{Adapter, AllHits, Backend, Engine, Hit, HitKind, Ray, Stats};
+pub use cast::{
+    Adapter, AllHits, Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Hit, HitKind, Ray, Stats,
+};
 pub use error::Error;
 pub use formula::FormulaError;
 pub use render::{Picture, Renderer, ThinParts};

@@ -15,6 +15,13 @@ pub(crate) fn zeroed<T: Zeroable>(count: usize) -> Vec<T> {
     zeros
 }
 
+/// An empty vector with room for this many, which is about to be filled.
+pub(crate) fn with_capacity<T>(count: usize) -> Vec<T> {
+    let mut outputs = Vec::with_capacity(count);
+    ask_for_huge_pages(outputs.spare_capacity_mut());
+    outputs
+}
+
 /// One output for each input, made on all cores by `work`, which takes `size` of each at a time.
 /// The outputs start as `blank`. After an error, no more work is begun.
 ///
@@ -27,9 +34,8 @@ pub(crate) fn map_chunks<I: Sync, T: Copy + Send + Sync, E: Send>(
     blank: T,
     work: impl Fn(&[I], &mut [T]) -> Result<(), E> + Sync,
 ) -> Result<Vec<T>, E> {
-    let mut outputs = Vec::with_capacity(inputs.len());
+    let mut outputs = with_capacity(inputs.len());
     let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
-    ask_for_huge_pages(room);
     let tasks = inputs.par_chunks(size).zip(room.par_chunks_mut(size));
     tasks.with_max_len(1).try_for_each(|(inputs, room)| {
         room.fill(MaybeUninit::new(blank));

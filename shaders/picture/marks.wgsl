@@ -2,6 +2,11 @@
 //
 // The twin of src/render/antialias.rs.
 
+// Two pixels differ if some channel is more than this many levels apart.
+const CONTRAST = 10;
+// How many pixels a thin feature is followed past the last centre ray that met it.
+const FOLLOWED_PIXELS = 32u;
+
 fn differ(a: u32, b: u32) -> bool {
     let levels = vec4(0u, 8u, 16u, 24u);
     let gaps = vec4<i32>((vec4(a) >> levels) & vec4(255u)) - vec4<i32>((vec4(b) >> levels) & vec4(255u));

@@ -81,6 +81,8 @@ fn mark_around(pixel: vec2<u32>) {
     }
 }
 
+const SRGB_STEPS = 16384.0;
+
 // Four bytes: sRGB, from light that is rounded as for the host's table, and alpha.
 fn encode(light: vec3<f32>, alpha: f32) -> u32 {
     let linear = round(light * (SRGB_STEPS - 1.0)) / (SRGB_STEPS - 1.0);

@@ -27,6 +27,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 }
 
 const TAU = 6.283185307179586;
+const GOLDEN = 0x9e3779b9u;
+const ROOT_THREE = 0xbb67ae85u;
 
 fn to_sky(pixel: vec2<u32>, index: u32, count: u32, normal: vec3<f32>) -> vec3<f32> {
     let place = hilbert_index(pixel);
@@ -45,7 +47,7 @@ fn to_sky(pixel: vec2<u32>, index: u32, count: u32, normal: vec3<f32>) -> vec3<f
 fn hilbert_index(pixel: vec2<u32>) -> u32 {
     var at = pixel;
     var index = 0u;
-    for (var level = GRAIN_LEVELS - 1; level >= 0; level--) {
+    for (var level = 7; level >= 0; level--) {
         let bits = (at >> vec2(level)) & vec2(1u);
         index = 4u * index + ((3u * bits.x) ^ bits.y);
         at = select(at, select(at.yx, ~at.yx, bits.x == 1u), bits.y == 0u);

@@ -18,8 +18,8 @@ use crate::{Error, Surface};
 /// engine's promise. Once the encoder has been submitted, [`settle`](Self::settle) decides the few
 /// others. `examples/bounce.rs` shows the whole of it.
 ///
-/// Both buffers need [`wgpu::BufferUsages::STORAGE`], and must be of the device that was given to
-/// [`Engine::on_device`].
+/// Both buffers need [`wgpu::BufferUsages::STORAGE`], and must be of the
+/// [engine's device](Engine::device), which can be [the caller's own](Engine::on_device).
 pub struct BufferCaster {
     engine: Engine,
     gpu: Arc<Gpu>,
@@ -40,7 +40,7 @@ impl BufferCaster {
         capacity: usize,
     ) -> Result<Self, Error> {
         let none = || Error::Adapter("this engine has no device".into());
-        let (gpu, surfaces) = (engine.device().ok_or_else(none)?, surfaces.as_ref());
+        let (gpu, surfaces) = (engine.shared_gpu().ok_or_else(none)?, surfaces.as_ref());
         let caster = Caster::new(gpu, surfaces, capacity, engine.host(surfaces).tolerance);
         Ok(Self {
             caster: caster.ok_or_else(|| given_up(gpu))?,
@@ -103,9 +103,16 @@ impl BufferCaster {
             let found = host.first_hits(&live).map_err(|error| error.among(&places));
             let mut found = found?.into_iter();
             let hit = |ray| (!is_idle(ray)).then(|| found.next()).flatten();
-            Ok::<_, Error>(rays.iter().map(hit).map(|hit| hit.unwrap_or(Hit::MISS)).collect())
+            Ok::<_, Error>(
+                rays.iter()
+                    .map(hit)
+                    .map(|hit| hit.unwrap_or(Hit::MISS))
+                    .collect(),
+            )
         };
-        let settled = self.caster.settle(&self.gpu, checked(rays, hits, count)?, answer);
+        let settled = self
+            .caster
+            .settle(&self.gpu, checked(rays, hits, count)?, answer);
         let [rays, hits, undecided] = settled.ok_or_else(|| given_up(&self.gpu))??;
         lock(host.stats).count_on_device([rays, hits, 0]);
         Ok(undecided as usize)
@@ -140,14 +147,19 @@ fn checked<'a>(
         if !buffer.usage().contains(wgpu::BufferUsages::STORAGE) {
             return refuse(format!("that of the {name} lacks the usage STORAGE"));
         } else if room < count as u64 {
-            return refuse(format!("it has room for {room} {name} of {each} bytes, not {count}"));
+            return refuse(format!(
+                "it has room for {room} {name} of {each} bytes, not {count}"
+            ));
         }
     }
     Ok(Buffers { rays, hits, count })
 }
 
 fn given_up(gpu: &Gpu) -> Error {
-    Error::Adapter(format!("the device was given up ({})", gpu.fault().unwrap_or_default()))
+    Error::Adapter(format!(
+        "the device was given up ({})",
+        gpu.fault().unwrap_or_default()
+    ))
 }
 
 impl fmt::Debug for BufferCaster {

@@ -7,9 +7,10 @@ use fearless_simd::Level;
 
 use super::camera::grid::RayGrid;
 use super::fans::Fans;
-use super::gpu::{self, Adapter, Choice, Gpu};
+use super::gpu::{self, Adapter, Choice, Design, Drawing, Gpu};
 use super::hit::{AllHits, Hit, HitKind};
 use super::host::Host;
+use super::offload::Offload;
 use super::ray::Ray;
 use super::stats::Stats;
 use super::view::View;
@@ -55,6 +56,8 @@ pub struct Engine {
     device: Option<Arc<Gpu>>,
     stats: Arc<Mutex<Stats>>,
     tolerance: f64,
+    /// Whether it is given only rays that a GPU has left.
+    follows_device: bool,
     is_cancelled: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
@@ -93,6 +96,10 @@ impl Engine {
     }
 
     fn on(device: Option<Gpu>) -> Self {
+        if let Some(gpu) = &device {
+            let exact = Self::of(None, None);
+            gpu::test(gpu, |surface, rays| exact.first_hits(surface, rays));
+        }
         Self::of(Some(Level::new()), device)
     }
 
@@ -102,6 +109,7 @@ impl Engine {
             device: device.map(Arc::new),
             stats: Arc::default(),
             tolerance: 1e-9,
+            follows_device: false,
             is_cancelled: Arc::new(|| false),
         }
     }
@@ -157,6 +165,12 @@ impl Engine {
         self.gpu().map(Gpu::name)
     }
 
+    /// The device that is in use now, and its queue, for the buffers of a
+    /// [`BufferCaster`](crate::BufferCaster).
+    pub fn device(&self) -> Option<(&wgpu::Device, &wgpu::Queue)> {
+        self.gpu().map(Gpu::handles)
+    }
+
     /// Why the GPU was given up, if it was: a failed self-test or a lost device. No answer is lost
     /// by that; the work goes on, on the CPU.
     pub fn device_fault(&self) -> Option<&str> {
@@ -165,7 +179,8 @@ impl Engine {
 
     /// The totals so far, shared with this engine's clones.
     pub fn stats(&self) -> Stats {
-        *lock(&self.stats)
+        let stats = *lock(&self.stats);
+        (self.device.as_ref()).map_or(stats, |gpu| gpu.add_to(stats))
     }
 
     /// Prepares the surfaces and compiles their kernels now, not at the first query.
@@ -176,6 +191,7 @@ impl Engine {
         for surface in surfaces.as_ref() {
             surface.prepared();
         }
+        self.offload(surfaces.as_ref(), &[]);
     }
 
     /// The first hit of each ray, or [`Hit::MISS`].
@@ -187,7 +203,10 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
-        self.host(surfaces.as_ref()).first_hits(rays)
+        match self.offload(surfaces.as_ref(), rays) {
+            Some(offload) => offload.first_hits(),
+            None => self.host(surfaces.as_ref()).first_hits(rays),
+        }
     }
 
     /// Whether each ray meets a surface at all, which is cheaper to prove than where.
@@ -196,7 +215,10 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
-        self.host(surfaces.as_ref()).any_hits(rays)
+        match self.offload(surfaces.as_ref(), rays) {
+            Some(offload) => offload.any_hits(),
+            None => self.host(surfaces.as_ref()).any_hits(rays),
+        }
     }
 
     /// Each distinct root of each ray, ascending. A root that surfaces share comes once for each.
@@ -205,7 +227,10 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
-        self.host(surfaces.as_ref()).all_hits(rays)
+        match self.offload(surfaces.as_ref(), rays) {
+            Some(offload) => offload.all_hits(),
+            None => self.host(surfaces.as_ref()).all_hits(rays),
+        }
     }
 
     /// [`Engine::first_hits`] for one ray, on the calling thread and with no trip to the GPU.
@@ -244,6 +269,35 @@ impl Engine {
         self.host(surfaces).test_occlusion(fans)
     }
 
+    /// A picture for the GPU; `None` if the CPU must draw it.
+    pub(crate) fn drawing<'a>(
+        &'a self,
+        surfaces: &[Surface],
+        grid: &RayGrid,
+        design: &'a Design,
+    ) -> Option<Drawing<'a>> {
+        Drawing::new((self.gpu()?, &self.stats), surfaces, grid, design)
+    }
+
+    /// A clone that leaves the GPU alone. If it `follows_device`, it is for the few rays that one has
+    /// left.
+    pub(crate) fn on_host(&self, follows_device: bool) -> Self {
+        Self {
+            device: None,
+            follows_device,
+            ..self.clone()
+        }
+    }
+
+    /// Its GPU, even if that has been given up.
+    pub(super) fn shared_gpu(&self) -> Option<&Arc<Gpu>> {
+        self.device.as_ref()
+    }
+
+    fn offload<'a>(&'a self, surfaces: &'a [Surface], rays: &'a [Ray]) -> Option<Offload<'a>> {
+        Offload::new(self.gpu()?, self.host(surfaces), rays)
+    }
+
     /// The surfaces as a camera sees them, on the CPU.
     pub(crate) fn view<'a>(&'a self, surfaces: &'a [Surface], grid: &RayGrid) -> View<'a> {
         self.host(surfaces).view(grid)
@@ -255,6 +309,7 @@ impl Engine {
             level: self.level,
             surfaces,
             tolerance: self.tolerance,
+            follows_device: self.follows_device,
             is_cancelled: &*self.is_cancelled,
             stats: &self.stats,
         }

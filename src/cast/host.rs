@@ -16,7 +16,7 @@ use super::query::Query;
 use super::queue::Queue;
 use super::ray::Ray;
 use super::stats::{Stats, Tier};
-use super::view::View;
+use super::view::{View, fine_tolerance};
 use crate::algebra::Watch;
 use crate::threads::lock;
 use crate::{Error, Surface, memory};
@@ -29,11 +29,14 @@ const SMALLEST_BATCH: usize = 64;
 
 /// An engine's settings and some surfaces. Its queries are the [engine's](crate::Engine), with the
 /// same errors, and every ray is counted in `stats`.
+#[derive(Clone, Copy)]
 pub(super) struct Host<'a> {
     /// The instruction set for vector lanes; `None` for exact arithmetic alone.
     pub level: Option<Level>,
     pub surfaces: &'a [Surface],
     pub tolerance: f64,
+    /// Whether its rays are those that a GPU has left.
+    pub follows_device: bool,
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
     pub stats: &'a Mutex<Stats>,
 }
@@ -109,11 +112,14 @@ impl<'a> Host<'a> {
 
     /// The surfaces as a camera sees them. Its tolerance is a pixel's, and it cannot be cancelled.
     pub(super) fn view(&self, grid: &RayGrid) -> View<'a> {
-        View::new(self.level, self.surfaces, grid, self.stats)
+        let tolerance = fine_tolerance(self.surfaces, grid);
+        let ladder = Self { tolerance, ..*self }.ladder(Query::First);
+        View::new(ladder, grid, self.stats)
     }
 
     fn ladder(&self, query: Query) -> Ladder<'a> {
-        Ladder::new(self.level, self.surfaces, query, self.tolerance)
+        let ladder = Ladder::new(self.level, self.surfaces, query, self.tolerance);
+        ladder.following_device(self.follows_device)
     }
 
     /// Checks one batch, which is about to be read in any case, and answers it.

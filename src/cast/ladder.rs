@@ -10,7 +10,8 @@
 //! | [`Single`] | any ray, up to a degree of 20 |
 //! | [`Double`] | any ray |
 //!
-//! A ray that they all leave, or whose hits are too close to order, starts afresh on [`Exact`].
+//! A [GPU](super::gpu) takes the place of the first three, for a whole query and all its surfaces at
+//! once. A ray that they all leave, or whose hits are too close to order, starts afresh on [`Exact`].
 //! That takes all the surfaces at once, and leaves nothing.
 
 use fearless_simd::Level;
@@ -40,6 +41,7 @@ pub(super) struct Ladder<'a> {
     targets: Option<Vec<Target<'a>>>,
     /// One for each surface if there is a camera, and otherwise empty.
     tiles: Vec<Option<Tiles<'a>>>,
+    follows_device: bool,
 }
 
 impl<'a> Ladder<'a> {
@@ -69,12 +71,25 @@ impl<'a> Ladder<'a> {
             query,
             targets: level.and_then(targets),
             tiles: Vec::new(),
+            follows_device: false,
+        }
+    }
+
+    /// Sets whether its rays are those that a GPU has left, which start on [`Double`].
+    pub(super) fn following_device(self, follows_device: bool) -> Self {
+        Self {
+            follows_device,
+            ..self
         }
     }
 
     /// The same, with the rung for this camera's rays. That runs its prepass, on all cores.
     pub(super) fn with_camera(mut self, grid: &RayGrid) -> Self {
-        let targets = self.targets.iter().flatten();
+        let targets = self
+            .targets
+            .iter()
+            .flatten()
+            .filter(|_| !self.follows_device);
         self.tiles = targets.map(|&target| Tiles::new(target, grid)).collect();
         self
     }
@@ -134,7 +149,12 @@ impl<'a> Ladder<'a> {
                 Some(&Double(target)),
             ];
             let mut queue = queue_for(target.surface, rays, &departures, answers);
-            for rung in rungs.into_iter().flatten() {
+            let lowest = if self.follows_device {
+                rungs.len() - 1
+            } else {
+                0
+            };
+            for rung in rungs[lowest..].iter().flatten() {
                 if !queue.is_empty() {
                     queue = rung.run(queue, answers);
                 }

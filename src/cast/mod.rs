@@ -5,6 +5,7 @@
 //! rays from rung to rung, and each rung reports to the same [`answers`].
 
 mod answers;
+mod buffers;
 mod camera;
 mod cpu;
 mod engine;
@@ -15,6 +16,7 @@ mod hit;
 mod host;
 mod ladder;
 mod line;
+mod offload;
 mod query;
 mod queue;
 mod ray;
@@ -26,11 +28,13 @@ mod tests;
 mod trial;
 mod view;
 
+pub use buffers::BufferCaster;
 pub(crate) use camera::grid::RayGrid;
 pub(crate) use camera::sample::Sample;
 pub use engine::{Backend, Engine};
 pub(crate) use fans::Fans;
-pub use gpu::Adapter;
+pub use gpu::{Adapter, DeviceHit, DeviceRay};
+pub(crate) use gpu::{Design, Drawing, Lamp, Material, PLACES, Planes, Strip};
 pub use hit::{AllHits, Hit, HitKind};
 pub use ray::Ray;
 pub use stats::Stats;

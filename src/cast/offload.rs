@@ -25,7 +25,12 @@ impl<'a> Offload<'a> {
         let mut batch = Batch::new(gpu, host.surfaces, rays)?;
         (batch.tolerance, batch.is_cancelled) = (host.tolerance, host.is_cancelled);
         batch.stats = Some(host.stats);
-        Some(Self { gpu, batch, host, rays })
+        Some(Self {
+            gpu,
+            batch,
+            host,
+            rays,
+        })
     }
 
     pub(super) fn first_hits(&self) -> Result<Vec<Hit>, Error> {
@@ -40,17 +45,28 @@ impl<'a> Offload<'a> {
         let (listed, undecided) = self.batch.all_hits();
         let rest = self.climb(&undecided, Host::all_hits)?;
         let part = |part: usize| {
-            let (rays, mut hits) = (part * PART..self.rays.len().min((part + 1) * PART), Vec::new());
+            let (rays, mut hits) = (
+                part * PART..self.rays.len().min((part + 1) * PART),
+                Vec::new(),
+            );
             for (place, ray) in rays.clone().enumerate() {
-                match undecided.binary_search(&ray).ok().and_then(|at| rest.get(at)) {
+                match undecided
+                    .binary_search(&ray)
+                    .ok()
+                    .and_then(|at| rest.get(at))
+                {
                     Some(found) => hits.extend(found.iter().map(|&hit| (place, hit))),
                     None => hits.extend(listed.of(ray).map(|hit| (place, hit))),
                 }
             }
             Part::new(rays.len(), &hits)
         };
-        let parts = (0..self.rays.len().div_ceil(PART)).into_par_iter().map(part);
-        Ok(AllHits { parts: parts.collect() })
+        let parts = (0..self.rays.len().div_ceil(PART))
+            .into_par_iter()
+            .map(part);
+        Ok(AllHits {
+            parts: parts.collect(),
+        })
     }
 
     fn patched<T>(

@@ -34,13 +34,13 @@ pub struct Stats {
     pub rays: u64,
     /// Those that were not misses.
     pub hits: u64,
-    /// Those decided by the `f32` kernel, or culled before it.
+    /// Those decided on a GPU or by the CPU's `f32` kernel, or culled before it.
     pub settled_f32: u64,
     /// Those decided by the `f64` kernel.
     pub settled_f64: u64,
     /// Those decided in exact arithmetic.
     pub settled_exact: u64,
-    /// Of `settled_f32`, the misses that the host proved first: for a box round the surface, or for
+    /// Of `settled_f32`, the misses that were proven before any search: for a box round the surface, or for
     /// a whole tile of a picture.
     pub culled: u64,
     /// Of `settled_f32`, the hits whose bracket was then narrowed in `f64` to meet the tolerance.
@@ -49,9 +49,26 @@ pub struct Stats {
     pub kernel_seconds: Option<f64>,
     /// The shaders that were made for the GPU, those of its self-test included.
     pub shaders_compiled: u64,
+    /// Of `settled_f32`, those that the GPU finished with no help from the host.
+    pub settled_on_device: u64,
+    /// The times that work was handed to the GPU. Passes that a caller submits do not count.
+    pub submissions: u64,
+    /// The bytes that were sent to the GPU, surfaces included.
+    pub bytes_up: u64,
+    /// The bytes that were fetched from it.
+    pub bytes_down: u64,
 }
 
 impl Stats {
+    /// Rays that a GPU has finished, those of them that hit, and those that it culled.
+    pub(super) fn count_on_device(&mut self, [rays, hits, culled]: [u64; 3]) {
+        self.rays += rays;
+        self.hits += hits;
+        self.settled_f32 += rays;
+        self.settled_on_device += rays;
+        self.culled += culled;
+    }
+
     pub(super) fn count(&mut self, tiers: &[Tier], hits: usize) {
         // In runs short enough to count in bytes, sixteen or more at a time.
         let on = |tier| -> u64 {

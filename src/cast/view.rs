@@ -4,7 +4,6 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::answers::Output;
@@ -12,7 +11,6 @@ use super::camera::grid::RayGrid;
 use super::camera::sample::Sample;
 use super::camera::tile::{Pixels, TILE};
 use super::ladder::Ladder;
-use super::query::Query;
 use super::queue::Queue;
 use super::stats::Stats;
 use crate::Surface;
@@ -30,15 +28,9 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(
-        level: Option<Level>,
-        surfaces: &'a [Surface],
-        grid: &RayGrid,
-        stats: &'a Mutex<Stats>,
-    ) -> Self {
-        let tolerance = fine_tolerance(surfaces, grid);
+    pub(super) fn new(ladder: Ladder<'a>, grid: &RayGrid, stats: &'a Mutex<Stats>) -> Self {
         Self {
-            ladder: Ladder::new(level, surfaces, Query::First, tolerance).with_camera(grid),
+            ladder: ladder.with_camera(grid),
             grid: *grid,
             stats,
         }
@@ -87,7 +79,7 @@ impl<'a> View<'a> {
 }
 
 /// A tolerance in `t` that suits every ray, and is fine enough to part most near ties.
-fn fine_tolerance(surfaces: &[Surface], grid: &RayGrid) -> f64 {
+pub(super) fn fine_tolerance(surfaces: &[Surface], grid: &RayGrid) -> f64 {
     let [constant, slope] = grid.tolerance();
     let distance = |surface: &Surface| surface.bounds().map_or(0.0, |b| b.distance(grid.position));
     let nearest = surfaces.iter().map(distance).fold(f64::MAX, f64::min);

@@ -4,7 +4,7 @@
 //! memory does not grow with the input, and the time of tracing is that of tracing alone.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use quadray::{Engine, Surface};
 
@@ -15,7 +15,7 @@ use super::output::{self, Outputs};
 use super::progress::Progress;
 use super::rays::{self, RayReader};
 use super::source::Source;
-use super::stats::{self, Times};
+use super::stats::{self, Stopwatch, Times};
 use super::tell;
 
 /// The most hits that one batch of `--query all` could have.
@@ -105,7 +105,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             &engine,
             &Times {
                 setup,
-                trace,
+                trace: trace.wall,
+                host: trace.host,
                 total: start.elapsed(),
             },
         )?;
@@ -127,12 +128,12 @@ fn cast_all(
     reader: &mut dyn RayReader,
     mut writer: HitWriter,
     progress: Option<Progress>,
-) -> Result<Duration> {
+) -> Result<Stopwatch> {
     let most_hits: usize = match arguments.query {
         Query::All => surfaces.iter().map(Surface::degree).sum(),
         Query::First | Query::Any => 1,
     };
-    let mut trace = Duration::ZERO;
+    let mut trace = Stopwatch::default();
     let mut next = reader.next_batch()?;
     while let Some(mut rays) = next.take() {
         for ray in &mut rays {
@@ -142,13 +143,11 @@ fn cast_all(
             .chunks(MAX_BATCH_HITS.div_ceil(most_hits.max(1)))
             .peekable();
         while let Some(rays) = parts.next() {
-            let start = Instant::now();
-            let answers = match arguments.query {
-                Query::First => Answers::First(engine.first_hits(surfaces, rays)?),
-                Query::All => Answers::All(engine.all_hits(surfaces, rays)?),
-                Query::Any => Answers::Any(engine.any_hits(surfaces, rays)?),
-            };
-            trace += start.elapsed();
+            let answers = trace.time(|| match arguments.query {
+                Query::First => engine.first_hits(surfaces, rays).map(Answers::First),
+                Query::All => engine.all_hits(surfaces, rays).map(Answers::All),
+                Query::Any => engine.any_hits(surfaces, rays).map(Answers::Any),
+            })?;
 
             let is_last = parts.peek().is_none();
             let (written, read) = rayon::join(

@@ -14,7 +14,7 @@ use super::output::{self, Output, Outputs};
 use super::progress::Progress;
 use super::scene_options::SceneOptions;
 use super::source::Source;
-use super::stats::{self, Times};
+use super::stats::{self, Stopwatch, Times};
 use super::{npy, tell};
 
 #[derive(clap::Args)]
@@ -102,9 +102,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .with_linear(format == Format::Exr);
     let progress = Progress::of_shares();
     let (mut setup, mut trace, mut has_overlay) = (None, Duration::ZERO, false);
+    let mut watch = Stopwatch::default();
     let mut draw = |scene, frame: u32, frames: u32| -> Result<_> {
         let report = |share| progress.set_share((f64::from(frame) + share) / f64::from(frames));
-        let picture = renderer.with_progress(&report).render(&scene)?;
+        let picture = watch.time(|| renderer.with_progress(&report).render(&scene))?;
         setup.get_or_insert(start.elapsed() - picture.tracing_time());
         trace += picture.tracing_time();
         has_overlay |= picture.has_overlay();
@@ -138,6 +139,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             &Times {
                 setup,
                 trace,
+                host: watch.host,
                 total,
             },
         )?;

@@ -13,7 +13,13 @@ use super::painter::Painter;
 use super::picture::{Band, Picture};
 use super::tally::Tally;
 use crate::Error;
-use crate::cast::{CONTRAST, FOLLOWED_PIXELS, PLACES};
+use crate::cast::PLACES;
+
+/// Two pixels differ if some channel is more than this many 8-bit levels apart.
+const CONTRAST: u8 = 10;
+
+/// How many pixels a thin feature is followed past the last centre ray that met it.
+const FOLLOWED_PIXELS: usize = 32;
 
 /// The most rays in one call to the engine.
 const BATCH: usize = 1 << 16;
@@ -41,12 +47,21 @@ pub(super) fn smooth(
         }
         pending.sort_unstable();
         let shares = picture.shares(painter.view.band_rows(), &pending);
-        let changed = shares.into_par_iter().with_max_len(1).map(|(band, pixels)| {
-            sampler.redraw(band, pixels).inspect(|_| tally.add(pixels.len()))
-        });
+        let changed = shares
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|(band, pixels)| {
+                sampler
+                    .redraw(band, pixels)
+                    .inspect(|_| tally.add(pixels.len()))
+            });
         let changed: Vec<Vec<usize>> = changed.collect::<Result<_, _>>()?;
         pending.clear();
-        for (i, j) in changed.iter().flatten().map(|pixel| (pixel % width, pixel / width)) {
+        for (i, j) in changed
+            .iter()
+            .flatten()
+            .map(|pixel| (pixel % width, pixel / width))
+        {
             for j in j.saturating_sub(1)..height.min(j + 2) {
                 let around = (i.saturating_sub(1)..width.min(i + 2)).map(|i| j * width + i);
                 pending.extend(around.filter(|&pixel| claimed.insert(pixel)));
@@ -58,7 +73,7 @@ pub(super) fn smooth(
 }
 
 pub(super) fn differ<const N: usize>(a: [u8; N], b: [u8; N]) -> bool {
-    a != b && (0..N).any(|channel| u32::from(a[channel].abs_diff(b[channel])) > CONTRAST)
+    a != b && (0..N).any(|channel| a[channel].abs_diff(b[channel]) > CONTRAST)
 }
 
 /// The pixels that differ from one of their four neighbours, as a list and as a mask.
@@ -76,9 +91,18 @@ fn edges_of<const N: usize>(pixels: &[[u8; N]], size: [u32; 2]) -> Vec<usize> {
     let [width, height] = size.map(|side| side as usize);
     let row = |j: usize| &pixels[j * width..][..width];
     let in_row = |j: usize| {
-        let (above, here, below) = (row(j.saturating_sub(1)), row(j), row((j + 1).min(height - 1)));
+        let (above, here, below) = (
+            row(j.saturating_sub(1)),
+            row(j),
+            row((j + 1).min(height - 1)),
+        );
         let is_edge = move |&i: &usize| {
-            let beside = [here[i.saturating_sub(1)], here[(i + 1).min(width - 1)], above[i], below[i]];
+            let beside = [
+                here[i.saturating_sub(1)],
+                here[(i + 1).min(width - 1)],
+                above[i],
+                below[i],
+            ];
             beside.iter().any(|&neighbour| differ(here[i], neighbour))
         };
         (0..width).filter(is_edge).map(move |i| j * width + i)

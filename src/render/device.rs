@@ -1,24 +1,26 @@
 //! A picture that a GPU draws, and the few pixels of it that are left to the CPU.
 
+use std::time::Instant;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::antialias::{self, differ};
 use super::framing::Shot;
-use super::lighting::{Lighting, Source};
+use super::lighting::{self, Lighting, Source};
 use super::mask::{self, Mask};
 use super::painter::Painter;
 use super::picture::{Band, Picture};
-use super::{Renderer, seam};
+use super::{Renderer, seam, tracer};
 use crate::cast::{Design, Drawing, Lamp, Material, Strip};
 use crate::scene::Shading;
-use crate::{Error, Scene};
+use crate::{Backend, Error, Scene};
 
 /// If more than one pixel in this many is left, the CPU's own prepass repays its cost.
 const MANY: usize = 64;
 
 /// What the device has left undone. Pixels are given by their indices in the picture.
-pub(super) struct Rest {
+struct Rest {
     /// Those whose centre is undecided, ascending.
     undecided: Vec<usize>,
     /// Those that are still to be drawn again, and those that are or have been.
@@ -28,9 +30,33 @@ pub(super) struct Rest {
     cuts: Vec<usize>,
 }
 
-pub(super) fn design(renderer: &Renderer<'_>, scene: &Scene, shot: &Shot) -> Design {
+/// `None` if there is no device, the scene is not for one, or it has failed.
+pub(super) fn draw(
+    renderer: &Renderer<'_>,
+    scene: &Scene,
+    shot: &Shot,
+) -> Result<Option<Picture>, Error> {
+    if renderer.engine.backend() != Backend::Gpu {
+        return Ok(None);
+    }
+    let design = design(renderer, scene, shot);
+    let Some(drawing) = renderer.engine.drawing(&shot.surfaces, &shot.grid, &design) else {
+        return Ok(None);
+    };
+    let (start, mut picture) = (Instant::now(), Picture::blank(scene.size(), design.wanted));
+    let Some(rest) = draw_strips(renderer, &drawing, shot, &mut picture)? else {
+        return Ok(None);
+    };
+    drawing.count();
+    rest.finish(renderer, (scene, shot), &mut picture)?;
+    (renderer.progress)(1.0);
+    picture.tracing_time = start.elapsed();
+    Ok(Some(picture))
+}
+
+fn design(renderer: &Renderer<'_>, scene: &Scene, shot: &Shot) -> Design {
     let lighting = Lighting::new(scene, shot);
-    let lamp = |lamp: &super::lighting::Lamp| {
+    let lamp = |lamp: &lighting::Lamp| {
         let (Source::Towards(place) | Source::At(place)) = lamp.source;
         Lamp {
             place,
@@ -40,7 +66,7 @@ pub(super) fn design(renderer: &Renderer<'_>, scene: &Scene, shot: &Shot) -> Des
         }
     };
     let material = |material: crate::scene::Material| Material {
-        color: lighting.side(material).color,
+        color: lighting.linear(material).color,
         diffuse: material.diffuse,
         specular: material.specular,
         shininess: material.shininess,
@@ -52,15 +78,15 @@ pub(super) fn design(renderer: &Renderer<'_>, scene: &Scene, shot: &Shot) -> Des
         ambient: lighting.ambient,
         lamps: lighting.lamps.iter().map(lamp).collect(),
         materials: materials.collect(),
-        background: super::lighting::background(scene),
-        occlusion: super::sky::occlusion(scene, shot),
+        background: lighting::background(scene),
+        occlusion: tracer::occlusion(scene, shot),
         places: antialias::places(renderer.samples),
         wanted: renderer.planes_of(scene),
     }
 }
 
-/// Has the device draw every strip. `None` if it has failed.
-pub(super) fn draw(
+/// `None` if the device has failed.
+fn draw_strips(
     renderer: &Renderer<'_>,
     drawing: &Drawing<'_>,
     shot: &Shot,
@@ -88,7 +114,9 @@ pub(super) fn draw(
             rest.claimed.0.extend(strip.claimed);
         });
         if drawn.is_none() {
-            return (!(renderer.is_cancelled)()).then_some(None).ok_or(Error::Cancelled);
+            return (!(renderer.is_cancelled)())
+                .then_some(None)
+                .ok_or(Error::Cancelled);
         }
         rest.cuts.extend((top > 0).then_some(top));
         let rows = band.depth.par_chunks_mut(width as usize).zip(rows);
@@ -117,7 +145,7 @@ fn into_distances(ts: &mut [f64], row: u32, shot: &Shot) {
 
 impl Rest {
     /// Finishes the picture on the CPU.
-    pub(super) fn finish(
+    fn finish(
         mut self,
         renderer: &Renderer<'_>,
         (scene, shot): (&Scene, &Shot),
@@ -128,8 +156,13 @@ impl Rest {
         if left == 0 && (self.cuts.is_empty() || !is_smoothed) {
             return Ok(());
         }
-        let engine = renderer.engine.on_host(left * MANY < picture.colors().len());
-        let renderer = Renderer { engine: &engine, ..*renderer };
+        let engine = renderer
+            .engine
+            .on_host(left * MANY < picture.colors().len());
+        let renderer = Renderer {
+            engine: &engine,
+            ..*renderer
+        };
         let painter = Painter::new(&renderer, scene, shot)?;
 
         let shares = picture.shares(painter.view.band_rows(), &self.undecided);
@@ -151,10 +184,15 @@ impl Rest {
         let size @ [width, height] = picture.size();
         let (whole, width) = (&picture.bands(height)[0], width as usize);
         let beside = |&pixel: &usize| seam::beside(pixel, size).map(move |other| [pixel, other]);
-        let across = |&row: &usize| (row * width..(row + 1) * width).map(|pixel| [pixel, pixel - width]);
-        let pairs = (self.undecided.iter().flat_map(beside)).chain(self.cuts.iter().flat_map(across));
-        let edges = pairs.filter(|&[a, b]| differ(whole.get(a), whole.get(b))).flatten();
-        self.pending.extend(edges.filter(|&pixel| self.claimed.insert(pixel)));
+        let across =
+            |&row: &usize| (row * width..(row + 1) * width).map(|pixel| [pixel, pixel - width]);
+        let pairs =
+            (self.undecided.iter().flat_map(beside)).chain(self.cuts.iter().flat_map(across));
+        let edges = pairs
+            .filter(|&[a, b]| differ(whole.get(a), whole.get(b)))
+            .flatten();
+        self.pending
+            .extend(edges.filter(|&pixel| self.claimed.insert(pixel)));
     }
 }
 
@@ -166,7 +204,11 @@ fn draw_centres(
     width: usize,
 ) -> Result<Vec<usize>, Error> {
     let centre = |pixel: &usize| [pixel % width, pixel / width].map(|at| at as f64 + 0.5);
-    let (points, mut samples, mut lights) = (Vec::from_iter(pixels.iter().map(centre)), Vec::new(), Vec::new());
+    let (points, mut samples, mut lights) = (
+        Vec::from_iter(pixels.iter().map(centre)),
+        Vec::new(),
+        Vec::new(),
+    );
     let singular = painter.trace(&points, 1, &mut samples, &mut lights)?;
     for ((pixel, sample), light) in pixels.iter().zip(samples).zip(lights) {
         let index = pixel - band.rows.start as usize * width;

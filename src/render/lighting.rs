@@ -1,6 +1,6 @@
 //! A scene's lights in the world's axes, and what one point of a surface makes of them.
 
-use glam::{DVec3, Vec3A};
+use glam::{DVec3, Vec3A, Vec4};
 
 use super::framing::Shot;
 use crate::Scene;
@@ -30,7 +30,7 @@ pub(super) enum Source {
 
 /// One side of a surface, ready to be lit.
 pub(super) struct LinearMaterial {
-    color: Vec3A,
+    pub color: Vec3A,
     pub material: Material,
 }
 
@@ -166,6 +166,14 @@ impl Lamp {
             ),
         };
         (interaction.normal.dot(towards) > 0.0).then_some((towards, distance))
+    }
+}
+
+/// Its linear light, multiplied by its alpha.
+pub(super) fn background(scene: &Scene) -> Vec4 {
+    match scene.has_transparent_background {
+        true => Vec4::ZERO,
+        false => scene.background.linear().extend(1.0),
     }
 }
 

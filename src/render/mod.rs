@@ -1,11 +1,13 @@
 //! From a scene to a picture.
 //!
-//! The renderer is a client of the engine. It casts the ray through each pixel's centre, in bands
-//! of rows on all cores, and shades the answers; then it goes back to the edges with more rays.
-//! Only the picture itself is ever held whole.
+//! The renderer is a client of the engine. A GPU draws the [whole picture](device) but for a few
+//! pixels. The CPU casts the ray through each pixel's centre, in bands of rows on all cores, and shades
+//! the answers; then it goes back to the edges with more rays. Only the picture itself is ever held
+//! whole.
 
 mod antialias;
 mod cut;
+mod device;
 mod framing;
 mod lens;
 mod lighting;
@@ -18,21 +20,22 @@ mod shading;
 mod sky;
 mod srgb;
 mod stroke;
+mod tally;
 mod tracer;
 
 use std::fmt;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
+use crate::cast::Planes;
 use crate::threads::lock;
 use crate::{Engine, Error, Scene};
 use framing::Shot;
 use overlay::Overlays;
 pub use overlay::ThinParts;
 use painter::Painter;
-use picture::Channels;
 pub use picture::Picture;
+use tally::Tally;
 
 /// The most rays that one pixel may be given.
 const MAX_SAMPLES: u32 = 1024;
@@ -53,7 +56,7 @@ const MAX_SAMPLES: u32 = 1024;
 pub struct Renderer<'a> {
     engine: &'a Engine,
     samples: u32,
-    channels: Channels,
+    planes: Planes<bool>,
     thin_parts: ThinParts,
     marks: bool,
     progress: &'a (dyn Fn(f64) + Sync),
@@ -75,7 +78,7 @@ impl<'a> Renderer<'a> {
         Self {
             engine,
             samples: 16,
-            channels: Channels::default(),
+            planes: Planes::default(),
             thin_parts: ThinParts::Auto,
             marks: false,
             progress: &|_| {},
@@ -100,19 +103,19 @@ impl<'a> Renderer<'a> {
 
     /// Sets whether to keep [`Picture::depth`].
     pub fn with_depth(mut self, depth: bool) -> Self {
-        self.channels.depth = depth;
+        self.planes.depth = depth;
         self
     }
 
     /// Sets whether to keep [`Picture::normals`].
     pub fn with_normals(mut self, normals: bool) -> Self {
-        self.channels.normals = normals;
+        self.planes.normals = normals;
         self
     }
 
     /// Sets whether to keep [`Picture::linear`].
     pub fn with_linear(mut self, linear: bool) -> Self {
-        self.channels.linear = linear;
+        self.planes.linear = linear;
         self
     }
 
@@ -172,16 +175,20 @@ impl<'a> Renderer<'a> {
 
     /// The picture as rays see it.
     fn trace(&self, scene: &Scene, shot: &Shot) -> Result<Picture, Error> {
-        let painter = Painter::new(self, scene, shot)?;
-        let start = Instant::now();
-        let alpha = scene.has_transparent_background;
-        let mut picture = Picture::blank(
-            scene.size(),
-            Channels {
-                alpha,
-                ..self.channels
+        if let Some(picture) = device::draw(self, scene, shot)? {
+            return Ok(picture);
+        }
+        let engine = self.engine.on_host(false);
+        let painter = Painter::new(
+            &Renderer {
+                engine: &engine,
+                ..*self
             },
-        );
+            scene,
+            shot,
+        )?;
+        let start = Instant::now();
+        let mut picture = Picture::blank(scene.size(), self.planes_of(scene));
         if self.samples == 1 {
             draw_centres(&painter, &mut picture, self.progress)?;
         } else {
@@ -189,10 +196,18 @@ impl<'a> Renderer<'a> {
                 (self.progress)(share / 2.0)
             })?;
             let progress = |share| (self.progress)(0.5 + share / 2.0);
-            antialias::smooth(&painter, self.samples, &mut picture, &progress)?;
+            let edges = antialias::edges(&picture);
+            antialias::smooth(&painter, self.samples, &mut picture, edges, &progress)?;
         }
         picture.tracing_time = start.elapsed();
         Ok(picture)
+    }
+
+    fn planes_of(&self, scene: &Scene) -> Planes<bool> {
+        Planes {
+            alpha: scene.has_transparent_background,
+            ..self.planes
+        }
     }
 }
 
@@ -220,26 +235,4 @@ fn draw_centres(
     })?;
     seam::mend(painter, picture, &mut lock(&singular));
     Ok(())
-}
-
-/// Counts work done on many threads, and reports it as a share of the whole.
-struct Tally<'a> {
-    done: AtomicUsize,
-    total: usize,
-    report: &'a (dyn Fn(f64) + Sync),
-}
-
-impl<'a> Tally<'a> {
-    fn new(total: usize, report: &'a (dyn Fn(f64) + Sync)) -> Self {
-        Self {
-            done: AtomicUsize::new(0),
-            total,
-            report,
-        }
-    }
-
-    fn add(&self, work: usize) {
-        let done = self.done.fetch_add(work, Ordering::Relaxed) + work;
-        (self.report)((done as f64 / self.total as f64).min(1.0));
-    }
 }

@@ -4,7 +4,7 @@ use glam::{Vec3A, Vec4};
 
 use super::Renderer;
 use super::framing::Shot;
-use super::lighting::Lighting;
+use super::lighting::{self, Lighting};
 use super::picture::Band;
 use super::shading::{Points, Shader, is_singular};
 use super::srgb::Encoder;
@@ -30,8 +30,7 @@ impl<'a> Painter<'a> {
     pub fn new(renderer: &Renderer<'a>, scene: &'a Scene, shot: &'a Shot) -> Result<Self, Error> {
         let lighting = Lighting::new(scene, shot);
         // The plain shader cuts highlights off at white.
-        let method = match Shader::new(scene, shot, &lighting).filter(|_| !renderer.channels.linear)
-        {
+        let method = match Shader::new(scene, shot, &lighting).filter(|_| !renderer.planes.linear) {
             Some(shader) => Method::Plain(shader),
             None => Method::Traced(Tracer::new(renderer, scene, shot, lighting)?.into()),
         };
@@ -43,10 +42,7 @@ impl<'a> Painter<'a> {
             view: renderer.engine.view(&shot.surfaces, &grid),
             encoder: Encoder::new(),
             method,
-            background: match scene.has_transparent_background {
-                true => Vec4::ZERO,
-                false => scene.background.linear().extend(1.0),
-            },
+            background: lighting::background(scene),
             is_cancelled: renderer.is_cancelled,
         })
     }
@@ -67,8 +63,7 @@ impl<'a> Painter<'a> {
                         colors[i] = self.encoder.encode(light.into())
                     });
                 }
-                let suspects = 0..if has_singular { samples.len() } else { 0 };
-                Vec::from_iter(suspects.filter(|&index| is_singular(&samples[index])))
+                singular(samples, has_singular)
             }
             Method::Traced(tracer) => {
                 let rows = band.rows.clone();
@@ -97,26 +92,27 @@ impl<'a> Painter<'a> {
     }
 
     /// Replaces `samples` and `lights` with those at these points, which come `per_pixel` to a
-    /// pixel. A light's colour is multiplied by its alpha.
+    /// pixel. A light's colour is multiplied by its alpha. Returns the indices of the samples that see
+    /// a singular point.
     pub fn trace(
         &self,
         points: &[[f64; 2]],
         per_pixel: usize,
         samples: &mut Vec<Sample>,
         lights: &mut Vec<Vec4>,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<usize>, Error> {
         self.go_on()?;
         self.view.trace_points(points, samples);
         lights.clear();
         lights.resize(samples.len(), self.background);
         match &self.method {
             Method::Plain(shader) => {
-                shader.shade(samples, Points::Listed(points), |index, light| {
+                let has_singular = shader.shade(samples, Points::Listed(points), |index, light| {
                     lights[index] = Vec3A::from(light).extend(1.0)
                 });
-                Ok(())
+                Ok(singular(samples, has_singular))
             }
-            Method::Traced(tracer) => tracer.cover(points, samples, per_pixel, lights).map(drop),
+            Method::Traced(tracer) => tracer.cover(points, samples, per_pixel, lights),
         }
     }
 
@@ -126,4 +122,10 @@ impl<'a> Painter<'a> {
             false => Ok(()),
         }
     }
+}
+
+/// The indices of the samples that are hits with no normal, if there may be any.
+fn singular(samples: &[Sample], may_be_any: bool) -> Vec<usize> {
+    let suspects = 0..if may_be_any { samples.len() } else { 0 };
+    Vec::from_iter(suspects.filter(|&index| is_singular(&samples[index])))
 }

@@ -10,6 +10,7 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 
 use super::srgb::Encoder;
+use crate::cast::Planes;
 use crate::memory::zeroed;
 use crate::scene::linear_from_srgb;
 
@@ -42,15 +43,6 @@ pub(super) struct Band<'a> {
     pub linear: &'a mut [[f32; 4]],
     pub depth: &'a mut [f64],
     pub normals: &'a mut [[f32; 3]],
-}
-
-/// Which arrays a picture has beside its colours.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Channels {
-    pub alpha: bool,
-    pub linear: bool,
-    pub depth: bool,
-    pub normals: bool,
 }
 
 impl Band<'_> {
@@ -164,19 +156,40 @@ impl Picture {
             })
     }
 
-    pub(super) fn blank(size: [u32; 2], channels: Channels) -> Self {
+    pub(super) fn blank(size: [u32; 2], planes: Planes<bool>) -> Self {
         let pixels = size[0] as usize * size[1] as usize;
         let length = |is_kept| if is_kept { pixels } else { 0 };
         Self {
             size,
             colors: zeroed(pixels),
-            alpha: zeroed(length(channels.alpha)),
-            linear: zeroed(length(channels.linear)),
-            depth: zeroed(length(channels.depth)),
-            normals: zeroed(length(channels.normals)),
+            alpha: zeroed(length(planes.alpha)),
+            linear: zeroed(length(planes.linear)),
+            depth: zeroed(length(planes.depth)),
+            normals: zeroed(length(planes.normals)),
             tracing_time: Duration::ZERO,
             has_overlay: false,
         }
+    }
+
+    /// Those of its [bands](Self::bands) that hold any of these pixels, each with its own. The pixels
+    /// are given by their indices, ascending.
+    pub(super) fn shares<'p>(
+        &mut self,
+        rows: u32,
+        mut pixels: &'p [usize],
+    ) -> Vec<(Band<'_>, &'p [usize])> {
+        let width = self.size[0] as usize;
+        let share = |band: &Band<'_>| {
+            let own;
+            (own, pixels) = pixels
+                .split_at(pixels.partition_point(|&pixel| pixel < band.rows.end as usize * width));
+            own
+        };
+        let bands = self.bands(rows);
+        let shares = Vec::from_iter(bands.iter().map(share));
+        (bands.into_iter().zip(shares))
+            .filter(|(_, own)| !own.is_empty())
+            .collect()
     }
 
     /// The picture cut into bands of `rows` rows; the last may have fewer.

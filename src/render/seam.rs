@@ -10,18 +10,11 @@ use super::painter::Painter;
 /// singular nor empty. One that has no such neighbour stays as it is.
 pub(super) fn mend(painter: &Painter, picture: &mut Picture, singular: &mut [usize]) {
     singular.sort_unstable();
-    let [width, height] = picture.size().map(|side| side as usize);
-    let mut whole = picture.bands(height as u32).remove(0);
+    let size = picture.size();
+    let mut whole = picture.bands(size[1]).remove(0);
     for &index in &*singular {
-        let (i, j) = (index % width, index / width);
-        let neighbours = [
-            (i > 0).then(|| index - 1),
-            (i + 1 < width).then(|| index + 1),
-            (j > 0).then(|| index - width),
-            (j + 1 < height).then(|| index + width),
-        ];
         let lights = Vec::from_iter(
-            (neighbours.into_iter().flatten())
+            beside(index, size)
                 .filter(|other| singular.binary_search(other).is_err())
                 .filter(|&other| !painter.is_background(whole.get(other)))
                 .map(|other| whole.light(other)),
@@ -30,4 +23,17 @@ pub(super) fn mend(painter: &Painter, picture: &mut Picture, singular: &mut [usi
             whole.set(index, &lights, &painter.encoder);
         }
     }
+}
+
+/// The indices of the up to four pixels that share a side with this one.
+pub(super) fn beside(index: usize, size: [u32; 2]) -> impl Iterator<Item = usize> {
+    let [width, height] = size.map(|side| side as usize);
+    let (i, j) = (index % width, index / width);
+    let neighbours = [
+        (i > 0).then(|| index - 1),
+        (i + 1 < width).then(|| index + 1),
+        (j > 0).then(|| index - width),
+        (j + 1 < height).then(|| index + width),
+    ];
+    neighbours.into_iter().flatten()
 }

@@ -52,6 +52,17 @@ pub(super) struct Tracer<'a> {
 /// An interaction, and the index of the sample whose ray met it.
 type Met<'a> = (usize, Interaction<'a>);
 
+/// The rays to the sky for each pixel, and their length.
+pub(super) fn occlusion(scene: &Scene, shot: &Shot) -> Option<(usize, f64)> {
+    let (occlusion, usual) = (scene.occlusion?, || {
+        REACH * Ball::round(&shot.surfaces).radius
+    });
+    Some((
+        occlusion.samples as usize,
+        occlusion.distance.unwrap_or_else(usual),
+    ))
+}
+
 impl<'a> Tracer<'a> {
     pub fn new(
         renderer: &Renderer<'a>,
@@ -77,12 +88,7 @@ impl<'a> Tracer<'a> {
                 .flatten()
                 .all(|side| side.material.opacity == 1.0),
             sides,
-            occlusion: scene.occlusion.map(|occlusion| {
-                (
-                    occlusion.samples as usize,
-                    occlusion.distance.unwrap_or(REACH * ball.radius),
-                )
-            }),
+            occlusion: occlusion(scene, shot),
             is_cancelled: renderer.is_cancelled,
         })
     }

@@ -151,7 +151,7 @@ impl PreparedSurface {
     }
 
     /// The region's box in world coordinates, rounded to nearest.
-    pub(super) fn enclosure(&self) -> Option<[DVec3; 2]> {
+    pub(crate) fn enclosure(&self) -> Option<[DVec3; 2]> {
         let Extent::Within(region) = &self.extent else {
             return None;
         };

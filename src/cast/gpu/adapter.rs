@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Gpu, one_line};
+use super::device::one_line;
+use super::shared::Gpu;
 use crate::Error;
 
 /// A GPU, or a program that stands in for one.
@@ -42,7 +43,7 @@ const KINDS: [(wgpu::DeviceType, &str); 5] = [
 /// Every adapter that can run compute shaders, best first.
 fn enumerate() -> Vec<(Adapter, wgpu::Adapter)> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
-        // No debug layers, which print. And the size of our one indirect dispatch is known to fit.
+        // No debug layers, which print. And the sizes of our indirect dispatches are known to fit.
         flags: wgpu::InstanceFlags::empty(),
         ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
     });
@@ -105,21 +106,17 @@ pub(in crate::cast) fn open(choice: Choice<'_>) -> Result<Gpu, Error> {
 }
 
 fn request(adapter: &wgpu::Adapter) -> Result<Gpu, wgpu::RequestDeviceError> {
-    let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
-    if adapter.get_info().device_type == wgpu::DeviceType::Cpu {
-        wanted |= wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
-    }
     let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
         label: Some("quadray"),
-        required_features: adapter.features() & wanted,
+        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
         required_limits: adapter.limits(),
         memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..wgpu::DeviceDescriptor::default()
     }))?;
     let gpu = Gpu::new(device, queue);
     // The default for an error outside any scope is to panic.
-    let (name, fault) = (gpu.name.clone(), Arc::clone(&gpu.fault));
-    gpu.device.on_uncaptured_error(Arc::new(move |error| {
+    let (name, fault) = (gpu.device.name.clone(), Arc::clone(&gpu.device.fault));
+    gpu.device.wgpu.on_uncaptured_error(Arc::new(move |error| {
         fault.get_or_init(|| one_line(&name, &error.to_string()));
     }));
     Ok(gpu)

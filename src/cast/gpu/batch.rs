@@ -15,7 +15,7 @@ use super::recording::Recording;
 use super::shared::Gpu;
 use super::submit::{Needs, Session, Transfers};
 use super::trace::{Purpose, Tracer};
-use super::workspace::{Buffer, Room, WAVE};
+use super::workspace::{Buffer, Room, WAVE, Workspace};
 use crate::cast::hit::{Hit, HitKind};
 use crate::cast::ray::Ray;
 use crate::cast::stats::Stats;
@@ -62,7 +62,11 @@ pub(in crate::cast) struct Listed {
 
 impl<'a> Batch<'a> {
     /// `None` if the CPU must do the work.
-    pub(in crate::cast) fn new(gpu: &'a Gpu, surfaces: &[Surface], rays: &'a [Ray]) -> Option<Self> {
+    pub(in crate::cast) fn new(
+        gpu: &'a Gpu,
+        surfaces: &[Surface],
+        rays: &'a [Ray],
+    ) -> Option<Self> {
         let purpose = Purpose {
             sources: &[DOUBLES],
             may_leave: surfaces.len() > 1 && rays.iter().any(|ray| ray.leaving),
@@ -88,7 +92,8 @@ impl<'a> Batch<'a> {
                 let view = session.downloaded(start + count * size_of::<layout::Hit>());
                 view.map_err(|fault| *lock(&failure) = Some(fault)).ok()
             };
-            let hit = |view: &mut Option<wgpu::BufferView>, (ray, status): (usize, &u32)| match view {
+            let hit = |view: &mut Option<wgpu::BufferView>, (ray, status): (usize, &u32)| match view
+            {
                 Some(bytes) if status & MET != 0 => unpack(&cast_slice(&bytes[start..])[ray]),
                 _ => Hit::MISS,
             };
@@ -128,8 +133,16 @@ impl<'a> Batch<'a> {
                 upload: 0,
                 downloads: &[(Buffer::Hits, 0..bytes)],
             };
-            (wave.session).run(&self.gpu.device, |_, _| Ok(()), Recording::default(), transfers)?;
-            all.add(cast_slice(&wave.session.downloaded(bytes)?), &mut wave.statuses);
+            (wave.session).run(
+                &self.gpu.device,
+                |_, _| Ok(()),
+                Recording::default(),
+                transfers,
+            )?;
+            all.add(
+                cast_slice(&wave.session.downloaded(bytes)?),
+                &mut wave.statuses,
+            );
             Ok(())
         });
         all.starts.resize(self.rays.len() + 1, all.hits.len());
@@ -168,7 +181,10 @@ impl<'a> Batch<'a> {
 
         let (mut done, mut undecided) = (0, Vec::new());
         while done < self.rays.len() && !(self.is_cancelled)() {
-            let end = self.rays.len().min(done + size.min(self.tracer.pace.rays()));
+            let end = self
+                .rays
+                .len()
+                .min(done + size.min(self.tracer.pace.rays()));
             let traced = self.gpu.with_session(needs, |session| {
                 let mut wave = self.trace(session, done..end, job)?;
                 take(&mut wave)?;
@@ -195,13 +211,17 @@ impl<'a> Batch<'a> {
             let mut room = view.slice(..);
             for ray in rays {
                 let slot = room.split_off(..each);
-                slot.expect("room for each ray").copy_from_slice(bytes_of(&pack(ray)));
+                slot.expect("room for each ray")
+                    .copy_from_slice(bytes_of(&pack(ray)));
             }
             Ok::<_, Fault>(())
         })?;
 
         let mut recording = Recording::default();
-        let job = Job { count: count as u32, ..job };
+        let job = Job {
+            count: count as u32,
+            ..job
+        };
         self.tracer.record(&mut recording, job);
         let downloads = [
             (Buffer::Statuses, 0..4 * count),
@@ -211,14 +231,17 @@ impl<'a> Batch<'a> {
             upload: count * each,
             downloads: &downloads[..if job.query == FIRST { 2 } else { 1 }],
         };
-        let reset = |encoder: &mut _, workspace: &super::workspace::Workspace| {
+        let reset = |encoder: &mut _, workspace: &Workspace| {
             workspace.reset(encoder, false);
             Ok(())
         };
         let finished = session.run(&self.gpu.device, reset, recording, transfers)?;
 
         let statuses: Vec<u32> = cast_slice(&session.downloaded(4 * count)?).to_vec();
-        let searched = statuses.iter().filter(|&status| status & SEARCHED != 0).count();
+        let searched = statuses
+            .iter()
+            .filter(|&status| status & SEARCHED != 0)
+            .count();
         self.tracer.pace.observe(searched, finished.elapsed);
         Ok(Wave {
             rays,
@@ -232,7 +255,9 @@ impl<'a> Batch<'a> {
     fn count(&self, query: u32, statuses: &[u32], first: usize, undecided: &mut Vec<usize>) {
         let (before, mut hits, mut searched) = (undecided.len(), 0, 0);
         for (ray, &status) in (first..).zip(statuses) {
-            if status & (UNDECIDED | DEBTS) != 0 && (query != ANY || status & (MET | UNDECIDED) != MET) {
+            if status & (UNDECIDED | DEBTS) != 0
+                && (query != ANY || status & (MET | UNDECIDED) != MET)
+            {
                 undecided.push(ray);
             } else {
                 hits += u64::from(status & MET);
@@ -248,7 +273,9 @@ impl<'a> Batch<'a> {
 
 impl Listed {
     pub(in crate::cast) fn of(&self, ray: usize) -> impl Iterator<Item = Hit> {
-        self.hits[self.starts[ray]..self.starts[ray + 1]].iter().map(unpack)
+        self.hits[self.starts[ray]..self.starts[ray + 1]]
+            .iter()
+            .map(unpack)
     }
 
     /// Sorts a wave's list by counting. A ray whose hits are too close to order becomes undecided.
@@ -270,7 +297,10 @@ impl Listed {
         for (&end, status) in ends.iter().zip(statuses) {
             let hits = &mut self.hits[std::mem::replace(&mut start, end)..end];
             hits.sort_unstable_by(|a, b| enclosure(a)[0].total_cmp(&enclosure(b)[0]));
-            if hits.array_windows().any(|[a, b]| enclosure(a)[2] >= enclosure(b)[1]) {
+            if hits
+                .array_windows()
+                .any(|[a, b]| enclosure(a)[2] >= enclosure(b)[1])
+            {
                 *status |= UNDECIDED;
             }
         }
@@ -284,7 +314,15 @@ fn pack(ray: &Ray) -> PackedRay {
         origin: ray.origin,
         direction: ray.direction,
         // Kernels refuse a NaN, and the CPU then says what is wrong with the range, if anything is.
-        range: [ray.tmin, if ray.tmin < ray.tmax { ray.tmax } else { f64::NAN }].map(|t| t as f32),
+        range: [
+            ray.tmin,
+            if ray.tmin < ray.tmax {
+                ray.tmax
+            } else {
+                f64::NAN
+            },
+        ]
+        .map(|t| t as f32),
         leaving: ray.leaving.into(),
         padding: 0,
     }

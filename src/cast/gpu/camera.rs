@@ -23,14 +23,20 @@ impl Camera {
     pub(super) fn new(grid: &RayGrid, surfaces: &[&PreparedSurface]) -> Option<Self> {
         let boxes = Vec::from_iter(surfaces.iter().map(|surface| surface.enclosure()));
         let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-        let [low, high] = boxes.iter().flatten().copied().reduce(union).unwrap_or([grid.position; 2]);
+        let [low, high] = boxes
+            .iter()
+            .flatten()
+            .copied()
+            .reduce(union)
+            .unwrap_or([grid.position; 2]);
 
         // The picture's axes need not be at right angles to the view.
         let normal = grid.right.cross(grid.up);
         let gradient = normal / normal.dot(grid.forward);
         let furthest = |[low, high]: [DVec3; 2]| {
             let to_middle = low.midpoint(high) - grid.position;
-            let thickness = (high - low) / 2.0 + (low.abs() + high.abs() + grid.position.abs()) * power_of_two(-40);
+            let thickness = (high - low) / 2.0
+                + (low.abs() + high.abs() + grid.position.abs()) * power_of_two(-40);
             (to_middle.dot(gradient) + 1.01 * thickness.dot(gradient.abs())).max(0.0)
         };
 
@@ -40,7 +46,11 @@ impl Camera {
         let width_at = |t: f64| grid.pitch() * if grid.is_perspective { t } else { 1.0 };
         let aside = DVec2::new(to_middle.dot(grid.right), -to_middle.dot(grid.up));
         let pixel = size / 2.0 + aside / width_at(t_reference).max(f64::MIN_POSITIVE);
-        let pixel = pixel.floor().max(DVec2::splat(2.0)).min(size - 1.0).max(DVec2::ZERO);
+        let pixel = pixel
+            .floor()
+            .max(DVec2::splat(2.0))
+            .min(size - 1.0)
+            .max(DVec2::ZERO);
         let ray = grid.ray(pixel.x, pixel.y);
         let reference = DVec3::from(ray.at(t_reference));
 
@@ -50,7 +60,8 @@ impl Camera {
             false => (1.0, grid.radius()),
         };
         let travel = 2.0 * furthest([low, high]) * spread;
-        let lengths = (grid.position.abs() + low.abs() + high.abs()).max_element() + travel + window;
+        let lengths =
+            (grid.position.abs() + low.abs() + high.abs()).max_element() + travel + window;
         let slack = Arithmetic::DOUBLE.gamma(48) * lengths + power_of_two(-100) * (1.0 + travel);
 
         let axes = [grid.right, -grid.up];
@@ -68,7 +79,8 @@ impl Camera {
         };
         let fits = spread < power_of_two(16) && lengths < FAR && surfaces.iter().all(is_moderate);
 
-        let [origin_across, origin_down] = axes.map(|axis| layout::point(axis * width_at(t_reference)));
+        let [origin_across, origin_down] =
+            axes.map(|axis| layout::point(axis * width_at(t_reference)));
         let growth = width_at(1.0) - width_at(0.0);
         let [direction_across, direction_down] = axes.map(|axis| layout::point(axis * growth));
         fits.then(|| Self {

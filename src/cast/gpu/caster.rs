@@ -89,8 +89,16 @@ impl From<DeviceRay> for Ray {
 impl From<Hit> for DeviceHit {
     fn from(hit: Hit) -> Self {
         let [t, lo, hi] = [hit.t, hit.t_lo, hit.t_hi].map(|t| t as f32);
-        let lo = if f64::from(lo) > hit.t_lo { lo.next_down() } else { lo };
-        let hi = if f64::from(hi) < hit.t_hi { hi.next_up() } else { hi };
+        let lo = if f64::from(lo) > hit.t_lo {
+            lo.next_down()
+        } else {
+            lo
+        };
+        let hi = if f64::from(hi) < hit.t_hi {
+            hi.next_up()
+        } else {
+            hi
+        };
         let [t, t_lo, t_hi] = [t, lo, hi].map(|t| t.clamp(f32::MIN, f32::MAX));
         Self {
             normal: hit.normal.map(|part| part as f32),
@@ -154,7 +162,11 @@ impl Caster {
         let wave = capacity.clamp(1, WAVE).next_multiple_of(256);
         device.guarded(|| {
             device.compile([&own[..], &[Kernel::Dispatch, Kernel::Stamp]].concat())?;
-            let room = Room { rays: wave, hits: wave, ..Room::default() };
+            let room = Room {
+                rays: wave,
+                hits: wave,
+                ..Room::default()
+            };
             Ok(Self {
                 tracer,
                 workspace: Workspace::new(device, room),
@@ -192,7 +204,12 @@ impl Caster {
                     flags = CONTINUES;
                 }
                 recording.run(&self.export, job.with(flags));
-                recording.encode(&gpu.device, encoder, buffers.bound(&self.workspace, rays), None)?;
+                recording.encode(
+                    &gpu.device,
+                    encoder,
+                    buffers.bound(&self.workspace, rays),
+                    None,
+                )?;
             }
             Ok(())
         })
@@ -214,7 +231,10 @@ impl Caster {
             gathered.sort_unstable_by_key(|ray| ray.payload[0]);
             let places = Vec::from_iter(gathered.iter().map(|ray| ray.payload[0] as usize));
             if !places.is_empty() {
-                match answer(&Vec::from_iter(gathered.into_iter().map(Ray::from)), &places) {
+                match answer(
+                    &Vec::from_iter(gathered.into_iter().map(Ray::from)),
+                    &places,
+                ) {
                     Ok(hits) => self.patch(gpu, buffers, most, (&hits, &places))?,
                     Err(error) => return Some(Err(error)),
                 }
@@ -226,23 +246,42 @@ impl Caster {
     }
 
     /// The counts that `settle` returns, and this many of the undecided rays at most.
-    fn gather(&self, gpu: &Gpu, buffers: Buffers<'_>, most: usize) -> Option<([u64; 3], Vec<DeviceRay>)> {
+    fn gather(
+        &self,
+        gpu: &Gpu,
+        buffers: Buffers<'_>,
+        most: usize,
+    ) -> Option<([u64; 3], Vec<DeviceRay>)> {
         gpu.with_session(needs(most), |session| {
             let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
                 workspace.reset(encoder, false);
                 parts(buffers.count, MOST_BOUND).try_for_each(|rays| {
-                    let job = Job { first: rays.start as u32, capacity: most as u32, ..Job::of(rays.len()) };
-                    encode(gpu, encoder, (&self.gather, job), buffers.bound(workspace, rays))
+                    let job = Job {
+                        first: rays.start as u32,
+                        capacity: most as u32,
+                        ..Job::of(rays.len())
+                    };
+                    encode(
+                        gpu,
+                        encoder,
+                        (&self.gather, job),
+                        buffers.bound(workspace, rays),
+                    )
                 })
             };
             let nothing = Recording::default;
-            let header = session.run(&gpu.device, before, nothing(), Transfers::default())?.header;
+            let header = session
+                .run(&gpu.device, before, nothing(), Transfers::default())?
+                .header;
             let counts = [header.rays, header.hits, header.listed].map(u64::from);
             let bytes = most.min(header.listed as usize) * size_of::<DeviceRay>();
             if bytes == 0 {
                 return Ok((counts, Vec::new()));
             }
-            let transfers = Transfers { upload: 0, downloads: &[(Buffer::Spans, 0..bytes)] };
+            let transfers = Transfers {
+                upload: 0,
+                downloads: &[(Buffer::Spans, 0..bytes)],
+            };
             session.run(&gpu.device, |_, _| Ok(()), nothing(), transfers)?;
             Ok((counts, cast_slice(&session.downloaded(bytes)?).to_vec()))
         })
@@ -259,14 +298,32 @@ impl Caster {
         let patches = Vec::from_iter(hits.iter().zip(places).map(patch));
         gpu.with_session(needs(most), |session| {
             let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
-                let staged = gpu.device.upload(cast_slice(&patches), wgpu::BufferUsages::COPY_SRC)?;
+                let staged = gpu
+                    .device
+                    .upload(cast_slice(&patches), wgpu::BufferUsages::COPY_SRC)?;
                 encoder.copy_buffer_to_buffer(&staged, 0, &workspace[Buffer::Spans], 0, None);
                 parts(buffers.count, MOST_BOUND).try_for_each(|rays| {
-                    let job = Job { first: rays.start as u32, capacity: rays.len() as u32, ..Job::of(patches.len()) };
-                    encode(gpu, encoder, (&self.patch, job), buffers.bound(workspace, rays))
+                    let job = Job {
+                        first: rays.start as u32,
+                        capacity: rays.len() as u32,
+                        ..Job::of(patches.len())
+                    };
+                    encode(
+                        gpu,
+                        encoder,
+                        (&self.patch, job),
+                        buffers.bound(workspace, rays),
+                    )
                 })
             };
-            session.run(&gpu.device, before, Recording::default(), Transfers::default()).map(drop)
+            session
+                .run(
+                    &gpu.device,
+                    before,
+                    Recording::default(),
+                    Transfers::default(),
+                )
+                .map(drop)
         })
     }
 }
@@ -290,7 +347,10 @@ impl<'a> Buffers<'a> {
 fn needs(gathered: usize) -> Needs {
     let bytes = gathered * size_of::<DeviceRay>();
     Needs {
-        room: Room { rays: bytes / layout::SPAN_BYTES, ..Room::default() },
+        room: Room {
+            rays: bytes / layout::SPAN_BYTES,
+            ..Room::default()
+        },
         upload: 0,
         download: bytes,
     }

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::BufferUsages as Usage;
 
 use super::source::Kernel;
-use crate::cast::stats::DeviceStats;
 use crate::threads::{self, lock};
 
 /// What went wrong on a device. It ends the device's use.
@@ -23,10 +22,19 @@ pub(super) struct Device {
     pub queue: wgpu::Queue,
     pub name: String,
     pub fault: Arc<OnceLock<String>>,
-    pub stats: Mutex<DeviceStats>,
+    pub traffic: Mutex<Traffic>,
     /// Made at first use, where their errors are caught.
     layouts: OnceLock<Layouts>,
     pipelines: Mutex<HashMap<Kernel, Pipeline>>,
+}
+
+/// As in [`Stats`](crate::Stats).
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traffic {
+    pub submissions: u64,
+    pub bytes_up: u64,
+    pub bytes_down: u64,
+    pub kernel_seconds: Option<f64>,
 }
 
 /// Every kernel has the `shared` group. Its second group is either `tables`, for a surface or a
@@ -45,7 +53,7 @@ impl Device {
             wgpu: device,
             queue,
             fault: Arc::default(),
-            stats: Mutex::default(),
+            traffic: Mutex::new(Traffic::default()),
             layouts: OnceLock::new(),
             pipelines: Mutex::default(),
         }
@@ -147,14 +155,18 @@ impl Device {
                 },
                 count: None,
             };
-            self.wgpu.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: LABEL,
-                entries: &Vec::from_iter((0..).zip(kinds).map(entry)),
-            })
+            self.wgpu
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: LABEL,
+                    entries: &Vec::from_iter((0..).zip(kinds).map(entry)),
+                })
         };
         let [read, written] = [true, false].map(|read_only| Storage { read_only });
         self.layouts.get_or_init(|| Layouts {
-            shared: layout(&[&[Uniform; 2][..], &[written; SHARED_BUFFERS]].concat(), true),
+            shared: layout(
+                &[&[Uniform; 2][..], &[written; SHARED_BUFFERS]].concat(),
+                true,
+            ),
             tables: layout(&[Uniform, read], false),
             workgroups: layout(&[written], false),
         })
@@ -199,9 +211,10 @@ impl Device {
     pub(super) fn upload(&self, bytes: &[u8], usage: Usage) -> Result<wgpu::Buffer, Fault> {
         let buffer = self.buffer(bytes.len(), usage, true);
         let view = buffer.get_mapped_range_mut(..);
-        view.map_err(|error| error.to_string())?.copy_from_slice(bytes);
+        view.map_err(|error| error.to_string())?
+            .copy_from_slice(bytes);
         buffer.unmap();
-        lock(&self.stats).bytes_up += bytes.len() as u64;
+        lock(&self.traffic).bytes_up += bytes.len() as u64;
         Ok(buffer)
     }
 }

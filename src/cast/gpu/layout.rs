@@ -9,7 +9,7 @@ use crate::float::power_of_two;
 /// Defines constants, and `CODES`, from which a kernel's text gets the same.
 macro_rules! codes {
     ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
-        $($(#[$doc])* pub(super) const $name: u32 = $value;)*
+        $($(#[$doc])* pub(crate) const $name: u32 = $value;)*
         pub(super) const CODES: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
     };
 }

@@ -24,7 +24,9 @@ pub(super) struct Pace(AtomicUsize);
 impl Pace {
     /// For rays that can each take this many operations.
     pub(super) fn new(worst_cost: usize) -> Self {
-        Self(AtomicUsize::new(limited((FIRST_OPERATIONS / worst_cost.max(1)) as f64)))
+        Self(AtomicUsize::new(limited(
+            (FIRST_OPERATIONS / worst_cost.max(1)) as f64,
+        )))
     }
 
     pub(super) fn rays(&self) -> usize {
@@ -37,7 +39,9 @@ impl Pace {
         let (rays, haste) = (self.rays() as f64, TARGET.div_duration_f64(elapsed));
         let next = match haste < 1.0 {
             true => rays * haste.max(1.0 / GREATEST_CHANGE),
-            false => (searched as f64 * haste).max(rays).min(rays * GREATEST_CHANGE),
+            false => (searched as f64 * haste)
+                .max(rays)
+                .min(rays * GREATEST_CHANGE),
         };
         self.0.store(limited(next), Relaxed);
     }

@@ -26,7 +26,11 @@ impl Pass {
 
     /// For a kernel that reads no tables.
     pub(super) fn alone(device: &Device, kernel: &Kernel) -> Result<Self, Fault> {
-        Ok(Self::new(device, kernel, &device.tables(&[0; 16], &[0; 16])?))
+        Ok(Self::new(
+            device,
+            kernel,
+            &device.tables(&[0; 16], &[0; 16])?,
+        ))
     }
 }
 
@@ -44,6 +48,11 @@ pub(super) struct Recording<'a> {
 }
 
 impl<'a> Recording<'a> {
+    pub(super) fn of(view: View) -> Self {
+        let steps = Vec::new();
+        Self { view, steps }
+    }
+
     pub(super) fn run(&mut self, pass: &'a Pass, job: Job) {
         self.steps.push((pass, job));
     }

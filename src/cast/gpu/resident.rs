@@ -77,7 +77,9 @@ fn shape(prepared: &PreparedSurface, program: &Program) -> Shape {
         inner_low: inner_low.as_vec3().into(),
         inner_high: inner_high.as_vec3().into(),
         inner_ball: center.extend(radius).as_vec4().into(),
-        even_axes: (0..3).map(|axis| u32::from(program.is_even[axis]) << axis).sum(),
+        even_axes: (0..3)
+            .map(|axis| u32::from(program.is_even[axis]) << axis)
+            .sum(),
         degrees: std::array::from_fn(|axes| polynomial.degree_along(moves(axes))),
         jet_operations: program.jet_operations as f32,
         line_operations: program.line_operations as f32,
@@ -106,7 +108,10 @@ fn interior(interior: Option<&Interior>) -> ([DVec3; 2], (DVec3, f64)) {
         None => (cube, ball),
         Some(&Interior::Box([low, high])) => {
             let [low, high] = [low, high].map(|corner| corner.clamp(cube[0], cube[1]));
-            ([low + low.abs().map(error), high - high.abs().map(error)], ball)
+            (
+                [low + low.abs().map(error), high - high.abs().map(error)],
+                ball,
+            )
         }
         Some(&Interior::Ball(center, radius)) => {
             let size = center.abs().element_sum() + radius;
@@ -114,7 +119,10 @@ fn interior(interior: Option<&Interior>) -> ([DVec3; 2], (DVec3, f64)) {
             match size < VAST {
                 true => (cube, (center, radius)),
                 // The ball about the origin that it holds.
-                false => (cube, (DVec3::ZERO, (radius - center.length()).max(0.0).min(VAST))),
+                false => (
+                    cube,
+                    (DVec3::ZERO, (radius - center.length()).max(0.0).min(VAST)),
+                ),
             }
         }
     }

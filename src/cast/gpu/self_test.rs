@@ -13,12 +13,24 @@ use crate::{Bounds, Error, Surface};
 const TOLERANCE: f64 = 1e-9;
 
 /// `exactly` gives the true first hits.
-pub(in crate::cast) fn test(gpu: &Gpu, exactly: impl Fn(&Surface, &[Ray]) -> Result<Vec<Hit>, Error>) {
+pub(in crate::cast) fn test(
+    gpu: &Gpu,
+    exactly: impl Fn(&Surface, &[Ray]) -> Result<Vec<Hit>, Error>,
+) {
     let injected = std::env::var("QUADRAY_INJECT_FAULT").unwrap_or_default();
-    let shown = cubic(if injected.ends_with("self-test") { "6.01" } else { "6" });
+    let shown = cubic(if injected.ends_with("self-test") {
+        "6.01"
+    } else {
+        "6"
+    });
     // The ray at `y = sqrt(6)` touches the surface, where `z^3 = z`. These close in on that from both
     // sides, to beyond what each of the passes can tell.
-    let ray = |i| Ray::new([-5.0, 6_f64.sqrt() + (-0.5_f64).powi(i), 1.0], [1.0, 0.0, 0.0]);
+    let ray = |i| {
+        Ray::new(
+            [-5.0, 6_f64.sqrt() + (-0.5_f64).powi(i), 1.0],
+            [1.0, 0.0, 0.0],
+        )
+    };
     let rays = Vec::from_iter((0..48).map(ray));
     let truth = exactly(&cubic("6"), &rays).expect("sound rays");
 
@@ -29,11 +41,17 @@ pub(in crate::cast) fn test(gpu: &Gpu, exactly: impl Fn(&Surface, &[Ray]) -> Res
     let verdict = claims.ok_or("no answer").and_then(|(hits, undecided)| {
         let is_right = |ray: usize| (hits[ray].t_lo..=hits[ray].t_hi).contains(&truth[ray].t);
         let mut decided = (0..rays.len()).filter(|ray| !undecided.contains(ray));
-        decided.all(is_right).then_some(()).ok_or("a wrong answer")?;
-        (2 * undecided.len() < rays.len()).then_some(()).ok_or("too few rays were decided")
+        decided
+            .all(is_right)
+            .then_some(())
+            .ok_or("a wrong answer")?;
+        (2 * undecided.len() < rays.len())
+            .then_some(())
+            .ok_or("too few rays were decided")
     });
     if let Err(cause) = verdict {
-        gpu.device.fail(&format!("it failed its self-test: {cause}"));
+        gpu.device
+            .fail(&format!("it failed its self-test: {cause}"));
     }
     if injected == "lost-device" {
         gpu.device.wgpu.destroy();

@@ -49,6 +49,10 @@ impl Gpu {
         &self.device.name
     }
 
+    pub(in crate::cast) fn handles(&self) -> (&wgpu::Device, &wgpu::Queue) {
+        (&self.device.wgpu, &self.device.queue)
+    }
+
     pub(in crate::cast) fn fault(&self) -> Option<&str> {
         self.device.fault.get().map(String::as_str)
     }
@@ -77,17 +81,25 @@ impl Gpu {
         let suits = |prepared: &&Arc<PreparedSurface>| {
             suits_a_device(prepared) && is_held_exactly(prepared.center - purpose.reference)
         };
-        let all = surfaces.iter().map(|surface| surface.prepared().filter(suits));
+        let all = surfaces
+            .iter()
+            .map(|surface| surface.prepared().filter(suits));
         let all: Vec<_> = all.collect::<Option<_>>()?;
         (1..=MOST_SURFACES).contains(&all.len()).then_some(())?;
         self.device.guarded(|| {
             lock(&self.residents).retain(|_, (owner, _)| owner.strong_count() > 0);
-            let uploaded = all.iter().map(|&prepared| Ok((&**prepared, self.resident(prepared)?)));
+            let uploaded = all
+                .iter()
+                .map(|&prepared| Ok((&**prepared, self.resident(prepared)?)));
             let uploaded: Vec<_> = uploaded.collect::<Result<_, Fault>>()?;
             let terms = Vec::from_iter(uploaded.iter().map(|(_, resident)| resident.terms.clone()));
             let cost = terms.iter().map(Terms::worst_cost).sum();
             let workload = (terms, purpose.sources.to_vec());
-            let pace = Arc::clone(lock(&self.paces).entry(workload).or_insert(Pace::new(cost).into()));
+            let pace = Arc::clone(
+                lock(&self.paces)
+                    .entry(workload)
+                    .or_insert(Pace::new(cost).into()),
+            );
             Tracer::new(&self.device, &uploaded, purpose, others, pace)
         })
     }
@@ -120,7 +132,8 @@ impl Gpu {
                 let mut sessions = lock(&self.sessions);
                 // If none will do, one makes way for the new one.
                 let best = sessions.iter().position(|session| session.meets(needs));
-                best.map(|best| sessions.swap_remove(best)).or_else(|| sessions.pop())
+                best.map(|best| sessions.swap_remove(best))
+                    .or_else(|| sessions.pop())
             };
             let mut session = match spare.filter(|session| session.meets(needs)) {
                 Some(session) => session,
@@ -141,5 +154,8 @@ fn is_held_exactly(vector: DVec3) -> bool {
         parts.iter().all(|part| *part == 0.0 || part.is_normal())
             && parts[..3].iter().map(|&part| f64::from(part)).sum::<f64>() == whole
     };
-    layout::point(vector).into_iter().zip(vector.to_array()).all(is_exact)
+    layout::point(vector)
+        .into_iter()
+        .zip(vector.to_array())
+        .all(is_exact)
 }

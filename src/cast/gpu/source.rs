@@ -98,7 +98,10 @@ pub(super) enum Kernel {
     /// For the rays of one source.
     FirstPass(Terms, u32),
     SecondPass(Terms),
-    ThirdPass { degree: usize, has_tails: bool },
+    ThirdPass {
+        degree: usize,
+        has_tails: bool,
+    },
     Refine,
     Survey,
     Dispatch,
@@ -106,7 +109,9 @@ pub(super) enum Kernel {
     Arrive,
     Scatter,
     Shade,
-    Resolve { is_traced: bool },
+    Resolve {
+        is_traced: bool,
+    },
     Edges,
     Pack,
     Export,
@@ -173,7 +178,12 @@ impl Kernel {
             ("HIT_WORDS", size_of::<layout::Hit>() / 4),
         ];
         let mut text = declare(bounds) + &self.constants() + &self.search_constants();
-        text.extend([shaders!("common"), &numbers, RAYS].iter().chain(files).copied());
+        text.extend(
+            [shaders!("common"), &numbers, RAYS]
+                .iter()
+                .chain(files)
+                .copied(),
+        );
         unroll(&text, &bounds.map(|(name, bound)| (name, bound as i32)))
     }
 
@@ -202,7 +212,11 @@ impl Kernel {
     fn constants(&self) -> String {
         let arithmetic = Arithmetic::WGSL;
         // A plain sum of products may be regrouped, and its inputs are cut off, not rounded.
-        let (line, camera) = if self.is_double_float() { (12, 12) } else { (5, 10) };
+        let (line, camera) = if self.is_double_float() {
+            (12, 12)
+        } else {
+            (5, 10)
+        };
         let reals = [
             ("UNIT", arithmetic.unit),
             ("LATTICE", arithmetic.lattice),
@@ -272,7 +286,10 @@ impl Kernel {
         let triples = |rows: &[[Rounded; 3]]| matrix("vec3", rows.iter().map(|row| &row[..]));
         let arrays = [
             ("LEAST_RADII", row("array", &LEAST_RADII.map(Rounded::from))),
-            ("FROM_POWERS", matrix("array", tables.from_powers.chunks(degree + 1))),
+            (
+                "FROM_POWERS",
+                matrix("array", tables.from_powers.chunks(degree + 1)),
+            ),
             ("REDUCTION", triples(&tables.reduction)),
             ("RAISING", triples(&tables.raising)),
         ];
@@ -317,8 +334,11 @@ fn gains(plan: &HornerPlan, is_double_float: bool) -> [f64; 2] {
     let (coefficient, line) = (2, 2 * plan.degree.max(2));
     let derivatives = (0..3).map(|axis| straight_line::derivative(plan, axis));
     let gradient = derivatives.map(|plan| restriction_roundings(&plan, is_double_float));
-    [restriction_roundings(plan, is_double_float), gradient.fold(0, usize::max)]
-        .map(|roundings| arithmetic.gamma(coefficient + line + roundings))
+    [
+        restriction_roundings(plan, is_double_float),
+        gradient.fold(0, usize::max),
+    ]
+    .map(|roundings| arithmetic.gamma(coefficient + line + roundings))
 }
 
 /// The most that a term meets in `along`.

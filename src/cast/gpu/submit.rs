@@ -66,7 +66,10 @@ impl Session {
             let usage = Usage::QUERY_RESOLVE | Usage::COPY_SRC;
             (queries, device.buffer(TIMESTAMPS, usage, false))
         };
-        let (written, read) = (Usage::MAP_WRITE | Usage::COPY_SRC, Usage::MAP_READ | Usage::COPY_DST);
+        let (written, read) = (
+            Usage::MAP_WRITE | Usage::COPY_SRC,
+            Usage::MAP_READ | Usage::COPY_DST,
+        );
         let has_timestamps = (device.wgpu.features()).contains(wgpu::Features::TIMESTAMP_QUERY);
         Ok(Self {
             workspace: Workspace::new(device, needs.room),
@@ -121,7 +124,10 @@ impl Session {
         let end = self.download(&mut encoder, transfers.downloads);
 
         let (commands, start) = (encoder.finish(), Instant::now());
-        let submission = device.queue.submit([commands]).ok_or("the device was lost")?;
+        let submission = device
+            .queue
+            .submit([commands])
+            .ok_or("the device was lost")?;
         let mut maps = vec![(self.readback.slice(..), wgpu::MapMode::Read)];
         maps.extend((transfers.upload > 0).then(|| (self.staging.slice(..), wgpu::MapMode::Write)));
         wait(device, submission, maps)?;
@@ -130,8 +136,9 @@ impl Session {
         let view = self.readback.get_mapped_range(..PREAMBLE as u64);
         let view = view.map_err(|error| error.to_string())?;
         let [began, ended]: [u64; 2] = bytemuck::pod_read_unaligned(&view[..TIMESTAMPS]);
-        let header: Header = bytemuck::pod_read_unaligned(&view[TIMESTAMPS..][..size_of::<Header>()]);
-        let stats = &mut *lock(&device.stats);
+        let header: Header =
+            bytemuck::pod_read_unaligned(&view[TIMESTAMPS..][..size_of::<Header>()]);
+        let stats = &mut *lock(&device.traffic);
         stats.submissions += 1;
         stats.bytes_up += transfers.upload as u64;
         stats.bytes_down += end as u64;
@@ -153,12 +160,19 @@ impl Session {
         bindings: Bindings<'_>,
     ) -> Result<(), Fault> {
         let stamp = self.stamp;
-        recording.run(&self.stamping, Job { stamp, ..Job::of(1) });
-        let timestamps = (self.timer.as_ref()).map(|(queries, _)| wgpu::ComputePassTimestampWrites {
-            query_set: queries,
-            beginning_of_pass_write_index: Some(0),
-            end_of_pass_write_index: Some(1),
-        });
+        recording.run(
+            &self.stamping,
+            Job {
+                stamp,
+                ..Job::of(1)
+            },
+        );
+        let timestamps =
+            (self.timer.as_ref()).map(|(queries, _)| wgpu::ComputePassTimestampWrites {
+                query_set: queries,
+                beginning_of_pass_write_index: Some(0),
+                end_of_pass_write_index: Some(1),
+            });
         recording.encode(device, encoder, bindings, timestamps)
     }
 

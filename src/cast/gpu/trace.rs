@@ -58,14 +58,24 @@ pub(super) struct Purpose<'a> {
 
 impl Purpose<'_> {
     /// Gives each kernel of a surface to `make`, the slowest to compile first.
-    fn kernels<T>(&self, terms: &Terms, surfaces: usize, mut make: impl FnMut(Kernel) -> T) -> Kernels<T> {
-        let later = [Kernel::SecondPass(terms.clone()), terms.third_pass(), Kernel::Refine];
+    fn kernels<T>(
+        &self,
+        terms: &Terms,
+        surfaces: usize,
+        mut make: impl FnMut(Kernel) -> T,
+    ) -> Kernels<T> {
+        let later = [
+            Kernel::SecondPass(terms.clone()),
+            terms.third_pass(),
+            Kernel::Refine,
+        ];
         let later = later.map(&mut make);
         let mut wanted = |is_wanted: bool, kernel| is_wanted.then(|| make(kernel));
         let has = |source| self.sources.contains(&source);
         Kernels {
             later,
-            first: [0, 1, 2, 3].map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
+            first: [0, 1, 2, 3]
+                .map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
             prepass: wanted(has(CAMERA), Kernel::TilePrepass(terms.clone())),
             survey: wanted(self.may_leave && surfaces > 1, Kernel::Survey),
         }
@@ -83,9 +93,16 @@ impl Tracer {
     ) -> Result<Self, Fault> {
         let mut kernels = Vec::new();
         for (_, resident) in surfaces {
-            purpose.kernels(&resident.terms, surfaces.len(), |kernel| kernels.push(kernel));
+            purpose.kernels(&resident.terms, surfaces.len(), |kernel| {
+                kernels.push(kernel)
+            });
         }
-        kernels.extend(others.iter().cloned().chain([Kernel::Dispatch, Kernel::Stamp]));
+        kernels.extend(
+            others
+                .iter()
+                .cloned()
+                .chain([Kernel::Dispatch, Kernel::Stamp]),
+        );
         device.compile(kernels)?;
         let traced = |(prepared, resident): &Uploaded<'_>| Traced {
             center: layout::point(prepared.center - purpose.reference),
@@ -129,13 +146,21 @@ impl Tracer {
 
 impl Traced {
     fn record<'a>(&'a self, recording: &mut Recording<'a>, job: Job) {
-        let Kernels { prepass, first, later: [second, third, refine], .. } = &self.passes;
+        let Kernels {
+            prepass,
+            first,
+            later: [second, third, refine],
+            ..
+        } = &self.passes;
         let first = first[job.source as usize].as_ref();
         let first = first.expect("a source that the tracer was made for");
         if self.is_nowhere {
             return recording.run(first, job.with(IS_NOWHERE));
         }
-        if let Some(prepass) = prepass.as_ref().filter(|_| job.source == CAMERA && job.samples == 0) {
+        if let Some(prepass) = prepass
+            .as_ref()
+            .filter(|_| job.source == CAMERA && job.samples == 0)
+        {
             let count = corners(job.count / WORKGROUP, recording.view.size[0].div_ceil(TILE));
             recording.run(prepass, Job { count, ..job });
         }

@@ -1,5 +1,6 @@
 //! `quadray bench`: rays a second, and where the time went.
 
+mod buffer;
 mod incoherent;
 mod measure;
 mod report;
@@ -19,7 +20,8 @@ use subject::Subject;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Scene files, or names that `quadray scenes` lists [default: the 16 built-in surfaces]
+    /// Scene files, or names that `quadray scenes` lists [default: the 16 built-in surfaces, and
+    /// pictures of the built-in scenes that have shadows and occlusion]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
 
@@ -32,7 +34,7 @@ pub struct Arguments {
     )]
     surfaces: Vec<String>,
 
-    /// Measure only one kind of ray
+    /// Measure only one kind of work
     #[arg(long, value_enum, value_name = "KIND")]
     only: Option<Workload>,
 
@@ -47,6 +49,10 @@ pub struct Arguments {
     /// Give the engine this many incoherent rays at a time
     #[arg(long, value_name = "N", default_value = "65536")]
     batch: NonZeroUsize,
+
+    /// Enclose the hits of incoherent rays to this width
+    #[arg(long, value_name = "E", default_value = "1e-4")]
+    tolerance: f64,
 
     /// Print JSON in place of tables
     #[arg(long)]
@@ -66,26 +72,65 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         subject.load(arguments.size)?;
     }
 
-    let engine = arguments.backend.engine()?;
+    let engine = (arguments.backend.engine()?).with_tolerance(arguments.tolerance)?;
     let plan = Plan {
         size: arguments.size,
         repeats: arguments.repeats,
         batch: arguments.batch,
-        only: arguments.only,
+        tolerance: arguments.tolerance,
     };
-    let progress = Progress::of_shares();
-    let mut rows = Vec::new();
-    for subject in &subjects {
-        rows.push(plan.measure(&engine, subject)?);
-        progress.set_share(rows.len() as f64 / subjects.len() as f64);
+    let is_on_gpu = engine.adapter().is_some();
+    if arguments.only == Some(Workload::Buffer) && !is_on_gpu {
+        return Err(Failure::Input(
+            "rays in a buffer need a GPU; try --backend gpu".into(),
+        ));
+    }
+    let wanted = |workloads: &[Workload]| {
+        let is_wanted = |workload: &Workload| {
+            arguments.only.is_none_or(|only| only == *workload)
+                && (is_on_gpu || *workload != Workload::Buffer)
+        };
+        Vec::from_iter(workloads.iter().copied().filter(is_wanted))
+    };
+    let of_rays = wanted(&[Workload::Camera, Workload::Incoherent, Workload::Buffer]);
+    let of_scenes = wanted(&[Workload::Picture]);
+    let scenes = match (
+        &arguments.scenes[..],
+        &arguments.surfaces[..],
+        arguments.only,
+    ) {
+        ([], [], _) => &Subject::lit_scenes(),
+        ([], _, None) => &Vec::new(),
+        _ => &subjects,
+    };
+
+    let parts = [(&subjects, of_rays), (scenes, of_scenes)].map(|(subjects, workloads)| {
+        (
+            if workloads.is_empty() {
+                &[][..]
+            } else {
+                subjects
+            },
+            workloads,
+        )
+    });
+    let (progress, mut done) = (Progress::of_shares(), 0.0);
+    let share = 1.0 / (parts[0].0.len() + parts[1].0.len()) as f64;
+    let mut rows = [Vec::new(), Vec::new()];
+    for ((subjects, workloads), rows) in parts.iter().zip(&mut rows) {
+        for subject in *subjects {
+            rows.push(plan.measure(&engine, subject, workloads)?);
+            done += share;
+            progress.set_share(done);
+        }
     }
     drop(progress);
-
     backend::report_fault(&engine);
     let report = Report {
         engine: &engine,
         plan: &plan,
-        rows: &rows,
+        surfaces: &rows[0],
+        scenes: &rows[1],
     };
     let mut out = io::stdout().lock();
     if arguments.json {

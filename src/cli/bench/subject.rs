@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use quadray::Scene;
 use serde::Deserialize;
 
+use crate::cli::built_in;
 use crate::cli::failure::{Failure, Result};
 
 const SUITE: &str = include_str!("../../../tests/data/suite.json");
@@ -66,11 +67,22 @@ impl Subject {
         names.iter().map(find).collect()
     }
 
+    /// The built-in scenes that have both shadows and occlusion.
+    pub fn lit_scenes() -> Vec<Self> {
+        let is_lit = |text: &str| text.contains("shadows: true") && text.contains("occlusion:");
+        let lit = built_in::SCENES.iter().filter(|scene| is_lit(scene.text));
+        let subject = |scene: &built_in::BuiltIn| Self {
+            name: scene.name.into(),
+            source: Source::Text(scene.text.into()),
+        };
+        lit.map(subject).collect()
+    }
+
     /// Reads the scene afresh.
     pub fn load(&self, size: [u32; 2]) -> Result<Scene> {
         let scene = match &self.source {
             Source::Text(text) => Scene::parse(text, &[])?,
-            Source::File(path) => crate::cli::built_in::open(path, &[])?,
+            Source::File(path) => built_in::open(path, &[])?,
         };
         Ok(scene.with_size(size)?)
     }

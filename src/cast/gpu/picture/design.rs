@@ -56,7 +56,11 @@ impl Design {
                 true => (lamp.place - reference).clamp_length_max(FAR),
                 false => lamp.place,
             };
-            let caster = if lamp.casts_shadows { index as f32 } else { -1.0 };
+            let caster = if lamp.casts_shadows {
+                index as f32
+            } else {
+                -1.0
+            };
             table.push(place.as_vec3().extend(lamp.is_point.into()).into());
             table.push(lamp.color.extend(caster).into());
         }
@@ -70,7 +74,9 @@ impl Design {
             background: self.background.into(),
             is_surfer: self.is_surfer.into(),
             casters: self.casters() as u32,
-            distance: self.occlusion.map_or(0.0, |(_, distance)| distance.min(FAR) as f32),
+            distance: self
+                .occlusion
+                .map_or(0.0, |(_, distance)| distance.min(FAR) as f32),
             ..planes
         };
         (scene, table)

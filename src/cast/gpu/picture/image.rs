@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use super::design::Design;
-use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Scene};
+use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Scene, TILE};
 
 /// The most that a strip takes on the device. What the host fetches of it takes as much again.
 const MOST_BYTES: usize = 32 << 20;
@@ -75,7 +75,12 @@ impl Strip<'_> {
 
 impl Image {
     pub(super) fn new(design: &Design, width: u32, rows: u32) -> Self {
-        let Planes { alpha, linear, depth, normals } = design.wanted;
+        let Planes {
+            alpha,
+            linear,
+            depth,
+            normals,
+        } = design.wanted;
         let is_smoothed = design.places.len() > 1;
         #[rustfmt::skip]
         let planes = [
@@ -97,6 +102,10 @@ impl Image {
 
     pub(super) fn pixels(&self) -> usize {
         self.size[0] as usize * self.size[1] as usize
+    }
+
+    pub(super) fn tiles(&self) -> u32 {
+        self.size[0].div_ceil(TILE) * self.size[1].div_ceil(TILE)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -8,6 +8,7 @@ mod design;
 mod image;
 mod wave;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -19,7 +20,7 @@ pub(crate) use self::image::{Planes, Strip};
 use self::wave::{Passes, Plan};
 use super::camera::Camera;
 use super::device::Fault;
-use super::layout::{CAMERA, Header, PIXELS, PLACES, SECONDARY, TILE, View, WORKGROUP};
+use super::layout::{CAMERA, Header, PIXELS, PLACES, SECONDARY, View, WORKGROUP};
 use super::recording::Recording;
 use super::shared::Gpu;
 use super::submit::{Needs, Session, Transfers};
@@ -43,17 +44,16 @@ pub(crate) struct Drawing<'a> {
     camera: Camera,
     tracer: Tracer,
     plan: Plan,
+    /// The rays that were finished, those that hit, and those that were culled.
+    counts: Cell<[u64; 3]>,
 }
 
 /// One strip that is being drawn.
 struct Work<'a> {
     session: &'a mut Session,
-    passes: Passes,
     image: Image,
     view: View,
     is_begun: bool,
-    /// The rays that were finished, those that hit, and those that were culled.
-    counts: [u64; 3],
 }
 
 impl<'a> Drawing<'a> {
@@ -77,13 +77,24 @@ impl<'a> Drawing<'a> {
         for (surface, (&cone, sides)) in tracer.surfaces.iter_mut().zip(each) {
             (surface.cone, surface.clarity) = (cone, sides.map(|side| 1.0 - side.opacity));
         }
-        Some(Self { gpu, stats, design, size: grid.size, camera, tracer, plan })
+        Some(Self {
+            gpu,
+            stats,
+            design,
+            size: grid.size,
+            camera,
+            tracer,
+            plan,
+            counts: Cell::default(),
+        })
     }
 
     /// The rows of each strip in turn.
     pub(crate) fn strips(&self) -> impl Iterator<Item = Range<u32>> + use<> {
         let (rows, height) = (Image::most_rows(self.design, self.size[0]), self.size[1]);
-        (0..height).step_by(rows as usize).map(move |top| top..height.min(top + rows))
+        (0..height)
+            .step_by(rows as usize)
+            .map(move |top| top..height.min(top + rows))
     }
 
     /// Draws a strip, and has `take` read it, which must not wait for other threads. `go_on` is told
@@ -100,83 +111,86 @@ impl<'a> Drawing<'a> {
             upload: 0,
             download: image.results().len(),
         };
-        let (taken, counts) = self.gpu.with_session(needs, |session| {
-            let mut work = self.begin(session, image, rows.clone())?;
-            let share = if self.plan.samples > 1 { 0.5 } else { 1.0 };
-            let Some(header) = self.draw_centres(&mut work, &|done| go_on(done * share))? else {
-                return Ok(None);
-            };
-            let redrawn = |done: f64| go_on(share + done * (1.0 - share));
-            if self.plan.samples > 1 && !self.draw_edges(&mut work, header, &redrawn)? {
-                return Ok(None);
-            }
-            let bytes = work.session.downloaded(image.results().len())?;
-            Ok(Some((take(image.strip(&bytes, self.camera.t_reference)), work.counts)))
-        })??;
-        lock(self.stats).count_on_device(counts);
-        Some(taken)
-    }
-
-    fn begin<'w>(
-        &self,
-        session: &'w mut Session,
-        image: Image,
-        rows: Range<u32>,
-    ) -> Result<Work<'w>, Fault> {
-        let (mut scene, table) = self.design.tables(self.camera.reference, image.planes());
-        scene.top = rows.start;
-        scene.is_cut = [rows.start > 0, rows.end < self.size[1]].map(u32::from);
-        let tables = self.gpu.device.tables(bytes_of(&scene), cast_slice(&table))?;
-        let [column, row] = self.camera.view.reference;
-        Ok(Work {
-            session,
-            passes: Passes::new(&self.gpu.device, &self.plan, &tables),
-            view: View {
+        let drawn = self.gpu.with_session(needs, |session| {
+            let passes = self.passes(&image, &rows)?;
+            let [column, row] = self.camera.view.reference;
+            let view = View {
                 reference: [column, row - rows.start as f32],
                 size: image.size,
                 marked: image.marked(),
                 places: image.places(),
                 ..self.camera.view
-            },
+            };
+            let mut work = Work {
+                session,
+                image,
+                view,
+                is_begun: false,
+            };
+            let share = if self.plan.samples > 1 { 0.5 } else { 1.0 };
+            let centres = |done: f64| go_on(done * share);
+            let Some(header) = self.draw_centres(&mut work, &passes, &centres)? else {
+                return Ok(None);
+            };
+            let edges = |done: f64| go_on(share + done * (1.0 - share));
+            if self.plan.samples > 1 && !self.draw_edges(&mut work, &passes, header, &edges)? {
+                return Ok(None);
+            }
+            let bytes = work.session.downloaded(image.results().len())?;
+            Ok(Some(take(image.strip(&bytes, self.camera.t_reference))))
+        });
+        drawn.flatten()
+    }
+
+    /// Adds the rays of all the strips to the engine's statistics.
+    pub(crate) fn count(self) {
+        lock(self.stats).count_on_device(self.counts.get());
+    }
+
+    fn passes(&self, image: &Image, rows: &Range<u32>) -> Result<Passes<'_>, Fault> {
+        let (mut scene, table) = self.design.tables(self.camera.reference, image.planes());
+        scene.top = rows.start;
+        scene.is_cut = [rows.start > 0, rows.end < self.size[1]].map(u32::from);
+        let tables = self
+            .gpu
+            .device
+            .tables(bytes_of(&scene), cast_slice(&table))?;
+        Ok(Passes::new(
+            &self.gpu.device,
+            (&self.tracer, &self.plan),
             image,
-            is_begun: false,
-            counts: [0; 3],
-        })
+            &tables,
+        ))
     }
 
     /// Ends by marking the edges, or if they are not to be drawn again, by fetching the strip.
     fn draw_centres(
         &self,
         work: &mut Work<'_>,
+        passes: &Passes<'_>,
         go_on: &dyn Fn(f64) -> bool,
     ) -> Result<Option<Header>, Fault> {
-        let tiles: u32 = work.image.size.map(|side| side.div_ceil(TILE)).iter().product();
-        let (each, wave) = (self.plan.rays_of_a_pixel(0) * WORKGROUP as usize, self.plan.tiles(&work.image));
+        let (tiles, wave) = (work.image.tiles(), self.plan.tiles(&work.image));
+        let each = self.plan.rays_of_a_pixel(0) * WORKGROUP as usize;
+        let affordable = || (self.tracer.pace.rays() / each).max(1) as u32;
         // The middle comes first: it tells more of the pace than an empty margin does.
-        let (middle, mut done) = (tiles / 2, 0);
+        let (middle, mut done) = (if affordable() < tiles { tiles / 2 } else { 0 }, 0);
         while go_on(f64::from(done) / f64::from(tiles)) {
-            let end = tiles.min(done + (self.tracer.pace.rays() / each).max(1) as u32);
-            let (passes, mut recording) = (work.passes.clone(), Recording::default());
-            recording.view = work.view;
+            let (end, mut recording) = (tiles.min(done + affordable()), Recording::of(work.view));
             while done < end {
-                let first = if end - done == tiles { 0 } else { (middle + done) % tiles };
+                let first = (middle + done) % tiles;
                 let count = wave.min(end - done).min(tiles - first);
-                let all_at_once = first == 0 && done == 0 && count < tiles;
-                let first = if all_at_once { middle } else { first };
-                let count = count.min(tiles - first);
-                passes.centres(&mut recording, (&self.tracer, &self.plan, &work.image), first..first + count);
+                passes.centres(&mut recording, first..first + count);
                 done += count;
             }
-            let is_last = done == tiles;
-            let fetches = is_last && self.plan.samples == 1;
-            match (is_last, fetches) {
-                (_, true) => passes.pack(&mut recording, &work.image),
-                (true, false) => passes.edges(&mut recording, &work.image),
-                _ => {}
-            }
-            let header = self.submit(work, recording, fetches)?;
-            if is_last {
-                return Ok(Some(header));
+            if done < tiles {
+                self.submit(work, recording, false)?;
+            } else if self.plan.samples > 1 {
+                passes.edges(&mut recording);
+                return self.submit(work, recording, false).map(Some);
+            } else {
+                passes.pack(&mut recording);
+                return self.submit(work, recording, true).map(Some);
             }
         }
         Ok(None)
@@ -186,25 +200,28 @@ impl<'a> Drawing<'a> {
     fn draw_edges(
         &self,
         work: &mut Work<'_>,
+        passes: &Passes<'_>,
         mut header: Header,
         go_on: &dyn Fn(f64) -> bool,
     ) -> Result<bool, Fault> {
-        let passes = work.passes.clone();
         loop {
             let done = header.wave_start + header.taken[PIXELS as usize];
             if !go_on(f64::from(done) / f64::from(header.marked.max(1))) {
                 return Ok(false);
             }
-            let (left, mut recording) = ((header.marked - done) as usize, Recording::default());
-            recording.view = work.view;
+            let (left, mut recording) = ((header.marked - done) as usize, Recording::of(work.view));
             if left == 0 {
-                passes.pack(&mut recording, &work.image);
+                passes.pack(&mut recording);
                 return self.submit(work, recording, true).map(|_| true);
             }
-            let affordable = (self.tracer.pace.rays() / self.plan.rays_of_a_pixel(self.plan.samples)).max(1);
-            let size = left.max(affordable / SMALL_WAVES).min(affordable).min(self.plan.pixels(&work.image));
+            let affordable =
+                (self.tracer.pace.rays() / self.plan.rays_of_a_pixel(self.plan.samples)).max(1);
+            let size = left
+                .max(affordable / SMALL_WAVES)
+                .min(affordable)
+                .min(self.plan.pixels(&work.image));
             for _ in 0..(affordable / size).min(left.div_ceil(size) + SMALL_WAVES) {
-                passes.marked(&mut recording, (&self.tracer, &self.plan, &work.image), size as u32);
+                passes.marked(&mut recording, size as u32);
             }
             header = self.submit(work, recording, false)?;
         }
@@ -226,7 +243,13 @@ impl<'a> Drawing<'a> {
                 let packed = |[x, y]: [f64; 2]| [x, y].map(|at| (at * f64::from(PLACES)) as u16);
                 let places = Vec::from_iter(self.design.places.iter().copied().map(packed));
                 let places = device.upload(cast_slice(&places), wgpu::BufferUsages::COPY_SRC)?;
-                encoder.copy_buffer_to_buffer(&places, 0, buffer, 4 * u64::from(image.places()), None);
+                encoder.copy_buffer_to_buffer(
+                    &places,
+                    0,
+                    buffer,
+                    4 * u64::from(image.places()),
+                    None,
+                );
             }
             Ok(())
         };
@@ -236,11 +259,15 @@ impl<'a> Drawing<'a> {
             downloads: &downloads[..usize::from(fetches)],
         };
         let finished = work.session.run(device, before, recording, transfers)?;
-        let Header { rays, hits, culled, .. } = finished.header;
-        self.tracer.pace.observe((rays - culled) as usize, finished.elapsed);
-        for (total, count) in work.counts.iter_mut().zip([rays, hits, culled]) {
-            *total += u64::from(count);
-        }
+        let Header {
+            rays, hits, culled, ..
+        } = finished.header;
+        self.tracer
+            .pace
+            .observe((rays - culled) as usize, finished.elapsed);
+        let (totals, counts) = (self.counts.get(), [rays, hits, culled]);
+        self.counts
+            .set([0, 1, 2].map(|kind| totals[kind] + u64::from(counts[kind])));
         Ok(finished.header)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::design::Design;
+use super::design::{Design, Material};
 use super::image::Image;
 use crate::Surface;
 use crate::cast::camera::grid::RayGrid;
@@ -53,12 +53,15 @@ impl Plan {
         grid: &RayGrid,
         t_reference: f64,
     ) -> Option<Self> {
-        let is_translucent = |sides: &[super::Material; 2]| sides.iter().any(|side| side.opacity < 1.0);
+        let is_translucent = |sides: &[Material; 2]| sides.iter().any(|side| side.opacity < 1.0);
         let sheets = (surfaces.iter().zip(&design.materials))
             .filter(|(_, sides)| is_translucent(sides))
             .map(|(surface, _)| surface.degree());
         let layers = 1 + sheets.sum::<usize>();
-        let (sky, casters) = (design.occlusion.map_or(0, |(count, _)| count), design.casters());
+        let (sky, casters) = (
+            design.occlusion.map_or(0, |(count, _)| count),
+            design.casters(),
+        );
         let [constant, slope] = grid.tolerance();
         let samples = design.places.len();
         ((design.lamps.len() + 2) * samples.max(2) + sky < ITERATION_LIMIT).then_some(Self {
@@ -73,7 +76,12 @@ impl Plan {
     }
 
     pub(super) fn kernels(&self) -> Vec<Kernel> {
-        let mut kernels = vec![Kernel::Resolve { is_traced: self.is_traced }, Kernel::Pack];
+        let mut kernels = vec![
+            Kernel::Resolve {
+                is_traced: self.is_traced,
+            },
+            Kernel::Pack,
+        ];
         kernels.extend((self.samples > 1).then_some(Kernel::Edges));
         if self.is_traced {
             kernels.extend([Kernel::Arrive, Kernel::Scatter, Kernel::Shade]);
@@ -93,8 +101,9 @@ impl Plan {
 
     /// The tiles of a wave of centres.
     pub(super) fn tiles(&self, image: &Image) -> u32 {
-        let all: u32 = image.size.map(|side| side.div_ceil(TILE)).iter().product();
-        all.min((self.most_samples(0) / WORKGROUP as usize).max(1) as u32)
+        image
+            .tiles()
+            .min((self.most_samples(0) / WORKGROUP as usize).max(1) as u32)
     }
 
     /// The pixels of a wave that draws them again.
@@ -111,9 +120,15 @@ impl Plan {
 
     pub(super) fn room(&self, image: &Image) -> Room {
         let centres = (self.tiles(image) * WORKGROUP) as usize;
-        let again = if self.samples > 1 { self.pixels(image) * self.samples as usize } else { 0 };
+        let again = if self.samples > 1 {
+            self.pixels(image) * self.samples as usize
+        } else {
+            0
+        };
         let samples = centres.max(again);
-        let rays = samples.max(centres * self.fan(0)).max(again * self.fan(self.samples));
+        let rays = samples
+            .max(centres * self.fan(0))
+            .max(again * self.fan(self.samples));
         let corners = corners(self.tiles(image), image.size[0].div_ceil(TILE)) as usize;
         Room {
             rays,
@@ -159,10 +174,13 @@ impl<'a> Passes<'a> {
                 ..Job::of(0)
             },
             pixels: image.pixels(),
-            resolve: pass(Kernel::Resolve { is_traced: plan.is_traced }),
+            resolve: pass(Kernel::Resolve {
+                is_traced: plan.is_traced,
+            }),
             pack: pass(Kernel::Pack),
             edges: (plan.samples > 1).then(|| pass(Kernel::Edges)),
-            layer: (plan.is_traced).then(|| [Kernel::Arrive, Kernel::Scatter, Kernel::Shade].map(pass)),
+            layer: (plan.is_traced)
+                .then(|| [Kernel::Arrive, Kernel::Scatter, Kernel::Shade].map(pass)),
         }
     }
 
@@ -180,7 +198,11 @@ impl<'a> Passes<'a> {
     /// Draws at most this many more of the marked pixels.
     pub(super) fn marked<'r>(&'r self, recording: &mut Recording<'r>, most: u32) {
         let samples = self.plan.samples;
-        let job = Job { first: most, samples, ..self.job };
+        let job = Job {
+            first: most,
+            samples,
+            ..self.job
+        };
         self.samples(recording, job.on(PIXELS, samples).with(TAKES_QUEUE));
         recording.run(&self.resolve, job.on(PIXELS, 1));
     }
@@ -204,9 +226,13 @@ impl<'a> Passes<'a> {
         };
         let Some([arrive, scatter, shade]) = &self.layer else {
             // The rest of the tolerance is for rounding a depth.
-            return self.tracer.record(recording, within(0.95, rays).with(IS_COARSE));
+            return self
+                .tracer
+                .record(recording, within(0.95, rays).with(IS_COARSE));
         };
-        let Plan { layers, sees_all, .. } = *self.plan;
+        let Plan {
+            layers, sees_all, ..
+        } = *self.plan;
         let fan = self.plan.fan(rays.samples) as u32;
         let query = if layers > 1 { TRANSMITTANCE } else { ANY };
         // The queue that the camera's rays do not push on.
@@ -219,14 +245,27 @@ impl<'a> Passes<'a> {
             }
             recording.run(arrive, rays);
             let interactions = INTERACTIONS + layer as u32 % 2;
-            let lit = Job { source: SECONDARY, query, interactions, fan, ..rays };
+            let lit = Job {
+                source: SECONDARY,
+                query,
+                interactions,
+                fan,
+                ..rays
+            };
             let mut taking = TAKES_QUEUE;
             if fan > 0 {
-                recording.run(scatter, lit.on(interactions, fan).with(std::mem::take(&mut taking)));
+                recording.run(
+                    scatter,
+                    lit.on(interactions, fan).with(std::mem::take(&mut taking)),
+                );
                 self.tracer.record(recording, lit.on(interactions, fan));
             }
             recording.run(shade, lit.on(interactions, 1).with(taking));
-            rays = Job { query: FIRST, fan: 1, ..lit.on(interactions, 1) };
+            rays = Job {
+                query: FIRST,
+                fan: 1,
+                ..lit.on(interactions, 1)
+            };
         }
     }
 }
