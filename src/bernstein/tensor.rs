@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::from_powers;
-use crate::float::Arithmetic;
+use crate::float::{Arithmetic, dispatch};
 
 /// The lines of coefficients that are split side by side, in one vector.
 const LINES: usize = 8;

@@ -73,7 +73,7 @@ impl Hit {
 /// Every hit of each ray of a batch.
 #[derive(Clone, Default)]
 pub struct AllHits {
-    /// As the tasks made them, since joining them on one thread would add a third to the query's
+    /// As the cores made them, since joining them on one thread would add a third to the query's
     /// time. None is empty, and all but the last have the same number of rays.
     pub(super) parts: Vec<Part>,
 }

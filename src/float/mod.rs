@@ -10,8 +10,8 @@ mod pair;
 mod table;
 mod xyz;
 
+pub(crate) use self::dispatch::{dispatch, in_lanes};
 pub(crate) use arithmetic::{Arithmetic, Rounded, Scalar, power_of_two};
-pub(crate) use dispatch::in_lanes;
 pub(crate) use double_float::{DoubleFloat, Ring};
 pub(crate) use lanes::{Lanes, Mask, Packed, index, packets};
 pub(crate) use pair::Pair;

@@ -4,14 +4,14 @@
 //! by side in vector lanes, and nothing calls `powf`. This serves the plain scenes, whose light
 //! depends on a sample's normal alone; [`lighting`](super::lighting) serves all others.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::Level;
 use glam::{DVec3, Vec3A};
 
 use super::framing::Shot;
 use super::lighting::{Lighting, Source};
 use crate::Scene;
 use crate::cast::Sample;
-use crate::float::{Lanes, Mask, Packed, Pair, WIDEST, Xyz};
+use crate::float::{Lanes, Mask, Pair, WIDEST, Xyz, in_lanes};
 use crate::scene::{Material, Shading};
 
 pub(super) struct Shader {
@@ -99,19 +99,20 @@ impl Shader {
         points: Points,
         paint: impl FnMut(usize, [f32; 3]),
     ) -> bool {
-        dispatch!(Level::new(), simd => self.shade_in_lanes(simd, samples, points, paint))
+        in_lanes!(Level::new(), zero: f32s => {
+            self.shade_in_lanes(Pair::of(zero), samples, points, paint)
+        })
     }
 
     #[inline(always)]
-    fn shade_in_lanes<S: Simd>(
+    fn shade_in_lanes<V: Lanes<Scalar = f32>>(
         &self,
-        simd: S,
+        zero: V,
         samples: &[Sample],
         points: Points,
         mut paint: impl FnMut(usize, [f32; 3]),
     ) -> bool {
-        let zero = Pair::of(Packed::<S, S::f32s>::zero(simd));
-        let lanes = Pair::<Packed<S, S::f32s>>::LEN;
+        let lanes = V::LEN;
         let (mut has_singular, mut padded) = (false, [Sample::MISS; WIDEST]);
         let mut channels = [[0.0; WIDEST]; 3];
         for first in (0..samples.len()).step_by(lanes) {
@@ -236,8 +237,7 @@ mod tests {
 
     #[test]
     fn the_lobe_follows_the_power_that_it_stands_for() {
-        fn check<S: Simd>(simd: S) {
-            let zero = Packed::<S, S::f32s>::zero(simd);
+        fn check<V: Lanes>(zero: V) {
             for exponent in [8.0, 40.0, 1000.0] {
                 for cosine in (0..=1000).map(|step| f64::from(step) / 1000.0) {
                     let error =
@@ -246,6 +246,6 @@ mod tests {
                 }
             }
         }
-        dispatch!(Level::new(), simd => check(simd));
+        in_lanes!(Level::new(), zero: f32s => check(zero));
     }
 }

@@ -170,8 +170,8 @@ fn mirrored<V: Lanes>(coefficients: &[V], x: V) -> [V; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::float::Packed;
     use crate::float::hostile::Hostile;
+    use crate::float::{Packed, dispatch};
 
     /// What each of the two searches claims of `[-1, 1]`, for these roots, whose polynomial `f32`
     /// holds exactly: whether it is clear, whether a root is isolated, and the window.
@@ -226,7 +226,7 @@ mod tests {
             quartic[i + j] -= 131_072.0 * factor[i] * factor[j];
         }
         let simd = fearless_simd::Level::new();
-        let start = fearless_simd::dispatch!(simd, simd => {
+        let start = dispatch!(simd, simd => {
             let zero = Packed::<_, fearless_simd::f64x2<_>>::zero(simd);
             let polynomial = Noisy {
                 coefficients: &quartic.map(|c| zero + c),

@@ -394,10 +394,10 @@ fn first_zero<V: Lanes>([p0, p1, p2]: [V; 3], lift: V, scale: V) -> (V, V::Mask)
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch, f32x4};
+    use fearless_simd::{Level, f32x4};
 
     use super::*;
-    use crate::float::{Arithmetic, Packed};
+    use crate::float::{Arithmetic, Packed, dispatch};
 
     #[test]
     fn a_window_drops_every_subnormal_power_and_no_more_than_underflow_may_lose() {

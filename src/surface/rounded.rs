@@ -32,7 +32,7 @@ pub(crate) struct RoundedPolynomial {
 }
 
 impl RoundedPolynomial {
-    /// The polynomial of `polynomial(center + size * x)`.
+    /// Rounds `polynomial(center + size * x)`.
     pub(crate) fn new(polynomial: &Trivariate, center: DVec3, size: DVec3) -> Self {
         let local = polynomial.substitute(center.into(), size.into());
         let mut terms: Vec<(Powers, &IBig)> = (local.terms())

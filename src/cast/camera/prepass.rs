@@ -117,7 +117,9 @@ impl<'a> Prepass<'a> {
     fn march(&self, side: u32, tiles: &mut [Tile]) {
         if let Some(camera_space) = self.camera_space.as_ref().filter(|_| !tiles.is_empty()) {
             let visible = self.visible();
-            in_lanes!(self.level, zero: f64s => march_cones(zero, (visible, camera_space), side, tiles));
+            in_lanes!(self.level, zero: f64s => {
+                march_cones(zero, (visible, camera_space), side, tiles)
+            });
         }
     }
 }

@@ -35,7 +35,10 @@ impl Departures {
         let rays = queue.rays();
         let places = Vec::from_iter((0..rays.len()).filter(|&place| rays[place].leaving));
         let leaving = Vec::from_iter(places.iter().map(|&place| rays[place]));
-        let survey = |target: &Target<'_>| in_lanes!(target.level, zero: f64s => survey(zero, target.prepared, &leaving));
+        let survey = |target: &Target<'_>| {
+            let prepared = target.prepared;
+            in_lanes!(target.level, zero: f64s => survey(zero, prepared, &leaving))
+        };
         let surveys: Vec<Vec<Surroundings>> = targets.iter().map(survey).collect();
 
         let mut departures = vec![None; rays.len()];

@@ -26,7 +26,7 @@ use crate::cast::hit::Hit;
 use crate::cast::ray::Ray;
 use crate::cast::trial::Trial;
 use crate::float::hostile::Hostile;
-use crate::float::{Lanes, Mask, Packed, Pair, Table, in_lanes};
+use crate::float::{Lanes, Mask, Packed, Pair, Table, dispatch, in_lanes};
 use crate::roots::Bracket;
 
 fn tile_at(first: [f64; 2]) -> Tile {
@@ -226,7 +226,7 @@ fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
             search_rows((double, single), scene, tile, rays);
         }
     });
-    fearless_simd::dispatch!(Level::new(), simd => {
+    dispatch!(Level::new(), simd => {
         let double = Packed::<_, f64x2<_>>::zero(simd);
         let single = Packed::<_, f32x8<_>>::zero(simd);
         search_rows((Pair::of(Pair::of(double)), Pair::of(single)), scene, &tiles, &mut together)
@@ -302,17 +302,10 @@ fn monotone_tiles_prove_nothing_false() {
 fn levels() -> Vec<Level> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let lesser = [
-        best.as_avx2().map(Level::Avx2),
-        best.as_sse4_2().map(Level::Sse4_2),
-    ];
+    let lesser = best.as_avx512().and(best.as_avx2()).map(Level::Avx2);
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    let lesser: [Option<Level>; 0] = [];
-    Vec::from_iter(
-        [best, Level::baseline()]
-            .into_iter()
-            .chain(lesser.into_iter().flatten()),
-    )
+    let lesser = None;
+    Vec::from_iter([best, Level::baseline()].into_iter().chain(lesser))
 }
 
 /// The first 1000 whole numbers that three does not divide, by way of a table that has to grow.

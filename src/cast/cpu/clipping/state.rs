@@ -47,7 +47,7 @@ macro_rules! columns {
 
         impl RayStates {
             #[inline(always)]
-            pub(in crate::cast) fn push<V: Lanes<Scalar = f64>>(&mut self, chosen: V::Mask, state: &RayState<V>) {
+            pub(super) fn push<V: Lanes<Scalar = f64>>(&mut self, chosen: V::Mask, state: &RayState<V>) {
                 let RayState $state = *state;
                 if chosen.any() {
                     self.0.append(chosen).of(COLUMNS)$(.put(&[$name]))*;
@@ -106,21 +106,21 @@ impl RayStates {
     }
 
     /// The place of each in its queue.
-    pub(in crate::cast) fn rays(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn rays(&self) -> impl Iterator<Item = usize> {
         self.columns().ray[..self.len()]
             .iter()
             .map(|&ray| index(ray))
     }
 
-    pub(in crate::cast) fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    pub(in crate::cast) fn capacity(&self) -> usize {
+    pub(super) fn capacity(&self) -> usize {
         self.0.capacity()
     }
 
-    pub(in crate::cast) fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.0.truncate(0);
     }
 }

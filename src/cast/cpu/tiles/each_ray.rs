@@ -14,7 +14,7 @@ use crate::roots::{Bracket, Noisy};
 
 /// How the search of a camera's ray opens.
 #[derive(Clone, Copy)]
-pub(in crate::cast) struct Opening {
+pub(super) struct Opening {
     /// The first window's width, times the degree.
     pub first_width: f64,
     /// How far beyond the ray's start its polynomial may be expanded.
@@ -25,7 +25,7 @@ impl Opening {
     /// Where tiles are marched, a ray starts close to the surface. Otherwise its root may be far
     /// off.
     #[inline(always)]
-    pub(in crate::cast) fn at_degree(degree: usize) -> Self {
+    pub(super) fn at_degree(degree: usize) -> Self {
         let (first_width, lead) = match degree <= CameraPolynomial::TILE_DEGREE_LIMIT {
             true => (0.75, 0.0625),
             false => (2.0, 2.0),
@@ -36,7 +36,7 @@ impl Opening {
 
 /// Searches each ray of `rays` from its `lo`, and overwrites its bracket.
 #[inline(always)]
-pub(in crate::cast) fn search_primary<V: Lanes, R: Number<V, Plain = V>>(
+pub(in crate::cast::cpu) fn search_primary<V: Lanes, R: Number<V, Plain = V>>(
     zero: V,
     visible: VisibleSurface<'_>,
     rays: &mut TileRays,
@@ -84,7 +84,7 @@ pub(in crate::cast) fn search_primary<V: Lanes, R: Number<V, Plain = V>>(
 /// What is left to search of one packet of tiles' rays, for polynomials about a shared point.
 ///
 /// The whole packet passes through the lanes, so one in `f32` must hold nothing that `f64` found.
-pub(in crate::cast) struct Remainder<V: Lanes> {
+pub(super) struct Remainder<V: Lanes> {
     at: usize,
     /// That point, on the lattice and within `[-1, 1]`.
     anchor: V,
@@ -97,7 +97,7 @@ impl<V: Lanes> Remainder<V> {
     /// For the packet that starts `at` a ray; `None` if nothing is left. A ray whose range is empty
     /// becomes a miss.
     #[inline(always)]
-    pub(in crate::cast) fn open(
+    pub(super) fn open(
         anchor: V,
         visible: VisibleSurface<'_>,
         rays: &mut TileRays,
@@ -122,7 +122,7 @@ impl<V: Lanes> Remainder<V> {
 
     /// Overwrites the active rays' brackets, and gives them too.
     #[inline(always)]
-    pub(in crate::cast) fn search(
+    pub(super) fn search(
         &self,
         of: Noisy<'_, V>,
         first_width: f64,

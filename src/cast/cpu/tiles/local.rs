@@ -34,7 +34,7 @@ const LOST: f64 = power_of_two(-56);
 const LATTICE: f64 = Arithmetic::SINGLE.lattice;
 
 /// Searches the rays of these tiles, and overwrites their brackets.
-pub(in crate::cast) fn search_tiles(
+pub(super) fn search_tiles(
     level: Level,
     visible: VisibleSurface<'_>,
     camera_space: &CameraPolynomial,
@@ -55,8 +55,12 @@ pub(in crate::cast) fn search_tiles(
         for tile in &mut pending {
             tile.start = ((tile.start + lead).min(1.0) / LATTICE).floor() * LATTICE;
         }
-        let local_forms = in_lanes!(level, zero: f64s => expand(zero, Arithmetic::SINGLE, (visible.primary, camera_space), &pending));
-        pending = in_lanes!(level, zero: f32s => search(Pair::of(zero), visible, camera_space, (&pending, &local_forms), rays));
+        let local_forms = in_lanes!(level, zero: f64s => {
+            expand(zero, Arithmetic::SINGLE, (visible.primary, camera_space), &pending)
+        });
+        pending = in_lanes!(level, zero: f32s => {
+            search(Pair::of(zero), visible, camera_space, (&pending, &local_forms), rays)
+        });
     }
 }
 

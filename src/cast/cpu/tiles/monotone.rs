@@ -10,12 +10,12 @@ use crate::float::{Lanes, Mask, Xyz};
 use crate::roots::value_and_slope;
 
 /// The total degree of the terms that are kept.
-pub(in crate::cast) const ORDER: usize = 4;
+pub(super) const ORDER: usize = 4;
 /// Newton's method converges from a tile's middle in about three.
 const NEWTON_STEPS: usize = 6;
 /// The most roundings of a term: twice as a coefficient, then in three nested Horner's rules, and
 /// ten on the way from the slopes to the gradient.
-pub(in crate::cast) const ROUNDINGS: usize = 2 + (2 * ORDER + 3) + 10;
+pub(super) const ROUNDINGS: usize = 2 + (2 * ORDER + 3) + 10;
 
 /// A tile's polynomial in `a` and `b` across it and `u` along its rays, each from -1 to 1.
 ///

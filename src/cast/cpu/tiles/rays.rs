@@ -51,7 +51,7 @@ impl TileRays {
     }
 
     /// Just these of its rays, each where it has got to.
-    pub(in crate::cast) fn select(&self, chosen: &[usize]) -> Self {
+    pub(super) fn select(&self, chosen: &[usize]) -> Self {
         let mut some = Self::default();
         some.resize(chosen.len());
         for (to, &from) in chosen.iter().enumerate() {
@@ -77,7 +77,7 @@ impl TileRays {
     }
 
     /// The rays that are neither missing nor isolated.
-    pub(in crate::cast) fn undecided(&self) -> Vec<usize> {
+    pub(super) fn undecided(&self) -> Vec<usize> {
         let is_undecided = |(lo, hi): (&f64, &f64)| (*lo < f64::INFINITY) & (*hi == f64::INFINITY);
         let mut indices = Vec::new();
         let packets = (self.lo.chunks_exact(PADDING)).zip(self.hi.chunks_exact(PADDING));
