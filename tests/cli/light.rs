@@ -141,6 +141,23 @@ fn occlusion_is_the_share_of_the_sky_that_a_ball_hides_and_never_varies() {
 }
 
 #[test]
+fn shadows_and_occlusion_are_those_of_exact_arithmetic() {
+    let text = "Scene(surfaces: [(equation: \"x^2 + y^2 = z^2 + x*y*z\", bounds: Ball(radius: 2))], \
+                shadows: true, occlusion: Occlusion(samples: 8), size: (24, 24))";
+    let scene = Scene::parse(text, &[]).unwrap();
+    let [cpu, exact] = [Backend::Cpu, Backend::Exact].map(|backend| {
+        let engine = Engine::new(backend).unwrap();
+        let renderer = Renderer::new(&engine).with_samples(4).unwrap();
+        let picture = renderer.render(&scene).unwrap();
+        (picture, engine.stats())
+    });
+    assert_eq!((cpu.1.rays, cpu.1.hits), (exact.1.rays, exact.1.hits));
+    for (a, b) in cpu.0.colors().iter().zip(exact.0.colors()) {
+        assert!((0..3).all(|c| a[c].abs_diff(b[c]) <= 1), "{a:?} for {b:?}");
+    }
+}
+
+#[test]
 fn transparent_layers_are_laid_in_order_of_depth() {
     let sheet = |z, color, opacity| {
         format!(

@@ -299,7 +299,7 @@ fn monotone_tiles_prove_nothing_false() {
 }
 
 /// Every instruction set of this processor that has code of its own.
-fn levels() -> Vec<Level> {
+pub(super) fn levels() -> Vec<Level> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let lesser = best.as_avx512().and(best.as_avx2()).map(Level::Avx2);

@@ -50,10 +50,13 @@ pub(in crate::cast) struct OcclusionTest<'a> {
     noise: Noise,
 }
 
-/// A Bernstein coefficient's noise, as `rounding * H + slack * η * G + underflow`.
+/// A Bernstein coefficient's noise, as the factors of its terms in `docs/error-bound.md`.
 struct Noise {
+    /// Of the terms' magnitudes.
     rounding: f64,
+    /// Of the steepness, times the slack and times the length of the retreat.
     slack: f64,
+    retreat: f64,
     underflow: f64,
 }
 
@@ -99,6 +102,7 @@ impl<'a> OcclusionTest<'a> {
             noise: Noise {
                 rounding: gain * sampling + splitting,
                 slack: 1.01 * gain,
+                retreat: 1.01,
                 underflow: gain * double.underflow * CUBE.powi(degree as i32),
             },
         })
@@ -173,7 +177,8 @@ impl<'a> OcclusionTest<'a> {
         };
 
         let bound = &self.noise;
-        let shift = (retreat * 1.01).mul_add(line.direction.largest(), slack * bound.slack);
+        let shift =
+            (retreat * bound.retreat).mul_add(line.direction.largest(), slack * bound.slack);
         let rounding = at_radius(&polynomial.sizes, radius) * bound.rounding + bound.underflow;
         Segment {
             window: Window {
