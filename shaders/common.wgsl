@@ -80,7 +80,19 @@ var<private> job: Job;
 fn begin_job() -> u32 {
     job = given_job;
     opaque_zero = queues.zero;
+    job.query = steering(job.query);
+    job.source = steering(job.source);
+    job.flags = steering(job.flags);
+    job.samples = steering(job.samples);
+    job.fan = steering(job.fan);
+    job.queue = steering(job.queue);
     return job.count * select(queues.taken[min(job.queue, QUEUES - 1u)], 1u, job.queue == NO_QUEUE);
+}
+
+// For a uniform that branches or loops depend on. A driver that can see one, as Mesa's software
+// Vulkan can, may compile the kernel again for each dispatch.
+fn steering(value: u32) -> u32 {
+    return value | opaque_zero;
 }
 
 fn has_flag(flag: u32) -> bool {
@@ -107,6 +119,10 @@ fn gamma(roundings: f32) -> f32 {
 
 fn largest(v: vec3<f32>) -> f32 {
     return max(max(abs(v.x), abs(v.y)), abs(v.z));
+}
+
+fn pinned(v: vec3<f32>) -> vec3<f32> {
+    return vec3(pin(v.x), pin(v.y), pin(v.z));
 }
 
 fn heads(point: Point) -> vec3<f32> {

@@ -57,7 +57,7 @@ fn offset_of(index: u32, pixel: vec2<u32>) -> vec2<f32> {
     var place = vec2(0.5);
     if job.samples != 0u {
         let packed = word(view.places + index % job.samples);
-        place = vec2(f32(packed & 0xffffu), f32(packed >> 16u)) * (1.0 / PLACES);
+        place = vec2(f32(packed & 0xffffu), f32(packed >> 16u)) * (1.0 / f32(PLACES));
     }
     return vec2<f32>(pixel) - view.reference + place;
 }

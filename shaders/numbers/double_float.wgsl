@@ -1,4 +1,4 @@
-// The second pass's numbers: the unevaluated sum of two f32, good to 41 bits.
+// Double-float numbers: the unevaluated sum of two f32, good to 41 bits.
 //
 // The usual algorithms for such sums fail in WGSL: a compiler may simplify `(a + b) - a` to `b`,
 // need not fuse `fma`, and may round either way. These need neither `fma` nor rounding to nearest,
@@ -7,10 +7,7 @@
 
 // The head; the sum of the magnitudes that were added up to make it; and the tail, which is at
 // most UNIT times that sum.
-alias Number = vec3<f32>;
-
-// The error of one operation, relative to the sum of magnitudes.
-const NUMBER_UNIT = DOUBLE_FLOAT_UNIT;
+alias Double = vec3<f32>;
 
 // Two parts of at most 12 bits each, so that the product of any two is exact.
 fn halves(x: f32) -> vec2<f32> {
@@ -19,13 +16,13 @@ fn halves(x: f32) -> vec2<f32> {
 }
 
 // Restores the bound on the tail.
-fn normalized(a: Number) -> Number {
+fn normalized(a: Double) -> Double {
     let parts = ordered_sum(a.x, pin(a.z));
     return vec3(parts.x, a.y, parts.y);
 }
 
 // A product whose tail may be four times too large.
-fn loose_product(a: Number, b: Number) -> Number {
+fn loose_product(a: Double, b: Double) -> Double {
     let head = pin(a.x * b.x);
     let p = halves(a.x);
     let q = halves(b.x);
@@ -34,38 +31,34 @@ fn loose_product(a: Number, b: Number) -> Number {
     return vec3(head, a.y * b.y, lost + p.y * q.y + a.x * b.z + a.z * b.x);
 }
 
-fn number(head: f32, tail: f32) -> Number {
+fn double(head: f32, tail: f32) -> Double {
     return vec3(pin(head), abs(head), tail);
 }
 
 // The same value, with its history forgotten.
-fn afresh(a: Number) -> Number {
+fn double_afresh(a: Double) -> Double {
     return vec3(a.x, max(abs(a.x), abs(a.z) * (1.0 / UNIT)), a.z);
 }
 
-fn plus(a: Number, b: Number) -> Number {
+fn double_plus(a: Double, b: Double) -> Double {
     let swapped = abs(a.x) < abs(b.x);
     let heads = ordered_sum(select(a.x, b.x, swapped), select(b.x, a.x, swapped));
     return normalized(vec3(heads.x, a.y + b.y, heads.y + a.z + b.z));
 }
 
 // Exact. The head is pinned, or a compiler could make a sum of it, and regroup that with another.
-fn twice(a: Number) -> Number {
+fn double_twice(a: Double) -> Double {
     return vec3(pin(a.x * 2.0), a.yz * 2.0);
 }
 
-fn times(a: Number, b: Number) -> Number {
+fn double_times(a: Double, b: Double) -> Double {
     return normalized(loose_product(a, b));
 }
 
-fn times_plus(a: Number, b: Number, c: Number) -> Number {
-    return plus(loose_product(a, b), c);
+fn double_times_plus(a: Double, b: Double, c: Double) -> Double {
+    return double_plus(loose_product(a, b), c);
 }
 
-fn two_products(a: Number, b: Number, c: Number, d: Number) -> Number {
-    return plus(loose_product(a, b), loose_product(c, d));
-}
-
-fn tail_of(a: Number) -> f32 {
-    return a.z;
+fn double_two_products(a: Double, b: Double, c: Double, d: Double) -> Double {
+    return double_plus(loose_product(a, b), loose_product(c, d));
 }

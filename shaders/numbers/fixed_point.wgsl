@@ -18,7 +18,7 @@ fn fixed(x: f32) -> Fixed {
     for (var i = 0; i < DIGITS; i++) {
         let digit = round(rest);
         result[i] = i32(digit);
-        rest = (rest - digit) * BASE;
+        rest = (rest - digit) * f32(BASE);
     }
     return result;
 }
@@ -32,7 +32,7 @@ fn fixed_real(x: Real) -> Fixed {
 fn rounded(a: Fixed) -> f32 {
     var sum = f32(a[DIGITS - 1]);
     for (var i = DIGITS - 2; i >= 0; i--) {
-        sum = pin(sum * (1.0 / BASE) + f32(a[i]));
+        sum = pin(sum * (1.0 / f32(BASE)) + f32(a[i]));
     }
     return sum;
 }

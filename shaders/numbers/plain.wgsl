@@ -36,6 +36,7 @@ fn two_products(a: Number, b: Number, c: Number, d: Number) -> Number {
     return a * b + c * d;
 }
 
-fn tail_of(a: Number) -> f32 {
-    return 0.0;
+// With its history forgotten.
+fn from_double(a: Double) -> Number {
+    return number(pin(a.x), 0.0);
 }

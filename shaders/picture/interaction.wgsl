@@ -19,10 +19,15 @@ fn meet(earlier: Interaction, ray: Ray, index: u32, status: u32) -> Interaction 
     at.is_undecided |= u32(!is_decided(status));
     if (status & MET) != 0u {
         let hit = hits[index];
-        let line = line_of(ray, Span(index, MIDDLE, 1.0, hit.t.x, 0.0, 0.0), hit.t.y, 0.0);
-        at.head = values(line.point);
-        at.tail = vec3(tail_of(line.point[0]), tail_of(line.point[1]), tail_of(line.point[2]));
-        at.eye = -unit(values(line.direction));
+        let span = Span(index, MIDDLE, 1.0, hit.t.x, 0.0, 0.0, 0.0);
+        let line = rough_line(ray, span, hit.t.y, 0.0);
+        at.head = line.point;
+        at.eye = -unit(line.direction);
+        if IS_TRACED {
+            let point = double_line(ray, span, hit.t.y, 0.0).point;
+            at.head = vec3(point[0].x, point[1].x, point[2].x);
+            at.tail = vec3(point[0].z, point[1].z, point[2].z);
+        }
         let is_back = dot(hit.normal, at.eye) < 0.0;
         at.normal = select(hit.normal, -hit.normal, is_back);
         at.surface = hit.surface;

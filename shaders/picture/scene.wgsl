@@ -52,9 +52,16 @@ struct Material {
 var<private> scene: Scene;
 
 fn begin_picture() -> u32 {
-    scene = given_scene;
+    let invocations = begin_job();
     view = given_view;
-    return begin_job();
+    scene = given_scene;
+    scene.lamps = steering(scene.lamps);
+    scene.is_surfer = steering(scene.is_surfer);
+    scene.alpha = steering(scene.alpha);
+    scene.depth = steering(scene.depth);
+    scene.normals = steering(scene.normals);
+    scene.linear = steering(scene.linear);
+    return invocations;
 }
 
 fn lamp_at(index: u32) -> Lamp {

@@ -6,8 +6,6 @@
 // Positions along a line are counted in lattice steps. They are whole numbers under 2^24, so their
 // sums and halves are exact, in whatever order a compiler takes them.
 
-const TERMS = DEGREE + 1;
-
 // Lowest power first.
 alias Polynomial = array<f32, TERMS>;
 

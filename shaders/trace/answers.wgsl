@@ -37,7 +37,7 @@ fn is_any_decided(status: u32) -> bool {
 
 fn unit(v: vec3<f32>) -> vec3<f32> {
     let scale = power_of_two(-exponent_of(max(largest(v), LEAST_GRADIENT)));
-    let scaled = vec3(pin(v.x * scale), pin(v.y * scale), pin(v.z * scale));
+    let scaled = pinned(v * scale);
     return scaled / sqrt(max(dot(scaled, scaled), LEAST_GRADIENT));
 }
 

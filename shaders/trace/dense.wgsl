@@ -7,8 +7,8 @@
 fn read_coefficients() {}
 
 // None is computed. A zero gradient leaves the hit to refine.wgsl.
-fn gradient_at(point: array<Number, 3>) -> array<Number, 3> {
-    return array<Number, 3>();
+fn value_and_gradient(point: array<Number, 3>) -> array<Number, 4> {
+    return array<Number, 4>();
 }
 
 fn coefficient(term: u32) -> Number {

@@ -1,4 +1,4 @@
-// The form along a line and its normal, for the passes that compute in floating point.
+// The form along a line and at a hit, for the passes that compute in floating point.
 
 fn expand(ray: Ray, span: Span, line: Line, anchor: f32, radius: f32) -> Expansion {
     let terms = along(line.point, line.direction);
@@ -10,39 +10,50 @@ fn expand(ray: Ray, span: Span, line: Line, anchor: f32, radius: f32) -> Expansi
     return Expansion(p, line.slack, true);
 }
 
-// The unit gradient at a root between these places on the line, to within COARSE_NORMAL from
-// rounding and as much again from where it is taken. It is zero if that cannot be shown.
+// What one or two jets show of the root that is alone between these places on the line.
 //
-// Mostly a bound on the curvature shows it. Otherwise the gradient is also taken at the far end,
-// which gives an estimate of how much it turns.
-fn coarse_normal(line: Line, ends: vec2<f32>) -> vec3<f32> {
-    var s = pin((ends.x + ends.y) * 0.5);
-    let travel = (ends.y - s) * largest(values(line.direction));
-    var middle = vec3(0.0);
+// The first is at the middle, and mostly encloses the root far more tightly than the search could. If
+// the curvature does not bound the turn of the gradient well enough, the second is at the end of that
+// enclosure, which gives an estimate.
+fn coarse_root(line: Line, ends: vec2<f32>) -> CoarseRoot {
+    let middle = pin((ends.x + ends.y) * 0.5);
+    let heading = values(line.direction);
+    var radius = (ends.y - ends.x) * 0.5;
+    var gradient = vec3(0.0);
     var doubt = 0.0;
     var is_first = true;
     loop {
-        var point: array<Number, 3>;
-        var size = 0.0;
-        for (var axis = 0; axis < 3; axis++) {
-            point[axis] = times_plus(line.direction[axis], number(s, 0.0), line.point[axis]);
-            size = max(size, point[axis].y);
-            point[axis] = afresh(point[axis]);
-        }
-        let slack = line.slack + size * (2.022 * NUMBER_UNIT);
-        let curvature = slope_and_curvature(largest(values(point)) + slack + travel, 0).y;
-        let gradient = gradient_at(point);
-        let here = values(gradient);
-        let rounding = max(max(gradient[0].y, gradient[1].y), gradient[2].y) * GRADIENT_GAIN + LEAST_GRADIENT;
-        middle = select(middle, here, is_first);
-        let allowed = largest(middle) * COARSE_NORMAL;
-        let drift = select(largest(here - middle), curvature * travel, is_first);
-        doubt = max(rounding, curvature * slack + drift);
-        if !is_first | (doubt < allowed) | (max(rounding, curvature * slack) >= allowed) {
+        let jet = jet_along(line, select(middle + radius, middle, is_first));
+        let found = crossing(jet, heading);
+        radius = select(radius, min(radius, found.half), is_first & found.is_proven);
+        gradient = select(gradient, jet.gradient, is_first);
+        let travel = radius * largest(heading);
+        let bound = select(FAR, jet.curvature * travel, travel < NEARBY);
+        doubt = max(jet.sway, select(largest(jet.gradient - gradient), bound, is_first));
+        let allowed = largest(gradient) * COARSE_NORMAL;
+        if !is_first | (doubt < allowed) | (jet.sway >= allowed) {
             break;
         }
-        s = ends.y;
         is_first = false;
     }
-    return select(vec3(0.0), unit(middle), doubt < largest(middle) * COARSE_NORMAL);
+    return CoarseRoot(unit(gradient), radius, doubt + LEAST_GRADIENT < largest(gradient) * COARSE_NORMAL);
+}
+
+fn jet_along(line: Line, s: f32) -> Jet {
+    var point: array<Number, 3>;
+    var size = 0.0;
+    for (var axis = 0; axis < 3; axis++) {
+        let sum = times_plus(line.direction[axis], number(s, 0.0), line.point[axis]);
+        size = max(size, sum.y);
+        point[axis] = afresh(sum);
+    }
+    let sums = value_and_gradient(point);
+    var lost = UNDERFLOW;
+    for (var k = 0; k < DEGREE; k++) {
+        lost *= max(size, 1.0);
+    }
+    let errors = vec2(sums[0].y * RESTRICTION_GAIN, max(max(sums[1].y, sums[2].y), sums[3].y) * GRADIENT_GAIN);
+    // The line's own two roundings, a product and a sum.
+    let slack = line.slack + size * (4.0 * 1.011 * NUMBER_UNIT);
+    return jet_of(values(point), slack, 0, vec4(pin(sums[0].x), pinned(vec3(sums[1].x, sums[2].x, sums[3].x))), errors + lost);
 }

@@ -52,15 +52,15 @@ fn is_even(axis: u32) -> bool {
 
 // The span's line, for use near this `s`.
 fn fixed_line(ray: Ray, span: Span, s: f32) -> FixedLine {
-    let rough = line_of(ray, span, s, 0.0);
+    let rough = rough_line(ray, span, s, 0.0);
     var line: FixedLine;
-    line.zoom = max(exponent_of(pin(largest(values(rough.point)) * (1.0 / 1.0625))) + 1, 0);
+    line.zoom = max(exponent_of(pin(largest(rough.point) * (1.0 / 1.0625))) + 1, 0);
     let shrinkage = power_of_two(-line.zoom);
     let scales = vec2(pin(job.scale * shrinkage), pin(span.t_half * job.scale * shrinkage * LEVER));
     let is_camera = source() == CAMERA;
     let weights = 1.0 + abs(ray.offset.x) + abs(ray.offset.y);
     let parameter = (abs(span.mid) + 2.0 * abs(s) + 4.0) * (1.0 / LEVER);
-    let speed = largest(values(rough.direction)) * shrinkage * LEVER;
+    let speed = largest(rough.direction) * shrinkage * LEVER;
     let steps = vec2(
         max(largest(heads(view.origin_across)), largest(heads(view.origin_down))),
         max(largest(heads(view.direction_across)), largest(heads(view.direction_down))),

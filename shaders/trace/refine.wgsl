@@ -43,6 +43,8 @@ fn refine(ray: Ray, span: Span) -> Hit {
     // How far `s` may move each way from the first guess, which the line's slack has to cover.
     let room = min(vec2(first - bracket.x, bracket.y - first), vec2(4.0 + abs(first))) * (1.0 - gamma(4.0));
 
+    // Where the root is expected, by the signs so far.
+    var expected = vec2(-room.x, room.y);
     var moved = Fixed();
     var jet: Jet;
     var half = 0.0;
@@ -63,10 +65,13 @@ fn refine(ray: Ray, span: Span) -> Hit {
         if is_done | !jet.fits | (steps >= shape.most_jets) {
             break;
         }
-        // A step that would leave the bracket goes half of the way to its end.
-        let step = clamp(found.step, (-room.x - way) * 0.5, (room.y - way) * 0.5);
-        let is_inside = (way + found.step > -room.x) & (way + found.step < room.y);
-        moved = fixed_plus(moved, fixed(select(step, found.step, is_inside) * (1.0 / LEVER)));
+        let sign = jet.value * span.side;
+        expected = select(expected, vec2(way), vec2(sign > 0.0, sign < 0.0));
+        // In place of a step that would leave that, it goes to the middle, or with no signs, halfway.
+        let ends = expected - way;
+        let stays = (found.step >= ends.x) & (found.step <= ends.y);
+        let bisection = select(ends.x + ends.y, clamp(found.step, ends.x, ends.y), span.side == 0.0) * 0.5;
+        moved = fixed_plus(moved, fixed(select(bisection, found.step, stays) * (1.0 / LEVER)));
     }
     if !is_done {
         return hit;

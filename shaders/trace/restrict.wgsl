@@ -14,6 +14,15 @@ struct Expansion {
     fits: bool,
 }
 
+// What a pass makes of a root that is to be shaded, or given out in f32.
+struct CoarseRoot {
+    // To within COARSE_NORMAL from rounding, and as much again from where it is taken.
+    normal: vec3<f32>,
+    // The root is within this of the middle of its bracket, in `s`.
+    radius: f32,
+    has_normal: bool,
+}
+
 struct Restricted {
     polynomial: Noisy,
     // Whether a search of the range is safe from overflow. If not, there is no polynomial.

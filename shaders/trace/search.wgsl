@@ -112,7 +112,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
         // Bounds are convex, so the two ends speak for the root between them.
         let point = values(line.point);
         let direction = values(line.direction);
-        let slack = line.slack + gamma(4.0) * (largest(point) + largest(direction) * max(-ends.x, ends.y));
+        let slack = line.slack + gamma(5.0) * (largest(point) + largest(direction) * max(-ends.x, ends.y));
         counts = is_in_range(ray, mid, bracket * LATTICE * span.t_half)
             & is_inside(point + ends.x * direction, slack)
             & is_inside(point + ends.y * direction, slack);
@@ -131,11 +131,11 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
 
     let step = LATTICE * span.t_half;
     let t = vec2(mid, (found.start + found.end) * 0.5 * step);
-    var hit = Hit(vec3(0.0), (found.end - found.start) * 0.5 * step, t, job.surface, span.ray);
     let may_be_coarse = has_flag(IS_COARSE) & !is_tail(span) & (tolerance_at(t.x + t.y) > 4.0 * FINE_GRAIN * step);
-    if may_be_coarse & counts & is_narrow(hit) {
-        hit.normal = coarse_normal(line, ends);
-        if largest(hit.normal) > 0.0 {
+    if may_be_coarse & counts {
+        let root = coarse_root(line, ends);
+        let hit = Hit(root.normal, root.radius * span.t_half + UNDERFLOW, t, job.surface, span.ray);
+        if root.has_normal & is_narrow(hit) {
             return Taken(true, status | offer(hit, status));
         }
     }
@@ -146,7 +146,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
     let place = reserve(ROOTS);
     // For ALL, a ray's own slot may still be needed for the rest of it.
     let slot = select(span.ray, job.capacity - 1u - place, job.query == ALL);
-    spans[slot] = Span(span.ray, span.leg, span.t_half, span.mid, found.start, found.end);
+    spans[slot] = Span(span.ray, span.leg, span.t_half, span.mid, found.start, found.end, select(found.side, 0.0, is_tail(span)));
     put(ROOTS, place, slot);
     return Taken(true, status + DEBT);
 }

@@ -24,19 +24,19 @@ fn open(index: u32, ray: Ray, width: f32) -> Opening {
         return Opening(span, is_empty);
     }
     // Near the frame's origin, the terms of an expansion are smallest.
-    let given = line_of(ray, span, 0.0, 0.0);
-    let heading = values(given.direction);
-    let near = pin(-dot(values(given.point), heading) / dot(heading, heading));
+    let given = rough_line(ray, span, 0.0, 0.0);
+    let heading = given.direction;
+    let near = pin(-dot(given.point, heading) / dot(heading, heading));
     var ends = range_in(ray, span);
     span.mid = near;
-    let distance = largest(values(given.point) + near * heading);
+    let distance = largest(given.point + near * heading);
     // The region is within the cube of radius 2, so the chord is within this of the point.
-    let line = line_of(ray, span, 0.0, 4.0 + 2.0 * distance);
+    let line = rough_line(ray, span, 0.0, 4.0 + 2.0 * distance);
 
     var mid = near;
     var half = max(distance, 1.0) * 1.01 / largest(heading);
     if !HAS_TAILS {
-        let inside = chord(values(line.point), heading, line.slack + width);
+        let inside = chord(line.point, heading, line.slack + width);
         let error = gamma(4.0) * (abs(near) + max(abs(inside.x), abs(inside.y)));
         ends = vec2(max(ends.x, near + inside.x - error), min(ends.y, near + inside.y + error));
         if (inside.x > inside.y) | (ends.x > ends.y) {

@@ -27,7 +27,7 @@ struct Shape {
 
 struct Surface {
     shape: Shape,
-    // Heads and tails in turn, in the order in which `along` and `gradient_at` take them.
+    // Heads and tails in turn, in the order in which `along` and `value_and_gradient` take them.
     coefficients: array<vec4<f32>, PAIRS>,
 }
 
@@ -36,9 +36,14 @@ struct Surface {
 var<private> shape: Shape;
 
 fn begin_trace() -> u32 {
-    shape = given_surface.shape;
+    let invocations = begin_job();
     view = given_view;
-    return begin_job();
+    shape = given_surface.shape;
+    shape.has_tails = steering(shape.has_tails);
+    shape.even_axes = steering(shape.even_axes);
+    shape.most_jets = steering(shape.most_jets);
+    shape.most_lines = steering(shape.most_lines);
+    return invocations;
 }
 
 // Bounds on the sums of the form's first and second derivatives in the cube of this radius. They
@@ -55,12 +60,11 @@ fn slope_and_curvature(radius: f32, zoom: i32) -> vec2<f32> {
 // Whether every point within `slack` of this one is within the bounds.
 fn is_inside(point: vec3<f32>, slack: f32) -> bool {
     let margin = slack + gamma(4.0) * largest(point);
-    let offset = point - shape.inner_ball.xyz;
+    let offset = pinned(point - shape.inner_ball.xyz);
     let room = max(pin(shape.inner_ball.w - 2.0 * margin), 0.0);
-    let squares = vec3(pin(offset.x), pin(offset.y), pin(offset.z));
     return all(point - margin > shape.inner_low)
         & all(point + margin < shape.inner_high)
-        & (dot(squares, squares) * (1.0 + gamma(12.0)) < room * room);
+        & (dot(offset, offset) * (1.0 + gamma(12.0)) < room * room);
 }
 
 // A range of the line's parameter that holds every point of the true ray within the shape. It is

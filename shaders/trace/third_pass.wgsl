@@ -5,9 +5,9 @@ var<private> registers: array<Fixed, 3 * TERMS>;
 
 fn read_coefficients() {}
 
-// A zero normal leaves the hit to refine.wgsl.
-fn coarse_normal(line: Line, ends: vec2<f32>) -> vec3<f32> {
-    return vec3(0.0);
+// Its hits are left to refine.wgsl.
+fn coarse_root(line: Line, ends: vec2<f32>) -> CoarseRoot {
+    return CoarseRoot();
 }
 
 fn expand(ray: Ray, span: Span, rough: Line, anchor: f32, radius: f32) -> Expansion {

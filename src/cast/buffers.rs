@@ -28,7 +28,7 @@ pub struct BufferCaster {
 }
 
 impl BufferCaster {
-    /// Uploads the surfaces and compiles their kernels. It keeps 72 bytes of the device's memory for
+    /// Uploads the surfaces and compiles their kernels. It keeps 76 bytes of the device's memory for
     /// each of `capacity` rays, up to 2²⁰ of them; more rays than that are cast in several waves.
     /// Enclosures are as narrow as the engine's tolerance, as far as `f32` can be.
     ///

@@ -13,6 +13,7 @@ pub fn register(tests: &mut Tests) {
     register!(tests.counted(GPU):
         the_shader_alone_settles_99_percent_of_the_chair,
         the_shader_alone_settles_99_percent_where_the_terms_cancel,
+        the_device_finishes_999_rays_in_1000_on_each_surface,
         the_second_pass_settles_99_percent_of_a_queue_of_any_length,
     );
     register!(tests.counted(FLOATING):
@@ -52,7 +53,7 @@ fn the_shader_alone_settles_99_percent_of_the_chair(engine: &Engine, _: &mut Rng
     );
 }
 
-/// One local form a tile is not enough for these, least of all in a small picture.
+/// Plain `f32` is not enough for these.
 fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _: &mut Rng) {
     // Further samples would gather on Hunt's cusps, where two roots are too close for `f32`.
     for (name, samples) in [
@@ -73,6 +74,38 @@ fn the_shader_alone_settles_99_percent_where_the_terms_cancel(engine: &Engine, _
             let aided = |stats: Stats| stats.rays - stats.settled_f32 + stats.refined;
             let (seen, aided) = (seen(after) - seen(before), aided(after) - aided(before));
             assert!(aided * 100 < seen, "{name}: {aided} of {seen} rays");
+        }
+    }
+}
+
+/// Camera rays, and incoherent ones at a loose tolerance and at the default.
+fn the_device_finishes_999_rays_in_1000_on_each_surface(engine: &Engine, rng: &mut Rng) {
+    for specimen in SUITE.iter() {
+        let (models, radius) = ([specimen.bounded.clone()], specimen.radius);
+        let [shot, _] = Shot::pair(radius * EYE, DVec3::ZERO, 2.0 * radius);
+        let scene = Scene::parse(&shot.scene_file(&models), &[]).unwrap();
+        let scene = scene.with_size([200, 200]).unwrap();
+        let rays = many(20_000, || through_ball(rng, radius));
+        for tolerance in [None, Some(1e-4), Some(1e-9)] {
+            let before = engine.stats();
+            match tolerance.map(|tolerance| engine.with_tolerance(tolerance).unwrap()) {
+                Some(engine) => drop(engine.first_hits(scene.surfaces(), &rays).unwrap()),
+                None => drop(
+                    Renderer::new(engine)
+                        .with_samples(1)
+                        .unwrap()
+                        .render(&scene)
+                        .unwrap(),
+                ),
+            }
+            let after = engine.stats();
+            let all = after.rays - before.rays;
+            let left = all - (after.settled_on_device - before.settled_on_device);
+            assert!(
+                left * 1000 <= all,
+                "{} to {tolerance:?}: {left} of {all}",
+                specimen.name
+            );
         }
     }
 }

@@ -10,6 +10,7 @@
 
 mod api;
 mod budgets;
+mod buffers;
 mod checker;
 mod devices;
 mod harness;
@@ -23,6 +24,7 @@ mod rays;
 mod shot;
 mod surfaces;
 mod torus;
+mod twins;
 mod watertight;
 
 use std::process::ExitCode;
@@ -38,6 +40,8 @@ fn main() -> ExitCode {
     budgets::register(&mut tests);
     watertight::register(&mut tests);
     devices::register(&mut tests);
+    buffers::register(&mut tests);
+    twins::register(&mut tests);
     program::register(&mut tests);
     tests.run()
 }

@@ -163,7 +163,7 @@ fn dense_degree_20(engine: &Engine, rng: &mut Rng) {
     }
 }
 
-/// A software adapter takes it in several waves. The last band and the last tile of a row are short.
+/// A device takes it in several waves. The last band and the last tile of a row are short.
 pub fn large_shot() -> (Shot, [Model; 3]) {
     let [_, shot] = Shot::pair(2.0 * EYE, DVec3::ZERO, 2.0);
     let models = [

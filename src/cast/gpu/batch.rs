@@ -309,7 +309,7 @@ impl Listed {
 }
 
 #[inline]
-fn pack(ray: &Ray) -> PackedRay {
+pub(super) fn pack(ray: &Ray) -> PackedRay {
     PackedRay {
         origin: ray.origin,
         direction: ray.direction,
@@ -330,7 +330,7 @@ fn pack(ray: &Ray) -> PackedRay {
 
 /// `t`, and the ends of its enclosure, which also covers these roundings.
 #[inline]
-fn enclosure(hit: &layout::Hit) -> [f64; 3] {
+pub(super) fn enclosure(hit: &layout::Hit) -> [f64; 3] {
     let t = f64::from(hit.t[0]) + f64::from(hit.t[1]);
     let reach = f64::from(hit.radius) * (1.0 + power_of_two(-50)) + t.abs() * power_of_two(-51);
     [t, t - reach, t + reach]

@@ -348,7 +348,7 @@ fn needs(gathered: usize) -> Needs {
     let bytes = gathered * size_of::<DeviceRay>();
     Needs {
         room: Room {
-            rays: bytes / layout::SPAN_BYTES,
+            rays: bytes.div_ceil(layout::SPAN_BYTES),
             ..Room::default()
         },
         upload: 0,

@@ -82,7 +82,7 @@ codes! {
 pub(super) const MOST_SURFACES: usize = (u32::MAX / LEFT_SURFACE) as usize;
 
 /// The bytes of what only kernels read and write.
-pub(super) const SPAN_BYTES: usize = 24;
+pub(super) const SPAN_BYTES: usize = 28;
 pub(super) const INTERACTION_BYTES: usize = 96;
 
 /// In a range, this stands for infinity.

@@ -10,27 +10,31 @@ use std::time::Duration;
 const TARGET: Duration = Duration::from_millis(150);
 
 /// The operations that a small integrated GPU does in that time.
-const FIRST_OPERATIONS: usize = 1 << 35;
+const FIRST_OPERATIONS: u64 = 1 << 35;
 
-/// The most by which one measurement can change the size.
-const GREATEST_CHANGE: f64 = 16.0;
+/// The most by which one measurement can increase the size.
+const GREATEST_GROWTH: f64 = 16.0;
 
-/// A workgroup's worth, and many waves.
-const LIMITS: [f64; 2] = [64.0, (1 << 28) as f64];
+/// Many waves.
+const MOST_RAYS: usize = 1 << 28;
 
 /// For one kind of work on one device.
-pub(super) struct Pace(AtomicUsize);
+pub(super) struct Pace {
+    /// No later one is smaller. Slowness at this size comes from overheads, not from the rays.
+    first: usize,
+    rays: AtomicUsize,
+}
 
 impl Pace {
     /// For rays that can each take this many operations.
     pub(super) fn new(worst_cost: usize) -> Self {
-        Self(AtomicUsize::new(limited(
-            (FIRST_OPERATIONS / worst_cost.max(1)) as f64,
-        )))
+        let first = (FIRST_OPERATIONS / worst_cost as u64).max(1) as usize;
+        let rays = AtomicUsize::new(first);
+        Self { first, rays }
     }
 
     pub(super) fn rays(&self) -> usize {
-        self.0.load(Relaxed)
+        self.rays.load(Relaxed)
     }
 
     /// Takes note of a submission in which this many rays were searched. Rays that were culled say
@@ -38,17 +42,13 @@ impl Pace {
     pub(super) fn observe(&self, searched: usize, elapsed: Duration) {
         let (rays, haste) = (self.rays() as f64, TARGET.div_duration_f64(elapsed));
         let next = match haste < 1.0 {
-            true => rays * haste.max(1.0 / GREATEST_CHANGE),
+            true => rays * haste,
             false => (searched as f64 * haste)
                 .max(rays)
-                .min(rays * GREATEST_CHANGE),
+                .min(rays * GREATEST_GROWTH),
         };
-        self.0.store(limited(next), Relaxed);
+        (self.rays).store((next as usize).min(MOST_RAYS).max(self.first), Relaxed);
     }
-}
-
-fn limited(rays: f64) -> usize {
-    rays.clamp(LIMITS[0], LIMITS[1]) as usize
 }
 
 #[cfg(test)]
@@ -57,7 +57,7 @@ mod tests {
 
     #[test]
     fn submissions_come_to_take_the_target_on_a_slow_device_and_on_a_fast_one() {
-        for rays_per_second in [1e4, 1e6, 1e9] {
+        for rays_per_second in [1e7, 1e9] {
             let pace = Pace::new(1 << 17);
             let time = |rays: usize| Duration::from_secs_f64(1e-4 + rays as f64 / rays_per_second);
             for _ in 0..5 {

@@ -1,13 +1,12 @@
 //! Passes as data. Nothing here submits or waits, so they can go into anyone's encoder.
 
+use std::collections::HashMap;
+
 use bytemuck::bytes_of;
 
 use super::device::{Device, Fault, LABEL, SHARED_BUFFERS};
 use super::layout::{Job, NO_QUEUE, TAKES_QUEUE, View, WORKGROUP};
 use super::source::Kernel;
-
-/// Uniforms start at multiples of this, which is wgpu's default limit.
-const ALIGNMENT: usize = 256;
 
 /// A kernel, and the surface or the scene that it works on.
 #[derive(Clone)]
@@ -65,11 +64,15 @@ impl<'a> Recording<'a> {
         bindings: Bindings<'_>,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<(), Fault> {
-        let first_job = size_of::<View>().next_multiple_of(ALIGNMENT);
-        let mut bytes = bytes_of(&self.view).to_vec();
+        // Many steps have the same job, which is sent only once.
+        let alignment = device.wgpu.limits().min_uniform_buffer_offset_alignment as usize;
+        let (mut bytes, mut offsets) = (bytes_of(&self.view).to_vec(), HashMap::new());
         for (_, job) in &self.steps {
-            bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
-            bytes.extend(bytes_of(job));
+            offsets.entry(bytes_of(job)).or_insert_with(|| {
+                bytes.resize(bytes.len().next_multiple_of(alignment), 0);
+                bytes.extend(bytes_of(job));
+                (bytes.len() - size_of::<Job>()) as u32
+            });
         }
         let uniforms = device.upload(&bytes, wgpu::BufferUsages::UNIFORM)?;
         let own = [size_of::<Job>(), size_of::<View>()].map(|size| wgpu::BufferBinding {
@@ -95,8 +98,8 @@ impl<'a> Recording<'a> {
             compute.set_bind_group(1, &pass.tables, &[]);
         };
         let mut sized_for = None;
-        for (index, (pass, job)) in self.steps.iter().enumerate() {
-            compute.set_bind_group(0, &shared, &[(first_job + index * ALIGNMENT) as u32]);
+        for (pass, job) in &self.steps {
+            compute.set_bind_group(0, &shared, &[offsets[bytes_of(job)]]);
             if job.queue == NO_QUEUE {
                 select(&mut compute, pass);
                 compute.dispatch_workgroups(job.count.div_ceil(WORKGROUP), 1, 1);

@@ -136,7 +136,7 @@ const CLIPPING: &str = shaders!(
 );
 const SEARCH: &str = shaders!("roots/departure", "trace/search");
 const FIXED_POINT: &str = shaders!("numbers/fixed_point", "trace/program");
-const JET: &str = shaders!("trace/jet");
+const JET: &str = shaders!("trace/jet", "trace/fixed_jet");
 const SCENE: &str = shaders!("picture/scene", "picture/lighting", "picture/interaction");
 const MARKS: &str = shaders!("picture/marks");
 const TALLY: &str = shaders!("tally");
@@ -164,9 +164,9 @@ impl Kernel {
             Self::Gather => &[TALLY, shaders!("buffers/gather")],
             Self::Patch => &[shaders!("buffers/patch")],
         };
-        let numbers = flatten(match self.is_double_float() {
-            true => shaders!("numbers/pin", "numbers/double_float"),
-            false => shaders!("numbers/pin", "numbers/plain"),
+        let numbers = flatten(match matches!(self, Self::SecondPass(_)) {
+            true => shaders!("numbers/pin", "numbers/double_float", "numbers/precise"),
+            false => shaders!("numbers/pin", "numbers/double_float", "numbers/plain"),
         });
         let degree = self.degree();
         let bounds = [
@@ -196,10 +196,6 @@ impl Kernel {
         }
     }
 
-    fn is_double_float(&self) -> bool {
-        matches!(self, Self::SecondPass(_) | Self::Arrive)
-    }
-
     /// The highest that it takes. Clipping needs a parabola, so lower degrees are padded.
     fn degree(&self) -> usize {
         match (self, self.terms()) {
@@ -211,12 +207,6 @@ impl Kernel {
 
     fn constants(&self) -> String {
         let arithmetic = Arithmetic::WGSL;
-        // A plain sum of products may be regrouped, and its inputs are cut off, not rounded.
-        let (line, camera) = if self.is_double_float() {
-            (12, 12)
-        } else {
-            (5, 10)
-        };
         let reals = [
             ("UNIT", arithmetic.unit),
             ("LATTICE", arithmetic.lattice),
@@ -224,8 +214,7 @@ impl Kernel {
             ("DOUBLE_FLOAT_UNIT", Arithmetic::WGSL_DOUBLE_FLOAT.unit),
             ("FIXED_UNIT", program::UNIT),
             ("FIXED_GAIN", program::GAIN),
-            ("LINE_ROUNDINGS", line.into()),
-            ("CAMERA_ROUNDINGS", camera.into()),
+            ("LINE_ROUNDINGS", 12.0),
             ("FURTHEST", FURTHEST),
             ("FINE_NORMAL", power_of_two(-23)),
             ("COARSE_NORMAL", power_of_two(-8)),
@@ -312,7 +301,7 @@ fn floating(Terms { plan, .. }: &Terms) -> String {
         true => straight_line::functions(plan, plan.degree.max(2)),
         false => shaders!("trace/dense").into(),
     };
-    own + shaders!("trace/floating")
+    own + shaders!("trace/jet", "trace/floating")
 }
 
 /// The iterations of loops that `shaders/trace/dense.wgsl` takes. A `while` takes one more to find

@@ -26,9 +26,9 @@ struct Coordinate {
     square: Named,
 }
 
-/// WGSL for `along`, whose result is padded to this degree, and for `gradient_at`.
+/// WGSL for `along`, whose result is padded to this degree, and for `value_and_gradient`.
 pub(super) fn functions(plan: &HornerPlan, degree: usize) -> String {
-    [HEADING, &along(plan, degree), &gradient_at(plan)].join("\n")
+    [HEADING, &along(plan, degree), &value_and_gradient(plan)].join("\n")
 }
 
 pub(super) fn along(plan: &HornerPlan, degree: usize) -> String {
@@ -44,22 +44,22 @@ pub(super) fn along(plan: &HornerPlan, degree: usize) -> String {
 }
 
 /// The coefficients of each [derivative] follow those of the polynomial.
-pub(super) fn gradient_at(plan: &HornerPlan) -> String {
-    let (mut body, mut first) = (Body::default(), plan.powers.len());
+pub(super) fn value_and_gradient(plan: &HornerPlan) -> String {
+    let (mut body, mut first) = (Body::default(), 0);
     let point = [0, 1, 2].map(|axis| Coordinate {
         linear: vec![format!("point[{axis}]")],
         square: vec![body.name(format!("times(point[{axis}], point[{axis}])"))],
     });
-    let parts = [0, 1, 2].map(|axis| {
-        let plan = derivative(plan, axis);
-        let mut value = body.evaluate(&plan, &point, first);
+    let [x, y, z] = [0, 1, 2].map(|axis| derivative(plan, axis));
+    let parts = [plan, &x, &y, &z].map(|plan| {
+        let mut value = body.evaluate(plan, &point, first);
         first += plan.powers.len();
         value.pop().unwrap_or("Number()".into())
     });
     let (statements, parts) = (body.statements.concat(), parts.join(", "));
     format!(
-        "fn gradient_at(point: array<Number, 3>) -> array<Number, 3> {{\n\
-         {statements}    return array<Number, 3>({parts});\n}}\n"
+        "fn value_and_gradient(point: array<Number, 3>) -> array<Number, 4> {{\n\
+         {statements}    return array<Number, 4>({parts});\n}}\n"
     )
 }
 

@@ -19,8 +19,8 @@ pub(super) enum Buffer {
     Statuses,
     Hits,
     Rays,
-    Interactions,
-    Image,
+    /// After the interactions.
+    Image = 6,
 }
 
 /// What some work needs room for.

@@ -94,9 +94,9 @@ impl Plan {
         self.sky.div_ceil(samples.max(1) as usize) + self.casters
     }
 
-    /// If each sample meets a surface in each layer.
+    /// If each sample meets a surface, and then another if it can. Few see more.
     pub(super) fn rays_of_a_pixel(&self, samples: u32) -> usize {
-        samples.max(1) as usize * (1 + self.fan(samples)) * self.layers
+        samples.max(1) as usize * (1 + self.fan(samples)) * self.layers.min(2)
     }
 
     /// The tiles of a wave of centres.
@@ -169,6 +169,7 @@ impl<'a> Passes<'a> {
             job: Job {
                 source: CAMERA,
                 query: FIRST,
+                flags: IS_COARSE,
                 tolerance: layout::tolerance([constant, slope, 0.0]),
                 capacity: plan.room(image).rays as u32,
                 ..Job::of(0)
@@ -226,9 +227,7 @@ impl<'a> Passes<'a> {
         };
         let Some([arrive, scatter, shade]) = &self.layer else {
             // The rest of the tolerance is for rounding a depth.
-            return self
-                .tracer
-                .record(recording, within(0.95, rays).with(IS_COARSE));
+            return self.tracer.record(recording, within(0.95, rays));
         };
         let Plan {
             layers, sees_all, ..
@@ -239,7 +238,7 @@ impl<'a> Passes<'a> {
         rays.interactions = INTERACTIONS + 1;
         for layer in 0..layers + usize::from(!sees_all) {
             self.tracer.record(recording, within(DEPARTURE, rays));
-            rays.flags = 0;
+            rays.flags &= !TAKES_QUEUE;
             if layer == layers {
                 return recording.run(arrive, rays.with(IS_PAST_LAST_LAYER));
             }
@@ -258,12 +257,15 @@ impl<'a> Passes<'a> {
                     scatter,
                     lit.on(interactions, fan).with(std::mem::take(&mut taking)),
                 );
-                self.tracer.record(recording, lit.on(interactions, fan));
+                let scattered = Job { first: 0, ..lit };
+                self.tracer
+                    .record(recording, scattered.on(interactions, fan));
             }
             recording.run(shade, lit.on(interactions, 1).with(taking));
             rays = Job {
                 query: FIRST,
                 fan: 1,
+                first: 0,
                 ..lit.on(interactions, 1)
             };
         }
