@@ -104,8 +104,8 @@ impl Lighting {
         }
     }
 
-    /// The linear light that an interaction sends to the eye. `openness` is the share of its sky that is
-    /// clear, and `reach` gives the share of each lamp's light that gets to it.
+    /// The linear light that an interaction sends to the eye. `openness` is the share of its sky
+    /// that is clear, and `reach` gives the share of each lamp's light that gets to it.
     #[inline]
     pub fn shade(
         &self,
@@ -155,7 +155,7 @@ impl Lighting {
 }
 
 impl Lamp {
-    /// The unit vector from an interaction to the lamp, and how far that is; `None` if it faces away.
+    /// The unit vector from an interaction to the lamp, and the distance; `None` if it faces away.
     #[inline]
     pub fn seen_from(&self, interaction: &Interaction) -> Option<(DVec3, f64)> {
         let (towards, distance) = match self.source {

@@ -51,8 +51,8 @@ impl<'a> Painter<'a> {
         })
     }
 
-    /// Colours a band from the samples through its pixels' centres. Returns the indices in the
-    /// picture of the pixels that show a singular point.
+    /// Colours a band from its view's samples through the pixels' centres. Returns the indices in
+    /// the picture of the pixels that show a singular point.
     pub fn fill(&self, band: &mut Band, samples: &[Sample]) -> Result<Vec<usize>, Error> {
         let width = samples.len() / band.rows.len();
         let centre = |i: usize, j: u32| [f64::from(i as u32) + 0.5, f64::from(j) + 0.5];

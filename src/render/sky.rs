@@ -1,10 +1,10 @@
 //! The directions in which a point looks for what hides its sky.
 //!
 //! They are a sunflower's spiral on the unit disc, lifted to the hemisphere, so each stands for the
-//! same share of the light on a matte surface. Each pixel shifts the spiral by its own amount, which
-//! turns bands into a fine grain. The shifts are a Kronecker sequence laid along Hilbert's curve:
-//! neighbours still make up for each other's errors, but no step across the picture repeats a
-//! change of shift, so the grain has no weave.
+//! same share of the light on a matte surface. Each pixel shifts the spiral by its own amount,
+//! which turns bands into a fine grain. The shifts are a Kronecker sequence laid along Hilbert's
+//! curve: neighbours make up for each other's errors, but no step across the picture keeps giving
+//! the same change of shift, so the grain has no weave.
 //!
 //! Nothing is random. Fractions are `u32` multiples of `2^-32`, which wrap exactly on any device.
 

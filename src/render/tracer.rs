@@ -1,8 +1,8 @@
 //! Light that takes more rays than the camera's: shadows, occlusion and transparency.
 //!
 //! The rays from a hit to its sky and its lamps are a [fan](Fans). Each starts on the surface and
-//! [leaves](crate::Ray::leaving) it, so the engine skips just the root that it starts from. No point is
-//! ever pushed off its surface, and there is no bias to choose.
+//! [leaves](crate::Ray::leaving) it, so the engine skips just the root that it starts from. No
+//! point is ever pushed off its surface, and there is no bias to choose.
 
 use std::cell::Cell;
 

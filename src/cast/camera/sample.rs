@@ -8,7 +8,8 @@ use crate::cast::ray::Ray;
 /// What one ray of a camera met.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
-    /// The distance along the ray, right to a quarter of a pixel's width. Infinity on a miss.
+    /// The distance along the ray, right to a quarter of a pixel's width, or closer on a
+    /// [fine](super::grid::RayGrid::fine) grid. Infinity on a miss.
     pub depth: f64,
     /// The unit gradient, or zero where that vanishes.
     pub normal: [f32; 3],

@@ -28,11 +28,9 @@ thread_local! {
 /// A vector's first slot, and the lanes that hold a ray.
 type Slots<V> = (usize, <V as Lanes>::Mask);
 
-/// The code for one degree. Its last argument is the visibility of each slot.
-struct Kernels<V: Lanes> {
-    read: fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut [f64]),
-    split: fn(&mut Signs<V>, &mut [f64]),
-}
+/// [`read`] and [`split`] for one degree. The last argument is the visibility of each slot.
+type Read<V> = fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut [f64]);
+type Split<V> = fn(&mut Signs<V>, &mut [f64]);
 
 pub(super) struct Signs<V: Lanes> {
     /// Room for a segment's values at the [nodes](Signs::nodes).
@@ -41,7 +39,8 @@ pub(super) struct Signs<V: Lanes> {
     /// The segments that wait for a split, and room for those that will wait for the next.
     tables: [Table<f64>; 2],
     outcome: Outcome,
-    kernels: Kernels<V>,
+    read: Read<V>,
+    split: Split<V>,
 }
 
 impl<V: Lanes<Scalar = f64>> Signs<V> {
@@ -50,17 +49,19 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
         macro_rules! kernels {
             ($($length:literal)*) => {
                 match degree + 1 {
-                    $($length => Kernels { read: read::<V, $length>, split: split::<V, $length> },)*
+                    $($length => (read::<V, $length> as Read<V>, split::<V, $length> as _),)*
                     _ => unreachable!("no dense polynomial pads to degree {degree}"),
                 }
             };
         }
+        let (read, split) = kernels!(3 4 5 7 9 11 13);
         Self {
             samples: vec![zero; degree + 1],
             collocation: Collocation::of(degree),
             tables: (TABLES.take()).unwrap_or_else(|| [LONGEST + OTHER_COLUMNS; 2].map(Table::new)),
             outcome: Outcome::default(),
-            kernels: kernels!(3 4 5 7 9 11 13),
+            read,
+            split,
         }
     }
 
@@ -72,13 +73,13 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
     /// Decides the segments that were just sampled, or keeps them for [`Signs::subdivide`].
     #[inline(always)]
     pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>, visibility: &mut [f64]) {
-        (self.kernels.read)(self, segment, slots, visibility);
+        (self.read)(self, segment, slots, visibility);
     }
 
     /// Decides the segments that were kept, or gives them up.
     pub(super) fn subdivide(mut self, visibility: &mut [f64]) -> Outcome {
         for _ in 0..SPLITS {
-            (self.kernels.split)(&mut self, visibility);
+            (self.split)(&mut self, visibility);
             self.tables[0].truncate(0);
             self.tables.swap(0, 1);
         }
@@ -180,7 +181,7 @@ fn least_after_first<V: Lanes, const L: usize>(values: &[V; L]) -> V {
     least
 }
 
-/// The coefficients of the first `share` of a segment, and of the rest. The share is a power of two.
+/// The coefficients of a segment's first `share`, which is a power of two, and of the rest.
 #[inline(always)]
 fn de_casteljau<V: Lanes, const L: usize>(mut far: [V; L], share: V) -> [[V; L]; 2] {
     let (mut near, rest) = (far, -share + 1.0);
