@@ -89,10 +89,7 @@ impl<'a> Host<'a> {
 
     /// Sets the visibility of each ray of some fans: 1 if it meets nothing, and otherwise 0.
     pub(super) fn test_occlusion(&self, fans: &mut Fans) -> Result<(), Error> {
-        let test = match (self.level, self.surfaces) {
-            (Some(level), [surface]) => OcclusionTest::new(level, surface),
-            _ => None,
-        };
+        let test = (self.level).and_then(|level| OcclusionTest::new(level, self.surfaces));
         let undecided = match test.map(|test| test.run(fans)) {
             Some(outcome) => {
                 lock(self.stats).count(&vec![Tier::Double; outcome.decided], outcome.blocked);

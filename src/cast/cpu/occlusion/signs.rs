@@ -1,14 +1,13 @@
-//! Whether a polynomial that starts out positive stays so, by the signs of its Bernstein
-//! coefficients.
+//! Whether a polynomial keeps its sign on a segment, by the signs of its Bernstein coefficients.
 //!
 //! Most segments are decided at first sight. The others wait to fill vectors, and are then split by
-//! de Casteljau's algorithm. Each split drops a part that is clear, or finds a negative value, or
+//! de Casteljau's algorithm. Each split drops a part that is clear, or finds the other sign, or
 //! else the next is tried nearer the start.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use super::collocation::Collocation;
-use super::{Outcome, Segment};
+use crate::cast::cpu::horner::Window;
 use crate::float::{Lanes, Mask, Table, index, packets};
 
 /// The most splits of one segment. A ray that needs more is all but tangent to the surface.
@@ -22,14 +21,28 @@ const LONGEST: usize = 13;
 
 thread_local! {
     /// Kept from batch to batch, since fresh pages would cost more than the splits.
-    static TABLES: Cell<Option<[Table<f64>; 2]>> = const { Cell::new(None) };
+    static TABLES: RefCell<Vec<[Table<f64>; 2]>> = const { RefCell::new(Vec::new()) };
 }
 
-/// A vector's first slot, and the lanes that hold a ray.
+/// All of a ray that can meet a surface, once it has left the root that it starts from.
+pub(super) struct Segment<V: Lanes> {
+    pub window: Window<V>,
+    /// A value that is further than this from zero has the true sign. A change of sign from the
+    /// start to such a value is then surely within the bounds.
+    pub noise: V,
+    /// The lanes in which the sign at the start is known to be `side`.
+    pub is_signed: V::Mask,
+    pub side: V,
+    /// The lanes that surely have no such part, and those in which all the above is proven.
+    pub is_empty: V::Mask,
+    pub holds: V::Mask,
+}
+
+/// A vector's first slot, and the lanes that count.
 type Slots<V> = (usize, <V as Lanes>::Mask);
 
-/// [`read`] and [`split`] for one degree. The last argument is the visibility of each slot.
-type Read<V> = fn(&mut Signs<V>, &Segment<V>, Slots<V>, &mut [f64]);
+/// [`read`] and [`split`] for one degree.
+type Read<V> = fn(&mut Signs<V>, &Segment<V>, Slots<V>) -> [<V as Lanes>::Mask; 2];
 type Split<V> = fn(&mut Signs<V>, &mut [f64]);
 
 pub(super) struct Signs<V: Lanes> {
@@ -38,7 +51,6 @@ pub(super) struct Signs<V: Lanes> {
     collocation: &'static Collocation,
     /// The segments that wait for a split, and room for those that will wait for the next.
     tables: [Table<f64>; 2],
-    outcome: Outcome,
     read: Read<V>,
     split: Split<V>,
 }
@@ -58,8 +70,8 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
         Self {
             samples: vec![zero; degree + 1],
             collocation: Collocation::of(degree),
-            tables: (TABLES.take()).unwrap_or_else(|| [LONGEST + OTHER_COLUMNS; 2].map(Table::new)),
-            outcome: Outcome::default(),
+            tables: (TABLES.with_borrow_mut(Vec::pop))
+                .unwrap_or_else(|| [LONGEST + OTHER_COLUMNS; 2].map(Table::new)),
             read,
             split,
         }
@@ -70,14 +82,16 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
         &self.collocation.nodes
     }
 
-    /// Decides the segments that were just sampled, or keeps them for [`Signs::subdivide`].
+    /// Of the segments that were just sampled, returns those that are blocked, and those that it
+    /// cannot take. The others are clear, or are kept for [`Signs::subdivide`].
     #[inline(always)]
-    pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>, visibility: &mut [f64]) {
-        (self.read)(self, segment, slots, visibility);
+    pub(super) fn read(&mut self, segment: &Segment<V>, slots: Slots<V>) -> [V::Mask; 2] {
+        (self.read)(self, segment, slots)
     }
 
-    /// Decides the segments that were kept, or gives them up.
-    pub(super) fn subdivide(mut self, visibility: &mut [f64]) -> Outcome {
+    /// Zeroes the visibility of the kept segments that are blocked, and lists the slots of those
+    /// that stay in doubt.
+    pub(super) fn subdivide(mut self, visibility: &mut [f64], doubtful: &mut Vec<usize>) {
         for _ in 0..SPLITS {
             (self.split)(&mut self, visibility);
             self.tables[0].truncate(0);
@@ -85,10 +99,9 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
         }
         let [waiting, _] = &mut self.tables;
         let slots = &waiting.column(self.samples.len() + OTHER_COLUMNS - 1)[..waiting.len()];
-        (self.outcome.undecided).extend(slots.iter().map(|&slot| index(slot)));
+        doubtful.extend(slots.iter().map(|&slot| index(slot)));
         waiting.truncate(0);
-        TABLES.set(Some(self.tables));
-        self.outcome
+        TABLES.with_borrow_mut(|spare| spare.push(self.tables));
     }
 }
 
@@ -96,35 +109,29 @@ impl<V: Lanes<Scalar = f64>> Signs<V> {
 fn read<V: Lanes<Scalar = f64>, const L: usize>(
     signs: &mut Signs<V>,
     segment: &Segment<V>,
-    (first, live): Slots<V>,
-    visibility: &mut [f64],
-) {
+    (first, open): Slots<V>,
+) -> [V::Mask; 2] {
     segment.noise.vectorize(
         #[inline(always)]
         || {
             let (zero, noise) = (segment.noise.constant(0.0), segment.noise);
-            for lane in (live & !segment.holds).lanes() {
-                signs.outcome.undecided.push(first + lane);
-            }
-            let live = live & segment.holds;
             let mut values: [V; L] = *signs.samples.first_chunk().expect("a sample a node");
+            let live = open & segment.holds & (segment.is_signed | values[0].abs().gt(noise));
+            let side = V::select(segment.is_signed, segment.side, values[0].sign());
             for value in &mut values {
-                *value = *value * segment.side;
+                *value = *value * side;
             }
             let coefficients = signs.collocation.coefficients(&values);
             let blocked = live & least_after_first(&values).lt(-noise);
-            let clear = live & least_after_first(&coefficients).gt(noise);
-            V::select(clear, zero + 1.0, zero).store(&mut visibility[first..]);
-            signs.outcome.count(blocked, clear);
-
-            let waits = live & !(blocked | clear);
+            let waits = live & !blocked & !least_after_first(&coefficients).gt(noise);
             if waits.any() {
                 (signs.tables[0].append(waits).of(L + OTHER_COLUMNS))
                     .put(&coefficients)
                     .put(&[noise, zero + 0.5, zero.count_from(first)]);
             }
+            [blocked, open & !live]
         },
-    );
+    )
 }
 
 /// Splits each waiting segment once, and adds those that are still undecided to the other table.
@@ -144,10 +151,9 @@ fn split<V: Lanes<Scalar = f64>, const L: usize>(signs: &mut Signs<V>, visibilit
                 let far_is_clear = least_after_first(&far).gt(noise);
                 let blocked = live & far[0].lt(-noise);
                 let clear = live & near_is_clear & far_is_clear;
-                for lane in clear.lanes() {
-                    visibility[index(slot.lane(lane))] = 1.0;
+                for lane in blocked.lanes() {
+                    visibility[index(slot.lane(lane))] = 0.0;
                 }
-                signs.outcome.count(blocked, clear);
 
                 for k in 0..L {
                     let kept = V::select(far_is_clear, near[k], coefficients[k]);
@@ -161,14 +167,6 @@ fn split<V: Lanes<Scalar = f64>, const L: usize>(signs: &mut Signs<V>, visibilit
             }
         },
     );
-}
-
-impl Outcome {
-    #[inline(always)]
-    fn count<M: Mask>(&mut self, blocked: M, clear: M) {
-        self.blocked += blocked.count();
-        self.decided += (blocked | clear).count();
-    }
 }
 
 /// The first is a segment's value at its start, whose sign is known.

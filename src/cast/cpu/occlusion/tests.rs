@@ -4,12 +4,13 @@ use fearless_simd::Level;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Noise, OcclusionTest};
+use super::OcclusionTest;
+use super::occluder::Noise;
 use crate::cast::cpu::tests::levels;
 use crate::cast::fans::Fans;
 use crate::cast::ray::Ray;
 use crate::cast::trial::Trial;
-use crate::{Backend, Bounds, Engine, Surface};
+use crate::{Backend, Bounds, Engine, HitKind, Surface};
 
 /// A ray, and whether it is truly clear.
 type Case = (Ray, bool);
@@ -72,20 +73,23 @@ fn skimming_cases(trial: &Trial) -> Vec<Case> {
     Vec::from_iter(points(trial, 100).into_iter().filter(is_regular).map(skim))
 }
 
-/// Rays that close in on the edge of a shadow, which is a tangent or the rim of the bounds.
+/// Between a clear ray and a blocked one from the same point, rays that close in on the edge of a
+/// shadow. That is a tangent, or the rim of the bounds.
+fn bisect(mut pair: [Case; 2], case: impl Fn(Ray) -> Case) -> Vec<Case> {
+    let halve = |_| {
+        let [a, b] = pair.map(|(ray, _)| DVec3::from(ray.direction));
+        let middle = case(leaving(pair[0].0.origin.into(), a + b));
+        pair[usize::from(middle.1 != pair[0].1)] = middle;
+        middle
+    };
+    Vec::from_iter((0..56).map(halve))
+}
+
 fn cases_at_a_shadows_edge(trial: &Trial) -> Vec<Case> {
-    let mut cases = Vec::new();
     let plain = plain_cases(trial);
     let pairs = plain.chunks(4).map(|fan| [fan[2], fan[3]]);
-    for mut pair in pairs.filter(|[a, b]| a.1 != b.1).take(3) {
-        for _ in 0..56 {
-            let [a, b] = pair.map(|(ray, _)| DVec3::from(ray.direction));
-            let middle = case(trial, leaving(pair[0].0.origin.into(), a + b));
-            pair[usize::from(middle.1 != pair[0].1)] = middle;
-            cases.push(middle);
-        }
-    }
-    cases
+    let mixed = pairs.filter(|[a, b]| a.1 != b.1).take(3);
+    Vec::from_iter(mixed.flat_map(|pair| bisect(pair, |ray| case(trial, ray))))
 }
 
 /// How many cases the test decides, and how many of those wrongly.
@@ -102,7 +106,7 @@ fn judge(test: &OcclusionTest, cases: &[Case]) -> [usize; 2] {
     let outcome = test.run(&mut fans);
     assert_eq!(outcome.decided + outcome.undecided.len(), cases.len());
     let clear: f64 = fans.visibility.iter().sum();
-    assert_eq!(clear as usize + outcome.blocked, outcome.decided);
+    assert_eq!(clear as usize + outcome.blocked, cases.len());
     let is_wrong = |&(origin, (_, is_clear)): &(usize, &Case)| {
         let slot = fans.slot(origin % 2, origin);
         !outcome.undecided.contains(&slot) && fans.visibility[slot] != f64::from(*is_clear)
@@ -130,7 +134,7 @@ fn trials() -> Vec<Trial> {
         Trial::new("rings", &rings, 1.7),
         Trial::unbounded("torus", "(x^2 + y^2 + z^2 + 0.84)^2 - 4*(x^2 + y^2)", 2.0),
     ]);
-    trials.retain(|trial| OcclusionTest::new(Level::new(), &trial.surface).is_some());
+    trials.retain(|trial| OcclusionTest::new(Level::new(), trial.surface.as_ref()).is_some());
     assert_eq!(trials.len(), 19);
     trials
 }
@@ -140,7 +144,7 @@ fn least_share_decided(cases: fn(&Trial) -> Vec<Case>) -> f64 {
     let share = |trial: Trial| {
         let cases = cases(&trial);
         let on_level = |level| {
-            let test = OcclusionTest::new(level, &trial.surface).unwrap();
+            let test = OcclusionTest::new(level, trial.surface.as_ref()).unwrap();
             let [decided, wrong] = judge(&test, &cases);
             assert_eq!(wrong, 0, "{}", trial.name);
             decided as f64 / cases.len() as f64
@@ -175,19 +179,67 @@ fn a_ray_that_ends_within_rounding_of_a_root_is_left_undecided() {
 fn without_the_error_bound_some_rays_go_wrong() {
     let wrong = |cases: fn(&Trial) -> Vec<Case>| -> usize {
         let on_trial = |trial: Trial| {
-            let mut test = OcclusionTest::new(Level::new(), &trial.surface).unwrap();
-            test.noise = Noise {
-                rounding: 0.0,
-                slack: 0.0,
-                retreat: 0.0,
-                underflow: 0.0,
-            };
+            let mut test = OcclusionTest::new(Level::new(), trial.surface.as_ref()).unwrap();
+            test.occluders[0].noise = Noise::default();
             judge(&test, &cases(&trial))[1]
         };
         trials().into_par_iter().map(on_trial).sum()
     };
     assert!(wrong(cases_that_end_at_a_root) > 0);
     assert!(wrong(cases_at_a_shadows_edge) > 0);
+}
+
+/// A floor, a cone and a ball that cut through each other, and a torus that is far from them.
+fn several_surfaces() -> Vec<Surface> {
+    let (min, max) = ([-2.0, -2.0, -1.0], [2.0, 2.0, 0.0]);
+    let (center, radius) = ([6.0, 0.0, 1.0], 1.3);
+    let torus = "((x - 6)^2 + y^2 + (z - 1)^2 + 0.84)^2 - 4*((x - 6)^2 + y^2)";
+    let surfaces = [
+        ("z + 0.5", Bounds::Box { min, max }),
+        ("x^2 + y^2 - z^2", Bounds::ball(1.2)),
+        ("(x - 1)^2 + y^2 + z^2 - 1", Bounds::ball(3.0)),
+        (torus, Bounds::Ball { center, radius }),
+    ];
+    let within = |(formula, bounds)| Surface::new(formula).unwrap().within(bounds).unwrap();
+    Vec::from(surfaces.map(within))
+}
+
+#[test]
+fn among_several_surfaces_a_ray_skips_only_the_nearest_root_of_all() {
+    let (surfaces, exact) = (several_surfaces(), Engine::new(Backend::Exact).unwrap());
+    let case = |ray| (ray, exact.any_hit(&surfaces, ray).unwrap() == HitKind::Miss);
+    let mut random = fastrand::Rng::with_seed(3);
+    let (mut plain, mut hard) = (Vec::new(), Vec::new());
+    for round in 0..200 {
+        let [origin, direction, aim] =
+            [3.0, 1.0, 3.0].map(|size| random_vector(&mut random) * size);
+        let ray = Ray::new(origin, direction);
+        for hit in exact.hits(&surfaces, ray).unwrap() {
+            let point = DVec3::from(ray.at(hit.t));
+            plain.push(case(leaving(point, aim)));
+            plain.push(case(leaving(
+                point,
+                DVec3::new(6.0, 0.0, 1.0) + aim - point,
+            )));
+        }
+        // A hair from where the cone meets the floor.
+        let (sin, cos) = f64::from(round).sin_cos();
+        let hair = origin * 0.5_f64.powi(random.i32(20..56));
+        hard.push(case(leaving(DVec3::new(cos, sin, -1.0) / 2.0 + hair, aim)));
+    }
+    // The edges of shadows, some of which are where rays enter the bounds.
+    for pair in plain
+        .chunks(2)
+        .filter(|pair| pair[0].1 != pair[1].1)
+        .take(40)
+    {
+        hard.extend(bisect([pair[0], pair[1]], case));
+    }
+    for level in levels() {
+        let test = OcclusionTest::new(level, &surfaces).unwrap();
+        assert_eq!(judge(&test, &plain), [plain.len(), 0]);
+        assert_eq!(judge(&test, &hard)[1], 0);
+    }
 }
 
 #[test]
