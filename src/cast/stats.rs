@@ -17,11 +17,6 @@ impl Tier {
     pub(super) fn raise(&mut self, tier: Self) {
         *self = tier.max(*self);
     }
-
-    /// Unlike `contains`, this compares many at a time.
-    pub(super) fn is_among(self, tiers: &[Self]) -> bool {
-        tiers.iter().fold(false, |is, &tier| is | (tier == self))
-    }
 }
 
 /// Running totals for an [`Engine`](crate::Engine) and its clones.

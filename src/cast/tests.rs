@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::camera::grid::RayGrid;
+use super::camera::sample::Sample;
 use super::engine::{Backend, Engine};
 use super::hit::Hit;
 use super::ray::Ray;
@@ -90,4 +91,26 @@ fn a_camera_with_skewed_axes_sees_a_sphere_far_off_its_axis() {
         (samples[0].depth - 5.0).abs() < grid.pitch() / 4.0,
         "{samples:?}"
     );
+}
+
+#[test]
+fn a_camera_parts_a_near_tie_without_exact_arithmetic() {
+    let axes = [DVec3::Z, DVec3::X, DVec3::Y];
+    let grid = RayGrid::orthographic(DVec3::NEG_Z, axes, 1.0, [8; 2]);
+    // Tiles take the first two, but not the third, which has no bounds.
+    let surfaces = [
+        surface("z - 1e-3", Bounds::ball(1.0)),
+        surface("z", Bounds::ball(1.0)),
+        Surface::new("z - 2e-3").unwrap(),
+    ];
+    let engine = engine();
+    let bands = [(0..8, ())].into_iter();
+    let are_nearest = |(), samples: &[Sample]| {
+        assert!(samples.iter().all(|sample| sample.surface == 1));
+        Ok::<_, ()>(())
+    };
+    let view = engine.view(&surfaces, &grid);
+    view.sweep(bands, || Ok(()), are_nearest).unwrap();
+    let stats = engine.stats();
+    assert_eq!((stats.hits, stats.settled_exact), (64, 0));
 }

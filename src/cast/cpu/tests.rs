@@ -1,6 +1,6 @@
 //! The kernels under the worst rounding that WGSL allows, and on each instruction set.
 
-use fearless_simd::{Level, f32x8, f64x2};
+use fearless_simd::{Level, Simd, f32x8, f64x2};
 use glam::{DMat2, DVec3};
 use rayon::prelude::*;
 
@@ -26,7 +26,7 @@ use crate::cast::hit::Hit;
 use crate::cast::ray::Ray;
 use crate::cast::trial::Trial;
 use crate::float::hostile::Hostile;
-use crate::float::{Lanes, Mask, Packed, Pair, Table, dispatch, in_lanes};
+use crate::float::{Lanes, Mask, Packed, Pair, Table, in_lanes};
 use crate::roots::Bracket;
 
 fn tile_at(first: [f64; 2]) -> Tile {
@@ -202,8 +202,16 @@ fn without_the_error_bound_the_same_rows_go_wrong() {
     }
 }
 
+/// Pairs that stand in for the widest vectors, which this processor may lack.
+#[inline(always)]
+fn wide_lanes<S: Simd>(simd: S) -> (impl Lanes<Scalar = f64>, impl Lanes<Scalar = f32>) {
+    let double = Packed::<_, f64x2<_>>::zero(simd);
+    let single = Packed::<_, f32x8<_>>::zero(simd);
+    (Pair::of(Pair::of(double)), Pair::of(single))
+}
+
 /// A tile's roots must not depend on what it shares with the tile before it, nor on the number
-/// of lanes. Pairs stand in for vectors that are wider than this processor's.
+/// of lanes.
 #[test]
 fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
     let trial = Trial::new("", "x^13 + y^2 + z^2 - 1", 1.5);
@@ -226,10 +234,18 @@ fn tiles_in_a_row_have_the_roots_that_each_has_alone() {
             search_rows((double, single), scene, tile, rays);
         }
     });
-    dispatch!(Level::new(), simd => {
-        let double = Packed::<_, f64x2<_>>::zero(simd);
-        let single = Packed::<_, f32x8<_>>::zero(simd);
-        search_rows((Pair::of(Pair::of(double)), Pair::of(single)), scene, &tiles, &mut together)
+    // Each new kind of lanes costs a copy of every search kernel, so these take one instruction
+    // set.
+    #[cfg(target_arch = "x86_64")]
+    search_rows(
+        wide_lanes(Level::new().as_sse2().unwrap()),
+        scene,
+        &tiles,
+        &mut together,
+    );
+    #[cfg(not(target_arch = "x86_64"))]
+    crate::float::dispatch!(Level::new(), simd => {
+        search_rows(wide_lanes(simd), scene, &tiles, &mut together)
     });
     for (at, &guess) in alone.iter().flat_map(|rays| &rays.guesses).enumerate() {
         let (lo, hi) = (together.lo[at], together.hi[at]);

@@ -8,6 +8,8 @@ mod pool;
 mod round;
 pub(in crate::cast) mod span;
 pub(in crate::cast) mod state;
+#[cfg(test)]
+mod tests;
 
 use self::isolate::{search_spans, search_spans_double_float};
 use self::round::Rounds;

@@ -2,8 +2,8 @@
 //!
 //! If the polynomial rises or falls steadily along every ray of a tile, then each has at most one
 //! root there, and nothing is left to clip. A few terms of the tile's expansion place that root and
-//! give its normal, whatever the degree. This is proven [once for the tile](super::fit), and a ray
-//! has only to [converge](MonotoneTile::trace). See `docs/error-bound.md`.
+//! give its normal, whatever the degree. This is proven [once for the tile](mod@super::fit), and a
+//! ray has only to [converge](MonotoneTile::trace). See `docs/error-bound.md`.
 
 use crate::cast::camera::tile::{ACROSS, DOWN, TILE_RAYS};
 use crate::float::{Lanes, Mask, Xyz};
