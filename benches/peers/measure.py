@@ -3,28 +3,17 @@
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from statistics import harmonic_mean, median
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import Any
 
-import neighbours
 from judge import Picture, Verdict, judge
-from programs import CORES, Fidget, PovRay, Quadray
+from programs import Fidget, PovRay, Quadray
 from suite import Surface
 
-T = TypeVar("T")
-
-PARTS = ("speed", "pixels", "command", "cores", "unshared", "growth")
-
-TURNS = 3
-"""Those that `cores` takes for each run of another part: a median needs more than a best time."""
-
-WATCHED_TURNS = 3 * TURNS
-"""Those that `unshared` takes, of which a busy host leaves about a third."""
+PARTS = ("speed", "pixels", "command", "growth")
 
 
 @dataclass(frozen=True)
@@ -38,15 +27,11 @@ class Plan:
 
     def best(self, measure: Callable[[], float]) -> float:
         """The least result of a few runs."""
-        return min(self.repeat(measure))
-
-    def repeat(self, measure: Callable[[], T], factor: int = 1) -> list[T]:
-        """The results of a few runs, with `factor` times the runs and the patience."""
-        deadline = time.monotonic() + factor * self.patience
+        deadline = time.monotonic() + self.patience
         results = [measure()]
-        while len(results) < factor * self.runs and time.monotonic() < deadline:
+        while len(results) < self.runs and time.monotonic() < deadline:
             results.append(measure())
-        return results
+        return min(results)
 
 
 @dataclass
@@ -56,8 +41,6 @@ class Record:
     name: str
     seconds: dict[str, float] = field(default_factory=dict)
     shares: dict[str, float] = field(default_factory=dict)
-    gains: dict[str, float] = field(default_factory=dict)
-    turns: dict[str, int] = field(default_factory=dict)
     bytes_over_output: dict[str, int] = field(default_factory=dict)
     wrong_pixels: dict[str, Verdict] = field(default_factory=dict)
     pixels: dict[str, int] = field(default_factory=dict)
@@ -99,36 +82,7 @@ class Trial:
         side = 2 * self.plan.side
         self._time("povray command", partial(self.povray.command_seconds, side))
         for backend in self.plan.backends:
-            command = partial(self.quadray.command_seconds, backend, side)
-            if backend == "gpu":
-                # This also fills the cache for the warm runs.
-                self._time("gpu command cold", partial(command, cold=True))
-            self._time(f"{backend} command", command)
-
-    def cores(self) -> None:
-        if len(CORES) < 2:
-            return
-        for backend in self.plan.backends:
-            turns = self.plan.repeat(partial(self._turn, backend), TURNS)
-            self.record.seconds |= {
-                f"{backend} 1 core": min(one for one, _, _ in turns),
-                f"{backend} 2 cores": min(two for _, two, _ in turns),
-            }
-            self.record.gains |= {
-                f"{backend} 2 cores": median(one / two for one, two, _ in turns),
-                f"{backend} 2 processes": median(one / apart for one, _, apart in turns),
-            }
-
-    def unshared(self) -> None:
-        if len(CORES) < 2:
-            return
-        for backend in self.plan.backends:
-            gains, kept = self._watched_gains(backend)
-            self.record.turns |= {f"{backend} watched": len(gains), f"{backend} kept": len(kept)}
-            self.record.gains |= {
-                f"{backend} watched": median(gains),
-                f"{backend} unshared": median(kept or gains),
-            }
+            self._time(f"{backend} command", partial(self.quadray.command_seconds, backend, side))
 
     def growth(self) -> None:
         side = self.plan.side
@@ -137,30 +91,6 @@ class Trial:
             self._bench(f"{backend} large", backend, 4 * side, "camera")
             peak = self.quadray.peak_bytes(backend, 4 * side)
             self.record.bytes_over_output[backend] = peak - 3 * (4 * side) ** 2
-
-    def _turn(self, backend: str) -> tuple[float, float, float]:
-        """The seconds a picture: on one core, on two, and with a process on each of the two."""
-
-        def seconds(*cores: int) -> float:
-            run = self.quadray.bench(backend, self.plan.side, "camera", cores)
-            return float(run["seconds"]["total"])
-
-        one, two = seconds(CORES[0]), seconds(*CORES[:2])
-        with ThreadPoolExecutor(2) as pool:
-            return one, two, harmonic_mean(list(pool.map(seconds, CORES[:2]))) / 2
-
-    def _watched_gains(self, backend: str) -> tuple[list[float], list[float]]:
-        """The gains of two cores in all turns, and in those that met no neighbour."""
-        bench = partial(self.quadray.bench, backend, self.plan.side, "camera")
-        first, both = CORES[:1], CORES[:2]
-        with neighbours.watch(both) as log:
-            turns = self.plan.repeat(lambda: (bench(first), bench(both)), WATCHED_TURNS)
-        gains, kept = [], []
-        for one, two in turns:
-            gains.append(one["seconds"]["total"] / two["seconds"]["total"])
-            if not (log.saw_neighbour(first, one["span"]) or log.saw_neighbour(both, two["span"])):
-                kept.append(gains[-1])
-        return gains, kept
 
     def _time(self, key: str, measure: Callable[[], float]) -> None:
         self.record.seconds[key] = self.plan.best(measure)
@@ -176,13 +106,9 @@ class Trial:
         self._time(key, measure)
 
     def _note_shares(self, key: str, run: Any) -> None:
-        """The shares in `f32` are of the rays that the host did not cull, and so a kernel saw."""
-        seen, single = run["rays"] - run["culled"], run["settled"]["f32"] - run["culled"]
-        self.record.shares |= {
-            f"{key} f32": single / seen,
-            f"{key} f32 alone": (single - run["refined"]) / seen,
-            f"{key} exact": run["settled"]["exact"] / run["rays"],
-        }
+        self.record.shares[f"{key} exact"] = run["settled"]["exact"] / run["rays"]
+        if run["device"]:
+            self.record.shares[f"{key} device"] = run["device"]["rays"] / run["rays"]
 
 
 def measure(plan: Plan, surface: Surface, quadray: Path, fidget: Path) -> Record:

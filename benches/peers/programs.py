@@ -6,7 +6,6 @@ A depth is the distance along a pixel's ray to its first hit, and is infinite on
 import json
 import os
 import re
-import select
 import shutil
 import subprocess
 import time
@@ -31,8 +30,6 @@ Word = str | int | float | Path
 @dataclass(frozen=True)
 class Finished:
     seconds: float
-    first_output: float
-    """When it began to print, by `time.perf_counter`."""
     stdout: str
     stderr: str
 
@@ -41,17 +38,15 @@ def run(command: Sequence[Word], folder: Path, **environment: Word) -> Finished:
     """Runs a command that must succeed."""
     words = [str(word) for word in command]
     variables = os.environ | {name: str(value) for name, value in environment.items()}
-    start, pipe = time.perf_counter(), subprocess.PIPE
-    with subprocess.Popen(
-        words, cwd=folder, env=variables, stdout=pipe, stderr=pipe, text=True
-    ) as child:
-        select.select([stream for stream in (child.stdout, child.stderr) if stream], [], [])
-        first_output = time.perf_counter()
-        stdout, stderr = child.communicate()
+    start = time.perf_counter()
+    child = subprocess.run(
+        words, cwd=folder, env=variables, capture_output=True, text=True, check=False
+    )
     seconds = time.perf_counter() - start
     if child.returncode:
-        raise SystemExit(f"{' '.join(words)}\nended with status {child.returncode}:\n{stderr}")
-    return Finished(seconds, first_output, stdout, stderr)
+        status = f"ended with status {child.returncode}"
+        raise SystemExit(f"{' '.join(words)}\n{status}:\n{child.stderr}")
+    return Finished(seconds, child.stdout, child.stderr)
 
 
 def install_from_debian(*programs: str) -> None:
@@ -76,7 +71,6 @@ def build(package: Path, program: str, *, is_example: bool = False) -> Path:
 class Quadray:
     def __init__(self, program: Path, surface: Surface, folder: Path) -> None:
         self.program, self.surface, self.folder = program, surface, folder
-        self.shader_cache = folder / "shaders"
         (folder / "scene.ron").write_text(f"""Scene(
             surfaces: [
                 Surface(equation: "{surface.equation}", bounds: Ball(radius: {surface.radius})),
@@ -87,27 +81,16 @@ class Quadray:
             ),
         )""")
 
-    def bench(self, backend: str, side: int, rays: str, cores: Sequence[int] = CORES) -> Any:
-        """One run of `quadray bench`, with `camera` or `incoherent` rays.
-
-        Its `span` is about when the timed part began and ended.
-        """
+    def bench(self, backend: str, side: int, rays: str) -> Any:
+        """One run of `quadray bench`, with `camera` or `incoherent` rays."""
         options: list[Word] = ["--backend", backend, "--size", side, "--only", rays]
-        # Mesa can compile again in a process's first full run, even with its cache warm.
-        repeats = 2 if backend == "gpu" else 1
-        command = [self.program, "bench", "scene.ron", "--json", "--repeats", repeats, *options]
-        finished = self._run(command, cores)
-        report = json.loads(finished.stdout)
+        command = [self.program, "bench", "scene.ron", "--json", "--repeats", 1, *options]
+        report = json.loads(self._run(command).stdout)
         if report["backend"] != backend:
             raise SystemExit(f"{self.surface.name}: the GPU failed during the run")
-        figures, end = report["surfaces"][0][rays], finished.first_output
-        span = (end - repeats * figures["seconds"]["total"], end)
-        return figures | {"adapter": report["adapter"], "span": span}
+        return report["surfaces"][0][rays] | {"adapter": report["adapter"]}
 
-    def command_seconds(self, backend: str, side: int, cold: bool = False) -> float:
-        """The whole command; if `cold`, with nothing in Mesa's shader cache."""
-        if cold and self.shader_cache.exists():
-            shutil.rmtree(self.shader_cache)
+    def command_seconds(self, backend: str, side: int) -> float:
         return self._run(self._render(backend, side)).seconds
 
     def peak_bytes(self, backend: str, side: int) -> int:
@@ -133,16 +116,8 @@ class Quadray:
     def _render(self, backend: str, side: int) -> list[Word]:
         return [self.program, "scene.ron", "--backend", backend, "--size", side, "--samples", 1]
 
-    def _run(self, command: Sequence[Word], cores: Sequence[int] = CORES) -> Finished:
-        if len(cores) < len(CORES):
-            command = ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
-        return run(
-            command,
-            self.folder,
-            RAYON_NUM_THREADS=len(cores),
-            LP_NUM_THREADS=len(cores),
-            MESA_SHADER_CACHE_DIR=self.shader_cache,
-        )
+    def _run(self, command: Sequence[Word]) -> Finished:
+        return run(command, self.folder, RAYON_NUM_THREADS=len(CORES))
 
 
 class PovRay:

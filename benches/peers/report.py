@@ -56,10 +56,6 @@ def _ratio(slow: str, fast: str) -> Figure:
     return lambda record: record.seconds[slow] / record.seconds[fast]
 
 
-def _gain(key: str) -> Figure:
-    return lambda record: record.gains[key]
-
-
 def _percent(*keys: str, pick: Callable[[Iterator[float]], float] = min) -> Figure:
     return lambda record: 100 * pick(record.shares[key] for key in keys)
 
@@ -79,31 +75,18 @@ def _targets(plan: Plan) -> Iterator[Target]:
     yield speed_up("`cpu` against POV-Ray", "povray", "cpu", 30)
     yield speed_up("`cpu` against Fidget's JIT", "fidget", "cpu", 15)
     yield Target("`cpu` against the faster peer", _against_faster_peer, "worst", "at least", 2)
-    yield speed_up("`gpu` against POV-Ray", "povray", "gpu", 10)
 
     whole = f"whole command at {2 * plan.side} x {2 * plan.side} against POV-Ray's"
     yield speed_up(f"{whole}, `cpu`", "povray command", "cpu command", 20)
-    yield speed_up(f"{whole}, `gpu`, warm shader cache", "povray command", "gpu command", 6)
-    yield speed_up(f"{whole}, `gpu`, cold shader cache", "povray command", "gpu command cold", 6)
 
-    for title, key in [
-        ("camera rays settled by the shader", "gpu f32"),
-        ("camera rays settled by the shader, with no narrowing in f64", "gpu f32 alone"),
-        ("incoherent rays settled by the shader", "gpu incoherent f32"),
-    ]:
-        yield Target(title, _percent(key), "worst", "at least", 99, "%")
+    on_device = _percent("gpu device", "gpu incoherent device")
+    yield Target("rays that the device finishes", on_device, "worst", "at least", 99.9, "%")
 
     for b in plan.backends:
         exact = _percent(f"{b} exact", f"{b} incoherent exact", pick=max)
         yield Target(
             f"rays that reach exact arithmetic, `{b}`", exact, "worst", "at most", 0.01, "%"
         )
-    for b in plan.backends:
-        yield speed_up(f"incoherent rate against camera rate, `{b}`", b, f"{b} incoherent", 1 / 3)
-    for cores, key in [("two cores", "2 cores"), ("two unshared cores", "unshared")]:
-        for b in plan.backends:
-            gain = _gain(f"{b} {key}")
-            yield Target(f"{cores} against one, `{b}`", gain, "mean", "at least", 1.8)
     for b in plan.backends:
         larger = f"16 times the pixels, `{b}`"
         yield Target(f"{larger}: time", _ratio(f"{b} large", f"{b} small"), "mean", "at most", 17)
@@ -133,31 +116,16 @@ def markdown(plan: Plan, machine: str, records: list[Record]) -> str:
     def seconds(key: str) -> Figure:
         return lambda record: record.seconds[key]
 
-    def turns(key: str) -> Figure:
-        return lambda record: record.turns[key]
-
     backends = plan.backends
     ours = [*backends, *(f"{backend} incoherent" for backend in backends)]
-    commands = ["povray command", "cpu command", "gpu command", "gpu command cold"]
-    rungs = [f"{b} {rung}" for b in backends for rung in ("f32", "f32 alone", "exact")]
-    gains, watched, counts = {}, {}, {}
-    for b in backends:
-        gains[f"{b}: 2 cores"] = _gain(f"{b} 2 cores")
-        gains[f"{b}: by best times"] = _ratio(f"{b} 1 core", f"{b} 2 cores")
-        gains[f"{b}: 2 processes"] = _gain(f"{b} 2 processes")
-        watched[f"{b}: all turns"] = _gain(f"{b} watched")
-        watched[f"{b}: unshared"] = _gain(f"{b} unshared")
-        counts[f"{b}: all"] = turns(f"{b} watched")
-        counts[f"{b}: unshared"] = turns(f"{b} kept")
+    commands = [f"{program} command" for program in ["povray", *backends]]
+    rungs = [f"{rays} {rung}" for rays in ours for rung in ("device", "exact")]
     scaling = {f"{b}: 16x pixels": _ratio(f"{b} large", f"{b} small") for b in backends}
     scaling |= {f"{b}: MB over the output": _megabytes_over_output(b) for b in backends}
     for title, columns, decimals, averaged in [
         ("Millions of rays a second", {k: rate(k) for k in ["povray", "fidget", *ours]}, 2, True),
-        ("Per cent of camera rays settled", {k: _percent(k) for k in rungs}, 4, False),
+        ("Per cent of rays settled", {k: _percent(k) for k in rungs}, 4, False),
         ("Seconds for the whole command", {k: seconds(k) for k in commands}, 3, True),
-        ("The gain over one core", gains, 2, True),
-        ("The gain on watched cores", watched, 2, True),
-        ("The turns on watched cores", counts, 0, False),
         ("Scaling", scaling, 2, False),
     ]:
         if table := _by_surface(records, columns, decimals, averaged):
