@@ -39,12 +39,16 @@ struct Job {
     // For secondary rays: the queue of their interactions, and the rays from each.
     interactions: u32,
     fan: u32,
+    // The host checks one answer in `x`: those whose place leaves the remainder `y`.
+    audit: vec2<u32>,
 }
 
 // What the host reads back of each submission.
 struct Tally {
     // All that have ever run in these buffers. The host knows how many should have.
     dispatches: atomic<u32>,
+    // Whether a kernel has found that its compiler saw through `pin`.
+    is_unfenced: u32,
     // The hits that were listed for ALL, or the rays that were gathered for the host.
     listed: atomic<u32>,
     // The rays that were finished, those that hit, and those that no kernel had to search.
@@ -87,6 +91,9 @@ fn begin_job(invocation: u32) -> bool {
     job.queue = steering(job.queue);
     if invocation == 0u {
         atomicAdd(&queues.tally.dispatches, 1u);
+        if !pins_hold() {
+            queues.tally.is_unfenced = 1u;
+        }
     }
     return invocation < invocations();
 }
@@ -99,6 +106,16 @@ fn invocations() -> u32 {
 // Vulkan can, may compile the kernel again for each dispatch.
 fn steering(value: u32) -> u32 {
     return value | opaque_zero;
+}
+
+// A compiler that regroups this sum finds that rounding left nothing out.
+fn pins_hold() -> bool {
+    let terms = bitcast<vec2<f32>>(bitcast<vec2<u32>>(vec2(1.0f, 0x1p-30f)) | vec2(opaque_zero));
+    return ordered_sum(terms.x, terms.y).y != 0.0;
+}
+
+fn is_audited(place: u32) -> bool {
+    return place % job.audit.x == job.audit.y;
 }
 
 fn has_flag(flag: u32) -> bool {

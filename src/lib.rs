@@ -44,6 +44,7 @@ extern crate self as quadray;
 mod algebra;
 mod bernstein;
 mod cast;
+mod check;
 // Not part of the API. The program is here so that the Python package can run it too.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -66,9 +67,10 @@ pub use {glam, wgpu};
 pub use cast::{
     Adapter, AllHits, Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Hit, HitKind, Ray, Stats,
 };
+pub use check::{Check, Finding};
 pub use error::Error;
 pub use formula::FormulaError;
-pub use render::{Picture, Renderer, ThinParts};
+pub use render::{Framed, Picture, Renderer, ThinParts};
 pub use scene::{Scene, Viewpoint};
 pub use surface::{Bounds, Surface};
 pub use topology::{Analyser, Arrangement, Cell, Component, Stage, Topology};

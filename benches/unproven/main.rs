@@ -63,6 +63,7 @@ fn main() -> Result<()> {
     names.retain(|word| word.parse::<u32>().is_err());
 
     let engine = Engine::new(Backend::Gpu)?.with_tolerance(TOLERANCE)?;
+    engine.time_kernels();
     let (device, queue) = engine.device().ok_or("the device failed its self-test")?;
     let bench = Bench {
         engine: &engine,

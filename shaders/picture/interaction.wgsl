@@ -43,6 +43,13 @@ fn keep_centre(pixel: vec2<u32>, index: u32, status: u32) -> bool {
     if (status & MET) != 0u {
         hit = hits[index];
     }
+    // These come first in the image.
+    if is_audited(index_of(pixel)) {
+        let t = select(vec2(-FAR, 0.0), hit.t, is_decided(status));
+        for (var i = 0; i < 2; i++) {
+            store_float(index_of(pixel) / job.audit.x * 2u + i, t[i]);
+        }
+    }
     if scene.normals != ABSENT {
         for (var axis = 0; axis < 3; axis++) {
             store_float(scene.normals + 3u * index_of(pixel) + axis, hit.normal[axis]);

@@ -19,8 +19,8 @@ struct Hit {
 // One for each ray; for ALL, a list in no order.
 @group(0) @binding(5) var<storage, read_write> hits: array<Hit>;
 
-// The square of a shorter gradient could underflow.
-const LEAST_GRADIENT = 0x1p-60f;
+// The parts of a shorter gradient could have underflowed.
+const LEAST_GRADIENT = 0x1p-100f;
 
 fn status_of(ray: u32) -> u32 {
     return atomicLoad(&statuses[ray]);

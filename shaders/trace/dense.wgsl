@@ -3,9 +3,6 @@
 // Most forms have few enough terms that the host writes this function out for just those, with no
 // loops (see src/cast/gpu/straight_line.rs). This version is for the rest.
 
-// They are too many to copy.
-fn read_coefficients() {}
-
 // None is computed. A zero gradient leaves the hit to refine.wgsl.
 fn value_and_gradient(point: array<Number, 3>) -> array<Number, 4> {
     return array<Number, 4>();

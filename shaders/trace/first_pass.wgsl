@@ -3,7 +3,6 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn first_pass(@builtin(global_invocation_id) id: vec3<u32>) {
-    read_coefficients();
     let index = id.x;
     if !begin_trace(index) {
         return;

@@ -52,7 +52,7 @@ fn jet_along(line: Line, s: f32) -> Jet {
     for (var k = 0; k < DEGREE; k++) {
         lost *= max(size, 1.0);
     }
-    let errors = vec2(sums[0].y * RESTRICTION_GAIN, max(max(sums[1].y, sums[2].y), sums[3].y) * GRADIENT_GAIN);
+    let errors = vec2(sums[0].y, max(max(sums[1].y, sums[2].y), sums[3].y)) * JET_GAIN;
     // The line's own two roundings, a product and a sum.
     let slack = line.slack + size * (4.0 * 1.011 * NUMBER_UNIT);
     return jet_of(values(point), slack, 0, vec4(pin(sums[0].x), pinned(vec3(sums[1].x, sums[2].x, sums[3].x))), errors + lost);

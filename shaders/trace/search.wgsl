@@ -82,7 +82,7 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
     }
     if span.leg != PAST_THE_END {
         status += DEBT;
-        if PASS < 3 {
+        if (PASS < 3) & !has_flag(IS_BRIEF) {
             let next = select(THIRD_PASS, SECOND_PASS, PASS == 1);
             spans[span.ray] = span;
             put(next, reserve(next), span.ray);

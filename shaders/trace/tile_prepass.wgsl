@@ -6,7 +6,6 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn tile_prepass(@builtin(global_invocation_id) id: vec3<u32>) {
-    read_coefficients();
     if !begin_trace(id.x) {
         return;
     }

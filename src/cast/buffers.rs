@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::audit::{self, with_auditor};
 use super::engine::Engine;
-use super::gpu::{Buffers, Caster, DeviceHit, DeviceRay, Gpu};
+use super::gpu::{Buffers, Caster, DeviceHit, DeviceRay, Gathered, Gpu};
 use super::hit::Hit;
 use super::host::Host;
 use super::ray::Ray;
@@ -28,7 +29,7 @@ pub struct BufferCaster {
 }
 
 impl BufferCaster {
-    /// Uploads the surfaces and compiles their kernels. It keeps 76 bytes of the device's memory for
+    /// Uploads the surfaces, and compiles and tests their kernels. It keeps 76 bytes of the device's memory for
     /// each of `capacity` rays, up to 2²⁰ of them; more rays than that are cast in several waves.
     /// Enclosures are as narrow as the engine's tolerance, as far as `f32` can be.
     ///
@@ -39,15 +40,34 @@ impl BufferCaster {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         capacity: usize,
     ) -> Result<Self, Error> {
-        let none = || Error::Adapter("this engine has no device".into());
+        let none = || {
+            Error::Adapter(match engine.device_fault() {
+                Some(fault) => format!("the device was given up ({fault})"),
+                None => "this engine has no device".into(),
+            })
+        };
         let (gpu, surfaces) = (engine.shared_gpu().ok_or_else(none)?, surfaces.as_ref());
         let caster = Caster::new(gpu, surfaces, capacity, engine.host(surfaces).tolerance);
-        Ok(Self {
+        let caster = Self {
             caster: caster.ok_or_else(|| given_up(gpu))?,
             engine: engine.clone(),
             gpu: Arc::clone(gpu),
             surfaces: surfaces.to_vec(),
-        })
+        };
+        let tried = caster.caster.try_once(gpu, |places| {
+            let rays = Vec::from_iter(
+                audit::trial_rays(surfaces, places)
+                    .into_iter()
+                    .map(DeviceRay::from),
+            );
+            let hits = caster.caster.first_hits(gpu, &rays)?;
+            caster.audit(
+                rays.into_iter()
+                    .zip(hits)
+                    .map(|(ray, hit)| Gathered(ray, hit)),
+            )
+        });
+        tried.map(|()| caster).ok_or_else(|| given_up(gpu))
     }
 
     /// Records the passes that find the first hit of each of the first `count` rays. It submits
@@ -80,42 +100,79 @@ impl BufferCaster {
     }
 
     /// Replaces each undecided hit by its ray's first hit, and returns how many there were. Only
-    /// those rays come to the host. It waits for all that has been submitted, which must include the
+    /// those rays come to the host, with a few others to be audited. It waits for all that has been submitted, which must include the
     /// recorded passes and must have left the rays as they were. The rays then count in
     /// [`Engine::stats`].
     ///
     /// # Errors
-    /// As for recording; and if a ray has a [defect](Ray::defect), or the work is cancelled.
+    /// As for recording; and if a ray has a [defect](Ray::defect), or the work is cancelled. If the audit
+    /// fails, the device is given up, and none of the hits can be trusted.
     pub fn settle(
         &self,
         rays: &wgpu::Buffer,
         hits: &wgpu::Buffer,
         count: usize,
     ) -> Result<usize, Error> {
+        let (buffers, lost) = (checked(rays, hits, count)?, || given_up(&self.gpu));
+        let mut gathering = self
+            .caster
+            .gather(&self.gpu, buffers, true)
+            .ok_or_else(lost)?;
+        self.audit(gathering.rays.iter().copied())
+            .ok_or_else(lost)?;
+        let [decided, met] = gathering.counts;
+        loop {
+            gathering
+                .rays
+                .retain(|gathered| gathered.1.kind == DeviceHit::UNDECIDED);
+            if !gathering.rays.is_empty() {
+                let (hits, places) = self.decide(&gathering.rays)?;
+                self.caster
+                    .patch(&self.gpu, buffers, (&hits, &places))
+                    .ok_or_else(lost)?;
+            }
+            if gathering.is_whole {
+                break;
+            }
+            gathering = self
+                .caster
+                .gather(&self.gpu, buffers, false)
+                .ok_or_else(lost)?;
+        }
+        lock(self.engine.host(&self.surfaces).stats).count_on_device([decided, met, 0]);
+        Ok(count - decided as usize)
+    }
+
+    /// The first hit and the place of each of these rays.
+    fn decide(&self, gathered: &[Gathered]) -> Result<(Vec<Hit>, Vec<usize>), Error> {
+        let placed = gathered
+            .iter()
+            .map(|&Gathered(ray, _)| (Ray::from(ray), ray.payload[0] as usize));
+        let (idle, live): (Vec<_>, Vec<_>) = placed.partition(|(ray, _)| ray.tmin > ray.tmax);
+        let (rays, mut places): (Vec<Ray>, Vec<usize>) = live.into_iter().unzip();
         let host = Host {
             follows_device: true,
             ..self.engine.host(&self.surfaces)
         };
-        let answer = |rays: &[Ray], places: &[usize]| {
-            let is_idle = |ray: &Ray| ray.tmin > ray.tmax;
-            let (places, live): (Vec<usize>, Vec<Ray>) =
-                (places.iter().zip(rays).filter(|(_, ray)| !is_idle(ray))).unzip();
-            let found = host.first_hits(&live).map_err(|error| error.among(&places));
-            let mut found = found?.into_iter();
-            let hit = |ray| (!is_idle(ray)).then(|| found.next()).flatten();
-            Ok::<_, Error>(
-                rays.iter()
-                    .map(hit)
-                    .map(|hit| hit.unwrap_or(Hit::MISS))
-                    .collect(),
-            )
-        };
-        let settled = self
-            .caster
-            .settle(&self.gpu, checked(rays, hits, count)?, answer);
-        let [rays, hits, undecided] = settled.ok_or_else(|| given_up(&self.gpu))??;
-        lock(host.stats).count_on_device([rays, hits, 0]);
-        Ok(undecided as usize)
+        let mut hits = host
+            .first_hits(&rays)
+            .map_err(|error| error.among(&places))?;
+        places.extend(idle.into_iter().map(|(_, place)| place));
+        hits.resize(places.len(), Hit::MISS);
+        Ok((hits, places))
+    }
+
+    /// Checks those of these hits that are decided. `None` if one is wrong.
+    fn audit(&self, gathered: impl Iterator<Item = Gathered>) -> Option<()> {
+        let claims = gathered.map(|Gathered(ray, hit)| (Ray::from(ray), hit));
+        let (rays, claims): (Vec<Ray>, Vec<DeviceHit>) = claims
+            .filter(|(ray, hit)| hit.kind != DeviceHit::UNDECIDED && ray.defect().is_none())
+            .unzip();
+        let host = self.engine.host(&self.surfaces);
+        let truths = with_auditor(host, host.tolerance, |host| host.first_hits(&rays));
+        let agrees = |(claim, truth): (&DeviceHit, &Hit)| audit::device_hit_agrees(claim, truth);
+        self.gpu
+            .judge(truths.is_ok_and(|truths| claims.iter().zip(&truths).all(agrees)))
     }
 
     fn record(

@@ -7,7 +7,7 @@ use fearless_simd::Level;
 
 use super::camera::grid::RayGrid;
 use super::fans::Fans;
-use super::gpu::{self, Adapter, Choice, Design, Drawing, Gpu};
+use super::gpu::{self, Adapter, Choice, Design, Devices, Drawing, Gpu};
 use super::hit::{AllHits, Hit, HitKind};
 use super::host::Host;
 use super::offload::Offload;
@@ -52,8 +52,7 @@ pub enum Backend {
 pub struct Engine {
     /// The instruction set for vector lanes; `None` for exact arithmetic alone.
     level: Option<Level>,
-    /// Kept after a fault, to tell of it.
-    device: Option<Arc<Gpu>>,
+    devices: Arc<Devices>,
     stats: Arc<Mutex<Stats>>,
     tolerance: f64,
     /// Whether it is given only rays that a GPU has left.
@@ -68,10 +67,10 @@ impl Engine {
     /// Only [`Backend::Gpu`] can fail, if no adapter opens.
     pub fn new(backend: Backend) -> Result<Self, Error> {
         Ok(match backend {
-            Backend::Auto => Self::on(gpu::open(Choice::Hardware).ok()),
-            Backend::Gpu => Self::on(Some(gpu::open(Choice::Any)?)),
-            Backend::Cpu => Self::on(None),
-            Backend::Exact => Self::of(None, None),
+            Backend::Auto => Self::on(Devices::open(Choice::Hardware).unwrap_or_default()),
+            Backend::Gpu => Self::on(Devices::open(Choice::Any)?),
+            Backend::Cpu => Self::on(Devices::default()),
+            Backend::Exact => Self::of(None),
         })
     }
 
@@ -80,14 +79,14 @@ impl Engine {
     /// # Errors
     /// If there is none, or it does not open.
     pub fn on_adapter(name: &str) -> Result<Self, Error> {
-        Ok(Self::on(Some(gpu::open(Choice::Named(name))?)))
+        Ok(Self::on(Devices::open(Choice::Named(name))?))
     }
 
     /// An engine on the caller's device, which needs wgpu's default limits and no features. Its
     /// error and loss handlers are left as they are. Do not destroy it during a query, since
     /// [`wgpu::Device::destroy`] panics while another thread has a view of a mapped buffer.
     pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self::on(Some(Gpu::new(device.clone(), queue.clone())))
+        Self::on(Devices::only(Gpu::new(device.clone(), queue.clone())))
     }
 
     /// The adapters of this machine, best first.
@@ -95,18 +94,17 @@ impl Engine {
         gpu::adapters()
     }
 
-    fn on(device: Option<Gpu>) -> Self {
-        if let Some(gpu) = &device {
-            let exact = Self::of(None, None);
-            gpu::test(gpu, |surface, rays| exact.first_hits(surface, rays));
+    pub(super) fn on(devices: Devices) -> Self {
+        Self {
+            devices: devices.into(),
+            ..Self::of(Some(Level::new()))
         }
-        Self::of(Some(Level::new()), device)
     }
 
-    pub(super) fn of(level: Option<Level>, device: Option<Gpu>) -> Self {
+    pub(super) fn of(level: Option<Level>) -> Self {
         Self {
             level,
-            device: device.map(Arc::new),
+            devices: Arc::default(),
             stats: Arc::default(),
             tolerance: 1e-9,
             follows_device: false,
@@ -151,6 +149,12 @@ impl Engine {
         }
     }
 
+    /// Has the GPU's kernels timed from now on, for [`Stats::kernel_seconds`], by this engine and by
+    /// its clones.
+    pub fn time_kernels(&self) {
+        self.devices.take_timestamps();
+    }
+
     /// The backend that is in use now; never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
         match (self.level, self.gpu()) {
@@ -171,27 +175,42 @@ impl Engine {
         self.gpu().map(Gpu::handles)
     }
 
-    /// Why the GPU was given up, if it was: a failed self-test or a lost device. No answer is lost
-    /// by that; the work goes on, on the CPU.
+    /// Why a GPU was given up, if one was: it gave a wrong answer, or it was lost. No answer is lost by
+    /// that. The query starts afresh on the next adapter, or on the CPU.
     pub fn device_fault(&self) -> Option<&str> {
-        self.device.as_ref()?.fault()
+        self.devices.opened().find_map(|gpu| gpu.fault())
+    }
+
+    /// How many GPUs have been given up for a wrong answer. The query that found it out keeps none of
+    /// that GPU's answers. Earlier queries passed their own audits, but these are only samples, so a
+    /// caller who has cut one job into several queries should ask them again.
+    pub fn devices_found_wrong(&self) -> usize {
+        self.devices.opened().filter(|gpu| gpu.was_wrong()).count()
     }
 
     /// The totals so far, shared with this engine's clones.
     pub fn stats(&self) -> Stats {
         let stats = *lock(&self.stats);
-        (self.device.as_ref()).map_or(stats, |gpu| gpu.add_to(stats))
+        (self.devices.opened()).fold(stats, |stats, gpu| gpu.add_to(stats))
     }
 
-    /// Prepares the surfaces and compiles their kernels now, not at the first query.
+    /// Prepares the surfaces, and compiles and tests their kernels now, not at the first query.
     pub fn prepare(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) {
+        self.prepare_for(surfaces, usize::MAX);
+    }
+
+    /// The same, but only as far as a query of this many rays would. For a few thousand, the kernels
+    /// that are slowest to compile are not worth it.
+    pub fn prepare_for(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized), rays: usize) {
         if self.level.is_none() {
             return;
         }
         for surface in surfaces.as_ref() {
             surface.prepared();
         }
-        self.offload(surfaces.as_ref(), &[]);
+        let host = self.host(surfaces.as_ref());
+        self.devices
+            .offer(|gpu| Offload::new(gpu, host, (rays, false)));
     }
 
     /// The first hit of each ray, or [`Hit::MISS`].
@@ -203,10 +222,12 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<Hit>, Error> {
-        match self.offload(surfaces.as_ref(), rays) {
-            Some(offload) => offload.first_hits(),
-            None => self.host(surfaces.as_ref()).first_hits(rays),
-        }
+        self.query(
+            surfaces.as_ref(),
+            rays,
+            Offload::first_hits,
+            Host::first_hits,
+        )
     }
 
     /// Whether each ray meets a surface at all, which is cheaper to prove than where.
@@ -215,10 +236,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<Vec<HitKind>, Error> {
-        match self.offload(surfaces.as_ref(), rays) {
-            Some(offload) => offload.any_hits(),
-            None => self.host(surfaces.as_ref()).any_hits(rays),
-        }
+        self.query(surfaces.as_ref(), rays, Offload::any_hits, Host::any_hits)
     }
 
     /// Each distinct root of each ray, ascending. A root that surfaces share comes once for each.
@@ -227,10 +245,7 @@ impl Engine {
         surfaces: &(impl AsRef<[Surface]> + ?Sized),
         rays: &[Ray],
     ) -> Result<AllHits, Error> {
-        match self.offload(surfaces.as_ref(), rays) {
-            Some(offload) => offload.all_hits(),
-            None => self.host(surfaces.as_ref()).all_hits(rays),
-        }
+        self.query(surfaces.as_ref(), rays, Offload::all_hits, Host::all_hits)
     }
 
     /// [`Engine::first_hits`] for one ray, on the calling thread and with no trip to the GPU.
@@ -269,33 +284,54 @@ impl Engine {
         self.host(surfaces).test_occlusion(fans)
     }
 
-    /// A picture for the GPU; `None` if the CPU must draw it.
+    /// Gives a job to each GPU in turn, until one finishes it. `None` if the CPU must do it.
+    pub(crate) fn offer<'a, T>(&'a self, job: impl FnMut(&'a Gpu) -> Option<T>) -> Option<T> {
+        self.devices.offer(job)
+    }
+
+    /// A picture for one of its GPUs; `None` if the CPU must draw it.
     pub(crate) fn drawing<'a>(
         &'a self,
+        gpu: &'a Gpu,
         surfaces: &[Surface],
         grid: &RayGrid,
         design: &'a Design,
     ) -> Option<Drawing<'a>> {
-        Drawing::new((self.gpu()?, &self.stats), surfaces, grid, design)
+        Drawing::new((gpu, &self.stats), surfaces, grid, design)
     }
 
     /// A clone that leaves the GPU alone. If it `follows_device`, it is for the few rays that one has
     /// left.
     pub(crate) fn on_host(&self, follows_device: bool) -> Self {
         Self {
-            device: None,
+            devices: Arc::default(),
             follows_device,
             ..self.clone()
         }
     }
 
-    /// Its GPU, even if that has been given up.
-    pub(super) fn shared_gpu(&self) -> Option<&Arc<Gpu>> {
-        self.device.as_ref()
+    /// One on the CPU for the few rays of an audit, which count in no statistics of this one's.
+    pub(crate) fn auditor() -> Self {
+        Self::on(Devices::default()).on_host(true)
     }
 
-    fn offload<'a>(&'a self, surfaces: &'a [Surface], rays: &'a [Ray]) -> Option<Offload<'a>> {
-        Offload::new(self.gpu()?, self.host(surfaces), rays)
+    pub(super) fn shared_gpu(&self) -> Option<&Arc<Gpu>> {
+        self.devices.current()
+    }
+
+    fn query<'a, T>(
+        &'a self,
+        surfaces: &'a [Surface],
+        rays: &[Ray],
+        on_gpu: impl Fn(&Offload<'a>, &[Ray]) -> Option<Result<T, Error>>,
+        on_cpu: impl Fn(&Host<'a>, &[Ray]) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let host = self.host(surfaces);
+        let offloaded = self.devices.offer(|gpu| {
+            let may_leave = surfaces.len() > 1 && rays.iter().any(|ray| ray.leaving);
+            on_gpu(&Offload::new(gpu, host, (rays.len(), may_leave))?, rays)
+        });
+        offloaded.unwrap_or_else(|| on_cpu(&host, rays))
     }
 
     /// The surfaces as a camera sees them, on the CPU.
@@ -317,7 +353,7 @@ impl Engine {
 
     /// The GPU, if there is one and it has not failed.
     fn gpu(&self) -> Option<&Gpu> {
-        self.device.as_deref().filter(|gpu| gpu.fault().is_none())
+        self.devices.current().map(Arc::as_ref)
     }
 }
 

@@ -5,6 +5,7 @@
 //! rays from rung to rung, and each rung reports to the same [`answers`].
 
 mod answers;
+pub(crate) mod audit;
 mod buffers;
 mod camera;
 mod cpu;
@@ -34,7 +35,7 @@ pub(crate) use camera::sample::Sample;
 pub use engine::{Backend, Engine};
 pub(crate) use fans::Fans;
 pub use gpu::{Adapter, DeviceHit, DeviceRay};
-pub(crate) use gpu::{Design, Drawing, Lamp, Material, PLACES, Planes, Strip};
+pub(crate) use gpu::{Design, Drawing, Gpu, Lamp, Material, PLACES, Planes, Sampling, Strip};
 pub use hit::{AllHits, Hit, HitKind};
 pub use ray::Ray;
 pub use stats::Stats;

@@ -40,9 +40,10 @@ pub struct Stats {
     pub culled: u64,
     /// Of `settled_f32`, the hits whose bracket was then narrowed in `f64` to meet the tolerance.
     pub refined: u64,
-    /// The time that the GPU spent in kernels, if one is in use and has timestamp queries.
+    /// The time that the GPU spent in kernels, since [`Engine::time_kernels`](crate::Engine::time_kernels),
+    /// if it has timestamp queries that work.
     pub kernel_seconds: Option<f64>,
-    /// The shaders that were made for the GPU, those of its self-test included.
+    /// The shaders that were made for the GPU.
     pub shaders_compiled: u64,
     /// Of `settled_f32`, those that the GPU finished with no help from the host.
     pub settled_on_device: u64,

@@ -58,9 +58,10 @@ pub fn name(engine: &Engine) -> &'static str {
 /// Says so if the GPU let the engine down.
 pub fn report_fault(engine: &Engine) {
     if let Some(fault) = engine.device_fault() {
+        let next = engine.adapter().unwrap_or("the CPU");
         super::tell(
             "warning",
-            format_args!("the GPU failed, so the work was finished on the CPU ({fault})"),
+            format_args!("a GPU failed, so the work was finished on {next} ({fault})"),
         );
     }
 }

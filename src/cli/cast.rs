@@ -90,10 +90,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .backend
         .engine()?
         .with_tolerance(arguments.tolerance)?;
-    engine.prepare(surfaces);
+    if stats.is_some() {
+        engine.time_kernels();
+    }
+    let mut reader = rays::open(&arguments.rays)?;
+    engine.prepare_for(surfaces, reader.total().map_or(0, |total| total as usize));
     let setup = start.elapsed();
 
-    let mut reader = rays::open(&arguments.rays)?;
     // Rows that scroll by show progress enough, and a bar would tear them.
     let progress = (!hits.is_terminal()).then(|| Progress::of_rays(reader.total()));
     let writer = HitWriter::new(&mut hits, output::has_ending(path, "npy"))?;

@@ -64,6 +64,7 @@ examples! {
         "quadray bench --surfaces torus,barth6",
         "quadray bench chair --backend cpu --only camera --json",
     ]
+    CHECK: ["quadray check", "quadray check --backend gpu --json"]
     DEVICES: ["quadray devices"]
     COMPLETIONS: [
         "source <(quadray completions bash)",

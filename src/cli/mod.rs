@@ -5,6 +5,7 @@ mod backend;
 mod bench;
 mod built_in;
 mod cast;
+mod check;
 mod common_root;
 mod completions;
 mod convert;
@@ -85,6 +86,9 @@ enum Command {
     /// Measure rays a second, on the built-in surfaces or on scenes
     #[command(after_help = examples::BENCH)]
     Bench(bench::Arguments),
+    /// Find out whether the promise holds on this machine's GPU
+    #[command(after_help = examples::CHECK)]
+    Check(check::Arguments),
     /// List the graphics adapters
     #[command(after_help = examples::DEVICES)]
     Devices,
@@ -101,7 +105,9 @@ pub fn run(words: Vec<OsString>) -> ExitCode {
 
 fn execute(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Render(_) | Command::Cast(_) | Command::Bench(_) => join_the_workers()?,
+        Command::Render(_) | Command::Cast(_) | Command::Bench(_) | Command::Check(_) => {
+            join_the_workers()?
+        }
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
         Command::Topology(_) => start_the_workers()?,
@@ -119,6 +125,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::CommonRoot(arguments) => common_root::run(&arguments),
         Command::Curve(command) => curve::run(&command),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Devices => devices::run(),
         Command::Completions(arguments) => completions::run(&arguments),
     }

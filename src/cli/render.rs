@@ -97,6 +97,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut stats = outputs.open_if(arguments.stats.as_deref())?;
 
     let engine = arguments.backend.engine()?;
+    if stats.is_some() {
+        engine.time_kernels();
+    }
     let renderer = arguments
         .renderer(&engine)?
         .with_linear(format == Format::Exr);
@@ -105,7 +108,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut watch = Stopwatch::default();
     let mut draw = |scene, frame: u32, frames: u32| -> Result<_> {
         let report = |share| progress.set_share((f64::from(frame) + share) / f64::from(frames));
-        let picture = watch.time(|| renderer.with_progress(&report).render(&scene))?;
+        let framed = renderer.with_progress(&report).frame(&scene)?;
+        let picture = watch.time(|| framed.render())?;
         setup.get_or_insert(start.elapsed() - picture.tracing_time());
         trace += picture.tracing_time();
         has_overlay |= picture.has_overlay();

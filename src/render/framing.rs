@@ -36,6 +36,7 @@ const TRIAL_SIDES: u32 = 4;
 const FITTED_ANGLES: u32 = 24;
 
 /// A scene with nothing left open.
+#[derive(Clone)]
 pub(super) struct Shot {
     /// Each has bounds.
     pub surfaces: Vec<Surface>,

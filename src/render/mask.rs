@@ -1,11 +1,16 @@
 //! A set of pixels, at one bit each.
 
 /// By the pixels' indices, from the lowest bit of the first word on.
+#[derive(Default)]
 pub(super) struct Mask(pub Vec<u32>);
 
 impl Mask {
     pub fn empty(pixels: usize) -> Self {
         Self(vec![0; pixels.div_ceil(32)])
+    }
+
+    pub fn contains(&self, pixel: usize) -> bool {
+        (self.0.get(pixel / 32)).is_some_and(|word| word >> (pixel % 32) & 1 == 1)
     }
 
     /// Returns whether it was new.

@@ -152,31 +152,33 @@ impl<'a> Renderer<'a> {
     /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, or it is cancelled.
     /// Marks and [`ThinParts::On`] also fail where [`Topology::of`](crate::Topology::of) does.
     pub fn render(&self, scene: &Scene) -> Result<Picture, Error> {
+        self.frame(scene)?.render()
+    }
+
+    /// Does all of [`render`](Self::render) that comes before the first ray: it frames the scene, and
+    /// on a GPU, compiles and tests the kernels.
+    ///
+    /// # Errors
+    /// If `up` proves parallel to the line of sight, or the scene is beyond `f64`.
+    pub fn frame<'s>(&self, scene: &'s Scene) -> Result<Framed<'s>, Error>
+    where
+        'a: 's,
+    {
         let overlays = Overlays::new(scene, self.thin_parts, self.marks);
         let shot = framing::frame(scene, &overlays)?;
-        let layers = || {
-            overlays.layers(&shot, &|| {
-                (self.progress)(0.0);
-                (self.is_cancelled)()
-            })
-        };
-        let (mut picture, layers) = if overlays.are_demanded() {
-            let layers = layers()?;
-            (self.trace(scene, &shot)?, layers)
-        } else {
-            let (picture, layers) = rayon::join(|| self.trace(scene, &shot), layers);
-            (picture?, layers?)
-        };
-        for layer in layers {
-            layer.paint(&mut picture);
-        }
-        Ok(picture)
+        device::prepare(self, scene, &shot);
+        Ok(Framed {
+            renderer: *self,
+            scene,
+            overlays,
+            shot,
+        })
     }
 
     /// The picture as rays see it.
     fn trace(&self, scene: &Scene, shot: &Shot) -> Result<Picture, Error> {
-        if let Some(picture) = device::draw(self, scene, shot)? {
-            return Ok(picture);
+        if let Some(picture) = device::draw(self, scene, shot) {
+            return picture;
         }
         let engine = self.engine.on_host(false);
         let painter = Painter::new(
@@ -188,7 +190,7 @@ impl<'a> Renderer<'a> {
             shot,
         )?;
         let start = Instant::now();
-        let mut picture = Picture::blank(scene.size(), self.planes_of(scene));
+        let mut picture = Picture::blank(shot.grid.size, self.planes_of(scene));
         if self.samples == 1 {
             draw_centres(&painter, &mut picture, self.progress)?;
         } else {
@@ -208,6 +210,52 @@ impl<'a> Renderer<'a> {
             alpha: scene.has_transparent_background,
             ..self.planes
         }
+    }
+}
+
+/// A scene that is ready to be drawn.
+pub struct Framed<'a> {
+    renderer: Renderer<'a>,
+    scene: &'a Scene,
+    overlays: Overlays<'a>,
+    shot: Shot,
+}
+
+impl fmt::Debug for Framed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Framed").field("renderer", &self.renderer)).finish_non_exhaustive()
+    }
+}
+
+impl Framed<'_> {
+    /// The rest of [`Renderer::render`].
+    ///
+    /// # Errors
+    /// As that.
+    pub fn render(&self) -> Result<Picture, Error> {
+        let Self {
+            renderer,
+            scene,
+            overlays,
+            shot,
+        } = self;
+        let layers = || {
+            overlays.layers(shot, &|| {
+                (renderer.progress)(0.0);
+                (renderer.is_cancelled)()
+            })
+        };
+        let (mut picture, layers) = if overlays.are_demanded() {
+            let layers = layers()?;
+            (renderer.trace(scene, shot)?, layers)
+        } else {
+            let (picture, layers) = rayon::join(|| renderer.trace(scene, shot), layers);
+            (picture?, layers?)
+        };
+        for layer in layers {
+            layer.paint(&mut picture);
+        }
+        Ok(picture)
     }
 }
 

@@ -136,6 +136,12 @@ impl Picture {
         self.tracing_time
     }
 
+    /// The colour and the alpha of the pixel with this index.
+    pub(super) fn pixel(&self, index: usize) -> [u8; 4] {
+        let [r, g, b] = self.colors[index];
+        [r, g, b, self.alpha.get(index).copied().unwrap_or(u8::MAX)]
+    }
+
     /// Writes the colours and any alpha as a PNG file, compressed for speed rather than for size.
     ///
     /// # Errors

@@ -84,12 +84,8 @@ fn buffer<T: Pod>(engine: &Engine, items: &[T]) -> wgpu::Buffer {
 
 fn rounded(ray: &Ray) -> DeviceRay {
     DeviceRay {
-        origin: ray.origin.map(|x| x as f32),
-        direction: ray.direction.map(|x| x as f32),
-        tmin: ray.tmin as f32,
-        tmax: ray.tmax as f32,
-        leaving: ray.leaving.into(),
         payload: [7; 3],
+        ..DeviceRay::from(*ray)
     }
 }
 

@@ -59,17 +59,19 @@ fn the_callers_device_serves_at_default_limits(_: Backend, rng: &mut Rng) {
     for features in [wgpu::Features::empty(), timed] {
         let (device, queue) = open_device(features);
         let (engine, start) = (Engine::on_device(&device, &queue), Instant::now());
-        let before = engine.stats().kernel_seconds;
-        assert_eq!(before.is_some(), device.features().contains(timed));
+        torus_case(rng).check(&engine);
+        assert_eq!(engine.stats().kernel_seconds, None);
+        engine.time_kernels();
         case.check_at(&engine, DEFAULT_TOLERANCE);
         for shot in Shot::pair(2.0 * EYE, DVec3::ZERO, 3.0) {
             shot.check(&engine, &case.models);
         }
         assert_still_on(Backend::Gpu, &engine);
-        if let Some((before, after)) = before.zip(engine.stats().kernel_seconds) {
-            let most = start.elapsed().as_secs_f64();
-            assert!(before < after && after - before < most, "{features:?}");
-        }
+        let seconds = engine.stats().kernel_seconds;
+        assert_eq!(seconds.is_some(), device.features().contains(timed));
+        assert!(
+            seconds.is_none_or(|seconds| 0.0 < seconds && seconds < start.elapsed().as_secs_f64())
+        );
     }
 }
 
@@ -102,13 +104,13 @@ fn destroy_in_use(device: &wgpu::Device) {
     }
 }
 
-/// The loss comes as soon as the first part of a batch is counted, with others under way.
+/// The loss comes as soon as some of a batch is back, with more under way.
 fn a_device_lost_during_a_batch(_: Backend, rng: &mut Rng) {
     let (engine, device) = engine_on_own_device();
     let case = torus_case(rng).repeated_to(2 * LARGE_BATCH);
     thread::scope(|scope| {
         let casting = scope.spawn(|| case.check_at(&engine, DEFAULT_TOLERANCE));
-        while engine.stats().rays == 0 && !casting.is_finished() {
+        while engine.stats().bytes_down < 1 << 16 && !casting.is_finished() {
             thread::yield_now();
         }
         destroy_in_use(&device);

@@ -123,7 +123,7 @@ impl RayGrid {
 
     /// The middle of a bracket as wide as `tolerance[0] + t * tolerance[1]` gives the depth to just
     /// under a quarter of a pixel's width, or a [fine](RayGrid::fine) grid's share of it.
-    pub(in crate::cast) fn tolerance(&self) -> [f64; 2] {
+    pub(crate) fn tolerance(&self) -> [f64; 2] {
         let width = 0.49 * self.pitch() * if self.is_fine { power_of_two(-15) } else { 1.0 };
         match self.is_perspective {
             // Towards a corner, a pixel spans a smaller angle and `t` counts a longer step.

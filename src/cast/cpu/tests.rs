@@ -378,7 +378,7 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
         let (of_rays, of_pixels) = (roots(&rays), roots(&pixels));
 
         for level in levels() {
-            let engine = Engine::of(Some(level), None);
+            let engine = Engine::of(Some(level));
             let all = engine.all_hits(&trial.surface, &rays).unwrap();
             for (hits, roots) in all.iter().zip(&of_rays) {
                 let encloses = |(hit, root): (&Hit, &Hit)| hit.t_lo <= root.t && root.t <= hit.t_hi;

@@ -1,6 +1,7 @@
-//! Finding an adapter and opening a device on it.
+//! Finding adapters, and opening a device on each in turn as the one before it fails.
 
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use super::device::one_line;
 use super::shared::Gpu;
@@ -41,7 +42,7 @@ const KINDS: [(wgpu::DeviceType, &str); 5] = [
 ];
 
 /// Every adapter that can run compute shaders, best first.
-fn enumerate() -> Vec<(Adapter, wgpu::Adapter)> {
+pub(super) fn enumerate() -> Vec<(Adapter, wgpu::Adapter)> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
         // No debug layers, which print. And the sizes of our indirect dispatches are known to fit.
         flags: wgpu::InstanceFlags::empty(),
@@ -76,33 +77,110 @@ pub(in crate::cast) fn adapters() -> Vec<Adapter> {
     enumerate().into_iter().map(|found| found.0).collect()
 }
 
-/// A device on the best adapter that will do and that opens.
-pub(in crate::cast) fn open(choice: Choice<'_>) -> Result<Gpu, Error> {
-    let found = enumerate();
-    let label = |adapter: &Adapter| format!("{} ({})", adapter.name, adapter.api);
-    let will_do = |adapter: &Adapter| match choice {
-        Choice::Hardware => adapter.hardware,
-        Choice::Any => true,
-        Choice::Named(name) => label(adapter).to_lowercase().contains(&name.to_lowercase()),
-    };
-    let mut refusal = None;
-    for (described, adapter) in found.iter().filter(|found| will_do(&found.0)) {
-        match request(adapter) {
-            Ok(gpu) => return Ok(gpu),
-            Err(error) => refusal = Some(one_line(&described.name, &error.to_string())),
+/// The devices that an engine may use, best first.
+#[derive(Default)]
+pub(in crate::cast) struct Devices {
+    first: Option<Arc<Gpu>>,
+    /// Each is opened once all before it have failed. One that does not open is passed over.
+    spares: Vec<(wgpu::Adapter, OnceLock<Option<Arc<Gpu>>>)>,
+    wants_timestamps: AtomicBool,
+}
+
+impl Devices {
+    pub(in crate::cast) fn only(gpu: Gpu) -> Self {
+        Self {
+            first: Some(gpu.into()),
+            ..Self::default()
         }
     }
-    Err(Error::Adapter(match (refusal, choice) {
-        (Some(refusal), _) => format!("cannot open the GPU adapter {refusal}"),
-        (None, Choice::Named(name)) if !found.is_empty() => {
-            let labels: Vec<String> = found.iter().map(|found| label(&found.0)).collect();
-            format!(
-                "no GPU adapter is named `{name}`; there is {}",
-                labels.join(", ")
-            )
+
+    /// Opens the best adapter that will do and that opens, and keeps the others that will do.
+    pub(in crate::cast) fn open(choice: Choice<'_>) -> Result<Self, Error> {
+        Self::among(enumerate(), choice)
+    }
+
+    pub(super) fn among(
+        found: Vec<(Adapter, wgpu::Adapter)>,
+        choice: Choice<'_>,
+    ) -> Result<Self, Error> {
+        let label = |adapter: &Adapter| format!("{} ({})", adapter.name, adapter.api);
+        let will_do = |adapter: &Adapter| match choice {
+            Choice::Hardware => adapter.hardware,
+            Choice::Any => true,
+            Choice::Named(name) => label(adapter).to_lowercase().contains(&name.to_lowercase()),
+        };
+        let (mut left, mut refusal) = (found.iter().filter(|found| will_do(&found.0)), None);
+        while let Some((described, adapter)) = left.next() {
+            match request(adapter) {
+                Ok(gpu) => {
+                    let spares = left
+                        .map(|found| (found.1.clone(), OnceLock::new()))
+                        .collect();
+                    return Ok(Self {
+                        spares,
+                        ..Self::only(gpu)
+                    });
+                }
+                Err(error) => refusal = Some(one_line(&described.name, &error.to_string())),
+            }
         }
-        (None, _) => "no GPU adapter was found; install a driver, or use the `cpu` backend".into(),
-    }))
+        Err(Error::Adapter(match (refusal, choice) {
+            (Some(refusal), _) => format!("cannot open the GPU adapter {refusal}"),
+            (None, Choice::Named(name)) if !found.is_empty() => {
+                let labels: Vec<String> = found.iter().map(|found| label(&found.0)).collect();
+                format!(
+                    "no GPU adapter is named `{name}`; there is {}",
+                    labels.join(", ")
+                )
+            }
+            (None, _) => {
+                "no GPU adapter was found; install a driver, or use the `cpu` backend".into()
+            }
+        }))
+    }
+
+    /// The first that has not failed.
+    pub(in crate::cast) fn current(&self) -> Option<&Arc<Gpu>> {
+        let spares = (self.spares.iter()).filter_map(|(adapter, gpu)| {
+            gpu.get_or_init(|| Some(request(adapter).ok()?.into()))
+                .as_ref()
+        });
+        let gpu = self
+            .first
+            .iter()
+            .chain(spares)
+            .find(|gpu| gpu.fault().is_none())?;
+        (gpu.device.wants_timestamps).store(self.wants_timestamps.load(Relaxed), Relaxed);
+        Some(gpu)
+    }
+
+    /// Those that are or have been in use.
+    pub(in crate::cast) fn opened(&self) -> impl Iterator<Item = &Arc<Gpu>> {
+        let spares = self
+            .spares
+            .iter()
+            .filter_map(|(_, gpu)| gpu.get()?.as_ref());
+        self.first.iter().chain(spares)
+    }
+
+    pub(in crate::cast) fn take_timestamps(&self) {
+        self.wants_timestamps.store(true, Relaxed);
+    }
+
+    /// Gives a job to each device in turn, until one finishes it. `None` if the CPU must do it: they
+    /// have all failed, or one has declined it.
+    pub(in crate::cast) fn offer<'a, T>(
+        &'a self,
+        mut job: impl FnMut(&'a Gpu) -> Option<T>,
+    ) -> Option<T> {
+        loop {
+            let gpu = self.current()?;
+            match job(gpu) {
+                None if gpu.fault().is_some() => {}
+                outcome => return outcome,
+            }
+        }
+    }
 }
 
 fn request(adapter: &wgpu::Adapter) -> Result<Gpu, wgpu::RequestDeviceError> {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{bytes_of, cast_slice};
 use glam::{DVec3, Vec3};
@@ -18,7 +19,6 @@ use super::trace::{Purpose, Tracer};
 use super::workspace::{Buffer, Room, WAVE, Workspace};
 use crate::cast::hit::{Hit, HitKind};
 use crate::cast::ray::Ray;
-use crate::cast::stats::Stats;
 use crate::float::power_of_two;
 use crate::threads::lock;
 use crate::{Surface, memory};
@@ -29,19 +29,28 @@ const MOST_RAYS: usize = 1 << 18;
 /// The rays that one thread moves at a time.
 const PART: usize = 1 << 13;
 
-/// One query's rays and surfaces, on a device that can take them.
+/// The CPU finishes what the first pass leaves of this many rays in far less time than the later
+/// passes take to compile. So those wait until a device has been given more.
+const FEW_RAYS: usize = 1 << 12;
+
+/// Some surfaces, on a device that can take them.
 ///
-/// Each query also returns the indices of the rays that are undecided, in order. Their answers mean
-/// nothing. Once the device has failed or the query is cancelled, all the rest are among them.
+/// A query gives `None` if the device fails. If it is cancelled, the rest of its rays are undecided.
 pub(in crate::cast) struct Batch<'a> {
     gpu: &'a Gpu,
     tracer: Tracer,
-    rays: &'a [Ray],
     /// The most roots that a ray can have.
     roots: usize,
-    pub tolerance: f64,
-    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
-    pub stats: Option<&'a Mutex<Stats>>,
+    is_cancelled: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// What a device has made of a query.
+pub(in crate::cast) struct Answered<T> {
+    pub answers: T,
+    /// The rays whose answers mean nothing, in order.
+    pub undecided: Vec<usize>,
+    /// The others, those of them that hit, and those that were culled.
+    pub counts: [u64; 3],
 }
 
 /// Some rays, once the device has traced them.
@@ -61,68 +70,92 @@ pub(in crate::cast) struct Listed {
 }
 
 impl<'a> Batch<'a> {
-    /// `None` if the CPU must do the work.
+    /// For this many rays, of which some `may_leave`. `None` if the CPU must do the work.
     pub(in crate::cast) fn new(
         gpu: &'a Gpu,
         surfaces: &[Surface],
-        rays: &'a [Ray],
+        (rays, may_leave): (usize, bool),
+        is_cancelled: &'a (dyn Fn() -> bool + Sync),
     ) -> Option<Self> {
         let purpose = Purpose {
             sources: &[DOUBLES],
-            may_leave: surfaces.len() > 1 && rays.iter().any(|ray| ray.leaving),
+            may_leave,
+            is_brief: gpu.rays_cast.load(Relaxed).saturating_add(rays) < FEW_RAYS,
             reference: DVec3::ZERO,
         };
         Some(Self {
             tracer: gpu.tracer(surfaces, purpose, &[])?,
             gpu,
-            rays,
             roots: surfaces.iter().map(Surface::degree).sum(),
-            tolerance: 0.0,
-            is_cancelled: &|| false,
-            stats: None,
+            is_cancelled,
         })
     }
 
-    pub(in crate::cast) fn first_hits(&self) -> (Vec<Hit>, Vec<usize>) {
-        let mut hits = memory::with_capacity(self.rays.len());
-        let (done, undecided) = self.each_wave(FIRST, |wave| {
-            let (count, failure) = (wave.rays.len(), Mutex::new(None));
-            let (session, start) = (&*wave.session, 4 * count);
-            let open = || {
-                let view = session.downloaded(start + count * size_of::<layout::Hit>());
-                view.map_err(|fault| *lock(&failure) = Some(fault)).ok()
-            };
-            let hit = |view: &mut Option<wgpu::BufferView>, (ray, status): (usize, &u32)| match view
-            {
-                Some(bytes) if status & MET != 0 => unpack(&cast_slice(&bytes[start..])[ray]),
-                _ => Hit::MISS,
-            };
-            let statuses = wave.statuses.par_iter().enumerate().with_min_len(PART);
-            hits.par_extend(statuses.map_init(open, hit));
-            lock(&failure).take().map_or(Ok(()), Err)
-        });
-        hits.truncate(done);
-        hits.resize(self.rays.len(), Hit::MISS);
-        (hits, undecided)
+    /// As [`Tracer::try_once`].
+    pub(in crate::cast) fn try_once(
+        &self,
+        trial: impl FnOnce(&[usize]) -> Option<()>,
+    ) -> Option<()> {
+        self.tracer.try_once(&self.gpu.device, trial)
     }
 
-    pub(in crate::cast) fn any_hits(&self) -> (Vec<HitKind>, Vec<usize>) {
-        let mut kinds = vec![HitKind::Miss; self.rays.len()];
-        let (_, undecided) = self.each_wave(ANY, |wave| {
-            for (kind, status) in kinds[wave.rays.clone()].iter_mut().zip(&wave.statuses) {
-                *kind = [HitKind::Miss, HitKind::Hit][(status & MET) as usize];
-            }
-            Ok(())
-        });
-        (kinds, undecided)
+    pub(in crate::cast) fn first_hits(
+        &self,
+        rays: &[Ray],
+        tolerance: f64,
+    ) -> Option<Answered<Vec<Hit>>> {
+        let mut answered = self.each_wave(
+            rays,
+            (FIRST, tolerance),
+            memory::with_capacity(rays.len()),
+            |hits, wave| {
+                let (count, failure) = (wave.rays.len(), Mutex::new(None));
+                let (session, start) = (&*wave.session, 4 * count);
+                let open = || {
+                    let view = session.downloaded(start + count * size_of::<layout::Hit>());
+                    view.map_err(|fault| *lock(&failure) = Some(fault)).ok()
+                };
+                let hit = |view: &mut Option<wgpu::BufferView>, (ray, status): (usize, &u32)| {
+                    match view {
+                        Some(bytes) if status & MET != 0 => {
+                            unpack(&cast_slice(&bytes[start..])[ray])
+                        }
+                        _ => Hit::MISS,
+                    }
+                };
+                let statuses = wave.statuses.par_iter().enumerate().with_min_len(PART);
+                hits.par_extend(statuses.map_init(open, hit));
+                lock(&failure).take().map_or(Ok(()), Err)
+            },
+        )?;
+        answered.answers.resize(rays.len(), Hit::MISS);
+        Some(answered)
     }
 
-    pub(in crate::cast) fn all_hits(&self) -> (Listed, Vec<usize>) {
-        let mut all = Listed {
+    pub(in crate::cast) fn any_hits(&self, rays: &[Ray]) -> Option<Answered<Vec<HitKind>>> {
+        self.each_wave(
+            rays,
+            (ANY, 0.0),
+            vec![HitKind::Miss; rays.len()],
+            |kinds, wave| {
+                for (kind, status) in kinds[wave.rays.clone()].iter_mut().zip(&wave.statuses) {
+                    *kind = [HitKind::Miss, HitKind::Hit][(status & MET) as usize];
+                }
+                Ok(())
+            },
+        )
+    }
+
+    pub(in crate::cast) fn all_hits(
+        &self,
+        rays: &[Ray],
+        tolerance: f64,
+    ) -> Option<Answered<Listed>> {
+        let all = Listed {
             hits: Vec::new(),
             starts: vec![0],
         };
-        let (_, undecided) = self.each_wave(ALL, |wave| {
+        let mut answered = self.each_wave(rays, (ALL, tolerance), all, |all, wave| {
             let bytes = wave.listed * size_of::<layout::Hit>();
             if bytes == 0 {
                 all.add(&[], &mut wave.statuses);
@@ -144,22 +177,25 @@ impl<'a> Batch<'a> {
                 &mut wave.statuses,
             );
             Ok(())
-        });
-        all.starts.resize(self.rays.len() + 1, all.hits.len());
-        (all, undecided)
+        })?;
+        let all = &mut answered.answers;
+        all.starts.resize(rays.len() + 1, all.hits.len());
+        Some(answered)
     }
 
-    /// Has `take` read each wave in turn. Returns how many rays that was done for, and those that are
-    /// undecided.
-    fn each_wave(
+    /// Has `take` add each wave in turn to the answers.
+    fn each_wave<T>(
         &self,
-        query: u32,
-        mut take: impl FnMut(&mut Wave<'_>) -> Result<(), Fault>,
-    ) -> (usize, Vec<usize>) {
+        rays: &[Ray],
+        (query, tolerance): (u32, f64),
+        answers: T,
+        mut take: impl FnMut(&mut T, &mut Wave<'_>) -> Result<(), Fault>,
+    ) -> Option<Answered<T>> {
+        self.gpu.rays_cast.fetch_add(rays.len(), Relaxed);
         // For all hits, a ray needs a slot for each root beside its own.
         let slots = if query == ALL { 1 + self.roots } else { 1 };
         let most = (MOST_RAYS / self.gpu.callers().next_power_of_two()).min(WAVE / 2 / slots);
-        let size = self.rays.len().next_power_of_two().min(most.max(1));
+        let size = rays.len().next_power_of_two().min(most.max(1));
         let hits = if query == ANY { 0 } else { size * slots };
         let needs = Needs {
             room: Room {
@@ -174,38 +210,40 @@ impl<'a> Batch<'a> {
         let job = Job {
             query,
             source: DOUBLES,
-            tolerance: layout::tolerance([self.tolerance, 0.0, 0.0]),
+            tolerance: layout::tolerance([tolerance, 0.0, 0.0]),
             capacity: needs.room.rays as u32,
             ..Job::of(0)
         };
 
-        let (mut done, mut undecided) = (0, Vec::new());
-        while done < self.rays.len() && !(self.is_cancelled)() {
-            let end = self
-                .rays
-                .len()
-                .min(done + size.min(self.tracer.pace.rays()));
-            let traced = self.gpu.with_session(needs, |session| {
-                let mut wave = self.trace(session, done..end, job)?;
-                take(&mut wave)?;
-                Ok(wave.statuses)
-            });
-            let Some(statuses) = traced else { break };
-            self.count(query, &statuses, done, &mut undecided);
+        let mut answered = Answered {
+            answers,
+            undecided: Vec::new(),
+            counts: [0; 3],
+        };
+        let mut done = 0;
+        while done < rays.len() && !(self.is_cancelled)() {
+            let end = rays.len().min(done + size.min(self.tracer.pace.rays()));
+            self.gpu.with_session(needs, |session| {
+                let mut wave = self.trace(session, rays, done..end, job)?;
+                take(&mut answered.answers, &mut wave)?;
+                answered.count(query, &wave);
+                Ok(())
+            })?;
             done = end;
         }
-        undecided.extend(done..self.rays.len());
-        (done, undecided)
+        answered.undecided.extend(done..rays.len());
+        Some(answered)
     }
 
     fn trace<'s>(
         &self,
         session: &'s mut Session,
+        all: &[Ray],
         rays: Range<usize>,
         job: Job,
     ) -> Result<Wave<'s>, Fault> {
         let (count, each) = (rays.len(), size_of::<PackedRay>());
-        let parts = self.rays[rays.clone()].par_chunks(PART).enumerate();
+        let parts = all[rays.clone()].par_chunks(PART).enumerate();
         parts.try_for_each(|(part, rays)| {
             let mut view = session.stage(part * PART * each..(part * PART + rays.len()) * each)?;
             let mut room = view.slice(..);
@@ -250,23 +288,24 @@ impl<'a> Batch<'a> {
             listed: finished.header.listed as usize,
         })
     }
+}
 
-    /// Adds a wave to the statistics, and its undecided rays to the list.
-    fn count(&self, query: u32, statuses: &[u32], first: usize, undecided: &mut Vec<usize>) {
-        let (before, mut hits, mut searched) = (undecided.len(), 0, 0);
-        for (ray, &status) in (first..).zip(statuses) {
+impl<T> Answered<T> {
+    fn count(&mut self, query: u32, wave: &Wave<'_>) {
+        let (before, mut hits, mut searched) = (self.undecided.len(), 0, 0);
+        for (ray, &status) in wave.rays.clone().zip(&wave.statuses) {
             if status & (UNDECIDED | DEBTS) != 0
                 && (query != ANY || status & (MET | UNDECIDED) != MET)
             {
-                undecided.push(ray);
+                self.undecided.push(ray);
             } else {
                 hits += u64::from(status & MET);
                 searched += u64::from(status & SEARCHED != 0);
             }
         }
-        let rays = (statuses.len() - (undecided.len() - before)) as u64;
-        if let Some(stats) = self.stats {
-            lock(stats).count_on_device([rays, hits, rays - searched]);
+        let rays = (wave.rays.len() - (self.undecided.len() - before)) as u64;
+        for (total, more) in self.counts.iter_mut().zip([rays, hits, rays - searched]) {
+            *total += more;
         }
     }
 }

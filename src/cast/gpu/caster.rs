@@ -8,6 +8,7 @@ use glam::DVec3;
 use super::device::Fault;
 use super::layout::{
     self, ANY, CONTINUES, FIRST, IS_COARSE, Job, KIND_HIT, KIND_MISS, KIND_UNDECIDED, SINGLES,
+    Sampling,
 };
 use super::recording::{Bindings, Pass, Recording};
 use super::shared::Gpu;
@@ -85,6 +86,20 @@ impl From<DeviceRay> for Ray {
     }
 }
 
+/// Each number is rounded to the nearest.
+impl From<Ray> for DeviceRay {
+    fn from(ray: Ray) -> Self {
+        Self {
+            origin: ray.origin.map(|x| x as f32),
+            tmin: ray.tmin as f32,
+            direction: ray.direction.map(|x| x as f32),
+            tmax: ray.tmax as f32,
+            leaving: ray.leaving.into(),
+            payload: [0; 3],
+        }
+    }
+}
+
 /// The enclosure is rounded outward, and an end beyond [`f32::MAX`] becomes that.
 impl From<Hit> for DeviceHit {
     fn from(hit: Hit) -> Self {
@@ -114,6 +129,9 @@ impl From<Hit> for DeviceHit {
 /// The undecided rays that come to the host at a time.
 const MOST_GATHERED: usize = 1 << 16;
 
+/// Those that come with the counts, and are mostly all.
+const FIRST_GATHERED: usize = 1 << 9;
+
 /// As many as a binding of the default limits holds, in whole waves.
 const MOST_BOUND: usize = 2 * WAVE;
 
@@ -123,6 +141,21 @@ pub(in crate::cast) struct Buffers<'a> {
     pub rays: &'a wgpu::Buffer,
     pub hits: &'a wgpu::Buffer,
     pub count: usize,
+}
+
+/// A ray with its place as its payload, and its hit, as `shaders/buffers/gather.wgsl` gives them.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::cast) struct Gathered(pub DeviceRay, pub DeviceHit);
+
+/// One look at a caller's buffers.
+pub(in crate::cast) struct Gathering {
+    /// The rays that are decided, and those of them that hit.
+    pub counts: [u64; 2],
+    /// Undecided rays, and a sample of the others, in order.
+    pub rays: Vec<Gathered>,
+    /// Whether those are all the undecided ones.
+    pub is_whole: bool,
 }
 
 /// A hit and its place, as `shaders/buffers/patch.wgsl` takes them.
@@ -154,6 +187,7 @@ impl Caster {
         let purpose = Purpose {
             sources: &[SINGLES],
             may_leave: true,
+            is_brief: false,
             reference: DVec3::ZERO,
         };
         let own = [Kernel::Export, Kernel::Gather, Kernel::Patch];
@@ -161,7 +195,7 @@ impl Caster {
         // A multiple of any device's alignment of bindings.
         let wave = capacity.clamp(1, WAVE).next_multiple_of(256);
         device.guarded(|| {
-            device.compile([&own[..], &[Kernel::Dispatch, Kernel::Stamp]].concat())?;
+            device.compile(own.into())?;
             let room = Room {
                 rays: wave,
                 hits: wave,
@@ -190,20 +224,7 @@ impl Caster {
         gpu.device.guarded(|| {
             self.workspace.reset(encoder, false);
             for rays in parts(buffers.count, self.wave) {
-                let job = Job {
-                    query: if wants_first { FIRST } else { ANY },
-                    source: SINGLES,
-                    tolerance: layout::tolerance([self.tolerance, 0.0, power_of_two(-21)]),
-                    capacity: self.wave as u32,
-                    flags: IS_COARSE,
-                    ..Job::of(rays.len())
-                };
-                let (mut recording, mut flags) = (Recording::default(), 0);
-                if let Some(tracer) = &self.tracer {
-                    tracer.record(&mut recording, job);
-                    flags = CONTINUES;
-                }
-                recording.run(&self.export, job.with(flags));
+                let recording = self.recording(rays.len(), self.wave, wants_first);
                 recording.encode(
                     &gpu.device,
                     encoder,
@@ -215,43 +236,88 @@ impl Caster {
         })
     }
 
-    /// Has `answer` decide the undecided rays, given with their places, and writes its hits there.
-    /// Returns how many were decided before, how many of those were hits, and how many were not
-    /// decided. `None` if the device has failed.
-    pub(in crate::cast) fn settle<E>(
+    /// As [`Tracer::try_once`].
+    pub(in crate::cast) fn try_once(
         &self,
         gpu: &Gpu,
-        buffers: Buffers<'_>,
-        mut answer: impl FnMut(&[Ray], &[usize]) -> Result<Vec<Hit>, E>,
-    ) -> Option<Result<[u64; 3], E>> {
-        let (mut counts, most) = (None, buffers.count.next_power_of_two().min(MOST_GATHERED));
-        loop {
-            let (found, mut gathered) = self.gather(gpu, buffers, most)?;
-            let counts = *counts.get_or_insert(found);
-            gathered.sort_unstable_by_key(|ray| ray.payload[0]);
-            let places = Vec::from_iter(gathered.iter().map(|ray| ray.payload[0] as usize));
-            if !places.is_empty() {
-                match answer(
-                    &Vec::from_iter(gathered.into_iter().map(Ray::from)),
-                    &places,
-                ) {
-                    Ok(hits) => self.patch(gpu, buffers, most, (&hits, &places))?,
-                    Err(error) => return Some(Err(error)),
-                }
-            }
-            if found[2] <= most as u64 {
-                return Some(Ok(counts));
-            }
-        }
+        trial: impl FnOnce(&[usize]) -> Option<()>,
+    ) -> Option<()> {
+        (self.tracer.as_ref()).map_or(Some(()), |tracer| tracer.try_once(&gpu.device, trial))
     }
 
-    /// The counts that `settle` returns, and this many of the undecided rays at most.
-    fn gather(
+    /// The first hits of a few of the host's own rays, by the passes that a caller would record.
+    pub(in crate::cast) fn first_hits(
+        &self,
+        gpu: &Gpu,
+        rays: &[DeviceRay],
+    ) -> Option<Vec<DeviceHit>> {
+        let (count, upload) = (rays.len(), size_of_val(rays));
+        let download = count * size_of::<DeviceHit>();
+        let room = Room {
+            rays: count,
+            hits: count,
+            ray_bytes: upload,
+            image_bytes: download,
+            ..Room::default()
+        };
+        gpu.with_session(
+            Needs {
+                room,
+                upload,
+                download,
+            },
+            |session| {
+                session.stage(0..upload)?.copy_from_slice(cast_slice(rays));
+                let reset = |encoder: &mut _, workspace: &Workspace| {
+                    workspace.reset(encoder, false);
+                    Ok(())
+                };
+                let transfers = Transfers {
+                    upload,
+                    downloads: &[(Buffer::Image, 0..download)],
+                };
+                session.run(
+                    &gpu.device,
+                    reset,
+                    self.recording(count, count, true),
+                    transfers,
+                )?;
+                Ok(cast_slice(&session.downloaded(download)?).to_vec())
+            },
+        )
+    }
+
+    fn recording(&self, rays: usize, capacity: usize, wants_first: bool) -> Recording<'_> {
+        let job = Job {
+            query: if wants_first { FIRST } else { ANY },
+            source: SINGLES,
+            tolerance: layout::tolerance([self.tolerance, 0.0, power_of_two(-21)]),
+            capacity: capacity as u32,
+            flags: IS_COARSE,
+            ..Job::of(rays)
+        };
+        let (mut recording, mut flags) = (Recording::default(), 0);
+        if let Some(tracer) = &self.tracer {
+            tracer.record(&mut recording, job);
+            flags = CONTINUES;
+        }
+        recording.run(&self.export, job.with(flags));
+        recording
+    }
+
+    /// With a sample of the decided rays, if they are to be audited. `None` if the device has failed.
+    pub(in crate::cast) fn gather(
         &self,
         gpu: &Gpu,
         buffers: Buffers<'_>,
-        most: usize,
-    ) -> Option<([u64; 3], Vec<DeviceRay>)> {
+        audits: bool,
+    ) -> Option<Gathering> {
+        let most = buffers.count.next_power_of_two().min(MOST_GATHERED);
+        let sampling = if audits {
+            gpu.sampling(buffers.count)
+        } else {
+            Sampling::NONE
+        };
         gpu.with_session(needs(most), |session| {
             let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
                 workspace.reset(encoder, false);
@@ -259,6 +325,7 @@ impl Caster {
                     let job = Job {
                         first: rays.start as u32,
                         capacity: most as u32,
+                        audit: sampling.into(),
                         ..Job::of(rays.len())
                     };
                     encode(
@@ -269,34 +336,54 @@ impl Caster {
                     )
                 })
             };
-            let nothing = Recording::default;
+            let bytes = |rays: usize| most.min(rays) * size_of::<Gathered>();
+            let [first, nothing] = [(); 2].map(|()| Recording::default());
+            let downloads = &[(Buffer::Spans, 0..bytes(FIRST_GATHERED))];
             let header = session
-                .run(&gpu.device, before, nothing(), Transfers::default())?
+                .run(
+                    &gpu.device,
+                    before,
+                    first,
+                    Transfers {
+                        upload: 0,
+                        downloads,
+                    },
+                )?
                 .header;
-            let counts = [header.rays, header.hits, header.listed].map(u64::from);
-            let bytes = most.min(header.listed as usize) * size_of::<DeviceRay>();
-            if bytes == 0 {
-                return Ok((counts, Vec::new()));
+            let listed = header.listed as usize;
+            if listed > FIRST_GATHERED {
+                let downloads = &[(Buffer::Spans, 0..bytes(listed))];
+                session.run(
+                    &gpu.device,
+                    |_, _| Ok(()),
+                    nothing,
+                    Transfers {
+                        upload: 0,
+                        downloads,
+                    },
+                )?;
             }
-            let transfers = Transfers {
-                upload: 0,
-                downloads: &[(Buffer::Spans, 0..bytes)],
-            };
-            session.run(&gpu.device, |_, _| Ok(()), nothing(), transfers)?;
-            Ok((counts, cast_slice(&session.downloaded(bytes)?).to_vec()))
+            let view = session.downloaded(bytes(listed.max(1)))?;
+            let mut rays: Vec<Gathered> = cast_slice(&view[..bytes(listed)]).to_vec();
+            rays.sort_unstable_by_key(|gathered| gathered.0.payload[0]);
+            Ok(Gathering {
+                counts: [header.rays, header.hits].map(u64::from),
+                rays,
+                is_whole: listed <= most,
+            })
         })
     }
 
-    fn patch(
+    /// Writes hits in these places. `None` if the device has failed.
+    pub(in crate::cast) fn patch(
         &self,
         gpu: &Gpu,
         buffers: Buffers<'_>,
-        most: usize,
         (hits, places): (&[Hit], &[usize]),
     ) -> Option<()> {
         let patch = |(&hit, &place): (&Hit, &usize)| Patch(hit.into(), [place as u32; 4]);
         let patches = Vec::from_iter(hits.iter().zip(places).map(patch));
-        gpu.with_session(needs(most), |session| {
+        gpu.with_session(needs(patches.len()), |session| {
             let before = |encoder: &mut wgpu::CommandEncoder, workspace: &Workspace| {
                 let staged = gpu
                     .device
@@ -345,7 +432,7 @@ impl<'a> Buffers<'a> {
 
 /// For this many rays on their way to the host and back, which lie where spans would.
 fn needs(gathered: usize) -> Needs {
-    let bytes = gathered * size_of::<DeviceRay>();
+    let bytes = gathered * size_of::<Gathered>();
     Needs {
         room: Room {
             rays: bytes.div_ceil(layout::SPAN_BYTES),

@@ -1,6 +1,7 @@
 //! A wgpu device with its compiled kernels, and why it was given up if it was.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use wgpu::BufferUsages as Usage;
@@ -26,6 +27,11 @@ pub(super) struct Device {
     /// Made at first use, where their errors are caught.
     layouts: OnceLock<Layouts>,
     pipelines: Mutex<HashMap<Kernel, Pipeline>>,
+    /// The kernels that have passed their trial.
+    pub trusted: Mutex<HashSet<Kernel>>,
+    pub wants_timestamps: AtomicBool,
+    #[cfg(test)]
+    pub sabotage: OnceLock<super::tests::Sabotage>,
 }
 
 /// As in [`Stats`](crate::Stats).
@@ -56,7 +62,16 @@ impl Device {
             traffic: Mutex::new(Traffic::default()),
             layouts: OnceLock::new(),
             pipelines: Mutex::default(),
+            trusted: Mutex::default(),
+            wants_timestamps: AtomicBool::new(false),
+            #[cfg(test)]
+            sabotage: OnceLock::new(),
         }
+    }
+
+    pub(super) fn is_timed(&self) -> bool {
+        self.wants_timestamps.load(Relaxed)
+            && (self.wgpu.features()).contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
     /// Gives the device up. The first cause is the one that is kept.
@@ -127,9 +142,12 @@ impl Device {
             bind_group_layouts: &[Some(&layouts.shared), Some(second)],
             immediate_size: 0,
         };
+        let text = kernel.wgsl();
+        #[cfg(test)]
+        let text = (self.sabotage.get().into_iter()).fold(text, |text, s| s.applied(kernel, text));
         let module = wgpu::ShaderModuleDescriptor {
             label: LABEL,
-            source: wgpu::ShaderSource::Wgsl(kernel.wgsl().into()),
+            source: wgpu::ShaderSource::Wgsl(text.into()),
         };
         let pipeline = wgpu::ComputePipelineDescriptor {
             label: LABEL,

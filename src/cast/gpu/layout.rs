@@ -55,6 +55,8 @@ codes! {
     IS_NOWHERE = 16;
     /// No passes were recorded for what these rays meet.
     IS_PAST_LAST_LAYER = 32;
+    /// Nor for what the first pass leaves.
+    IS_BRIEF = 64;
 
     // A ray's status.
     MET = 1;
@@ -123,7 +125,9 @@ pub(super) struct Job {
     pub samples: u32,
     pub interactions: u32,
     pub fan: u32,
-    pub padding: u32,
+    pub gap: u32,
+    pub audit: [u32; 2],
+    pub padding: [u32; 2],
 }
 
 impl Job {
@@ -131,6 +135,7 @@ impl Job {
     pub(super) fn of(count: usize) -> Self {
         Self {
             scale: 1.0,
+            audit: Sampling::NONE.into(),
             queue: NO_QUEUE,
             count: count as u32,
             ..Self::default()
@@ -152,6 +157,34 @@ impl Job {
     }
 }
 
+/// The answers that the host checks: one in `stride`, from the place `first` on.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampling {
+    pub stride: usize,
+    pub first: usize,
+}
+
+impl Sampling {
+    pub(crate) const ALL: Self = Self {
+        stride: 1,
+        first: 0,
+    };
+    pub(super) const NONE: Self = Self {
+        stride: 1,
+        first: 1,
+    };
+
+    pub(crate) fn places(self, count: usize) -> impl Iterator<Item = usize> {
+        (self.first..count).step_by(self.stride)
+    }
+}
+
+impl From<Sampling> for [u32; 2] {
+    fn from(Sampling { stride, first }: Sampling) -> Self {
+        [stride as u32, first as u32]
+    }
+}
+
 /// A job's tolerance: lower by far more than a kernel's rounding of it.
 pub(super) fn tolerance(terms: [f64; 3]) -> [f32; 3] {
     let [constant, slope, relative] = terms.map(|term| 0.99 * term.min(FAR));
@@ -164,6 +197,7 @@ pub(super) fn tolerance(terms: [f64; 3]) -> [f32; 3] {
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct Header {
     pub dispatches: u32,
+    pub is_unfenced: u32,
     pub listed: u32,
     pub rays: u32,
     pub hits: u32,

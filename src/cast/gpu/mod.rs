@@ -1,8 +1,9 @@
 //! The lowest rung: whole batches and whole pictures on a GPU.
 //!
 //! The host uploads a surface once, and after that only moves rays, hits and pixels. What the device
-//! cannot prove comes back marked, and climbs the ladder on the CPU. At the first error of any kind
-//! the device is given up, and all that is left does so.
+//! cannot prove comes back marked, and climbs the ladder on the CPU. At the first error of any kind, or
+//! if an [audit](super::audit) finds a wrong answer, the device is given up, with all that it has done of
+//! the job.
 //!
 //! | files | job |
 //! |---|---|
@@ -24,7 +25,6 @@ mod picture;
 mod program;
 mod recording;
 mod resident;
-mod self_test;
 mod shared;
 mod source;
 mod straight_line;
@@ -36,11 +36,10 @@ mod unroll;
 mod workspace;
 
 pub use adapter::Adapter;
-pub(super) use adapter::{Choice, adapters, open};
-pub(super) use batch::Batch;
-pub(super) use caster::{Buffers, Caster};
+pub(super) use adapter::{Choice, Devices, adapters};
+pub(super) use batch::{Answered, Batch};
+pub(super) use caster::{Buffers, Caster, Gathered};
 pub use caster::{DeviceHit, DeviceRay};
-pub(crate) use layout::PLACES;
+pub(crate) use layout::{PLACES, Sampling};
 pub(crate) use picture::{Design, Drawing, Lamp, Material, Planes, Strip};
-pub(super) use self_test::test;
-pub(super) use shared::Gpu;
+pub(crate) use shared::Gpu;

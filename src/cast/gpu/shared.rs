@@ -1,30 +1,35 @@
 //! What all the work on one device shares: uploaded surfaces, spare buffers, and measured speeds.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 
 use glam::DVec3;
 
 use super::device::{Device, Fault};
-use super::layout::{self, MOST_SURFACES};
+use super::layout::{self, MOST_SURFACES, Sampling};
 use super::pace::Pace;
+use super::recording::Recording;
 use super::resident::{Resident, suits_a_device};
 use super::source::{Kernel, Terms};
-use super::submit::{Needs, Session};
+use super::submit::{Needs, Session, Transfers};
 use super::trace::{Purpose, Tracer};
 use crate::Surface;
 use crate::cast::stats::Stats;
 use crate::surface::PreparedSurface;
 use crate::threads::lock;
 
+/// An audit takes this many answers of a job, and one more in so many.
+const LEAST_AUDITED: usize = 24;
+const AUDITED_ONE_IN: usize = 1 << 14;
+
 /// A surface that has been uploaded, which is kept for as long as that lives.
 type Tenancy = (Weak<PreparedSurface>, Arc<Resident>);
 
-/// What decides how long a ray takes: the kernels of its surfaces, and its sources.
-type Workload = (Vec<Terms>, Vec<u32>);
+/// What decides how long a ray takes: the kernels of its surfaces, its sources, and whether it is brief.
+type Workload = (Vec<Terms>, Vec<u32>, bool);
 
-pub(in crate::cast) struct Gpu {
+pub(crate) struct Gpu {
     pub(super) device: Device,
     /// By the surface's address.
     residents: Mutex<HashMap<usize, Tenancy>>,
@@ -32,17 +37,81 @@ pub(in crate::cast) struct Gpu {
     /// Those that no caller has, and how many others there are.
     sessions: Mutex<Vec<Session>>,
     in_use: AtomicUsize,
+    /// Those that it has been given in the host's arrays.
+    pub(super) rays_cast: AtomicUsize,
+    random: Mutex<fastrand::Rng>,
+    was_wrong: AtomicBool,
+    /// The value of `QUADRAY_INJECT_FAULT`.
+    injected_fault: String,
 }
 
 impl Gpu {
+    /// It is given up at once if it cannot run an empty submission.
     pub(in crate::cast) fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self {
+        let gpu = Self {
             device: Device::new(device, queue),
             residents: Mutex::default(),
             paces: Mutex::default(),
             sessions: Mutex::default(),
             in_use: AtomicUsize::new(0),
+            rays_cast: AtomicUsize::new(0),
+            random: fastrand::Rng::with_seed(0).into(),
+            was_wrong: AtomicBool::new(false),
+            injected_fault: std::env::var("QUADRAY_INJECT_FAULT").unwrap_or_default(),
+        };
+        let device = &gpu.device;
+        device.guarded(|| device.compile(vec![Kernel::Dispatch, Kernel::Stamp]));
+        gpu.with_session(Needs::default(), |session| {
+            session.run(
+                device,
+                |_, _| Ok(()),
+                Recording::default(),
+                Transfers::default(),
+            )
+        });
+        match &*gpu.injected_fault {
+            "self-test" => device.fail("it failed its self-test"),
+            "lost-device" => device.wgpu.destroy(),
+            _ => {}
         }
+        gpu
+    }
+
+    /// Which of a job's answers to audit. They are others each time.
+    pub(crate) fn sampling(&self, answers: usize) -> Sampling {
+        let (stride, random) = (
+            answers / (LEAST_AUDITED + answers / AUDITED_ONE_IN),
+            &mut lock(&self.random),
+        );
+        // A stride that changes does not keep in step with a picture's rows.
+        let stride = (stride + random.usize(..=stride / 4)).max(1);
+        Sampling {
+            stride,
+            first: random.usize(..stride),
+        }
+    }
+
+    /// Takes an audit's verdict. `None` if it is against the device, which is then given up.
+    pub(crate) fn judge(&self, is_right: bool) -> Option<()> {
+        let is_injected = match &*self.injected_fault {
+            "second-self-test" => true,
+            "audit" => self.rays_cast.load(Relaxed) > 1 << 18,
+            _ => false,
+        };
+        if !is_right || is_injected {
+            self.was_wrong.store(true, Relaxed);
+            self.device.fail("it gave a wrong answer");
+        }
+        self.is_sound().then_some(())
+    }
+
+    /// Whether it has not been given up.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.fault().is_none()
+    }
+
+    pub(in crate::cast) fn was_wrong(&self) -> bool {
+        self.was_wrong.load(Relaxed)
     }
 
     pub(in crate::cast) fn name(&self) -> &str {
@@ -57,15 +126,16 @@ impl Gpu {
         self.device.fault.get().map(String::as_str)
     }
 
-    /// The host's totals, with what only the device knows.
+    /// Some totals, with what only the device knows.
     pub(in crate::cast) fn add_to(&self, stats: Stats) -> Stats {
         let own = *lock(&self.device.traffic);
         Stats {
-            kernel_seconds: own.kernel_seconds,
-            shaders_compiled: self.device.shaders_compiled(),
-            submissions: own.submissions,
-            bytes_up: own.bytes_up,
-            bytes_down: own.bytes_down,
+            kernel_seconds: (stats.kernel_seconds.into_iter().chain(own.kernel_seconds))
+                .reduce(|a, b| a + b),
+            shaders_compiled: stats.shaders_compiled + self.device.shaders_compiled(),
+            submissions: stats.submissions + own.submissions,
+            bytes_up: stats.bytes_up + own.bytes_up,
+            bytes_down: stats.bytes_down + own.bytes_down,
             ..stats
         }
     }
@@ -94,7 +164,7 @@ impl Gpu {
             let uploaded: Vec<_> = uploaded.collect::<Result<_, Fault>>()?;
             let terms = Vec::from_iter(uploaded.iter().map(|(_, resident)| resident.terms.clone()));
             let cost = terms.iter().map(Terms::worst_cost).sum();
-            let workload = (terms, purpose.sources.to_vec());
+            let workload = (terms, purpose.sources.to_vec(), purpose.is_brief);
             let pace = Arc::clone(
                 lock(&self.paces)
                     .entry(workload)

@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use super::flatten::flatten;
+use super::straight_line::{Function, Roundings};
 use super::unroll::unroll;
 use super::{layout, program, straight_line};
 use crate::cast::camera::polynomial::lead;
@@ -82,7 +83,8 @@ impl Terms {
             true => straight_line::products(plan),
             false => 2 * length * plan.powers.len(),
         };
-        EXPANSIONS * 40 * (products + length * length)
+        // A product takes some 50 in the second pass, and 150 in the third.
+        EXPANSIONS * 200 * (products + length * length)
     }
 
     /// Only even degrees have a third pass, so that it has mostly been compiled before.
@@ -146,7 +148,11 @@ const TALLY: &str = shaders!("tally");
 
 impl Kernel {
     pub(super) fn wgsl(&self) -> String {
-        let floating = self.terms().map(floating).unwrap_or_default();
+        let is_double_float = matches!(self, Self::SecondPass(_));
+        let floating = self
+            .terms()
+            .map(|terms| floating(&terms.plan, is_double_float));
+        let floating = floating.unwrap_or_default();
         #[rustfmt::skip]
         let files: &[&str] = match self {
             Self::TilePrepass(_) => &[SURFACE, CLIPPING, &floating, shaders!("trace/tile_prepass")],
@@ -167,7 +173,7 @@ impl Kernel {
             Self::Gather => &[TALLY, shaders!("buffers/gather")],
             Self::Patch => &[shaders!("buffers/patch")],
         };
-        let numbers = flatten(match matches!(self, Self::SecondPass(_)) {
+        let numbers = flatten(match is_double_float {
             true => shaders!("numbers/pin", "numbers/double_float", "numbers/precise"),
             false => shaders!("numbers/pin", "numbers/double_float", "numbers/plain"),
         });
@@ -251,8 +257,6 @@ impl Kernel {
         let (degree, arithmetic) = (self.degree(), Arithmetic::WGSL);
         let is_prepass = matches!(self, Self::TilePrepass(_));
         let sifts = pass == 1 && degree <= SIFTED_DEGREE_LIMIT;
-        let gains = self.terms().map(|terms| gains(&terms.plan, pass == 2));
-        let [restriction_gain, gradient_gain] = gains.unwrap_or_default();
         let integers = [
             ("PASS", pass),
             ("STEPS", arithmetic.steps as usize),
@@ -262,8 +266,6 @@ impl Kernel {
         let reals = [
             ("LARGEST_MONOMIAL", power_of_two(arithmetic.headroom_bits)),
             ("REACH", arithmetic.reach(degree)),
-            ("RESTRICTION_GAIN", restriction_gain),
-            ("GRADIENT_GAIN", gradient_gain),
             ("SEARCH_GAIN", search_gain(degree)),
             ("SIEVE_GAIN", SIEVE_GAIN),
             ("STRIP_ROUNDINGS", STRIP_ROUNDINGS),
@@ -299,12 +301,32 @@ impl Kernel {
 }
 
 /// The part of a pass that is made for a set of terms.
-fn floating(Terms { plan, .. }: &Terms) -> String {
-    let own = match is_unrolled(plan) {
-        true => straight_line::functions(plan, plan.degree.max(2)),
-        false => shaders!("trace/dense").into(),
+fn floating(plan: &HornerPlan, is_double_float: bool) -> String {
+    let n = plan.degree.max(2);
+    let [along, jet] = match is_unrolled(plan) {
+        true => [
+            straight_line::along(plan, n),
+            straight_line::value_and_gradient(plan),
+        ],
+        // Each level of Horner's rule takes a product, and a sum of up to six operands.
+        false => [shaders!("trace/dense"), ""].map(|text| Function {
+            text: text.into(),
+            roundings: Roundings {
+                plain: 6 * (n + 1),
+                double_float: 3 * (n + 1),
+            },
+        }),
     };
-    own + shaders!("trace/jet", "trace/floating")
+    // An error, relative to the magnitudes that made a result. `docs/error-bound.md` counts each part.
+    let gain = |function: &Function| {
+        let (coefficient, line, own) = (2, 2 * n, function.roundings);
+        literal(match is_double_float {
+            true => Arithmetic::WGSL_DOUBLE_FLOAT.gamma(coefficient + line + own.double_float),
+            false => Arithmetic::WGSL.gamma(coefficient + line + own.plain),
+        })
+    };
+    let gains = declare([("RESTRICTION_GAIN", gain(&along)), ("JET_GAIN", gain(&jet))]);
+    gains + &along.text + &jet.text + shaders!("trace/jet", "trace/floating")
 }
 
 /// The iterations of loops that `shaders/trace/dense.wgsl` takes. A `while` takes one more to find
@@ -316,45 +338,10 @@ const fn dense_iterations(degree: usize) -> usize {
     terms + 2 * (columns + rows + 1) + 2 * rows
 }
 
-/// The errors of a coefficient along a ray and of a part of the gradient, relative to the magnitudes
-/// that made them. `docs/error-bound.md` counts each part.
-fn gains(plan: &HornerPlan, is_double_float: bool) -> [f64; 2] {
-    let arithmetic = match is_double_float {
-        true => Arithmetic::WGSL_DOUBLE_FLOAT,
-        false => Arithmetic::WGSL,
-    };
-    let (coefficient, line) = (2, 2 * plan.degree.max(2));
-    let derivatives = (0..3).map(|axis| straight_line::derivative(plan, axis));
-    let gradient = derivatives.map(|plan| restriction_roundings(&plan, is_double_float));
-    [
-        restriction_roundings(plan, is_double_float),
-        gradient.fold(0, usize::max),
-    ]
-    .map(|roundings| arithmetic.gamma(coefficient + line + roundings))
-}
-
-/// The most that a term meets in `along`.
-pub(super) fn restriction_roundings(plan: &HornerPlan, is_double_float: bool) -> usize {
-    let n = plan.degree;
-    let is_even = (plan.powers.as_flattened().iter()).all(|power| power % 2 == 0);
-    // At each level of Horner's rule, a sum may have one operand more than at the last.
-    let levels = |count: usize, least: usize| (least..least + count).sum();
-    if is_double_float {
-        // These operations are pinned, so they happen as written. A square takes one more than its
-        // two factors would.
-        2 * plan.roundings_at_a_point() + n / 2
-    } else if is_even {
-        levels(n / 2 + 1, 8)
-    } else if *plan == HornerPlan::dense(n as u8) {
-        levels(n + 1, 5)
-    } else {
-        levels(n + 1, 7)
-    }
-}
-
 /// The noise that a search adds to a coefficient, relative to that coefficient.
 fn search_gain(n: usize) -> f64 {
-    // Where a sum may be regrouped, a term can meet one rounding for each of the others.
+    // Where a sum may be regrouped, a term can meet one rounding for each of the others. The shift's
+    // count also covers multiplying it out between its pins.
     let (shift, scaling, conversion) = ((n + 1) * (n + 4) / 2, n, n + 6);
     let (dropped_tail, comparison) = (2, 2);
     Arithmetic::WGSL.gamma(shift + scaling + conversion + dropped_tail + comparison)

@@ -56,26 +56,16 @@ pub(super) struct Finished {
 
 impl Session {
     pub(super) fn new(device: &Device, needs: Needs) -> Result<Self, Fault> {
-        let timer = || {
-            let queries = device.wgpu.create_query_set(&wgpu::QuerySetDescriptor {
-                label: LABEL,
-                ty: wgpu::QueryType::Timestamp,
-                count: 2,
-            });
-            let usage = Usage::QUERY_RESOLVE | Usage::COPY_SRC;
-            (queries, device.buffer(TIMESTAMPS, usage, false))
-        };
         let (written, read) = (
             Usage::MAP_WRITE | Usage::COPY_SRC,
             Usage::MAP_READ | Usage::COPY_DST,
         );
-        let has_timestamps = (device.wgpu.features()).contains(wgpu::Features::TIMESTAMP_QUERY);
         Ok(Self {
             workspace: Workspace::new(device, needs.room),
             staging: device.buffer(needs.upload.max(8), written, true),
             readback: device.buffer(PREAMBLE + needs.download, read, false),
             is_read: false,
-            timer: has_timestamps.then(timer),
+            timer: None,
             stamping: Pass::alone(device, &Kernel::Stamp)?,
         })
     }
@@ -110,6 +100,9 @@ impl Session {
         if std::mem::replace(&mut self.is_read, true) {
             self.readback.unmap();
         }
+        if self.timer.is_none() && device.is_timed() {
+            self.timer = Some(timer(device));
+        }
         let mut encoder = device.wgpu.create_command_encoder(&Default::default());
         if transfers.upload > 0 {
             self.staging.unmap();
@@ -139,14 +132,13 @@ impl Session {
         stats.submissions += 1;
         stats.bytes_up += transfers.upload as u64;
         stats.bytes_down += end as u64;
-        if self.timer.is_some() && ended > began {
+        // Some drivers write zeros.
+        if self.timer.is_some() && 0 < began && began < ended {
             let period = f64::from(device.queue.get_timestamp_period());
             *stats.kernel_seconds.get_or_insert(0.0) += (ended - began) as f64 * period * 1e-9;
         }
-        match self.workspace.is_complete(&header) {
-            true => Ok(Finished { header, elapsed }),
-            false => Err("a submission did not run all its passes".into()),
-        }
+        self.workspace.verify(&header)?;
+        Ok(Finished { header, elapsed })
     }
 
     fn encode<'a>(
@@ -186,6 +178,17 @@ impl Session {
         copy(Buffer::Queues, &(0..size_of::<Header>()), TIMESTAMPS);
         end
     }
+}
+
+/// Two timestamps, and the buffer that they are resolved into.
+fn timer(device: &Device) -> (wgpu::QuerySet, wgpu::Buffer) {
+    let queries = device.wgpu.create_query_set(&wgpu::QuerySetDescriptor {
+        label: LABEL,
+        ty: wgpu::QueryType::Timestamp,
+        count: 2,
+    });
+    let usage = Usage::QUERY_RESOLVE | Usage::COPY_SRC;
+    (queries, device.buffer(TIMESTAMPS, usage, false))
 }
 
 /// Blocks until a submission is done, and these buffers are mapped.

@@ -3,20 +3,22 @@
 //! For each surface in turn: the first pass takes every ray; the second and the third take what the
 //! one before has queued; and the last refines the roots that any of them has isolated.
 
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::device::{Device, Fault};
 use super::layout::{
-    self, ANY, CAMERA, CONTINUES, IS_NOWHERE, Job, ROOTS, SECOND_PASS, TAKES_QUEUE, THIRD_PASS,
-    TILE, TRANSMITTANCE, WAS_SURVEYED, WORKGROUP,
+    self, ANY, CAMERA, CONTINUES, IS_BRIEF, IS_NOWHERE, Job, ROOTS, SECOND_PASS, TAKES_QUEUE,
+    THIRD_PASS, TILE, TRANSMITTANCE, WAS_SURVEYED, WORKGROUP,
 };
 use super::pace::Pace;
 use super::recording::{Pass, Recording};
 use super::resident::Resident;
 use super::source::{Kernel, Terms};
 use crate::surface::{Extent, PreparedSurface};
+use crate::threads::lock;
 
 /// A surface, and its copy on the device.
 pub(super) type Uploaded<'a> = (&'a PreparedSurface, Arc<Resident>);
@@ -25,6 +27,8 @@ pub(super) type Uploaded<'a> = (&'a PreparedSurface, Arc<Resident>);
 pub(super) struct Tracer {
     pub surfaces: Vec<Traced>,
     pub pace: Arc<Pace>,
+    /// The kernels that have had no trial, each with the first surface that uses it.
+    untried: HashMap<Kernel, usize>,
 }
 
 pub(super) struct Traced {
@@ -42,8 +46,9 @@ struct Kernels<T> {
     prepass: Option<T>,
     /// By source.
     first: [Option<T>; 4],
-    /// The second, the third, and the one that refines.
-    later: [T; 3],
+    /// The second and the third.
+    later: Option<[T; 2]>,
+    refine: T,
 }
 
 /// What rays a tracer is for.
@@ -52,6 +57,8 @@ pub(super) struct Purpose<'a> {
     pub sources: &'a [u32],
     /// Whether a ray may leave a surface without saying which.
     pub may_leave: bool,
+    /// Whether they are too few to be worth compiling the second and the third pass for.
+    pub is_brief: bool,
     /// The point from which the rays' origins are counted.
     pub reference: DVec3,
 }
@@ -64,16 +71,14 @@ impl Purpose<'_> {
         surfaces: usize,
         mut make: impl FnMut(Kernel) -> T,
     ) -> Kernels<T> {
-        let later = [
-            Kernel::SecondPass(terms.clone()),
-            terms.third_pass(),
-            Kernel::Refine,
-        ];
-        let later = later.map(&mut make);
+        let later = [Kernel::SecondPass(terms.clone()), terms.third_pass()];
+        let later = (!self.is_brief).then(|| later.map(&mut make));
+        let refine = make(Kernel::Refine);
         let mut wanted = |is_wanted: bool, kernel| is_wanted.then(|| make(kernel));
         let has = |source| self.sources.contains(&source);
         Kernels {
             later,
+            refine,
             first: [0, 1, 2, 3]
                 .map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
             prepass: wanted(has(CAMERA), Kernel::TilePrepass(terms.clone())),
@@ -92,18 +97,14 @@ impl Tracer {
         pace: Arc<Pace>,
     ) -> Result<Self, Fault> {
         let mut kernels = Vec::new();
-        for (_, resident) in surfaces {
+        for (index, (_, resident)) in surfaces.iter().enumerate() {
             purpose.kernels(&resident.terms, surfaces.len(), |kernel| {
-                kernels.push(kernel)
+                kernels.push((kernel, index))
             });
         }
-        kernels.extend(
-            others
-                .iter()
-                .cloned()
-                .chain([Kernel::Dispatch, Kernel::Stamp]),
-        );
-        device.compile(kernels)?;
+        kernels.extend(others.iter().map(|kernel| (kernel.clone(), 0)));
+        kernels.retain(|(kernel, _)| !lock(&device.trusted).contains(kernel));
+        device.compile(kernels.iter().map(|(kernel, _)| kernel.clone()).collect())?;
         let traced = |(prepared, resident): &Uploaded<'_>| Traced {
             center: layout::point(prepared.center - purpose.reference),
             scale: prepared.scale as f32,
@@ -115,7 +116,28 @@ impl Tracer {
             }),
         };
         let surfaces = surfaces.iter().map(traced).collect();
-        Ok(Self { surfaces, pace })
+        let untried = kernels.into_iter().rev().collect();
+        Ok(Self {
+            surfaces,
+            pace,
+            untried,
+        })
+    }
+
+    /// The first time that kernels are used, has `trial` test them on the surfaces with these places.
+    /// `None` if they fail.
+    pub(super) fn try_once(
+        &self,
+        device: &Device,
+        trial: impl FnOnce(&[usize]) -> Option<()>,
+    ) -> Option<()> {
+        if !self.untried.is_empty() {
+            trial(&Vec::from_iter(BTreeSet::from_iter(
+                self.untried.values().copied(),
+            )))?;
+            lock(&device.trusted).extend(self.untried.keys().cloned());
+        }
+        Some(())
     }
 
     /// Leaves a status for each of the job's rays, and the hits that its query wants. The job's
@@ -149,7 +171,8 @@ impl Traced {
         let Kernels {
             prepass,
             first,
-            later: [second, third, refine],
+            later,
+            refine,
             ..
         } = &self.passes;
         let first = first[job.source as usize].as_ref();
@@ -164,10 +187,14 @@ impl Traced {
             let count = corners(job.count / WORKGROUP, recording.view.size[0].div_ceil(TILE));
             recording.run(prepass, Job { count, ..job });
         }
-        recording.run(first, job);
         let queued = |queue| job.on(queue, 1).with(TAKES_QUEUE);
-        recording.run(second, queued(SECOND_PASS));
-        recording.run(third, queued(THIRD_PASS));
+        if let Some([second, third]) = later {
+            recording.run(first, job);
+            recording.run(second, queued(SECOND_PASS));
+            recording.run(third, queued(THIRD_PASS));
+        } else {
+            recording.run(first, job.with(IS_BRIEF));
+        }
         if ![ANY, TRANSMITTANCE].contains(&job.query) {
             recording.run(refine, queued(ROOTS));
         }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use wgpu::BufferUsages as Usage;
 
-use super::device::{Device, SHARED_BUFFERS};
+use super::device::{Device, Fault, SHARED_BUFFERS};
 use super::layout::{Header, Hit, INTERACTION_BYTES, INTERACTIONS, SPAN_BYTES};
 use super::recording::Bindings;
 
@@ -85,9 +85,15 @@ impl Workspace {
         }
     }
 
-    /// Whether every dispatch that was encoded had run when this header was read.
-    pub(super) fn is_complete(&self, header: &Header) -> bool {
-        header.dispatches == self.dispatches.load(Relaxed)
+    /// Whether every dispatch that was encoded had run when this header was read, with its fences.
+    pub(super) fn verify(&self, header: &Header) -> Result<(), Fault> {
+        if header.dispatches != self.dispatches.load(Relaxed) {
+            Err("a submission did not run all its passes".into())
+        } else if header.is_unfenced != 0 {
+            Err("its compiler regroups what the kernels have fenced".into())
+        } else {
+            Ok(())
+        }
     }
 
     /// Empties the queues and zeroes the tally, or with `keeps_marks`, only its totals.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use quadray::wgpu::util::{BufferInitDescriptor, DeviceExt};
-use quadray::{BufferCaster, DeviceHit, DeviceRay, Engine, Ray, Surface, wgpu};
+use quadray::{BufferCaster, DeviceHit, DeviceRay, Engine, Surface, wgpu};
 
 use super::incoherent;
 use crate::cli::failure::{Failure, Result};
@@ -30,7 +30,7 @@ pub fn cast(
         usage: wgpu::BufferUsages::STORAGE,
         mapped_at_creation: false,
     });
-    let mut stream = incoherent::rays(surfaces).take(count).map(rounded);
+    let mut stream = incoherent::rays(surfaces).take(count).map(DeviceRay::from);
     loop {
         let batch = Vec::from_iter(stream.by_ref().take(MOST_RAYS));
         if batch.is_empty() {
@@ -51,14 +51,5 @@ pub fn cast(
             queue.submit([encoder.finish()]);
             caster.settle(&rays, &hits, batch.len())
         })?;
-    }
-}
-
-fn rounded(ray: Ray) -> DeviceRay {
-    DeviceRay {
-        origin: ray.origin.map(|x| x as f32),
-        direction: ray.direction.map(|x| x as f32),
-        tmax: f32::MAX,
-        ..DeviceRay::default()
     }
 }

@@ -73,6 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 
     let engine = (arguments.backend.engine()?).with_tolerance(arguments.tolerance)?;
+    engine.time_kernels();
     let plan = Plan {
         size: arguments.size,
         repeats: arguments.repeats,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use super::design::Design;
-use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Scene, TILE};
+use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Sampling, Scene, TILE};
 
 /// The most that a strip takes on the device. What the host fetches of it takes as much again.
 const MOST_BYTES: usize = 32 << 20;
@@ -23,7 +23,7 @@ pub(crate) struct Planes<T> {
     pub normals: T,
 }
 
-/// In their order. The host fetches all that come before `Pixels`.
+/// In their order, after the `t` of each pixel that is audited. The host fetches all that come before `Pixels`.
 #[derive(Clone, Copy)]
 enum Plane {
     Linear,
@@ -42,6 +42,7 @@ enum Plane {
 #[derive(Clone, Copy)]
 pub(super) struct Image {
     pub size: [u32; 2],
+    pub sampling: Sampling,
     /// For each pixel, of each plane before `Places`.
     bits: [usize; Plane::Places as usize],
 }
@@ -53,6 +54,8 @@ pub(crate) struct Strip<'a> {
     pub linear: &'a [[f32; 4]],
     pub normals: &'a [[f32; 3]],
     depth: &'a [f32],
+    audited: &'a [[f32; 2]],
+    sampling: Sampling,
     t_reference: f64,
     /// These have a bit for each pixel, from the lowest of the first word on. The first are those
     /// whose centre is undecided, and of which nothing is known.
@@ -66,15 +69,33 @@ pub(crate) struct Strip<'a> {
 impl Strip<'_> {
     /// For each pixel, `t` at its centre ray's first hit, or infinity.
     pub(crate) fn ts(&self) -> impl Iterator<Item = f64> {
-        (self.depth.iter()).map(|&t| match f64::from(t) {
+        self.depth.iter().map(|&t| self.whole(t.into()))
+    }
+
+    /// The same for the pixels that are to be audited, with their places, if they are decided.
+    pub(crate) fn audited(&self) -> impl Iterator<Item = (usize, f64)> {
+        let ts = self
+            .audited
+            .iter()
+            .map(|&[head, tail]| f64::from(head) + f64::from(tail));
+        let decided = self
+            .sampling
+            .places(self.colors.len())
+            .zip(ts)
+            .filter(|(_, t)| *t != -FAR);
+        decided.map(|(pixel, t)| (pixel, self.whole(t)))
+    }
+
+    fn whole(&self, from_the_reference: f64) -> f64 {
+        match from_the_reference {
             FAR.. => f64::INFINITY,
             t => self.t_reference + t,
-        })
+        }
     }
 }
 
 impl Image {
-    pub(super) fn new(design: &Design, width: u32, rows: u32) -> Self {
+    pub(super) fn new(design: &Design, [width, rows]: [u32; 2], sampling: Sampling) -> Self {
         let Planes {
             alpha,
             linear,
@@ -90,12 +111,16 @@ impl Image {
         ];
         Self {
             size: [width, rows],
+            sampling,
             bits: planes.map(|(is_there, bits)| if is_there { bits } else { 0 }),
         }
     }
 
     pub(super) fn most_rows(design: &Design, width: u32) -> u32 {
-        let bits: usize = Self::new(design, width, 0).bits.iter().sum();
+        let bits: usize = Self::new(design, [width, 0], Sampling::NONE)
+            .bits
+            .iter()
+            .sum();
         let rows = 8 * MOST_BYTES / (bits * width as usize);
         ((rows / GRAIN).max(1) * GRAIN) as u32
     }
@@ -162,6 +187,8 @@ impl Image {
             linear: cast_slice(plane(Plane::Linear)),
             normals: cast_slice(plane(Plane::Normals)),
             depth: cast_slice(plane(Plane::Depth)),
+            audited: cast_slice(&bytes[..self.start(Plane::Linear)]),
+            sampling: self.sampling,
             t_reference,
             undecided: cast_slice(plane(Plane::Undecided)),
             claimed: cast_slice(plane(Plane::Claimed)),
@@ -171,7 +198,11 @@ impl Image {
 
     fn start(&self, plane: Plane) -> usize {
         let bits: usize = self.bits[..plane as usize].iter().sum();
-        self.pixels().next_multiple_of(GRAIN) * bits / 8
+        let audited = self
+            .pixels()
+            .div_ceil(self.sampling.stride)
+            .next_multiple_of(GRAIN);
+        8 * audited + self.pixels().next_multiple_of(GRAIN) * bits / 8
     }
 
     fn word(&self, plane: Plane) -> u32 {

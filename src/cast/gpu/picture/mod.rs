@@ -20,7 +20,7 @@ pub(crate) use self::image::{Planes, Strip};
 use self::wave::{Passes, Plan};
 use super::camera::Camera;
 use super::device::Fault;
-use super::layout::{CAMERA, Header, PIXELS, PLACES, SECONDARY, View, WORKGROUP};
+use super::layout::{CAMERA, Header, PIXELS, PLACES, SECONDARY, Sampling, View, WORKGROUP};
 use super::recording::Recording;
 use super::shared::Gpu;
 use super::submit::{Needs, Session, Transfers};
@@ -70,6 +70,7 @@ impl<'a> Drawing<'a> {
         let purpose = Purpose {
             sources: &[CAMERA, SECONDARY][..1 + usize::from(plan.is_traced)],
             may_leave: false,
+            is_brief: false,
             reference: camera.reference,
         };
         let mut tracer = gpu.tracer(surfaces, purpose, &plan.kernels())?;
@@ -89,6 +90,11 @@ impl<'a> Drawing<'a> {
         })
     }
 
+    /// As [`Tracer::try_once`].
+    pub(crate) fn try_once(&self, trial: impl FnOnce(&[usize]) -> Option<()>) -> Option<()> {
+        self.tracer.try_once(&self.gpu.device, trial)
+    }
+
     /// The rows of each strip in turn.
     pub(crate) fn strips(&self) -> impl Iterator<Item = Range<u32>> + use<> {
         let (rows, height) = (Image::most_rows(self.design, self.size[0]), self.size[1]);
@@ -102,10 +108,11 @@ impl<'a> Drawing<'a> {
     pub(crate) fn draw<T>(
         &self,
         rows: Range<u32>,
+        sampling: Sampling,
         go_on: &dyn Fn(f64) -> bool,
         take: impl FnOnce(Strip<'_>) -> T,
     ) -> Option<T> {
-        let image = Image::new(self.design, self.size[0], rows.len() as u32);
+        let image = Image::new(self.design, [self.size[0], rows.len() as u32], sampling);
         let needs = Needs {
             room: self.plan.room(&image),
             upload: 0,

@@ -172,6 +172,7 @@ impl<'a> Passes<'a> {
                 flags: IS_COARSE,
                 tolerance: layout::tolerance([constant, slope, 0.0]),
                 capacity: plan.room(image).rays as u32,
+                audit: image.sampling.into(),
                 ..Job::of(0)
             },
             pixels: image.pixels(),

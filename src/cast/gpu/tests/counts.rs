@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::cast::gpu::source::{DEGREE_LIMIT, restriction_roundings};
-use crate::cast::gpu::straight_line::{along, derivative, products, value_and_gradient};
+use crate::cast::gpu::source::DEGREE_LIMIT;
+use crate::cast::gpu::straight_line::{Roundings, along, products, value_and_gradient};
 use crate::surface::HornerPlan;
 
 /// A value as a sum, with all nested sums opened up.
@@ -53,7 +53,6 @@ fn read<'a>(words: &mut impl Iterator<Item = &'a str>, known: &HashMap<&str, Cou
     let word = words.next().unwrap();
     let mut next = || read(words, known);
     match word {
-        "plus" => next().plus(next()),
         "twice" => next(),
         "fenced" => next().fenced(),
         "times" => next().times(next()),
@@ -70,7 +69,7 @@ fn read<'a>(words: &mut impl Iterator<Item = &'a str>, known: &HashMap<&str, Cou
 }
 
 /// The most roundings in any value, in each pass.
-fn counted(text: &str) -> [usize; 2] {
+fn counted(text: &str) -> Roundings {
     let mut known = HashMap::new();
     for statement in text
         .lines()
@@ -82,17 +81,17 @@ fn counted(text: &str) -> [usize; 2] {
         known.insert(name, count);
     }
     let most = |of: fn(&Count) -> usize| known.values().map(of).max().unwrap();
-    [
-        most(|count| count.regrouped()),
-        most(|count| count.double_float),
-    ]
+    Roundings {
+        plain: most(|count| count.regrouped()),
+        double_float: most(|count| count.double_float),
+    }
 }
 
 #[test]
 fn a_sphere_s_roundings_are_counted_as_on_paper() {
     // A square, a product, and a sum of three products and the constant.
     let sphere = HornerPlan::new(vec![[2, 0, 0], [0, 2, 0], [0, 0, 2], [0, 0, 0]]);
-    assert_eq!(counted(&along(&sphere, 2))[0], 1 + 1 + 3);
+    assert_eq!(along(&sphere, 2).roundings.plain, 1 + 1 + 3);
 }
 
 /// Of each degree, with few, many or all terms, and with only even powers along any of the axes.
@@ -113,14 +112,15 @@ fn random_plans() -> Vec<HornerPlan> {
 }
 
 #[test]
-fn no_term_meets_more_roundings_than_the_bound_allows() {
-    for plan in random_plans() {
-        for (is_double_float, count) in [false, true]
-            .into_iter()
-            .zip(counted(&along(&plan, plan.degree)))
-        {
-            let (allowed, terms) = (restriction_roundings(&plan, is_double_float), &plan.powers);
-            assert!(count <= allowed, "{count}, {is_double_float}, of {terms:?}");
+fn no_term_meets_more_roundings_than_the_bound_allows_and_no_sum_is_a_factor() {
+    for plan in random_plans().iter().filter(|plan| plan.degree > 1) {
+        for function in [along(plan, plan.degree), value_and_gradient(plan)] {
+            assert_eq!(
+                counted(&function.text),
+                function.roundings,
+                "{:?}",
+                plan.powers
+            );
         }
     }
 }
@@ -128,26 +128,9 @@ fn no_term_meets_more_roundings_than_the_bound_allows() {
 #[test]
 fn the_products_that_are_foreseen_are_those_that_are_written() {
     for plan in random_plans() {
-        let text = along(&plan, plan.degree);
+        let text = along(&plan, plan.degree).text;
         let calls = |function| text.matches(function).count();
         let written = calls("times") + 2 * calls("two_products");
         assert_eq!(products(&plan) + 9, written, "{:?}", plan.powers);
-    }
-}
-
-#[test]
-fn no_term_of_a_jet_meets_more_roundings_than_the_larger_bound_allows() {
-    for plan in random_plans() {
-        let plans = [0, 1, 2].map(|axis| derivative(&plan, axis));
-        for (is_double_float, count) in [false, true]
-            .into_iter()
-            .zip(counted(&value_and_gradient(&plan)))
-        {
-            let allowed = plans
-                .iter()
-                .chain([&plan])
-                .map(|plan| restriction_roundings(plan, is_double_float));
-            assert!(Some(count) <= allowed.max(), "{count} of {:?}", plan.powers);
-        }
     }
 }

@@ -1,5 +1,6 @@
-//! What can be checked of the kernels with no device.
+//! The kernels' text: in an interpreter, and [broken] on a device.
 
+mod broken;
 mod counts;
 mod double_float;
 mod exclusion;
@@ -16,6 +17,7 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use rayon::prelude::*;
 
+pub(super) use self::simulator::Sabotage;
 use super::layout::{
     CAMERA, DOUBLES, Header, Hit, INTERACTION_BYTES, Job, SECONDARY, SINGLES, SPAN_BYTES, Scene,
     Shape, View,
@@ -111,7 +113,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         };
     }
     check!(Job: center scale surface clarity tolerance query cone source flags queue count capacity
-        first samples interactions fan);
+        first samples interactions fan audit);
     check!(Shape: low degree high has_tails ball inner_low even_axes inner_high jet_operations
         inner_ball degrees line_operations most_jets most_lines steepness);
     check!(View: origin_across origin_down direction_across direction_down direction reference size
@@ -119,7 +121,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     check!(Scene: ambient lamps background is_surfer casters distance top is_cut pixels colors alpha
         depth normals linear undecided claimed deferred);
     check!(Hit: normal radius t surface ray);
-    let tally = fields!(Header: dispatches listed rays hits culled marked round_end wave_start round);
+    let tally = fields!(Header: dispatches is_unfenced listed rays hits culled marked round_end wave_start round);
     assert_eq!(layout("Tally").1, tally);
     let counters = [
         fields!(Header: zero pushed taken),

@@ -46,15 +46,7 @@ impl Judge {
 
     /// As the caller's buffer is, once they are rounded.
     fn singles(&mut self, surfaces: &[Surface], rays: &[Ray], tolerance: f64) {
-        let rounded = |ray: &Ray| DeviceRay {
-            origin: ray.origin.map(|x| x as f32),
-            direction: ray.direction.map(|x| x as f32),
-            tmin: ray.tmin as f32,
-            tmax: ray.tmax as f32,
-            leaving: ray.leaving.into(),
-            ..DeviceRay::default()
-        };
-        let packed = Vec::from_iter(rays.iter().map(rounded));
+        let packed = Vec::from_iter(rays.iter().copied().map(DeviceRay::from));
         let rays = Vec::from_iter(packed.iter().copied().map(Ray::from));
         let job = Job {
             source: SINGLES,
@@ -165,7 +157,8 @@ impl Judge {
             self.decided += 1;
             if hits.len() != roots.len() || !are_right {
                 let claims = Vec::from_iter(hits.iter().map(|hit| (enclosure(hit), hit.normal)));
-                self.wrong.push(format!("{ray:?}: {claims:?}, not {roots:?}"));
+                self.wrong
+                    .push(format!("{ray:?}: {claims:?}, not {roots:?}"));
             }
         }
     }

@@ -17,7 +17,7 @@ use crate::cast::gpu::workspace::Room;
 
 /// A change to the text of the kernels that it picks: each string in place of another.
 #[derive(Clone, Copy)]
-pub(super) struct Sabotage {
+pub(in crate::cast::gpu) struct Sabotage {
     pub is_for: fn(&Kernel) -> bool,
     pub changes: &'static [[&'static str; 2]],
 }
@@ -27,6 +27,15 @@ impl Sabotage {
         is_for: |_| false,
         changes: &[],
     };
+
+    pub(in crate::cast::gpu) fn applied(&self, kernel: &Kernel, text: String) -> String {
+        let change = |text: String, [old, new]: &[&str; 2]| {
+            assert!(text.contains(old), "no `{old}` to change");
+            text.replace(old, new)
+        };
+        let changes = self.changes.iter().filter(|_| (self.is_for)(kernel));
+        changes.fold(text, change)
+    }
 }
 
 /// What was proven of one ray; `None` if it is undecided. For [`ANY`], a hit has no contents.
@@ -165,15 +174,7 @@ impl Simulator {
     fn module(&mut self, kernel: &Kernel) -> &naga::Module {
         let known = self.modules.iter().position(|(other, _)| other == kernel);
         let at = known.unwrap_or_else(|| {
-            let Sabotage { is_for, changes } = self.sabotage;
-            let change = |text: String, [old, new]: &[&str; 2]| {
-                assert!(text.contains(old), "no `{old}` to change");
-                text.replace(old, new)
-            };
-            let text = changes
-                .iter()
-                .filter(|_| is_for(kernel))
-                .fold(kernel.wgsl(), change);
+            let text = self.sabotage.applied(kernel, kernel.wgsl());
             self.modules.push((kernel.clone(), compile(&text).0));
             self.modules.len() - 1
         });

@@ -1,0 +1,164 @@
+//! Checking a GPU's answers on the CPU.
+//!
+//! The proofs assume that a driver keeps WGSL's rules, which nothing can show. So each kernel has a
+//! *trial* when it is first used, on hard rays at the caller's own surface. After that, a sample of
+//! each job's answers is *audited*. Any disagreement gives the device up.
+
+use std::sync::Mutex;
+
+use glam::DVec3;
+
+use super::gpu::DeviceHit;
+use super::hit::{Hit, HitKind};
+use super::host::Host;
+use super::ray::Ray;
+use crate::Surface;
+use crate::float::power_of_two;
+
+/// The width of an enclosure on a hard ray, which crosses its surface's frame in about a unit of `t`.
+pub(crate) const TRIAL_TOLERANCE: f64 = power_of_two(-26);
+
+/// The truth is enclosed this many times more tightly than the claim.
+const SHARPNESS: f64 = 1024.0;
+
+/// Twice the error that is allowed of any normal, on a GPU and on the CPU together.
+const NORMAL_TOLERANCE: f64 = power_of_two(-5);
+
+/// Has `check` use this host's surfaces for a claim of this tolerance. Its rays count in no
+/// statistics, and cannot be cancelled.
+pub(super) fn with_auditor<T>(
+    host: Host<'_>,
+    tolerance: f64,
+    check: impl FnOnce(Host<'_>) -> T,
+) -> T {
+    check(Host {
+        tolerance: tolerance / SHARPNESS,
+        is_cancelled: &|| false,
+        stats: &Mutex::default(),
+        ..host
+    })
+}
+
+/// Whether both can be true of the same ray.
+pub(crate) fn agrees(claim: &Hit, truth: &Hit) -> bool {
+    let kind = |hit: &Hit| (hit.kind, hit.surface, hit.multiplicity);
+    (claim.is_miss() && truth.is_miss())
+        || (kind(claim) == kind(truth)
+            && claim.t_lo <= truth.t_hi
+            && truth.t_lo <= claim.t_hi
+            && DVec3::from(claim.normal).abs_diff_eq(truth.normal.into(), NORMAL_TOLERANCE))
+}
+
+/// The same for all of a ray's hits.
+pub(crate) fn all_agree(claims: &[Hit], truths: &[Hit]) -> bool {
+    claims.len() == truths.len() && claims.iter().zip(truths).all(|(a, b)| agrees(a, b))
+}
+
+/// The same for a hit in a buffer, which may say only whether there is one, or nothing at all.
+pub(crate) fn device_hit_agrees(claim: &DeviceHit, truth: &Hit) -> bool {
+    match claim.kind {
+        DeviceHit::UNDECIDED => true,
+        kind if kind != truth.kind as u32 => false,
+        _ if truth.kind != HitKind::Hit || claim.t.abs() == f32::MAX => true,
+        _ => {
+            let widened = Hit {
+                t_lo: claim.t_lo.into(),
+                t_hi: claim.t_hi.into(),
+                normal: claim.normal.map(f64::from),
+                surface: claim.surface as usize,
+                ..*truth
+            };
+            agrees(&widened, truth)
+        }
+    }
+}
+
+/// A line that touches a surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Tangent {
+    pub point: DVec3,
+    pub normal: DVec3,
+    /// A unit vector.
+    pub direction: DVec3,
+    /// That of the part of the surface that matters.
+    pub size: f64,
+}
+
+/// Some random rays through a surface's frame, and a tangent at each of their first hits.
+pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>) {
+    let Some(prepared) = surface.prepared() else {
+        return Default::default();
+    };
+    let (mut random, size) = (
+        fastrand::Rng::with_seed(count as u64),
+        prepared.scale.recip(),
+    );
+    let mut vector = || DVec3::from([0; 3].map(|_| random.f64() - 0.5));
+    let ray = |_| {
+        let direction = vector().normalize_or(DVec3::X) * size;
+        Ray::new(
+            prepared.center + vector() * size - 3.0 * direction,
+            direction,
+        )
+    };
+    let mut rays = Vec::from_iter((0..count).map(ray));
+    rays.retain(|ray| ray.defect().is_none());
+    let host = Host {
+        level: Some(fearless_simd::Level::new()),
+        surfaces: surface.as_ref(),
+        tolerance: power_of_two(-46),
+        follows_device: false,
+        is_cancelled: &|| false,
+        stats: &Mutex::default(),
+    };
+    let tangent = |(ray, hit): (&Ray, Hit)| {
+        let (point, normal) = (DVec3::from(ray.at(hit.t)), DVec3::from(hit.normal));
+        let direction = normal.cross(vector()).try_normalize()?;
+        let tangent = Tangent {
+            point,
+            normal,
+            direction,
+            size,
+        };
+        point.is_finite().then_some(tangent)
+    };
+    let hits = host.first_hits(&rays).unwrap_or_default();
+    let tangents = rays.iter().zip(hits).filter_map(tangent).collect();
+    (rays, tangents)
+}
+
+/// Up to four times this many rays, which a kernel gets wrong if its arithmetic is any worse than its
+/// bound says. They pass a hair from tangent, to either side and by anything down to the last bit; come
+/// from so far away that `f32` cannot aim them; and leave the surface.
+pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
+    let (mut rays, tangents) = probe(surface, count);
+    for (
+        index,
+        Tangent {
+            point,
+            normal,
+            direction,
+            size,
+        },
+    ) in (0..).zip(tangents)
+    {
+        let passing = |bits: i32| point + normal * size * (-0.5_f64).powi(bits);
+        let (step, far) = (direction * size, power_of_two(14 + index % 8));
+        rays.extend([
+            Ray::new(passing(8 + index * 7 % 43) - step / 16.0, step),
+            Ray::new(passing(8 + index % 13) - step * far, step).within(far - 0.125, far + 1.0),
+            Ray::new(point, step + normal * size * (-0.5_f64).powi(index % 12)).leaving(),
+        ]);
+    }
+    rays.retain(|ray| ray.defect().is_none());
+    rays
+}
+
+/// The rays of a trial on the surfaces with these places.
+pub(super) fn trial_rays(surfaces: &[Surface], places: &[usize]) -> Vec<Ray> {
+    Vec::from_iter(
+        places
+            .iter()
+            .flat_map(|&place| hard_rays(&surfaces[place], 48)),
+    )
+}
