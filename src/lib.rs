@@ -57,6 +57,9 @@ mod render;
 mod roots;
 mod scene;
 mod surface;
+// Not part of the API either.
+#[doc(hidden)]
+pub mod text;
 mod threads;
 pub mod toolbox;
 mod topology;
@@ -72,7 +75,7 @@ pub use error::Error;
 pub use formula::FormulaError;
 pub use render::{Framed, Picture, Renderer, ThinParts};
 pub use scene::{Scene, Viewpoint};
-pub use surface::{Bounds, Surface};
+pub use surface::{Bounds, ExactBounds, Surface};
 pub use topology::{Analyser, Arrangement, Cell, Component, Stage, Topology};
 
 #[cfg(doctest)]

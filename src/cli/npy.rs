@@ -2,20 +2,33 @@
 
 use std::io::{self, Read, Write};
 
+use py_literal::Value;
+
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The longest dictionary that is read. NumPy's own limit is 10,000 bytes.
 const MAX_DICTIONARY: u32 = 1 << 16;
 
+/// The most brackets within each other. The parser's time doubles with each.
+const MAX_DEPTH: i32 = 6;
+
 /// What a file says of its array.
 #[derive(Debug, PartialEq)]
 pub struct Header {
-    /// The type of an element, such as `<f8`; `None` for a structured array.
-    pub dtype: Option<String>,
+    pub dtype: Dtype,
     pub fortran_order: bool,
     pub shape: Vec<u64>,
     /// Where the array's bytes start.
     pub length: u64,
+}
+
+/// The type of an array's elements.
+#[derive(Debug, PartialEq)]
+pub enum Dtype {
+    /// As NumPy spells it, such as `<f8`.
+    Scalar(String),
+    /// Fields, each with its name, its type and how many of that it holds.
+    Structure(Vec<(String, Dtype, u64)>),
 }
 
 impl Header {
@@ -51,31 +64,146 @@ impl Header {
     }
 
     fn parse(dictionary: &str, length: u64) -> Option<Self> {
-        let dictionary = dictionary
-            .replace(char::is_whitespace, "")
-            .replace('"', "'");
-        let after = |key: &str| Some(dictionary.split_once(&format!("'{key}':"))?.1);
-
-        let dtype = match after("descr")?.strip_prefix('\'') {
-            Some(rest) => Some(rest.split_once('\'')?.0.to_owned()),
-            None => None,
-        };
-        let fortran_order = match after("fortran_order")?.split([',', '}']).next()? {
-            "True" => true,
-            "False" => false,
-            _ => return None,
-        };
-        let (shape, _) = after("shape")?.strip_prefix('(')?.split_once(')')?;
+        let mut depths = dictionary.chars().scan(0, |depth, c| {
+            *depth = (*depth + i32::from("([{".contains(c)) - i32::from(")]}".contains(c))).max(0);
+            Some(*depth)
+        });
+        depths.all(|depth| depth <= MAX_DEPTH).then_some(())?;
         // Python 2 wrote an `L` after each length.
-        let shape = shape
-            .split_terminator(',')
-            .map(|side| side.trim_end_matches('L').parse().ok());
+        let dictionary: Value = dictionary
+            .replace("L,", ",")
+            .replace("L)", ")")
+            .trim()
+            .parse()
+            .ok()?;
+        let entry = |key: &str| {
+            let is_key =
+                |(name, _): &&(Value, Value)| name.as_string().is_some_and(|name| name == key);
+            Some(&dictionary.as_dict()?.iter().find(is_key)?.1)
+        };
         Some(Self {
-            dtype,
-            fortran_order,
-            shape: shape.collect::<Option<_>>()?,
+            dtype: Dtype::of(entry("descr")?)?,
+            fortran_order: entry("fortran_order")?.as_boolean()?,
+            shape: sides(entry("shape")?)?,
             length,
         })
+    }
+}
+
+impl Dtype {
+    fn of(descr: &Value) -> Option<Self> {
+        let field = |field: &Value| {
+            let [name, dtype, shape @ ..] = &field.as_tuple()?[..] else {
+                return None;
+            };
+            // A field may have a title before its name.
+            let name = name.as_tuple().map_or(Some(name), |both| both.last())?;
+            let sides = shape.first().map_or(Some(Vec::new()), sides)?;
+            let count = sides.into_iter().try_fold(1, u64::checked_mul)?;
+            Some((name.as_string()?.clone(), Self::of(dtype)?, count))
+        };
+        match descr {
+            Value::String(code) => Some(Self::Scalar(code.clone())),
+            Value::List(fields) => fields
+                .iter()
+                .map(field)
+                .collect::<Option<_>>()
+                .map(Self::Structure),
+            _ => None,
+        }
+    }
+
+    /// The bytes of one element; `None` if that is not fixed, as for Python's objects.
+    pub fn size(&self) -> Option<u64> {
+        match self {
+            Self::Scalar(code) => layout(code).map(|(_, _, size)| size),
+            Self::Structure(fields) => fields.iter().try_fold(0, |sum, (_, dtype, count)| {
+                dtype.size()?.checked_mul(*count)?.checked_add(sum)
+            }),
+        }
+    }
+
+    /// `None` unless it is an integer, or a float of up to 64 bits.
+    pub fn number(&self) -> Option<Number> {
+        let Self::Scalar(code) = self else {
+            return None;
+        };
+        let (is_big_endian, kind, size) = layout(code)?;
+        matches!(
+            (kind, size),
+            (b'f', 2 | 4 | 8) | (b'i' | b'u', 1 | 2 | 4 | 8)
+        )
+        .then_some(Number {
+            is_big_endian,
+            kind,
+            size: size as usize,
+        })
+    }
+}
+
+/// Whether a type is big-endian, the letter of its kind, and its bytes.
+fn layout(code: &str) -> Option<(bool, u8, u64)> {
+    let bare = code.trim_start_matches(['<', '>', '=', '|']);
+    let is_big_endian =
+        code.starts_with('>') || cfg!(target_endian = "big") && !code.starts_with('<');
+    let sized = match bare {
+        "e" | "float16" => "f2",
+        "f" | "float32" => "f4",
+        "d" | "float64" | "double" | "float" => "f8",
+        "b" | "int8" => "i1",
+        "h" | "int16" => "i2",
+        "i" | "int32" => "i4",
+        "q" | "int64" => "i8",
+        "B" | "uint8" => "u1",
+        "H" | "uint16" => "u2",
+        "I" | "uint32" => "u4",
+        "Q" | "uint64" => "u8",
+        "?" | "bool" => "b1",
+        other => other.split('[').next()?,
+    };
+    let (kind, count) = (
+        *sized.as_bytes().first()?,
+        sized.get(1..)?.parse::<u64>().ok()?,
+    );
+    let size = count.checked_mul(if kind == b'U' { 4 } else { 1 })?;
+    (kind != b'O').then_some((is_big_endian, kind, size))
+}
+
+fn sides(shape: &Value) -> Option<Vec<u64>> {
+    let side = |side: &Value| side.as_integer()?.try_into().ok();
+    shape.as_tuple()?.iter().map(side).collect()
+}
+
+/// A type of real number.
+#[derive(Clone, Copy)]
+pub struct Number {
+    is_big_endian: bool,
+    kind: u8,
+    pub size: usize,
+}
+
+impl Number {
+    /// The number at the start of these bytes; `None` for an integer that no `f64` equals.
+    #[inline]
+    pub fn read(self, bytes: &[u8]) -> Option<f64> {
+        let spare = 64 - 8 * self.size as u32;
+        let word = bytes
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)));
+        // The number's bits, at the top of a word.
+        let top = match self.is_big_endian {
+            true => u64::from_be_bytes(word),
+            false => u64::from_le_bytes(word) << spare,
+        };
+        let integer = match (self.kind, self.size) {
+            (b'f', 8) => return Some(f64::from_bits(top)),
+            (b'f', 4) => return Some(f32::from_bits((top >> spare) as u32).into()),
+            (b'f', _) => return Some(half::f16::from_bits((top >> spare) as u16).into()),
+            (b'i', _) => i128::from(top.cast_signed() >> spare),
+            _ => i128::from(top >> spare),
+        };
+        Some(integer as f64).filter(|&rounded| rounded as i128 == integer)
     }
 }
 
@@ -127,7 +255,7 @@ mod tests {
         for rows in [0, 7, u64::MAX] {
             let bytes = header("'>f4'", &[rows, 6]);
             let expected = Header {
-                dtype: Some(">f4".into()),
+                dtype: Dtype::Scalar(">f4".into()),
                 fortran_order: false,
                 shape: vec![rows, 6],
                 length: 128,
@@ -144,7 +272,7 @@ mod tests {
             0,
         );
         let expected = Header {
-            dtype: Some("<f8".into()),
+            dtype: Dtype::Scalar("<f8".into()),
             fortran_order: true,
             shape: vec![2, 8],
             length: 0,

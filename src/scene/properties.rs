@@ -1,11 +1,14 @@
 //! Java's properties text, in which SURFER keeps its scenes.
 
 use std::collections::HashMap;
+use std::io::Read;
 
-const BLANKS: [char; 3] = [' ', '\t', '\x0c'];
+use encoding_rs::UTF_8;
+use java_properties::{LineContent, PropertiesIter};
 
-/// SURFER writes under a hundred.
-pub(super) const MAX_KEYS: usize = 1 << 16;
+/// SURFER writes under a hundred keys, and a few KiB beside its formula.
+const MAX_KEYS: usize = 1 << 16;
+const MAX_MIB: usize = 4;
 
 /// A value, with its escapes resolved, and the line on which its entry starts.
 #[derive(Debug, PartialEq)]
@@ -14,82 +17,53 @@ pub(super) struct Entry {
     pub value: String,
 }
 
-/// The last entry for each key. Any text is a properties file, so this fails only past [`MAX_KEYS`].
-pub(super) fn read(text: &str) -> Option<HashMap<String, Entry>> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let mut lines = (1..).zip(text.lines().map(|line| line.trim_start_matches(BLANKS)));
-    let mut entries = HashMap::new();
-    while let Some((line, mut part)) = lines.next() {
-        if part.is_empty() || part.starts_with(['#', '!']) {
-            continue;
-        }
-        let mut whole = String::new();
-        while (part.len() - part.trim_end_matches('\\').len()) % 2 == 1 {
-            whole += &part[..part.len() - 1];
-            part = lines.next().map_or("", |(_, next)| next);
-        }
-        whole += part;
-        let (key, value) = split(&whole);
-        let value = unescape(value);
-        entries.insert(unescape(key), Entry { line, value });
+/// The last entry for each key. Any text is a properties file, so this fails only past a limit.
+///
+/// A value with a `\u` that spells no character becomes U+FFFD, which matters only if it is used.
+pub(super) fn read(text: &str) -> Result<HashMap<String, Entry>, String> {
+    if text.len() > MAX_MIB << 20 {
+        let length = text.len();
+        return Err(format!(
+            "a length of {length} bytes is over the limit of {MAX_MIB} MiB"
+        ));
+    }
+    let (mut entries, mut lines) = (HashMap::new(), (1..).zip(text.lines()));
+    // The line feed ends an entry that a last backslash would continue.
+    for parsed in PropertiesIter::new_with_encoding(text.as_bytes().chain(&b"\n"[..]), UTF_8) {
+        let (line, key, value) = match parsed.map(|at| (at.line_number(), at.consume_content())) {
+            Ok((_, LineContent::Comment(_))) => continue,
+            Ok((line, LineContent::KVPair(key, value))) => (line, key, value),
+            Err(error) => {
+                let found = lines.find(|&(line, _)| Some(line) == error.line_number());
+                let (line, entry) = found.unwrap_or_default();
+                (line, key(entry).into(), '\u{fffd}'.into())
+            }
+        };
+        entries.insert(key, Entry { line, value });
         if entries.len() > MAX_KEYS {
-            return None;
+            return Err(format!(
+                "the number of keys is over the limit of {MAX_KEYS}"
+            ));
         }
     }
-    Some(entries)
+    Ok(entries)
 }
 
-/// The key ends at the first `=`, `:` or blank that is not escaped.
-fn split(entry: &str) -> (&str, &str) {
-    let mut is_escaped = false;
-    let end = entry.find(|c| {
-        let ends = !is_escaped && (c == '=' || c == ':' || BLANKS.contains(&c));
-        is_escaped = !is_escaped && c == '\\';
-        ends
-    });
-    let (key, rest) = entry.split_at(end.unwrap_or(entry.len()));
-    let rest = rest.trim_start_matches(BLANKS);
-    let value = rest.strip_prefix(['=', ':']).unwrap_or(rest);
-    (key, value.trim_start_matches(BLANKS))
-}
-
-/// A `\u` that spells no character gives U+FFFD, which matters only if the value is used.
-fn unescape(text: &str) -> String {
-    let mut chars = text.chars();
-    let next = || match chars.next()? {
-        '\\' => Some(match chars.next()? {
-            't' => '\t',
-            'n' => '\n',
-            'r' => '\r',
-            'f' => '\x0c',
-            'u' => u32::from_str_radix(&String::from_iter(chars.by_ref().take(4)), 16)
-                .ok()
-                .and_then(char::from_u32)
-                .unwrap_or(char::REPLACEMENT_CHARACTER),
-            other => other,
-        }),
-        plain => Some(plain),
-    };
-    std::iter::from_fn(next).collect()
+/// The key of the entry that starts on this line, if it has no escapes.
+pub(super) fn key(line: &str) -> &str {
+    let mut words = line.trim_start().split(['=', ':', ' ', '\t']);
+    words.next().unwrap_or_default()
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn separators_escapes_and_continuations_are_as_in_java() {
-        let text =
-            "# not continued \\\na=0\r\n  a : 1 \rb 2\\\n   3\n! c=4\nd\\ e=\\u00b2\\=\\\\\nf\n";
+    fn a_bad_escape_spoils_only_its_own_value() {
+        let text = "a=0\r\n  a : 1\ntitle=\\ud83d\\ude00\nb \\u00b2\\\n   3\\";
         let entries = super::read(text).unwrap();
         let mut found = Vec::from_iter(entries.iter().map(|(k, e)| (e.line, &**k, &*e.value)));
         found.sort_unstable();
-        assert_eq!(
-            found,
-            [
-                (3, "a", "1 "),
-                (4, "b", "23"),
-                (7, "d e", "²=\\"),
-                (8, "f", "")
-            ]
-        );
+        let expected = [(2, "a", "1"), (3, "title", "\u{fffd}"), (4, "b", "²3")];
+        assert_eq!(found, expected);
     }
 }

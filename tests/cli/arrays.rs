@@ -9,25 +9,29 @@ pub const RAYS: [[f64; 8]; 3] = [
     [-1.125, 0.0, 0.75, 2.0, 0.5, 0.0, -1.0, 8.0],
 ];
 
+fn header(descr: &str, fortran_order: bool, shape: &str) -> Vec<u8> {
+    let order = if fortran_order { "True" } else { "False" };
+    let dictionary =
+        format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': ({shape}), }}");
+    let padded = format!("{dictionary:245}\n");
+    [b"\x93NUMPY\x01\0\xf6\0", padded.as_bytes()].concat()
+}
+
 fn npy(
     dtype: &str,
     fortran_order: bool,
     shape: &str,
     values: impl IntoIterator<Item = f64>,
 ) -> Vec<u8> {
-    let order = if fortran_order { "True" } else { "False" };
-    let dictionary =
-        format!("{{'descr': '{dtype}', 'fortran_order': {order}, 'shape': ({shape}), }}");
-    let mut bytes = [
-        b"\x93NUMPY\x01\0\x76\0",
-        format!("{dictionary:117}\n").as_bytes(),
-    ]
-    .concat();
+    let mut bytes = header(&format!("'{dtype}'"), fortran_order, shape);
     for value in values {
         match dtype {
             "<f4" => bytes.extend((value as f32).to_le_bytes()),
             ">f4" => bytes.extend((value as f32).to_be_bytes()),
             ">f8" => bytes.extend(value.to_be_bytes()),
+            "<i8" => bytes.extend((value as i64).to_le_bytes()),
+            ">i2" => bytes.extend((value as i16).to_be_bytes()),
+            "|i1" => bytes.extend((value as i8).to_le_bytes()),
             _ => bytes.extend(value.to_le_bytes()),
         }
     }
@@ -76,6 +80,46 @@ fn every_form_of_array_reads_as_csv_does() {
             }
         }
     }
+}
+
+#[test]
+fn numpys_ordinary_arrays_read_as_csv_does() {
+    let cast = |input: Vec<u8>| {
+        Sandbox::new()
+            .pipe(&format!("cast -e {SPHERE} --rays -"), input)
+            .succeeds()
+    };
+    let ray = [0.0, -1.0, 0.0, 1.0, 2.0, 0.0];
+    let csv = |count| cast("0,-1,0,1,2,0\n".repeat(count).into());
+    for dtype in ["<i8", ">i2", "|i1", "f8", "<d", "=f8"] {
+        assert_eq!(cast(npy(dtype, false, "6,", ray)), csv(1), "{dtype}");
+        assert_eq!(
+            cast(npy(dtype, false, "2, 3, 6", ray.repeat(6))),
+            csv(6),
+            "{dtype}"
+        );
+    }
+    let halves = [0_u16, 0xbc00, 0, 0x3c00, 0x4000, 0].map(u16::to_le_bytes);
+    assert_eq!(
+        cast([header("'<f2'", false, "1, 6"), halves.concat()].concat()),
+        csv(1)
+    );
+
+    let fields = "[('name', '<U1'), ('dz', '|u1'), ('dy', '<f4'), ('dx', '>i2'), ('o', '<f8', (3,)), ('from_surface', '<i4')]";
+    let origin = [0.0, -1.0, 0.0].map(f64::to_le_bytes).concat();
+    let record = [
+        b"a\0\0\0\0",
+        &2_f32.to_le_bytes()[..],
+        &[0, 1],
+        &origin,
+        &[0; 4],
+    ]
+    .concat();
+    let leaving = "ox,oy,oz,dx,dy,dz,from_surface\n0,-1,0,1,2,0,0\n".repeat(2);
+    assert_eq!(
+        cast([header(fields, false, "2,"), record.repeat(2)].concat()),
+        cast(leaving.into())
+    );
 }
 
 #[test]
@@ -166,11 +210,14 @@ fn bad_arrays_are_refused_from_files_and_pipes() {
             npy("<f8", false, "6, 2", [1.0; 12]),
             ["(6, 2)", "transpose"],
         ),
+        (npy("<f8", true, "2, 2, 6", [1.0; 24]), ["grid", "C order"]),
+        (npy("<c8", false, "1, 6", [1.0; 6]), ["<c8", "astype"]),
         (
-            npy("<f8", false, "6,", [1.0; 6]),
-            ["shape", "reshape(-1, 6)"],
+            npy("<i8", false, "6,", [1e19; 6]),
+            ["ox is an integer", "astype"],
         ),
-        (npy("<i8", false, "1, 6", [1.0; 6]), ["<i8", "astype"]),
+        (header("[('ox', '<f8')]", false, "0,"), ["no column", "oy"]),
+        (header(&"[".repeat(100), false, "0,"), ["header", "damaged"]),
     ] {
         sandbox.write("rays.npy", &bytes);
         sandbox

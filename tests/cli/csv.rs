@@ -38,6 +38,11 @@ fn every_dialect_reads_as_the_clean_file_does() {
         ",ox,oy,oz,note,dx,dy,dz,x\n0,0.5,0.25,-3,\"a, \"\"b\"\"\nc\",0,0,1,7\n1,-1.125,0,0.1,,2,0.5,0\n".into(),
         "x,y,z,u,v,w,t_max\n0.5,0.25,-3,0,0,1,\n-1.125,0,0.1,2,0.5,0,Inf\n".into(),
         "\"0,5\",\"0,25\",-3,0,0,1\n\"-1,125\",0,\"0,1\",2,\"0,5\",0\n".into(),
+        "id,ox,oy,oz,dx,dy,dz\n#1,0.5,0.25,-3,0,0,1\n# a note\n#2,-1.125,0,0.1,2,0.5,0\n".into(),
+        "# id ox oy oz dx dy dz\n%a 0.5 0.25 -3 0 0 1\n%b -1.125 0 0.1 2 0.5 0\n".into(),
+        "id,ox,oy,oz,dx,dy,dz\n\"#1\",0.5,0.25,-3,0,0,1\ntotal internal,-1.125,0,0.1,2,0.5,0\n".into(),
+        "ox, oy, oz, note, dx, dy, dz\n0.5, 0.25, -3, \"a, b\", 0, 0, 1\n-1.125, 0, 0.1, , 2, 0.5, 0\n".into(),
+        format!("{header}\n{}", bare.replace(',', " ")),
         "5E-1,+.25,−3.,0,0,1,first\n-1.125D0,0,0.1,2,0.5,0,second\n".into(),
     ];
     for table in [CLEAN, bare] {
@@ -78,6 +83,31 @@ fn every_dialect_reads_as_the_clean_file_does() {
 }
 
 #[test]
+fn a_range_is_read_by_its_usual_names() {
+    let table = |names| format!("ox,oy,oz,dx,dy,dz,{names}\n0,0,-3,0,0,1,3,9\n0,0,-3,0,0,1,0,1\n");
+    let expected = cast(table("tmin,tmax")).succeeds();
+    assert!(expected.contains("0,hit,") && expected.contains("1,miss,"));
+    for names in [
+        "mint,maxt",
+        "near,far",
+        "t0,t1",
+        "t_start,t_end",
+        "tNear,tFar",
+    ] {
+        assert_eq!(cast(table(names)).succeeds(), expected, "{names}");
+    }
+}
+
+#[test]
+fn quoted_line_breaks_are_followed_through_a_long_file() {
+    let (count, header) = (40_000, "ox,oy,oz,dx,dy,dz,note\n");
+    let table = |note: &str| header.to_owned() + &format!("0,0,-3,0,0,1,{note}\n").repeat(count);
+    let decoys = format!("\"{}\"", "\n2,0,-3,0,0,1,x".repeat(15));
+    assert_eq!(cast(table(&decoys)).succeeds(), cast(table("")).succeeds());
+    cast(table(&decoys) + "0,0,0,0,0,0").refuses(&[&format!("row {}", 16 * count + 2)]);
+}
+
+#[test]
 fn what_is_wrong_or_ambiguous_is_refused_by_row() {
     for (input, parts) in [
         ("0,0,0,1,0,0\n\n0,nan,0,1,0,0", ["row 3", "oy is NaN"]),
@@ -95,6 +125,24 @@ fn what_is_wrong_or_ambiguous_is_refused_by_row() {
         ("ox,oy,oz,dx,dy,dzz\n0,0,0,1,0,0", ["row 1", "no column dz"]),
         ("ox,oy,oz,dx,dy,dz,OX\n0,0,0,1,0,0,0", ["row 1", "ox twice"]),
         ("ox,oy,oz,dx,dy,dz,tmx\n0,0,0,1,0,0,1", ["row 1", "tmax"]),
+        ("ox,oy,oz,dx,dy,dz,t1\n0,0,0,1,0,0,1", ["`t1`", "Rename"]),
+        (
+            "ox,oy,oz,dx,dy,dz,max_distance\n0,0,0,1,0,0,1",
+            ["`maxdistance`", "tmax"],
+        ),
+        (
+            "id,ox,oy,oz,dx,dy,dz\n1,0,0,0,1,0,0\n#2,0,0,0,1,0,0",
+            ["row 3", "labelled `#2`"],
+        ),
+        (
+            "id,ox,oy,oz,dx,dy,dz\n1,0,0,0,1,0,0\nTotal,0,0,0,1,0,0",
+            ["row 3", "`Total`"],
+        ),
+        ("0,0,0,1,0,0,a\n0,0,0,1,0,0,MEAN:", ["row 2", "summary"]),
+        (
+            "0,0,0,1,0,0,a\n0,0,0,1,0,0,\"b\n0,0,0,1,0,0,c",
+            ["row 2", "quote"],
+        ),
         ("a,b,c,d,e,f\n0,0,0,1,0,0", ["row 1", "names are not known"]),
         (
             "0,1,2,3,4,5\n0.0,0.0,0.0,1.0,0.0,0.0",

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use quadray::text::{decoded, with_line_feeds};
 use quadray::toolbox::{Curve, Patch};
 use serde::Deserialize;
 use serde_json::Value;
@@ -68,16 +68,13 @@ fn contents(path: &Path) -> io::Result<String> {
         Some("-") => Box::new(io::stdin()),
         _ => Box::new(File::open(path)?),
     };
-    let decoded = DecodeReaderBytesBuilder::new()
-        .strip_bom(true)
-        .build(source);
-    let text = io::read_to_string(decoded.take(MAX_BYTES + 1))?;
+    let text = io::read_to_string(decoded(source)?.take(MAX_BYTES + 1))?;
     if text.len() as u64 > MAX_BYTES {
         return Err(io::Error::other(format!(
             "it is over the limit of {MAX_BYTES} bytes"
         )));
     }
-    Ok(text)
+    Ok(with_line_feeds(&text))
 }
 
 fn parse(text: &str) -> Result<Geometry, String> {

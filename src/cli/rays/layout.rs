@@ -1,4 +1,4 @@
-//! Working out how a table is laid out, from its first records.
+//! Working out how a table is laid out, from its first rows.
 //!
 //! The first row of numbers shows the delimiter. Of the lines above it, one may be a header, even
 //! in a comment, as `numpy.savetxt` writes it; the rest are titles. Nothing is guessed that could
@@ -6,210 +6,244 @@
 
 use std::cmp::Reverse;
 
-use super::COLUMNS;
-use super::fields::{self, Delimiter};
+use super::columns::{Columns, Names, REQUIRED};
 use super::number::{DecimalMark, is_number};
-
-/// Other names for the first six columns, in lower case and without punctuation.
-const ALIASES: [[&str; 6]; 4] = [
-    [
-        "originx",
-        "originy",
-        "originz",
-        "directionx",
-        "directiony",
-        "directionz",
-    ],
-    ["originx", "originy", "originz", "dirx", "diry", "dirz"],
-    ["x", "y", "z", "dx", "dy", "dz"],
-    ["x", "y", "z", "u", "v", "w"],
-];
-
-/// Other names for `tmin` and `tmax`.
-const RANGE_ALIASES: [&str; 2] = ["tnear", "tfar"];
+use super::rows::{self, Delimiter, Row, Rows};
 
 const STANDARD: &str = "ox,oy,oz,dx,dy,dz[,tmin,tmax]";
 
 const NAME_THEM: &str = "name the columns ox,oy,oz,dx,dy,dz[,tmin,tmax] in a header";
 
-/// How many rows a layout is learnt from.
+/// How many rows a layout is learnt from, and how many of them its delimiter.
 const WITNESSES: usize = 4096;
-
-/// A record and the number of its first line.
-pub type Row<'a> = (u64, &'a str);
+const DELIMITER_WITNESSES: usize = 256;
 
 /// A row's number and what is wrong with it.
 pub type Fault = (u64, String);
 
-/// For each field of a row, which of [`COLUMNS`] it is, if any.
-type Columns = Vec<Option<usize>>;
-
 pub struct Layout {
     pub delimiter: Delimiter,
     pub mark: DecimalMark,
-    /// The fields of a row.
-    pub width: usize,
-    /// For each field that is read, from the left: its index, and which of [`COLUMNS`] it is.
+    pub columns: Columns,
+    /// For each field that is read, from the left: its index, and its column.
     pub places: Vec<(usize, usize)>,
-    /// The header's text, by which it is known if it comes again.
+    /// The header's first line, by which it is known if it comes again.
     pub header: Option<String>,
     /// The number of the first line below the titles and the header.
     pub body: u64,
+    /// Whether every row starts as a comment does, with a label such as `#1`.
+    pub has_marked_labels: bool,
+}
+
+/// A row that is not empty.
+struct Witness {
+    number: u64,
+    line: String,
+    /// Without a remark, or empty ones at the end.
+    fields: Vec<String>,
 }
 
 impl Layout {
-    /// The layout of a table that starts with these rows; `None` if they are all empty or comments.
-    pub fn of(rows: &[Row]) -> Result<Option<Self>, Fault> {
-        let content: Vec<Row> = rows
-            .iter()
-            .copied()
-            .filter(is_content)
-            .take(WITNESSES)
-            .collect();
-        // A title may hold a few numbers, but not as many as a ray.
-        let titles = content
-            .iter()
-            .take_while(|(_, text)| ray_delimiter(text).is_none());
-        for (index, &(line, text)) in titles.enumerate() {
-            if let Some((delimiter, columns)) = header(text) {
-                let columns = columns.map_err(|cause| (line, cause))?;
-                let body = &content[index + 1..];
-                // The header may have been typed above numbers that a program wrote.
-                let delimiter = (body.first())
-                    .filter(|(_, first)| count_numbers(first, delimiter) == 0)
-                    .and_then(|(_, first)| ray_delimiter(first))
-                    .unwrap_or(delimiter);
-                return Ok(Some(Self::new(
+    /// The layout of a table that starts with this text, at this line; `None` if it has only empty
+    /// rows and comments.
+    pub fn of(text: &str, number: u64) -> Result<Option<Self>, Fault> {
+        let delimiter = (Delimiter::ALL.into_iter().rev())
+            .max_by_key(|&delimiter| {
+                evidence(
+                    &witnesses(text, number, delimiter, DELIMITER_WITNESSES),
                     delimiter,
-                    columns,
-                    Some(text),
-                    line + 1,
-                    body,
-                )));
+                )
+            })
+            .expect("there are delimiters");
+        let rows = witnesses(text, number, delimiter, WITNESSES);
+        let content = || rows.iter().enumerate().filter(|(_, row)| !row.is_comment());
+
+        // A title may hold a few numbers, but not as many as a ray.
+        for (index, row) in content().take_while(|(_, row)| row.numbers() < REQUIRED) {
+            if let Some(names) = row.names() {
+                let columns = names.columns().map_err(|cause| (row.number, cause))?;
+                let body = &rows[index + 1..];
+                return Ok(Some(Self::new(delimiter, columns, Some(row), body)));
             }
         }
-        match content.iter().position(|(_, text)| is_data(text)) {
-            Some(start) => Self::headless(rows, &content[start..]).map(Some),
-            None if content.is_empty() => Ok(None),
-            None => Err((
-                content[0].0,
+        let start = (content().find(|(_, row)| row.is_data())).or_else(|| {
+            rows.iter()
+                .enumerate()
+                .find(|(_, row)| row.numbers() >= REQUIRED)
+        });
+        let first_content = content().next().map(|(_, row)| row.number);
+        match (start, first_content) {
+            (Some((start, _)), _) => Self::headless(delimiter, rows.split_at(start)),
+            (None, None) => Ok(None),
+            (None, Some(number)) => Err((
+                number,
                 format!("expected the columns {STANDARD}, as names or numbers"),
             )),
         }
     }
 
-    /// The layout of `body`, which no header stands above among `rows`, unless in a comment.
-    fn headless(rows: &[Row], body: &[Row]) -> Result<Self, Fault> {
-        let (line, first) = body[0];
-        let above = &rows[..rows.partition_point(|row| row.0 < line)];
-        let delimiter = best_delimiter(first);
-        let fields = trimmed_fields(first, delimiter);
-        let columns = match (
-            commented_header(above, fields.len())?,
-            above.iter().rfind(|row| is_content(row)),
-        ) {
-            (Some(columns), _) => columns,
-            (None, Some(&(line, title))) if heads(title, delimiter, &fields) => {
-                return Err((
-                    line,
-                    format!("these column names are not known; a header names {STANDARD}"),
-                ));
+    /// The layout of `body`, which no header stands `above`, unless in a comment.
+    fn headless(
+        delimiter: Delimiter,
+        (above, body): (&[Witness], &[Witness]),
+    ) -> Result<Option<Self>, Fault> {
+        let first = &body[0];
+        let title = above.iter().rfind(|row| !row.is_comment());
+        let (header, columns) = match (commented_header(above, first.fields.len())?, title) {
+            (Some((header, columns)), _) => (Some(header), columns),
+            (None, _) if first.is_comment() => return Ok(None),
+            (None, Some(title)) if title.heads(first) => {
+                let cause = format!("these column names are not known; a header names {STANDARD}");
+                return Err((title.number, cause));
             }
-            (None, _) => by_position(&fields, delimiter, body).map_err(|cause| (line, cause))?,
+            (None, _) => (
+                None,
+                by_position(body).map_err(|cause| (first.number, cause))?,
+            ),
         };
-        Ok(Self::new(delimiter, columns, None, line, body))
+        let mut layout = Self::new(delimiter, columns, header, body);
+        // Below a header, rows that start as comments do are looked at too. Titles are not.
+        if title.is_some_and(|title| title.number >= layout.body) {
+            layout.body = first.number;
+        }
+        Ok(Some(layout))
     }
 
     fn new(
         delimiter: Delimiter,
         columns: Columns,
-        header: Option<&str>,
-        body: u64,
-        rows: &[Row],
+        header: Option<&Witness>,
+        body: &[Witness],
     ) -> Self {
-        let values = rows
+        let has_marked_labels = body.iter().all(Witness::is_comment);
+        let values = (body
             .iter()
-            .flat_map(|(_, text)| delimiter.split(text).zip(&columns));
-        let values = values.filter_map(|(field, column)| column.and(Some(field)));
-        let mark = DecimalMark::of(values, delimiter == Delimiter::SEMICOLON);
-        let places = (0..).zip(&columns);
+            .filter(|row| has_marked_labels || !row.is_comment()))
+        .flat_map(|row| row.fields.iter().zip(&columns))
+        .filter_map(|(field, column)| column.and(Some(&**field)));
         Self {
             delimiter,
-            mark,
-            width: columns.len(),
-            places: Vec::from_iter(places.filter_map(|(index, &column)| Some((index, column?)))),
-            header: header.map(str::to_owned),
-            body,
+            mark: DecimalMark::of(values, delimiter == Delimiter::SEMICOLON),
+            places: Vec::from_iter(
+                (0..)
+                    .zip(&columns)
+                    .filter_map(|(index, &column)| Some((index, column?))),
+            ),
+            columns,
+            header: header.map(|row| row.line.clone()),
+            body: header.map_or_else(|| body[0].number, |row| row.number + 1),
+            has_marked_labels,
         }
     }
 }
 
-fn is_content((_, text): &Row) -> bool {
-    !fields::is_empty(text) && !fields::is_comment(text)
+/// The first rows that are not empty, as far as this many that are not comments.
+fn witnesses(text: &str, number: u64, delimiter: Delimiter, count: usize) -> Vec<Witness> {
+    let (mut rows, mut found, mut content) = (Rows::new(text, number, delimiter), Vec::new(), 0);
+    while content < count
+        && let Some(row) = rows.next_row()
+    {
+        if !rows::is_empty(row.line) {
+            content += usize::from(!rows::is_comment(row.line));
+            found.push(Witness::of(row, delimiter));
+        }
+    }
+    found
 }
 
-fn count_numbers(text: &str, delimiter: Delimiter) -> usize {
-    trimmed_fields(text, delimiter)
-        .into_iter()
-        .filter(|field| is_number(field))
-        .count()
+/// How well a delimiter suits some rows: whether it finds a ray's numbers, and else how many; the
+/// names that it finds; and how early it finds the numbers.
+fn evidence(rows: &[Witness], delimiter: Delimiter) -> impl Ord + use<> {
+    let numbers = |row: &Witness| {
+        (
+            !row.is_comment() && row.numbers() > 0,
+            row.numbers().min(REQUIRED),
+        )
+    };
+    let most = rows
+        .iter()
+        .map(|row| (numbers(row), Reverse(row.number)))
+        .max();
+    let (numbers, place) = most.unzip();
+    let above = rows
+        .iter()
+        .take_while(|row| place.is_none_or(|Reverse(at)| row.number <= at));
+    let names = above.map(|row| Names::new(row.line.split(char::from(delimiter.0))).known());
+    (numbers, names.max(), place)
 }
 
-/// The first delimiter of those that find the most numbers.
-fn best_delimiter(text: &str) -> Delimiter {
+impl Witness {
+    fn of(row: Row, delimiter: Delimiter) -> Self {
+        let owned = |row: Row| Vec::from_iter(row.fields().map(str::to_owned));
+        let bare = rows::before_remark(row.line).filter(|_| !rows::is_comment(row.line));
+        let mut fields = bare
+            .and_then(|line| Rows::new(line, 0, delimiter).next_row().map(owned))
+            .unwrap_or_else(|| owned(row));
+        while fields.pop_if(|field| field.is_empty()).is_some() {}
+        Self {
+            number: row.number,
+            line: row.line.into(),
+            fields,
+        }
+    }
+
+    fn is_comment(&self) -> bool {
+        rows::is_comment(&self.line)
+    }
+
+    fn numbers(&self) -> usize {
+        self.fields.iter().filter(|field| is_number(field)).count()
+    }
+
+    /// Whether it is meant as a ray, if perhaps a damaged one, and so must not pass for a title.
+    fn is_data(&self) -> bool {
+        let numbers = self.numbers();
+        let words = self.fields.iter().filter(|field| !field.is_empty()).count() - numbers;
+        numbers >= REQUIRED || numbers > 0 && words == 0 || numbers >= 3 && numbers >= words
+    }
+
+    /// Whether it has a word over each field of another row.
+    fn heads(&self, row: &Self) -> bool {
+        self.fields.len() == row.fields.len()
+            && (self.fields.iter().zip(&row.fields))
+                .all(|(name, field)| !name.is_empty() || field.is_empty())
+    }
+
+    /// Its names, if it is a header. That may have been typed above numbers that a program wrote,
+    /// and so have a delimiter of its own.
+    fn names(&self) -> Option<Names> {
+        let own = Names::new(self.fields.iter().map(String::as_str));
+        Some(own)
+            .filter(Names::are_a_header)
+            .or_else(|| names_in(&self.line))
+    }
+}
+
+/// The names on a line, under the delimiter that finds the most, if they are a header.
+fn names_in(line: &str) -> Option<Names> {
+    let names = |delimiter| {
+        let row = witnesses(line, 0, delimiter, 1).pop()?;
+        Some(Names::new(row.fields.iter().map(String::as_str)))
+    };
     let best = Delimiter::ALL
         .into_iter()
         .rev()
-        .max_by_key(|&delimiter| count_numbers(text, delimiter));
-    best.expect("there are delimiters")
+        .filter_map(names)
+        .max_by_key(Names::known);
+    best.filter(Names::are_a_header)
 }
 
-/// The delimiter under which a row has enough numbers for a ray.
-fn ray_delimiter(text: &str) -> Option<Delimiter> {
-    Some(best_delimiter(text)).filter(|&delimiter| count_numbers(text, delimiter) >= 6)
-}
-
-/// The fields, without a remark or empty ones at the end.
-fn trimmed_fields(text: &str, delimiter: Delimiter) -> Vec<&str> {
-    let mut fields: Vec<_> = delimiter
-        .split(fields::before_remark(text).unwrap_or(text))
-        .collect();
-    while fields.pop_if(|field| field.is_empty()).is_some() {}
-    fields
-}
-
-/// Whether a row is meant as a ray, if perhaps a damaged one, and so must not pass for a title.
-fn is_data(text: &str) -> bool {
-    let delimiter = best_delimiter(text);
-    let numbers = count_numbers(text, delimiter);
-    let words = trimmed_fields(text, delimiter)
-        .iter()
-        .filter(|field| !field.is_empty())
-        .count()
-        - numbers;
-    numbers >= 6 || numbers > 0 && words == 0 || numbers >= 3 && numbers >= words
-}
-
-/// Whether a row has a word over each of these fields.
-fn heads(text: &str, delimiter: Delimiter, fields: &[&str]) -> bool {
-    let names = trimmed_fields(text, delimiter);
-    names.len() == fields.len()
-        && names
-            .iter()
-            .zip(fields)
-            .all(|(name, field)| !name.is_empty() || field.is_empty())
-}
-
-/// The columns of a table without a header, whose first row has these fields.
-fn by_position(fields: &[&str], delimiter: Delimiter, rows: &[Row]) -> Result<Columns, String> {
+/// The columns of a table without a header.
+fn by_position(rows: &[Witness]) -> Result<Columns, String> {
     // A table need not start in a sheet's first column.
-    let indents = rows.iter().map(|(_, text)| {
-        delimiter
-            .split(text)
+    let content = || rows.iter().filter(|row| !row.is_comment());
+    let indent = |row: &Witness| {
+        row.fields
+            .iter()
             .take_while(|field| field.is_empty())
             .count()
-    });
-    let margin = indents.min().unwrap_or(0);
+    };
+    let (fields, margin) = (&rows[0].fields, content().map(indent).min().unwrap_or(0));
     let values = &fields[margin..];
     let has_label = values.last().is_some_and(|field| !is_number(field));
     let count = match values.len() {
@@ -222,11 +256,8 @@ fn by_position(fields: &[&str], delimiter: Delimiter, rows: &[Row]) -> Result<Co
             ));
         }
     };
-    let counts_up = values
-        .iter()
-        .enumerate()
-        .all(|(index, field)| *field == index.to_string());
-    if counts_up && rows.get(1).is_some_and(|(_, text)| text.contains('.')) {
+    let counts_up = (values.iter().enumerate()).all(|(index, field)| *field == index.to_string());
+    if counts_up && content().nth(1).is_some_and(|row| row.line.contains('.')) {
         return Err(format!(
             "these may be column numbers, as pandas writes them, or a ray; {NAME_THEM}"
         ));
@@ -235,79 +266,27 @@ fn by_position(fields: &[&str], delimiter: Delimiter, rows: &[Row]) -> Result<Co
     Ok((0..fields.len()).map(column).collect())
 }
 
-/// The columns that the last header among these comments gives to rows of `width` fields.
-fn commented_header(rows: &[Row], width: usize) -> Result<Option<Columns>, Fault> {
-    let mut headers = rows
+/// The last header among these comments, with the columns that it gives to rows of `width` fields.
+fn commented_header(rows: &[Witness], width: usize) -> Result<Option<(&Witness, Columns)>, Fault> {
+    let header = |row: &Witness| {
+        let text = row.line.rsplit(':').next()?;
+        let names = text.trim_start_matches(['#', '%', '/', ' ', '\t']);
+        names_in(names).filter(|names| names.known() == REQUIRED)
+    };
+    let mut comments = rows
         .iter()
-        .filter(|(_, text)| fields::is_comment(text))
-        .filter_map(|&(line, text)| {
-            let names = text
-                .rsplit(':')
-                .next()?
-                .trim_start_matches(['#', '%', '/', ' ', '\t']);
-            Some((line, header(names)?.1.ok()?))
-        });
-    match headers.next_back() {
-        Some((_, columns)) if columns.len() == width => Ok(Some(columns)),
-        Some((line, columns)) if !columns.iter().flatten().is_sorted() => Err((
-            line,
+        .filter(|row| row.is_comment())
+        .rev()
+        .take(WITNESSES);
+    let Some((row, names)) = comments.find_map(|row| Some((row, header(row)?))) else {
+        return Ok(None);
+    };
+    match names.columns().map_err(|cause| (row.number, cause))? {
+        columns if columns.len() == width => Ok(Some((row, columns))),
+        columns if columns.iter().flatten().is_sorted() => Ok(None),
+        _ => Err((
+            row.number,
             format!("this comment reorders the columns, but does not fit the rows; {NAME_THEM}"),
         )),
-        _ => Ok(None),
     }
-}
-
-/// If a row names half of the columns or more: its delimiter, and its columns or what is amiss.
-fn header(text: &str) -> Option<(Delimiter, Result<Columns, String>)> {
-    let standard: &[&str; 6] = COLUMNS.first_chunk().expect("there are eight");
-    let (known, delimiter, names, wanted) = (Delimiter::ALL.into_iter())
-        .filter_map(|delimiter| {
-            let fields = trimmed_fields(text, delimiter);
-            let names = Vec::from_iter(fields.into_iter().map(plain_name));
-            let is_found = |name: &&&str| names.iter().any(|found| found == *name);
-            let (known, wanted) = ([standard].into_iter().chain(&ALIASES))
-                .map(|wanted| (wanted.iter().filter(is_found).count(), wanted))
-                .min_by_key(|(known, _)| Reverse(*known))?;
-            Some((known, delimiter, names, wanted))
-        })
-        .min_by_key(|(known, ..)| Reverse(*known))?;
-    // A title may well speak of x, y and z.
-    (known == 6 || known >= 3 && wanted == standard).then(|| (delimiter, by_name(&names, wanted)))
-}
-
-/// The columns with these names, given what the first six are called.
-fn by_name(names: &[String], wanted: &[&str; 6]) -> Result<Columns, String> {
-    let mut columns = vec![None; names.len()];
-    for (column, standard) in COLUMNS.into_iter().enumerate() {
-        let alias = wanted.iter().chain(&RANGE_ALIASES).nth(column);
-        let mut places = (0..names.len())
-            .filter(|&index| names[index] == standard || alias == Some(&&*names[index]));
-        match (places.next(), places.next()) {
-            (Some(index), None) => columns[index] = Some(column),
-            (Some(_), Some(_)) => {
-                return Err(format!("the header has the column {standard} twice"));
-            }
-            (None, _) if column < 6 => return Err(format!("the header has no column {standard}")),
-            (None, _) => {
-                let is_slip = |name: &&String| {
-                    name.starts_with('t') && strsim::osa_distance(name, standard) == 1
-                };
-                if let Some(name) = names.iter().find(is_slip) {
-                    return Err(format!(
-                        "is the column `{name}` meant to be {standard}? Rename it either way"
-                    ));
-                }
-            }
-        }
-    }
-    Ok(columns)
-}
-
-/// A column's name in lower case, without punctuation or a unit in brackets.
-fn plain_name(field: &str) -> String {
-    let name = field.split(['(', '[']).next().unwrap_or(field);
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
 }

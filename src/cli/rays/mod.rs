@@ -1,10 +1,10 @@
 //! Reading rays in batches, from `.npy` or CSV. The first bytes tell which; the name does not.
 
 mod array;
-mod fields;
+mod columns;
 mod layout;
 mod number;
-mod records;
+mod rows;
 mod table;
 
 use std::fmt::Display;
@@ -12,21 +12,13 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use quadray::Ray;
+use quadray::text::decoded;
 
 use super::failure::{Failure, Result};
-use super::{npy, output};
-
-/// About how many rays make a batch: enough to keep every core or a GPU busy.
-const BATCH: usize = 1 << 17;
-
-/// The values of a ray, in the order that a file without a header has them.
-const COLUMNS: [&str; 8] = ["ox", "oy", "oz", "dx", "dy", "dz", "tmin", "tmax"];
-
-/// What `tmin` and `tmax` are unless a file gives them. It must give the rest.
-const DEFAULTS: [f64; 8] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, f64::INFINITY];
+use super::npy;
+use super::output::ending::has_ending;
+use columns::COLUMNS;
 
 type Input = Box<dyn Read + Send>;
 
@@ -40,17 +32,18 @@ pub trait RayReader: Send {
     }
 }
 
-/// Opens `path`, which is `-` for standard input.
-pub fn open(path: &Path) -> Result<Box<dyn RayReader>> {
-    let name = Name(if path == "-" {
+/// Opens `path`, which is `-` for standard input, for rays to this many surfaces.
+pub fn open(path: &Path, surfaces: usize) -> Result<Box<dyn RayReader>> {
+    let name = if path == "-" {
         "standard input".into()
     } else {
         path.display().to_string()
-    });
+    };
+    let source = Source { name, surfaces };
     let (mut input, file): (Input, _) = if path == "-" {
         (Box::new(io::stdin()), None)
     } else {
-        let file = File::open(path).map_err(|error| name.unreadable(&error))?;
+        let file = File::open(path).map_err(|error| source.unreadable(&error))?;
         let regular = file.metadata().is_ok_and(|metadata| metadata.is_file());
         let seekable = file.try_clone().ok().filter(|_| regular);
         (Box::new(file), seekable)
@@ -62,58 +55,63 @@ pub fn open(path: &Path) -> Result<Box<dyn RayReader>> {
         .by_ref()
         .take(magic_length)
         .read_to_end(&mut start)
-        .map_err(|error| name.unreadable(&error))?;
+        .map_err(|error| source.unreadable(&error))?;
     let input = Box::new(Cursor::new(start.clone()).chain(input));
 
-    let unmarked_encoding = match start[..] {
-        _ if start == npy::MAGIC => return Ok(Box::new(array::Reader::new(name, input, file)?)),
+    let cause = match start[..] {
+        _ if start == npy::MAGIC => return Ok(Box::new(array::Reader::new(source, input, file)?)),
         [b'P', b'K', 3, 4, ..] => {
-            return Err(name.refuse(
-                "this is a zip archive, as .npz and .xlsx are; save the rays as .npy or CSV",
-            ));
+            "this is a zip archive, as .npz and .xlsx are; save the rays as .npy or CSV"
         }
-        [0x1f, 0x8b, ..] => {
-            return Err(name.refuse("this is compressed; pipe it through `gzip -dc` to `--rays -`"));
+        [0x1f, 0x8b, ..] => "this is compressed; pipe it through `gzip -dc` to `--rays -`",
+        _ if has_ending(path, "npy") => {
+            "this is not a .npy file, or it is cut off; write it with numpy.save"
         }
-        _ if output::has_ending(path, "npy") => {
-            return Err(
-                name.refuse("this is not a .npy file, or it is cut off; write it with numpy.save")
-            );
+        _ => {
+            let text = decoded(input).map_err(|error| source.unreadable(&error))?;
+            return Ok(Box::new(table::Reader::new(source, Box::new(text))));
         }
-        [0, 1..0x80, ..] => Some(UTF_16BE),
-        [1..0x80, 0, ..] => Some(UTF_16LE),
-        _ => None,
     };
-    let text = DecodeReaderBytesBuilder::new()
-        .encoding(unmarked_encoding)
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(input);
-    Ok(Box::new(table::Reader::new(name, Box::new(text))))
+    Err(source.refuse(cause))
 }
 
-/// What messages call the input.
-struct Name(String);
+/// What every reader knows of its input.
+struct Source {
+    /// What messages call it.
+    name: String,
+    /// How many surfaces its rays are for.
+    surfaces: usize,
+}
 
-impl Name {
+impl Source {
     fn refuse(&self, cause: impl Display) -> Failure {
-        Failure::Input(format!("{}: {cause}", self.0))
+        Failure::Input(format!("{}: {cause}", self.name))
     }
 
     fn unreadable(&self, error: &io::Error) -> Failure {
-        Failure::Input(format!("cannot read {}: {error}", self.0))
+        Failure::Input(format!("cannot read {}: {error}", self.name))
     }
-}
 
-/// The ray with these values, or why there is none.
-fn ray(values: [f64; 8]) -> Result<Ray, String> {
-    let [ox, oy, oz, dx, dy, dz, tmin, tmax] = values;
-    let ray = Ray::new([ox, oy, oz], [dx, dy, dz]).within(tmin, tmax);
-    match ray.defect() {
-        None => Ok(ray),
-        Some(defect) => Err(match values.iter().position(|value| value.is_nan()) {
-            Some(column) => format!("{} is NaN", COLUMNS[column]),
-            None => defect.to_owned(),
-        }),
+    /// The ray with these values, or why there is none.
+    #[inline]
+    fn ray(&self, values: [f64; COLUMNS.len()]) -> Result<Ray, String> {
+        let [ox, oy, oz, dx, dy, dz, tmin, tmax, from] = values;
+        let ray = Ray::new([ox, oy, oz], [dx, dy, dz]).within(tmin, tmax);
+        if let Some(defect) = ray.defect() {
+            return Err(match values.iter().position(|value| value.is_nan()) {
+                Some(column) => format!("{} is NaN", COLUMNS[column]),
+                None => defect.to_owned(),
+            });
+        }
+        match from as usize {
+            _ if from == -1.0 => Ok(ray),
+            index if index as f64 == from && index < self.surfaces => {
+                Ok(ray.leaving_surface(index))
+            }
+            _ => Err(format!(
+                "from_surface is {from}, not -1 or a surface from 0 to {}",
+                self.surfaces - 1
+            )),
+        }
     }
 }
