@@ -1,6 +1,7 @@
 //! What can go wrong.
 
 use crate::FormulaError;
+use crate::text::printable;
 
 /// Why a request was refused. The message names the place and, where there is one, the likely fix.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -33,8 +34,12 @@ pub enum Error {
     Tolerance(f64),
 
     /// A scene that cannot be read, or cannot be drawn as asked.
-    #[error("{0}")]
+    #[error("{}", printable(.0))]
     Scene(String),
+
+    /// A picture that the machine has no room for.
+    #[error("out of memory: {0}")]
+    Memory(String),
 
     /// A GPU was asked for, and none could be opened.
     #[error("{0}")]

@@ -3,10 +3,20 @@
 //! Their memory is often new. Faulting it in by small pages takes a third of a query's time and a
 //! tenth of a picture's, so on Linux it asks for huge ones.
 
+use std::hint::black_box;
 use std::mem::MaybeUninit;
 
 use bytemuck::Zeroable;
 use rayon::prelude::*;
+
+/// Whether the system would grant this many bytes now. Asked for in one piece, more than it has is
+/// refused even where each of several pieces would be promised.
+pub(crate) fn is_available(bytes: usize) -> bool {
+    let mut room = Vec::<u8>::new();
+    let is_granted = room.try_reserve_exact(bytes).is_ok();
+    black_box(room);
+    is_granted
+}
 
 /// This many zeros, which are about to be overwritten.
 pub(crate) fn zeroed<T: Zeroable>(count: usize) -> Vec<T> {

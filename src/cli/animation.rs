@@ -61,8 +61,13 @@ impl Animation {
         })
     }
 
-    /// Encodes the frame that `draw` gives for each number in turn, and then puts the files in place.
-    pub fn record(self, fps: u16, mut draw: impl FnMut(u32) -> Result<Picture>) -> Result<()> {
+    /// Encodes the frame that `draw` gives for each number in turn. Numbered files are then put in
+    /// place; a single one is returned, to be committed.
+    pub fn record(
+        self,
+        fps: u16,
+        mut draw: impl FnMut(u32) -> Result<Picture>,
+    ) -> Result<Option<Output>> {
         let Self {
             format,
             frames,
@@ -73,17 +78,18 @@ impl Animation {
                 // An encoder's errors get the file's name; the renderer's pass it by.
                 let mut failure = None;
                 let pictures = (0..frames).map(|frame| {
-                    draw(frame).map_err(|cause| {
+                    let picture = draw(frame).map_err(|cause| {
                         failure = Some(cause);
                         io::Error::other("a frame could not be drawn")
-                    })
+                    })?;
+                    format.check_room(&picture).and(Ok(picture))
                 });
                 let written = output.write(|file| match format {
                     Format::Gif => write_gif(file, fps, pictures),
                     _ => write_png(file, fps, pictures),
                 });
                 failure.map_or(written, Err)?;
-                output::commit([Some(output)])
+                Ok(Some(output))
             }
             Target::Numbered(pattern) => {
                 // Drafts would each hold a file open, and a process may have only so many.
@@ -99,7 +105,8 @@ impl Animation {
                     let mut output = Outputs::sparing(None).open(&pattern.path(frame))?;
                     output.write(|file| io::copy(&mut (&spool).take(ends[1] - ends[0]), file))?;
                     output::commit([Some(output)])
-                })
+                })?;
+                Ok(None)
             }
         }
     }

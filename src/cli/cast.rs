@@ -10,8 +10,8 @@ use quadray::{Engine, Surface};
 
 use super::backend::{self, BackendOptions};
 use super::failure::Result;
-use super::hits::{Answers, HitWriter};
-use super::output::{self, Outputs};
+use super::hits::{self, Answers, HitWriter};
+use super::output::{self, Outputs, ending};
 use super::progress::Progress;
 use super::rays::{self, RayReader};
 use super::source::Source;
@@ -26,11 +26,12 @@ pub struct Arguments {
     #[command(flatten)]
     source: Source,
 
-    /// The rays: .npy (N x 6 or N x 8) or CSV (ox,oy,oz,dx,dy,dz[,tmin,tmax]); - for standard input
+    /// The rays: .npy (N x 6 or N x 8) or CSV (ox,oy,oz,dx,dy,dz[,tmin,tmax], and by name
+    /// from_surface); - for standard input
     #[arg(long, value_name = "FILE")]
     rays: PathBuf,
 
-    /// The hits: a structured array if the name ends in .npy, else CSV [default: standard output]
+    /// The hits: a .csv or .tsv file, or a structured .npy array [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -47,7 +48,7 @@ pub struct Arguments {
     )]
     tolerance: f64,
 
-    /// Each ray starts at an earlier hit: do not report the root nearest to t = 0
+    /// Each ray starts at an earlier hit: do not report that surface's root nearest to t = 0
     #[arg(long)]
     leaving: bool,
 
@@ -83,8 +84,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .chain([&*arguments.rays]),
     );
     let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
+    let format = hits::FORMATS.of(path)?;
     let mut hits = outputs.open(path)?;
-    let mut stats = outputs.open_if(arguments.stats.as_deref())?;
+    let mut stats = outputs.open_as(&ending::STATISTICS, arguments.stats.as_deref())?;
 
     let engine = arguments
         .backend
@@ -93,13 +95,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if stats.is_some() {
         engine.time_kernels();
     }
-    let mut reader = rays::open(&arguments.rays)?;
+    let mut reader = rays::open(&arguments.rays, surfaces.len())?;
     engine.prepare_for(surfaces, reader.total().map_or(0, |total| total as usize));
     let setup = start.elapsed();
 
     // Rows that scroll by show progress enough, and a bar would tear them.
     let progress = (!hits.is_terminal()).then(|| Progress::of_rays(reader.total()));
-    let writer = HitWriter::new(&mut hits, output::has_ending(path, "npy"))?;
+    let writer = HitWriter::new(&mut hits, format)?;
     let trace = cast_all(arguments, &engine, surfaces, &mut *reader, writer, progress)?;
 
     if let Some(output) = &mut stats {
@@ -123,7 +125,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-/// Answers every ray, and returns the time spent in the engine.
+/// Answers every ray that some output has a use for, and returns the time spent in the engine.
 fn cast_all(
     arguments: &Arguments,
     engine: &Engine,
@@ -140,7 +142,7 @@ fn cast_all(
     let mut next = reader.next_batch()?;
     while let Some(mut rays) = next.take() {
         for ray in &mut rays {
-            ray.leaving = arguments.leaving;
+            ray.leaving |= arguments.leaving;
         }
         let mut parts = rays
             .chunks(MAX_BATCH_HITS.div_ceil(most_hits.max(1)))
@@ -164,6 +166,9 @@ fn cast_all(
                 },
             );
             next = written.and(read)?;
+            if writer.is_closed() && arguments.stats.is_none() {
+                return Ok(trace);
+            }
             if let Some(progress) = &progress {
                 progress.set(writer.rays());
             }

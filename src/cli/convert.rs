@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::failure::{Failure, Result};
-use super::output::{self, Outputs};
+use super::failure::Result;
+use super::output::{self, Outputs, ending};
 use super::scene_options::SceneOptions;
 use super::source::Source;
 
@@ -17,6 +17,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE.ron")]
     output: Option<PathBuf>,
 
+    /// Replace the file of the default name if it exists
+    #[arg(long)]
+    force: bool,
+
     #[command(flatten)]
     scene_options: SceneOptions,
 }
@@ -25,21 +29,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments {
         source,
         output,
+        force,
         scene_options,
     } = arguments;
     let text = scene_options.apply(source.load()?)?.to_ron()?;
     let path = output
         .clone()
         .unwrap_or_else(|| source.name().with_added_extension("ron"));
-    if path.extension().is_some() && !output::has_ending(&path, "ron") {
-        return Err(Failure::Input(format!(
-            "cannot write {}: `convert` writes scene files; try {}",
-            path.display(),
-            path.with_extension("ron").display()
-        )));
-    }
-    if output.is_none() && source.is_built_in() {
-        output::require_unused(&path, "name the file to write with -o")?;
+    ending::SCENE.of(&path)?;
+    if output.is_none() && !force {
+        output::require_unused(&path, "name the file to write with -o, or add --force")?;
     }
     let mut output = Outputs::sparing(source.path()).open(&path)?;
     output.write(|file| file.write_all(text.as_bytes()))?;

@@ -22,10 +22,7 @@ pub enum Failure {
 impl Failure {
     /// The failure of a write to `name` that was under way.
     pub fn writing(name: impl Display, error: &io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::System(format!("cannot write {name}: {error}")),
-        }
+        Self::System(format!("cannot write {name}: {error}"))
     }
 
     pub fn no_thread(error: impl Display) -> Self {
@@ -60,7 +57,9 @@ impl Display for Failure {
 impl From<quadray::Error> for Failure {
     fn from(error: quadray::Error) -> Self {
         match error {
-            quadray::Error::Adapter(_) => Self::System(error.to_string()),
+            quadray::Error::Adapter(_) | quadray::Error::Memory(_) => {
+                Self::System(error.to_string())
+            }
             _ => Self::Input(error.to_string()),
         }
     }

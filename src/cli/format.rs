@@ -1,6 +1,7 @@
 //! The kinds of picture file, told by their endings.
 
 use std::borrow::Cow;
+use std::hint::black_box;
 use std::io::{self, BufWriter, Cursor, Write};
 use std::path::Path;
 
@@ -9,14 +10,20 @@ use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 use quadray::Picture;
 
-use super::failure::{Failure, Result};
-use super::output::has_ending;
+use super::failure::Result;
+use super::output::ending::Formats;
 
-/// Endings that promise something which is not written.
-const OTHER_FORMATS: [&str; 16] = [
-    "avi", "avif", "bmp", "jsurf", "mkv", "mov", "mp4", "npy", "pdf", "ppm", "ron", "svg", "tif",
-    "tiff", "webm", "webp",
-];
+const PICTURES: Formats<Format> = Formats {
+    summary: "pictures are PNG, JPEG, EXR or GIF",
+    endings: &[
+        ("png", Format::Png),
+        ("apng", Format::Png),
+        ("jpg", Format::Jpeg),
+        ("jpeg", Format::Jpeg),
+        ("exr", Format::Exr),
+        ("gif", Format::Gif),
+    ],
+};
 
 /// High enough to leave no ringing to be seen along an outline.
 const JPEG_QUALITY: u8 = 95;
@@ -33,31 +40,31 @@ pub enum Format {
 }
 
 impl Format {
-    /// PNG, unless the name's ending says otherwise.
     pub fn of(path: &Path) -> Result<Self> {
-        let is = |ending| has_ending(path, ending);
-        if OTHER_FORMATS.into_iter().any(is) {
-            return Err(Failure::Input(format!(
-                "cannot write {}: pictures are PNG, JPEG, EXR or GIF; try {}",
-                path.display(),
-                path.with_extension("png").display()
-            )));
-        }
-        let known = [
-            ("jpg", Self::Jpeg),
-            ("jpeg", Self::Jpeg),
-            ("exr", Self::Exr),
-            ("gif", Self::Gif),
-        ];
-        Ok(known
-            .into_iter()
-            .find(|&(ending, _)| is(ending))
-            .map_or(Self::Png, |(_, format)| format))
+        PICTURES.of(path)
+    }
+
+    /// Fails if the memory for encoding this picture cannot be had. An encoder would abort.
+    pub fn check_room(self, picture: &Picture) -> io::Result<()> {
+        // A copy of the pixels, and what is made of that in a vector that grows by doubling.
+        let bytes_a_pixel = match self {
+            Self::Jpeg => 3,
+            Self::Png | Self::Gif => 4 + 2 * 4,
+            Self::Exr => 2 * 16,
+        };
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(bytes_a_pixel * picture.colors().len())?;
+        black_box(room);
+        Ok(())
     }
 
     /// For EXR, the picture must have kept its linear light.
     pub fn write(self, picture: &Picture, mut file: impl Write) -> io::Result<()> {
         let [width, height] = picture.size();
+        // `write_png` checks for itself.
+        if self != Self::Png {
+            self.check_room(picture)?;
+        }
         match self {
             Self::Png => picture.write_png(file),
             Self::Jpeg => {

@@ -1,4 +1,4 @@
-//! Writing hits, as CSV or as a structured `.npy` array.
+//! Writing hits, as text or as a structured `.npy` array.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -6,9 +6,23 @@ use std::io::{self, Seek, Write};
 use quadray::{AllHits, Hit, HitKind};
 use rayon::prelude::*;
 
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::npy;
 use super::output::Output;
+use super::output::ending::Formats;
+
+pub const FORMATS: Formats<Format> = Formats {
+    summary: "hits are CSV, TSV or a NumPy array",
+    endings: &[
+        ("csv", Format::Text(b',')),
+        ("txt", Format::Text(b',')),
+        ("tsv", Format::Text(b'\t')),
+        ("npy", Format::Npy),
+    ],
+};
+
+/// The `surface` of a row that names none.
+const NO_SURFACE: i32 = -1;
 
 /// The fields in order, with their types in `.npy`.
 const FIELDS: [(&str, &str); 10] = [
@@ -46,16 +60,17 @@ pub struct HitWriter<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Csv,
+pub enum Format {
+    /// With this between the fields.
+    Text(u8),
     Npy,
 }
 
 impl<'a> HitWriter<'a> {
-    pub fn new(output: &'a mut Output, npy: bool) -> Result<Self> {
-        let needs_spool = npy && output.is_stream();
-        let spool = output.write(|_| needs_spool.then(tempfile::tempfile).transpose())?;
-        let format = if npy { Format::Npy } else { Format::Csv };
+    pub fn new(output: &'a mut Output, format: Format) -> Result<Self> {
+        let spool = (format == Format::Npy && output.is_stream()).then(tempfile::tempfile);
+        let spool =
+            (spool.transpose()).map_err(|error| Failure::writing("a temporary file", &error))?;
         Ok(Self {
             output,
             format,
@@ -69,6 +84,11 @@ impl<'a> HitWriter<'a> {
     /// How many rays have been written.
     pub fn rays(&self) -> u64 {
         self.rays
+    }
+
+    /// Whether the reader of a pipe has left.
+    pub fn is_closed(&self) -> bool {
+        self.output.is_closed()
     }
 
     pub fn write(&mut self, answers: &Answers) -> Result<()> {
@@ -135,8 +155,8 @@ impl<'a> HitWriter<'a> {
         let header = self.format.header(self.rows);
         let rewrite_header = |file: &mut File| file.rewind().and_then(|()| file.write_all(&header));
         self.output.write(|file| match (self.format, self.spool) {
-            (Format::Csv, _) if self.rows == 0 => file.write_all(&header),
-            (Format::Csv, _) => Ok(()),
+            (Format::Text(_), _) if self.rows == 0 => file.write_all(&header),
+            (Format::Text(_), _) => Ok(()),
             (Format::Npy, None) => rewrite_header(file),
             (Format::Npy, Some(mut spool)) => {
                 rewrite_header(&mut spool)?;
@@ -150,7 +170,11 @@ impl<'a> HitWriter<'a> {
 impl Format {
     fn header(self, rows: u64) -> Vec<u8> {
         match self {
-            Self::Csv => (FIELDS.map(|(name, _)| name).join(",") + "\n").into(),
+            Self::Text(delimiter) => {
+                let mut line = FIELDS.map(|(name, _)| name.as_bytes()).join(&delimiter);
+                line.push(b'\n');
+                line
+            }
             Self::Npy => {
                 let fields = FIELDS.map(|(name, kind)| format!("('{name}', '{kind}')"));
                 npy::header(&format!("[{}]", fields.join(", ")), &[rows])
@@ -161,36 +185,41 @@ impl Format {
     fn hit(self, out: &mut Vec<u8>, ray: u64, hit: &Hit) {
         self.start_row(out, ray, hit.kind);
         self.floats(out, [hit.t, hit.t_lo, hit.t_hi]);
-        self.integer(out, hit.multiplicity);
+        self.integer(out, hit.multiplicity as i32);
         self.floats(out, hit.normal);
-        self.integer(out, hit.surface as u32);
-        if self == Self::Csv {
+        let surface = (!hit.is_miss()).then_some(hit.surface as i32);
+        self.integer(out, surface.unwrap_or(NO_SURFACE));
+        if self != Self::Npy {
             out.push(b'\n');
         }
     }
 
-    /// A row that knows only its kind. The other fields are empty, or NaN and 0.
+    /// A row that knows only its kind. The other fields are empty, or NaN, 0 and -1.
     fn kind(self, out: &mut Vec<u8>, ray: u64, kind: HitKind) {
         self.start_row(out, ray, kind);
         match self {
-            Self::Csv => out.extend(b",,,,,,,,\n"),
+            Self::Text(delimiter) => {
+                out.extend([delimiter; FIELDS.len() - 2]);
+                out.push(b'\n');
+            }
             Self::Npy => {
                 self.floats(out, [f64::NAN; 3]);
                 self.integer(out, 0);
                 self.floats(out, [f64::NAN; 3]);
-                self.integer(out, 0);
+                self.integer(out, NO_SURFACE);
             }
         }
     }
 
     fn start_row(self, out: &mut Vec<u8>, ray: u64, kind: HitKind) {
         match self {
-            Self::Csv => {
+            Self::Text(delimiter) => {
                 out.extend(itoa::Buffer::new().format(ray).as_bytes());
+                out.push(delimiter);
                 out.extend(match kind {
-                    HitKind::Miss => b",miss".as_slice(),
-                    HitKind::Hit => b",hit",
-                    HitKind::Contained => b",contained",
+                    HitKind::Miss => b"miss".as_slice(),
+                    HitKind::Hit => b"hit",
+                    HitKind::Contained => b"contained",
                 });
             }
             Self::Npy => {
@@ -200,12 +229,12 @@ impl Format {
         }
     }
 
-    /// In CSV, each has the fewest digits that read back as the same number.
+    /// In text, each has the fewest digits that read back as the same number.
     fn floats(self, out: &mut Vec<u8>, values: [f64; 3]) {
         for value in values {
             match self {
-                Self::Csv => {
-                    out.push(b',');
+                Self::Text(delimiter) => {
+                    out.push(delimiter);
                     out.extend(zmij::Buffer::new().format(value).as_bytes());
                 }
                 Self::Npy => out.extend(value.to_le_bytes()),
@@ -213,10 +242,10 @@ impl Format {
         }
     }
 
-    fn integer(self, out: &mut Vec<u8>, value: u32) {
+    fn integer(self, out: &mut Vec<u8>, value: i32) {
         match self {
-            Self::Csv => {
-                out.push(b',');
+            Self::Text(delimiter) => {
+                out.push(delimiter);
                 out.extend(itoa::Buffer::new().format(value).as_bytes());
             }
             Self::Npy => out.extend(value.to_le_bytes()),

@@ -40,6 +40,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use quadray::text::printable;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
 use built_in::BuiltIn;
@@ -74,7 +75,7 @@ enum Command {
     /// Find a surface's components, genus, singular points and cells exactly, in all of space
     #[command(after_help = examples::TOPOLOGY)]
     Topology(topology::Arguments),
-    /// Find all real roots of a polynomial in one variable, on an interval
+    /// Find all real roots of a polynomial in one variable
     #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
     /// Find the smallest change that gives polynomials a common root
@@ -99,8 +100,16 @@ enum Command {
 
 /// Runs a command line, whose first word is the program's name. It takes the process as its own.
 pub fn run(words: Vec<OsString>) -> ExitCode {
-    let outcome = execute(Command::parse_from(arranged(words)));
+    let outcome = execute(parse(&arranged(words)));
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// clap quotes the words that it refuses, so its message is made from printable ones.
+fn parse(words: &[OsString]) -> Command {
+    Command::try_parse_from(words).unwrap_or_else(|error| {
+        let shown = (words.iter()).map(|word| printable(&word.to_string_lossy()).into_owned());
+        Command::try_parse_from(shown).err().unwrap_or(error).exit()
+    })
 }
 
 fn execute(command: Command) -> Result<(), Failure> {
@@ -189,5 +198,5 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 
 /// Writes a message to standard error. If that is closed, there is no one to tell.
 fn tell(label: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{label}: {message}");
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(&message.to_string()));
 }

@@ -3,19 +3,22 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use quadray::{Engine, Renderer, ThinParts};
+use quadray::{Bounds, Engine, Renderer, ThinParts};
 
 use super::animation::Animation;
 use super::backend::{self, BackendOptions};
 use super::failure::{Failure, Result};
 use super::format::Format;
 use super::motion::Motion;
-use super::output::{self, Output, Outputs};
+use super::output::{self, Output, Outputs, ending};
 use super::progress::Progress;
 use super::scene_options::SceneOptions;
 use super::source::Source;
 use super::stats::{self, Stopwatch, Times};
 use super::{npy, tell};
+
+/// The most cuts that a message lists.
+const NAMED_CUTS: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -85,16 +88,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let format = Format::of(&path)?;
 
     let mut outputs = Outputs::sparing(source.path());
-    let (mut still, animation) = match motion.frames() {
+    let (mut image, animation) = match motion.frames() {
         Some(frames) => (
             None,
             Some((Animation::open(&path, frames, &mut outputs)?, frames)),
         ),
         None => (Some(open_picture(&path, &mut outputs)?), None),
     };
-    let mut depth = outputs.open_if(arguments.depth.as_deref())?;
-    let mut normals = outputs.open_if(arguments.normals.as_deref())?;
-    let mut stats = outputs.open_if(arguments.stats.as_deref())?;
+    let mut depth = outputs.open_as(&ending::ARRAY, arguments.depth.as_deref())?;
+    let mut normals = outputs.open_as(&ending::ARRAY, arguments.normals.as_deref())?;
+    let mut stats = outputs.open_as(&ending::STATISTICS, arguments.stats.as_deref())?;
 
     let engine = arguments.backend.engine()?;
     if stats.is_some() {
@@ -105,7 +108,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .with_linear(format == Format::Exr);
     let progress = Progress::of_shares();
     let (mut setup, mut trace, mut has_overlay) = (None, Duration::ZERO, false);
-    let mut watch = Stopwatch::default();
+    let (mut watch, mut cuts) = (Stopwatch::default(), None);
     let mut draw = |scene, frame: u32, frames: u32| -> Result<_> {
         let report = |share| progress.set_share((f64::from(frame) + share) / f64::from(frames));
         let framed = renderer.with_progress(&report).frame(&scene)?;
@@ -113,15 +116,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         setup.get_or_insert(start.elapsed() - picture.tracing_time());
         trace += picture.tracing_time();
         has_overlay |= picture.has_overlay();
+        cuts.get_or_insert_with(|| picture.cuts().to_vec());
         Ok(picture)
     };
 
     if let Some((animation, frames)) = animation {
         let scenes = motion.of(scene)?;
-        animation.record(motion.fps(), |frame| {
+        image = animation.record(motion.fps(), |frame| {
             draw(scenes.frame(frame)?, frame, frames)
         })?;
-    } else if let Some(output) = &mut still {
+    } else if let Some(output) = &mut image {
         let picture = draw(scene, 0, 1)?;
         output.write(|file| format.write(&picture, file))?;
         let [width, height] = picture.size().map(u64::from);
@@ -148,9 +152,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             },
         )?;
     }
-    output::commit([still, depth, normals, stats])?;
+    output::commit([image, depth, normals, stats])?;
 
     backend::report_fault(&engine);
+    report_cuts(&cuts.unwrap_or_default());
     if engine.stats().hits == 0 && !has_overlay {
         tell(
             "hint",
@@ -160,6 +165,34 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// Gives, in one line, the ball that each unbounded surface was cut to.
+fn report_cuts(cuts: &[Option<Bounds>]) {
+    let ball = |(index, cut): (usize, &Option<Bounds>)| {
+        let Bounds::Ball { center, radius } = (*cut)? else {
+            return None;
+        };
+        let mut text = format!("radius {radius:?}");
+        if center != [0.0; 3] {
+            text += &format!(" about {:?}", <(f64, f64, f64)>::from(center));
+        }
+        if cuts.len() > 1 {
+            text += &format!(" for surface {index}");
+        }
+        Some(text)
+    };
+    let balls = Vec::from_iter(cuts.iter().enumerate().filter_map(ball));
+    if !balls.is_empty() {
+        let more = if balls.len() > NAMED_CUTS {
+            ", …"
+        } else {
+            ""
+        };
+        let named = balls[..balls.len().min(NAMED_CUTS)].join(", ");
+        let advice = "--radius or `bounds` chooses another";
+        tell("cut", format!("to a ball of {named}{more}; {advice}"));
+    }
 }
 
 impl Arguments {

@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 
 use super::built_in::{BuiltIn, SCENES};
 use super::failure::Result;
-use super::output::{self, Outputs};
+use super::output::{self, Outputs, ending};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let default = Path::new(scene.name).with_extension("ron");
     let path = arguments.output.as_ref().unwrap_or(&default);
+    ending::SCENE.of(path)?;
     if !arguments.force {
         output::require_unused(path, "choose another name with -o, or add --force")?;
     }

@@ -7,12 +7,16 @@ use std::time::Duration;
 
 use glam::{Vec3A, Vec4};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder, ImageError};
+use image::{ExtendedColorType, ImageEncoder};
 
 use super::srgb::Encoder;
 use crate::cast::Planes;
-use crate::memory::zeroed;
+use crate::memory::{is_available, zeroed};
 use crate::scene::linear_from_srgb;
+use crate::{Bounds, Error};
+
+/// The bytes a pixel that drawing takes beside the picture, for its tiles and its edges.
+const WORKING_BYTES: usize = 1;
 
 /// What a [`Renderer`](crate::Renderer) drew. Every array runs row by row from the top left.
 #[derive(Clone)]
@@ -27,6 +31,7 @@ pub struct Picture {
     normals: Vec<[f32; 3]>,
     pub(super) tracing_time: Duration,
     pub(super) has_overlay: bool,
+    pub(super) cuts: Vec<Option<Bounds>>,
 }
 
 impl fmt::Debug for Picture {
@@ -131,6 +136,11 @@ impl Picture {
         self.has_overlay
     }
 
+    /// For each surface, the ball that it was cut to, if it has no bounds and is not drawn whole.
+    pub fn cuts(&self) -> &[Option<Bounds>] {
+        &self.cuts
+    }
+
     /// How long casting and shading took, without framing and the engine's set-up.
     pub fn tracing_time(&self) -> Duration {
         self.tracing_time
@@ -145,21 +155,44 @@ impl Picture {
     /// Writes the colours and any alpha as a PNG file, compressed for speed rather than for size.
     ///
     /// # Errors
-    /// If the writer fails.
-    pub fn write_png(&self, writer: impl Write) -> io::Result<()> {
+    /// If the writer fails, or there is no memory to encode it in.
+    pub fn write_png(&self, mut writer: impl Write) -> io::Result<()> {
         let [width, height] = self.size;
+        // The encoder holds all that it has compressed, and would abort for want of room.
+        if !is_available(3 * self.colors.len() + 5 * self.alpha.len()) {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
         let pixels = self.colors.iter().zip(&*self.alpha);
         let with_alpha = Vec::from_iter(pixels.map(|(&[r, g, b], &alpha)| [r, g, b, alpha]));
         let (bytes, layout) = match self.alpha() {
             Some(_) => (with_alpha.as_flattened(), ExtendedColorType::Rgba8),
             None => (self.colors.as_flattened(), ExtendedColorType::Rgb8),
         };
-        PngEncoder::new_with_quality(writer, CompressionType::Fast, FilterType::Up)
+        // By way of memory, since the encoder does not pass on the kind of a writer's error.
+        let mut file = Vec::new();
+        PngEncoder::new_with_quality(&mut file, CompressionType::Fast, FilterType::Up)
             .write_image(bytes, width, height, layout)
-            .map_err(|error| match error {
-                ImageError::IoError(error) => error,
-                other => io::Error::other(other),
-            })
+            .map_err(io::Error::other)?;
+        writer.write_all(&file)
+    }
+
+    /// Fails if there is no memory for drawing a picture with these planes.
+    pub(super) fn check_room([width, height]: [u32; 2], planes: Planes<bool>) -> Result<(), Error> {
+        let optional = [
+            (planes.alpha, size_of::<u8>()),
+            (planes.linear, size_of::<[f32; 4]>()),
+            (planes.depth, size_of::<f64>()),
+            (planes.normals, size_of::<[f32; 3]>()),
+        ];
+        let kept = optional.map(|(is_kept, bytes)| if is_kept { bytes } else { 0 });
+        let each = size_of::<[u8; 3]>() + WORKING_BYTES + kept.iter().sum::<usize>();
+        let bytes = each.saturating_mul(width as usize * height as usize);
+        is_available(bytes).then_some(()).ok_or_else(|| {
+            let mib = bytes.div_ceil(1 << 20);
+            Error::Memory(format!(
+                "a picture of {width}x{height} pixels needs {mib} MiB; choose a smaller size"
+            ))
+        })
     }
 
     pub(super) fn blank(size: [u32; 2], planes: Planes<bool>) -> Self {
@@ -174,6 +207,7 @@ impl Picture {
             normals: zeroed(length(planes.normals)),
             tracing_time: Duration::ZERO,
             has_overlay: false,
+            cuts: Vec::new(),
         }
     }
 

@@ -15,16 +15,21 @@ const LIMITED: &str = r#"ulimit -d 1048576 && ulimit -t 60 && exec "$@""#;
 const CAST: &str = "cast -e x^2+y^2+z^2-1 --backend cpu -o /dev/null --rays";
 const RENDER: &str = "render --backend cpu --size 6x4 --samples 2 -o /dev/null";
 
-/// Runs with these arguments and one more, and asserts a clean end: an answer, or a short refusal.
-#[track_caller]
-fn run(sandbox: &Sandbox, arguments: &str, last: &[u8], input: &[u8]) -> Outcome {
+/// Runs with these arguments and one more.
+fn limited(sandbox: &Sandbox, arguments: &str, last: &[u8]) -> Outcome {
     let mut command = Command::new("sh");
     (command.args(["-c", LIMITED, "sh", env!("CARGO_BIN_EXE_quadray")]))
         .args(arguments.split_whitespace())
         .arg(OsStr::from_bytes(last))
         .env("RAYON_NUM_THREADS", "2")
         .current_dir(sandbox.path(""));
-    let outcome = Outcome::from(command.output().unwrap());
+    Outcome::from(command.output().unwrap())
+}
+
+/// Runs likewise, and asserts a clean end: an answer, or a short refusal.
+#[track_caller]
+fn run(sandbox: &Sandbox, arguments: &str, last: &[u8], input: &[u8]) -> Outcome {
+    let outcome = limited(sandbox, arguments, last);
     let is_clean = match outcome.status {
         Some(0) => true,
         Some(2) => outcome.stderr.contains("error: ") && outcome.stderr.len() < 1 << 14,
@@ -187,4 +192,12 @@ fn outsized_files() {
     ] {
         run_on(&sandbox, arguments, name, text.as_bytes()).ends_with(status, &[]);
     }
+}
+
+#[test]
+fn a_picture_too_large_for_memory_is_refused() {
+    let sandbox = Sandbox::new();
+    limited(&sandbox, "torus --backend cpu --size 16384 -o", b"a.exr")
+        .ends_with(1, &["out of memory", "16384x16384"]);
+    assert!(sandbox.files().is_empty());
 }

@@ -70,6 +70,100 @@ fn a_closed_pipe_ends_quietly() {
     Outcome::from(child.wait_with_output().unwrap()).succeeds();
 }
 
+#[test]
+fn a_closed_pipe_spares_the_other_outputs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rays.csv", RAY.repeat(700_000));
+    for arguments in [
+        "cast -e z --rays rays.csv --stats cast.json",
+        "topology -e z --json --svg topology.svg",
+        "roots t --svg roots.svg",
+        "render torus --size 8 -o - --depth depth.npy",
+        "render torus --size 8 -o - --turntable --stats turn.json",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        Outcome::from(sandbox.command(arguments).stdout(writer).output().unwrap()).succeeds();
+        assert!(
+            !sandbox
+                .read(arguments.rsplit(' ').next().unwrap())
+                .is_empty()
+        );
+    }
+    assert_eq!(sandbox.json("cast.json")["rays"], 700_000);
+}
+
+#[test]
+fn convert_replaces_a_file_only_when_told_to() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.jsurf", include_str!("../data/saddle.jsurf"));
+    for (source, name) in [("a.jsurf", "a.ron"), ("-e x", "surface.ron")] {
+        for consent in ["--force", &format!("-o {name}")] {
+            sandbox.write(name, "edited");
+            sandbox
+                .run(&format!("convert {source}"))
+                .refuses(&[name, "already exists"]);
+            assert_eq!(sandbox.read(name), b"edited");
+            sandbox
+                .run(&format!("convert {source} {consent}"))
+                .succeeds();
+            assert!(sandbox.read(name).starts_with(b"Scene("));
+        }
+    }
+}
+
+#[test]
+fn a_file_holds_what_its_ending_says_or_is_refused() {
+    let sandbox = Sandbox::new();
+    let cast = "cast -e z --rays -";
+    for (arguments, instead) in [
+        ("chair -o chair.stl", "chair.png"),
+        ("chair -o chair.html", "chair.png"),
+        ("chair --turntable -o f###.obj", "f###.png"),
+        ("chair --depth d.png", "d.npy"),
+        ("chair --normals n.exr", "n.npy"),
+        ("chair --stats s.ron", "s.json"),
+        (&format!("{cast} -o h.json"), "h.csv"),
+        (&format!("{cast} -o h.csv.gz"), "CSV"),
+        (&format!("{cast} --stats s.csv"), "s.json"),
+        ("topology chair --svg t.png", "t.svg"),
+        ("roots t --svg r.pdf", "r.svg"),
+        ("scenes chair -o chair.jsurf", "chair.ron"),
+    ] {
+        sandbox.run(arguments).refuses(&["cannot write", instead]);
+    }
+    assert!(sandbox.files().is_empty());
+
+    let csv = sandbox.pipe(cast, RAY).succeeds();
+    for (name, delimiter) in [
+        ("h.TSV", "\t"),
+        ("h.txt", ","),
+        ("h", ","),
+        ("tmp.x7Kq2LpZ0a", ","),
+    ] {
+        sandbox.pipe(&format!("{cast} -o {name}"), RAY).succeeds();
+        assert_eq!(sandbox.read(name), csv.replace(',', delimiter).as_bytes());
+    }
+}
+
+#[test]
+fn no_escape_of_a_users_reaches_the_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("curve.json", r#"{"\u001b[2J": 1}"#);
+    for arguments in [
+        "curve enclose curve.json",
+        "curve enclose \x1b[2J.json",
+        "render \x1b[2J.ron",
+        "cast -e z --rays \x1b[2J.csv",
+        "chair -o \x1b[2J/a.png",
+        "chair --size \x1b[2J",
+    ] {
+        let outcome = sandbox.run(arguments);
+        outcome.refuses(&["\\u{1b}[2J"]);
+        assert!(!outcome.stderr.contains('\x1b'), "{arguments:?}");
+    }
+}
+
 #[cfg(unix)]
 mod on_unix {
     use std::fs::{self, Permissions};

@@ -125,10 +125,14 @@ impl From<Output> for Outcome {
 }
 
 impl Outcome {
-    /// Asserts status 0 and no message, and returns standard output.
+    /// Asserts status 0 and no message but for the size of a cut, and returns standard output.
     #[track_caller]
     pub fn succeeds(&self) -> String {
-        assert_eq!((self.status, &*self.stderr), (Some(0), ""));
+        let messages = self
+            .stderr
+            .lines()
+            .filter(|line| !line.starts_with("cut: "));
+        assert_eq!((self.status, Vec::from_iter(messages)), (Some(0), vec![]));
         String::from_utf8_lossy(&self.stdout).into()
     }
 

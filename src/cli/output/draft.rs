@@ -68,6 +68,16 @@ impl Draft {
         })
     }
 
+    /// Waits until the contents are on the disk. A rename that got there first would leave an empty
+    /// file after a power cut.
+    pub fn sync(&self) -> io::Result<()> {
+        use io::ErrorKind::{InvalidInput, Unsupported};
+        match self.file.sync_all() {
+            Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
     pub fn publish(self) -> io::Result<()> {
         let name = match self.name {
             Some(name) => name,
@@ -75,7 +85,10 @@ impl Draft {
                 .into_temp_path(),
         };
         drop(self.file);
-        Ok(name.persist(self.target)?)
+        name.persist(&self.target)?;
+        // This makes the new name last. Where a folder cannot be synced, the file is still whole.
+        let _ = File::open(folder(&self.target)).and_then(|folder| folder.sync_all());
+        Ok(())
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! Every output is opened before the work starts, so that a bad path fails at once. A file is
 //! written as a [`Draft`], and takes its name only when all outputs are complete. Devices and pipes
-//! have nothing to spoil, and are written directly.
+//! have nothing to spoil, and are written directly. A pipe whose reader has left takes no more, and
+//! the other outputs are finished all the same.
 
 mod draft;
+pub mod ending;
 mod report;
 
 use std::fs::{self, File, OpenOptions};
@@ -13,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
 use draft::Draft;
+use ending::Formats;
 pub use report::{deliver, print};
 
 /// As many symbolic links in a row as Linux follows.
@@ -42,6 +45,7 @@ pub struct Output {
 enum Sink {
     Stream(File),
     Draft(Draft),
+    ClosedPipe,
 }
 
 impl Outputs {
@@ -75,6 +79,12 @@ impl Outputs {
 
     pub fn open_if(&mut self, path: Option<&Path>) -> Result<Option<Output>> {
         path.map(|path| self.open(path)).transpose()
+    }
+
+    /// Opens `path`, if there is one, unless its ending promises another format.
+    pub fn open_as(&mut self, formats: &Formats, path: Option<&Path>) -> Result<Option<Output>> {
+        path.map(|path| formats.of(path)).transpose()?;
+        self.open_if(path)
     }
 
     fn sink(&mut self, path: &Path) -> io::Result<Sink> {
@@ -149,10 +159,21 @@ fn standard_output() -> io::Result<File> {
 }
 
 impl Output {
-    /// Lets `write` at the file, and puts the output's name to its error.
-    pub fn write<T>(&mut self, write: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
-        let (Sink::Stream(file) | Sink::Draft(Draft { file, .. })) = &mut self.sink;
-        write(file).map_err(|error| Failure::writing(&self.name, &error))
+    /// Lets `write` at the file, unless it is a closed pipe, and puts the output's name to its error.
+    pub fn write<T>(&mut self, write: impl FnOnce(&mut File) -> io::Result<T>) -> Result<()> {
+        let (Sink::Stream(file) | Sink::Draft(Draft { file, .. })) = &mut self.sink else {
+            return Ok(());
+        };
+        match write(file) {
+            Ok(_) => {}
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.sink = Sink::ClosedPipe,
+            Err(error) => return Err(Failure::writing(&self.name, &error)),
+        }
+        Ok(())
+    }
+
+    pub fn is_closed(&self) -> bool {
+        matches!(self.sink, Sink::ClosedPipe)
     }
 
     /// Whether what is written cannot be gone back to.
@@ -166,16 +187,25 @@ impl Output {
 }
 
 /// Puts complete outputs in their places. One that is dropped instead leaves no trace.
+///
+/// If one was a pipe that has been closed, the command then ends.
 pub fn commit(outputs: impl IntoIterator<Item = Option<Output>>) -> Result<()> {
-    outputs
-        .into_iter()
-        .flatten()
-        .try_for_each(|Output { name, sink }| match sink {
-            Sink::Stream(_) => Ok(()),
-            Sink::Draft(draft) => draft
-                .publish()
-                .map_err(|error| Failure::writing(name, &error)),
-        })
+    let (mut drafts, mut outcome) = (Vec::new(), Ok(()));
+    for Output { name, sink } in outputs.into_iter().flatten() {
+        match sink {
+            Sink::Stream(_) => {}
+            Sink::ClosedPipe => outcome = Err(Failure::ClosedPipe),
+            Sink::Draft(draft) => {
+                // A full disk may show only now, so all are synced before any is published.
+                (draft.sync()).map_err(|error| Failure::writing(&name, &error))?;
+                drafts.push((name, draft));
+            }
+        }
+    }
+    for (name, draft) in drafts {
+        (draft.publish()).map_err(|error| Failure::writing(name, &error))?;
+    }
+    outcome
 }
 
 /// Refuses a path that leads to an existing file, which may hold someone's edits.
@@ -187,10 +217,4 @@ pub fn require_unused(path: &Path, advice: &str) -> Result<()> {
         ))),
         _ => Ok(()),
     }
-}
-
-/// Whether the file's name has this ending, in any case.
-pub fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension()
-        .is_some_and(|found| found.eq_ignore_ascii_case(ending))
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Outputs, commit};
+use super::{Outputs, commit, ending};
 use crate::cli::failure::Result;
 
 pub fn print(report: &str) -> Result<()> {
@@ -20,7 +20,7 @@ pub fn deliver(
 ) -> Result<()> {
     let (stdout, svg) = (Path::new("-"), svg.map(PathBuf::as_path));
     let mut outputs = Outputs::sparing(inputs.iter().copied());
-    let mut drawing = outputs.open_if(svg)?;
+    let mut drawing = outputs.open_as(&ending::DRAWING, svg)?;
     let mut text = outputs.open_if((svg != Some(stdout)).then_some(stdout))?;
     if let Some(output) = &mut drawing {
         output.write(|file| file.write_all(draw().as_bytes()))?;

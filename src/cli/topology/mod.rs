@@ -12,7 +12,7 @@ use std::{panic, thread};
 use quadray::{Analyser, Scene};
 
 use super::failure::{Failure, Result};
-use super::output::{self, Outputs};
+use super::output::{self, Outputs, ending};
 use super::source::Source;
 use super::tell;
 
@@ -73,7 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let scene = arguments.source.load()?;
     let mut outputs = Outputs::sparing(arguments.source.path());
-    let mut svg = outputs.open_if(arguments.svg.as_deref())?;
+    let mut svg = outputs.open_as(&ending::DRAWING, arguments.svg.as_deref())?;
     // A drawing on standard output takes the place of the short report.
     let format = arguments.format;
     let has_report = format.json || arguments.svg.as_deref() != Some(Path::new("-"));
