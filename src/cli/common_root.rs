@@ -2,12 +2,12 @@
 
 use std::ffi::OsString;
 
-use quadray::toolbox::CommonRoot;
+use quadray::toolbox::{CommonRoot, Interval};
 use serde_json::json;
 
 use super::failure::Result;
 use super::output;
-use super::polynomial::{Domain, listed, root_as_json};
+use super::polynomial::{Parameters, listed, root_as_json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,8 +15,17 @@ pub struct Arguments {
     #[arg(value_name = "FORMULA", required = true)]
     formulas: Vec<String>,
 
+    /// The interval over which changes are measured; each end may be a constant expression
+    #[arg(
+        long,
+        value_name = "A,B",
+        default_value = "0,1",
+        allow_hyphen_values = true
+    )]
+    interval: Interval,
+
     #[command(flatten)]
-    domain: Domain,
+    parameters: Parameters,
 
     /// Measure each change against its polynomial's greatest size on the interval
     #[arg(long)]
@@ -47,15 +56,14 @@ pub fn options_first(words: &mut Vec<OsString>) {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let domain = &arguments.domain;
     let polynomials = arguments
         .formulas
         .iter()
-        .map(|formula| domain.read(formula));
+        .map(|formula| arguments.parameters.read(formula));
     let polynomials = polynomials.collect::<Result<Vec<_>>>()?;
     let nearest = match arguments.relative {
-        true => CommonRoot::nearest_relative(&polynomials, &domain.interval)?,
-        false => CommonRoot::nearest(&polynomials, &domain.interval)?,
+        true => CommonRoot::nearest_relative(&polynomials, &arguments.interval)?,
+        false => CommonRoot::nearest(&polynomials, &arguments.interval)?,
     };
     let report = if arguments.json {
         let report = json!({

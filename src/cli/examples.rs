@@ -38,7 +38,8 @@ examples! {
         "quadray topology -e 'x^2 = y^2 z' --json --timeout 60",
     ]
     ROOTS: [
-        "quadray roots 't^3 - 2t + 1/2' --interval -2,2",
+        "quadray roots 'x^4 - 7x^3 + 7x - 1'",
+        "quadray roots 't^3 - 2t + 1/2' --interval 0,inf",
         "quadray roots '2x^2 - 1' --tolerance 1e-50 --method exact --json",
     ]
     COMMON_ROOT: [

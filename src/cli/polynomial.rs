@@ -1,28 +1,19 @@
-//! Polynomials in one variable on the command line: their options, and their roots in reports.
+//! Polynomials in one variable on the command line: their parameters, and their roots in reports.
 
-use quadray::toolbox::{Interval, Polynomial};
+use quadray::toolbox::Polynomial;
 use serde_json::Value;
 
 use super::failure::Result;
 use super::source::assignment;
 
 #[derive(clap::Args)]
-pub struct Domain {
-    /// The closed interval; each end may be a constant expression
-    #[arg(
-        long,
-        value_name = "A,B",
-        default_value = "0,1",
-        allow_hyphen_values = true
-    )]
-    pub interval: Interval,
-
+pub struct Parameters {
     /// Give a parameter a value, which may be a constant expression; can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }
 
-impl Domain {
+impl Parameters {
     pub fn read(&self, formula: &str) -> Result<Polynomial> {
         let pairs = self.set.iter().map(|(name, value)| (&**name, &**value));
         Ok(Polynomial::with_parameters(

@@ -1,13 +1,13 @@
-//! `quadray roots`: all real roots of a polynomial on an interval.
+//! `quadray roots`: all real roots of a polynomial, or those on an interval.
 
 use std::path::PathBuf;
 
-use quadray::toolbox::{self, Number, Polynomial, RootFinder, Roots, Step};
+use quadray::toolbox::{self, Interval, Number, Polynomial, RootFinder, Roots, Step};
 use serde_json::{Value, json};
 
 use super::failure::Result;
 use super::output::deliver;
-use super::polynomial::Domain;
+use super::polynomial::Parameters;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,8 +25,13 @@ pub struct Arguments {
     )]
     bernstein: Vec<Number>,
 
+    /// The closed interval; each end may be a constant expression, -inf or inf [default: the whole
+    /// line, or 0,1 for --bernstein]
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
+    interval: Option<Interval>,
+
     #[command(flatten)]
-    domain: Domain,
+    parameters: Parameters,
 
     /// The greatest width of an interval
     #[arg(
@@ -37,9 +42,9 @@ pub struct Arguments {
     )]
     tolerance: Number,
 
-    /// How to narrow the intervals
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
+    /// Use this method alone [default: quadclip, with what it leaves open settled exactly]
+    #[arg(long, value_enum)]
+    method: Option<Method>,
 
     /// Write the result as JSON
     #[arg(long)]
@@ -54,10 +59,9 @@ pub struct Arguments {
     svg: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
     /// Clip with a strip between two parabolas
-    #[default]
     Quadclip,
     /// Clip with the convex hull of the control points
     Bezclip,
@@ -68,22 +72,31 @@ enum Method {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let interval = &arguments.domain.interval;
-    let polynomial = match &arguments.formula {
-        Some(formula) => arguments.domain.read(formula)?,
-        None => Polynomial::from_bernstein(&arguments.bernstein, interval)?,
+    let given = arguments.interval.clone();
+    let (polynomial, interval) = match &arguments.formula {
+        Some(formula) => (
+            arguments.parameters.read(formula)?,
+            given.unwrap_or(Interval::REAL_LINE),
+        ),
+        None => {
+            let interval = given.unwrap_or_default();
+            (
+                Polynomial::from_bernstein(&arguments.bernstein, &interval)?,
+                interval,
+            )
+        }
     };
-    let method = match arguments.method {
-        Method::Quadclip => toolbox::Method::Quadclip,
-        Method::Bezclip => toolbox::Method::Bezclip,
-        Method::Slefe => toolbox::Method::Slefe,
-        Method::Exact => toolbox::Method::Exact,
-    };
-    let roots = RootFinder::new(interval.clone())
+    let finder = RootFinder::new(interval)
         .tolerance(arguments.tolerance.clone())
-        .method(method)
-        .trace(arguments.trace || arguments.svg.is_some())
-        .find(&polynomial)?;
+        .trace(arguments.trace || arguments.svg.is_some());
+    let finder = match arguments.method {
+        None => finder,
+        Some(Method::Quadclip) => finder.method(toolbox::Method::Quadclip),
+        Some(Method::Bezclip) => finder.method(toolbox::Method::Bezclip),
+        Some(Method::Slefe) => finder.method(toolbox::Method::Slefe),
+        Some(Method::Exact) => finder.method(toolbox::Method::Exact),
+    };
+    let roots = finder.find(&polynomial)?;
     let trace = arguments.trace.then_some(&roots.trace[..]);
     let report = match arguments.json {
         true => format!("{}\n", as_json(&roots, trace)),
@@ -95,8 +108,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn as_json(roots: &Roots, trace: Option<&[Step]>) -> Value {
     let proven: Vec<_> = roots.intervals.iter().map(|root| root.is_proven).collect();
     let mut report = json!({
+        "interval": roots.interval().decimals(),
         "intervals": roots.decimals(),
         "proven": proven,
+        "multiplicities": roots.multiplicities(),
         "steps": roots.steps,
         "precision": roots.precision,
     });
@@ -117,7 +132,8 @@ fn as_json(roots: &Roots, trace: Option<&[Step]>) -> Value {
 
 fn as_text(roots: &Roots, trace: Option<&[Step]>) -> String {
     let bracketed = |[lo, hi]: &[String; 2]| format!("[{lo}, {hi}]");
-    let mut lines = Vec::new();
+    let searched = bracketed(&roots.interval().decimals());
+    let mut lines = vec![format!("Interval: {searched}")];
     for (step, number) in trace.unwrap_or_default().iter().zip(1..) {
         let spans: Vec<_> = step.decimals().iter().map(bracketed).collect();
         let outcome = match &spans[1..] {
@@ -130,8 +146,11 @@ fn as_text(roots: &Roots, trace: Option<&[Step]>) -> String {
             step.depth, spans[0]
         ));
     }
-    for (span, root) in roots.decimals().iter().zip(&roots.intervals) {
-        let verdict = if root.is_proven { "proven" } else { "possible" };
+    for (span, multiplicity) in roots.decimals().iter().zip(roots.multiplicities()) {
+        let verdict = match multiplicity {
+            Some(count) => format!("proven, multiplicity {count}"),
+            None => "possible".into(),
+        };
         lines.push(format!("{} {verdict}", bracketed(span)));
     }
     if roots.intervals.is_empty() {

@@ -65,6 +65,10 @@ struct Cause {
 const CONTEXT: usize = 36;
 
 impl Fault {
+    pub(super) fn span(&self) -> Span {
+        self.0.span
+    }
+
     pub(super) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self

@@ -75,7 +75,7 @@ pub(crate) fn read(formula: &str, parameters: &[(&str, &str)]) -> Result<Formula
 fn expand(
     formula: &str,
     parameters: &[(&str, &str)],
-    aliases: &'static [&'static str],
+    aliases: &[&str],
 ) -> Result<Formula<Expansion>, FormulaError> {
     let latest: HashMap<_, _> = parameters.iter().copied().collect();
     let mut parameters: Vec<_> = latest.into_iter().collect();

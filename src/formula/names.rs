@@ -24,7 +24,7 @@ pub(super) struct Names<'a> {
     /// Every length that a name may have, in bytes.
     lengths: BTreeSet<usize>,
     /// Further names for `x`.
-    aliases: &'static [&'static str],
+    aliases: &'a [&'a str],
 }
 
 pub(super) fn starts_word(c: char) -> bool {
@@ -72,7 +72,7 @@ impl<'a> Names<'a> {
         Ok(names)
     }
 
-    pub(super) fn with_aliases(self, aliases: &'static [&'static str]) -> Self {
+    pub(super) fn with_aliases(self, aliases: &'a [&'a str]) -> Self {
         Self { aliases, ..self }
     }
 
@@ -158,8 +158,8 @@ impl<'a> Names<'a> {
                 &word
             };
             let variables = match self.aliases {
-                [] => "the coordinates are x, y and z".into(),
-                aliases => format!("the variable is {}, x, y or z", aliases.join(", ")),
+                [] => "the coordinates are x, y and z",
+                _ => "there can be only one variable",
             };
             format!("{variables}; give a parameter a value: `--set {name}=1`")
         };

@@ -12,6 +12,7 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
+use super::number::Segment;
 use super::polynomial::stretched;
 use super::{Interval, Polynomial, refuse};
 use crate::Error;
@@ -58,7 +59,7 @@ impl CommonRoot {
     /// If there are fewer than two polynomials, all are constant, their formulas name different
     /// variables, or the sizes are past a limit.
     pub fn nearest(polynomials: &[Polynomial], interval: &Interval) -> Result<Self, Error> {
-        Self::find(polynomials, interval, false)
+        Self::find(polynomials, &interval.finite()?, false)
     }
 
     /// Minimises the length of the vector of relative perturbations, which is then the `norm`. The
@@ -70,10 +71,10 @@ impl CommonRoot {
         polynomials: &[Polynomial],
         interval: &Interval,
     ) -> Result<Self, Error> {
-        Self::find(polynomials, interval, true)
+        Self::find(polynomials, &interval.finite()?, true)
     }
 
-    fn find(inputs: &[Polynomial], interval: &Interval, is_relative: bool) -> Result<Self, Error> {
+    fn find(inputs: &[Polynomial], interval: &Segment, is_relative: bool) -> Result<Self, Error> {
         let mut variables = inputs.iter().filter_map(|p| p.variable.as_ref());
         let degree = inputs.iter().map(|p| p.powers.len() - 1).max().unwrap_or(0);
         if let Some(first) = variables.next()
@@ -121,7 +122,7 @@ impl CommonRoot {
 pub(super) struct Problem<'a> {
     numerators: Vec<Univariate>,
     denominator: RBig,
-    interval: &'a Interval,
+    interval: &'a Segment,
     /// The powers of the interval's Chebyshev polynomial of that degree.
     chebyshev: Vec<RBig>,
 }
@@ -142,7 +143,7 @@ impl<'a> Problem<'a> {
     pub(super) fn new(
         powers: &[Vec<RBig>],
         degree: usize,
-        interval: &'a Interval,
+        interval: &'a Segment,
     ) -> Result<Self, Error> {
         let denominator = common_denominator(powers.iter().flatten());
         let cleared = |p: &Vec<RBig>| Univariate::cleared(p, &denominator);
@@ -181,7 +182,7 @@ impl<'a> Problem<'a> {
 
         // Any point is a fair candidate, so the searches may overlap.
         let down = |x: &RBig| Dyadic::below(x, f64::MANTISSA_DIGITS as usize);
-        let Interval { lo, hi } = self.interval;
+        let Segment { lo, hi } = self.interval;
         let (from, to) = (down(lo), -&down(&-hi));
         let mut critical = Vec::new();
         if !inside.is_zero() {
@@ -278,7 +279,7 @@ fn is_steady(p: &Univariate, root: &Algebraic) -> bool {
 }
 
 /// The powers of the Chebyshev polynomial that stays within `[-1, 1]` over the interval.
-fn chebyshev(degree: usize, interval: &Interval) -> Vec<RBig> {
+fn chebyshev(degree: usize, interval: &Segment) -> Vec<RBig> {
     // Over [0, 1], each coefficient follows from the one before.
     let n = degree as i64;
     let mut powers = vec![RBig::from(IBig::NEG_ONE.pow(degree))];
@@ -291,7 +292,7 @@ fn chebyshev(degree: usize, interval: &Interval) -> Vec<RBig> {
 
 /// The greatest size of a polynomial over an interval. It is taken at an end or at a turn, where
 /// an `f64`'s worth of error in the place has twice as many good bits in the value.
-fn greatest_size(powers: &[RBig], interval: &Interval) -> RBig {
+fn greatest_size(powers: &[RBig], interval: &Segment) -> RBig {
     let denominator = common_denominator(powers);
     let p = Univariate::cleared(powers, &denominator);
     let mut shares = vec![RBig::ZERO, RBig::ONE];

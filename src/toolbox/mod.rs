@@ -1,6 +1,6 @@
 //! Tools of geometric design, for polynomials in one variable and for Bézier curves and patches.
 //!
-//! - A [`RootFinder`] encloses all real roots of a [`Polynomial`] on an [`Interval`].
+//! - A [`RootFinder`] encloses all real roots of a [`Polynomial`], or those on an [`Interval`].
 //! - A [`Slefe`] holds a [`Curve`] or a [`Patch`] between broken lines.
 //! - A [`CommonRoot`] is the least change that lets polynomials share a root. Dividing that root
 //!   out [reduces](Curve::reduce) a curve's degree.

@@ -41,7 +41,7 @@ impl FromStr for Number {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(Self(formula::read_constant(text)?))
+        Ok(Self(formula::read_constant(text)?.0))
     }
 }
 
@@ -57,52 +57,123 @@ impl TryFrom<f64> for Number {
     }
 }
 
-/// A closed interval of more than one point. As text it is `A,B`. The default is `0,1`.
+/// A closed interval of more than one point. As text it is `A,B`, where `A` may be `-inf` and `B`
+/// may be `inf`. The default is `0,1`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interval {
-    pub(super) lo: RBig,
-    pub(super) hi: RBig,
+    /// `None` at infinity.
+    lo: Option<RBig>,
+    hi: Option<RBig>,
+}
+
+/// An interval with finite ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Segment {
+    pub lo: RBig,
+    pub hi: RBig,
+}
+
+/// An end of an interval, in the order of the extended real line.
+#[derive(PartialEq, PartialOrd)]
+enum End {
+    MinusInfinity,
+    Finite(RBig),
+    PlusInfinity,
 }
 
 impl Interval {
-    /// The interval between finite numbers, with `lo < hi`.
+    /// From minus infinity to infinity.
+    pub const REAL_LINE: Self = Self { lo: None, hi: None };
+
+    /// The interval between two numbers, with `lo < hi`. They may be infinite.
     ///
     /// # Errors
-    /// If an end is not finite, or they are not in that order.
+    /// If an end is NaN, or they are not in that order.
     pub fn new(lo: f64, hi: f64) -> Result<Self, Error> {
-        Self::between(lo.try_into()?, hi.try_into()?)
+        let end = |x: f64| match x {
+            f64::NEG_INFINITY => Ok(End::MinusInfinity),
+            f64::INFINITY => Ok(End::PlusInfinity),
+            _ => Number::try_from(x).map(|number| End::Finite(number.0)),
+        };
+        Self::between(end(lo)?, end(hi)?)
     }
 
-    fn between(Number(lo): Number, Number(hi): Number) -> Result<Self, Error> {
-        let bits = |x: &RBig| x.numerator().bit_len().max(x.denominator().bit_len());
+    fn between(lo: End, hi: End) -> Result<Self, Error> {
         if lo >= hi {
-            refuse("the interval is empty or a single point: in A,B, A must be less than B")
-        } else if bits(&lo).max(bits(&hi)) > MAX_END_BITS {
-            refuse(format!(
+            return refuse(
+                "the interval is empty or a single point: in A,B, A must be less than B",
+            );
+        }
+        let [lo, hi] = [lo, hi].map(|end| match end {
+            End::Finite(x) => Some(x),
+            _ => None,
+        });
+        if lo.iter().chain(&hi).any(|x| bits(x) > MAX_END_BITS) {
+            return refuse(format!(
                 "the size of an interval's end is over the limit of {MAX_END_BITS} bits"
-            ))
-        } else {
-            Ok(Self { lo, hi })
+            ));
+        }
+        Ok(Self { lo, hi })
+    }
+
+    /// The ends in decimals, or as `-inf` and `inf`. A decimal that would never end is rounded
+    /// outward, past its 20th digit.
+    pub fn decimals(&self) -> [String; 2] {
+        let decimal = |end: &Option<RBig>, side: usize, infinity: &str| {
+            end.as_ref().map_or(infinity.into(), |x| {
+                // A decimal that ends has fewer places than its denominator has bits.
+                let slack = power_of_ten(-(x.denominator().bit_len().max(20) as isize));
+                outward_decimals(x, x, &slack)[side].clone()
+            })
+        };
+        [decimal(&self.lo, 0, "-inf"), decimal(&self.hi, 1, "inf")]
+    }
+
+    /// The interval itself, for work that is not defined on an infinite one.
+    pub(super) fn finite(&self) -> Result<Segment, Error> {
+        match (self.lo.clone(), self.hi.clone()) {
+            (Some(lo), Some(hi)) => Ok(Segment { lo, hi }),
+            _ => refuse("Bernstein coefficients and common roots need a finite interval"),
         }
     }
 
-    pub(super) fn width(&self) -> RBig {
+    /// A segment of the interval that has all of it which is within `reach` of 0.
+    pub(super) fn within(&self, reach: &RBig) -> Segment {
+        let lo = (self.lo.iter()).fold(-reach, |lo, end| lo.max(end.clone()));
+        let hi = (self.hi.iter()).fold(reach.clone(), |hi, end| hi.min(end.clone()));
+        let (lo, hi) = match (&self.lo, &self.hi) {
+            _ if lo < hi => (lo, hi),
+            (Some(lo), Some(hi)) => (lo.clone(), hi.clone()),
+            (Some(_), None) => (lo.clone(), lo + RBig::ONE),
+            (None, _) => (&hi - RBig::ONE, hi),
+        };
+        Segment { lo, hi }
+    }
+}
+
+impl Segment {
+    pub const UNIT: Self = Self {
+        lo: RBig::ZERO,
+        hi: RBig::ONE,
+    };
+
+    pub fn width(&self) -> RBig {
         &self.hi - &self.lo
     }
 
-    pub(super) fn contains(&self, t: &RBig) -> bool {
+    pub fn contains(&self, t: &RBig) -> bool {
         self.lo <= *t && *t <= self.hi
     }
 
     /// The point that lies this share of the way along.
-    pub(super) fn at(&self, share: impl Into<RBig>) -> RBig {
+    pub fn at(&self, share: impl Into<RBig>) -> RBig {
         &self.lo + self.width() * share.into()
     }
 }
 
 impl Default for Interval {
     fn default() -> Self {
-        let (lo, hi) = (RBig::ZERO, RBig::ONE);
+        let (lo, hi) = (Some(RBig::ZERO), Some(RBig::ONE));
         Self { lo, hi }
     }
 }
@@ -111,11 +182,26 @@ impl FromStr for Interval {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        let end = |text: &str| {
+            let (is_negative, magnitude) = match text.trim().strip_prefix(['-', '−']) {
+                Some(magnitude) => (true, magnitude),
+                None => (false, text.trim().trim_start_matches('+')),
+            };
+            match &*magnitude.to_lowercase() {
+                "inf" | "infinity" | "∞" | "oo" if is_negative => Ok(End::MinusInfinity),
+                "inf" | "infinity" | "∞" | "oo" => Ok(End::PlusInfinity),
+                _ => text.parse().map(|Number(x)| End::Finite(x)),
+            }
+        };
         match text.split(',').collect::<Vec<_>>()[..] {
-            [lo, hi] => Self::between(lo.parse()?, hi.parse()?),
+            [lo, hi] => Self::between(end(lo)?, end(hi)?),
             _ => refuse("an interval is two numbers and a comma, such as -1,1"),
         }
     }
+}
+
+fn bits(x: &RBig) -> usize {
+    x.numerator().bit_len().max(x.denominator().bit_len())
 }
 
 /// `[lo, hi]` in decimals, rounded outward. Each end moves by less than `slack`, which is positive.

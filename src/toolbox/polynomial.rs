@@ -2,6 +2,7 @@
 
 use dashu_ratio::RBig;
 
+use super::number::Segment;
 use super::{Interval, Number, check_count, refuse};
 use crate::algebra::{Univariate, common_denominator};
 use crate::bernstein::to_powers;
@@ -17,7 +18,7 @@ pub struct Polynomial {
 }
 
 impl Polynomial {
-    /// Reads a formula in one of `t`, `s`, `u`, `x`, `y` and `z`.
+    /// Reads a formula in one variable, of any name.
     ///
     /// # Errors
     /// If it is not a polynomial in one variable, is zero, or is past a limit.
@@ -46,11 +47,11 @@ impl Polynomial {
     /// The polynomial with these Bernstein coefficients over an interval.
     ///
     /// # Errors
-    /// As [`Polynomial::from_powers`].
+    /// As [`Polynomial::from_powers`], and if the interval is not finite.
     pub fn from_bernstein(coefficients: &[Number], interval: &Interval) -> Result<Self, Error> {
         check_count(coefficients.len(), "coefficients")?;
         let local = to_powers(coefficients.iter().map(|c| c.0.clone()).collect());
-        Self::trimmed(stretched(&local, interval))
+        Self::trimmed(stretched(&local, &interval.finite()?))
     }
 
     fn trimmed(mut powers: Vec<RBig>) -> Result<Self, Error> {
@@ -69,7 +70,7 @@ impl Polynomial {
 }
 
 /// The polynomial that does over `interval` what this one does over `[0, 1]`.
-pub(super) fn stretched(powers: &[RBig], interval: &Interval) -> Vec<RBig> {
+pub(super) fn stretched(powers: &[RBig], interval: &Segment) -> Vec<RBig> {
     let [from, to] = [RBig::ZERO, RBig::ONE].map(|t| (t - &interval.lo) / interval.width());
     let denominator = common_denominator(powers);
     let p = Univariate::cleared(powers, &denominator).reparametrised(&from, &to);

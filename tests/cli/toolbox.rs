@@ -45,7 +45,63 @@ fn roots_are_decimal_strings_from_every_method() {
     let text = sandbox
         .run("roots --bernstein -1,3 --interval 0,8 --method exact")
         .succeeds();
-    assert_eq!(text, "[2, 2] proven\n");
+    assert_eq!(text, "Interval: [0, 8]\n[2, 2] proven, multiplicity 1\n");
+}
+
+#[test]
+fn by_default_every_real_root_is_found_with_its_multiplicity() {
+    let (sandbox, line) = (Sandbox::new(), ["-inf", "inf"]);
+    let twins = "(x-1e-44)(x-1e-44-1e-68)";
+    for (arguments, interval, roots) in [
+        (
+            "x^4-7x^3+7x-1",
+            line,
+            &[(-1.0, 1), (0.145898, 1), (1.0, 1), (6.854102, 1)][..],
+        ),
+        ("x^3-9x^2+27x-27", line, &[(3.0, 3)]),
+        (twins, line, &[(0.0, 1), (0.0, 1)]),
+        ("x1*(x1-1)", line, &[(0.0, 1), (1.0, 1)]),
+        (
+            "(lambda-a)^40(lambda+1e30) --set a=7",
+            line,
+            &[(-1e30, 1), (7.0, 40)],
+        ),
+        ("(t-1/3)^2+1e-40", line, &[]),
+        (
+            "t^3-4t --interval 0,inf",
+            ["0", "inf"],
+            &[(0.0, 1), (2.0, 1)],
+        ),
+        (
+            "t^3-4t --interval -inf,-0.1",
+            ["-inf", "-0.1"],
+            &[(-2.0, 1)],
+        ),
+        ("t-1 --interval 1e9,inf", ["1000000000", "inf"], &[]),
+        ("--bernstein 1,2", ["0", "1"], &[]),
+    ] {
+        let found = report(&sandbox, &format!("roots {arguments} --json"));
+        let multiplicities = Vec::from_iter(roots.iter().map(|root| root.1));
+        assert_eq!(
+            found["multiplicities"],
+            json!(multiplicities),
+            "{arguments}"
+        );
+        assert_eq!(found["interval"], json!(interval), "{arguments}");
+        for (index, (root, _)) in roots.iter().enumerate() {
+            let lo: f64 = found["intervals"][index][0]
+                .as_str()
+                .unwrap()
+                .parse()
+                .unwrap();
+            assert!((lo - root).abs() < 1e-6, "{arguments}: {lo}");
+        }
+    }
+    let open = report(
+        &sandbox,
+        "roots (t-1/3)^2+1e-40 --method quadclip --tolerance 1e-6 --json",
+    );
+    assert_eq!(open["multiplicities"], json!([null]));
 }
 
 #[test]
@@ -112,6 +168,11 @@ fn bad_input_is_named() {
     sandbox.write("typo.json", r#"{"points": [0, 1], "weight": [1, 1]}"#);
     for (arguments, words) in [
         ("roots x+y", "two variables"),
+        ("roots a*x-1", "unknown name `a`"),
+        ("roots x1*x2", "unknown name"),
+        ("roots ar^2-1 --set a=4", "unknown name `ar`"),
+        ("roots --bernstein 1,2 --interval 0,inf", "finite interval"),
+        ("roots t --interval inf,inf", "empty"),
         ("roots t-t", "zero polynomial"),
         ("roots --bernstein 0,0", "zero polynomial"),
         ("roots t --interval 1,0", "empty"),

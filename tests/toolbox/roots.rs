@@ -16,10 +16,16 @@ pub fn number(text: &str) -> Number {
     text.parse().unwrap()
 }
 
-pub fn find(formula: &str, interval: &str, tolerance: &str, method: Method) -> Roots {
+pub fn find(
+    formula: &str,
+    interval: &str,
+    tolerance: &str,
+    method: impl Into<Option<Method>>,
+) -> Roots {
     let finder = RootFinder::new(interval.parse().unwrap()).tolerance(number(tolerance));
     let polynomial = Polynomial::new(formula).unwrap();
-    finder.method(method).trace(true).find(&polynomial).unwrap()
+    let finder = method.into().into_iter().fold(finder, RootFinder::method);
+    finder.trace(true).find(&polynomial).unwrap()
 }
 
 /// Checks the decimals of every method against all the real roots.
@@ -30,7 +36,7 @@ fn check(formula: &str, interval: &str, tolerance: &str, planted: &[String]) {
     planted.retain(|root| number(from) <= *root && *root <= number(to));
     planted.sort();
     planted.dedup();
-    for method in METHODS {
+    for method in METHODS.map(Some).into_iter().chain([None]) {
         let case = format!("{method:?}: {formula} on {interval} to {tolerance}");
         let roots = find(formula, interval, tolerance, method);
         let (mut covered, mut previous) = (0, None);
@@ -45,7 +51,10 @@ fn check(formula: &str, interval: &str, tolerance: &str, planted: &[String]) {
             let count = planted.iter().filter(within).count();
             assert!(count > 0 || !found.is_proven, "{case}");
             assert!(count != 1 || found.is_proven, "{case}");
-            assert!(count == 1 || method != Method::Exact, "{case}");
+            assert!(
+                count == 1 || !matches!(method, None | Some(Method::Exact)),
+                "{case}"
+            );
             covered += count;
         }
         assert_eq!(covered, planted.len(), "{case}");

@@ -13,7 +13,8 @@ use crate::Error;
 use crate::algebra::Dyadic;
 use crate::bernstein::{to_bernstein, to_powers};
 use crate::toolbox::common_root::{Candidate, Problem};
-use crate::toolbox::{Interval, refuse};
+use crate::toolbox::number::Segment;
+use crate::toolbox::refuse;
 
 /// A bound on a distance is refined until it is within `2^-SHARPNESS` of a distance that is reached.
 const SHARPNESS: isize = 10;
@@ -94,7 +95,7 @@ impl Reduction {
         let powers: Vec<_> = forms
             .map(|form| to_powers(form.iter().map(RBig::from).collect()))
             .collect();
-        let interval = Interval::default();
+        let interval = Segment::UNIT;
         let problem = Problem::new(&powers, self.curve.degree(), &interval)?;
         let nearest = problem.solve(&vec![Dyadic::whole(1); powers.len()]);
 

@@ -1,8 +1,9 @@
 //! All real roots on an interval, to any tolerance (Bartoň and Jüttler, "Computing roots of
 //! polynomials by quadratic clipping").
 //!
-//! The interval is mapped onto `[0, 1]` exactly. The tolerance then sets the precision: `f64` if it
-//! can tell positions apart so finely, and otherwise as many bits as a double root needs.
+//! The interval, cut down to a bound on the roots if it is infinite, is mapped onto `[0, 1]` exactly.
+//! The tolerance then sets the precision: `f64` if it can tell positions apart so finely, and
+//! otherwise as many bits as a double root needs.
 
 mod form;
 mod scalar;
@@ -13,7 +14,7 @@ mod svg;
 
 use dashu_ratio::RBig;
 
-use super::number::outward_decimals;
+use super::number::{Segment, outward_decimals};
 use super::{Interval, Number, Polynomial, refuse};
 use crate::Error;
 use crate::algebra::{Dyadic, Univariate, power_of_ten};
@@ -37,6 +38,8 @@ const VAST: u64 = 1 << 32;
 const WORK: usize = 40_000_000_000;
 /// The work after which repeated roots, where all methods crawl, are divided out.
 const PATIENCE: usize = WORK / 10;
+/// The work after which exact isolation takes over, if no method was asked for.
+const BRIEF_WORK: usize = WORK / 1000;
 
 /// How a [`RootFinder`] narrows an interval.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,13 +56,21 @@ pub enum Method {
     Exact,
 }
 
-/// Encloses all real roots of polynomials on a closed interval.
+/// Encloses all real roots of polynomials on a closed interval. The default is the whole line.
+///
+/// ```
+/// use quadray::toolbox::{Polynomial, RootFinder};
+///
+/// let roots = RootFinder::default().find(&Polynomial::new("(x + 7)(x - 3)^3")?)?;
+/// assert_eq!(roots.multiplicities(), [Some(1), Some(3)]);
+/// # Ok::<(), quadray::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RootFinder {
     interval: Interval,
     tolerance: RBig,
-    method: Method,
+    method: Option<Method>,
     traces: bool,
 }
 
@@ -79,6 +90,9 @@ pub struct Roots {
     /// Each step, if a [trace](RootFinder::trace) was asked for.
     pub trace: Vec<Step>,
     finder: RootFinder,
+    /// The part of the interval that can hold roots.
+    segment: Segment,
+    polynomial: Univariate,
     sketches: Vec<svg::Sketch>,
 }
 
@@ -90,8 +104,8 @@ pub struct RootInterval {
     pub lo: Number,
     /// The upper end, which may equal the lower.
     pub hi: Number,
-    /// Whether it is proven to hold at least one root. If not, the graph comes close to the axis,
-    /// and a finer tolerance or [`Method::Exact`] will tell.
+    /// Whether it is proven to hold at least one root, as it always is unless a clipping
+    /// [method](RootFinder::method) was asked for. If not, the graph comes close to the axis.
     pub is_proven: bool,
 }
 
@@ -109,13 +123,20 @@ pub struct Step {
     pub is_bisection: bool,
 }
 
+impl Default for RootFinder {
+    fn default() -> Self {
+        Self::new(Interval::REAL_LINE)
+    }
+}
+
 impl RootFinder {
-    /// Searches by quadratic clipping, to a tolerance of `1e-12`.
+    /// Gives each distinct root a proven interval of its own, to a tolerance of `1e-12`. Quadratic
+    /// clipping does what it does quickly, and exact isolation settles the rest.
     pub fn new(interval: Interval) -> Self {
         Self {
             interval,
             tolerance: power_of_ten(-12),
-            method: Method::default(),
+            method: None,
             traces: false,
         }
     }
@@ -126,9 +147,9 @@ impl RootFinder {
         self
     }
 
-    /// Sets the method.
+    /// Sets the one method to use. What a clipping method cannot prove is left as possible.
     pub fn method(mut self, method: Method) -> Self {
-        self.method = method;
+        self.method = Some(method);
         self
     }
 
@@ -145,30 +166,22 @@ impl RootFinder {
     /// If the tolerance is not positive, or the work is past the limit.
     pub fn find(&self, polynomial: &Polynomial) -> Result<Roots, Error> {
         let p = Univariate::from_rational(&polynomial.powers);
-        let reach = RBig::from(&p.reach());
-        let lo = (-&reach).max(self.interval.lo.clone());
-        let hi = reach.min(self.interval.hi.clone());
-        let mut finder = self.clone();
-        if lo < hi && (&hi - &lo) * RBig::from(VAST) < self.interval.width() {
-            finder.interval = Interval { lo, hi };
-        }
-        finder.search(&p)
+        let reachable = self.interval.within(&RBig::from(&p.reach()));
+        let is_modest = |given: &Segment| given.width() <= reachable.width() * RBig::from(VAST);
+        let given = self.interval.finite().ok().filter(is_modest);
+        self.search(p, given.unwrap_or(reachable))
     }
 
-    fn search(&self, p: &Univariate) -> Result<Roots, Error> {
-        let goal = self.goal()?;
-        let p = p.reparametrised(&self.interval.lo, &self.interval.hi);
+    fn search(&self, polynomial: Univariate, segment: Segment) -> Result<Roots, Error> {
+        let goal = self.goal(&segment)?;
+        let p = polynomial.reparametrised(&segment.lo, &segment.hi);
         let mut log = Log {
             records: self.traces.then(Vec::new),
             ..Log::default()
         };
         let places = (1 - goal.magnitude().expect("the goal is positive")) as usize + SPARE_PLACES;
-        let (verdicts, precision) = if self.method == Method::Exact {
-            let whole = [0, 1].map(Dyadic::whole);
-            (
-                settle::isolate(&p.without_repeated_roots(), &whole, &goal),
-                0,
-            )
+        let (verdicts, precision) = if self.method == Some(Method::Exact) {
+            (settle::isolate_all(&p, None, &goal), 0)
         } else if places <= DOUBLE_PLACES {
             let goal = goal.round_down();
             (self.clip(&p, &goal, DOUBLE_PLACES, &mut log)?, goal.bits())
@@ -177,11 +190,11 @@ impl RootFinder {
             let goal = Wide::zero(2 * places + 64).rounded(&goal);
             (self.clip(&p, &goal, places + 8, &mut log)?, goal.bits())
         };
-        if self.traces && self.method == Method::Exact {
+        if self.traces && log.sketches.is_empty() {
             log.sketches.push(svg::Sketch::bare(&p));
         }
 
-        let placed = |span: &[Dyadic; 2]| span.each_ref().map(|t| Number(self.interval.at(t)));
+        let placed = |span: &[Dyadic; 2]| span.each_ref().map(|t| Number(segment.at(t)));
         let intervals = verdicts.into_iter().map(|(span, is_proven)| {
             let [lo, hi] = placed(&span);
             RootInterval { lo, hi, is_proven }
@@ -199,16 +212,18 @@ impl RootFinder {
             expansions: log.expansions,
             trace: trace.collect(),
             finder: self.clone(),
+            segment,
+            polynomial,
             sketches: log.sketches,
         })
     }
 
     /// The tolerance as a share of the interval, rounded down.
-    fn goal(&self) -> Result<Dyadic, Error> {
+    fn goal(&self, segment: &Segment) -> Result<Dyadic, Error> {
         if self.tolerance <= RBig::ZERO {
             return refuse("the tolerance must be more than 0");
         }
-        let share = (&self.tolerance / self.interval.width()).min(RBig::ONE);
+        let share = (&self.tolerance / segment.width()).min(RBig::ONE);
         let goal = Dyadic::below(&share, f64::MANTISSA_DIGITS as usize);
         if goal.magnitude() < Some(-(MAX_PLACES as isize)) {
             return refuse(format!(
@@ -228,8 +243,8 @@ impl RootFinder {
         let mut attempt = |polynomial: &Univariate, work: usize| {
             let degree = polynomial.degree().max(2);
             let clipper = match self.method {
-                Method::Bezclip => Clipper::Hull,
-                Method::Slefe => Clipper::Slefe(SlefeTable::get(degree, SEGMENTS)),
+                Some(Method::Bezclip) => Clipper::Hull,
+                Some(Method::Slefe) => Clipper::Slefe(SlefeTable::get(degree, SEGMENTS)),
                 _ => Clipper::quadratic(degree),
             };
             // A step is two subdivisions of values and errors, and a strip. Products of many
@@ -245,6 +260,13 @@ impl RootFinder {
             };
             search.run(work / step, log)
         };
+        if self.method.is_none() {
+            return Ok(settle::isolate_all(
+                p,
+                attempt(p, BRIEF_WORK),
+                &goal.exact(),
+            ));
+        }
         let spans = attempt(p, PATIENCE).or_else(|| attempt(&p.without_repeated_roots(), WORK));
         match spans {
             Some(spans) => Ok(settle::settle(p, spans, &goal.exact())),
@@ -257,6 +279,34 @@ impl RootFinder {
 }
 
 impl Roots {
+    /// The interval that was searched.
+    pub fn interval(&self) -> &Interval {
+        &self.finder.interval
+    }
+
+    /// For each proven interval, its real roots counted with their multiplicities. That is the
+    /// multiplicity of its one root, unless a clipping method was asked for.
+    pub fn multiplicities(&self) -> Vec<Option<usize>> {
+        // Layer `m` has the roots of multiplicity over `m`, once each.
+        let repeated = |p: &Univariate| (p.degree() > 1).then(|| p.gcd(&p.derivative()));
+        let layers = std::iter::successors(Some(self.polynomial.clone()), repeated);
+        let layers = Vec::from_iter(layers.map(|p| p.without_repeated_roots()));
+        let is_isolated = matches!(self.finder.method, None | Some(Method::Exact));
+        let count = |RootInterval { lo, hi, .. }: &RootInterval| {
+            let [start, end] = [0, 1].map(Dyadic::whole);
+            let within = |p: &Univariate| match is_isolated || lo == hi {
+                true => {
+                    let [first, last] = [lo, hi].map(|t| p.value_at_ratio(&t.0).cmp(&RBig::ZERO));
+                    usize::from(first != last || first.is_eq())
+                }
+                false => (p.reparametrised(&lo.0, &hi.0).roots_within(&start, &end)).len(),
+            };
+            layers.iter().map(within).take_while(|&n| n > 0).sum()
+        };
+        let proven = |root: &RootInterval| root.is_proven.then(|| count(root));
+        self.intervals.iter().map(proven).collect()
+    }
+
     /// The intervals in decimals, rounded outward, yet still disjoint and within the tolerance.
     pub fn decimals(&self) -> Vec<[String; 2]> {
         let tolerance = &self.finder.tolerance;
@@ -265,7 +315,7 @@ impl Roots {
             .collect();
         let decimals = |(k, RootInterval { lo, hi, .. }): (usize, &RootInterval)| {
             let neighbours = gaps.iter().take(k + 1).skip(k.saturating_sub(1)).cloned();
-            let spare = (tolerance - (&hi.0 - &lo.0)).min(self.finder.interval.width());
+            let spare = (tolerance - (&hi.0 - &lo.0)).min(self.segment.width());
             let room = neighbours.fold(spare, RBig::min);
             outward_decimals(&lo.0, &hi.0, &(room / RBig::from(2)))
         };

@@ -7,9 +7,8 @@ use crate::algebra::{Algebraic, Dyadic, Univariate};
 /// A span of `[0, 1]`, and whether it is proven to hold a root.
 pub(super) type Verdict = ([Dyadic; 2], bool);
 
-/// Joins the ascending spans that touch, as on both sides of a root at a bisection. A run that is
-/// no longer narrower than `goal` is isolated exactly.
-pub(super) fn settle(p: &Univariate, spans: Vec<[Dyadic; 2]>, goal: &Dyadic) -> Vec<Verdict> {
+/// Joins the ascending spans that touch, as on both sides of a root at a bisection.
+fn runs(spans: Vec<[Dyadic; 2]>) -> Vec<[Dyadic; 2]> {
     let mut runs: Vec<[Dyadic; 2]> = Vec::new();
     for [lo, hi] in spans {
         match runs.last_mut() {
@@ -17,10 +16,26 @@ pub(super) fn settle(p: &Univariate, spans: Vec<[Dyadic; 2]>, goal: &Dyadic) -> 
             _ => runs.push([lo, hi]),
         }
     }
+    runs
+}
+
+/// One proven span for each distinct root in some ascending spans, or else in all of `[0, 1]`.
+pub(super) fn isolate_all(
+    p: &Univariate,
+    spans: Option<Vec<[Dyadic; 2]>>,
+    goal: &Dyadic,
+) -> Vec<Verdict> {
+    let square_free = p.without_repeated_roots();
+    let runs = spans.map_or_else(|| vec![[0, 1].map(Dyadic::whole)], runs);
+    Vec::from_iter(runs.iter().flat_map(|run| isolate(&square_free, run, goal)))
+}
+
+/// The runs of some ascending spans. One that is no longer narrower than `goal` is isolated exactly.
+pub(super) fn settle(p: &Univariate, spans: Vec<[Dyadic; 2]>, goal: &Dyadic) -> Vec<Verdict> {
     // It changes sign at a root of even multiplicity too.
     let square_free = LazyCell::new(|| p.without_repeated_roots());
     let mut verdicts = Vec::new();
-    for run in runs {
+    for run in runs(spans) {
         if &run[1] - &run[0] >= *goal {
             verdicts.extend(isolate(&square_free, &run, goal));
         } else if must_vanish(p, &run) || must_vanish(&square_free, &run) {
@@ -44,7 +59,7 @@ fn may_vanish(p: &Univariate, [lo, hi]: &[Dyadic; 2]) -> bool {
 }
 
 /// One span for each root of a square-free polynomial, disjoint and narrower than `goal`.
-pub(super) fn isolate(p: &Univariate, [lo, hi]: &[Dyadic; 2], goal: &Dyadic) -> Vec<Verdict> {
+fn isolate(p: &Univariate, [lo, hi]: &[Dyadic; 2], goal: &Dyadic) -> Vec<Verdict> {
     let mut roots = p.roots_within(lo, hi);
     for k in 0..roots.len() {
         while roots[k].hi() - roots[k].lo() >= *goal {

@@ -102,7 +102,7 @@ impl Roots {
     /// A panel's title, its interval, and the parts to mark.
     fn panel(&self, k: usize) -> (String, [Number; 2], Vec<[Number; 2]>) {
         let Some(step) = self.trace.get(k) else {
-            let whole = [0, 1].map(|end| Number(self.finder.interval.at(end)));
+            let whole = [0, 1].map(|end| Number(self.segment.at(end)));
             let roots = self.intervals.iter().map(|r| [r.lo.clone(), r.hi.clone()]);
             return ("Exact isolation".into(), whole, roots.collect());
         };
