@@ -216,7 +216,8 @@ impl Engine {
     /// The first hit of each ray, or [`Hit::MISS`].
     ///
     /// # Errors
-    /// If a ray has a [defect](Ray::defect), or the work is cancelled. So it is for every query.
+    /// If a ray has a [defect](Ray::defect_among), or the work is cancelled. So it is for every
+    /// query.
     pub fn first_hits(
         &self,
         surfaces: &(impl AsRef<[Surface]> + ?Sized),

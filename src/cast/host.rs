@@ -46,14 +46,14 @@ impl<'a> Host<'a> {
         let ladder = self.ladder(Query::First);
         let climb = |rays: &[Ray], hits: &mut [Hit]| self.climb(&ladder, rays, Output::First(hits));
         memory::map_chunks(rays, batch_size(&ladder, rays), Hit::MISS, climb)
-            .map_err(|error| first_defect(rays, error))
+            .map_err(|error| self.first_defect(rays, error))
     }
 
     pub(super) fn any_hits(&self, rays: &[Ray]) -> Result<Vec<HitKind>, Error> {
         let ladder = self.ladder(Query::Any);
         let climb = |rays: &[Ray], kinds: &mut [_]| self.climb(&ladder, rays, Output::Any(kinds));
         memory::map_chunks(rays, batch_size(&ladder, rays), HitKind::Miss, climb)
-            .map_err(|error| first_defect(rays, error))
+            .map_err(|error| self.first_defect(rays, error))
     }
 
     pub(super) fn all_hits(&self, rays: &[Ray]) -> Result<AllHits, Error> {
@@ -65,7 +65,7 @@ impl<'a> Host<'a> {
         };
         let batches = rays.par_chunks(batch_size(&ladder, rays)).with_max_len(1);
         let parts: Result<_, _> = batches.map(climb).collect();
-        let parts = parts.map_err(|error| first_defect(rays, error))?;
+        let parts = parts.map_err(|error| self.first_defect(rays, error))?;
         Ok(AllHits { parts })
     }
 
@@ -122,6 +122,10 @@ impl<'a> Host<'a> {
     /// Checks one batch, which is about to be read in any case, and answers it.
     fn climb(&self, ladder: &Ladder<'_>, rays: &[Ray], output: Output<'_>) -> Result<(), Error> {
         let batch = Queue::given(rays)?;
+        let is_stray = |ray: &Ray| ray.named_surface() >= Some(self.surfaces.len());
+        if batch.any_leaves() && rays.iter().any(is_stray) {
+            Ray::check_all(rays, self.surfaces.len())?;
+        }
         // Latched, so that a ladder which stopped early is never taken for one that finished.
         let said_yes = AtomicBool::new(false);
         let is_cancelled = || {
@@ -134,17 +138,19 @@ impl<'a> Host<'a> {
         lock(self.stats).count(&tiers, hits);
         Ok(())
     }
+
+    /// A batch counts from its own first ray, and need not be the first with a defect.
+    fn first_defect(&self, rays: &[Ray], of_a_batch: Error) -> Error {
+        match of_a_batch {
+            Error::Ray { .. } => Ray::check_all(rays, self.surfaces.len())
+                .err()
+                .unwrap_or(of_a_batch),
+            other => other,
+        }
+    }
 }
 
 fn batch_size(ladder: &Ladder<'_>, rays: &[Ray]) -> usize {
     let share = rays.len().div_ceil(rayon::current_num_threads());
     ladder.batch_size(BATCH).min(share.max(SMALLEST_BATCH))
-}
-
-/// A batch counts from its own first ray, and need not be the first with a defect.
-fn first_defect(rays: &[Ray], of_a_batch: Error) -> Error {
-    match of_a_batch {
-        Error::Ray { .. } => Ray::check_all(rays).err().unwrap_or(of_a_batch),
-        other => other,
-    }
 }

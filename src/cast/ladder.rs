@@ -137,7 +137,7 @@ impl<'a> Ladder<'a> {
         rays: &Queue<'_>,
         answers: &mut Answers<'_>,
     ) -> Queue<'static> {
-        let departures = Departures::find(targets, rays, answers);
+        let departures = Departures::find(self.surfaces, targets, rays, answers);
         let is_somewhere =
             |target: &&Target<'_>| !matches!(target.prepared.extent, Extent::Nowhere);
         for &target in targets.iter().filter(is_somewhere) {

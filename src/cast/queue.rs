@@ -32,7 +32,7 @@ impl<'a> Queue<'a> {
             any_leaves,
         } = Screening::of(rays);
         if !are_sound {
-            Ray::check_all(rays)?;
+            Ray::check_all(rays, usize::MAX)?;
         }
         Ok(Self::Given { rays, any_leaves })
     }

@@ -18,7 +18,12 @@ pub struct Ray {
     pub tmax: f64,
     /// Whether the ray starts at an earlier hit: see [`Ray::leaving`].
     pub leaving: bool,
+    /// The index of the surface that it leaves, or [`UNNAMED`]. An `Option` would not fit in the
+    /// padding.
+    pub(super) surface: u32,
 }
+
+const UNNAMED: u32 = u32::MAX;
 
 impl Ray {
     /// The ray for `t` from 0 to infinity. Arrays, tuples and `glam::DVec3` all serve as vectors.
@@ -29,6 +34,7 @@ impl Ray {
             tmin: 0.0,
             tmax: f64::INFINITY,
             leaving: false,
+            surface: UNNAMED,
         }
     }
 
@@ -42,14 +48,31 @@ impl Ray {
     /// surface.
     ///
     /// The real root nearest to `t = 0` on the whole line is then not reported, whatever the range
-    /// and the bounds; on a tie, the negative one. Among several surfaces, it is the nearest root
-    /// of them all.
+    /// and the bounds; on a tie, the negative one.
+    ///
+    /// Among several surfaces, the ray is taken to leave the nearest. A surface is as far as the
+    /// greater of that root's `|t|` and the origin's distance from its bounds, over the 1-norm of
+    /// the direction. Where two surfaces meet, only [`Ray::leaving_surface`] can tell them apart.
     #[must_use]
     pub fn leaving(self) -> Self {
         Self {
             leaving: true,
             ..self
         }
+    }
+
+    /// The same ray, marked as [leaving](Ray::leaving) the surface with this index. That surface's
+    /// root nearest to `t = 0` is not reported, and every root of the others is.
+    #[must_use]
+    pub fn leaving_surface(self, index: usize) -> Self {
+        let surface = index.min(UNNAMED as usize - 1) as u32;
+        Self { surface, ..self }.leaving()
+    }
+
+    /// The surface that the ray leaves, if it [names](Ray::leaving_surface) one.
+    #[inline]
+    pub fn named_surface(&self) -> Option<usize> {
+        (self.leaving && self.surface != UNNAMED).then_some(self.surface as usize)
     }
 
     /// The point at `t`, rounded.
@@ -79,10 +102,17 @@ impl Ray {
         }
     }
 
-    /// The error for the first of these rays that has a defect.
-    pub(super) fn check_all(rays: &[Self]) -> Result<(), Error> {
+    /// Why the engine would refuse this ray for a query about this many surfaces, if it would.
+    #[inline]
+    pub fn defect_among(&self, surfaces: usize) -> Option<&'static str> {
+        let is_stray = self.named_surface().is_some_and(|index| index >= surfaces);
+        (self.defect()).or(is_stray.then_some("from_surface is past the last surface"))
+    }
+
+    /// The error for the first of these rays that has a defect among this many surfaces.
+    pub(super) fn check_all(rays: &[Self], surfaces: usize) -> Result<(), Error> {
         let defect = |(index, ray): (usize, &Self)| {
-            let cause = ray.defect()?;
+            let cause = ray.defect_among(surfaces)?;
             Some(Error::Ray { index, cause })
         };
         rays.iter().enumerate().find_map(defect).map_or(Ok(()), Err)

@@ -74,10 +74,10 @@ impl Trial {
 
     /// The ray's exact roots; within the bounds, or else anywhere.
     pub(super) fn roots(&self, ray: &Ray, bounded: bool) -> Vec<Hit> {
-        let surface = ExactSurface {
-            polynomial: self.surface.polynomial(),
-            bounds: self.surface.bounds().filter(|_| bounded),
-        };
+        let surface = ExactSurface::new(
+            self.surface.polynomial(),
+            self.surface.exact_bounds().filter(|_| bounded),
+        );
         let mut hits = Vec::new();
         exact::cast(&[surface], ray, Query::All, &mut hits);
         hits

@@ -81,7 +81,7 @@ impl<'a> View<'a> {
 /// A tolerance in `t` that suits every ray, and is fine enough to part most near ties.
 pub(super) fn fine_tolerance(surfaces: &[Surface], grid: &RayGrid) -> f64 {
     let [constant, slope] = grid.tolerance();
-    let distance = |surface: &Surface| surface.bounds().map_or(0.0, |b| b.distance(grid.position));
+    let distance = |surface: &Surface| surface.clearance(grid.position);
     let nearest = surfaces.iter().map(distance).fold(f64::MAX, f64::min);
     let t = nearest / (1.0 + grid.radius());
     let parts = if grid.is_fine { 1.0 } else { 1024.0 };

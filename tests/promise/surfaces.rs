@@ -264,10 +264,16 @@ fn leaving_one_of_several(engine: &Engine, rng: &mut Rng) {
         Model::new(SPHERE),
         Model::new(&format!("{SPHERE}-1e-9")).in_box([0.0; 3], [2.0; 3]),
         Model::new("z"),
+        // Far outside its bounds, this is nearer than the last to a lifted origin.
+        Model::new("z-1e-9").in_box([5.0, 5.0, -1.0], [6.0; 3]),
     ];
     let rays = many(4 * RAYS, || {
-        let model = rng.choice(&models).unwrap();
-        let ray = Ray::new(point_on(rng, model, 1.5).0, heading(rng)).leaving();
+        let index = rng.usize(..models.len() - 1);
+        let lift = DVec3::Z * rng.choice([0.0, 9e-10]).unwrap();
+        let ray = Ray::new(point_on(rng, &models[index], 1.5).0 + lift, heading(rng)).leaving();
+        let ray = rng
+            .choice([ray, ray, ray.leaving_surface(index), ray.leaving_surface(0)])
+            .unwrap();
         if rng.bool() { ray } else { whole_line(ray) }
     });
     Case::new(&models, &rays).check(engine);

@@ -4,6 +4,8 @@
 //! then by Rouché's theorem the disc holds as many roots as that term's degree, complex ones
 //! included. One root alone in such a disc is real, and is the nearest on the whole line.
 
+use glam::DVec3;
+
 use super::number::Tracked;
 use super::restrict::Restriction;
 use crate::cast::answers::Answers;
@@ -11,8 +13,8 @@ use crate::cast::line::{is_moderate, line_at};
 use crate::cast::queue::{Packet, Queue};
 use crate::cast::ray::Ray;
 use crate::cast::rung::Target;
-use crate::float::{Lanes, Mask, in_lanes, power_of_two};
-use crate::surface::PreparedSurface;
+use crate::float::{Arithmetic, Lanes, Mask, in_lanes, power_of_two};
+use crate::surface::{PreparedSurface, Surface};
 
 /// The radii tried, in frame lengths: this, then an eighth of it, and so on.
 const WIDEST: f64 = power_of_two(-4);
@@ -25,6 +27,7 @@ pub(in crate::cast) struct Departures(Vec<Option<(usize, f64)>>);
 impl Departures {
     /// A leaving ray whose root cannot be told from its neighbours becomes doubtful.
     pub(in crate::cast) fn find(
+        surfaces: &[Surface],
         targets: &[Target<'_>],
         queue: &Queue<'_>,
         answers: &mut Answers<'_>,
@@ -43,12 +46,15 @@ impl Departures {
 
         let mut departures = vec![None; rays.len()];
         for (i, (ray, place)) in leaving.iter().zip(places).enumerate() {
-            let around = || surveys.iter().map(|survey| survey[i]).enumerate();
-            let nearest = around().min_by(|a, b| a.1.within.total_cmp(&b.1.within));
-            let (surface, left) = nearest.expect("a surface");
-            let is_nearest =
-                around().all(|(other, near)| other == surface || near.clear >= left.within);
-            if left.within.is_finite() && is_nearest && ray.tmin >= -left.alone {
+            let around = |surface: usize| surveys[surface][i];
+            let surface = match ray.named_surface() {
+                None if surfaces.len() > 1 => nearest(ray, surfaces, around),
+                named => named.or(Some(0)),
+            };
+            if let Some((surface, left)) = surface.map(|surface| (surface, around(surface)))
+                && left.within.is_finite()
+                && ray.tmin >= -left.alone
+            {
                 departures[place] = Some((surface, left.alone));
             } else {
                 answers.doubt(queue.index(place));
@@ -68,6 +74,34 @@ impl Departures {
             _ => f64::NEG_INFINITY,
         }
     }
+}
+
+/// The surface that is [nearest](Ray::leaving) to a ray's origin, if that can be proven.
+fn nearest(
+    ray: &Ray,
+    surfaces: &[Surface],
+    around: impl Fn(usize) -> Surroundings,
+) -> Option<usize> {
+    let speed = DVec3::from(ray.direction).abs().element_sum();
+    // Each surface is further than the first of these, and nearer than the second.
+    let remoteness = |index: usize| {
+        let Surroundings { clear, within, .. } = around(index);
+        let [least, most] = (surfaces[index].bounds())
+            .map_or([0.0; 2], |bounds| bounds.distance_bounds(ray.origin.into()));
+        let rounding = Arithmetic::DOUBLE.gamma(6);
+        let least = least / speed * (1.0 - rounding) - f64::MIN_POSITIVE;
+        let most = most / speed * (1.0 + rounding) + f64::MIN_POSITIVE;
+        [clear.max(least), within.max(most)]
+    };
+    let (mut nearest, mut others) = ((0, remoteness(0)), f64::INFINITY);
+    for index in 1..surfaces.len() {
+        let mut next = (index, remoteness(index));
+        if next.1[1] < nearest.1[1] {
+            std::mem::swap(&mut next, &mut nearest);
+        }
+        others = others.min(next.1[0]);
+    }
+    (others >= nearest.1[1]).then_some(nearest.0)
 }
 
 /// What is proven about the roots of one surface near `t = 0`.

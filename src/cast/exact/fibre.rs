@@ -57,6 +57,23 @@ impl Fibre {
         Self::Factors(factors.collect())
     }
 
+    /// On a tie, the negative one.
+    pub(super) fn root_nearest_zero(&self) -> Option<Algebraic> {
+        let (mut ahead, mut behind) = (None, None);
+        for Factor { polynomial, .. } in self.factors() {
+            lower_to_first_root(&mut ahead, polynomial);
+            lower_to_first_root(&mut behind, &Arc::new(polynomial.reflected()));
+        }
+        match (ahead, behind) {
+            (Some(mut ahead), Some(mut behind)) => Some(if ahead.compare(&mut behind).is_lt() {
+                ahead
+            } else {
+                behind.negated()
+            }),
+            (ahead, behind) => ahead.or_else(|| Some(behind?.negated())),
+        }
+    }
+
     fn factors(&self) -> &[Factor] {
         match self {
             Self::Line => &[],
@@ -74,23 +91,6 @@ fn repeated_part(p: &Univariate) -> Option<Univariate> {
             (sequence.real_roots() > 0).then(|| sequence.into_gcd())
         }
         _ => Some(p.gcd(&p.derivative())),
-    }
-}
-
-/// The root of any of the fibres that is nearest to zero; on a tie, the negative one.
-pub(super) fn root_nearest_zero<'a>(fibres: impl Iterator<Item = &'a Fibre>) -> Option<Algebraic> {
-    let (mut ahead, mut behind) = (None, None);
-    for Factor { polynomial, .. } in fibres.flat_map(Fibre::factors) {
-        lower_to_first_root(&mut ahead, polynomial);
-        lower_to_first_root(&mut behind, &Arc::new(polynomial.reflected()));
-    }
-    match (ahead, behind) {
-        (Some(mut ahead), Some(mut behind)) => Some(if ahead.compare(&mut behind).is_lt() {
-            ahead
-        } else {
-            behind.negated()
-        }),
-        (ahead, behind) => ahead.or_else(|| Some(behind?.negated())),
     }
 }
 

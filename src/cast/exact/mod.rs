@@ -5,6 +5,8 @@
 //! surfaces". Its roots, and the places where the ray enters and leaves the bounds, are all real
 //! algebraic numbers. They are compared as such, and only the answers are rounded.
 
+mod bounds;
+mod departure;
 mod fibre;
 mod normal;
 mod range;
@@ -17,7 +19,9 @@ use super::queue::Queue;
 use super::rung::Rung;
 use super::stats::Tier;
 use crate::algebra::{Algebraic, Line, Trivariate, Watch};
-use crate::{Bounds, Hit, HitKind, Ray, Surface};
+use crate::{ExactBounds, Hit, HitKind, Ray, Surface};
+use bounds::WholeBounds;
+use departure::Departure;
 use fibre::Fibre;
 use range::Range;
 
@@ -31,10 +35,10 @@ pub(super) struct Exact<'a> {
 
 impl Rung for Exact<'_> {
     fn run<'q>(&self, queue: Queue<'q>, answers: &mut Answers<'_>) -> Queue<'q> {
-        let surfaces = Vec::from_iter(self.surfaces.iter().map(|surface| ExactSurface {
-            polynomial: surface.polynomial(),
-            bounds: surface.bounds(),
-        }));
+        let surfaces = Vec::from_iter(
+            (self.surfaces.iter())
+                .map(|each| ExactSurface::new(each.polynomial(), each.exact_bounds())),
+        );
         let (mut place, mut hits) = (0, Vec::new());
         while place < queue.len() && self.watch.check().is_ok() {
             let (ray, index) = (queue.ray(place), queue.index(place));
@@ -51,11 +55,18 @@ impl Rung for Exact<'_> {
 }
 
 /// A surface, as the exact rung needs it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ExactSurface<'a> {
-    /// It must be square-free.
-    pub(crate) polynomial: &'a Trivariate,
-    pub(crate) bounds: Option<Bounds>,
+    polynomial: &'a Trivariate,
+    bounds: Option<WholeBounds>,
+}
+
+impl<'a> ExactSurface<'a> {
+    /// The polynomial must be square-free.
+    pub(crate) fn new(polynomial: &'a Trivariate, bounds: Option<&ExactBounds>) -> Self {
+        let bounds = bounds.map(WholeBounds::from);
+        Self { polynomial, bounds }
+    }
 }
 
 /// A place where the ray meets a surface.
@@ -74,7 +85,7 @@ struct Meeting {
 pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits: &mut Vec<Hit>) {
     let line = Line::new(ray.origin, ray.direction);
     let ranges: Vec<_> = (surfaces.iter())
-        .map(|surface| Range::of(ray, surface.bounds))
+        .map(|surface| Range::of(ray, surface.bounds.as_ref()))
         .collect();
     if ranges.iter().all(Option::is_none) {
         return;
@@ -85,11 +96,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
             (ray.leaving || range.is_some()).then(|| Fibre::new(surface.polynomial, &line))
         })
         .collect();
-    let mut departure = if ray.leaving {
-        fibre::root_nearest_zero(fibres.iter().flatten())
-    } else {
-        None
-    };
+    let mut departure = Departure::of(ray, surfaces, &fibres);
 
     let wanted = if query == Query::All { usize::MAX } else { 1 };
     let mut meetings = Vec::new();
@@ -111,7 +118,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
             let roots = range.roots(&factor.polynomial).filter_map(|mut t| {
                 let is_left = departure
                     .as_mut()
-                    .is_some_and(|left| t.compare(left).is_eq());
+                    .is_some_and(|departure| departure.is_at(surface, &mut t));
                 (!is_left).then_some(t)
             });
             for t in roots.take(wanted) {

@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dashu_int::IBig;
-
-use crate::algebra::{Algebraic, Dyadic, RealRoots, Univariate, common_denominator, decimal};
-use crate::{Bounds, Ray};
+use super::bounds::{WholeBounds, chord};
+use crate::Ray;
+use crate::algebra::{Algebraic, Dyadic, RealRoots, Univariate};
 
 /// A closed interval that is not empty. A missing end is infinite.
 pub(super) struct Range {
@@ -16,7 +15,7 @@ pub(super) struct Range {
 
 impl Range {
     /// None if no point of the ray is within the bounds.
-    pub(super) fn of(ray: &Ray, bounds: Option<Bounds>) -> Option<Self> {
+    pub(super) fn of(ray: &Ray, bounds: Option<&WholeBounds>) -> Option<Self> {
         let finite = |t: f64| t.is_finite().then(|| Algebraic::Exact(Dyadic::from_f64(t)));
         let mut range = Self {
             start: finite(ray.tmin),
@@ -24,14 +23,13 @@ impl Range {
         };
         match bounds {
             None => {}
-            Some(Bounds::Ball { center, radius }) => range.narrow(chord(ray, center, radius)?)?,
-            Some(Bounds::Box { min, max }) => {
+            Some(WholeBounds::Ball(ball)) => range.narrow(chord(ray, ball)?)?,
+            Some(WholeBounds::Box(cuboid)) => {
                 for axis in 0..3 {
-                    let (scale, faces) = whole_numbers([min[axis], max[axis]]);
-                    let origin = &scale * &Dyadic::from_f64(ray.origin[axis]);
-                    let speed = &scale * &Dyadic::from_f64(ray.direction[axis]);
+                    let origin = cuboid.scaled(ray.origin[axis]);
+                    let speed = cuboid.scaled(ray.direction[axis]);
                     let crossing = |face| Algebraic::quotient(&(face - &origin), &speed);
-                    let [low, high] = &faces;
+                    let [low, high] = cuboid.faces(axis);
                     match speed.sign() {
                         Ordering::Greater => range.narrow([low, high].map(crossing))?,
                         Ordering::Less => range.narrow([high, low].map(crossing))?,
@@ -78,28 +76,4 @@ impl Range {
             (!is_outside).then_some(t)
         })
     }
-}
-
-/// Where the whole line enters a ball and leaves it.
-fn chord(ray: &Ray, [x, y, z]: [f64; 3], radius: f64) -> Option<[Algebraic; 2]> {
-    let (scale, [center @ .., radius]) = whole_numbers([x, y, z, radius]);
-    let scaled = |x: f64| &scale * &Dyadic::from_f64(x);
-    let offset = [0, 1, 2].map(|axis| &scaled(ray.origin[axis]) - &center[axis]);
-    let direction = ray.direction.map(scaled);
-    let dot = |a: &[Dyadic; 3], b: &[Dyadic; 3]| {
-        (a.iter().zip(b)).fold(Dyadic::ZERO, |sum, (a, b)| &sum + &(a * b))
-    };
-    Algebraic::quadratic_roots(
-        &dot(&direction, &direction),
-        &dot(&direction, &offset),
-        &(&dot(&offset, &offset) - &(&radius * &radius)),
-    )
-}
-
-/// The least scale that makes whole numbers of the decimals, and those numbers.
-fn whole_numbers<const N: usize>(numbers: [f64; N]) -> (Dyadic, [Dyadic; N]) {
-    let numbers = numbers.map(decimal);
-    let scale = common_denominator(&numbers);
-    let whole = numbers.map(|x| (&scale / x.denominator() * x.numerator()).into());
-    (IBig::from(scale).into(), whole)
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::device::Fault;
 use super::layout::{
-    self, ALL, ANY, DEBTS, DOUBLES, FIRST, Job, MET, PackedRay, SEARCHED, UNDECIDED,
+    self, ALL, ANY, DEBTS, DOUBLES, FIRST, Job, LEFT_SURFACE, MET, PackedRay, SEARCHED, UNDECIDED,
 };
 use super::recording::Recording;
 use super::shared::Gpu;
@@ -21,7 +21,7 @@ use crate::cast::hit::{Hit, HitKind};
 use crate::cast::ray::Ray;
 use crate::float::power_of_two;
 use crate::threads::lock;
-use crate::{Surface, memory};
+use crate::{Bounds, Surface, memory};
 
 /// The most rays of one caller's wave. With their way up and down, they take 50 MiB.
 const MOST_RAYS: usize = 1 << 18;
@@ -39,6 +39,7 @@ const FEW_RAYS: usize = 1 << 12;
 pub(in crate::cast) struct Batch<'a> {
     gpu: &'a Gpu,
     tracer: Tracer,
+    surfaces: &'a [Surface],
     /// The most roots that a ray can have.
     roots: usize,
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
@@ -73,7 +74,7 @@ impl<'a> Batch<'a> {
     /// For this many rays, of which some `may_leave`. `None` if the CPU must do the work.
     pub(in crate::cast) fn new(
         gpu: &'a Gpu,
-        surfaces: &[Surface],
+        surfaces: &'a [Surface],
         (rays, may_leave): (usize, bool),
         is_cancelled: &'a (dyn Fn() -> bool + Sync),
     ) -> Option<Self> {
@@ -86,6 +87,7 @@ impl<'a> Batch<'a> {
         Some(Self {
             tracer: gpu.tracer(surfaces, purpose, &[])?,
             gpu,
+            surfaces,
             roots: surfaces.iter().map(Surface::degree).sum(),
             is_cancelled,
         })
@@ -275,7 +277,13 @@ impl<'a> Batch<'a> {
         };
         let finished = session.run(&self.gpu.device, reset, recording, transfers)?;
 
-        let statuses: Vec<u32> = cast_slice(&session.downloaded(4 * count)?).to_vec();
+        let mut statuses: Vec<u32> = cast_slice(&session.downloaded(4 * count)?).to_vec();
+        let each_ray = statuses.par_iter_mut().zip(&all[rays.clone()]);
+        each_ray.with_min_len(PART).for_each(|(status, ray)| {
+            if ray.leaving && !self.leaves(ray, (*status / LEFT_SURFACE) as usize) {
+                *status |= UNDECIDED;
+            }
+        });
         let searched = statuses
             .iter()
             .filter(|&status| status & SEARCHED != 0)
@@ -287,6 +295,17 @@ impl<'a> Batch<'a> {
             session,
             listed: finished.header.listed as usize,
         })
+    }
+
+    /// Whether a ray surely [leaves](Ray::leaving) this surface, which has its nearest root.
+    fn leaves(&self, ray: &Ray, surface: usize) -> bool {
+        let is_within = |bounds: Bounds| bounds.distance_bounds(ray.origin.into())[1] == 0.0;
+        match ray.named_surface() {
+            Some(named) => named == surface,
+            None => {
+                self.surfaces.len() < 2 || self.surfaces[surface].bounds().is_none_or(is_within)
+            }
+        }
     }
 }
 

@@ -125,7 +125,11 @@ impl<'a> OcclusionTest<'a> {
         let infinity = direction.x.constant(f64::INFINITY);
         let (mut surface, mut step) = (infinity, infinity);
         for (index, (occluder, origins)) in self.occluders.iter().zip(origins).enumerate() {
-            let (own, crosses) = occluder.crossing(origins, direction);
+            let (own, mut crosses) = occluder.crossing(origins, direction);
+            if self.occluders.len() > 1 {
+                // From outside its bounds, the surface with the nearest root may not be the nearest.
+                crosses = occluder.within_bounds(origins, crosses);
+            }
             let is_nearer = crosses & own.lt(step);
             surface = V::select(is_nearer, step.constant(index as u32 as f64), surface);
             step = V::select(is_nearer, own, step);

@@ -100,6 +100,19 @@ impl<'a> Occluder<'a> {
         (origins.jet).crossing(self.heading(direction), origins.rounding, degree)
     }
 
+    /// Those of some lanes whose origin is surely within the bounds.
+    #[inline(always)]
+    pub(super) fn within_bounds<V: Lanes<Scalar = f64>>(
+        &self,
+        origins: &Origins<V>,
+        lanes: V::Mask,
+    ) -> V::Mask {
+        match &self.prepared.interior {
+            Some(interior) => lanes & is_inside(interior, &origins.point),
+            None => lanes,
+        }
+    }
+
     /// The lanes in which no root has `|t| <= step`.
     #[inline(always)]
     pub(super) fn is_clear_within<V: Lanes<Scalar = f64>>(

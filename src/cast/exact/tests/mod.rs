@@ -16,6 +16,11 @@ fn surface(text: &str) -> Trivariate {
     formula.polynomial.square_free_part()
 }
 
+fn cut(polynomial: &Trivariate, bounds: Option<Bounds>) -> ExactSurface<'_> {
+    let bounds = bounds.map(|bounds| bounds.try_into().unwrap());
+    ExactSurface::new(polynomial, bounds.as_ref())
+}
+
 /// All the hits, once the other two queries are seen to agree with them.
 fn all_hits(surfaces: &[ExactSurface<'_>], ray: &Ray) -> Vec<Hit> {
     let [all, first, any] = [Query::All, Query::First, Query::Any].map(|query| {
@@ -41,7 +46,7 @@ fn all_hits(surfaces: &[ExactSurface<'_>], ray: &Ray) -> Vec<Hit> {
 
 fn hits_on(formulas: &[&str], bounds: Option<Bounds>, ray: Ray) -> Vec<Hit> {
     let polynomials: Vec<_> = formulas.iter().map(|text| surface(text)).collect();
-    let surface = |polynomial| ExactSurface { polynomial, bounds };
+    let surface = |polynomial| cut(polynomial, bounds);
     all_hits(&polynomials.iter().map(surface).collect::<Vec<_>>(), &ray)
 }
 

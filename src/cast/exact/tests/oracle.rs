@@ -14,8 +14,7 @@ fn vector(value: &Value) -> [f64; 3] {
 fn check(polynomial: &Trivariate, case: &Value) {
     let ray = Ray::new(vector(&case["origin"]), vector(&case["direction"]));
     let line = ray.within(f64::NEG_INFINITY, f64::INFINITY);
-    let bounds = None;
-    let hits = all_hits(&[ExactSurface { polynomial, bounds }], &line);
+    let hits = all_hits(&[ExactSurface::new(polynomial, None)], &line);
     let Some(roots) = case["roots"].as_array() else {
         assert!(
             hits.iter().map(|hit| hit.kind).eq([HitKind::Contained]),

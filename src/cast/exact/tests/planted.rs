@@ -5,13 +5,13 @@
 
 use std::array;
 
-use dashu_base::Abs;
+use dashu_base::{Abs, SquareRoot, UnsignedAbs};
+use dashu_int::UBig;
 use dashu_ratio::RBig;
 use fastrand::Rng;
 
-use super::{all_hits, surface};
+use super::{all_hits, cut, surface};
 use crate::algebra::{decimal, exact};
-use crate::cast::exact::ExactSurface;
 use crate::{Bounds, HitKind, Ray};
 
 /// The plane `a*x + b*y + c*z + d = 0`.
@@ -97,6 +97,29 @@ fn counts(t: &RBig, ray: &Ray, bounds: Option<Bounds>) -> bool {
         && (ray.tmax.is_infinite() || *t <= exact(ray.tmax))
 }
 
+/// The distance from the origin to the bounds over the direction's 1-norm: exactly if that is
+/// rational, and otherwise to far more bits than any of these numbers has.
+fn gap(ray: &Ray, bounds: Option<Bounds>) -> RBig {
+    let length = |offset: [RBig; 3]| {
+        let (numerator, denominator) =
+            (offset.iter().fold(RBig::ZERO, |sum, x| sum + x.sqr())).into_parts();
+        let root = ((numerator.unsigned_abs() * &denominator) << 8192).sqrt();
+        RBig::from_parts(root.into(), denominator * (UBig::ONE << 4096))
+    };
+    let origin = ray.origin.map(exact);
+    let distance = match bounds {
+        None => RBig::ZERO,
+        Some(Bounds::Ball { center, radius }) => {
+            length([0, 1, 2].map(|a| &origin[a] - decimal(center[a]))) - decimal(radius)
+        }
+        Some(Bounds::Box { min, max }) => length(
+            [0, 1, 2]
+                .map(|a| &origin[a] - origin[a].clone().clamp(decimal(min[a]), decimal(max[a]))),
+        ),
+    };
+    distance / (ray.direction.iter()).fold(RBig::ZERO, |sum, x| sum + exact(x.abs()))
+}
+
 #[test]
 fn planes_are_met_where_fractions_say() {
     let mut rng = Rng::with_seed(1);
@@ -110,16 +133,17 @@ fn planes_are_met_where_fractions_say() {
             .map(|planes| surface(&planes.iter().map(factor).collect::<String>()))
             .collect();
         for _ in 0..30 {
-            let ray = random_ray(&mut rng);
+            let mut ray = random_ray(&mut rng);
+            if ray.leaving && rng.bool() {
+                ray = ray.leaving_surface(rng.usize(..scene.len()));
+            }
             if ray.defect().is_some() {
                 continue;
             }
-            let surfaces: Vec<_> = (polynomials.iter())
-                .map(|polynomial| ExactSurface {
-                    polynomial,
-                    bounds: random_bounds(&mut rng),
-                })
-                .collect();
+            let bounds = Vec::from_iter(scene.iter().map(|_| random_bounds(&mut rng)));
+            let surfaces = Vec::from_iter(
+                (polynomials.iter().zip(&bounds)).map(|(p, &bounds)| cut(p, bounds)),
+            );
 
             let mut expected = Vec::new();
             for (surface, planes) in scene.iter().enumerate() {
@@ -127,13 +151,25 @@ fn planes_are_met_where_fractions_say() {
                 expected.extend(roots.map(|(t, multiplicity)| (t, surface, multiplicity)));
             }
             expected.sort();
-            let nearest = expected
+            let may_leave = |surface: usize| {
+                ray.leaving && ray.named_surface().is_none_or(|named| named == surface)
+            };
+            let departure = (expected
                 .iter()
-                .map(|(t, ..)| t.clone())
-                .min_by_key(|t| t.clone().abs());
-            let departure = nearest.filter(|_| ray.leaving);
+                .filter(|(_, surface, _)| may_leave(*surface)))
+            .map(|(t, surface, _)| {
+                let size = t.clone().abs();
+                (
+                    gap(&ray, bounds[*surface]).max(size.clone()),
+                    size,
+                    t.clone(),
+                )
+            })
+            .min();
             expected.retain(|(t, surface, _)| {
-                Some(t) != departure.as_ref() && counts(t, &ray, surfaces[*surface].bounds)
+                let is_left =
+                    may_leave(*surface) && departure.as_ref().is_some_and(|left| left.2 == *t);
+                !is_left && counts(t, &ray, bounds[*surface])
             });
 
             let (hits, contained): (Vec<_>, Vec<_>) =
