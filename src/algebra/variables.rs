@@ -74,7 +74,7 @@ impl Trivariate {
     }
 
     /// With two variables exchanged.
-    pub(super) fn swapped(&self, a: usize, b: usize) -> Self {
+    pub(crate) fn swapped(&self, a: usize, b: usize) -> Self {
         Self::sum(self.terms().map(|(mut exponents, c)| {
             exponents.swap(a, b);
             (exponents, c.clone())

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::{Bounds, Scene};
+use quadray::{ExactBounds, Scene};
 
 use super::built_in::{self, BuiltIn};
 use super::failure::Result;
@@ -33,7 +33,7 @@ pub struct Source {
         conflicts_with = "scene",
         allow_hyphen_values = true
     )]
-    radius: Option<f64>,
+    radius: Option<String>,
 
     /// Give a parameter a value, which may be a constant expression; can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -81,11 +81,11 @@ impl Source {
                 let formula = formula
                     .as_deref()
                     .expect("clap requires a scene or a formula");
-                Ok(Scene::from_formula(
-                    formula,
-                    self.radius.map(Bounds::ball),
-                    &parameters,
-                )?)
+                let scene = Scene::from_formula(formula, None, &parameters)?;
+                Ok(match &self.radius {
+                    Some(radius) => scene.within(&ExactBounds::ball(["0"; 3], radius)?),
+                    None => scene,
+                })
             }
         }
     }

@@ -1,19 +1,14 @@
-//! Choosing what a scene leaves open of its camera.
-//!
-//! A box round the surfaces would frame them loosely, so a small trial picture finds the points
-//! that show, and the camera closes in on those.
+//! Choosing what a scene leaves open of its camera, so that it closes in on the [`Subject`].
 
-use std::cell::LazyCell;
-use std::convert::Infallible;
-use std::f64::consts::TAU;
+use std::f64::consts::FRAC_PI_2;
 
 use glam::{DMat2, DQuat, DVec2, DVec3};
 
-use super::cut::{Ball, bounded_surfaces};
 use super::overlay::{Overlays, ThinParts};
+use super::subject::{Ball, Subject, Turntable, Wall};
 use crate::cast::RayGrid;
-use crate::scene::{Camera, MAX_LENGTH, Projection, axes};
-use crate::{Backend, Engine, Error, Scene, Surface, Viewpoint};
+use crate::scene::{Camera, Projection, axes};
+use crate::{Bounds, Error, Scene, Surface, Viewpoint};
 
 /// Where the camera stands, seen from its subject: off every axis and plane of symmetry.
 const VANTAGE: DVec3 = DVec3::new(0.62, -1.0, 0.56);
@@ -27,19 +22,22 @@ const MAX_FOV: f64 = 90.0;
 /// The share of the picture's width or height that the subject fills.
 const FILL: f64 = 0.86;
 
-/// Pixels a side of the trial picture.
-const TRIAL_SIDE: u32 = 192;
+/// The share that nothing may pass, and how often the camera is fitted again to what does.
+const BRIM: f64 = 0.95;
+const REFITS: usize = 12;
 
-/// From how many sides a subject is looked at before it is turned, and at how many angles it is
-/// then made to fit.
-const TRIAL_SIDES: u32 = 4;
-const FITTED_ANGLES: u32 = 24;
+/// A subject that faces the camera less than this, as a cosine, is seen edge-on.
+const EDGE_ON: f64 = 0.3;
 
 /// A scene with nothing left open.
 #[derive(Clone)]
 pub(super) struct Shot {
-    /// Each has bounds.
+    /// As they are drawn. Under a placed camera, they need have no bounds.
     pub surfaces: Vec<Surface>,
+    /// The same, each within bounds that hold its features.
+    pub confined: Vec<Surface>,
+    /// See [`Picture::cuts`](crate::Picture::cuts).
+    pub cuts: Vec<Option<Bounds>>,
     /// Forward, right and up.
     pub axes: [DVec3; 3],
     pub position: DVec3,
@@ -51,31 +49,41 @@ pub(super) struct Shot {
 }
 
 /// A [`Projection`] with its field of view or its height decided.
+#[derive(Clone, Copy, PartialEq)]
 enum Lens {
     Perspective(f64),
     Orthographic(f64),
 }
 
-pub(super) fn frame(scene: &Scene, overlays: &Overlays) -> Result<Shot, Error> {
-    let surfaces = bounded_surfaces(scene)?.to_vec();
-    let points = |ball, axes| {
-        let thin = overlays.thin_points(&surfaces)?;
-        Ok([visible_points(&surfaces, ball, axes)?, thin].concat())
-    };
-    let size = scene.size();
+pub(super) fn frame(overlays: &Overlays) -> Result<Shot, Error> {
+    let (scene, size) = (overlays.scene, overlays.scene.size());
     let Aim {
         position,
         axes,
         lens,
         is_fitted,
-    } = aim(&scene.camera, size, &surfaces, points)?;
+    } = match Aim::given(&scene.camera)? {
+        Some(aim) => aim,
+        None => Aim::at(
+            &Subject::new(std::slice::from_ref(overlays))?,
+            &scene.camera,
+            size,
+            false,
+        )?,
+    };
     let grid = match lens {
         Lens::Perspective(fov) => RayGrid::perspective(position, axes, fov, size),
         Lens::Orthographic(height) => RayGrid::orthographic(position, axes, height, size),
     };
     let window = scene.camera.window(size);
+    let pictured = |(surface, is_cut): (&Surface, bool)| {
+        (surface.clone(), surface.bounds().filter(|_| is_cut))
+    };
+    let (surfaces, cuts) = scene.pictured()?.map(pictured).unzip();
     Ok(Shot {
         surfaces,
+        confined: Vec::from_iter(scene.confined()?.iter().map(|(surface, _)| surface.clone())),
+        cuts,
         axes,
         position,
         window,
@@ -108,50 +116,28 @@ impl Viewpoint {
     fn fitted(scenes: &[Scene], turns: bool) -> Result<Self, Error> {
         let first =
             (scenes.first()).ok_or_else(|| Error::Scene("there is no scene to look at".into()))?;
-        let groups = Result::<Vec<_>, _>::from_iter(scenes.iter().map(bounded_surfaces))?;
-        let surfaces = groups.concat();
-        let Ball { center, radius } = Ball::round(&surfaces);
+        let overlays = |scene| Overlays::new(scene, ThinParts::Auto, false);
+        let frames = Vec::from_iter(scenes.iter().map(overlays));
+        let subject = Subject::new(&frames)?;
+        let Ball { center, radius } = subject.ball;
         let mut camera = first.camera;
         if turns && camera.position.is_none() {
             camera.look_at.get_or_insert(center.into());
         }
-        let pivot = camera.look_at.map_or(center, DVec3::from);
-        let pole = |[forward, _, top]: [DVec3; 3]| match camera.up {
-            Some(up) => DVec3::from(up),
-            None if axes(forward, Some(DVec3::Z.into())).is_ok() => DVec3::Z,
-            None => top,
-        };
-
-        let points = |ball, axes: [DVec3; 3]| {
-            let turns = |count: u32| {
-                let (pole, step) = (pole(axes).normalize(), TAU / f64::from(count));
-                (0..if turns { count } else { 1 })
-                    .map(move |index| DQuat::from_axis_angle(pole, step * f64::from(index)))
-            };
-            let mut points = Vec::new();
-            for (scene, group) in scenes.iter().zip(&groups) {
-                points.extend(Overlays::new(scene, ThinParts::Auto, false).thin_points(group)?);
-                for turn in turns(TRIAL_SIDES) {
-                    points.extend(visible_points(group, ball, axes.map(|axis| turn * axis))?);
-                }
-            }
-            let turned = |turn: DQuat| points.iter().map(move |&p| pivot + turn * (p - pivot));
-            Ok(turns(FITTED_ANGLES).flat_map(turned).collect())
-        };
         let Aim {
             position,
             axes,
             lens,
             ..
-        } = aim(&camera, first.size(), &surfaces, points)?;
+        } = Aim::at(&subject, &camera, first.size(), turns)?;
         let depth = Some((center - position).dot(axes[0])).filter(|&depth| depth > 0.0);
         Ok(Self {
             position,
-            look_at: match camera.look_at {
-                Some(look_at) if (DVec3::from(look_at) - position).dot(axes[0]) > 0.0 => pivot,
+            look_at: match camera.look_at.map(DVec3::from) {
+                Some(look_at) if (look_at - position).dot(axes[0]) > 0.0 => look_at,
                 _ => position + axes[0] * depth.unwrap_or(radius),
             },
-            up: pole(axes),
+            up: pole(&camera, axes),
             projection: match lens {
                 Lens::Perspective(fov) => Projection::Perspective { fov: Some(fov) },
                 Lens::Orthographic(height) => Projection::Orthographic {
@@ -171,110 +157,115 @@ struct Aim {
     is_fitted: bool,
 }
 
-/// Completes a camera. If it must be fitted, `points` gives what is to show, from the ball round
-/// the surfaces and the camera's axes.
-fn aim(
-    camera: &Camera,
-    size: [u32; 2],
-    surfaces: &[Surface],
-    points: impl FnOnce(Ball, [DVec3; 3]) -> Result<Vec<DVec3>, Error>,
-) -> Result<Aim, Error> {
-    let lens = match camera.projection {
-        Projection::Perspective { fov } => fov.map(Lens::Perspective),
-        Projection::Orthographic { height } => height.map(Lens::Orthographic),
-    };
-    // A camera that is given in full needs no look at the surfaces.
-    let ball = LazyCell::new(|| Ball::round(surfaces));
+impl Aim {
+    /// The camera, if it is given in full and so needs no look at the surfaces.
+    fn given(camera: &Camera) -> Result<Option<Self>, Error> {
+        let (Some(position), Some(look_at), Some(lens)) =
+            (camera.position, camera.look_at, given_lens(camera))
+        else {
+            return Ok(None);
+        };
+        Ok(Some(Self {
+            position: position.into(),
+            axes: axes_along(DVec3::from(look_at) - DVec3::from(position), camera)?,
+            lens,
+            is_fitted: false,
+        }))
+    }
 
-    let sight = match (
-        camera.position.map(DVec3::from),
-        camera.look_at.map(DVec3::from),
-    ) {
-        (Some(position), Some(look_at)) => look_at - position,
-        (Some(position), None) if position.distance(ball.center) > 1e-3 * ball.radius => {
-            ball.center - position
+    /// Completes a camera, with room for a full turn of the subject if it `turns`.
+    fn at(subject: &Subject, camera: &Camera, size: [u32; 2], turns: bool) -> Result<Self, Error> {
+        let (ball, given) = (subject.ball, camera.position.map(DVec3::from));
+        let axes = match (given, camera.look_at.map(DVec3::from)) {
+            (Some(position), Some(look_at)) => axes_along(look_at - position, camera)?,
+            (Some(position), None) if position.distance(ball.center) > 1e-3 * ball.radius => {
+                axes_along(ball.center - position, camera)?
+            }
+            (Some(_), None) => usual_axes(camera, 0)?,
+            (None, _) => best_axes(subject, camera)?,
+        };
+        let is_fitted = matches!(
+            (given, given_lens(camera)),
+            (_, None) | (None, Some(Lens::Perspective(_)))
+        );
+        let aim = |(position, lens)| Self {
+            position,
+            axes,
+            lens,
+            is_fitted,
+        };
+        if let Some(placed) = given.zip(given_lens(camera)) {
+            return Ok(aim(placed));
         }
-        _ => default_sight(camera.up),
-    };
-    let axes = axes(sight, camera.up).map_err(|cause| Error::Scene(format!("camera: {cause}")))?;
 
-    let is_fitted = matches!(
-        (camera.position, &lens),
-        (_, None) | (None, Some(Lens::Perspective(_)))
-    );
-    let (position, lens) = match (camera.position, lens) {
-        (Some(position), Some(lens)) => (position.into(), lens),
-        _ => {
-            let contents = Contents {
-                points: points(*ball, axes)?,
-                ball: *ball,
-                axes,
-                aspect: f64::from(size[0]) / f64::from(size[1]),
-            };
-            match camera.position.map(DVec3::from) {
-                Some(position) => (position, contents.lens_from(position, camera.projection)),
-                None => contents.place(camera),
+        let table = turns.then(|| Turntable {
+            pivot: camera.look_at.map_or(ball.center, DVec3::from),
+            pole: pole(camera, axes),
+        });
+        let mut contents = Contents {
+            points: subject.points(axes, table)?,
+            ball,
+            axes,
+            aspect: f64::from(size[0]) / f64::from(size[1]),
+        };
+        let mut fit = contents.fit(camera);
+        for _ in 0..if is_fitted { REFITS } else { 0 } {
+            let outliers = subject.outliers(&contents.walls(fit), table);
+            if outliers.is_empty() {
+                break;
+            }
+            contents.points.extend(outliers);
+            if std::mem::replace(&mut fit, contents.fit(camera)) == fit {
+                break;
             }
         }
-    };
-    Ok(Aim {
-        position,
-        axes,
-        lens,
-        is_fitted,
-    })
+        Ok(aim(fit))
+    }
 }
 
-/// The line of sight from the usual vantage, turned to suit a scene with this `up`.
-fn default_sight(up: Option<[f64; 3]>) -> DVec3 {
-    let up = up.map_or(DVec3::Z, |up| DVec3::from(up).normalize());
-    DQuat::from_rotation_arc(DVec3::Z, up) * -VANTAGE
+fn given_lens(camera: &Camera) -> Option<Lens> {
+    match camera.projection {
+        Projection::Perspective { fov } => fov.map(Lens::Perspective),
+        Projection::Orthographic { height } => height.map(Lens::Orthographic),
+    }
 }
 
-/// Points of the surfaces that are seen from far away along the first axis; if hardly any are,
-/// also the ends of the ball's diameters along the axes.
-fn visible_points(surfaces: &[Surface], ball: Ball, axes: [DVec3; 3]) -> Result<Vec<DVec3>, Error> {
-    let Ball { center, radius } = ball;
-    if center.abs().max_element() + radius > MAX_LENGTH {
-        return Err(Error::Scene(format!(
-            "the surfaces reach past the limit of {MAX_LENGTH:e} for a picture"
-        )));
-    }
-    let grid = RayGrid::orthographic(
-        center - 1.5 * radius * axes[0],
-        axes,
-        2.0 * radius,
-        [TRIAL_SIDE; 2],
-    );
-    // An engine of its own makes the camera the same on every backend, and keeps these rays out of
-    // the caller's statistics.
-    let engine = Engine::new(Backend::Cpu)?;
-    let view = engine.view(surfaces, &grid);
-    let rows = view.band_rows();
+fn axes_along(sight: DVec3, camera: &Camera) -> Result<[DVec3; 3], Error> {
+    axes(sight, camera.up).map_err(|cause| Error::Scene(format!("camera: {cause}")))
+}
 
-    let mut parts = vec![Vec::new(); TRIAL_SIDE.div_ceil(rows) as usize];
-    let bands = ((0..).step_by(rows as usize).zip(&mut parts))
-        .map(|(top, part)| (top..TRIAL_SIDE.min(top + rows), (top, part)));
-    let go_on = || Ok::<_, Infallible>(());
-    let Ok(()) = view.sweep(bands, go_on, |(top, part), samples| {
-        let hits = (top * TRIAL_SIDE..)
-            .zip(samples)
-            .filter(|(_, sample)| sample.depth.is_finite());
-        part.extend(hits.map(|(pixel, sample)| {
-            let [x, y] =
-                [pixel % TRIAL_SIDE, pixel / TRIAL_SIDE].map(|index| f64::from(index) + 0.5);
-            DVec3::from(grid.ray(x, y).at(sample.depth))
-        }));
-        Ok(())
-    });
-    let mut points = parts.concat();
-    if points.len() < 16 {
-        points.extend(
-            axes.iter()
-                .flat_map(|&axis| [center - radius * axis, center + radius * axis]),
-        );
+/// The axes at the usual vantage, turned to suit the camera's `up`, and by quarters about that.
+fn usual_axes(camera: &Camera, quarters: u8) -> Result<[DVec3; 3], Error> {
+    let up = camera.up.map_or(DVec3::Z, |up| DVec3::from(up).normalize());
+    let turn = DQuat::from_rotation_z(FRAC_PI_2 * f64::from(quarters));
+    axes_along(
+        DQuat::from_rotation_arc(DVec3::Z, up) * (turn * -VANTAGE),
+        camera,
+    )
+}
+
+/// The usual axes, unless they show the subject edge-on and a quarter turn shows it far better.
+fn best_axes(subject: &Subject, camera: &Camera) -> Result<[DVec3; 3], Error> {
+    let mut best = usual_axes(camera, 0)?;
+    let usual = subject.facing(best)?;
+    let mut to_beat = 2.0 * usual;
+    for quarters in 1..if usual < EDGE_ON { 4 } else { 1 } {
+        let axes = usual_axes(camera, quarters)?;
+        let facing = subject.facing(axes)?;
+        if facing > to_beat {
+            (best, to_beat) = (axes, facing);
+        }
     }
-    Ok(points)
+    Ok(best)
+}
+
+/// What a camera with these axes is turned about.
+fn pole(camera: &Camera, [forward, _, top]: [DVec3; 3]) -> DVec3 {
+    match camera.up {
+        Some(up) => up.into(),
+        None if axes(forward, Some(DVec3::Z.into())).is_ok() => DVec3::Z,
+        None => top,
+    }
 }
 
 /// What is to fit in the picture, and how the picture is turned and shaped.
@@ -286,6 +277,28 @@ struct Contents {
 }
 
 impl Contents {
+    /// The camera's place and lens, with what it leaves open chosen to take in the points.
+    fn fit(&self, camera: &Camera) -> (DVec3, Lens) {
+        match camera.position.map(DVec3::from) {
+            Some(position) => (position, self.lens_from(position, camera.projection)),
+            None => self.place(camera),
+        }
+    }
+
+    /// What is past the brim of the picture from this place, on each side.
+    fn walls(&self, (position, lens): (DVec3, Lens)) -> [Wall; 4] {
+        let [forward, right, up] = self.axes;
+        let (slope, half_height) = match lens {
+            Lens::Perspective(fov) => ((fov / 2.0).to_radians().tan(), 0.0),
+            Lens::Orthographic(height) => (0.0, height / 2.0),
+        };
+        [right / self.aspect, -right / self.aspect, up, -up].map(|side| {
+            let normal = side / BRIM - slope * forward;
+            let offset = normal.dot(position) + half_height;
+            Wall { normal, offset }
+        })
+    }
+
     /// The points as seen from `origin`: right, up and ahead. The first two are scaled so that the
     /// points fit if both are within half the picture's height.
     fn seen_from(&self, origin: DVec3) -> impl Iterator<Item = DVec3> {

@@ -6,7 +6,6 @@
 //! whole.
 
 mod antialias;
-mod cut;
 mod device;
 mod framing;
 mod lens;
@@ -20,6 +19,7 @@ mod shading;
 mod sky;
 mod srgb;
 mod stroke;
+mod subject;
 mod tally;
 mod tracer;
 
@@ -146,10 +146,12 @@ impl<'a> Renderer<'a> {
 
     /// Draws the scene. The same scene gives the same picture on every run.
     ///
-    /// Bounds and whatever the camera leaves open are chosen so as to frame the surfaces.
+    /// Whatever the camera leaves open is chosen so as to frame the surfaces. If that is its position,
+    /// an endless surface with no bounds is [cut](Picture::cuts).
     ///
     /// # Errors
-    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, or it is cancelled.
+    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, the picture does not
+    /// fit in memory, or it is cancelled.
     /// Marks and [`ThinParts::On`] also fail where [`Topology::of`](crate::Topology::of) does.
     pub fn render(&self, scene: &Scene) -> Result<Picture, Error> {
         self.frame(scene)?.render()
@@ -159,13 +161,15 @@ impl<'a> Renderer<'a> {
     /// on a GPU, compiles and tests the kernels.
     ///
     /// # Errors
-    /// If `up` proves parallel to the line of sight, or the scene is beyond `f64`.
+    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, or the picture does
+    /// not fit in memory.
     pub fn frame<'s>(&self, scene: &'s Scene) -> Result<Framed<'s>, Error>
     where
         'a: 's,
     {
+        Picture::check_room(scene.size(), self.planes_of(scene))?;
         let overlays = Overlays::new(scene, self.thin_parts, self.marks);
-        let shot = framing::frame(scene, &overlays)?;
+        let shot = framing::frame(&overlays)?;
         device::prepare(self, scene, &shot);
         Ok(Framed {
             renderer: *self,
@@ -255,6 +259,7 @@ impl Framed<'_> {
         for layer in layers {
             layer.paint(&mut picture);
         }
+        picture.cuts.clone_from(&shot.cuts);
         Ok(picture)
     }
 }

@@ -10,12 +10,16 @@ use super::framing::Shot;
 use super::lens::Lens;
 use super::srgb::Encoder;
 use super::stroke::{Fragment, Pen, corners, segments, within};
+use super::subject::Ball;
 use crate::scene::Color;
 use crate::topology::{Demand, Selection, is_quick};
 use crate::{Analyser, Backend, Bounds, Engine, Error, HitKind, Scene, Surface, Topology};
 
 /// For framing, a curve is followed in steps of this many to the diagonal of its bounds.
 const FRAMING_STEPS: f64 = 8.0;
+
+/// An endless curve is followed this many times as far as the features of the scene.
+const HORIZON: f64 = 4096.0;
 
 /// The colour of marks, which is far from all the default materials.
 const MARK: Color = Color::hex(0xf0188c);
@@ -37,7 +41,7 @@ pub enum ThinParts {
 
 /// The overlays of one scene.
 pub(super) struct Overlays<'a> {
-    scene: &'a Scene,
+    pub scene: &'a Scene,
     thin_parts: ThinParts,
     marks: bool,
     /// For each surface, its topology if that is quick to find.
@@ -68,7 +72,7 @@ impl<'a> Overlays<'a> {
                 Some(_) => Selection::Thin,
                 None => Selection::ThinAndBounded,
             };
-            let bounds = bounds_of(surface);
+            let bounds = surface.bounds().expect("a confined surface has bounds");
             let [low, high] = corners(bounds);
             let step = low.distance(high) / FRAMING_STEPS;
             let is_coarse = |[start, middle, end]: [DVec3; 3]| {
@@ -111,7 +115,7 @@ impl<'a> Overlays<'a> {
                 }
                 None => continue,
             };
-            let pen = Pen::new(&lens, bounds_of(surface));
+            let pen = Pen::new(&lens, surface.bounds().unwrap_or_else(|| horizon(shot)));
             if shows_thin_parts {
                 let color = self.scene.materials[index].front.color;
                 layers.push((color, pen.draw(topology, Selection::Thin)?));
@@ -135,8 +139,13 @@ impl<'a> Overlays<'a> {
     }
 }
 
-fn bounds_of(surface: &Surface) -> Bounds {
-    surface.bounds().expect("framing gives each surface bounds")
+/// A ball about the camera, so large that a curve which leaves it is at its vanishing point.
+fn horizon(shot: &Shot) -> Bounds {
+    let Ball { center, radius } = Ball::round(&shot.confined);
+    Bounds::Ball {
+        center: shot.position.into(),
+        radius: HORIZON * (center.distance(shot.position) + radius),
+    }
 }
 
 /// Strokes of one colour, as the camera sees them.

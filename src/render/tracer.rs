@@ -9,11 +9,11 @@ use std::cell::Cell;
 use glam::{DVec3, Vec4};
 
 use super::Renderer;
-use super::cut::Ball;
 use super::framing::Shot;
 use super::lens::Lens;
 use super::lighting::{Interaction, Lighting, LinearMaterial};
 use super::sky::Sky;
+use super::subject::Ball;
 use crate::cast::{Fans, Sample};
 use crate::float::{WIDEST, power_of_two};
 use crate::{Engine, Error, Hit, Scene};
@@ -55,7 +55,7 @@ type Met<'a> = (usize, Interaction<'a>);
 /// The rays to the sky for each pixel, and their length.
 pub(super) fn occlusion(scene: &Scene, shot: &Shot) -> Option<(usize, f64)> {
     let (occlusion, usual) = (scene.occlusion?, || {
-        REACH * Ball::round(&shot.surfaces).radius
+        REACH * Ball::round(&shot.confined).radius
     });
     Some((
         occlusion.samples as usize,
@@ -70,7 +70,7 @@ impl<'a> Tracer<'a> {
         shot: &'a Shot,
         lighting: Lighting,
     ) -> Result<Self, Error> {
-        let (lens, ball) = (Lens::new(shot), Ball::round(&shot.surfaces));
+        let (lens, ball) = (Lens::new(shot), Ball::round(&shot.confined));
         let pixel = lens.pixel_width(lens.depth(ball.center).max(ball.radius));
         let sides = Vec::from_iter(
             (scene.materials.iter())

@@ -60,7 +60,8 @@ fn cause(error: &Error, line: &str) -> String {
             "strings take straight quotes (\"), not curly ones".into()
         }
         Error::UnexpectedChar(_) if line.contains('/') => {
-            "a fraction needs quotes, as in \"1/3\", and only a parameter can be one".into()
+            "a fraction needs quotes, as in \"1/3\", and only a parameter or a bound can be one"
+                .into()
         }
         Error::InvalidEscape(_) => "a backslash has no meaning here; formulas are not LaTeX".into(),
         Error::IntegerOutOfBounds => format!("expected a whole number from 1 to {MAX_SIDE}"),

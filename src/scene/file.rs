@@ -2,19 +2,23 @@
 //!
 //! Unknown fields are refused. So a misspelling never passes silently, and a field can be added
 //! without changing what any accepted file means.
+//!
+//! Version 1 differs only in that its pictures cut an endless surface under a placed camera too. Its
+//! files do not give their version, but those that the program wrote spell out every field.
 
 use ron::extensions::Extensions;
 use ron::value::RawValue;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 
 use super::color::Background;
-use super::parameters::{Equation, Overrides, Parameters};
-use super::{Camera, Color, Light, Material, Occlusion, Scene, Shading, diagnosis};
-use crate::{Bounds, Error, Surface};
+use super::parameters::{Equation, Overrides, Parameters, expression};
+use super::{Camera, Color, Light, Material, Occlusion, Scene, Shading, VERSION, diagnosis};
+use crate::{Error, ExactBounds, Surface};
 
 #[derive(Deserialize)]
 #[serde(rename = "Scene", deny_unknown_fields)]
 struct SceneEntry<'a> {
+    version: Option<u32>,
     #[serde(borrow)]
     surfaces: Vec<SurfaceEntry<'a>>,
     #[serde(default)]
@@ -22,8 +26,7 @@ struct SceneEntry<'a> {
     lights: Option<Vec<Light>>,
     #[serde(default)]
     shading: Shading,
-    #[serde(default)]
-    shadows: bool,
+    shadows: Option<bool>,
     occlusion: Option<Occlusion>,
     background: Option<Background>,
     size: Option<[u32; 2]>,
@@ -38,24 +41,39 @@ struct SurfaceEntry<'a> {
     #[serde(default)]
     parameters: Parameters,
     bounds: Option<BoundsEntry>,
+    cut: Option<BoundsEntry>,
     #[serde(default)]
     front: MaterialEntry,
     #[serde(default)]
     back: MaterialEntry,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename = "Bounds", deny_unknown_fields)]
 enum BoundsEntry {
     Ball {
-        #[serde(default)]
-        center: [f64; 3],
-        radius: f64,
+        center: Option<[Number; 3]>,
+        radius: Number,
     },
     Box {
-        min: [f64; 3],
-        max: [f64; 3],
+        min: [Number; 3],
+        max: [Number; 3],
     },
+}
+
+/// A number with all its digits, or a constant expression in quotes.
+struct Number(String);
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = Box::<RawValue>::deserialize(deserializer)?;
+        // RON also has numbers such as `1.5f64`.
+        let float = || value.into_rust().ok().filter(|x: &f64| x.is_finite());
+        (expression(&value)
+            .or_else(|| float().map(|x| format!("{x:?}")))
+            .map(Self))
+        .ok_or_else(|| de::Error::custom("expected a finite number, or a fraction in quotes"))
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -83,6 +101,12 @@ pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result
         Error::Scene(format!("{name}:{line}: surface {index}: {cause}"))
     };
 
+    let version = file.version();
+    if !(1..=VERSION).contains(&version) {
+        return Err(refuse(format!(
+            "the file has version {version}, and this quadray reads 1 to {VERSION}"
+        )));
+    }
     if file.surfaces.is_empty() {
         return Err(refuse(
             "`surfaces` is empty; add a Surface(equation: \"...\")".into(),
@@ -123,11 +147,16 @@ pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result
                 .map_err(|cause| refuse_surface(index, format!("{side}: {cause}")))?;
         }
     }
+    let keeps_first_cuts = version == 1 && file.camera.position.is_some();
+    for (index, (entry, surface)) in file.surfaces.iter().zip(&scene.surfaces).enumerate() {
+        scene.cuts[index] = (entry.cut(surface, keeps_first_cuts))
+            .map_err(|error| refuse_surface(index, error.to_string()))?;
+    }
     scene.camera = file.camera;
     scene.lights = file.lights.unwrap_or(scene.lights);
     scene.equations = equations;
     scene.shading = file.shading;
-    scene.shadows = file.shadows;
+    scene.shadows = file.shadows.unwrap_or(false);
     scene.occlusion = file.occlusion;
     match file.background {
         Some(Background::Solid(color)) => scene.background = color,
@@ -140,23 +169,67 @@ pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result
         .map_err(|error| refuse(error.to_string()))
 }
 
+impl SceneEntry<'_> {
+    fn version(&self) -> u32 {
+        let mut materials = self
+            .surfaces
+            .iter()
+            .flat_map(|entry| [&entry.front, &entry.back]);
+        let is_spelt_out = materials.all(MaterialEntry::is_spelt_out)
+            && self.shadows.is_some()
+            && self.background.is_some()
+            && self.size.is_some();
+        self.version
+            .unwrap_or(if is_spelt_out { 1 } else { VERSION })
+    }
+}
+
 impl SurfaceEntry<'_> {
     fn surface(&self, overrides: &mut Overrides) -> Result<(Surface, Equation), String> {
         let text: String = self
             .equation
             .into_rust()
             .map_err(|_| "the equation must be in double quotes")?;
-        let bounds = self.bounds.map(|bounds| match bounds {
-            BoundsEntry::Ball { center, radius } => Bounds::Ball { center, radius },
-            BoundsEntry::Box { min, max } => Bounds::Box { min, max },
-        });
+        let bounds = self.bounds.as_ref().map(BoundsEntry::read).transpose();
         let mut equation = Equation::new(&text, self.parameters.clone());
-        let surface = overrides.surface(&mut equation, bounds);
+        let surface = bounds.and_then(|bounds| overrides.surface(&mut equation, bounds));
         Ok((surface.map_err(|error| error.to_string())?, equation))
+    }
+
+    /// Bounds leave a cut nothing to do.
+    fn cut(&self, surface: &Surface, keeps_first_cut: bool) -> Result<Option<ExactBounds>, Error> {
+        match &self.cut {
+            _ if self.bounds.is_some() => Ok(None),
+            Some(cut) => cut.read().map(Some),
+            None if keeps_first_cut => surface
+                .first_version_cut()?
+                .map(TryInto::try_into)
+                .transpose(),
+            None => Ok(None),
+        }
+    }
+}
+
+impl BoundsEntry {
+    fn read(&self) -> Result<ExactBounds, Error> {
+        fn texts(point: &[Number; 3]) -> [&str; 3] {
+            point.each_ref().map(|number| &*number.0)
+        }
+        match self {
+            Self::Ball { center, radius } => {
+                ExactBounds::ball(center.as_ref().map_or(["0"; 3], texts), &radius.0)
+            }
+            Self::Box { min, max } => ExactBounds::cuboid(texts(min), texts(max)),
+        }
     }
 }
 
 impl MaterialEntry {
+    fn is_spelt_out(&self) -> bool {
+        let numbers = [self.diffuse, self.specular, self.shininess, self.opacity];
+        self.color.is_some() && numbers.iter().all(Option::is_some)
+    }
+
     /// This material, with `default` for what it leaves out.
     fn over(&self, default: Material) -> Material {
         Material {

@@ -25,18 +25,13 @@ const DRIFT: f64 = 1e-3;
 
 /// Whether the text gives a surface as SURFER does.
 pub(super) fn is_recognised(text: &str) -> bool {
-    text.contains(EQUATION)
-        && properties::read(text).is_some_and(|keys| keys.contains_key(EQUATION))
+    (text.split(['\n', '\r'])).any(|line| properties::key(line) == EQUATION)
 }
 
 /// The scene that `text` describes. Messages call the file `name`.
 pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result<Scene, Error> {
-    let entries = properties::read(text).ok_or_else(|| {
-        let limit = properties::MAX_KEYS;
-        Error::Scene(format!(
-            "{name}: the number of keys is over the limit of {limit}"
-        ))
-    })?;
+    let entries =
+        properties::read(text).map_err(|cause| Error::Scene(format!("{name}: {cause}")))?;
     let file = File { name, entries };
     let mut equation = file.equation()?;
     let (to_surface, center, radius) = file.placement()?;
@@ -44,6 +39,8 @@ pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result
         center: center.into(),
         radius,
     };
+    let bounds =
+        (bounds.try_into()).map_err(|error| file.refuse("surface_transform_matrix", error))?;
     let mut overrides = Overrides::new(overrides);
     let surface = (overrides.surface(&mut equation, Some(bounds)))
         .map_err(|error| file.refuse(EQUATION, error))?;

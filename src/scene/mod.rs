@@ -5,8 +5,8 @@
 
 mod camera;
 mod color;
+mod cuts;
 mod diagnosis;
-mod encoding;
 mod file;
 mod jsurf;
 mod light;
@@ -17,7 +17,7 @@ mod viewpoint;
 mod writer;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -27,11 +27,16 @@ pub(crate) use light::{Frame, Light, Occlusion, Shading};
 pub(crate) use material::{Material, Sides};
 pub use viewpoint::Viewpoint;
 
-use crate::{Bounds, Error, Surface};
+use crate::surface::Reach;
+use crate::text::{decoded, with_line_feeds};
+use crate::{Bounds, Error, ExactBounds, Surface};
 use parameters::{Equation, Overrides, Parameters};
 
 /// The most pixels on a side of a picture.
 const MAX_SIDE: u32 = 16_384;
+
+/// The version of the scene files that are written.
+const VERSION: u32 = 2;
 
 /// The longest scene file, in MiB.
 const MAX_FILE_MIB: u64 = 64;
@@ -51,9 +56,10 @@ pub struct Scene {
     surfaces: Vec<Surface>,
     /// One for each surface, or none if the scene was made from a [`Surface`].
     equations: Vec<Equation>,
-    /// The surfaces with the bounds that a renderer chose. Clones share them, so that a moved
-    /// camera prepares nothing again.
-    pub(crate) bounded: Arc<OnceLock<Vec<Surface>>>,
+    /// For each surface, what pictures cut it to in place of bounds, if that is not left open.
+    cuts: Vec<Option<ExactBounds>>,
+    /// See [`Scene::confined`]. Clones share them, so that a moved camera prepares nothing again.
+    confined: Arc<OnceLock<Vec<(Surface, Reach)>>>,
     /// One for each surface.
     pub(crate) materials: Vec<Sides>,
     pub(crate) camera: Camera,
@@ -87,9 +93,14 @@ impl Scene {
                 "it is over the limit of {MAX_FILE_MIB} MiB"
             )));
         }
-        let text = encoding::decode(&bytes).ok_or_else(|| {
-            refuse("it is not text in UTF-8, UTF-16 or Windows-1252, as a scene file is".into())
-        })?;
+        let text = decoded(&bytes[..])
+            .and_then(io::read_to_string)
+            .map_err(|error| refuse(error.to_string()))?;
+        if text.contains('\0') {
+            let cause = "it is not text in UTF-8, UTF-16 or Windows-1252, as a scene file is";
+            return Err(refuse(cause.into()));
+        }
+        let text = with_line_feeds(&text);
         match path
             .extension()
             .is_some_and(|ending| ending.eq_ignore_ascii_case("jsurf"))
@@ -122,7 +133,8 @@ impl Scene {
     ) -> Result<Self, Error> {
         let mut overrides = Overrides::new(parameters);
         let mut equation = Equation::new(formula, Parameters::default());
-        let surface = overrides.surface(&mut equation, bounds)?;
+        let surface =
+            overrides.surface(&mut equation, bounds.map(TryInto::try_into).transpose()?)?;
         overrides.finish().map_err(Error::Scene)?;
         Ok(Self {
             equations: vec![equation],
@@ -173,20 +185,33 @@ impl Scene {
         }
         let mut overrides = Overrides::new(parameters);
         for (surface, equation) in self.surfaces.iter_mut().zip(&mut self.equations) {
-            *surface = overrides.surface(equation, surface.bounds())?;
+            *surface = overrides.surface(equation, surface.exact_bounds().cloned())?;
         }
         overrides.finish().map_err(Error::Scene)?;
         Ok(Self {
-            bounded: Arc::default(),
+            confined: Arc::default(),
             ..self
         })
     }
 
-    /// The same scene, seen from there.
+    /// The same scene, with each surface cut to these bounds in place of any that it had.
+    #[must_use]
+    pub fn within(self, bounds: &ExactBounds) -> Self {
+        let cut = |surface: &Surface| surface.within_exactly(bounds.clone());
+        Self {
+            surfaces: self.surfaces.iter().map(cut).collect(),
+            cuts: vec![None; self.surfaces.len()],
+            confined: Arc::default(),
+            ..self
+        }
+    }
+
+    /// The same scene, seen from there. A surface that its pictures cut stays cut as it was.
     #[must_use]
     pub fn with_viewpoint(self, viewpoint: Viewpoint) -> Self {
         Self {
             camera: viewpoint.camera(),
+            cuts: self.settled_cuts(),
             ..self
         }
     }
@@ -254,9 +279,10 @@ impl Scene {
     fn of(surfaces: Vec<Surface>) -> Self {
         Self {
             materials: (0..surfaces.len()).map(Sides::from_palette).collect(),
+            cuts: vec![None; surfaces.len()],
             surfaces,
             equations: Vec::new(),
-            bounded: Arc::default(),
+            confined: Arc::default(),
             camera: Camera::default(),
             lights: Light::STUDIO.to_vec(),
             shading: Shading::default(),

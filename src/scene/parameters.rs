@@ -9,7 +9,7 @@ use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::diagnosis::suggestion;
 use crate::formula::SCENE_COST;
-use crate::{Bounds, Surface};
+use crate::{ExactBounds, Surface};
 
 /// Names with constant expressions, in the file's order.
 #[derive(Clone, Debug, Default)]
@@ -66,7 +66,7 @@ impl<'a> Overrides<'a> {
     pub fn surface(
         &mut self,
         equation: &mut Equation,
-        bounds: Option<Bounds>,
+        bounds: Option<ExactBounds>,
     ) -> Result<Surface, crate::Error> {
         if self.cost > SCENE_COST {
             return Err(crate::Error::Scene(format!(
@@ -91,10 +91,10 @@ impl<'a> Overrides<'a> {
                 .into_iter()
                 .zip(formula.parameter_values),
         );
-        match bounds {
-            Some(bounds) => surface.within(bounds),
-            None => Ok(surface),
-        }
+        Ok(match bounds {
+            Some(bounds) => surface.within_exactly(bounds),
+            None => surface,
+        })
     }
 
     /// Refuses a name that no surface used, since it is most likely misspelt.
@@ -149,7 +149,7 @@ impl<'de> Visitor<'de> for Parameters {
 }
 
 /// The contents of a string, or the digits of a number.
-fn expression(value: &RawValue) -> Option<String> {
+pub(super) fn expression(value: &RawValue) -> Option<String> {
     value.into_rust().ok().or_else(|| {
         let digits = value.trim().get_ron().replace('_', "");
         let decimal = digits

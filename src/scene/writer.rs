@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::parameters::Equation;
-use super::{Camera, Light, Material, Pixels, Projection, Scene, Shading, Sides};
-use crate::Bounds;
+use super::{Camera, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION};
+use crate::{Bounds, ExactBounds};
 
 /// A scene that has an equation for each surface.
 pub(super) struct Ron<'a>(pub &'a Scene);
@@ -12,14 +12,13 @@ pub(super) struct Ron<'a>(pub &'a Scene);
 impl Display for Ron<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let scene = self.0;
-        writeln!(f, "Scene(\n    surfaces: [")?;
+        writeln!(f, "Scene(\n    version: {VERSION},\n    surfaces: [")?;
         for (index, equation) in scene.equations.iter().enumerate() {
-            surface(
-                f,
-                equation,
-                scene.surfaces[index].bounds(),
-                scene.materials[index],
-            )?;
+            let regions = [
+                ("bounds", scene.surfaces[index].exact_bounds()),
+                ("cut", scene.cuts[index].as_ref()),
+            ];
+            surface(f, equation, regions, scene.materials[index])?;
         }
         writeln!(f, "    ],")?;
         camera(f, &scene.camera)?;
@@ -48,7 +47,7 @@ impl Display for Ron<'_> {
 fn surface(
     f: &mut Formatter,
     equation: &Equation,
-    bounds: Option<Bounds>,
+    regions: [(&str, Option<&ExactBounds>); 2],
     sides: Sides,
 ) -> fmt::Result {
     writeln!(
@@ -56,27 +55,15 @@ fn surface(
         "        Surface(\n            equation: {:?},",
         equation.text
     )?;
-    let parameter = |(name, value): (&str, &str)| {
-        let is_plain = value
-            .chars()
-            .all(|c| c.is_ascii_digit() || "-.".contains(c));
-        match is_plain && value.parse::<f64>().is_ok() {
-            true => format!("{name:?}: {value}"),
-            false => format!("{name:?}: {value:?}"),
-        }
-    };
+    let parameter = |(name, value): (&str, &str)| format!("{name:?}: {}", constant(value));
     let parameters = Vec::from_iter(equation.parameters.iter().map(parameter));
     if !parameters.is_empty() {
         writeln!(f, "            parameters: {{{}}},", parameters.join(", "))?;
     }
-    if let Some(bounds) = bounds {
-        let bounds = match bounds {
-            Bounds::Ball { center, radius } => {
-                format!("Ball(center: {}, radius: {radius:?})", vector(center))
-            }
-            Bounds::Box { min, max } => format!("Box(min: {}, max: {})", vector(min), vector(max)),
-        };
-        writeln!(f, "            bounds: {bounds},")?;
+    for (field, bounds) in regions {
+        if let Some(bounds) = bounds {
+            writeln!(f, "            {field}: {},", region(bounds))?;
+        }
     }
     for (side, material) in [("front", sides.front), ("back", sides.back)] {
         let Material {
@@ -93,6 +80,26 @@ fn surface(
         )?;
     }
     writeln!(f, "        ),")
+}
+
+fn region(bounds: &ExactBounds) -> String {
+    let numbers = Vec::from_iter(bounds.spellings().map(constant));
+    let [first, rest] = [&numbers[..3], &numbers[3..]].map(|numbers| numbers.join(", "));
+    match bounds.rounded() {
+        Bounds::Ball { .. } => format!("Ball(center: ({first}), radius: {rest})"),
+        Bounds::Box { .. } => format!("Box(min: ({first}), max: ({rest}))"),
+    }
+}
+
+/// A constant expression, in quotes unless it is a plain number.
+fn constant(text: &str) -> String {
+    let is_plain = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || "-.e".contains(c));
+    match is_plain && text.parse::<f64>().is_ok() {
+        true => text.into(),
+        false => format!("{text:?}"),
+    }
 }
 
 fn camera(f: &mut Formatter, camera: &Camera) -> fmt::Result {

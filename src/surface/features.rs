@@ -5,8 +5,8 @@
 
 use std::collections::HashMap;
 
-use dashu_base::EstimatedLog2;
-use dashu_int::IBig;
+use dashu_base::{EstimatedLog2, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use glam::DVec3;
 
@@ -34,6 +34,45 @@ pub(super) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
             1.0
         },
     )
+}
+
+/// The radius of the features along each axis, going by the highest power of that coordinate alone.
+/// `None` if one is missing, so that the surface's terms of highest degree vanish on that axis.
+pub(super) fn proportions(polynomial: &Trivariate, center: DVec3) -> Option<DVec3> {
+    let degree = polynomial.degree();
+    let size = |axis: usize| {
+        let (_, coefficient) = polynomial
+            .terms()
+            .find(|(powers, _)| powers[axis] == degree)?;
+        Some(
+            (-f64::from(coefficient.log2_est()) / degree as f64)
+                .round()
+                .exp2(),
+        )
+    };
+    let sizes = DVec3::new(size(0)?, size(1)?, size(2)?);
+    let sizes = Some(sizes).filter(|sizes| sizes.is_finite() && sizes.min_element() > 0.0)?;
+    Some(sizes * spread(&polynomial.substitute(center.into(), sizes.into())))
+}
+
+/// A distance from `point` within which the constant term there outweighs all the others.
+pub(super) fn clearance(polynomial: &Trivariate, point: DVec3) -> f64 {
+    let mut sums = vec![UBig::ZERO; polynomial.degree() + 1];
+    for (powers, coefficient) in polynomial.substitute(point.into(), [1.0; 3]).terms() {
+        sums[powers.iter().sum::<usize>()] += coefficient.unsigned_abs();
+    }
+    let bits = |degree: usize| f64::from(sums[degree].log2_est());
+    let crossover = |degree: usize| ((bits(0) - bits(degree)) / degree as f64).exp2();
+    match sums[0].is_zero() {
+        true => 0.0,
+        false => {
+            (1..sums.len())
+                .filter(|&degree| !sums[degree].is_zero())
+                .map(crossover)
+                .fold(f64::MAX, f64::min)
+                / 2.0
+        }
+    }
 }
 
 /// The distance beyond which the terms of highest degree outweigh each lower one. It is 0 for a

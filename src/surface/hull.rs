@@ -19,6 +19,11 @@ const SPLITS: usize = 600;
 const OPERATIONS: usize = 20_000_000;
 /// The most searches, each within the result of the last.
 const SEARCHES: usize = 24;
+/// The widest piece, out of 2, whose middle can be an [`outlier`]: if it surely holds some of the
+/// surface, and if it only may, as at a cusp. The search may take so many splits.
+const SURE_WIDTH: f64 = 1.0 / 32.0;
+const DOUBTFUL_WIDTH: f64 = 1.0 / 1024.0;
+const OUTLIER_SPLITS: usize = 4096;
 
 /// The closed box `center - half` to `center + half`, those sums taken exactly.
 #[derive(Clone, Copy, Debug)]
@@ -55,16 +60,17 @@ impl Cuboid {
     }
 }
 
-/// A cube about `center` outside which the surface has no point, if one is readily proven.
+/// A box about `center`, a few times these radii, outside which the surface has no point, if one is
+/// readily proven.
 ///
-/// The space beyond two opposite faces of a cube is a box in projective coordinates, in which the
+/// The space beyond two opposite faces of a box is a box in projective coordinates, in which the
 /// polynomial has the same coefficients.
-pub(super) fn cage(polynomial: &Trivariate, center: DVec3, radius: f64) -> Option<Cuboid> {
+pub(super) fn cage(polynomial: &Trivariate, center: DVec3, radii: DVec3) -> Option<Cuboid> {
     let degree = polynomial.degree();
-    let smallest = radius.log2().ceil().exp2();
+    let smallest = radii.map(|radius| radius.log2().ceil().exp2());
     let cubes = [2.0, 8.0, 64.0].map(|factor| Cuboid {
         center,
-        half: DVec3::splat(smallest * factor),
+        half: smallest * factor,
     });
     let is_cage = |cube: &Cuboid| {
         let rounded = RoundedPolynomial::new(polynomial, cube.center, cube.half);
@@ -77,8 +83,9 @@ pub(super) fn cage(polynomial: &Trivariate, center: DVec3, radius: f64) -> Optio
             beyond.excludes_zero(splits)
         })
     };
-    let possible =
-        |cube: &Cuboid| degree.is_multiple_of(2) && cube.is_finite() && cube.half.x > 0.0;
+    let possible = |cube: &Cuboid| {
+        degree.is_multiple_of(2) && cube.is_finite() && cube.half.min_element() > 0.0
+    };
     cubes.into_iter().filter(possible).find(is_cage)
 }
 
@@ -117,6 +124,45 @@ pub(super) fn tighten(
     Some(cuboid)
 }
 
+/// The middle of a small piece of a box that may hold some of the surface within `bounds`, and on
+/// which `highest` is above 0. The highest piece is always split first, so no other is much higher.
+pub(super) fn outlier(
+    polynomial: &Trivariate,
+    bounds: Option<&Bounds>,
+    [min, max]: [DVec3; 2],
+    highest: impl Fn([DVec3; 2]) -> f64,
+) -> Option<DVec3> {
+    (highest([min, max]) > 0.0).then_some(())?;
+    let Cuboid { center, half } = Cuboid::around(min, max, min.abs().max(max.abs()));
+    let rated = |piece: Piece| {
+        let [min, max] = [piece.min, piece.max].map(|corner| corner * half);
+        let height = highest([center + min, center + max]);
+        let is_beyond = |bounds| is_beyond_ball(bounds, center, min, max);
+        (height > 0.0 && !piece.tensor.is_definite() && !bounds.is_some_and(is_beyond))
+            .then_some((height, piece))
+    };
+    let whole = RoundedPolynomial::new(polynomial, center, half).tensor(|powers| powers);
+    let splits = OUTLIER_SPLITS.min(2 * OPERATIONS / whole.cost());
+    let mut pieces = Vec::from_iter(rated(Piece::new(DVec3::NEG_ONE, DVec3::ONE, whole)));
+    for _ in 0..splits {
+        let (_, piece) = pieces.pop()?;
+        let widths = piece.max - piece.min;
+        let middle = center + piece.min.midpoint(piece.max) * half;
+        let is_sure = piece.surely_holds_some && highest([middle; 2]) > 0.0;
+        if widths.max_element() <= if is_sure { SURE_WIDTH } else { DOUBTFUL_WIDTH } {
+            return Some(middle);
+        }
+        for half in piece
+            .split(widths.max_position())
+            .into_iter()
+            .filter_map(rated)
+        {
+            pieces.insert(pieces.partition_point(|other| other.0 <= half.0), half);
+        }
+    }
+    None
+}
+
 /// Whether `bounds` is a ball that surely has no point from `offset + min` to `offset + max`.
 fn is_beyond_ball(bounds: &Bounds, offset: DVec3, min: DVec3, max: DVec3) -> bool {
     let Bounds::Ball { center, radius } = *bounds else {
@@ -147,7 +193,7 @@ struct Piece {
 impl Piece {
     fn new(min: DVec3, max: DVec3, tensor: Tensor) -> Self {
         let surely_holds_some = tensor.corners_disagree();
-        // No side is under `RESOLUTION`, so these are whole numbers that fit their fields.
+        // In a `search` no side is under `RESOLUTION`, so these are whole and fit their fields.
         let smallness = (max - min).element_product().recip() as u32;
         let rank = u32::from(surely_holds_some) << 16 | smallness;
         let priority = |extent: f64| (((1.0 + extent) / RESOLUTION) as u32) << 17 | rank;

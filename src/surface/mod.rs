@@ -1,13 +1,16 @@
 //! A formula made ready for rays: square-free, moved and scaled exactly, then rounded.
 
 mod bounds;
+mod critical;
 mod dense;
 mod family;
 mod features;
 mod horner_plan;
 mod hull;
 mod prepared;
+mod reach;
 mod rounded;
+mod section;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -15,10 +18,11 @@ use std::sync::{Arc, OnceLock};
 use dashu_ratio::RBig;
 use glam::DVec3;
 
-pub use bounds::Bounds;
+pub use bounds::{Bounds, ExactBounds};
 pub(crate) use dense::{Dense, Support};
 pub(crate) use horner_plan::HornerPlan;
 pub(crate) use prepared::{Extent, Interior, LENGTH_BITS, PreparedSurface, Region};
+pub(crate) use reach::Reach;
 pub(crate) use rounded::RoundedPolynomial;
 
 use self::family::Family;
@@ -36,7 +40,7 @@ pub struct Surface {
     has_rounded_constants: bool,
     /// If it was made from a formula that uses parameters.
     family: Option<Arc<Family>>,
-    bounds: Option<Bounds>,
+    bounds: Option<ExactBounds>,
     prepared: Arc<OnceLock<Option<Arc<PreparedSurface>>>>,
 }
 
@@ -129,17 +133,27 @@ impl Surface {
     /// # Errors
     /// If the bounds are empty or not finite.
     pub fn within(&self, bounds: Bounds) -> Result<Self, Error> {
-        bounds.check()?;
-        Ok(Self {
+        Ok(self.within_exactly(bounds.try_into()?))
+    }
+
+    /// As [`Surface::within`], for bounds whose numbers need not be those of an `f64`.
+    #[must_use]
+    pub fn within_exactly(&self, bounds: ExactBounds) -> Self {
+        Self {
             bounds: Some(bounds),
             prepared: Arc::default(),
             ..self.clone()
-        })
+        }
     }
 
-    /// The bounds, if there are any.
+    /// The bounds, if there are any, with each number rounded to the nearest `f64`.
     pub fn bounds(&self) -> Option<Bounds> {
-        self.bounds
+        self.exact_bounds().map(ExactBounds::rounded)
+    }
+
+    /// The bounds as they were given.
+    pub fn exact_bounds(&self) -> Option<&ExactBounds> {
+        self.bounds.as_ref()
     }
 
     /// The degree, once repeated factors are removed.
@@ -159,7 +173,7 @@ impl Surface {
     pub(crate) fn prepared(&self) -> Option<&Arc<PreparedSurface>> {
         let place = || {
             // A sphere loses nothing to its own ball, but every root would be a tie with it.
-            let cut = self.bounds.filter(|bounds| !self.is_boundary_of(bounds));
+            let cut = self.bounds().filter(|_| !self.is_its_own_boundary());
             PreparedSurface::new(&self.polynomial, cut.as_ref(), self.family.clone()).map(Arc::new)
         };
         self.prepared.get_or_init(place).as_ref()
@@ -176,16 +190,37 @@ impl Surface {
         features::estimate(&self.polynomial)
     }
 
-    fn is_boundary_of(&self, bounds: &Bounds) -> bool {
-        let (&Bounds::Ball { center, radius }, 2) = (bounds, self.degree()) else {
+    /// A distance from `point` within which the surface has no point, as far as rounding can tell.
+    pub(crate) fn clearance(&self, point: DVec3) -> f64 {
+        match self.bounds() {
+            Some(bounds) => bounds.distance(point),
+            None => features::clearance(&self.polynomial, point),
+        }
+    }
+
+    /// A point near the surface at which some function is above 0, and about as high as it gets.
+    /// `highest` gives its greatest value on a box. The surface must have an enclosure.
+    pub(crate) fn outlier(&self, highest: impl Fn([DVec3; 2]) -> f64) -> Option<DVec3> {
+        let bounds = self.bounds();
+        hull::outlier(
+            &self.polynomial,
+            bounds.as_ref(),
+            self.enclosure()?,
+            highest,
+        )
+    }
+
+    fn is_its_own_boundary(&self) -> bool {
+        let numbers = Vec::from_iter(self.bounds.iter().flat_map(ExactBounds::values));
+        let (&[x, y, z, radius], 2) = (&numbers[..], self.degree()) else {
             return false;
         };
         let sphere = |sign: i8| {
-            let mut terms = vec![([0; 3], -algebra::decimal(radius).sqr())];
-            for (axis, center) in center.map(algebra::decimal).into_iter().enumerate() {
+            let mut terms = vec![([0; 3], -radius.sqr())];
+            for (axis, center) in [x, y, z].into_iter().enumerate() {
                 let powers = |power| [0, 1, 2].map(|other| if other == axis { power } else { 0 });
                 terms.push((powers(2), RBig::ONE));
-                terms.push((powers(1), RBig::from(-2) * &center));
+                terms.push((powers(1), RBig::from(-2) * center));
                 terms.push((powers(0), center.sqr()));
             }
             let signed = |(powers, coefficient)| (powers, RBig::from(sign) * coefficient);
@@ -206,7 +241,7 @@ impl fmt::Debug for Surface {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (f.debug_struct("Surface"))
             .field("degree", &self.degree())
-            .field("bounds", &self.bounds)
+            .field("bounds", &self.bounds())
             .finish_non_exhaustive()
     }
 }

@@ -62,7 +62,7 @@ impl PreparedSurface {
         let (focus, radius) = features::estimate(polynomial);
         let first_box = match bounds {
             Some(bounds) => Some(Cuboid::around_bounds(bounds)),
-            None => hull::cage(polynomial, focus, radius),
+            None => hull::cage(polynomial, focus, DVec3::splat(radius)),
         };
         if first_box.is_some_and(|cuboid| !cuboid.is_finite()) {
             return None;
@@ -113,9 +113,9 @@ impl PreparedSurface {
     }
 
     /// A world point in frame coordinates, and a bound on the error of each. The bound also covers
-    /// the gap between a number in the bounds and the decimal that it stands for.
+    /// the rounding of a number in the bounds.
     fn place(&self, point: DVec3) -> (DVec3, DVec3) {
-        let magnitude = (point.abs() + self.center.abs()) * self.scale;
+        let magnitude = (point.abs() + self.center.abs() + f64::MIN_POSITIVE) * self.scale;
         let error = magnitude * Arithmetic::DOUBLE.gamma(4) + Arithmetic::DOUBLE.underflow;
         ((point - self.center) * self.scale, error)
     }

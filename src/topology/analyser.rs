@@ -109,14 +109,13 @@ impl<'a> Analyser<'a> {
     /// [`Error::Cancelled`] if it is, and [`Error::Topology`] if the work is past a limit.
     pub fn analyse(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) -> Result<Topology, Error> {
         let surfaces = surfaces.as_ref();
-        let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
-        Ok(self.run(&union(surfaces)?, has_rounded_constants)?)
+        Ok(self.run(&union(surfaces)?, surfaces)?)
     }
 
-    fn run(&self, surface: &Trivariate, has_rounded_constants: bool) -> Result<Topology, Halt> {
+    fn run(&self, union: &Trivariate, surfaces: &[Surface]) -> Result<Topology, Halt> {
         self.watch.check()?;
         let eliminator = &Eliminator::new(self.watch);
-        let complex = Complex::new(surface, self.simply_connected, eliminator, self.progress)?;
+        let complex = Complex::new(union, self.simply_connected, eliminator, self.progress)?;
 
         (self.progress)(Stage::Invariants);
         let minimal = complex.minimal_arrangement();
@@ -143,7 +142,8 @@ impl<'a> Analyser<'a> {
             cells: cell::cells(&complex, below_cells, &component_of, eliminator)?,
             components,
             singular_points,
-            has_rounded_constants,
+            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
+            ignores_bounds: surfaces.iter().any(|surface| surface.bounds().is_some()),
             complex,
         })
     }

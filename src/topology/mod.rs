@@ -81,6 +81,7 @@ pub struct Topology {
     components: Vec<Component>,
     singular_points: Vec<[f64; 3]>,
     has_rounded_constants: bool,
+    ignores_bounds: bool,
     complex: Complex,
 }
 
@@ -130,6 +131,11 @@ impl Topology {
     /// surface, whose singular points may well differ from those of the one that was meant.
     pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
+    }
+
+    /// Whether some surface had bounds. All this is true of it uncut, in all of space.
+    pub fn ignores_bounds(&self) -> bool {
+        self.ignores_bounds
     }
 }
 

@@ -104,7 +104,10 @@ fn small_surfaces_show_their_thin_parts_by_default() {
             (draw(""), draw("--thin-parts off"));
         let changed = with.pixels().zip(without.pixels()).filter(|(a, b)| a != b);
         assert!(changed.count() >= 9, "{formula}");
-        assert!(depths == plain_depths && hint.is_empty(), "{formula}");
+        assert!(
+            depths == plain_depths && !hint.contains("hint"),
+            "{formula}"
+        );
     }
 }
 

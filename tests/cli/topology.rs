@@ -21,6 +21,7 @@ fn json_has_every_field() {
     found["cells"].as_array_mut().unwrap().pop();
     let expected = json!({
         "rounded_constants": false,
+        "bounds_ignored": false,
         "arrangement": {"vertices": 1, "edges": 0, "faces": 1},
         "components": 1,
         "euler_characteristic": 1,
@@ -140,5 +141,16 @@ fn bad_options_are_refused() {
         ("-e 1/x", "not a polynomial"),
     ] {
         sandbox.run(&format!("topology {options}")).refuses(&[part]);
+    }
+}
+
+#[test]
+fn the_report_says_when_bounds_are_ignored() {
+    let sandbox = Sandbox::new();
+    for (source, has_bounds) in [("cayley", true), ("-e z", false)] {
+        let report = sandbox.run(&format!("topology {source}")).succeeds();
+        assert_eq!(report.contains("bounds are ignored"), has_bounds);
+        let json = sandbox.run(&format!("topology {source} --json")).succeeds();
+        assert!(json.contains(&format!("\"bounds_ignored\": {has_bounds}")));
     }
 }

@@ -9,6 +9,7 @@ pub fn text(topology: &Topology, digits: Option<u32>) -> String {
     let cells = topology.cells().iter().map(|c| cell(c, digits));
     let fields = [
         ("rounded_constants", json!(topology.has_rounded_constants())),
+        ("bounds_ignored", json!(topology.ignores_bounds())),
         (
             "arrangement",
             json!({

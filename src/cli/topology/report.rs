@@ -15,6 +15,11 @@ pub fn text(topology: &Topology, surfaces: usize) -> String {
     if topology.has_rounded_constants() {
         lines.push(ROUNDED.into());
     }
+    if topology.ignores_bounds() {
+        lines.push(
+            "The bounds are ignored: this describes the uncut surface, in all of space.\n".into(),
+        );
+    }
     if surfaces > 1 {
         lines.push(format!(
             "This describes the union of {surfaces} surfaces.\n"

@@ -1,0 +1,48 @@
+//! Where a picture cuts a surface that has no bounds.
+//!
+//! A camera with no position is fitted to the surfaces, so an endless one must be cut. A camera that
+//! is placed sees all of it, unless the scene gives a cut.
+
+use super::Scene;
+use crate::surface::Reach;
+use crate::{Error, ExactBounds, Surface};
+
+impl Scene {
+    /// Each surface within bounds that a camera can be fitted to, and how much of it they hold.
+    pub(crate) fn confined(&self) -> Result<&[(Surface, Reach)], Error> {
+        if let Some(confined) = self.confined.get() {
+            return Ok(confined);
+        }
+        let confine = |(surface, cut): (&Surface, &Option<ExactBounds>)| match cut {
+            Some(cut) => Ok((surface.within_exactly(cut.clone()), Reach::Cut)),
+            None => surface.confined(),
+        };
+        let confined =
+            Result::<_, Error>::from_iter(self.surfaces.iter().zip(&self.cuts).map(confine))?;
+        Ok(self.confined.get_or_init(|| confined))
+    }
+
+    /// Each surface as pictures show it, and whether they cut it.
+    pub(crate) fn pictured(&self) -> Result<impl Iterator<Item = (&Surface, bool)>, Error> {
+        let each = self.confined()?.iter().enumerate();
+        Ok(each.map(|(index, (confined, reach))| {
+            let is_free = self.camera.position.is_some() && self.cuts[index].is_none();
+            match is_free && *reach != Reach::Whole {
+                true => (&self.surfaces[index], false),
+                false => (confined, *reach == Reach::Cut),
+            }
+        }))
+    }
+
+    /// The cuts with which any other camera would see what this one does.
+    pub(super) fn settled_cuts(&self) -> Vec<Option<ExactBounds>> {
+        let cut = |(surface, is_cut): (&Surface, bool)| {
+            surface.exact_bounds().filter(|_| is_cut).cloned()
+        };
+        // A scene that fails here has no picture to keep.
+        (self.pictured()).map_or_else(
+            |_| self.cuts.clone(),
+            |pictured| pictured.map(cut).collect(),
+        )
+    }
+}
