@@ -23,7 +23,7 @@ class Hits:
 
     For the queries `first` and `any`, each has the shape of the batch. For `all`, each is flat,
     with an entry for each distinct root of each ray, ascending, or one miss. `any` fills in only
-    `ray` and `kind`; the rest are NaN or 0.
+    `ray` and `kind`; the rest are NaN, 0 or -1.
     """
 
     #: The ray's index in the flattened batch.
@@ -39,7 +39,7 @@ class Hits:
     multiplicity: NDArray[np.int32]
     #: The unit gradient, along a last axis of 3. Zero where it vanishes, and on a miss.
     normal: NDArray[np.float64]
-    #: Which of a scene's surfaces was met, from 0.
+    #: Which of a scene's surfaces was met, from 0; -1 on a miss.
     surface: NDArray[np.int32]
 
     #: The type of `to_records`, and of the `.npy` files that `quadray cast` writes.
@@ -79,5 +79,6 @@ def from_kinds(ray: NDArray[np.int64], kinds: NDArray[np.uint8], shape: tuple[in
     """The fields that are not filled in are views of one value, and take no memory."""
     unknown, zero = np.broadcast_to(np.nan, shape), np.broadcast_to(np.int32(0), shape)
     normal = np.broadcast_to(np.nan, (*shape, 3))
+    nowhere = np.broadcast_to(np.int32(-1), shape)
     ray, kinds = ray.reshape(shape), kinds.reshape(shape)
-    return Hits(ray, kinds, unknown, unknown, unknown, zero, normal, zero)
+    return Hits(ray, kinds, unknown, unknown, unknown, zero, normal, nowhere)

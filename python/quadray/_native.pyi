@@ -18,6 +18,7 @@ __all__ = [
 ]
 
 _Point: TypeAlias = tuple[float, float, float]
+_Texts: TypeAlias = tuple[str, ...]
 _Parameters: TypeAlias = list[tuple[str, str]]
 _Polynomial: TypeAlias = tuple[str, _Parameters] | tuple[list[str], bool]
 
@@ -33,7 +34,7 @@ class Engine:
 class Scene:
     @staticmethod
     def from_formula(
-        formula: str, parameters: _Parameters, bounds: tuple[_Point, float | _Point] | None
+        formula: str, parameters: _Parameters, bounds: tuple[_Texts, str | _Texts] | None
     ) -> Scene: ...
     @staticmethod
     def join(scenes: list[Scene]) -> Scene: ...
@@ -53,6 +54,7 @@ class _Topology(TypedDict):
     singular_points: list[_Point]
     singular_curves: bool
     rounded_constants: bool
+    bounds_ignored: bool
 
 def adapters() -> list[tuple[str, str, str, str, bool]]: ...
 def cast(
@@ -61,12 +63,17 @@ def cast(
 def render(
     engine: Engine, scene: Scene, options: dict[str, object]
 ) -> tuple[
-    list[int], NDArray[np.uint8], bytes, NDArray[np.float64] | None, NDArray[np.float32] | None
+    list[int],
+    NDArray[np.uint8],
+    bytes,
+    NDArray[np.float64] | None,
+    NDArray[np.float32] | None,
+    list[tuple[list[float], float] | None],
 ]: ...
 def topology(scene: Scene, simply_connected: bool, timeout: float) -> _Topology: ...
 def roots(
-    polynomial: _Polynomial, interval: str, tolerance: str, method: str
-) -> tuple[list[tuple[str, str, bool]], int]: ...
+    polynomial: _Polynomial, interval: str, tolerance: str, method: str | None
+) -> tuple[list[tuple[str, str, int | None]], int, list[str]]: ...
 def common_root(
     polynomials: list[_Polynomial], interval: str, relative: bool
 ) -> tuple[float, float, list[float], list[float], int]: ...

@@ -8,6 +8,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ._bounds import Ball
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picture:
@@ -21,6 +23,8 @@ class Picture:
     depth: NDArray[np.float64] | None
     #: If it was asked for: H x W x 3, the unit gradient there, and zero on a miss.
     normals: NDArray[np.float32] | None
+    #: For each surface, the ball that it was cut to, if it has no bounds and is not drawn whole.
+    cuts: tuple[Ball | None, ...] = ()
 
     def __post_init__(self) -> None:
         self.pixels.flags.writeable = False

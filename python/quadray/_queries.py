@@ -8,6 +8,7 @@ from typing import Literal, SupportsIndex
 from numpy.typing import ArrayLike
 
 from . import _hits, _native, _rays
+from ._bounds import Ball
 from ._engine import Backend, report_fault
 from ._hits import Hits
 from ._picture import Picture
@@ -28,6 +29,7 @@ class Queries:
         tmin: ArrayLike = 0.0,
         tmax: ArrayLike = math.inf,
         leaving: ArrayLike = False,
+        from_surface: ArrayLike = -1,
         tolerance: float = 1e-9,
         backend: Backend = "auto",
         adapter: str | None = None,
@@ -36,12 +38,14 @@ class Queries:
 
         Args:
             origins, directions: Arrays of the shape `(..., 3)`. They broadcast against each other
-                and against `tmin`, `tmax` and `leaving`. Every value is taken exactly, and a
-                direction need not be a unit vector.
+                and against `tmin`, `tmax`, `leaving` and `from_surface`. Every value is taken
+                exactly, and a direction need not be a unit vector.
             query: `first` for each ray's least root, `all` for every distinct one, or `any` for
                 only whether there is one.
             leaving: Whether the ray starts at an earlier hit, rounded to either side of the
                 surface. The root nearest to `t = 0` on the whole line is then not reported.
+            from_surface: The surface that the ray leaves, as in `Hits.surface`, or -1 for none.
+                Only that surface's nearest root is skipped, which matters where surfaces meet.
             tolerance: The widest that `[t_lo, t_hi]` may be, in units of `t`.
             backend: `auto` is a hardware GPU if there is one, else `cpu`. `gpu` takes any adapter.
             adapter: A part of the name of the adapter to use.
@@ -50,7 +54,8 @@ class Queries:
             ValueError: If a ray is not finite or has no direction, or an option is out of range.
             RuntimeError: If a GPU is demanded and none opens.
         """
-        shape, rays = _rays.broadcast(origins, directions, tmin, tmax, leaving)
+        left = _rays.indices(from_surface, len(self._scene.degrees), "from_surface")
+        shape, rays = _rays.broadcast(origins, directions, tmin, tmax, leaving, left)
         engine = _native.Engine(backend, adapter)
         answer = _native.cast(engine, self._scene, rays, query, tolerance)
         report_fault(engine)
@@ -105,7 +110,7 @@ class Queries:
             "normals": normals,
         }
         engine = _native.Engine(backend, adapter)
-        (width, height), pixels, png, depths, gradients = _native.render(
+        (width, height), pixels, png, depths, gradients, cuts = _native.render(
             engine, self._scene, options
         )
         report_fault(engine)
@@ -114,6 +119,7 @@ class Queries:
             png,
             None if depths is None else depths.reshape(height, width),
             None if gradients is None else gradients.reshape(height, width, 3),
+            tuple(None if cut is None else Ball(cut[1], cut[0]) for cut in cuts),
         )
 
     def topology(self, *, simply_connected: bool = False, timeout: float | None = None) -> Topology:

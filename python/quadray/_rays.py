@@ -13,7 +13,12 @@ WHOLE_LIMIT = 2.0**53
 
 
 def broadcast(
-    origins: ArrayLike, directions: ArrayLike, tmin: ArrayLike, tmax: ArrayLike, leaving: ArrayLike
+    origins: ArrayLike,
+    directions: ArrayLike,
+    tmin: ArrayLike,
+    tmax: ArrayLike,
+    leaving: ArrayLike,
+    from_surface: NDArray[np.int64],
 ) -> tuple[tuple[int, ...], tuple[NDArray[Any], ...]]:
     """The shape of the batch, and each argument with one row for each ray: a view, if it can be."""
     given = {
@@ -22,6 +27,7 @@ def broadcast(
         "tmin": (floats(tmin, "tmin").astype(np.float64, copy=False), ()),
         "tmax": (floats(tmax, "tmax").astype(np.float64, copy=False), ()),
         "leaving": (flags(leaving, "leaving"), ()),
+        "from_surface": (from_surface, ()),
     }
     shapes = [array.shape[: array.ndim - len(row)] for array, row in given.values()]
     try:
@@ -55,6 +61,16 @@ def flags(value: ArrayLike, name: str) -> NDArray[np.uint8]:
     if array.dtype != np.bool_ and array.size:
         raise TypeError(f"{name} must be True, False or an array of them, not {array.dtype}")
     return array.astype(np.uint8)
+
+
+def indices(value: ArrayLike, count: int, name: str) -> NDArray[np.int64]:
+    """Each names one of `count` surfaces, or is -1."""
+    array = unmasked(value, name)
+    if array.dtype.kind not in "iu" and array.size:
+        raise TypeError(f"{name} must hold integers, not {array.dtype}")
+    if (stray := array[(array < -1) | (array >= count)]).size:
+        raise ValueError(f"{name} holds {stray[0]}, not -1 or a surface from 0 to {count - 1}")
+    return array.astype(np.int64)
 
 
 def floats(value: ArrayLike, name: str) -> NDArray[Any]:

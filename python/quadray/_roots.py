@@ -1,5 +1,6 @@
 """Real roots of polynomials in one variable."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,12 +14,13 @@ from ._spelling import (
     Constant,
     Formula,
     Parameters,
+    as_sympy,
     spell_constant,
     spell_formula,
     spell_parameters,
 )
 
-#: A formula in one of `VARIABLES`, or coefficients from the constant one up.
+#: A formula in one variable, or coefficients from the constant one up.
 Polynomial: TypeAlias = Formula | Sequence[Constant] | NDArray[Any]
 
 VARIABLES = ("t", "s", "u", "x", "y", "z")
@@ -39,6 +41,10 @@ class Roots:
     intervals: tuple[RootInterval, ...]
     #: The clipping steps taken in all.
     steps: int
+    #: The interval that was searched. Its ends may be infinite.
+    interval: tuple[Decimal, ...] = ()
+    #: For each proven interval, its real roots counted with their multiplicities; else `None`.
+    multiplicities: tuple[int | None, ...] = ()
 
     def __len__(self) -> int:
         return len(self.intervals)
@@ -67,31 +73,37 @@ class CommonRoot:
 
 def roots(
     polynomial: Polynomial,
-    interval: Iterable[Constant] = (0, 1),
+    interval: Iterable[Constant] | None = None,
     *,
     tolerance: Constant = 1e-12,
-    method: Literal["quadclip", "bezclip", "slefe", "exact"] = "quadclip",
+    method: Literal["quadclip", "bezclip", "slefe", "exact"] | None = None,
     parameters: Parameters | None = None,
     bernstein: bool = False,
 ) -> Roots:
-    """Encloses all real roots in a closed interval, each to within `tolerance`.
+    """Encloses all real roots, or those in a closed interval, each to within `tolerance`.
 
-    The polynomial is a formula or a SymPy expression in one of t, s, u, x, y and z, or a list of
-    coefficients: from the constant one up, or with `bernstein` in that basis over the interval.
-    The method `exact` gives each distinct root a proven interval of its own.
+    The polynomial is a formula or a SymPy expression in one variable, or a list of coefficients:
+    from the constant one up, or with `bernstein` in that basis over the interval, which is then
+    (0, 1) by default. Each distinct root gets a proven interval of its own, unless a clipping
+    `method` is asked for.
 
-    >>> [(lo, hi, proven)] = roots("t^2 - 2", (0, 2), tolerance="1e-40")
+    >>> [_, (lo, hi, proven)] = roots("t^2 - 2", tolerance="1e-40")
     >>> str(lo)[:32], proven
     ('1.414213562373095048801688724209', True)
+    >>> roots("(x + 7)(x - 3)^3").multiplicities
+    (1, 3)
     """
-    found, steps = _native.roots(
+    if interval is None:
+        interval = (0, 1) if bernstein else (-math.inf, math.inf)
+    found, steps, searched = _native.roots(
         source(polynomial, spell_parameters(parameters), bernstein),
         spell_interval(interval),
         spell_constant(tolerance, "the tolerance"),
         method,
     )
-    intervals = (RootInterval(Decimal(lo), Decimal(hi), proven) for lo, hi, proven in found)
-    return Roots(tuple(intervals), steps)
+    intervals = (RootInterval(Decimal(lo), Decimal(hi), n is not None) for lo, hi, n in found)
+    multiplicities = tuple(multiplicity for _, _, multiplicity in found)
+    return Roots(tuple(intervals), steps, tuple(map(Decimal, searched)), multiplicities)
 
 
 def common_root(
@@ -127,10 +139,24 @@ def source(
         return [spell_constant(each, "a coefficient") for each in polynomial], bool(bernstein)
     if bernstein:
         raise ValueError("bernstein=True takes a list of coefficients, not a formula")
+    if (expression := as_sympy(polynomial)) is not None:
+        polynomial = with_known_variable(expression, parameters)
     return spell_formula(polynomial, [*VARIABLES, *parameters]), list(parameters.items())
 
 
+def with_known_variable(expression: Any, parameters: dict[str, str]) -> Any:
+    """As text, a symbol's name might read as a product or a constant, so a lone one becomes `x`."""
+    match [symbol for symbol in expression.free_symbols if symbol.name not in parameters]:
+        case [variable] if variable.name not in VARIABLES:
+            return expression.subs(variable, type(variable)("x"))
+        case _:
+            return expression
+
+
 def spell_interval(interval: Iterable[Constant]) -> str:
-    if isinstance(interval, str):
-        return interval
-    return ",".join(spell_constant(end, "an end of the interval") for end in interval)
+    def spell(end: object) -> str:
+        if end in (-math.inf, math.inf):
+            return "inf" if end == math.inf else "-inf"
+        return spell_constant(end, "an end of the interval")
+
+    return interval if isinstance(interval, str) else ",".join(map(spell, interval))

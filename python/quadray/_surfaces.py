@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any
 
 from . import _native
-from ._bounds import Ball, Bounds, Box, from_region, to_region
+from ._bounds import Ball, Bounds, Box, from_region, spell_region, to_region
 from ._queries import Queries
 from ._spelling import Formula, Parameters, spell_formula, spell_parameters
 
@@ -37,8 +37,9 @@ class Surface(Queries):
         self._parameters = spell_parameters(parameters)
         self._formula = spell_formula(formula, ["x", "y", "z", *self._parameters])
         self._region = None if bounds is None else to_region(bounds)
+        region = None if self._region is None else spell_region(self._region)
         self._scene = _native.Scene.from_formula(
-            self._formula, list(self._parameters.items()), self._region
+            self._formula, list(self._parameters.items()), region
         )
 
     @property

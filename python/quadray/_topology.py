@@ -1,9 +1,11 @@
 """The exact shape of a surface. The names are those of `quadray topology --json`."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from . import _native
-from ._bounds import Point
+
+Point: TypeAlias = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Topology:
     component_details: tuple[Component, ...]
     #: Disjoint cells whose union is the surface, by ascending dimension.
     cells: tuple[Cell, ...] = field(repr=False)
+    #: Whether some surface has bounds. All this is true of it uncut, in all of space.
+    bounds_ignored: bool = False
 
 
 def analyse(scene: _native.Scene, simply_connected: bool, timeout: float) -> Topology:
@@ -67,6 +71,7 @@ def analyse(scene: _native.Scene, simply_connected: bool, timeout: float) -> Top
         singular_points=tuple(found["singular_points"]),
         singular_curves=found["singular_curves"],
         rounded_constants=found["rounded_constants"],
+        bounds_ignored=found["bounds_ignored"],
         arrangement=Arrangement(*found["arrangement"]),
         component_details=tuple(Component(*fields) for fields in found["components"]),
         cells=tuple(

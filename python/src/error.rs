@@ -1,14 +1,17 @@
 //! The library's refusals as Python's exceptions.
 
 use pyo3::PyErr;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use quadray::Error;
+use quadray::text::printable;
 
 /// Bad input is a `ValueError`, as it is status 2 for the program.
 pub fn exception(error: Error) -> PyErr {
+    let message = printable(&error.to_string()).into_owned();
     match error {
-        Error::Adapter(_) | Error::Cancelled => PyRuntimeError::new_err(error.to_string()),
-        _ => PyValueError::new_err(error.to_string()),
+        Error::Adapter(_) | Error::Cancelled => PyRuntimeError::new_err(message),
+        Error::Memory(_) => PyMemoryError::new_err(message),
+        _ => PyValueError::new_err(message),
     }
 }
 

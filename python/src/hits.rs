@@ -100,7 +100,11 @@ impl Table<'_> {
         self.t_hi[row] = hit.t_hi;
         self.multiplicity[row] = hit.multiplicity as i32;
         self.normal[row] = hit.normal;
-        self.surface[row] = hit.surface as i32;
+        self.surface[row] = if hit.is_miss() {
+            -1
+        } else {
+            hit.surface as i32
+        };
     }
 }
 

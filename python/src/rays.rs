@@ -7,7 +7,8 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use quadray::Ray;
 
-/// Origins, directions, `tmin`, `tmax` and `leaving`: aligned, of one length, and of any stride.
+/// Origins, directions, `tmin`, `tmax`, `leaving` and `from_surface`: aligned, of one length, and
+/// of any stride.
 #[derive(FromPyObject)]
 pub struct Arrays<'py>(
     Vectors<PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f32>>,
@@ -15,6 +16,7 @@ pub struct Arrays<'py>(
     PyReadonlyArray1<'py, f64>,
     PyReadonlyArray1<'py, f64>,
     PyReadonlyArray1<'py, u8>,
+    PyReadonlyArray1<'py, i64>,
 );
 
 /// N x 3, in either of the types that are too common to copy.
@@ -42,16 +44,18 @@ pub struct Rays<'a> {
     tmin: ArrayView1<'a, f64>,
     tmax: ArrayView1<'a, f64>,
     leaving: ArrayView1<'a, u8>,
+    from_surface: ArrayView1<'a, i64>,
 }
 
 impl<'a> Rays<'a> {
-    pub fn new(Arrays(origins, directions, tmin, tmax, leaving): &'a Arrays<'_>) -> Self {
+    pub fn new(Arrays(origins, directions, tmin, tmax, leaving, from): &'a Arrays<'_>) -> Self {
         Self {
             origins: origins.view(),
             directions: directions.view(),
             tmin: tmin.as_array(),
             tmax: tmax.as_array(),
             leaving: leaving.as_array(),
+            from_surface: from.as_array(),
         }
     }
 
@@ -67,12 +71,19 @@ impl<'a> Rays<'a> {
     pub fn gather(&self, indices: impl Into<Slice>) -> Vec<Ray> {
         use Vectors::{Double, Single};
         let indices = indices.into();
-        let rays = match (self.origins, self.directions) {
+        let mut rays = match (self.origins, self.directions) {
             (Double(origins), Double(directions)) => self.zip(origins, directions, indices),
             (Double(origins), Single(directions)) => self.zip(origins, directions, indices),
             (Single(origins), Double(directions)) => self.zip(origins, directions, indices),
             (Single(origins), Single(directions)) => self.zip(origins, directions, indices),
         };
+        // A `Zip` that collects has no room for another array.
+        rays.zip_mut_with(
+            &self.from_surface.slice_axis(Axis(0), indices),
+            |ray, &from| {
+                *ray = usize::try_from(from).map_or(*ray, |index| ray.leaving_surface(index));
+            },
+        );
         rays.into_raw_vec_and_offset().0
     }
 

@@ -1,10 +1,12 @@
 //! Pictures.
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
-use quadray::{Error, Picture, Renderer, ThinParts, Viewpoint};
+use pyo3::types::PyBytes;
+use quadray::{Bounds, Error, Picture, Renderer, ThinParts, Viewpoint};
 
 use crate::error::choose;
+use crate::hits::empty;
 use crate::process::{self, Engine};
 use crate::scene::Scene;
 use crate::wait;
@@ -60,13 +62,14 @@ impl Options {
 
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// The size, the pixels, a PNG file of them, the depths and the normals.
+/// The size, the pixels, a PNG file of them, the depths, the normals, and each surface's cut.
 type Drawn<'py> = (
     [u32; 2],
     Flat<'py, u8>,
-    Vec<u8>,
+    Bound<'py, PyBytes>,
     Option<Flat<'py, f64>>,
     Option<Flat<'py, f32>>,
+    Vec<Option<([f64; 3], f64)>>,
 );
 
 #[pyfunction]
@@ -78,7 +81,7 @@ pub fn render<'py>(
 ) -> PyResult<Drawn<'py>> {
     let thin_parts = choose("thin_parts", &options.thin_parts, &THIN_PARTS)?;
     let (pool, engine, scene) = (process::pool(py)?, engine.0, scene.0.clone());
-    let (size, pixels, png, depth, normals) = wait::for_owned(py, None, move |stop| {
+    let (picture, png) = wait::for_owned(py, None, move |stop| {
         let is_cancelled = || stop.is_set();
         let renderer = Renderer::new(engine)
             .with_samples(options.samples)?
@@ -89,22 +92,56 @@ pub fn render<'py>(
             .with_cancellation(&is_cancelled);
         let picture = pool.install(|| renderer.render(&options.stage(scene)?))?;
         let mut png = Vec::new();
-        picture.write_png(&mut png).expect("a Vec takes any bytes");
-        let depth = picture.depth().map(<[_]>::to_vec);
-        let normals = picture.normals().map(|all| all.as_flattened().to_vec());
-        Ok((picture.size(), pixels(&picture), png, depth, normals))
+        // A `Vec` takes any bytes, so nothing else can fail.
+        (picture.write_png(&mut png)).map_err(|_| Error::Memory("the PNG does not fit".into()))?;
+        Ok((picture, png))
     })?;
-    let depth = depth.map(|depth| depth.into_pyarray(py));
-    let normals = normals.map(|normals| normals.into_pyarray(py));
-    Ok((size, pixels.into_pyarray(py), png, depth, normals))
+    let png = PyBytes::new_with(py, png.len(), |bytes| {
+        bytes.copy_from_slice(&png);
+        Ok(())
+    })?;
+    let depth = picture.depth().map(|depth| copied(py, depth));
+    let normals = picture.normals().map(|all| copied(py, all.as_flattened()));
+    let ball = |cut: &Option<Bounds>| match *cut {
+        Some(Bounds::Ball { center, radius }) => Some((center, radius)),
+        _ => None,
+    };
+    let (pixels, cuts) = (
+        pixels(py, &picture)?,
+        picture.cuts().iter().map(ball).collect(),
+    );
+    Ok((
+        picture.size(),
+        pixels,
+        png,
+        depth.transpose()?,
+        normals.transpose()?,
+        cuts,
+    ))
 }
 
 /// Red, green, blue and any alpha, pixel by pixel.
-fn pixels(picture: &Picture) -> Vec<u8> {
-    match picture.alpha() {
-        None => picture.colors().as_flattened().to_vec(),
-        Some(alpha) => (picture.colors().iter().zip(alpha))
-            .flat_map(|(&[r, g, b], &alpha)| [r, g, b, alpha])
-            .collect(),
+fn pixels<'py>(py: Python<'py>, picture: &Picture) -> PyResult<Flat<'py, u8>> {
+    let Some(alpha) = picture.alpha() else {
+        return copied(py, picture.colors().as_flattened());
+    };
+    let array = empty::<u8>(py, 4 * alpha.len())?;
+    let sources = picture.colors().iter().zip(alpha);
+    for (pixel, (&[r, g, b], &alpha)) in (array
+        .readwrite()
+        .as_slice_mut()?
+        .as_chunks_mut()
+        .0
+        .iter_mut())
+    .zip(sources)
+    {
+        *pixel = [r, g, b, alpha];
     }
+    Ok(array)
+}
+
+fn copied<'py, T: Element + Copy>(py: Python<'py>, values: &[T]) -> PyResult<Flat<'py, T>> {
+    let array = empty(py, values.len())?;
+    array.readwrite().as_slice_mut()?.copy_from_slice(values);
+    Ok(array)
 }

@@ -40,27 +40,31 @@ impl Source {
     }
 }
 
-/// Two decimals rounded outward, and whether a root is proven to lie between them.
-type Enclosure = (String, String, bool);
+/// Two decimals rounded outward, and the multiplicity if a root is proven to lie between them.
+type Enclosure = (String, String, Option<usize>);
 
-/// The intervals, and the steps taken.
+/// The intervals, the steps taken, and the interval that was searched.
 #[pyfunction]
 pub fn roots(
     py: Python<'_>,
     polynomial: Source,
     interval: String,
     tolerance: String,
-    method: &str,
-) -> PyResult<(Vec<Enclosure>, usize)> {
-    let method = choose("method", method, &METHODS)?;
+    method: Option<&str>,
+) -> PyResult<(Vec<Enclosure>, usize, [String; 2])> {
+    let method = (method.map(|name| choose("method", name, &METHODS))).transpose()?;
     wait::for_owned(py, None, move |_| {
         let interval = interval.parse()?;
         let polynomial = polynomial.read(&interval)?;
         let finder = RootFinder::new(interval).tolerance(tolerance.parse()?);
-        let roots = finder.method(method).find(&polynomial)?;
-        let enclosures = (roots.decimals().into_iter().zip(&roots.intervals))
-            .map(|([lo, hi], interval)| (lo, hi, interval.is_proven));
-        Ok((enclosures.collect(), roots.steps))
+        let roots = (method.into_iter().fold(finder, RootFinder::method)).find(&polynomial)?;
+        let enclosures = (roots.decimals().into_iter().zip(roots.multiplicities()))
+            .map(|([lo, hi], multiplicity)| (lo, hi, multiplicity));
+        Ok((
+            enclosures.collect(),
+            roots.steps,
+            roots.interval().decimals(),
+        ))
     })
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use quadray::{Bounds, Error, Surface};
+use quadray::{Error, ExactBounds, Surface};
 
 use crate::error::exception;
 use crate::wait;
@@ -18,10 +18,23 @@ impl Parameters {
     }
 }
 
+/// Its numbers are text, which loses nothing.
 #[derive(FromPyObject)]
 enum Region {
-    Ball([f64; 3], f64),
-    Box([f64; 3], [f64; 3]),
+    Ball([String; 3], String),
+    Box([String; 3], [String; 3]),
+}
+
+impl Region {
+    fn read(&self) -> Result<ExactBounds, Error> {
+        fn texts(point: &[String; 3]) -> [&str; 3] {
+            point.each_ref().map(String::as_str)
+        }
+        match self {
+            Self::Ball(center, radius) => ExactBounds::ball(texts(center), radius),
+            Self::Box(min, max) => ExactBounds::cuboid(texts(min), texts(max)),
+        }
+    }
 }
 
 #[pyclass(frozen, module = "quadray._native")]
@@ -40,10 +53,7 @@ impl Scene {
             let surface = Surface::with_parameters(&formula, &parameters.borrowed())?;
             let surface = match bounds {
                 None => surface,
-                Some(Region::Ball(center, radius)) => {
-                    surface.within(Bounds::Ball { center, radius })?
-                }
-                Some(Region::Box(min, max)) => surface.within(Bounds::Box { min, max })?,
+                Some(region) => surface.within_exactly(region.read()?),
             };
             Ok(surface.into())
         })

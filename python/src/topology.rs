@@ -22,6 +22,7 @@ pub struct Topology {
     singular_points: Vec<Point>,
     singular_curves: bool,
     rounded_constants: bool,
+    bounds_ignored: bool,
 }
 
 #[pyfunction]
@@ -63,6 +64,7 @@ impl From<&quadray::Topology> for Topology {
             singular_points: singular_points.map(|&point| point.into()).collect(),
             singular_curves: topology.has_singular_curves(),
             rounded_constants: topology.has_rounded_constants(),
+            bounds_ignored: topology.ignores_bounds(),
         }
     }
 }

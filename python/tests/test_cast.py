@@ -1,6 +1,8 @@
 """The three queries and their options."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -142,3 +144,19 @@ def test_bad_options_are_refused(torus: Surface, options: dict[str, object], mes
 def test_a_missing_adapter_is_not_the_input_s_fault(torus: Surface) -> None:
     with pytest.raises(RuntimeError, match="no GPU adapter"):
         torus.cast([0, 0, 0], EAST, adapter="there is none of this name")
+
+
+def test_a_ray_names_the_wall_that_it_leaves_and_a_miss_names_none() -> None:
+    room = Scene(Surface(wall) for wall in ["x - 0.63", "y - 0.63", "x + 0.63", "y + 0.63"])
+    hits = room.cast([0.63, 0.63, 0], [[-1, 1, 0], [-1, 1, 0], [0, 0, 1]], from_surface=[0, -1, 1])
+    assert hits.surface.tolist() == [2, 0, -1]
+    assert room.cast([0, 0, 0], [0, 0, 1], query="any").surface == -1
+    with pytest.raises(ValueError, match="from_surface holds 4, not -1 or a surface from 0 to 3"):
+        room.cast([0, 0, 0], [1, 0, 0], from_surface=4)
+
+
+@pytest.mark.parametrize("radius", [Fraction(1, 3), Decimal("1.41421356237309515"), 2**53 + 1])
+def test_bounds_mean_what_they_spell(radius: Fraction | Decimal | int) -> None:
+    sphere = pickle.loads(pickle.dumps(Surface("x^2 + y^2 + z^2 = r^2", {"r": radius}, radius)))
+    assert sphere.cast([0, 0, 0], [1, 2, 3]).kind == Kind.HIT
+    assert sphere.bounds.radius == radius

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from support import SPHERE
 
-from quadray import Scene, Surface
+from quadray import Ball, Scene, Surface
 
 FROM_ABOVE = """Scene(
     surfaces: [Surface(equation: "x^2 + (y - 1)^2 + z^2 = r^2", parameters: {"r": 1})],
@@ -97,3 +97,8 @@ def test_bad_scenes_are_refused(tmp_path: Path) -> None:
         Scene([])
     with pytest.raises(TypeError, match="made of surfaces, not str"):
         Scene([SPHERE])
+
+
+def test_a_picture_gives_the_cuts_that_it_chose() -> None:
+    picture = Scene([Surface("z"), Surface("x^2 + y^2 + z^2/10000 = 1")]).render(8)
+    assert picture.cuts == (Ball(2.5), None)

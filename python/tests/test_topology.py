@@ -37,3 +37,7 @@ def test_timeout() -> None:
         Surface(DENSE).topology(timeout=0.05)
     with pytest.raises(ValueError, match="the timeout must be more than 0"):
         Surface(SPHERE).topology(timeout=0)
+
+
+def test_it_says_when_bounds_were_ignored() -> None:
+    assert [Surface("z", bounds=b).topology().bounds_ignored for b in (None, 1)] == [False, True]
