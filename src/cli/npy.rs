@@ -2,15 +2,21 @@
 
 use std::io::{self, Read, Write};
 
-use py_literal::Value;
+use serde_json::Value;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The longest dictionary that is read. NumPy's own limit is 10,000 bytes.
 const MAX_DICTIONARY: u32 = 1 << 16;
 
-/// The most brackets within each other. The parser's time doubles with each.
-const MAX_DEPTH: i32 = 6;
+/// What RON spells differently from Python. Python 2 wrote an `L` after each length.
+const SPELLINGS: [(&str, &str); 5] = [
+    ("'", "\""),
+    ("True", "true"),
+    ("False", "false"),
+    ("L,", ","),
+    ("L)", ")"),
+];
 
 /// What a file says of its array.
 #[derive(Debug, PartialEq)]
@@ -64,27 +70,13 @@ impl Header {
     }
 
     fn parse(dictionary: &str, length: u64) -> Option<Self> {
-        let mut depths = dictionary.chars().scan(0, |depth, c| {
-            *depth = (*depth + i32::from("([{".contains(c)) - i32::from(")]}".contains(c))).max(0);
-            Some(*depth)
-        });
-        depths.all(|depth| depth <= MAX_DEPTH).then_some(())?;
-        // Python 2 wrote an `L` after each length.
-        let dictionary: Value = dictionary
-            .replace("L,", ",")
-            .replace("L)", ")")
-            .trim()
-            .parse()
-            .ok()?;
-        let entry = |key: &str| {
-            let is_key =
-                |(name, _): &&(Value, Value)| name.as_string().is_some_and(|name| name == key);
-            Some(&dictionary.as_dict()?.iter().find(is_key)?.1)
-        };
+        let respelt = |text: String, (python, ron)| text.replace(python, ron);
+        let text = SPELLINGS.into_iter().fold(dictionary.into(), respelt);
+        let dictionary = serde_json::to_value(ron::from_str::<ron::Value>(&text).ok()?).ok()?;
         Some(Self {
-            dtype: Dtype::of(entry("descr")?)?,
-            fortran_order: entry("fortran_order")?.as_boolean()?,
-            shape: sides(entry("shape")?)?,
+            dtype: Dtype::of(dictionary.get("descr")?)?,
+            fortran_order: dictionary.get("fortran_order")?.as_bool()?,
+            shape: sides(dictionary.get("shape")?)?,
             length,
         })
     }
@@ -93,22 +85,18 @@ impl Header {
 impl Dtype {
     fn of(descr: &Value) -> Option<Self> {
         let field = |field: &Value| {
-            let [name, dtype, shape @ ..] = &field.as_tuple()?[..] else {
-                return None;
-            };
             // A field may have a title before its name.
-            let name = name.as_tuple().map_or(Some(name), |both| both.last())?;
-            let sides = shape.first().map_or(Some(Vec::new()), sides)?;
-            let count = sides.into_iter().try_fold(1, u64::checked_mul)?;
-            Some((name.as_string()?.clone(), Self::of(dtype)?, count))
+            let name = field[0].as_str().or(field[0][1].as_str())?;
+            let count = sides(&field[2])?
+                .into_iter()
+                .try_fold(1, u64::checked_mul)?;
+            Some((name.into(), Self::of(&field[1])?, count))
         };
         match descr {
             Value::String(code) => Some(Self::Scalar(code.clone())),
-            Value::List(fields) => fields
-                .iter()
-                .map(field)
-                .collect::<Option<_>>()
-                .map(Self::Structure),
+            Value::Array(fields) => {
+                Option::from_iter(fields.iter().map(field)).map(Self::Structure)
+            }
             _ => None,
         }
     }
@@ -170,8 +158,10 @@ fn layout(code: &str) -> Option<(bool, u8, u64)> {
 }
 
 fn sides(shape: &Value) -> Option<Vec<u64>> {
-    let side = |side: &Value| side.as_integer()?.try_into().ok();
-    shape.as_tuple()?.iter().map(side).collect()
+    match shape {
+        Value::Null => Some(Vec::new()),
+        _ => shape.as_array()?.iter().map(Value::as_u64).collect(),
+    }
 }
 
 /// A type of real number.
