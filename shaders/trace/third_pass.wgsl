@@ -32,7 +32,7 @@ fn expand(ray: Ray, span: Span, rough: Line, anchor: f32, radius: f32) -> Expans
     }
     var direction: array<Fixed, 3>;
     for (var axis = 0; axis < 3; axis++) {
-        direction[axis] = fixed_times_plus(line.direction[axis], fixed(power_of_two(-slowing) / LEVER), Fixed());
+        direction[axis] = fixed_times_plus(line.direction[axis], fixed(power_of_two(-slowing) * (1.0 / LEVER)), Fixed());
     }
     let length = run_along(&point, &direction, line.zoom);
 
@@ -40,8 +40,8 @@ fn expand(ray: Ray, span: Span, rough: Line, anchor: f32, radius: f32) -> Expans
     var scale = power_of_two(line.zoom * i32(shape.degree));
     var p: Noisy;
     for (var k = 0; k < TERMS; k++) {
-        p.coefficients[k] = select(0.0, rounded(polynomials[own_start + k]) * (1.0 / FIXED_GAIN), k < length) * scale;
-        p.noise[k] = select(0.0, error, k < length) * scale + gamma(3.0) * abs(p.coefficients[k]);
+        p.coefficients[k] = pin(select(0.0, rounded(polynomials[own_start + k]) * (1.0 / FIXED_GAIN), k < length) * scale);
+        p.noise[k] = pin(select(0.0, error, k < length) * scale + gamma(3.0) * abs(p.coefficients[k]));
         scale = pin(scale * select(1.0, power_of_two(slowing), k + 1 < length));
     }
     let slack = line.slack + radius * FIXED_UNIT * power_of_two(slowing);

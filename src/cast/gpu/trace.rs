@@ -27,7 +27,7 @@ pub(super) type Uploaded<'a> = (&'a PreparedSurface, Arc<Resident>);
 pub(super) struct Tracer {
     pub surfaces: Vec<Traced>,
     pub pace: Arc<Pace>,
-    /// The kernels that have had no trial, each with the first surface that uses it.
+    /// The kernels that have had no trial, each with the last surface that uses it.
     untried: HashMap<Kernel, usize>,
 }
 
@@ -102,7 +102,7 @@ impl Tracer {
                 kernels.push((kernel, index))
             });
         }
-        kernels.extend(others.iter().map(|kernel| (kernel.clone(), 0)));
+        kernels.extend(others.iter().map(|kernel| (kernel.clone(), surfaces.len() - 1)));
         kernels.retain(|(kernel, _)| !lock(&device.trusted).contains(kernel));
         device.compile(kernels.iter().map(|(kernel, _)| kernel.clone()).collect())?;
         let traced = |(prepared, resident): &Uploaded<'_>| Traced {
@@ -116,7 +116,7 @@ impl Tracer {
             }),
         };
         let surfaces = surfaces.iter().map(traced).collect();
-        let untried = kernels.into_iter().rev().collect();
+        let untried = kernels.into_iter().collect();
         Ok(Self {
             surfaces,
             pace,

@@ -165,7 +165,7 @@ impl Simulator {
             let undefined_in = interpreter.undefined_in.get();
             assert!(
                 undefined_in.is_none() || !is_sound,
-                "overflow in {undefined_in:?}"
+                "overflow in {undefined_in:?} of {kernel:?}"
             );
         }
         count
