@@ -56,11 +56,15 @@ impl<'a> Row<'a> {
     /// The fields, without the blanks and quotes round each.
     #[inline]
     pub fn fields(self) -> impl Iterator<Item = &'a str> + Clone {
-        let fields = self.ends.iter().scan(0, move |start, &end| {
-            Some(&self.text[std::mem::replace(start, end)..end])
-        });
-        (fields.filter(move |field| !field.is_empty() || self.delimiter != Delimiter::BLANKS))
-            .map(trimmed)
+        let (mut start, mut ends) = (0, self.ends.iter());
+        let has_runs = self.delimiter == Delimiter::BLANKS;
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let &end = ends.find(|&&end| end > start || !has_runs)?;
+                Some(trimmed(&self.text[std::mem::replace(&mut start, end)..end]))
+            },
+        )
     }
 }
 

@@ -19,7 +19,7 @@ use crate::cli::failure::Result;
 const CHUNK: usize = 8 << 20;
 
 /// About how much of it one task parses.
-const PIECE: usize = 1 << 17;
+const PIECE: usize = 1 << 18;
 
 /// How much of a field a message quotes.
 const MAX_QUOTED: usize = 40;
