@@ -20,3 +20,15 @@ jobs:
       # The oldest Rust that Cargo.toml allows, whose lints stay put.
       - run: rustup default 1.95
       - run: .ci/run
+
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [ubuntu-24.04, windows-2025, macos-15]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup default 1.95
+      - run: cargo test
