@@ -39,6 +39,7 @@ struct Job {
     // For secondary rays: the queue of their interactions, and the rays from each.
     interactions: u32,
     fan: u32,
+    surfaces: u32,
     // The host checks one answer in `x`: those whose place leaves the remainder `y`.
     audit: vec2<u32>,
 }

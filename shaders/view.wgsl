@@ -16,6 +16,8 @@ struct View {
     size: vec2<u32>,
     // How far each coordinate of these rays may be from the camera's own, near the surfaces.
     slack: f32,
+    // How much further for each unit of `t`, if a surface goes on to infinity.
+    drift: f32,
     // `t` at the camera.
     start: f32,
     // Where in the image the queue of marked pixels starts, and the places of a pixel's samples.

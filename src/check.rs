@@ -44,7 +44,11 @@ const CASES: [(&str, &[&str], &[Part]); 6] = [
         &[TORUS, STEINER],
         &[Part::Arrays, Part::Buffers, Part::Picture(LIT)],
     ),
-    ("a cubic with no bounds", &[CUBIC], &[Part::Arrays]),
+    (
+        "a cubic with no bounds",
+        &[CUBIC],
+        &[Part::Arrays, Part::Picture("")],
+    ),
     ("degree 14", &[LUMPY], &[Part::Arrays, Part::Picture("")]),
     ("degree 10, with all terms", &[DENSE], &[Part::Arrays]),
 ];

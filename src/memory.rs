@@ -34,10 +34,6 @@ pub(crate) fn with_capacity<T>(count: usize) -> Vec<T> {
 
 /// One output for each input, made on all cores by `work`, which takes `size` of each at a time.
 /// The outputs start as `blank`. After an error, no more work is begun.
-///
-/// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
-/// safe code must, makes a query about a fifth slower.
-#[allow(unsafe_code)]
 pub(crate) fn map_chunks<I: Sync, T: Copy + Send + Sync, E: Send>(
     inputs: &[I],
     size: usize,
@@ -45,16 +41,39 @@ pub(crate) fn map_chunks<I: Sync, T: Copy + Send + Sync, E: Send>(
     work: impl Fn(&[I], &mut [T]) -> Result<(), E> + Sync,
 ) -> Result<Vec<T>, E> {
     let mut outputs = with_capacity(inputs.len());
-    let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
-    let tasks = inputs.par_chunks(size).zip(room.par_chunks_mut(size));
-    tasks.with_max_len(1).try_for_each(|(inputs, room)| {
-        room.fill(MaybeUninit::new(blank));
-        // SAFETY: the whole room has just been written.
-        work(inputs, unsafe { room.assume_init_mut() })
+    extend_by_chunks(&mut outputs, inputs, size, blank, |_, inputs, outputs| {
+        work(inputs, outputs)
     })?;
-    // SAFETY: the rooms make up this length, and with no error, every task has been done.
-    unsafe { outputs.set_len(inputs.len()) };
     Ok(outputs)
+}
+
+/// The same, at the end of a vector that has room. `work` is also told the place of its first input.
+///
+/// Each task blanks its own, just before it needs them in its cache. Blanking them all first, as
+/// safe code must, makes a query about a fifth slower.
+#[allow(unsafe_code)]
+pub(crate) fn extend_by_chunks<I: Sync, T: Copy + Send + Sync, E: Send>(
+    outputs: &mut Vec<T>,
+    inputs: &[I],
+    size: usize,
+    blank: T,
+    work: impl Fn(usize, &[I], &mut [T]) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let room = &mut outputs.spare_capacity_mut()[..inputs.len()];
+    let tasks = inputs
+        .par_chunks(size)
+        .zip(room.par_chunks_mut(size))
+        .enumerate();
+    tasks
+        .with_max_len(1)
+        .try_for_each(|(task, (inputs, room))| {
+            room.fill(MaybeUninit::new(blank));
+            // SAFETY: the whole room has just been written.
+            work(task * size, inputs, unsafe { room.assume_init_mut() })
+        })?;
+    // SAFETY: the rooms make up this much more, and with no error, every task has been done.
+    unsafe { outputs.set_len(outputs.len() + inputs.len()) };
+    Ok(())
 }
 
 /// It is only advice, which the system may ignore.

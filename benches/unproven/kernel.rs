@@ -126,7 +126,7 @@ impl Body {
         }
         let half = self.raise(base, exponent / 2, length);
         let square = self.times(&half, &half, length);
-        if exponent % 2 == 0 {
+        if exponent.is_multiple_of(2) {
             square
         } else {
             self.times(&square, base, length)

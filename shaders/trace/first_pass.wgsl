@@ -12,7 +12,7 @@ fn first_pass(@builtin(global_invocation_id) id: vec3<u32>) {
         status = status_of(index);
     }
     var ray = ray_on_surface(index, status);
-    if (source() == CAMERA) & (job.samples == 0u) & !has_flag(IS_NOWHERE) {
+    if (source() == CAMERA) & (job.samples == 0u) & !HAS_TAILS & !has_flag(IS_NOWHERE) {
         let start = start_of_tile(tile_of(index));
         ray.range = select(vec2(max(ray.range.x, start), ray.range.y), EMPTY, start >= FAR);
     }

@@ -109,8 +109,10 @@ fn rough_line(ray: Ray, span: Span, anchor: f32, radius: f32) -> RoughLine {
     return RoughLine(pinned(point), pinned(direction * stride), slack_of(ray, span, gamma(LINE_ROUNDINGS) * size));
 }
 
+// The drift is that within 4 of the span's middle.
 fn slack_of(ray: Ray, span: Span, rounding: f32) -> f32 {
-    return ray.slack * job.scale + rounding + UNDERFLOW * (2.0 + abs(span.mid));
+    let drift = ray.drift * pin(span.t_half * job.scale) * (abs(span.mid) + 4.0);
+    return ray.slack * job.scale + drift + rounding + UNDERFLOW * (2.0 + abs(span.mid));
 }
 
 fn values(vector: array<Number, 3>) -> vec3<f32> {

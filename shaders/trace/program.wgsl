@@ -103,7 +103,7 @@ fn fixed_line(ray: Ray, span: Span, s: f32) -> FixedLine {
         line.direction[axis] = sums[2 * axis + 1];
     }
     line.parameter = fixed_plus(fixed(span.mid * (1.0 / LEVER)), fixed(s * (1.0 / LEVER)));
-    line.slack = ray.slack * scales.x + FIXED_UNIT * 1.01 * ((weights + 4.0) * (1.0 + parameter) + speed);
+    line.slack = ray.slack * scales.x + ray.drift * scales.y * parameter + FIXED_UNIT * 1.01 * ((weights + 4.0) * (1.0 + parameter) + speed);
     return line;
 }
 

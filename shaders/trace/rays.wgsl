@@ -7,10 +7,12 @@ struct Ray {
     offset: vec2<f32>,
     // Each end is right to a rounding. FAR stands for any greater number.
     range: vec2<f32>,
-    // How far each coordinate may be from the true ray's.
+    // How far each coordinate may be from the true ray's, and how much further for each unit of `t`.
     slack: f32,
-    // Whether it leaves the job's surface.
+    drift: f32,
+    // Whether it may leave the job's surface, and whether that depends on which is nearest.
     leaves: bool,
+    leaves_nearest: bool,
     // Whether its numbers are all moderate. If not, they are nonsense.
     is_sound: bool,
 }
@@ -60,7 +62,7 @@ fn ray_of(index: u32) -> Ray {
 }
 
 fn camera_ray(offset: vec2<f32>) -> Ray {
-    return Ray(Point(), view.direction, offset, vec2(view.start, FAR), view.slack, false, true);
+    return Ray(Point(), view.direction, offset, vec2(view.start, FAR), view.slack, view.drift, false, false, true);
 }
 
 fn interaction_of(index: u32) -> u32 {
@@ -116,8 +118,9 @@ fn ray_within(ends: vec2<u32>, leaving: u32) -> Ray {
     let sizes = ends & vec2(0x7fffffffu);
     var ray: Ray;
     ray.range = bitcast<vec2<f32>>((ends ^ sizes) | min(sizes, vec2(bitcast<u32>(FAR))));
-    ray.leaves = leaving != 0u;
-    ray.is_sound = all(sizes <= vec2(0x7f800000u));
+    ray.leaves_nearest = leaving == NEAREST;
+    ray.leaves = ray.leaves_nearest | (leaving == NAMED + job.surface);
+    ray.is_sound = all(sizes <= vec2(0x7f800000u)) & (leaving < NAMED + job.surfaces);
     return ray;
 }
 

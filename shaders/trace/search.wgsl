@@ -12,10 +12,10 @@ const COARSE_GRAIN = 0x1p-9f / LATTICE;
 // From a wider bracket, Newton's method is unlikely to converge.
 const WIDEST_BRACKET = 4.0 * COARSE_GRAIN;
 
-// Among several surfaces, survey.wgsl has found the one that a caller's ray leaves.
+// Among several surfaces, survey.wgsl has found the nearest.
 fn ray_on_surface(index: u32, status: u32) -> Ray {
     var ray = ray_of(index);
-    ray.leaves &= !has_flag(WAS_SURVEYED) | (status / LEFT_SURFACE == job.surface);
+    ray.leaves &= !(ray.leaves_nearest & has_flag(WAS_SURVEYED)) | (status / LEFT_SURFACE == job.surface);
     return ray;
 }
 

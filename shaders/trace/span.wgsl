@@ -110,7 +110,7 @@ fn next_leg(ray: Ray, given: Span) -> Span {
 
 // A bound on the form's degree along the ray. It is lower if the ray keeps a coordinate fixed.
 fn degree_along(ray: Ray) -> i32 {
-    let moves = heads(ray.direction) != vec3(0.0);
+    let moves = (heads(ray.direction) != vec3(0.0)) | vec3(ray.drift > 0.0);
     let bytes = select(shape.degrees.x, shape.degrees.y, moves.z);
     return i32((bytes >> (select(0u, 8u, moves.x) + select(0u, 16u, moves.y))) & 0xffu);
 }

@@ -1,4 +1,5 @@
-// Which of several surfaces a leaving ray leaves: the one with the root nearest to `t = 0`.
+// Which of several surfaces a ray leaves, if it names none: the one with the root nearest to `t = 0`,
+// provided that this is within its bounds. Any other case is left to the host.
 //
 // Each surface in turn shows a root within some distance, or a distance within which it has none.
 // Meanwhile the ray's hit holds the least of the first kind, that surface's own of the second kind,
@@ -12,7 +13,7 @@ fn survey(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let ray = ray_of(index);
     var status = 0u;
-    if ray.leaves {
+    if ray.leaves_nearest {
         var best = vec3(FAR, FAR, FAR);
         if has_flag(CONTINUES) {
             best = hits[index].normal;
@@ -44,7 +45,11 @@ fn surroundings(index: u32, ray: Ray) -> vec2<f32> {
             let height = max(abs(jet.value) * 0.99 - jet.noise, 0.0);
             let travel = min(height / max(jet.steepness, UNDERFLOW), NEARBY);
             let clear = min(0.99 * travel / largest(heading), 4.0) * span.t_half;
-            distances = vec2(select(FAR, min(found.half, 4.0) * span.t_half + UNDERFLOW, found.is_proven & (found.half < 4.0)), clear);
+            let zoom = power_of_two(line.zoom);
+            let slack = line.slack + 1.01 * found.half * largest(heading) + gamma(3.0) * largest(jet.point);
+            let counts = found.is_proven & (found.half < 4.0)
+                & ((shape.has_tails == 1u) | is_inside(jet.point * zoom, min(slack, 1.0) * zoom));
+            distances = vec2(select(FAR, min(found.half, 4.0) * span.t_half + UNDERFLOW, counts), clear);
         }
     }
     return distances;

@@ -154,11 +154,17 @@ pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
     rays
 }
 
-/// The rays of a trial on the surfaces with these places.
+/// The rays of a trial on the surfaces with these places. Half of those that leave one name it.
 pub(super) fn trial_rays(surfaces: &[Surface], places: &[usize]) -> Vec<Ray> {
-    Vec::from_iter(
-        places
-            .iter()
-            .flat_map(|&place| hard_rays(&surfaces[place], 48)),
-    )
+    let of = |&place: &usize| {
+        let named = move |(index, ray): (usize, Ray)| match ray.leaving && index % 2 == 0 {
+            true => ray.leaving_surface(place),
+            false => ray,
+        };
+        hard_rays(&surfaces[place], 48)
+            .into_iter()
+            .enumerate()
+            .map(named)
+    };
+    places.iter().flat_map(of).collect()
 }

@@ -166,7 +166,9 @@ impl BufferCaster {
     fn audit(&self, gathered: impl Iterator<Item = Gathered>) -> Option<()> {
         let claims = gathered.map(|Gathered(ray, hit)| (Ray::from(ray), hit));
         let (rays, claims): (Vec<Ray>, Vec<DeviceHit>) = claims
-            .filter(|(ray, hit)| hit.kind != DeviceHit::UNDECIDED && ray.defect().is_none())
+            .filter(|(ray, hit)| {
+                hit.kind != DeviceHit::UNDECIDED && ray.defect_among(self.surfaces.len()).is_none()
+            })
             .unzip();
         let host = self.engine.host(&self.surfaces);
         let truths = with_auditor(host, host.tolerance, |host| host.first_hits(&rays));

@@ -329,7 +329,7 @@ impl Engine {
     ) -> Result<T, Error> {
         let host = self.host(surfaces);
         let offloaded = self.devices.offer(|gpu| {
-            let may_leave = surfaces.len() > 1 && rays.iter().any(|ray| ray.leaving);
+            let may_leave = surfaces.len() > 1 && rays.iter().any(Ray::leaves_nearest);
             on_gpu(&Offload::new(gpu, host, (rays.len(), may_leave))?, rays)
         });
         offloaded.unwrap_or_else(|| on_cpu(&host, rays))

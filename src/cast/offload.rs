@@ -36,7 +36,7 @@ impl<'a> Offload<'a> {
         let offload = Self { gpu, batch, host };
         offload.batch.try_once(|places| {
             let mut rays = audit::trial_rays(host.surfaces, places);
-            rays.retain(|ray| !ray.leaving || may_leave || host.surfaces.len() == 1);
+            rays.retain(|ray| !ray.leaves_nearest() || may_leave || host.surfaces.len() == 1);
             offload.audited_first_hits(&rays, TRIAL_TOLERANCE, Sampling::ALL)?;
             (!(host.is_cancelled)()).then_some(())
         })?;

@@ -75,6 +75,10 @@ impl Ray {
         (self.leaving && self.surface != UNNAMED).then_some(self.surface as usize)
     }
 
+    pub(super) fn leaves_nearest(&self) -> bool {
+        self.leaving && self.surface == UNNAMED
+    }
+
     /// The point at `t`, rounded.
     pub fn at(&self, t: f64) -> [f64; 3] {
         [0, 1, 2].map(|axis| t.mul_add(self.direction[axis], self.origin[axis]))

@@ -116,12 +116,8 @@ impl Trial {
         states
     }
 
-    /// A camera some radii away, its primary rays, and points in its picture.
-    pub(super) fn camera(
-        &self,
-        distance: f64,
-        count: usize,
-    ) -> (RayGrid, PrimaryRays, Vec<[f64; 2]>) {
+    /// A camera some radii away.
+    pub(super) fn grid(&self, distance: f64) -> RayGrid {
         let forward = -DVec3::new(0.76, -1.11, 0.65).normalize();
         let right = forward.cross(DVec3::Z).normalize();
         let (axes, fov) = (
@@ -129,7 +125,16 @@ impl Trial {
             2.0 / distance.max(1.0),
         );
         let position = -forward * distance * self.radius;
-        let grid = RayGrid::perspective(position, axes, fov.to_degrees(), [4096; 2]);
+        RayGrid::perspective(position, axes, fov.to_degrees(), [4096; 2])
+    }
+
+    /// That camera, its primary rays, and points in its picture.
+    pub(super) fn camera(
+        &self,
+        distance: f64,
+        count: usize,
+    ) -> (RayGrid, PrimaryRays, Vec<[f64; 2]>) {
+        let grid = self.grid(distance);
         let primary = PrimaryRays::new(&grid, self.prepared(), self.region()).unwrap();
         let mut random = fastrand::Rng::with_seed(count as u64);
         let points = (0..count).map(|_| [0; 2].map(|_| random.f64() * 4096.0));

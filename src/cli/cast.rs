@@ -3,13 +3,14 @@
 //! One batch is written while the next is read, and then the engine has all the cores to itself. So
 //! memory does not grow with the input, and the time of tracing is that of tracing alone.
 
+use std::io::Seek;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use quadray::{Engine, Surface};
+use quadray::{Engine, Ray, Surface};
 
 use super::backend::{self, BackendOptions};
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::hits::{self, Answers, HitWriter};
 use super::output::{self, Outputs, ending};
 use super::progress::Progress;
@@ -95,21 +96,40 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if stats.is_some() {
         engine.time_kernels();
     }
-    let mut reader = rays::open(&arguments.rays, surfaces.len())?;
-    engine.prepare_for(surfaces, reader.total().map_or(0, |total| total as usize));
-    let setup = start.elapsed();
+    let (mut setup, mut trace) = (None, Stopwatch::default());
+    loop {
+        let mut reader = rays::open(&arguments.rays, surfaces.len())?;
+        let first = reader.next_batch()?;
+        engine.prepare_for(surfaces, first.as_ref().map_or(0, Vec::len));
+        setup.get_or_insert(start.elapsed());
 
-    // Rows that scroll by show progress enough, and a bar would tear them.
-    let progress = (!hits.is_terminal()).then(|| Progress::of_rays(reader.total()));
-    let writer = HitWriter::new(&mut hits, format)?;
-    let trace = cast_all(arguments, &engine, surfaces, &mut *reader, writer, progress)?;
+        // Rows that scroll by show progress enough, and a bar would tear them.
+        let progress = (!hits.is_terminal()).then(|| Progress::of_rays(reader.total()));
+        let writer = HitWriter::new(&mut hits, format)?;
+        let job = Job {
+            arguments,
+            engine: &engine,
+            surfaces,
+        };
+        if job.cast_all(first, &mut *reader, writer, progress, &mut trace)? {
+            break;
+        }
+        if hits.is_stream() || arguments.rays == Path::new("-") || !arguments.rays.is_file() {
+            return Err(Failure::System(format!(
+                "a GPU was given up ({}), so its earlier answers cannot be trusted, and a stream \
+                 cannot be gone back to; run again with --backend cpu",
+                engine.device_fault().unwrap_or_default()
+            )));
+        }
+        hits.write(|file| file.set_len(0).and_then(|()| file.rewind()))?;
+    }
 
     if let Some(output) = &mut stats {
         stats::write(
             output,
             &engine,
             &Times {
-                setup,
+                setup: setup.unwrap_or_default(),
                 trace: trace.wall,
                 host: trace.host,
                 total: start.elapsed(),
@@ -125,55 +145,71 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-/// Answers every ray that some output has a use for, and returns the time spent in the engine.
-fn cast_all(
-    arguments: &Arguments,
-    engine: &Engine,
-    surfaces: &[Surface],
-    reader: &mut dyn RayReader,
-    mut writer: HitWriter,
-    progress: Option<Progress>,
-) -> Result<Stopwatch> {
-    let most_hits: usize = match arguments.query {
-        Query::All => surfaces.iter().map(Surface::degree).sum(),
-        Query::First | Query::Any => 1,
-    };
-    let mut trace = Stopwatch::default();
-    let mut next = reader.next_batch()?;
-    while let Some(mut rays) = next.take() {
-        for ray in &mut rays {
-            ray.leaving |= arguments.leaving;
-        }
-        let mut parts = rays
-            .chunks(MAX_BATCH_HITS.div_ceil(most_hits.max(1)))
-            .peekable();
-        while let Some(rays) = parts.next() {
-            let answers = trace.time(|| match arguments.query {
-                Query::First => engine.first_hits(surfaces, rays).map(Answers::First),
-                Query::All => engine.all_hits(surfaces, rays).map(Answers::All),
-                Query::Any => engine.any_hits(surfaces, rays).map(Answers::Any),
-            })?;
+struct Job<'a> {
+    arguments: &'a Arguments,
+    engine: &'a Engine,
+    surfaces: &'a [Surface],
+}
 
-            let is_last = parts.peek().is_none();
-            let (written, read) = rayon::join(
-                || writer.write(&answers),
-                || {
-                    if is_last {
-                        reader.next_batch()
-                    } else {
-                        Ok(None)
-                    }
-                },
-            );
-            next = written.and(read)?;
-            if writer.is_closed() && arguments.stats.is_none() {
-                return Ok(trace);
+impl Job<'_> {
+    /// Answers every ray that some output has a use for, from this batch on. It stops, and returns false,
+    /// if a GPU is found wrong once some of its answers have been written.
+    fn cast_all(
+        &self,
+        mut next: Option<Vec<Ray>>,
+        reader: &mut dyn RayReader,
+        mut writer: HitWriter,
+        progress: Option<Progress>,
+        trace: &mut Stopwatch,
+    ) -> Result<bool> {
+        let Self {
+            arguments,
+            engine,
+            surfaces,
+        } = *self;
+        let most_hits: usize = match arguments.query {
+            Query::All => surfaces.iter().map(Surface::degree).sum(),
+            Query::First | Query::Any => 1,
+        };
+        while let Some(mut rays) = next.take() {
+            for ray in &mut rays {
+                ray.leaving |= arguments.leaving;
             }
-            if let Some(progress) = &progress {
-                progress.set(writer.rays());
+            let mut parts = rays
+                .chunks(MAX_BATCH_HITS.div_ceil(most_hits.max(1)))
+                .peekable();
+            while let Some(rays) = parts.next() {
+                let found_wrong = engine.devices_found_wrong();
+                let answers = trace.time(|| match arguments.query {
+                    Query::First => engine.first_hits(surfaces, rays).map(Answers::First),
+                    Query::All => engine.all_hits(surfaces, rays).map(Answers::All),
+                    Query::Any => engine.any_hits(surfaces, rays).map(Answers::Any),
+                })?;
+                if writer.rays() > 0 && engine.devices_found_wrong() > found_wrong {
+                    return Ok(false);
+                }
+
+                let is_last = parts.peek().is_none();
+                let (written, read) = rayon::join(
+                    || writer.write(&answers),
+                    || {
+                        if is_last {
+                            reader.next_batch()
+                        } else {
+                            Ok(None)
+                        }
+                    },
+                );
+                next = written.and(read)?;
+                if writer.is_closed() && arguments.stats.is_none() {
+                    return Ok(true);
+                }
+                if let Some(progress) = &progress {
+                    progress.set(writer.rays());
+                }
             }
         }
+        writer.finish()?;
+        Ok(true)
     }
-    writer.finish()?;
-    Ok(trace)
 }

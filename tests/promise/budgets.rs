@@ -114,6 +114,7 @@ fn the_device_finishes_999_rays_in_1000_on_each_surface(engine: &Engine, rng: &m
 /// what one workgroup may take.
 fn the_second_pass_settles_99_percent_of_a_queue_of_any_length(engine: &Engine, rng: &mut Rng) {
     let specimen = specimen("chmutov16");
+    engine.prepare(&specimen.bounded.surface);
     for count in [50, 1500, 30_000] {
         let rays = many(count, || through_ball(rng, specimen.radius));
         let cast = || engine.first_hits(&specimen.bounded.surface, &rays).unwrap();

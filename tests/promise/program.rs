@@ -26,7 +26,7 @@ pub fn register(tests: &mut Tests) {
         tests.apart(GPU, module_path!(), &casts, move |_, rng| cast(fault, rng));
         tests.apart(GPU, module_path!(), &renders, move |_, _| render(fault));
     }
-    // A plain picture of a quartic needs no kernel that this test is for.
+    register!(tests.apart(GPU): a_cast_starts_afresh_or_fails_if_a_late_audit_does);
     let name = "casts after a failed second self-test";
     tests.apart(GPU, module_path!(), name, |_, rng| {
         cast(Some("second-self-test"), rng)
@@ -130,6 +130,37 @@ fn cast(fault: Option<&str>, rng: &mut Rng) {
         .map(parse_hit)
         .collect();
     case.check_first(&hits, DEFAULT_TOLERANCE);
+}
+
+/// The GPU has answered the first batches by then. Its enclosures are not the CPU's.
+fn a_cast_starts_afresh_or_fails_if_a_late_audit_does(_: Backend, _: &mut Rng) {
+    let folder = TempDir::new().unwrap();
+    fs::write(
+        folder.path().join("rays.csv"),
+        "-3,0.1,0.2,1,0,0\n".repeat(400_000),
+    )
+    .unwrap();
+    let cast = ["cast", "-e", "x^2 + y^2 + z^2 = 1", "--rays", "rays.csv"];
+    run(
+        &folder,
+        &[&cast[..], &["-o", "hits.csv"]].concat(),
+        Some("audit"),
+    );
+    let program = |backend: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_quadray"));
+        command
+            .args(cast)
+            .args(["--backend", backend])
+            .current_dir(&folder);
+        command
+            .env("QUADRAY_INJECT_FAULT", "audit")
+            .output()
+            .unwrap()
+    };
+    assert!(read(&folder, "hits.csv") == program("cpu").stdout);
+    let streamed = program("gpu");
+    assert_eq!(streamed.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&streamed.stderr).contains("cannot be trusted"));
 }
 
 fn parse_hit(row: &str) -> Hit {

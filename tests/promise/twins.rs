@@ -13,6 +13,7 @@ pub fn register(tests: &mut Tests) {
         through_more_sheets_than_the_device_follows,
         with_a_row_of_singular_points,
         across_strips,
+        with_a_floor_that_goes_on_to_the_horizon,
         a_picture_moves_few_bytes_in_few_submissions,
     );
 }
@@ -109,6 +110,20 @@ fn with_a_row_of_singular_points(engine: &Engine, _: &mut Rng) {
         renderer.with_normals(true)
     });
     assert!(share < 1.0 && picture.normals().unwrap()[100 * 201 + 30] == [0.0; 3]);
+}
+
+/// The middle row's rays are parallel to the floor.
+fn with_a_floor_that_goes_on_to_the_horizon(engine: &Engine, _: &mut Rng) {
+    let text = r#"Scene(
+        surfaces: [(equation: "x^2 + y^2 + (z - 1)^2 = 1"), (equation: "z"), (equation: "(x - 3)^2 + y^2 = 0.2 + z^2 / 20")],
+        camera: (position: (1, -6, 1), look_at: (1, 0, 1), projection: Perspective(fov: 50)),
+        shadows: true, occlusion: (samples: 4),
+    )"#;
+    let scene = scene(text, [120, 91]);
+    let (picture, share) = check(engine, &scene, |renderer| renderer.with_depth(true));
+    assert!(share > 0.9, "{share}");
+    let left = |row: usize| picture.depth().unwrap()[120 * row];
+    assert!(left(45).is_infinite() && (90.0..200.0).contains(&left(46)));
 }
 
 /// With all its planes, this takes two strips. Thin shadows and the outline cross the cut.

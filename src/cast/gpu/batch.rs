@@ -1,16 +1,15 @@
 //! Rays in the host's arrays. The host packs them, and unpacks their hits.
 
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bytemuck::{bytes_of, cast_slice};
+use bytemuck::cast_slice;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::device::Fault;
 use super::layout::{
-    self, ALL, ANY, DEBTS, DOUBLES, FIRST, Job, LEFT_SURFACE, MET, PackedRay, SEARCHED, UNDECIDED,
+    self, ALL, ANY, DEBTS, DOUBLES, FIRST, Job, MET, PackedRay, SEARCHED, UNDECIDED,
 };
 use super::recording::Recording;
 use super::shared::Gpu;
@@ -20,17 +19,19 @@ use super::workspace::{Buffer, Room, WAVE, Workspace};
 use crate::cast::hit::{Hit, HitKind};
 use crate::cast::ray::Ray;
 use crate::float::power_of_two;
-use crate::threads::lock;
-use crate::{Bounds, Surface, memory};
+use crate::{Surface, memory};
 
 /// The most rays of one caller's wave. With their way up and down, they take 50 MiB.
 const MOST_RAYS: usize = 1 << 18;
 
 /// The rays that one thread moves at a time.
-const PART: usize = 1 << 13;
+const PART: usize = 1 << 14;
+
+/// Those that fit a core's nearest cache.
+const CHUNK: usize = 1 << 8;
 
 /// The CPU finishes what the first pass leaves of this many rays in far less time than the later
-/// passes take to compile. So those wait until a device has been given more.
+/// passes take to compile. So those wait until a device has been given more, or been prepared for more.
 const FEW_RAYS: usize = 1 << 12;
 
 /// Some surfaces, on a device that can take them.
@@ -39,7 +40,6 @@ const FEW_RAYS: usize = 1 << 12;
 pub(in crate::cast) struct Batch<'a> {
     gpu: &'a Gpu,
     tracer: Tracer,
-    surfaces: &'a [Surface],
     /// The most roots that a ray can have.
     roots: usize,
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
@@ -74,20 +74,23 @@ impl<'a> Batch<'a> {
     /// For this many rays, of which some `may_leave`. `None` if the CPU must do the work.
     pub(in crate::cast) fn new(
         gpu: &'a Gpu,
-        surfaces: &'a [Surface],
+        surfaces: &[Surface],
         (rays, may_leave): (usize, bool),
         is_cancelled: &'a (dyn Fn() -> bool + Sync),
     ) -> Option<Self> {
+        let is_brief = gpu.rays_cast.load(Relaxed).saturating_add(rays) < FEW_RAYS;
+        if !is_brief {
+            gpu.rays_cast.fetch_max(FEW_RAYS, Relaxed);
+        }
         let purpose = Purpose {
             sources: &[DOUBLES],
             may_leave,
-            is_brief: gpu.rays_cast.load(Relaxed).saturating_add(rays) < FEW_RAYS,
+            is_brief,
             reference: DVec3::ZERO,
         };
         Some(Self {
             tracer: gpu.tracer(surfaces, purpose, &[])?,
             gpu,
-            surfaces,
             roots: surfaces.iter().map(Surface::degree).sum(),
             is_cancelled,
         })
@@ -111,23 +114,24 @@ impl<'a> Batch<'a> {
             (FIRST, tolerance),
             memory::with_capacity(rays.len()),
             |hits, wave| {
-                let (count, failure) = (wave.rays.len(), Mutex::new(None));
-                let (session, start) = (&*wave.session, 4 * count);
-                let open = || {
-                    let view = session.downloaded(start + count * size_of::<layout::Hit>());
-                    view.map_err(|fault| *lock(&failure) = Some(fault)).ok()
-                };
-                let hit = |view: &mut Option<wgpu::BufferView>, (ray, status): (usize, &u32)| {
-                    match view {
-                        Some(bytes) if status & MET != 0 => {
-                            unpack(&cast_slice(&bytes[start..])[ray])
+                let (session, start) = (&*wave.session, 4 * wave.statuses.len());
+                memory::extend_by_chunks(
+                    hits,
+                    &wave.statuses,
+                    PART / 4,
+                    Hit::MISS,
+                    |first, statuses, hits| {
+                        let view = session.downloaded(
+                            start + (first + statuses.len()) * size_of::<layout::Hit>(),
+                        )?;
+                        let records: &[layout::Hit] = &cast_slice(&view[start..])[first..];
+                        let chunks = records.chunks(CHUNK).zip(statuses.chunks(CHUNK));
+                        for ((records, statuses), hits) in chunks.zip(hits.chunks_mut(CHUNK)) {
+                            unpack_those_met(records, statuses, hits);
                         }
-                        _ => Hit::MISS,
-                    }
-                };
-                let statuses = wave.statuses.par_iter().enumerate().with_min_len(PART);
-                hits.par_extend(statuses.map_init(open, hit));
-                lock(&failure).take().map_or(Ok(()), Err)
+                        Ok(())
+                    },
+                )
             },
         )?;
         answered.answers.resize(rays.len(), Hit::MISS);
@@ -248,11 +252,13 @@ impl<'a> Batch<'a> {
         let parts = all[rays.clone()].par_chunks(PART).enumerate();
         parts.try_for_each(|(part, rays)| {
             let mut view = session.stage(part * PART * each..(part * PART + rays.len()) * each)?;
-            let mut room = view.slice(..);
-            for ray in rays {
-                let slot = room.split_off(..each);
-                slot.expect("room for each ray")
-                    .copy_from_slice(bytes_of(&pack(ray)));
+            // The staging buffer is far from any cache, and takes long runs of bytes best.
+            let mut packed = Vec::with_capacity(CHUNK);
+            for (at, rays) in (0..).step_by(CHUNK * each).zip(rays.chunks(CHUNK)) {
+                packed.clear();
+                packed.extend(rays.iter().map(pack));
+                view.slice(at..at + rays.len() * each)
+                    .copy_from_slice(cast_slice(&packed));
             }
             Ok::<_, Fault>(())
         })?;
@@ -277,13 +283,7 @@ impl<'a> Batch<'a> {
         };
         let finished = session.run(&self.gpu.device, reset, recording, transfers)?;
 
-        let mut statuses: Vec<u32> = cast_slice(&session.downloaded(4 * count)?).to_vec();
-        let each_ray = statuses.par_iter_mut().zip(&all[rays.clone()]);
-        each_ray.with_min_len(PART).for_each(|(status, ray)| {
-            if ray.leaving && !self.leaves(ray, (*status / LEFT_SURFACE) as usize) {
-                *status |= UNDECIDED;
-            }
-        });
+        let statuses: Vec<u32> = cast_slice(&session.downloaded(4 * count)?).to_vec();
         let searched = statuses
             .iter()
             .filter(|&status| status & SEARCHED != 0)
@@ -295,17 +295,6 @@ impl<'a> Batch<'a> {
             session,
             listed: finished.header.listed as usize,
         })
-    }
-
-    /// Whether a ray surely [leaves](Ray::leaving) this surface, which has its nearest root.
-    fn leaves(&self, ray: &Ray, surface: usize) -> bool {
-        let is_within = |bounds: Bounds| bounds.distance_bounds(ray.origin.into())[1] == 0.0;
-        match ray.named_surface() {
-            Some(named) => named == surface,
-            None => {
-                self.surfaces.len() < 2 || self.surfaces[surface].bounds().is_none_or(is_within)
-            }
-        }
     }
 }
 
@@ -381,7 +370,7 @@ pub(super) fn pack(ray: &Ray) -> PackedRay {
             },
         ]
         .map(|t| t as f32),
-        leaving: ray.leaving.into(),
+        leaving: layout::leaving(ray),
         padding: 0,
     }
 }
@@ -392,6 +381,18 @@ pub(super) fn enclosure(hit: &layout::Hit) -> [f64; 3] {
     let t = f64::from(hit.t[0]) + f64::from(hit.t[1]);
     let reach = f64::from(hit.radius) * (1.0 + power_of_two(-50)) + t.abs() * power_of_two(-51);
     [t, t - reach, t + reach]
+}
+
+/// For up to a chunk of rays. Listing those that hit spares a branch that no processor can predict.
+fn unpack_those_met(records: &[layout::Hit], statuses: &[u32], hits: &mut [Hit]) {
+    let (mut met, mut count) = ([0; CHUNK], 0);
+    for (ray, status) in statuses.iter().enumerate() {
+        met[count % CHUNK] = ray;
+        count += (status & MET) as usize;
+    }
+    for &ray in &met[..count] {
+        hits[ray] = unpack(&records[ray]);
+    }
 }
 
 #[inline]

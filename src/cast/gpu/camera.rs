@@ -6,7 +6,7 @@ use super::layout::{self, FAR, TILE, View};
 use super::source::FURTHEST;
 use crate::cast::camera::grid::RayGrid;
 use crate::float::{Arithmetic, power_of_two};
-use crate::surface::PreparedSurface;
+use crate::surface::{Extent, PreparedSurface};
 
 pub(super) struct Camera {
     /// For a strip that starts at the picture's top, with no size yet.
@@ -19,16 +19,20 @@ pub(super) struct Camera {
 }
 
 impl Camera {
-    /// For surfaces that are bounded. `None` if the view is too extreme for `f32`.
+    /// `None` if the view is too extreme for `f32`.
     pub(super) fn new(grid: &RayGrid, surfaces: &[&PreparedSurface]) -> Option<Self> {
         let boxes = Vec::from_iter(surfaces.iter().map(|surface| surface.enclosure()));
         let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-        let [low, high] = boxes
-            .iter()
-            .flatten()
-            .copied()
-            .reduce(union)
-            .unwrap_or([grid.position; 2]);
+        let endless = Vec::from_iter(
+            surfaces
+                .iter()
+                .filter(|surface| matches!(surface.extent, Extent::Anywhere)),
+        );
+        let [low, high] = (boxes.iter().flatten().copied().reduce(union)).unwrap_or(
+            [endless
+                .first()
+                .map_or(grid.position, |surface| surface.center); 2],
+        );
 
         // The picture's axes need not be at right angles to the view.
         let normal = grid.right.cross(grid.up);
@@ -64,6 +68,14 @@ impl Camera {
             (grid.position.abs() + low.abs() + high.abs()).max_element() + travel + window;
         let slack = Arithmetic::DOUBLE.gamma(48) * lengths + power_of_two(-100) * (1.0 + travel);
 
+        // Parallel rays share one direction, which is exact.
+        let drifts = grid.is_perspective && !endless.is_empty();
+        let drift = if drifts {
+            Arithmetic::DOUBLE.gamma(48) * spread
+        } else {
+            0.0
+        };
+
         let axes = [grid.right, -grid.up];
         let extent = width_at(t_reference) * (size.element_sum() + f64::from(2 * TILE));
         let is_moderate = |surface: &&PreparedSurface| {
@@ -92,6 +104,7 @@ impl Camera {
                 direction: layout::point(ray.direction.into()),
                 reference: pixel.as_vec2().into(),
                 slack: (1.01 * slack) as f32,
+                drift: (1.01 * drift) as f32,
                 start: -t_reference as f32,
                 ..View::default()
             },

@@ -37,7 +37,7 @@ pub struct DeviceRay {
     pub direction: [f32; 3],
     /// Where the range ends. It may be infinity.
     pub tmax: f32,
-    /// Anything but 0 marks the ray as [leaving](Ray::leaving).
+    /// 0; or [`NEAREST`](Self::NEAREST); or [`NAMED`](Self::NAMED) plus a hit's `surface`.
     pub leaving: u32,
     /// The caller's own.
     pub payload: [u32; 3],
@@ -65,6 +65,13 @@ pub struct DeviceHit {
     pub surface: u32,
 }
 
+impl DeviceRay {
+    /// As [`Ray::leaving`].
+    pub const NEAREST: u32 = layout::NEAREST;
+    /// Plus an index, as [`Ray::leaving_surface`].
+    pub const NAMED: u32 = layout::NAMED;
+}
+
 impl DeviceHit {
     /// As [`HitKind::Miss`].
     pub const MISS: u32 = KIND_MISS;
@@ -79,9 +86,11 @@ impl DeviceHit {
 impl From<DeviceRay> for Ray {
     fn from(ray: DeviceRay) -> Self {
         let exact = Self::new(ray.origin.map(f64::from), ray.direction.map(f64::from));
-        Self {
-            leaving: ray.leaving != 0,
-            ..exact.within(ray.tmin.into(), ray.tmax.into())
+        let exact = exact.within(ray.tmin.into(), ray.tmax.into());
+        match ray.leaving {
+            0 => exact,
+            DeviceRay::NEAREST => exact.leaving(),
+            code => exact.leaving_surface((code - DeviceRay::NAMED) as usize),
         }
     }
 }
@@ -94,7 +103,7 @@ impl From<Ray> for DeviceRay {
             tmin: ray.tmin as f32,
             direction: ray.direction.map(|x| x as f32),
             tmax: ray.tmax as f32,
-            leaving: ray.leaving.into(),
+            leaving: layout::leaving(&ray),
             payload: [0; 3],
         }
     }

@@ -4,6 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
+use crate::cast::ray::Ray;
 use crate::float::power_of_two;
 
 /// Defines constants, and `CODES`, from which a kernel's text gets the same.
@@ -57,6 +58,10 @@ codes! {
     IS_PAST_LAST_LAYER = 32;
     /// Nor for what the first pass leaves.
     IS_BRIEF = 64;
+
+    // What a ray leaves, if not 0: the nearest surface, or the one with this much less than its code.
+    NEAREST = 1;
+    NAMED = 2;
 
     // A ray's status.
     MET = 1;
@@ -125,7 +130,7 @@ pub(super) struct Job {
     pub samples: u32,
     pub interactions: u32,
     pub fan: u32,
-    pub gap: u32,
+    pub surfaces: u32,
     pub audit: [u32; 2],
     pub padding: [u32; 2],
 }
@@ -183,6 +188,15 @@ impl From<Sampling> for [u32; 2] {
     fn from(Sampling { stride, first }: Sampling) -> Self {
         [stride as u32, first as u32]
     }
+}
+
+/// The code for what a ray leaves.
+#[inline]
+pub(super) fn leaving(ray: &Ray) -> u32 {
+    let named = ray
+        .named_surface()
+        .map(|index| NAMED.saturating_add(index as u32));
+    named.unwrap_or(ray.leaving.into())
 }
 
 /// A job's tolerance: lower by far more than a kernel's rounding of it.
@@ -243,9 +257,11 @@ pub(super) struct View {
     pub reference: [f32; 2],
     pub size: [u32; 2],
     pub slack: f32,
+    pub drift: f32,
     pub start: f32,
     pub marked: u32,
     pub places: u32,
+    pub padding: [u32; 3],
 }
 
 #[repr(C)]

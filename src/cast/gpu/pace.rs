@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 /// What a submission should take, if all its rays have to be searched.
-const TARGET: Duration = Duration::from_millis(150);
+const TARGET: Duration = Duration::from_millis(250);
 
 /// The operations that a small integrated GPU does in that time.
 const FIRST_OPERATIONS: u64 = 1 << 35;

@@ -121,7 +121,7 @@ fn interior(interior: Option<&Interior>) -> ([DVec3; 2], (DVec3, f64)) {
                 // The ball about the origin that it holds.
                 false => (
                     cube,
-                    (DVec3::ZERO, (radius - center.length()).max(0.0).min(VAST)),
+                    (DVec3::ZERO, (radius - center.length()).clamp(0.0, VAST)),
                 ),
             }
         }

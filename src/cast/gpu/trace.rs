@@ -81,7 +81,10 @@ impl Purpose<'_> {
             refine,
             first: [0, 1, 2, 3]
                 .map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
-            prepass: wanted(has(CAMERA), Kernel::TilePrepass(terms.clone())),
+            prepass: wanted(
+                has(CAMERA) && !terms.has_tails,
+                Kernel::TilePrepass(terms.clone()),
+            ),
             survey: wanted(self.may_leave && surfaces > 1, Kernel::Survey),
         }
     }
@@ -102,7 +105,11 @@ impl Tracer {
                 kernels.push((kernel, index))
             });
         }
-        kernels.extend(others.iter().map(|kernel| (kernel.clone(), surfaces.len() - 1)));
+        kernels.extend(
+            others
+                .iter()
+                .map(|kernel| (kernel.clone(), surfaces.len() - 1)),
+        );
         kernels.retain(|(kernel, _)| !lock(&device.trusted).contains(kernel));
         device.compile(kernels.iter().map(|(kernel, _)| kernel.clone()).collect())?;
         let traced = |(prepared, resident): &Uploaded<'_>| Traced {
@@ -148,6 +155,7 @@ impl Tracer {
                 center: surface.center,
                 scale: surface.scale,
                 surface: index as u32,
+                surfaces: self.surfaces.len() as u32,
                 cone: surface.cone,
                 clarity: surface.clarity,
                 ..rays

@@ -4,6 +4,7 @@ use std::fmt;
 
 use clap::ValueEnum;
 use quadray::Engine;
+use quadray::text::printable;
 use serde_json::{Value, json};
 
 use super::measure::{Measurement, Plan, Row, Workload};
@@ -187,7 +188,8 @@ fn by_workload(rows: &[Row]) -> impl Iterator<Item = (Workload, Vec<&Measurement
 
 fn table(f: &mut fmt::Formatter<'_>, rows: &[Row], measurements: &[&Measurement]) -> fmt::Result {
     let mut names = vec!["surface"];
-    names.extend(rows.iter().map(|row| &*row.name));
+    let shown = Vec::from_iter(rows.iter().map(|row| printable(&row.name).to_string()));
+    names.extend(shown.iter().map(String::as_str));
     names.push(FOOT);
     let width = widest(&names);
     let mut lines: Vec<_> = names.iter().map(|name| format!("{name:width$}")).collect();

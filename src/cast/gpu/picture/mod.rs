@@ -57,14 +57,14 @@ struct Work<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    /// `None` if the CPU must do the work, as it must if a surface has no bounds.
+    /// `None` if the CPU must do the work.
     pub(in crate::cast) fn new(
         (gpu, stats): (&'a Gpu, &'a Mutex<Stats>),
         surfaces: &[Surface],
         grid: &RayGrid,
         design: &'a Design,
     ) -> Option<Self> {
-        let prepared = (surfaces.iter()).map(|each| each.bounds().and(Some(&**each.prepared()?)));
+        let prepared = (surfaces.iter()).map(|surface| Some(&**surface.prepared()?));
         let camera = Camera::new(grid, &prepared.collect::<Option<Vec<_>>>()?)?;
         let plan = Plan::new(design, surfaces, grid, camera.t_reference)?;
         let purpose = Purpose {

@@ -68,7 +68,7 @@ type Case = (
 
 #[rustfmt::skip]
 fn cases() -> [Case; 14] {
-    let (plain, lit): (fn(&Engine), fn(&Engine)) = (|engine| draw(engine, false), |engine| draw(engine, true));
+    let [plain, lit]: [fn(&Engine); 2] = [|engine| draw(engine, false), |engine| draw(engine, true)];
     let line = &[["line.direction[axis] = direction;", "line.direction[axis] = direction * vec3(-1.0, 1.0, -1.0);"]];
     let horner = &[["result[k] + result[k + 1] * start", "result[k] - result[k + 1] * start"]];
     [

@@ -113,11 +113,11 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         };
     }
     check!(Job: center scale surface clarity tolerance query cone source flags queue count capacity
-        first samples interactions fan audit);
+        first samples interactions fan surfaces audit);
     check!(Shape: low degree high has_tails ball inner_low even_axes inner_high jet_operations
         inner_ball degrees line_operations most_jets most_lines steepness);
     check!(View: origin_across origin_down direction_across direction_down direction reference size
-        slack start marked places);
+        slack drift start marked places);
     check!(Scene: ambient lamps background is_surfer casters distance top is_cut pixels colors alpha
         depth normals linear undecided claimed deferred);
     check!(Hit: normal radius t surface ray);

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::simulator::{Answer, Sabotage, Simulator, Work, words};
+use super::simulator::{Answer, Pick, Sabotage, Simulator, Work, words};
 use crate::cast::gpu::batch::{enclosure, pack};
 use crate::cast::gpu::camera::Camera;
 use crate::cast::gpu::layout::{
@@ -85,7 +85,7 @@ impl Judge {
         is_parallel: bool,
         point: [f64; 2],
     ) {
-        let (mut grid, ..) = trial.camera(distance, 0);
+        let mut grid = trial.grid(distance);
         grid.size = [side; 2];
         if is_parallel {
             (grid.is_perspective, grid.spread) = (false, trial.radius);
@@ -198,7 +198,11 @@ impl Judge {
             )
             .leaving()
         };
-        let rays = Vec::from_iter(hits.filter(|(_, hit)| !hit.is_miss()).map(leave));
+        let met = Vec::from_iter(hits.filter(|(_, hit)| !hit.is_miss()));
+        let mut rays = Vec::from_iter(met.iter().copied().map(leave));
+        for (ray, (_, hit)) in rays.iter_mut().zip(met).step_by(2) {
+            *ray = ray.leaving_surface(hit.surface);
+        }
         self.doubles(surfaces, &rays, FIRST);
         self.singles(surfaces, &rays, 1e-3);
     }
@@ -318,16 +322,11 @@ fn no_ray_makes_a_kernel_overflow() {
 
 #[test]
 fn no_pass_proves_anything_false_of_a_camera_s_rays() {
-    let bounded = trials()
-        .into_par_iter()
-        .filter(|(trial, _)| trial.surface.bounds().is_some());
-    bounded
-        .filter(|(_, count)| *count > 6)
-        .for_each(|(trial, count)| {
-            let mut judge = Judge::new(Sabotage::NONE);
-            judge.try_tiles(&trial, count / 6);
-            judge.assert_sound(&trial.name);
-        });
+    (trials().into_par_iter().filter(|(_, count)| *count > 6)).for_each(|(trial, count)| {
+        let mut judge = Judge::new(Sabotage::NONE);
+        judge.try_tiles(&trial, count / 6);
+        judge.assert_sound(&trial.name);
+    });
 }
 
 /// Two of the surfaces are so close that `f32` cannot order their hits.
@@ -389,7 +388,7 @@ fn each_pass_goes_wrong_without_its_error_bound() {
             ],
         ]
     };
-    let sabotages: [(fn(&Kernel) -> bool, _); 4] = [
+    let sabotages: [(Pick, _); 4] = [
         (|kernel| matches!(kernel, Kernel::FirstPass(..)), NO_GAINS),
         (|kernel| matches!(kernel, Kernel::SecondPass(_)), NO_GAINS),
         (

@@ -15,10 +15,12 @@ use crate::cast::gpu::source::Kernel;
 use crate::cast::gpu::trace::corners;
 use crate::cast::gpu::workspace::Room;
 
+pub(super) type Pick = fn(&Kernel) -> bool;
+
 /// A change to the text of the kernels that it picks: each string in place of another.
 #[derive(Clone, Copy)]
 pub(in crate::cast::gpu) struct Sabotage {
-    pub is_for: fn(&Kernel) -> bool,
+    pub is_for: Pick,
     pub changes: &'static [[&'static str; 2]],
 }
 
@@ -99,6 +101,7 @@ impl Simulator {
 
         let mut job = Job {
             capacity: slots as u32,
+            surfaces: work.surfaces.len() as u32,
             ..work.job
         };
         for surveys in [true, false]
@@ -121,7 +124,7 @@ impl Simulator {
                     job = job.with(CONTINUES | WAS_SURVEYED);
                     continue;
                 }
-                if job.source == CAMERA {
+                if job.source == CAMERA && !terms.has_tails {
                     let count = corners(job.count / WORKGROUP, work.view.size[0].div_ceil(TILE));
                     self.dispatch(
                         &mut memory,
