@@ -16,6 +16,7 @@ const REFLECT: &str = "
 struct Ray { origin: vec3f, tmin: f32, direction: vec3f, tmax: f32, leaving: u32, bounces: u32 }
 struct Hit { normal: vec3f, t: f32, t_lo: f32, t_hi: f32, kind: u32, surface: u32 }
 const HIT = 1u;
+const NAMED = 2u;
 
 @group(0) @binding(0) var<storage, read_write> rays: array<Ray>;
 @group(0) @binding(1) var<storage, read> hits: array<Hit>;
@@ -27,7 +28,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if hit.kind == HIT {
         // The new origin is rounded to one side of the wall or the other. A leaving ray skips it.
         let origin = ray.origin + hit.t * ray.direction;
-        rays[id.x] = Ray(origin, 0.0, reflect(ray.direction, hit.normal), ray.tmax, 1u, ray.bounces + 1u);
+        rays[id.x] = Ray(origin, 0.0, reflect(ray.direction, hit.normal), ray.tmax, NAMED + hit.surface, ray.bounces + 1u);
     }
 }";
 

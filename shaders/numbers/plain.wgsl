@@ -25,8 +25,9 @@ fn plus(a: Number, b: Number) -> Number {
     return a + b;
 }
 
+// Pinned, or a compiler could make a sum of it, and multiply that out.
 fn twice(a: Number) -> Number {
-    return a * 2.0;
+    return vec2(pin(a.x * 2.0), a.y * 2.0);
 }
 
 fn times(a: Number, b: Number) -> Number {

@@ -53,7 +53,7 @@ fn restrict_to(ray: Ray, span: Span, line: Line, anchor: f32, radius: f32) -> Re
         }
     }
     steepness = substitute(steepness, offset, speed);
-    // Along a tail, a ray that drifts has up to `1 + |s|` times the slack.
+    // Along a tail, a camera's ray has up to `1 + |s|` times the slack, unless its direction is exact.
     if HAS_TAILS & is_tail(span) & (ray.drift > 0.0) {
         for (var k = DEGREE; k >= 1; k--) {
             steepness[k] += steepness[k - 1];

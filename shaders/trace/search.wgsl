@@ -37,9 +37,9 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
         let anchor = pin(select(select(span.start + ahead, origin, span.leg == DEPARTING), 0.0, is_fixed));
         let extent = max(abs(span.start - anchor), abs(span.end - anchor));
         let disc = select(0.0, abs(origin - anchor) + WIDEST_DISC, span.leg == DEPARTING);
-        let radius = max(extent, disc) * LATTICE;
+        let radius = select(max(extent, disc) * LATTICE, 1.0, is_tail(span));
         let line = line_of(ray, span, anchor * LATTICE, radius);
-        let restricted = restrict_to(ray, span, line, anchor * LATTICE, select(radius, 1.0, is_tail(span)));
+        let restricted = restrict_to(ray, span, line, anchor * LATTICE, radius);
 
         let start = span.start;
         var found = Found(STALLED, start, span.end, 1.0);

@@ -58,8 +58,9 @@ pub(crate) fn all_agree(claims: &[Hit], truths: &[Hit]) -> bool {
 pub(crate) fn device_hit_agrees(claim: &DeviceHit, truth: &Hit) -> bool {
     match claim.kind {
         DeviceHit::UNDECIDED => true,
+        DeviceHit::HIT if claim.t.abs() == f32::MAX => !truth.is_miss(),
         kind if kind != truth.kind as u32 => false,
-        _ if truth.kind != HitKind::Hit || claim.t.abs() == f32::MAX => true,
+        _ if truth.kind != HitKind::Hit => true,
         _ => {
             let widened = Hit {
                 t_lo: claim.t_lo.into(),

@@ -61,8 +61,12 @@ impl<'a> Offload<'a> {
         let truths = self.truths(rays, &places, self.host.tolerance, |host, rays| {
             host.any_hits(rays)
         });
+        // A ray that crosses one surface may also lie in another.
+        let agrees = |(&ray, truth): (&usize, HitKind)| {
+            (kinds[ray] == HitKind::Miss) == (truth == HitKind::Miss)
+        };
         self.gpu
-            .judge(truths.is_some_and(|truths| places.iter().map(|&ray| kinds[ray]).eq(truths)))?;
+            .judge(truths.is_some_and(|truths| places.iter().zip(truths).all(agrees)))?;
         Some(self.patched(rays, answered, Host::any_hits))
     }
 

@@ -18,6 +18,7 @@ pub fn register(tests: &mut Tests) {
         what_only_the_host_can_decide_is_marked_and_then_settled,
         more_undecided_rays_than_come_to_the_host_at_once,
         a_slip_is_refused_and_costs_no_device,
+        any_hit_of_a_ray_in_another_surface_passes_its_audit,
     );
     register!(tests.apart(GPU): recording_submits_nothing_and_a_lost_device_is_an_error);
 }
@@ -209,6 +210,17 @@ fn more_undecided_rays_than_come_to_the_host_at_once(engine: &Engine, _: &mut Rn
             "{hit:?}"
         );
     }
+}
+
+fn any_hit_of_a_ray_in_another_surface_passes_its_audit(engine: &Engine, _: &mut Rng) {
+    let surfaces = ["z", SPHERE].map(|formula| Surface::new(formula).unwrap());
+    let caster = BufferCaster::new(engine, &surfaces, 1).unwrap();
+    let buffers = Buffers::new(
+        engine,
+        &[rounded(&Ray::new([-2.0, 0.5, 0.0], [1.0, 0.0, 0.0]))],
+    );
+    assert_eq!(buffers.cast(&caster, false)[0].kind, DeviceHit::HIT);
+    assert_eq!(buffers.settle(&caster).unwrap(), 0);
 }
 
 fn a_slip_is_refused_and_costs_no_device(engine: &Engine, rng: &mut Rng) {

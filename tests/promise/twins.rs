@@ -63,6 +63,7 @@ fn with_shadows_and_occlusion(engine: &Engine, _: &mut Rng) {
     }
 }
 
+/// It takes more than one wave.
 fn with_glass_point_lights_and_no_background(engine: &Engine, _: &mut Rng) {
     let text = r#"Scene(
         surfaces: [
@@ -72,7 +73,7 @@ fn with_glass_point_lights_and_no_background(engine: &Engine, _: &mut Rng) {
         lights: [Ambient(intensity: 0.2), Directional(from: (1, 0, 1), shadows: false), Point(at: (-2, -1, 4))],
         shadows: true, occlusion: (samples: 5), background: "transparent",
     )"#;
-    let (_, share) = check(engine, &scene(text, [120, 90]), |renderer| {
+    let (_, share) = check(engine, &scene(text, [440, 330]), |renderer| {
         renderer.with_linear(true)
     });
     assert!(share > 0.99, "{share}");

@@ -64,8 +64,11 @@ impl Camera {
             false => (1.0, grid.radius()),
         };
         let travel = 2.0 * furthest([low, high]) * spread;
-        let lengths =
-            (grid.position.abs() + low.abs() + high.abs()).max_element() + travel + window;
+        let centers =
+            (surfaces.iter()).fold(DVec3::ZERO, |most, surface| most.max(surface.center.abs()));
+        let lengths = (grid.position.abs() + low.abs() + high.abs() + centers).max_element()
+            + travel
+            + window;
         let slack = Arithmetic::DOUBLE.gamma(48) * lengths + power_of_two(-100) * (1.0 + travel);
 
         // Parallel rays share one direction, which is exact.

@@ -210,7 +210,10 @@ impl Gpu {
                 None => Session::new(&self.device, needs)?,
             };
             let done = work(&mut session)?;
-            lock(&self.sessions).push(session);
+            let mut sessions = lock(&self.sessions);
+            // No more are kept than there are other callers to want them.
+            sessions.truncate(self.in_use.load(Relaxed) - 1);
+            sessions.push(session);
             Ok(done)
         });
         self.in_use.fetch_sub(1, Relaxed);

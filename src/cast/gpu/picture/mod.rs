@@ -10,6 +10,7 @@ mod wave;
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 
 use bytemuck::{bytes_of, cast_slice};
@@ -118,6 +119,12 @@ impl<'a> Drawing<'a> {
             upload: 0,
             download: image.results().len(),
         };
+        // The caller's own panic is no fault of the device's.
+        let panic = Cell::new(None);
+        let go_on = |done: f64| {
+            let answer = catch_unwind(AssertUnwindSafe(|| go_on(done)));
+            answer.map_err(|cause| panic.set(Some(cause))) == Ok(true)
+        };
         let drawn = self.gpu.with_session(needs, |session| {
             let passes = self.passes(&image, &rows)?;
             let [column, row] = self.camera.view.reference;
@@ -146,7 +153,9 @@ impl<'a> Drawing<'a> {
             let bytes = work.session.downloaded(image.results().len())?;
             Ok(Some(take(image.strip(&bytes, self.camera.t_reference))))
         });
-        drawn.flatten()
+        panic
+            .take()
+            .map_or(drawn.flatten(), |cause| resume_unwind(cause))
     }
 
     /// Adds the rays of all the strips to the engine's statistics.

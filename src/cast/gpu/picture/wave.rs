@@ -266,7 +266,6 @@ impl<'a> Passes<'a> {
             rays = Job {
                 query: FIRST,
                 fan: 1,
-                first: 0,
                 ..lit.on(interactions, 1)
             };
         }
