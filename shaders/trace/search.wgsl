@@ -60,12 +60,13 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
         var is_leg_done = found.status == CLEAR;
         if found.status == ISOLATED {
             let taken = take_root(ray, span, line, anchor, found, status);
-            has_stalled = !taken.is_taken;
+            has_stalled = taken.outcome == UNSURE;
             status = taken.status;
-            if taken.is_taken {
+            if !has_stalled {
+                let goes_on = wants_more | (taken.outcome == PASSED_OVER);
                 span.start = found.end;
-                span.leg = select(PAST_THE_END, span.leg, wants_more);
-                is_leg_done = wants_more & (found.end >= span.end);
+                span.leg = select(PAST_THE_END, span.leg, goes_on);
+                is_leg_done = goes_on & (found.end >= span.end);
             }
         }
         if is_leg_done {
@@ -92,9 +93,14 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
 }
 
 struct Taken {
-    is_taken: bool,
+    outcome: u32,
     status: u32,
 }
+
+const UNSURE = 0u;
+const COUNTED = 1u;
+// It is just outside the bounds, where a chord has its margin.
+const PASSED_OVER = 2u;
 
 // Gives the query an isolated root, unless its bracket is not good enough for that.
 fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status: u32) -> Taken {
@@ -104,7 +110,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
     var counts = false;
     if HAS_TAILS & is_tail(span) {
         if found.start * found.end <= 0.0 {
-            return Taken(false, status);
+            return Taken(UNSURE, status);
         }
         let far = -span.t_half / (bracket * LATTICE);
         counts = is_in_range(ray, mid, far + gamma(4.0) * abs(far) * vec2(-1.0, 1.0));
@@ -116,17 +122,21 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
         counts = is_in_range(ray, mid, bracket * LATTICE * span.t_half)
             & is_inside(point + ends.x * direction, slack)
             & is_inside(point + ends.y * direction, slack);
+        let reach = slack + 0.51 * (ends.y - ends.x) * largest(direction);
+        if !HAS_TAILS & is_outside(pinned(point + pin((ends.x + ends.y) * 0.5) * direction), reach) {
+            return Taken(PASSED_OVER, status);
+        }
     }
 
     if job.query == ANY {
-        return Taken(counts, status | select(0u, MET, counts));
+        return Taken(select(UNSURE, COUNTED, counts), status | select(0u, MET, counts));
     }
     if job.query == TRANSMITTANCE {
         if counts {
             let before = select(1.0, hits[span.ray].t.x, (status & MET) != 0u);
             hits[span.ray].t.x = before * select(job.clarity.x, job.clarity.y, found.side > 0.0);
         }
-        return Taken(counts, status | select(0u, MET, counts));
+        return Taken(select(UNSURE, COUNTED, counts), status | select(0u, MET, counts));
     }
 
     let step = LATTICE * span.t_half;
@@ -136,17 +146,17 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
         let root = coarse_root(line, ends);
         let hit = Hit(root.normal, root.radius * span.t_half + UNDERFLOW, t, job.surface, span.ray);
         if root.has_normal & is_narrow(hit) {
-            return Taken(true, status | offer(hit, status));
+            return Taken(COUNTED, status | offer(hit, status));
         }
     }
     // The second pass is cheaper than fixed point, if it will do.
     if (PASS == 1) & !is_tail(span) & (may_be_coarse | (found.end - found.start > WIDEST_BRACKET)) {
-        return Taken(false, status);
+        return Taken(UNSURE, status);
     }
     let place = reserve(ROOTS);
     // For ALL, a ray's own slot may still be needed for the rest of it.
     let slot = select(span.ray, job.capacity - 1u - place, job.query == ALL);
     spans[slot] = Span(span.ray, span.leg, span.t_half, span.mid, found.start, found.end, select(found.side, 0.0, is_tail(span)));
     put(ROOTS, place, slot);
-    return Taken(true, status + DEBT);
+    return Taken(COUNTED, status + DEBT);
 }

@@ -67,6 +67,16 @@ fn is_inside(point: vec3<f32>, slack: f32) -> bool {
         & (dot(offset, offset) * (1.0 + gamma(12.0)) < room * room);
 }
 
+// Whether no point within `slack` of this one is.
+fn is_outside(point: vec3<f32>, slack: f32) -> bool {
+    let margin = pin(slack + gamma(4.0) * largest(point) + UNDERFLOW);
+    let offset = pinned(point - shape.ball.xyz);
+    let reach = pin(shape.ball.w + 2.0 * (margin + gamma(1.0) * largest(shape.ball.xyz)));
+    return any(point - margin > shape.high)
+        | any(point + margin < shape.low)
+        | (dot(offset, offset) > reach * reach * (1.0 + gamma(16.0)) + UNDERFLOW);
+}
+
 // A range of the line's parameter that holds every point of the true ray within the shape. It is
 // reversed if there is none.
 //

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bytemuck::cast_slice;
+use bytemuck::{Zeroable, cast_slice};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -24,8 +24,8 @@ use crate::{Surface, memory};
 /// The most rays of one caller's wave. With their way up and down, they take 50 MiB.
 const MOST_RAYS: usize = 1 << 18;
 
-/// The rays that one thread moves at a time.
-const PART: usize = 1 << 14;
+/// The rays that one thread moves at a time. For fewer, waking it costs a good part of the work.
+const PART: usize = 1 << 16;
 
 /// Those that fit a core's nearest cache.
 const CHUNK: usize = 1 << 8;
@@ -118,7 +118,7 @@ impl<'a> Batch<'a> {
                 memory::extend_by_chunks(
                     hits,
                     &wave.statuses,
-                    PART / 4,
+                    PART,
                     Hit::MISS,
                     |first, statuses, hits| {
                         let view = session.downloaded(
@@ -253,12 +253,14 @@ impl<'a> Batch<'a> {
         parts.try_for_each(|(part, rays)| {
             let mut view = session.stage(part * PART * each..(part * PART + rays.len()) * each)?;
             // The staging buffer is far from any cache, and takes long runs of bytes best.
-            let mut packed = Vec::with_capacity(CHUNK);
+            let mut packed = [PackedRay::zeroed(); CHUNK];
             for (at, rays) in (0..).step_by(CHUNK * each).zip(rays.chunks(CHUNK)) {
-                packed.clear();
-                packed.extend(rays.iter().map(pack));
+                packed
+                    .iter_mut()
+                    .zip(rays)
+                    .for_each(|(slot, ray)| pack(ray, slot));
                 view.slice(at..at + rays.len() * each)
-                    .copy_from_slice(cast_slice(&packed));
+                    .copy_from_slice(cast_slice(&packed[..rays.len()]));
             }
             Ok::<_, Fault>(())
         })?;
@@ -355,24 +357,19 @@ impl Listed {
     }
 }
 
+/// In place, since a new record would be put together on the stack, and stall on its way from there.
 #[inline]
-pub(super) fn pack(ray: &Ray) -> PackedRay {
-    PackedRay {
-        origin: ray.origin,
-        direction: ray.direction,
-        // Kernels refuse a NaN, and the CPU then says what is wrong with the range, if anything is.
-        range: [
-            ray.tmin,
-            if ray.tmin < ray.tmax {
-                ray.tmax
-            } else {
-                f64::NAN
-            },
-        ]
-        .map(|t| t as f32),
-        leaving: layout::leaving(ray),
-        padding: 0,
-    }
+pub(super) fn pack(ray: &Ray, slot: &mut PackedRay) {
+    slot.origin = ray.origin;
+    slot.direction = ray.direction;
+    slot.range[0] = ray.tmin as f32;
+    // Kernels refuse a NaN, and the CPU then says what is wrong with the range, if anything is.
+    slot.range[1] = if ray.tmin < ray.tmax {
+        ray.tmax as f32
+    } else {
+        f32::NAN
+    };
+    slot.leaving = layout::leaving(ray);
 }
 
 /// `t`, and the ends of its enclosure, which also covers these roundings.
@@ -385,13 +382,15 @@ pub(super) fn enclosure(hit: &layout::Hit) -> [f64; 3] {
 
 /// For up to a chunk of rays. Listing those that hit spares a branch that no processor can predict.
 fn unpack_those_met(records: &[layout::Hit], statuses: &[u32], hits: &mut [Hit]) {
-    let (mut met, mut count) = ([0; CHUNK], 0);
+    // The readback buffer gives long runs of bytes best, too.
+    let (mut near, mut met, mut count) = ([layout::Hit::zeroed(); CHUNK], [0_u16; CHUNK], 0);
+    near[..records.len()].copy_from_slice(records);
     for (ray, status) in statuses.iter().enumerate() {
-        met[count % CHUNK] = ray;
+        met[count % CHUNK] = ray as u16;
         count += (status & MET) as usize;
     }
-    for &ray in &met[..count] {
-        hits[ray] = unpack(&records[ray]);
+    for ray in met[..count].iter().copied().map(usize::from) {
+        hits[ray] = unpack(&near[ray]);
     }
 }
 

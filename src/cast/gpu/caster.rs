@@ -215,9 +215,9 @@ impl Caster {
                 workspace: Workspace::new(device, room),
                 wave,
                 tolerance,
-                export: Pass::alone(device, &Kernel::Export)?,
-                gather: Pass::alone(device, &Kernel::Gather)?,
-                patch: Pass::alone(device, &Kernel::Patch)?,
+                export: Pass::alone(device, &Kernel::Export),
+                gather: Pass::alone(device, &Kernel::Gather),
+                patch: Pass::alone(device, &Kernel::Patch),
             })
         })
     }

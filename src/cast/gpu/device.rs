@@ -26,6 +26,7 @@ pub(super) struct Device {
     pub traffic: Mutex<Traffic>,
     /// Made at first use, where their errors are caught.
     layouts: OnceLock<Layouts>,
+    no_tables: OnceLock<wgpu::BindGroup>,
     pipelines: Mutex<HashMap<Kernel, Pipeline>>,
     /// The kernels that have passed their trial.
     pub trusted: Mutex<HashSet<Kernel>>,
@@ -61,6 +62,7 @@ impl Device {
             fault: Arc::default(),
             traffic: Mutex::new(Traffic::default()),
             layouts: OnceLock::new(),
+            no_tables: OnceLock::new(),
             pipelines: Mutex::default(),
             trusted: Mutex::default(),
             wants_timestamps: AtomicBool::new(false),
@@ -217,6 +219,17 @@ impl Device {
         ];
         let bindings = buffers.iter().map(wgpu::Buffer::as_entire_buffer_binding);
         Ok(self.bind_group(&self.layouts().tables, bindings))
+    }
+
+    /// The same, for a kernel that reads neither.
+    pub(super) fn no_tables(&self) -> &wgpu::BindGroup {
+        self.no_tables.get_or_init(|| {
+            let buffer = self.buffer(16, Usage::UNIFORM | Usage::STORAGE, false);
+            self.bind_group(
+                &self.layouts().tables,
+                [(); 2].map(|()| buffer.as_entire_buffer_binding()),
+            )
+        })
     }
 
     pub(super) fn buffer(&self, bytes: usize, usage: Usage, is_mapped: bool) -> wgpu::Buffer {

@@ -25,12 +25,8 @@ impl Pass {
     }
 
     /// For a kernel that reads no tables.
-    pub(super) fn alone(device: &Device, kernel: &Kernel) -> Result<Self, Fault> {
-        Ok(Self::new(
-            device,
-            kernel,
-            &device.tables(&[0; 16], &[0; 16])?,
-        ))
+    pub(super) fn alone(device: &Device, kernel: &Kernel) -> Self {
+        Self::new(device, kernel, device.no_tables())
     }
 }
 
@@ -39,6 +35,8 @@ pub(super) struct Bindings<'a> {
     pub shared: [wgpu::BufferBinding<'a>; SHARED_BUFFERS],
     /// The size of the next indirect dispatch.
     pub workgroups: &'a wgpu::Buffer,
+    /// The pass that writes that.
+    pub sizing: &'a Pass,
     /// Those that have been encoded for these buffers.
     pub dispatches: &'a AtomicU32,
 }
@@ -85,12 +83,6 @@ impl<'a> Recording<'a> {
         });
         let layouts = device.layouts();
         let shared = device.bind_group(&layouts.shared, own.into_iter().chain(bindings.shared));
-        let workgroups = [bindings.workgroups.as_entire_buffer_binding()];
-        let sizing = Pass::new(
-            device,
-            &Kernel::Dispatch,
-            &device.bind_group(&layouts.workgroups, workgroups),
-        );
 
         let mut compute = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: LABEL,
@@ -111,7 +103,7 @@ impl<'a> Recording<'a> {
             }
             let size = Some((job.queue, job.count));
             if std::mem::replace(&mut sized_for, size) != size || job.flags & TAKES_QUEUE != 0 {
-                select(&mut compute, &sizing);
+                select(&mut compute, bindings.sizing);
                 compute.dispatch_workgroups(1, 1, 1);
             }
             select(&mut compute, pass);

@@ -205,10 +205,8 @@ impl Gpu {
                 best.map(|best| sessions.swap_remove(best))
                     .or_else(|| sessions.pop())
             };
-            let mut session = match spare.filter(|session| session.meets(needs)) {
-                Some(session) => session,
-                None => Session::new(&self.device, needs)?,
-            };
+            let spare = spare.filter(|session| session.meets(needs));
+            let mut session = spare.unwrap_or_else(|| Session::new(&self.device, needs));
             let done = work(&mut session)?;
             let mut sessions = lock(&self.sessions);
             // No more are kept than there are other callers to want them.

@@ -55,19 +55,19 @@ pub(super) struct Finished {
 }
 
 impl Session {
-    pub(super) fn new(device: &Device, needs: Needs) -> Result<Self, Fault> {
+    pub(super) fn new(device: &Device, needs: Needs) -> Self {
         let (written, read) = (
             Usage::MAP_WRITE | Usage::COPY_SRC,
             Usage::MAP_READ | Usage::COPY_DST,
         );
-        Ok(Self {
+        Self {
             workspace: Workspace::new(device, needs.room),
             staging: device.buffer(needs.upload.max(8), written, true),
             readback: device.buffer(PREAMBLE + needs.download, read, false),
             is_read: false,
             timer: None,
-            stamping: Pass::alone(device, &Kernel::Stamp)?,
-        })
+            stamping: Pass::alone(device, &Kernel::Stamp),
+        }
     }
 
     pub(super) fn meets(&self, needs: Needs) -> bool {

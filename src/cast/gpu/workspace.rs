@@ -8,7 +8,8 @@ use wgpu::BufferUsages as Usage;
 
 use super::device::{Device, Fault, SHARED_BUFFERS};
 use super::layout::{Header, Hit, INTERACTION_BYTES, INTERACTIONS, SPAN_BYTES};
-use super::recording::Bindings;
+use super::recording::{Bindings, Pass};
+use super::source::Kernel;
 
 /// The most rays that the buffers are made for. They then take 100 MiB at most.
 pub(super) const WAVE: usize = 1 << 20;
@@ -59,15 +60,22 @@ impl Room {
 pub(super) struct Workspace {
     buffers: [wgpu::Buffer; SHARED_BUFFERS],
     workgroups: wgpu::Buffer,
+    sizing: Pass,
     dispatches: AtomicU32,
 }
 
 impl Workspace {
     pub(super) fn new(device: &Device, room: Room) -> Self {
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let workgroups = device.buffer(12, Usage::STORAGE | Usage::INDIRECT, false);
+        let bound = device.bind_group(
+            &device.layouts().workgroups,
+            [workgroups.as_entire_buffer_binding()],
+        );
         Self {
             buffers: room.bytes().map(|bytes| device.buffer(bytes, usage, false)),
-            workgroups: device.buffer(12, Usage::STORAGE | Usage::INDIRECT, false),
+            workgroups,
+            sizing: Pass::new(device, &Kernel::Dispatch, &bound),
             dispatches: AtomicU32::new(0),
         }
     }
@@ -81,6 +89,7 @@ impl Workspace {
         Bindings {
             shared: (self.buffers.each_ref()).map(wgpu::Buffer::as_entire_buffer_binding),
             workgroups: &self.workgroups,
+            sizing: &self.sizing,
             dispatches: &self.dispatches,
         }
     }

@@ -40,7 +40,10 @@ impl Judge {
             query,
             ..Job::of(rays.len())
         };
-        let packed = Vec::from_iter(rays.iter().map(pack));
+        let mut packed = bytemuck::zeroed_vec(rays.len());
+        rays.iter()
+            .zip(&mut packed)
+            .for_each(|(ray, slot)| pack(ray, slot));
         self.cast(surfaces, (rays, words(&packed)), job, 1e-9);
     }
 
@@ -353,6 +356,35 @@ fn no_pass_proves_anything_false_of_leaving_rays_or_among_several_surfaces() {
     judge.singles(&crowd(), &torus.rays(40), 1e-3);
     judge.doubles(&crowd(), &torus.rays(40), ALL);
     judge.assert_sound("in a crowd");
+}
+
+/// Roots that are a hair inside the bounds or outside them, as a ray enters and as it leaves.
+#[test]
+fn a_root_beside_the_bounds_counts_only_if_it_is_within_them() {
+    let plane = Surface::new("z - x / 2").unwrap();
+    let bounds = [
+        Bounds::ball(1.25_f64.sqrt()),
+        Bounds::Box {
+            min: [-1.0; 3],
+            max: [1.0; 3],
+        },
+    ];
+    for surface in bounds.map(|bounds| plane.clone().within(bounds).unwrap()) {
+        let ray = |index: i32| {
+            let point = DVec3::new(1.0, 0.0, 0.5) * (1.0 + (-0.5_f64).powi(10 + index / 2 % 16));
+            let direction = DVec3::new(1.0, 0.1, 0.1) * f64::from(index % 2 * 2 - 1);
+            Ray::new(point - direction, direction)
+        };
+        let (rays, mut judge) = (Vec::from_iter((0..96).map(ray)), Judge::new(Sabotage::NONE));
+        judge.doubles(surface.as_ref(), &rays, ANY);
+        judge.doubles(surface.as_ref(), &rays, FIRST);
+        assert!(
+            judge.wrong.is_empty() && 2 * judge.decided >= judge.rays,
+            "{:?}, {}",
+            judge.wrong,
+            judge.decided
+        );
+    }
 }
 
 /// The root that it leaves is far from its origin, which is near the end of its middle leg.
