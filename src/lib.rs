@@ -23,6 +23,12 @@
 //! A miss means that no point of the ray lies on the surface within its [`Bounds`]. A [`Hit`]
 //! encloses the true root to the engine's tolerance, and no root comes before that one.
 //!
+//! # On a GPU
+//!
+//! Batches and pictures run on the device, and the CPU takes what that cannot prove. A
+//! [`BufferCaster`] casts rays that are in the caller's own buffer. [`Check`] tests a device against
+//! exact arithmetic.
+//!
 //! # Errors and threads
 //!
 //! Bad input gives an [`Error`] whose message can be shown as it is; a panic is a bug. Every type

@@ -12,7 +12,7 @@ array([2., 4., 6., 8.])
 
 from . import _native
 from ._bounds import Ball, Box
-from ._engine import Adapter, adapters
+from ._engine import Adapter, Check, adapters, check
 from ._hits import Hits, Kind
 from ._picture import Picture
 from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
@@ -27,6 +27,7 @@ __all__ = [
     "Ball",
     "Box",
     "Cell",
+    "Check",
     "CommonRoot",
     "Component",
     "Hits",
@@ -38,6 +39,7 @@ __all__ = [
     "Surface",
     "Topology",
     "adapters",
+    "check",
     "common_root",
     "roots",
 ]

@@ -64,13 +64,29 @@ pub fn cast<'py>(
             _ => CPU_SHARE * pool.current_num_threads(),
         },
     };
+    // The pieces are one job, of which nothing is kept from a GPU that was found wrong.
+    loop {
+        let found_wrong = batch.engine.devices_found_wrong();
+        let answer = answer(py, pool, &batch, query)?;
+        if batch.engine.devices_found_wrong() == found_wrong {
+            return Ok(answer);
+        }
+    }
+}
+
+fn answer<'py>(
+    py: Python<'py>,
+    pool: &ThreadPool,
+    batch: &Batch,
+    query: Query,
+) -> PyResult<Bound<'py, PyAny>> {
     match query {
         Query::First => {
             let columns = Columns::new(py, batch.rays.len())?;
             columns.write(|table| wait::for_borrowed(py, pool, |stop| batch.first(table, stop)))?;
             columns.into_bound_py_any(py)
         }
-        Query::All => all(py, pool, &batch)?.into_bound_py_any(py),
+        Query::All => all(py, pool, batch)?.into_bound_py_any(py),
         Query::Any => {
             let rays: Bound<PyArray1<i64>> = empty(py, batch.rays.len())?;
             let kinds: Bound<PyArray1<u8>> = empty(py, batch.rays.len())?;

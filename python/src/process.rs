@@ -114,6 +114,23 @@ impl Engine {
     fn device_fault(&self) -> Option<&str> {
         self.0.device_fault()
     }
+
+    #[getter]
+    fn adapter(&self) -> Option<&str> {
+        self.0.adapter()
+    }
+
+    /// The adapter, the answers, those that were wrong, and why a GPU was given up.
+    fn check(&self, py: Python<'_>) -> PyResult<(Option<String>, u64, u64, Option<String>)> {
+        let engine = self.0;
+        let check = wait::for_owned(py, None, move |_| quadray::Check::of(engine, &|_| {}))?;
+        Ok((
+            check.adapter.clone(),
+            check.answers(),
+            check.wrong(),
+            check.fault,
+        ))
+    }
 }
 
 /// Name, API, kind, driver, and whether it is hardware.

@@ -61,7 +61,7 @@ pub fn report_fault(engine: &Engine) {
         let next = engine.adapter().unwrap_or("the CPU");
         super::tell(
             "warning",
-            format_args!("a GPU failed, so the work was finished on {next} ({fault})"),
+            format_args!("the GPU failed, so the work was finished on {next} ({fault})"),
         );
     }
 }

@@ -26,7 +26,7 @@ pub fn register(tests: &mut Tests) {
         tests.apart(GPU, module_path!(), &casts, move |_, rng| cast(fault, rng));
         tests.apart(GPU, module_path!(), &renders, move |_, _| render(fault));
     }
-    register!(tests.apart(GPU): a_cast_starts_afresh_or_fails_if_a_late_audit_does);
+    register!(tests.apart(GPU): a_cast_starts_afresh_or_fails_if_a_late_audit_does, check_passes_unless_the_device_is_given_up);
     let name = "casts after a failed second self-test";
     tests.apart(GPU, module_path!(), name, |_, rng| {
         cast(Some("second-self-test"), rng)
@@ -161,6 +161,28 @@ fn a_cast_starts_afresh_or_fails_if_a_late_audit_does(_: Backend, _: &mut Rng) {
     let streamed = program("gpu");
     assert_eq!(streamed.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&streamed.stderr).contains("cannot be trusted"));
+}
+
+fn check_passes_unless_the_device_is_given_up(_: Backend, _: &mut Rng) {
+    for (fault, status) in [("", 0), ("second-self-test", 1)] {
+        let output = Command::new(env!("CARGO_BIN_EXE_quadray"))
+            .args(["check", "--backend", "gpu", "--json"])
+            .env("QUADRAY_INJECT_FAULT", fault)
+            .output()
+            .unwrap();
+        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{report:#}");
+        assert!(
+            report["adapter"].is_string()
+                && report["wrong"] == 0
+                && report["answers"].as_u64() > Some(20_000)
+        );
+        let mut findings = report["findings"].as_array().unwrap().iter();
+        assert!(
+            findings.all(|finding| (finding["on_device"].as_u64() > Some(500)) == (status == 0)),
+            "{report:#}"
+        );
+    }
 }
 
 fn parse_hit(row: &str) -> Hit {
