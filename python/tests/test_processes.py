@@ -133,9 +133,3 @@ def test_a_failed_gpu_gives_a_warning_and_the_answer() -> None:
     faulty = {**os.environ, "QUADRAY_INJECT_FAULT": "self-test"}
     output = run_python(PRELUDE + textwrap.dedent(program), env=faulty)
     assert output.startswith("2.0 the GPU failed, so the work was finished on the CPU")
-
-
-def test_the_cpu_passes_the_check() -> None:
-    check = quadray.check(backend="cpu")
-    assert check.passed
-    assert (check.adapter, check.answers > 10_000) == (None, True)

@@ -1,6 +1,6 @@
 //! The first root of a polynomial in one variable, proven in floating point.
 //!
-//! Each of these files has a twin of the same name in `shaders/`.
+//! Each of these files has a twin of the same name in `shaders/roots/`.
 
 mod exclusion;
 mod narrow;
