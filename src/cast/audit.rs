@@ -130,7 +130,7 @@ pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>)
 
 /// Up to four times this many rays, which a kernel gets wrong if its arithmetic is any worse than its
 /// bound says. They pass a hair from tangent, to either side and by anything down to the last bit; come
-/// from so far away that `f32` cannot aim them; and leave the surface.
+/// from so far away that `f32` cannot aim them; and leave the surface, from on it or just before it.
 pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
     let (mut rays, tangents) = probe(surface, count);
     for (
@@ -145,10 +145,15 @@ pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
     {
         let passing = |bits: i32| point + normal * size * (-0.5_f64).powi(bits);
         let (step, far) = (direction * size, power_of_two(14 + index % 8));
+        let away = step + normal * size * (-0.5_f64).powi(index % 7);
         rays.extend([
             Ray::new(passing(8 + index * 7 % 43) - step / 16.0, step),
             Ray::new(passing(8 + index % 13) - step * far, step).within(far - 0.125, far + 1.0),
-            Ray::new(point, step + normal * size * (-0.5_f64).powi(index % 12)).leaving(),
+            Ray::new(
+                point - away * f64::from(index % 3) * power_of_two(-14),
+                away,
+            )
+            .leaving(),
         ]);
     }
     rays.retain(|ray| ray.defect().is_none());

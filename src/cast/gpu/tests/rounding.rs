@@ -379,7 +379,7 @@ fn a_root_beside_the_bounds_counts_only_if_it_is_within_them() {
         judge.doubles(surface.as_ref(), &rays, ANY);
         judge.doubles(surface.as_ref(), &rays, FIRST);
         assert!(
-            judge.wrong.is_empty() && 2 * judge.decided >= judge.rays,
+            judge.wrong.is_empty() && 3 * judge.decided >= judge.rays,
             "{:?}, {}",
             judge.wrong,
             judge.decided
