@@ -1,8 +1,9 @@
 //! Work on a thread of its own, for a caller that must not wait for rayon's; and locks.
 
 use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread::{Builder, Scope};
+use std::thread::{self, Builder, Scope};
 
 /// Begins `work` on a new thread, and returns a function that waits for the result. If the system
 /// has no thread to give, that function does the work itself.
@@ -15,6 +16,35 @@ pub(crate) fn begin<'scope, R: Send + 'scope>(
         Ok(thread) => thread.join().unwrap_or_else(|cause| resume_unwind(cause)),
         Err(_) => work(),
     }
+}
+
+/// Maps in order, on up to `helpers` more threads and no more in all than rayon has. They are its
+/// own: the caller may hold a lock that a pool's other jobs wait for, so a thread that waits here
+/// must not take those jobs on. After an error, no more items are begun.
+pub(crate) fn map<T: Sync, U: Send, E: Send>(
+    items: &[T],
+    helpers: usize,
+    work: impl Fn(&T) -> Result<U, E> + Sync,
+) -> Result<Vec<U>, E> {
+    let next = AtomicUsize::new(0);
+    let take_turns = || {
+        let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let turns = turns.map_while(|index| Some(work(items.get(index)?).map(|u| (index, u))));
+        let done: Result<Vec<_>, E> = turns.collect();
+        done.inspect_err(|_| next.store(items.len(), Ordering::Relaxed))
+    };
+    let threads = rayon::current_num_threads().min(items.len());
+    let mut results = thread::scope(|scope| {
+        let helpers = (1..threads).take(helpers).map(|_| begin(scope, take_turns));
+        let helpers = Vec::from_iter(helpers);
+        let mut results = take_turns()?;
+        for finish in helpers {
+            results.extend(finish()?);
+        }
+        Ok(results)
+    })?;
+    results.sort_unstable_by_key(|&(index, _)| index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
 /// Nothing that is kept under a lock in this crate is left half changed by a panic.

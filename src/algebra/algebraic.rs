@@ -10,9 +10,9 @@ use std::sync::Arc;
 use dashu_base::{SquareRoot, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::{Dyadic, Univariate};
+use super::{Ball, Dyadic, Univariate};
 
-/// A real root of a polynomial with integer coefficients.
+/// A real root of a polynomial.
 #[derive(Clone, Debug)]
 pub(crate) enum Algebraic {
     Exact(Dyadic),
@@ -172,7 +172,15 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi) {
+            if refinements == PATIENCE
+                && let (Some(own), Some(field)) = (a.polynomial.field(), b.polynomial.field())
+                && own != field
+            {
+                // No gcd spans two fields, but a rational polynomial is of both.
+                *other = other.over_the_rationals();
+                continue;
+            } else if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi)
+            {
                 return Ordering::Equal;
             }
             if &a.hi - &a.lo > &b.hi - &b.lo {
@@ -184,7 +192,26 @@ impl Algebraic {
         }
     }
 
-    /// Whether `p` is exactly zero here.
+    /// The same number, as a root of a rational polynomial.
+    fn over_the_rationals(&self) -> Self {
+        let Self::Isolated(root) = self else {
+            return self.clone();
+        };
+        let norm = root.polynomial.norm().without_repeated_roots();
+        let mut candidates = norm.roots_within(&root.lo, &root.hi).into_iter();
+        (candidates.find(|candidate| candidate.is_root_of(&root.polynomial)))
+            .expect("the norm has every root")
+    }
+
+    /// A ball about the number, whose radius is under `2^-bits`.
+    pub(crate) fn enclosure(&mut self, bits: usize) -> Ball {
+        while (self.hi() - self.lo()).magnitude() >= Some(-(bits as isize)) {
+            self.refine();
+        }
+        Ball::spanning(&[self.lo().clone(), self.hi().clone()])
+    }
+
+    /// Whether `p` is exactly zero here. It must be rational, or of the number's own field.
     pub(crate) fn is_root_of(&self, p: &Univariate) -> bool {
         match self {
             Self::Exact(point) => p.value_at(point).is_zero(),

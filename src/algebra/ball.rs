@@ -10,7 +10,7 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::dyadic::sign_of;
-use super::{Dyadic, Trivariate, Univariate};
+use super::{Coefficient, Dyadic, Trivariate, Univariate};
 
 /// The bits of a radius that are kept.
 const RADIUS_BITS: usize = 30;
@@ -24,7 +24,7 @@ pub(crate) struct Ball {
 }
 
 impl Ball {
-    fn new(mut centre: IBig, mut radius: UBig, unit: isize) -> Self {
+    pub(super) fn new(mut centre: IBig, mut radius: UBig, unit: isize) -> Self {
         let excess = radius.bit_len().saturating_sub(RADIUS_BITS);
         if excess > 0 {
             // Each shift loses less than one new unit.
@@ -45,8 +45,11 @@ impl Ball {
         Self::new(&lo + &hi, (hi - lo).unsigned_abs(), unit - 1)
     }
 
-    /// An integer to `bits` bits, so that what is computed from it stays as short.
-    pub(crate) fn around(integer: &IBig, bits: usize) -> Self {
+    /// A number to `bits` bits, so that what is computed from it stays as short.
+    pub(crate) fn around(number: &Coefficient, bits: usize) -> Self {
+        let Some(integer) = number.as_integer() else {
+            return number.enclosure(bits);
+        };
         let unit = integer.bit_len() as isize - bits as isize;
         let centre = Dyadic::from(integer.clone()).in_units(unit);
         Self::new(centre, UBig::from(!integer.is_zero()), unit)
@@ -181,8 +184,8 @@ impl Mul for &Ball {
 
 impl Trivariate {
     /// The coefficients of the next variable's powers, once the first none, one or two are given.
-    /// No later variable may occur.
-    pub(crate) fn coefficients_within(&self, given: &[Ball]) -> Vec<Ball> {
+    /// No later variable may occur. An irrational coefficient is taken to this many bits.
+    pub(crate) fn coefficients_within(&self, given: &[Ball], bits: usize) -> Vec<Ball> {
         let (axis, degrees) = (given.len(), self.degrees());
         debug_assert!(degrees[axis + 1..].iter().all(|&degree| degree == 0));
         let powers: Vec<_> = (given.iter().zip(degrees))
@@ -194,7 +197,7 @@ impl Trivariate {
             let monomial = factors.fold(Ball::from(IBig::ONE), |m, (powers, k)| &m * &powers[k]);
             for (exponents, c) in terms {
                 let sum = &mut sums[exponents[axis]];
-                *sum = &*sum + &(&monomial * &c.clone().into());
+                *sum = &*sum + &(&monomial * &c.enclosure(bits));
             }
         }
         sums
@@ -202,8 +205,9 @@ impl Trivariate {
 
     /// The sign throughout a box of one to three sides, if interval arithmetic shows that there is
     /// no zero.
-    pub(crate) fn sign_within(&self, sides: &[Ball]) -> Option<Ordering> {
+    pub(crate) fn sign_within(&self, sides: &[Ball], bits: usize) -> Option<Ordering> {
         let (last, given) = sides.split_last().expect("a box has a side");
-        last.substituted_in(&self.coefficients_within(given)).sign()
+        last.substituted_in(&self.coefficients_within(given, bits))
+            .sign()
     }
 }

@@ -7,7 +7,8 @@
 use fastrand::Rng;
 
 use super::lift::Lift;
-use super::modular::{Field, Residue};
+use super::modular::Field;
+use super::residues::{Residues, in_residues, product_work};
 use super::{Halt, Trivariate, Univariate, Watch};
 
 impl Trivariate {
@@ -20,7 +21,8 @@ impl Trivariate {
         let (content, a) = self.split_content(1, watch)?;
         let (other_content, b) = other.split_content(1, watch)?;
         let common = content.gcd(&other_content, watch)?;
-        Ok(common.times(&primitive_gcd(&a, &b, watch)?))
+        let rest = in_residues!(a.field().or(b.field()), primitive_gcd(&a, &b, watch))?;
+        Ok(common.times(&rest))
     }
 
     /// The greatest factor that is free of one variable, and its cofactor. The coefficients of that
@@ -110,14 +112,24 @@ impl Trivariate {
             let quotient = (self.to_univariate()).watched_divide(&factor.to_univariate(), watch)?;
             quotient.map(|quotient| Self::from_univariate(&quotient, 0))
         } else {
-            self.divide(factor)
+            self.watched_divide(factor, watch)?
         };
         Ok(quotient.expect("a factor divides"))
+    }
+
+    fn watched_divide(&self, divisor: &Self, watch: Watch) -> Result<Option<Self>, Halt> {
+        let size = |p: &Self| p.terms.len() * (p.longest_bits() / 64 + 4);
+        watch.spend(size(self).saturating_mul(size(divisor)) / 8 * product_work(self.field()))?;
+        Ok(self.divide(divisor))
     }
 }
 
 /// The gcd of two polynomials that have no factor in x alone.
-fn primitive_gcd(a: &Trivariate, b: &Trivariate, watch: Watch) -> Result<Trivariate, Halt> {
+fn primitive_gcd<R: Residues>(
+    a: &Trivariate,
+    b: &Trivariate,
+    watch: Watch,
+) -> Result<Trivariate, Halt> {
     if a.degrees()[1] == 0 || b.degrees()[1] == 0 {
         return Ok(Trivariate::one());
     }
@@ -129,23 +141,28 @@ fn primitive_gcd(a: &Trivariate, b: &Trivariate, watch: Watch) -> Result<Trivari
         let rows = p.coefficients(1);
         rows.iter().map(Trivariate::to_univariate).collect()
     });
-    let (mut lift, mut rng) = (Lift::new(0), Rng::with_seed(0));
-    for field in Field::all() {
-        watch.check()?;
-        let first = rng.u64(..field.prime / 2);
-        let Some(image) = gcd_image(&field, &rows, &leading, first, points) else {
+    let field = a.field().or(b.field());
+    let products = a.degrees()[1] * b.degrees()[1] + a.terms.len() + b.terms.len() + 200;
+    let (mut lift, mut rng) = (Lift::new(0, field), Rng::with_seed(0));
+    for base in Field::all() {
+        watch.spend(points * products * product_work(field))?;
+        let ring = R::over(base, field.map(|field| &**field));
+        let first = rng.u64(..base.prime / 2);
+        let Some(image) = gcd_image(&ring, &rows, &leading, first, points) else {
             continue;
         };
         if image.is_empty() {
             return Ok(Trivariate::one());
         } else if image.len() != lift.len() {
-            lift = Lift::new(image.len());
+            lift = Lift::new(image.len(), field);
         }
-        if let Some(cells) = lift.add(&field, &image) {
+        if let Some(cells) = lift.add(&ring, &image) {
             let terms = cells.into_iter().enumerate();
             let guess = Trivariate::sum(terms.map(|(n, c)| ([n % points, n / points, 0], c)));
             let guess = guess.split_content(1, watch)?.1.normalised();
-            if a.divide(&guess).is_some() && b.divide(&guess).is_some() {
+            if a.watched_divide(&guess, watch)?.is_some()
+                && b.watched_divide(&guess, watch)?.is_some()
+            {
                 return Ok(guess);
             }
         }
@@ -153,44 +170,45 @@ fn primitive_gcd(a: &Trivariate, b: &Trivariate, watch: Watch) -> Result<Trivari
     unreachable!("primes abound")
 }
 
-/// The gcd in one field, as `points` coefficients for each power of y; empty if it is constant.
+/// The gcd modulo one prime, as `points` coefficients for each power of y; empty if it is constant.
 /// There is none if a value of x from `first` on is seen to be unlucky.
-fn gcd_image(
-    field: &Field,
+fn gcd_image<R: Residues>(
+    ring: &R,
     rows: &[Vec<Univariate>; 2],
     leading: &Univariate,
     first: u64,
     points: usize,
-) -> Option<Vec<Residue>> {
+) -> Option<Vec<R::Element>> {
     let reduce = |p: &Univariate| -> Vec<_> {
         let coefficients = p.coefficients().iter();
-        coefficients.map(|c| field.reduce(c)).collect()
+        coefficients.map(|c| ring.image(c)).collect()
     };
     let rows: [Vec<_>; 2] = (rows.each_ref()).map(|rows| rows.iter().map(reduce).collect());
     let leading = reduce(leading);
     let mut image = Vec::new();
     for point in 0..points {
-        let x = field.residue(first + point as u64);
+        let x = ring.base().residue(first + point as u64);
         let [a, b] = rows.each_ref().map(|rows| {
-            let values: Vec<_> = rows.iter().map(|row| field.evaluate(row, x)).collect();
-            (values.last() != Some(&Residue::ZERO)).then_some(values)
+            let values: Vec<_> = rows.iter().map(|row| ring.evaluate(row, x)).collect();
+            ring.is_unit(*values.last()?).then_some(values)
         });
-        let common = field.gcd(a?, b?);
+        let common = ring.gcd(a?, b?);
+        let inverse = ring.inverse(*common.last()?)?;
         if common.len() == 1 {
             return Some(Vec::new());
         } else if point == 0 {
-            image.resize(common.len() * points, Residue::ZERO);
+            image.resize(common.len() * points, R::Element::default());
         } else if image.len() != common.len() * points {
             return None;
         }
-        let scale = field.mul(field.evaluate(&leading, x), field.invert(*common.last()?));
+        let scale = ring.mul(ring.evaluate(&leading, x), inverse);
         for (row, c) in image.chunks_mut(points).zip(common) {
-            row[point] = field.mul(c, scale);
+            row[point] = ring.mul(c, scale);
         }
     }
-    let reciprocals = field.reciprocals(points);
+    let reciprocals = ring.base().reciprocals(points);
     for row in image.chunks_mut(points) {
-        field.interpolate(row, first, &reciprocals);
+        ring.interpolate(row, first, &reciprocals);
     }
     Some(image)
 }

@@ -8,7 +8,6 @@
 
 use std::sync::Arc;
 
-use dashu_base::BitTest;
 use dashu_int::IBig;
 
 use super::univariate::taylor_shift;
@@ -85,7 +84,7 @@ impl RealRoots {
                 let Interval { lo, hi, .. } = interval;
                 return Ok(Some(Algebraic::isolated(interval.polynomial, lo, hi)));
             }
-            watch.check()?;
+            watch.spend(interval.work())?;
             match interval.close_in() {
                 Some(part) => self.push(part),
                 None => self.bisect(interval),
@@ -137,6 +136,14 @@ impl Iterator for RealRoots {
 }
 
 impl Interval {
+    /// That of counting the variations on both halves.
+    fn work(&self) -> usize {
+        let (p, length) = (&self.polynomial, self.lo.length().max(self.hi.length()));
+        let words = (p.longest_bits() + p.degree() * length) / 64 + 24;
+        let coordinates = p.field().map_or(1, |field| field.degree());
+        p.degree().pow(2) * words * (length / 64 + 2) * coordinates
+    }
+
     /// A small part of the interval that has all its variations, if Newton's method finds one.
     fn close_in(&self) -> Option<Self> {
         if self.zoom < PATIENCE {
@@ -183,9 +190,12 @@ fn deflate(p: &mut Arc<Univariate>, at: &Dyadic) -> Option<Pending> {
 /// greatest `|c[n-k] / c[n]|^(1/k)`, the leading term outweighs all the others.
 pub(super) fn root_bound(p: &Univariate) -> isize {
     let mut downward = p.coefficients().iter().rev();
-    let leading = downward.next().map_or(0, IBig::bit_len) as isize;
-    let ratios = downward.zip(1..).filter(|(c, _)| !c.is_zero());
-    let roots = ratios.map(|(c, k)| (c.bit_len() as isize - leading + k).div_euclid(k));
+    let leading = downward.next().and_then(|c| c.magnitudes());
+    let leading = leading.map_or(0, |[least, _]| least);
+    let sizes = downward
+        .zip(1..)
+        .filter_map(|(c, k)| Some((c.magnitudes()?[1], k)));
+    let roots = sizes.map(|(size, k)| (size - leading + k).div_euclid(k));
     roots.max().unwrap_or(0) + 1
 }
 
@@ -203,7 +213,8 @@ fn variations(p: &Univariate, lo: &Dyadic, hi: &Dyadic) -> usize {
     }
     coefficients.reverse();
     taylor_shift(&mut coefficients, &IBig::ONE);
-    coefficients.retain(|c| !c.is_zero());
-    let neighbours = coefficients.array_windows();
-    neighbours.filter(|[a, b]| a.sign() != b.sign()).count()
+    let mut signs = Vec::from_iter(coefficients.iter().map(|c| c.sign()));
+    signs.retain(|sign| sign.is_ne());
+    signs.dedup();
+    signs.len().saturating_sub(1)
 }

@@ -3,56 +3,78 @@
 //!
 //! A fraction comes back as a guess, right once there are primes enough. The caller must verify it.
 
+use std::sync::Arc;
+
 use dashu_base::{BitTest, DivRem};
 use dashu_int::IBig;
 
-use super::modular::{Field, Residue};
+use super::residues::Residues;
+use super::{Coefficient, NumberField};
 
-/// A list of fractions, known modulo a growing product of primes.
-pub(super) struct Lift {
+/// A list of numbers, whose coordinates are known modulo a growing product of primes.
+pub(super) struct Lift<'a> {
+    field: Option<&'a Arc<NumberField>>,
+    length: usize,
     residues: Vec<IBig>,
     modulus: IBig,
     primes: usize,
 }
 
-impl Lift {
-    pub(super) fn new(length: usize) -> Self {
+impl<'a> Lift<'a> {
+    pub(super) fn new(length: usize, field: Option<&'a Arc<NumberField>>) -> Self {
         Self {
-            residues: vec![IBig::ZERO; length],
+            field,
+            length,
+            residues: vec![IBig::ZERO; length * field.map_or(1, |field| field.degree())],
             modulus: IBig::ONE,
             primes: 0,
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.residues.len()
+        self.length
     }
 
-    /// Takes in the fractions' images in one more field. Each time that the number of primes has
-    /// doubled, it may return a guess: the fractions, times their common denominator.
-    pub(super) fn add(&mut self, field: &Field, images: &[Residue]) -> Option<Vec<IBig>> {
-        self.absorb(field, images);
-        self.primes.is_power_of_two().then(|| self.guess())?
+    /// Takes in the images modulo one more prime. Each time that the number of primes has doubled,
+    /// it may return a guess: the numbers, times their common denominator.
+    pub(super) fn add<R: Residues>(
+        &mut self,
+        ring: &R,
+        images: &[R::Element],
+    ) -> Option<Vec<Coefficient>> {
+        self.absorb(ring, images);
+        let guess = self.primes.is_power_of_two().then(|| self.guess())??;
+        Some(self.numbers(guess))
     }
 
-    /// Takes in the images in one more field.
-    pub(super) fn absorb(&mut self, field: &Field, images: &[Residue]) {
-        let inverse = field.invert(field.reduce(&self.modulus));
+    /// Takes in the images modulo one more prime.
+    pub(super) fn absorb<R: Residues>(&mut self, ring: &R, images: &[R::Element]) {
+        let base = ring.base();
+        let inverse = (base.inverse(base.reduce(&self.modulus))).expect("the primes differ");
+        let images = images.iter().flat_map(|image| ring.coordinates(image));
         for (residue, &image) in self.residues.iter_mut().zip(images) {
-            let digit = field.mul(field.sub(image, field.reduce(residue)), inverse);
-            *residue += &self.modulus * field.value(digit);
+            let digit = base.mul(base.sub(image, base.reduce(residue)), inverse);
+            *residue += &self.modulus * base.value(digit);
         }
-        self.modulus *= field.prime;
+        self.modulus *= base.prime;
         self.primes += 1;
     }
 
-    /// The integers of least size that have these residues.
-    pub(super) fn into_integers(mut self) -> Vec<IBig> {
-        let half = &self.modulus >> 1;
-        for residue in self.residues.iter_mut().filter(|residue| **residue > half) {
+    /// The numbers with the least whole coordinates that have these residues.
+    pub(super) fn into_integers(mut self) -> Vec<Coefficient> {
+        let (half, mut residues) = (&self.modulus >> 1, std::mem::take(&mut self.residues));
+        for residue in residues.iter_mut().filter(|residue| **residue > half) {
             *residue -= &self.modulus;
         }
-        self.residues
+        self.numbers(residues)
+    }
+
+    fn numbers(&self, coordinates: Vec<IBig>) -> Vec<Coefficient> {
+        let Some(field) = self.field else {
+            return coordinates.into_iter().map(Coefficient::from).collect();
+        };
+        let numbers = coordinates.chunks(field.degree());
+        (numbers.map(|own| Coefficient::new(self.field, own.to_vec()))).collect()
     }
 
     fn guess(&self) -> Option<Vec<IBig>> {

@@ -1,17 +1,25 @@
-//! Exact algebra: polynomials with integer coefficients, their repeated factors and their real
-//! roots. Nothing here rounds, except where a function says that it returns an `f64`.
+//! Exact algebra: polynomials whose coefficients are integers, or algebraic integers of one real
+//! number field; their repeated factors, and their real roots. Nothing here rounds, except where a
+//! function says so.
 
 mod algebraic;
 mod ball;
 mod bivariate;
+mod coefficient;
+mod constant;
 mod cube;
 mod descartes;
 mod dyadic;
+mod extension;
+mod factor;
 mod gcd;
 mod lift;
 mod modular;
+mod number_field;
 mod packing;
+mod quotient;
 mod rational;
+mod residues;
 mod restriction;
 mod ring;
 mod rounding;
@@ -28,9 +36,13 @@ mod watch;
 
 pub(crate) use algebraic::Algebraic;
 pub(crate) use ball::Ball;
+pub(crate) use coefficient::Coefficient;
+pub(crate) use constant::Constant;
 pub(crate) use cube::Cube;
 pub(crate) use descartes::RealRoots;
 pub(crate) use dyadic::Dyadic;
+pub(crate) use extension::{Embedding, adjoin, product_over_one_field};
+pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use restriction::Line;
 pub(crate) use sturm_habicht::SturmHabicht;
@@ -38,4 +50,4 @@ pub(crate) use subresultant::MAX_MIB;
 pub(crate) use tower::{Eliminator, Fibre, Merged, Point, Polynomial, separators, settle};
 pub(crate) use trivariate::Trivariate;
 pub(crate) use univariate::Univariate;
-pub(crate) use watch::{Halt, Watch};
+pub(crate) use watch::{Allowance, Halt, Watch};

@@ -1,4 +1,4 @@
-//! Arithmetic modulo primes of 62 bits, on numbers and on polynomials in one variable.
+//! Arithmetic modulo primes of 62 bits.
 //!
 //! Products are reduced as in Montgomery, "Modular multiplication without trial division".
 
@@ -6,6 +6,12 @@ use std::sync::Mutex;
 
 use dashu_base::Sign;
 use dashu_int::{IBig, Word};
+
+use super::residues::Residues;
+use super::{Coefficient, NumberField};
+
+/// Every prime has more bits than this.
+pub(super) const PRIME_BITS: usize = 61;
 
 /// A number modulo a prime, held as itself times `2^64`. The default is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +78,8 @@ impl Field {
     }
 
     /// `wide / 2^64`, for `wide` below `prime * 2^64`.
-    fn shrink(&self, wide: u128) -> Residue {
+    #[inline]
+    pub(super) fn shrink(&self, wide: u128) -> Residue {
         let multiple = u128::from((wide as u64).wrapping_mul(self.inverse)) * self.prime as u128;
         self.sub(
             Residue((wide >> 64) as u64),
@@ -106,148 +113,85 @@ impl Field {
         }
     }
 
-    pub(super) fn add(&self, a: Residue, b: Residue) -> Residue {
-        let sum = a.0 + b.0;
-        Residue(sum.min(sum.wrapping_sub(self.prime)))
-    }
-
-    pub(super) fn sub(&self, a: Residue, b: Residue) -> Residue {
-        let difference = a.0.wrapping_sub(b.0);
-        Residue(difference.min(difference.wrapping_add(self.prime)))
-    }
-
-    pub(super) fn mul(&self, a: Residue, b: Residue) -> Residue {
-        self.shrink(u128::from(a.0) * u128::from(b.0))
-    }
-
     /// `a * b + c`.
+    #[inline]
     pub(super) fn mul_add(&self, a: Residue, b: Residue, c: Residue) -> Residue {
         self.add(self.mul(a, b), c)
     }
 
-    pub(super) fn pow(&self, base: Residue, exponent: u64) -> Residue {
-        let bits = (0..u64::BITS - exponent.leading_zeros()).rev();
-        bits.fold(self.residue(1), |power, bit| {
-            let square = self.mul(power, power);
-            match exponent >> bit & 1 {
-                0 => square,
-                _ => self.mul(square, base),
-            }
-        })
-    }
-
-    pub(super) fn invert(&self, x: Residue) -> Residue {
-        self.pow(x, self.prime - 2)
-    }
-
-    /// Inverts numbers that are not zero, at the cost of one inversion: that of their product.
-    pub(super) fn invert_all(&self, numbers: &mut [Residue]) {
-        let mut product = self.residue(1);
-        let mut before = Vec::with_capacity(numbers.len());
-        for &x in &*numbers {
-            before.push(product);
-            product = self.mul(product, x);
-        }
-        let mut inverse = self.invert(product);
-        for (x, before) in numbers.iter_mut().zip(before).rev() {
-            (*x, inverse) = (self.mul(inverse, before), self.mul(inverse, *x));
-        }
+    /// Adds a product to a sum that stays fit for [`Self::shrink`].
+    #[inline]
+    pub(super) fn accumulate(&self, sum: &mut u128, a: Residue, b: Residue) {
+        let wide = *sum + u128::from(a.0) * u128::from(b.0);
+        let high = (wide >> 64) as u64;
+        *sum = u128::from(high.min(high.wrapping_sub(self.prime))) << 64 | u128::from(wide as u64);
     }
 
     /// `1 / k` for each `k` below `count`; the first, for 0, means nothing.
     pub(super) fn reciprocals(&self, count: usize) -> Vec<Residue> {
         let mut numbers: Vec<_> = (0..count as u64).map(|k| self.residue(k)).collect();
-        self.invert_all(&mut numbers[1..]);
+        (self.invert_all(&mut numbers[1..])).expect("the prime is larger");
         numbers
     }
 }
 
-/// Polynomials are lists of coefficients from the constant one up.
-impl Field {
-    /// Divides all the coefficients by one number.
-    pub(super) fn normalise(&self, p: &mut [Residue], divisor: Residue) {
-        let factor = self.invert(divisor);
-        for c in p {
-            *c = self.mul(*c, factor);
-        }
+impl Residues for Field {
+    type Element = Residue;
+
+    fn over(base: Field, _: Option<&NumberField>) -> Self {
+        base
     }
 
-    pub(super) fn evaluate(&self, p: &[Residue], at: Residue) -> Residue {
-        p.iter()
-            .rfold(Residue::ZERO, |sum, &c| self.mul_add(sum, at, c))
+    fn base(&self) -> &Field {
+        self
     }
 
-    pub(super) fn derivative(&self, p: &[Residue]) -> Vec<Residue> {
-        let terms = p.iter().zip(0..).skip(1);
-        terms.map(|(&c, k)| self.mul(c, self.residue(k))).collect()
+    fn embed(&self, x: Residue) -> Residue {
+        x
     }
 
-    /// Replaces `p(t)` by `p(t + by)`.
-    pub(super) fn taylor_shift(&self, p: &mut [Residue], by: Residue) {
-        for start in (1..p.len()).rev() {
-            for k in start..p.len() {
-                p[k - 1] = self.mul_add(p[k], by, p[k - 1]);
-            }
-        }
+    fn image(&self, number: &Coefficient) -> Residue {
+        self.reduce(number.as_integer().expect("the number is rational"))
     }
 
-    /// Replaces values at `first`, `first + 1`, ... by the polynomial that takes them.
-    /// `reciprocals[k]` is `1 / k`.
-    pub(super) fn interpolate(&self, p: &mut [Residue], first: u64, reciprocals: &[Residue]) {
-        // Newton's divided differences, and then his form multiplied out.
-        for (order, &reciprocal) in reciprocals.iter().enumerate().skip(1) {
-            for k in (order..p.len()).rev() {
-                p[k] = self.mul(self.sub(p[k], p[k - 1]), reciprocal);
-            }
-        }
-        for start in (1..p.len()).rev() {
-            let node = self.residue(first + start as u64 - 1);
-            for k in start..p.len() {
-                p[k - 1] = self.sub(p[k - 1], self.mul(p[k], node));
-            }
-        }
+    fn coordinates<'a>(&self, x: &'a Residue) -> &'a [Residue] {
+        std::slice::from_ref(x)
     }
 
-    /// Replaces `a` by its remainder, times a power of the leading coefficient of `b`, and returns
-    /// the exponent. That spares an inversion, which costs as much as a whole gcd of low degree.
-    pub(super) fn pseudo_remainder(&self, a: &mut Vec<Residue>, b: &[Residue]) -> u64 {
-        let (&leading, rest) = b.split_last().expect("b is not zero");
-        let mut scalings = 0;
-        while a.len() > rest.len() {
-            let top = self.sub(Residue::ZERO, a.pop().expect("a is the longer"));
-            let untouched = a.len() - rest.len();
-            let (low, high) = a.split_at_mut(untouched);
-            for c in low {
-                *c = self.mul(*c, leading);
-            }
-            // The prime's two spare bits leave room for the sum of two products.
-            let wide = |x: Residue, y: Residue| u128::from(x.0) * u128::from(y.0);
-            for (c, &other) in high.iter_mut().zip(rest) {
-                *c = self.shrink(wide(*c, leading) + wide(other, top));
-            }
-            scalings += 1;
-        }
-        while a.pop_if(|c| *c == Residue::ZERO).is_some() {}
-        scalings
+    #[inline]
+    fn add(&self, a: Residue, b: Residue) -> Residue {
+        let sum = a.0 + b.0;
+        Residue(sum.min(sum.wrapping_sub(self.prime)))
     }
 
-    /// A gcd of two polynomials without leading zeros.
-    pub(super) fn gcd(&self, mut a: Vec<Residue>, mut b: Vec<Residue>) -> Vec<Residue> {
-        while !b.is_empty() {
-            self.pseudo_remainder(&mut a, &b);
-            std::mem::swap(&mut a, &mut b);
-        }
-        a
+    #[inline]
+    fn sub(&self, a: Residue, b: Residue) -> Residue {
+        let difference = a.0.wrapping_sub(b.0);
+        Residue(difference.min(difference.wrapping_add(self.prime)))
     }
 
-    /// `a / b`, where `b` is monic and divides `a`.
-    pub(super) fn divide(&self, mut a: Vec<Residue>, b: &[Residue]) -> Vec<Residue> {
-        let degree = b.len() - 1;
-        for top in (degree..a.len()).rev() {
-            for (k, &c) in (top - degree..top).zip(b) {
-                a[k] = self.sub(a[k], self.mul(c, a[top]));
-            }
-        }
-        a.split_off(degree)
+    #[inline]
+    fn scale(&self, a: Residue, factor: Residue) -> Residue {
+        self.mul(a, factor)
+    }
+
+    #[inline]
+    fn mul(&self, a: Residue, b: Residue) -> Residue {
+        self.shrink(u128::from(a.0) * u128::from(b.0))
+    }
+
+    /// The prime's two spare bits leave room for the sum.
+    #[inline]
+    fn sum_of_products(&self, factors: [Residue; 4]) -> Residue {
+        let [a, b, c, d] = factors.map(|x| u128::from(x.0));
+        self.shrink(a * b + c * d)
+    }
+
+    fn inverse(&self, x: Residue) -> Option<Residue> {
+        self.is_unit(x).then(|| self.pow(x, self.prime - 2))
+    }
+
+    fn is_unit(&self, x: Residue) -> bool {
+        x != Residue::ZERO
     }
 }

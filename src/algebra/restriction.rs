@@ -10,7 +10,7 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 
 use super::packing::Slot;
-use super::{Dyadic, Trivariate, Univariate};
+use super::{Coefficient, Dyadic, Trivariate, Univariate};
 
 /// The points `origin + t * direction`, in integers: each coordinate is
 /// `(origin + s * direction) * 2^unit`, where `s = t * 2^pace`.
@@ -55,12 +55,32 @@ impl Trivariate {
             let (origin, direction) = (&line.origin[axis], &line.direction[axis]);
             origin.bit_len().max(direction.bit_len()) as isize + 1 + line.unit[axis]
         });
-        let size = |(e, c): (_, &IBig)| c.bit_len() + (weigh(e, growth) - unit) as usize;
+        let size = |(e, c): (_, &Coefficient)| c.bit_len() + (weigh(e, growth) - unit) as usize;
         let largest = self.terms().map(size).max().unwrap_or(0);
         let slot = Slot::holding(largest + self.terms.len().bit_len());
 
-        let packed = Horner { line, slot, unit }.evaluate(&self.terms, 0);
-        let (in_t, rescaled) = Univariate::new(slot.unpack(&packed)).stretched(line.pace);
+        // Each coordinate of the coefficients makes a rational polynomial of its own.
+        let restricted = |coordinate| {
+            let horner = Horner {
+                line,
+                slot,
+                unit,
+                coordinate,
+            };
+            slot.unpack(&horner.evaluate(&self.terms, 0))
+        };
+        let in_s = match self.field() {
+            None => Univariate::from_integers(restricted(0)),
+            Some(field) => {
+                let parts = Vec::from_iter((0..field.degree()).map(restricted));
+                let coefficient = |k: usize| {
+                    let own = parts.iter().map(|p| p.get(k).cloned().unwrap_or_default());
+                    Coefficient::new(Some(field), own.collect())
+                };
+                Univariate::new((0..=self.degree()).map(coefficient).collect())
+            }
+        };
+        let (in_t, rescaled) = in_s.stretched(line.pace);
         (in_t, unit + rescaled)
     }
 }
@@ -74,14 +94,17 @@ struct Horner<'a> {
     slot: Slot,
     /// The result is counted in units of `2^unit`.
     unit: isize,
+    coordinate: usize,
 }
 
 impl Horner<'_> {
     /// The packed sum of terms that agree before `axis`, without the variables before `axis`.
-    fn evaluate(&self, terms: &[([usize; 3], IBig)], axis: usize) -> IBig {
+    fn evaluate(&self, terms: &[([usize; 3], Coefficient)], axis: usize) -> IBig {
         if axis == 3 {
             let (exponents, coefficient) = &terms[0];
-            return coefficient << (weigh(*exponents, self.line.unit) - self.unit) as usize;
+            let shift = (weigh(*exponents, self.line.unit) - self.unit) as usize;
+            let own = coefficient.coordinates().get(self.coordinate);
+            return own.map_or(IBig::ZERO, |own| own << shift);
         }
         let mut sum = IBig::ZERO;
         let mut groups = terms

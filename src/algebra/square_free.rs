@@ -10,13 +10,13 @@
 //! fixes that, so leading coefficients and contents need no care. Two exact divisions prove the
 //! result: chance affects only the time taken.
 
-use dashu_base::BitTest;
 use dashu_int::IBig;
 use fastrand::Rng;
 
 use super::lift::Lift;
 use super::modular::{Field, Residue};
-use super::{Cube, Line, Trivariate};
+use super::residues::{Residues, in_residues, product_work};
+use super::{Coefficient, Cube, Line, Trivariate};
 
 impl Trivariate {
     /// A positive multiple of `f / g`, where the repeated part `g` has a positive leading
@@ -37,61 +37,22 @@ impl Trivariate {
         }
         // For each prime, the coefficients are reduced, and then shifted and interpolated.
         let words: usize = self.terms().map(|(_, c)| c.bit_len().div_ceil(64)).sum();
-        let (each, mut spent) = (4 * words + 2 * (self.degree() + 1).pow(4), 0);
+        let each = (2 * words + (self.degree() + 1).pow(4)) * product_work(self.field());
+        let mut spent = 0;
         let fields = Field::all().take(allowance / each);
         let mut fields = fields.inspect(|_| spent += each).peekable();
         let (mut part, mut rng) = (None, Rng::with_seed(0));
         while part.is_none() && fields.peek().is_some() {
-            part = self.attempt_square_free_part(&mut fields, &mut rng);
+            part = in_residues!(self.field(), attempt(self, &mut fields, &mut rng));
         }
         Some((part?, spent))
-    }
-
-    /// Gives up at the first sign of an unlucky prime or line.
-    fn attempt_square_free_part(
-        &self,
-        fields: &mut impl Iterator<Item = Field>,
-        rng: &mut Rng,
-    ) -> Option<Self> {
-        let degree = self.degree();
-        let mut bundle = Bundle::new(self, fields.next()?, rng);
-        let repeated_degree = bundle.split(&bundle.plane(0), 0)?.repeated.len() - 1;
-        if repeated_degree == 0 {
-            return Some(self.clone());
-        }
-        let sought = if 2 * repeated_degree <= degree {
-            Factor::Repeated
-        } else {
-            Factor::SquareFree
-        };
-        let sought_degree = repeated_degree.min(degree - repeated_degree);
-        let mut guess = Cube::new([sought_degree; 3]);
-        let mut lift = Lift::new(guess.cells.len());
-        let mut leading_monomial = None;
-        loop {
-            let image = bundle.interpolate(sought, sought_degree)?;
-            // A prime that divides the leading coefficient scales its image differently.
-            let leading = image.cells.iter().rposition(|&c| c != Residue::ZERO)?;
-            if *leading_monomial.get_or_insert(leading) != leading {
-                return None;
-            }
-            if let Some(cells) = lift.add(&bundle.field, &image.cells) {
-                guess.cells = cells;
-                let terms = guess.clone().into_terms().collect();
-                let factor = Self { terms }.primitive();
-                if let Some(part) = self.verify(factor, sought, repeated_degree) {
-                    return Some(part);
-                }
-            }
-            bundle = Bundle::new(self, fields.next()?, rng);
-        }
     }
 
     /// The square-free part, if the factor is the one sought. The repeated part is known to have
     /// at most the given degree.
     fn verify(&self, factor: Self, sought: Factor, repeated_degree: usize) -> Option<Self> {
         let cofactor = self.divide(&factor)?;
-        let (mut part, repeated) = match sought {
+        let (part, repeated) = match sought {
             Factor::Repeated => (cofactor, factor),
             Factor::SquareFree => (factor, cofactor),
         };
@@ -102,11 +63,10 @@ impl Trivariate {
             return None;
         }
         self.transverse_derivative().divide(&repeated)?;
-        let sign = repeated.terms.last()?.1.sign();
-        for (_, c) in &mut part.terms {
-            *c *= sign;
-        }
-        Some(part)
+        Some(match repeated.leading_sign().is_lt() {
+            true => part.negated(),
+            false => part,
+        })
     }
 
     /// The derivative in a direction along which the polynomial keeps its degree.
@@ -114,8 +74,9 @@ impl Trivariate {
         let degree = self.degree();
         let keeps_degree = |&[_, v, w]: &[usize; 3]| {
             let top = self.terms().filter(|([i, j, k], _)| i + j + k == degree);
-            let values = top.map(|([_, j, k], c)| c * IBig::from(v).pow(j) * IBig::from(w).pow(k));
-            !values.sum::<IBig>().is_zero()
+            let values =
+                top.map(|([_, j, k], c)| c * &(IBig::from(v).pow(j) * IBig::from(w).pow(k)));
+            !values.sum::<Coefficient>().is_zero()
         };
         let direction = (0..=degree)
             .flat_map(|v| (0..=degree).map(move |w| [1, v, w]))
@@ -123,8 +84,48 @@ impl Trivariate {
             .expect("a polynomial does not vanish on a grid wider than its degree");
         Self::sum((0..3).flat_map(|axis| {
             let terms = self.derivative(axis).terms.into_iter();
-            terms.map(move |(exponents, c)| (exponents, c * direction[axis]))
+            terms.map(move |(exponents, c)| (exponents, &c * &IBig::from(direction[axis])))
         }))
+    }
+}
+
+/// Gives up at the first sign of an unlucky prime or line.
+fn attempt<R: Residues>(
+    f: &Trivariate,
+    fields: &mut impl Iterator<Item = Field>,
+    rng: &mut Rng,
+) -> Option<Trivariate> {
+    let degree = f.degree();
+    let mut bundle = Bundle::<R>::new(f, fields.next()?, rng);
+    let repeated_degree = bundle.split(&bundle.plane(0), 0)?.repeated.len() - 1;
+    if repeated_degree == 0 {
+        return Some(f.clone());
+    }
+    let sought = if 2 * repeated_degree <= degree {
+        Factor::Repeated
+    } else {
+        Factor::SquareFree
+    };
+    let sought_degree = repeated_degree.min(degree - repeated_degree);
+    let mut guess = Cube::new([sought_degree; 3]);
+    let mut lift = Lift::new(guess.cells.len(), f.field());
+    let mut leading_monomial = None;
+    loop {
+        let image = bundle.interpolate(sought, sought_degree)?;
+        // A prime that divides the leading coefficient scales its image differently.
+        let leading = image.cells.iter().rposition(|c| !R::is_zero(c))?;
+        if *leading_monomial.get_or_insert(leading) != leading {
+            return None;
+        }
+        if let Some(cells) = lift.add(&bundle.ring, &image.cells) {
+            guess.cells = cells;
+            let terms = guess.clone().into_terms().collect();
+            let factor = Trivariate { terms }.primitive();
+            if let Some(part) = f.verify(factor, sought, repeated_degree) {
+                return Some(part);
+            }
+        }
+        bundle = Bundle::<R>::new(f, fields.next()?, rng);
     }
 }
 
@@ -135,32 +136,33 @@ enum Factor {
 }
 
 /// The two factors along one line, each up to a constant.
-struct Split {
-    repeated: Vec<Residue>,
-    square_free: Vec<Residue>,
+struct Split<E> {
+    repeated: Vec<E>,
+    square_free: Vec<E>,
 }
 
 /// A polynomial modulo a prime, on the lines `apex + t * (1, u + a, v + b)` for small `a` and `b`.
-struct Bundle {
-    field: Field,
+struct Bundle<R: Residues> {
+    ring: R,
     degree: usize,
     apex: [Residue; 3],
     /// `u` and `v`.
     slopes: [u64; 2],
     /// The terms of `f(apex + x)`.
-    terms: Vec<([usize; 3], Residue)>,
+    terms: Vec<([usize; 3], R::Element)>,
 }
 
-impl Bundle {
+impl<R: Residues> Bundle<R> {
     fn new(f: &Trivariate, field: Field, rng: &mut Rng) -> Self {
+        let ring = R::over(field, f.field().map(|field| &**field));
         let apex = [(); 3].map(|()| field.residue(rng.u64(..)));
-        let images = f.terms().map(|(e, c)| (e, field.reduce(c)));
+        let images = f.terms().map(|(e, c)| (e, ring.image(c)));
         let mut cube = Cube::from_terms(f.degrees(), images);
         for (axis, &by) in apex.iter().enumerate() {
-            cube.transform(axis, |line| field.taylor_shift(line, by));
+            cube.transform(axis, |line| ring.taylor_shift(line, by));
         }
         Self {
-            field,
+            ring,
             degree: f.degree(),
             apex,
             slopes: [(); 2].map(|()| rng.u64(..field.prime)),
@@ -169,41 +171,39 @@ impl Bundle {
     }
 
     /// For one `a`: the coefficient of each power of `t`, as a polynomial in the last slope.
-    fn plane(&self, a: usize) -> Vec<Vec<Residue>> {
-        let field = &self.field;
+    fn plane(&self, a: usize) -> Vec<Vec<R::Element>> {
+        let (ring, field) = (&self.ring, self.ring.base());
         let slope = field.residue(self.slopes[0] + a as u64);
         let powers = std::iter::successors(Some(field.residue(1)), |&p| Some(field.mul(p, slope)));
         let powers: Vec<_> = powers.take(self.degree + 1).collect();
         let mut plane: Vec<_> = (0..=self.degree)
-            .map(|n| vec![Residue::ZERO; n + 1])
+            .map(|n| vec![R::Element::default(); n + 1])
             .collect();
         for &([i, j, k], c) in &self.terms {
             let sum = &mut plane[i + j + k][k];
-            *sum = field.mul_add(c, powers[j], *sum);
+            *sum = ring.add(ring.scale(c, powers[j]), *sum);
         }
         plane
     }
 
     /// The factors on one line of a plane, unless it loses degree or starts on the surface.
-    fn split(&self, plane: &[Vec<Residue>], b: usize) -> Option<Split> {
-        let field = &self.field;
+    fn split(&self, plane: &[Vec<R::Element>], b: usize) -> Option<Split<R::Element>> {
+        let (ring, field) = (&self.ring, self.ring.base());
         let slope = field.residue(self.slopes[1] + b as u64);
-        let along: Vec<_> = plane.iter().map(|p| field.evaluate(p, slope)).collect();
-        if along[0] == Residue::ZERO || along[self.degree] == Residue::ZERO {
+        let along: Vec<_> = plane.iter().map(|p| ring.evaluate(p, slope)).collect();
+        if !ring.is_unit(along[0]) || !ring.is_unit(along[self.degree]) {
             return None;
         }
-        let mut repeated = field.gcd(along.clone(), field.derivative(&along));
-        let leading = *repeated.last()?;
-        field.normalise(&mut repeated, leading);
+        let repeated = ring.monic_gcd(along.clone(), ring.derivative(&along))?;
         Some(Split {
-            square_free: field.divide(along, &repeated),
+            square_free: ring.divide(along, &repeated),
             repeated,
         })
     }
 
     /// The factor, with leading coefficient 1, if it has this degree on every line.
-    fn interpolate(&self, sought: Factor, degree: usize) -> Option<Cube<Residue>> {
-        let field = &self.field;
+    fn interpolate(&self, sought: Factor, degree: usize) -> Option<Cube<R::Element>> {
+        let (ring, field) = (&self.ring, self.ring.base());
         // Indexed by the power of t, and then by a and b, which become the slopes' powers.
         let mut samples = Cube::new([degree; 3]);
         for a in 0..=degree {
@@ -218,7 +218,7 @@ impl Bundle {
                     return None;
                 }
                 let at_apex = factor[0];
-                field.normalise(&mut factor, at_apex);
+                ring.normalise(&mut factor, at_apex)?;
                 for (n, c) in factor.into_iter().enumerate() {
                     samples[[n, a, b]] = c;
                 }
@@ -227,8 +227,8 @@ impl Bundle {
         let reciprocals = field.reciprocals(degree + 1);
         for (axis, first) in (1..).zip(self.slopes) {
             samples.transform(axis, |line| {
-                line.resize(degree + 1, Residue::ZERO);
-                field.interpolate(line, first, &reciprocals);
+                line.resize(degree + 1, R::Element::default());
+                ring.interpolate(line, first, &reciprocals);
             });
         }
 
@@ -237,11 +237,11 @@ impl Bundle {
             factor[[n.checked_sub(j + k)?, j, k]] = c;
         }
         for (axis, &by) in self.apex.iter().enumerate() {
-            let back = field.sub(Residue::ZERO, by);
-            factor.transform(axis, |line| field.taylor_shift(line, back));
+            let back = field.negated(by);
+            factor.transform(axis, |line| ring.taylor_shift(line, back));
         }
-        let leading = *factor.cells.iter().rfind(|&&c| c != Residue::ZERO)?;
-        field.normalise(&mut factor.cells, leading);
+        let leading = *factor.cells.iter().rfind(|c| !R::is_zero(c))?;
+        ring.normalise(&mut factor.cells, leading)?;
         Some(factor)
     }
 }

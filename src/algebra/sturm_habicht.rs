@@ -8,7 +8,7 @@
 use dashu_base::Sign;
 use dashu_int::IBig;
 
-use super::Univariate;
+use super::{Coefficient, Univariate};
 
 /// What the sequence says about a polynomial.
 pub(crate) struct SturmHabicht {
@@ -19,26 +19,26 @@ pub(crate) struct SturmHabicht {
 }
 
 impl SturmHabicht {
-    /// The sequence of a polynomial of degree 1 or more.
+    /// The sequence of a rational polynomial of degree 1 or more.
     pub(crate) fn new(p: &Univariate) -> Self {
         let mut principal = vec![IBig::ZERO; p.degree() + 1];
-        principal[p.degree()] = p.leading().clone();
+        principal[p.degree()] = leading(p).clone();
         // `upper` is a multiple of the member whose index is its degree, and `lower` is the member
         // below that one. The recurrence starts as if the first principal coefficient were 1.
         let (mut upper, mut lower) = (p.clone(), p.derivative());
         let (mut upper_principal, mut upper_leading) = (IBig::ONE, IBig::ONE);
         while !lower.is_zero() {
             let gap = upper.degree() - lower.degree();
-            let lower_principal = (1..gap).fold(lower.leading().clone(), |c, step| {
-                c * lower.leading() / &upper_principal * Sign::from(step % 2 == 1)
+            let lower_principal = (1..gap).fold(leading(&lower).clone(), |c, step| {
+                c * leading(&lower) / &upper_principal * Sign::from(step % 2 == 1)
             });
-            let scale = lower.leading() * &lower_principal;
+            let scale = leading(&lower) * &lower_principal;
             let divisor = -(upper_principal * upper_leading);
             let next = scaled_remainder(&upper, &scale, &lower);
-            let next = Univariate::new(next.into_iter().map(|c| c / &divisor).collect());
+            let next = Univariate::from_integers(next.into_iter().map(|c| c / &divisor));
 
             principal[lower.degree()] = lower_principal.clone();
-            (upper_principal, upper_leading) = (lower_principal, lower.leading().clone());
+            (upper_principal, upper_leading) = (lower_principal, leading(&lower).clone());
             (upper, lower) = (lower, next);
         }
         Self {
@@ -74,13 +74,25 @@ impl SturmHabicht {
 
 /// The remainder of `scale * a` by `b`, where the scale is known to keep the quotient integral.
 fn scaled_remainder(a: &Univariate, scale: &IBig, b: &Univariate) -> Vec<IBig> {
-    let mut remainder: Vec<_> = a.coefficients().iter().map(|c| c * scale).collect();
+    let mut remainder: Vec<_> = a
+        .coefficients()
+        .iter()
+        .map(|c| integer(c) * scale)
+        .collect();
     let rest = &b.coefficients()[..b.degree()];
     while remainder.len() > rest.len() {
-        let digit = remainder.pop().expect("it is the longer") / b.leading();
+        let digit = remainder.pop().expect("it is the longer") / leading(b);
         for (r, c) in remainder.iter_mut().rev().zip(rest.iter().rev()) {
-            *r -= c * &digit;
+            *r -= integer(c) * &digit;
         }
     }
     remainder
+}
+
+fn leading(p: &Univariate) -> &IBig {
+    integer(p.leading())
+}
+
+fn integer(c: &Coefficient) -> &IBig {
+    c.as_integer().expect("the polynomial is rational")
 }

@@ -7,25 +7,21 @@
 //! Each is a determinant, which bounds its degrees and its coefficients. So it is computed on a
 //! grid of points modulo enough primes, and needs no check.
 
-use std::thread;
-
-use dashu_base::{BitTest, Gcd, UnsignedAbs};
+use dashu_base::{BitTest, Gcd};
 use dashu_int::UBig;
 use fastrand::Rng;
 
 use super::lift::Lift;
-use super::modular::{Field, Residue};
+use super::modular::{Field, PRIME_BITS};
+use super::residues::{Residues, in_residues, product_work};
 use super::{Halt, Trivariate, Watch};
 use crate::threads;
 
 /// The most memory that one result may fill, in MiB.
 pub(crate) const MAX_MIB: u64 = 256;
 
-/// Every prime has more bits than this.
-const PRIME_BITS: usize = 61;
-
-/// The number of modular products that is worth starting threads for.
-const SHARED_WORK: usize = 1 << 20;
+/// The work that is worth starting a thread for.
+const SHARED_WORK: usize = 1 << 21;
 
 impl Trivariate {
     /// Principal subresultant coefficient number `index`, with respect to the variable of `axis`.
@@ -38,48 +34,39 @@ impl Trivariate {
         watch: Watch,
     ) -> Result<Self, Halt> {
         let grid = Grid::new([self, other], axis, index);
-        let cells = grid.sides[0] * grid.sides[1];
-        let primes = grid.bits.div_ceil(PRIME_BITS);
-        let mib = (cells as u64).saturating_mul(8 * primes as u64 + 32) >> 20;
-        if mib > MAX_MIB {
-            return Err(Halt::TooLarge(mib));
-        }
-
-        let work = cells * primes * (grid.degrees[0] * grid.degrees[1] + grid.sides[0]);
-        let threads = rayon::current_num_threads().min(work.div_ceil(SHARED_WORK));
-        let mut fields = Field::all().filter(|field| grid.keeps_degrees(field));
-        let fields: Vec<_> = fields.by_ref().take(primes).collect();
-        let images = in_threads(&fields, threads, |field| grid.image(field, watch))?;
-
-        let mut lift = Lift::new(cells);
-        for (field, image) in fields.iter().zip(images) {
-            watch.check()?;
-            lift.absorb(field, &image);
-        }
-        let terms = lift.into_integers().into_iter().enumerate();
-        Ok(Self::sum(terms.map(|(n, c)| (grid.exponents(n), c))))
+        in_residues!(self.field().or(other.field()), interpolate(&grid, watch))
     }
 }
 
-/// Maps on threads of its own. The caller may hold a lock that a pool's other jobs wait for, so a
-/// thread that waits here must not take those jobs on.
-fn in_threads<T: Sync, U: Send>(
-    items: &[T],
-    threads: usize,
-    map: impl Fn(&T) -> Result<U, Halt> + Sync,
-) -> Result<Vec<U>, Halt> {
-    let map_all = |share: &[T]| share.iter().map(&map).collect::<Result<Vec<_>, _>>();
-    let (own, rest) = items.split_at(items.len().div_ceil(threads.max(1)));
-    thread::scope(|scope| {
-        let helpers: Vec<_> = (rest.chunks(own.len()))
-            .map(|share| threads::begin(scope, move || map_all(share)))
-            .collect();
-        let mut results = map_all(own)?;
-        for finish in helpers {
-            results.extend(finish()?);
+fn interpolate<R: Residues>(grid: &Grid, watch: Watch) -> Result<Trivariate, Halt> {
+    let field = grid.polynomials[0].field().or(grid.polynomials[1].field());
+    let cells = grid.sides[0] * grid.sides[1];
+    let coordinates = cells * field.map_or(1, |field| field.degree());
+    let mut primes = grid.bits.div_ceil(PRIME_BITS);
+    let mib = (coordinates as u64).saturating_mul(8 * primes as u64 + 32) >> 20;
+    if mib > MAX_MIB {
+        return Err(Halt::TooLarge(mib));
+    }
+    let terms = grid.polynomials.map(|p| p.terms.len());
+    let products = (grid.degrees[0] + 8) * (grid.degrees[1] + 8) + terms[0] + grid.sides[0];
+    let work = (cells * products * product_work(field) + coordinates * primes * 4) * primes;
+    watch.spend(work)?;
+
+    let (mut lift, mut bases) = (Lift::new(cells, field), Field::all());
+    while primes > 0 {
+        let ring = |base| R::over(base, field.map(|field| &**field));
+        let rings = Vec::from_iter(bases.by_ref().take(primes).map(ring));
+        let images = threads::map(&rings, work / SHARED_WORK, |ring| grid.image(ring, watch))?;
+        for (ring, image) in rings.iter().zip(images) {
+            watch.check()?;
+            if let Some(image) = image {
+                lift.absorb(ring, &image);
+                primes -= 1;
+            }
         }
-        Ok(results)
-    })
+    }
+    let terms = lift.into_integers().into_iter().enumerate();
+    Ok(Trivariate::sum(terms.map(|(n, c)| (grid.exponents(n), c))))
 }
 
 /// The values of the two remaining variables that determine the result.
@@ -94,7 +81,7 @@ struct Grid<'a> {
     axes: [usize; 2],
     strides: [usize; 2],
     sides: [usize; 2],
-    /// The coefficients of the result, sign and all, fit in this many bits.
+    /// The coordinates of the result, sign and all, fit in this many bits.
     bits: usize,
 }
 
@@ -119,7 +106,7 @@ impl<'a> Grid<'a> {
             stride.unwrap_or(1)
         });
         let side = |n: usize| over_rows(&|p| p.degrees()[axes[n]]).min(total_degree) / strides[n];
-        let norm = |p: &Trivariate| p.terms().map(|(_, c)| c.unsigned_abs()).sum::<UBig>();
+        let norm = |p: &Trivariate| p.terms().map(|(_, c)| c.height()).sum::<UBig>();
         Self {
             polynomials,
             axis,
@@ -139,77 +126,74 @@ impl<'a> Grid<'a> {
         exponents
     }
 
-    fn keeps_degrees(&self, field: &Field) -> bool {
-        self.polynomials
-            .iter()
-            .zip(self.degrees)
-            .all(|(p, degree)| {
-                let mut leading = p.terms().filter(|(e, _)| e[self.axis] == degree);
-                leading.any(|(_, c)| field.reduce(c) != Residue::ZERO)
-            })
-    }
-
-    /// The coefficients of the result in one field, by cell.
-    fn image(&self, field: &Field, watch: Watch) -> Result<Vec<Residue>, Halt> {
-        let mut rng = Rng::with_seed(field.prime);
-        let (corner, mut cells) = loop {
-            let corner = [(); 2].map(|()| rng.u64(..field.prime / 2));
-            if let Some(values) = self.values(field, corner, watch)? {
-                break (corner, values);
-            }
+    /// The coefficients of the result modulo one prime, by cell, unless the prime is unlucky.
+    fn image<R: Residues>(&self, ring: &R, watch: Watch) -> Result<Option<Vec<R::Element>>, Halt> {
+        let base = ring.base();
+        let mut rng = Rng::with_seed(base.prime);
+        let corner = [(); 2].map(|()| rng.u64(..base.prime / 2));
+        let Some(mut cells) = self.values(ring, corner, watch)? else {
+            return Ok(None);
         };
         let [width, height] = self.sides;
-        let reciprocals = field.reciprocals(width.max(height));
+        let reciprocals = base.reciprocals(width.max(height));
         for row in cells.chunks_mut(width) {
             watch.check()?;
-            field.interpolate(row, corner[0], &reciprocals);
+            ring.interpolate(row, corner[0], &reciprocals);
         }
         for start in (0..width).filter(|_| height > 1) {
             watch.check()?;
             let mut column: Vec<_> = cells[start..].iter().step_by(width).copied().collect();
-            field.interpolate(&mut column, corner[1], &reciprocals);
+            ring.interpolate(&mut column, corner[1], &reciprocals);
             for (cell, c) in cells[start..].iter_mut().step_by(width).zip(column) {
                 *cell = c;
             }
         }
-        Ok(cells)
+        Ok(Some(cells))
     }
 
-    /// The values on the grid with this corner, unless a leading coefficient vanishes on it.
-    fn values(
+    /// The values on the grid with this corner, unless a leading coefficient is no unit on it.
+    fn values<R: Residues>(
         &self,
-        field: &Field,
+        ring: &R,
         corner: [u64; 2],
         watch: Watch,
-    ) -> Result<Option<Vec<Residue>>, Halt> {
-        let images = self.polynomials.map(|p| self.nested(field, p));
+    ) -> Result<Option<Vec<R::Element>>, Halt> {
+        let images = self.polynomials.map(|p| self.nested(ring, p));
         let (mut numerators, mut denominators) = (Vec::new(), Vec::new());
-        for v in (corner[1]..).take(self.sides[1]).map(|v| field.residue(v)) {
+        for v in (corner[1]..)
+            .take(self.sides[1])
+            .map(|v| ring.base().residue(v))
+        {
             let rows: [Vec<Vec<_>>; 2] = images.each_ref().map(|image| {
-                let row = |row: &Vec<Vec<_>>| row.iter().map(|p| field.evaluate(p, v)).collect();
+                let row = |row: &Vec<Vec<_>>| row.iter().map(|p| ring.evaluate(p, v)).collect();
                 image.iter().map(row).collect()
             });
-            for u in (corner[0]..).take(self.sides[0]).map(|u| field.residue(u)) {
+            for u in (corner[0]..)
+                .take(self.sides[0])
+                .map(|u| ring.base().residue(u))
+            {
                 if numerators.len() % 64 == 0 {
                     watch.check()?;
                 }
                 let [a, b]: [Vec<_>; 2] = (rows.each_ref())
-                    .map(|rows| rows.iter().map(|row| field.evaluate(row, u)).collect());
-                if [&a, &b].iter().any(|p| p.last() == Some(&Residue::ZERO)) {
+                    .map(|rows| rows.iter().map(|row| ring.evaluate(row, u)).collect());
+                if [&a, &b].iter().any(|p| p.last().is_some_and(R::is_zero)) {
                     return Ok(None);
                 }
-                let [numerator, denominator] = principal_coefficient(field, a, b, self.index);
+                let [numerator, denominator] = principal_coefficient(ring, a, b, self.index);
                 numerators.push(numerator);
                 denominators.push(denominator);
             }
         }
-        field.invert_all(&mut denominators);
+        if ring.invert_all(&mut denominators).is_none() {
+            return Ok(None);
+        }
         let fractions = numerators.into_iter().zip(denominators);
-        Ok(Some(fractions.map(|(n, d)| field.mul(n, d)).collect()))
+        Ok(Some(fractions.map(|(n, d)| ring.mul(n, d)).collect()))
     }
 
     /// Coefficients by the power of the eliminated variable, and then of the remaining two.
-    fn nested(&self, field: &Field, p: &Trivariate) -> Vec<Vec<Vec<Residue>>> {
+    fn nested<R: Residues>(&self, ring: &R, p: &Trivariate) -> Vec<Vec<Vec<R::Element>>> {
         fn slot<T: Default>(list: &mut Vec<T>, index: usize) -> &mut T {
             list.resize_with(list.len().max(index + 1), T::default);
             &mut list[index]
@@ -217,40 +201,38 @@ impl<'a> Grid<'a> {
         let mut nested = Vec::new();
         for (exponents, c) in p.terms() {
             let [i, j] = [0, 1].map(|n| exponents[self.axes[n]] / self.strides[n]);
-            *slot(slot(slot(&mut nested, exponents[self.axis]), i), j) = field.reduce(c);
+            *slot(slot(slot(&mut nested, exponents[self.axis]), i), j) = ring.image(c);
         }
         nested
     }
 }
 
-/// One principal subresultant coefficient in a field, as a numerator and a denominator.
+/// One principal subresultant coefficient modulo a prime, as a numerator and a denominator.
 ///
 /// Replacing `a` by its remainder is a row operation on the determinant, after which the two
 /// blocks of rows change places and some leading coefficients of `b` split off.
-fn principal_coefficient(
-    field: &Field,
-    mut a: Vec<Residue>,
-    mut b: Vec<Residue>,
+fn principal_coefficient<R: Residues>(
+    ring: &R,
+    mut a: Vec<R::Element>,
+    mut b: Vec<R::Element>,
     index: usize,
-) -> [Residue; 2] {
-    let [mut numerator, mut denominator] = [field.residue(1); 2];
+) -> [R::Element; 2] {
+    let [mut numerator, mut denominator] = [ring.one(); 2];
     loop {
         let (length, leading) = (a.len(), b[b.len() - 1]);
         let [a_rows, b_rows] = [b.len(), length].map(|length| (length - 1 - index) as u64);
         if a_rows == 0 {
-            return [
-                field.mul(numerator, field.pow(leading, b_rows)),
-                denominator,
-            ];
+            return [ring.mul(numerator, ring.pow(leading, b_rows)), denominator];
         }
-        let scalings = field.pseudo_remainder(&mut a, &b);
+        let scalings = ring.pseudo_remainder(&mut a, &b);
         if a.len() <= index {
-            return [Residue::ZERO, denominator];
+            // The caller checks that every scaling was by a unit.
+            return [R::Element::default(), ring.mul(denominator, leading)];
         }
-        numerator = field.mul(numerator, field.pow(leading, (length - a.len()) as u64));
-        denominator = field.mul(denominator, field.pow(leading, scalings * a_rows));
+        numerator = ring.mul(numerator, ring.pow(leading, (length - a.len()) as u64));
+        denominator = ring.mul(denominator, ring.pow(leading, scalings * a_rows));
         if a_rows * b_rows % 2 == 1 {
-            numerator = field.sub(Residue::ZERO, numerator);
+            numerator = ring.negated(numerator);
         }
         std::mem::swap(&mut a, &mut b);
     }

@@ -17,15 +17,15 @@ fn parse(text: &str) -> Trivariate {
 }
 
 fn univariate(coefficients: &[i64]) -> Univariate {
-    Univariate::new(coefficients.iter().map(|&c| c.into()).collect())
+    Univariate::from_integers(coefficients.iter().map(|&c| c.into()))
 }
 
 fn product<'a>(factors: impl IntoIterator<Item = &'a Univariate>) -> Univariate {
     factors.into_iter().fold(univariate(&[1]), |p, q| {
-        let mut sums = vec![IBig::ZERO; p.degree() + q.degree() + 1];
+        let mut sums = vec![Coefficient::ZERO; p.degree() + q.degree() + 1];
         for (i, a) in p.coefficients().iter().enumerate() {
             for (j, b) in q.coefficients().iter().enumerate() {
-                sums[i + j] += a * b;
+                sums[i + j] += &(a * b);
             }
         }
         Univariate::new(sums)
@@ -33,7 +33,7 @@ fn product<'a>(factors: impl IntoIterator<Item = &'a Univariate>) -> Univariate 
 }
 
 fn vanishing_at(root: &RBig) -> Univariate {
-    Univariate::new(vec![-root.numerator(), root.denominator().clone().into()])
+    Univariate::from_integers([-root.numerator(), root.denominator().clone().into()])
 }
 
 fn rational(x: &Dyadic) -> RBig {
@@ -41,8 +41,8 @@ fn rational(x: &Dyadic) -> RBig {
 }
 
 fn value(f: &Trivariate, point: &[RBig; 3]) -> RBig {
-    let term = |(e, c): ([usize; 3], &IBig)| {
-        (0..3).fold(RBig::from(c.clone()), |term, a| {
+    let term = |(e, c): ([usize; 3], &Coefficient)| {
+        (0..3).fold(RBig::from(c.clone().into_integer()), |term, a| {
             term * point[a].pow(e[a] as isize)
         })
     };
@@ -216,7 +216,7 @@ fn sturm_habicht_coefficients_are_signed_sylvester_determinants() {
             let shifts = |q: Univariate, count| {
                 (0..count).map(move |shift| {
                     let padded = vec![IBig::ZERO; shift].into_iter();
-                    let row = padded.chain(q.coefficients().iter().rev().cloned());
+                    let row = padded.chain((0..=q.degree()).rev().map(|k| q.coefficient(k)));
                     let row = row.chain(std::iter::repeat(IBig::ZERO));
                     row.take(size).map(RBig::from).collect()
                 })
@@ -269,7 +269,7 @@ fn planted_roots_are_isolated_in_order_and_rounded_correctly() {
                     RBig::ONE,
                 ];
                 let scale = RBig::from(common_denominator(&c));
-                factors.push(Univariate::new(c.map(|c| (c * &scale).floor()).into()));
+                factors.push(Univariate::from_integers(c.map(|c| (c * &scale).floor())));
             }
             roots.push(centre);
         }

@@ -1,20 +1,21 @@
-//! Polynomials in x, y and z with integer coefficients.
+//! Polynomials in x, y and z.
 
 use std::array;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use dashu_base::DivRem;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::univariate::{remove_content, taylor_shift};
-use super::{Cube, Dyadic, common_denominator};
+use super::coefficient::{field_of, remove_content};
+use super::univariate::{next_digit, taylor_shift};
+use super::{Coefficient, Cube, Dyadic, NumberField, common_denominator};
 
-/// A polynomial in x, y and z with integer coefficients.
+/// A polynomial in x, y and z.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Trivariate {
     /// Ascending in lexicographic order of the exponents, so the last term leads. None is zero.
-    pub(super) terms: Vec<([usize; 3], IBig)>,
+    pub(super) terms: Vec<([usize; 3], Coefficient)>,
 }
 
 impl Trivariate {
@@ -23,27 +24,55 @@ impl Trivariate {
         let terms: Vec<_> = terms.into_iter().collect();
         let common = common_denominator(terms.iter().map(|(_, c)| c));
         let cleared = |c: RBig| &common / c.denominator() * c.numerator();
-        Self::sum(terms.into_iter().map(|(e, c)| (e, cleared(c)))).primitive()
+        Self::from_terms(terms.into_iter().map(|(e, c)| (e, cleared(c).into())))
+    }
+
+    /// The sum of the terms, over the gcd of its coefficients' coordinates.
+    pub(crate) fn from_terms(terms: impl IntoIterator<Item = ([usize; 3], Coefficient)>) -> Self {
+        Self::sum(terms).primitive()
     }
 
     /// The sum of terms that come in any order.
-    pub(super) fn sum(terms: impl IntoIterator<Item = ([usize; 3], IBig)>) -> Self {
-        let mut sums = BTreeMap::<_, IBig>::new();
+    pub(crate) fn sum(terms: impl IntoIterator<Item = ([usize; 3], Coefficient)>) -> Self {
+        let mut sums = BTreeMap::<_, Coefficient>::new();
         for (exponents, coefficient) in terms {
-            *sums.entry(exponents).or_default() += coefficient;
+            *sums.entry(exponents).or_default() += &coefficient;
         }
         let terms = sums.into_iter().filter(|(_, c)| !c.is_zero()).collect();
         Self { terms }
     }
 
     /// Divides by the gcd of the coefficients, which is positive.
-    pub(super) fn primitive(mut self) -> Self {
+    pub(crate) fn primitive(mut self) -> Self {
         remove_content(self.terms.iter_mut().map(|(_, c)| c));
         self
     }
 
     pub(crate) fn is_zero(&self) -> bool {
         self.terms.is_empty()
+    }
+
+    /// `None` if the coefficients are rational.
+    pub(crate) fn field(&self) -> Option<&Arc<NumberField>> {
+        field_of(self.terms.iter().map(|(_, c)| c))
+    }
+
+    /// The length of the longest coordinate of a coefficient.
+    pub(crate) fn longest_bits(&self) -> usize {
+        self.terms().map(|(_, c)| c.bit_len()).max().unwrap_or(0)
+    }
+
+    /// The terms of a positive multiple, as integers. If the polynomial is not rational, each is off
+    /// by under `2^-128` of itself, and a rational one is as it was.
+    pub(crate) fn into_integer_terms(self) -> Vec<([usize; 3], IBig)> {
+        let is_rational = self.field().is_none();
+        let terms = self.terms.into_iter();
+        if is_rational {
+            return terms.map(|(e, c)| (e, c.into_integer())).collect();
+        }
+        let terms = Vec::from_iter(terms.map(|(e, c)| (e, c.approximation(129))));
+        let unit = Dyadic::common_unit(terms.iter().map(|(_, c)| c));
+        terms.iter().map(|(e, c)| (*e, c.in_units(unit))).collect()
     }
 
     /// The total degree; 0 for the zero polynomial.
@@ -58,7 +87,7 @@ impl Trivariate {
     }
 
     /// The exponents and coefficient of each term that is not zero, in lexicographic order.
-    pub(crate) fn terms(&self) -> impl Iterator<Item = ([usize; 3], &IBig)> + Clone {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = ([usize; 3], &Coefficient)> + Clone {
         self.terms.iter().map(|(exponents, c)| (*exponents, c))
     }
 
@@ -66,7 +95,7 @@ impl Trivariate {
     pub(crate) fn derivative(&self, axis: usize) -> Self {
         let terms = self.terms().filter(|(exponents, _)| exponents[axis] > 0);
         let terms = terms.map(|(mut exponents, c)| {
-            let c = c * exponents[axis];
+            let c = c * &IBig::from(exponents[axis]);
             exponents[axis] -= 1;
             (exponents, c)
         });
@@ -103,20 +132,39 @@ impl Trivariate {
             powers.take(degrees[axis] + 1).collect()
         });
         let scale = |[i, j, k]: [usize; 3]| &(&xs[i] * &ys[j]) * &zs[k];
-        let terms: Vec<_> = self
-            .terms()
-            .map(|(e, c)| (e, &Dyadic::from(c.clone()) * &scale(e)))
-            .filter(|(_, c)| !c.is_zero())
-            .collect();
-        let unit = Dyadic::common_unit(terms.iter().map(|(_, c)| c));
+        let scaled = |(e, c): (_, &Coefficient)| {
+            let factor = scale(e);
+            let c = c * factor.mantissa();
+            Some((c.trailing_zeros()?, e, c, factor.exponent()))
+        };
+        let terms = Vec::from_iter(self.terms().filter_map(scaled));
+        let twos = terms
+            .iter()
+            .map(|&(twos, _, _, power)| twos as isize + power);
+        let unit = twos.min().unwrap_or(0);
+        let whole = |(_, e, mut c, power): (_, _, Coefficient, isize)| {
+            c.shift(power - unit);
+            (e, c)
+        };
         Self {
-            terms: terms.iter().map(|(e, c)| (*e, c.in_units(unit))).collect(),
+            terms: terms.into_iter().map(whole).collect(),
         }
     }
 
-    /// The quotient, if the division leaves no remainder over the integers.
+    /// A positive multiple, whose leading coefficient is rational.
+    pub(super) fn with_rational_leading(&self) -> Self {
+        let factor = self.terms.last().map(|(_, c)| c.rationaliser());
+        let factor = factor.unwrap_or_default();
+        Self::from_terms(self.terms().map(|(e, c)| (e, c * &factor)))
+    }
+
+    /// The quotient, if the division leaves no remainder over the integers. For a divisor that is
+    /// not rational, it is a positive multiple of the quotient over the field.
     pub(crate) fn divide(&self, divisor: &Self) -> Option<Self> {
+        let rationalised = divisor.field().map(|_| divisor.with_rational_leading());
+        let divisor = rationalised.as_ref().unwrap_or(divisor);
         let ((leading_exponents, leading), rest) = divisor.terms.split_last()?;
+        let leading = leading.as_integer()?;
         let minus = |a: [usize; 3], b: [usize; 3]| {
             let [i, j, k] = array::from_fn(|axis| a[axis].checked_sub(b[axis]));
             Some([i?, j?, k?])
@@ -124,7 +172,7 @@ impl Trivariate {
         let degrees = self.degrees();
         let room = minus(degrees, divisor.degrees())?;
         let mut remainder = Cube::from_terms(degrees, self.terms.iter().cloned());
-        let mut terms = Vec::new();
+        let mut terms: Vec<(_, Coefficient)> = Vec::new();
         let [xs, ys, zs] = degrees.map(|degree| (0..=degree).rev());
         let rows = xs.flat_map(|i| ys.clone().map(move |j| (i, j)));
         for exponents in rows.flat_map(|(i, j)| zs.clone().map(move |k| [i, j, k])) {
@@ -132,16 +180,20 @@ impl Trivariate {
                 continue;
             }
             let [i, j, k] = minus(exponents, *leading_exponents)?;
-            let (quotient, left) = std::mem::take(&mut remainder[exponents]).div_rem(leading);
-            if !left.is_zero() || minus(room, [i, j, k]).is_none() {
-                return None;
-            }
+            minus(room, [i, j, k])?;
+            let top = std::mem::take(&mut remainder[exponents]);
+            let others =
+                (remainder.cells.iter_mut()).chain(terms.iter_mut().map(|term| &mut term.1));
+            let quotient = next_digit(top, leading, rationalised.is_some().then_some(others))?;
             for ([a, b, c], coefficient) in rest {
-                remainder[[i + a, j + b, k + c]] -= coefficient * &quotient;
+                remainder[[i + a, j + b, k + c]] -= &(coefficient * &quotient);
             }
             terms.push(([i, j, k], quotient));
         }
         terms.reverse();
+        if rationalised.is_some() {
+            remove_content(terms.iter_mut().map(|(_, c)| c));
+        }
         Some(Self { terms })
     }
 }

@@ -1,21 +1,25 @@
-//! Polynomials in one variable with integer coefficients.
+//! Polynomials in one variable.
 
-use dashu_base::{BitTest, DivRem, Gcd};
-use dashu_int::{IBig, UBig};
+use std::sync::Arc;
+
+use dashu_base::{BitTest, UnsignedAbs};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::{Dyadic, Halt, Watch};
+use super::coefficient::{field_of, remove_content};
+use super::residues::product_work;
+use super::{Coefficient, Dyadic, Halt, NumberField, Watch};
 
-/// A polynomial in `t` with integer coefficients.
+/// A polynomial in `t`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Univariate {
     /// From the constant one up. The last is not zero.
-    coefficients: Vec<IBig>,
+    coefficients: Vec<Coefficient>,
 }
 
 impl Univariate {
     /// The polynomial with these coefficients, from the constant one up.
-    pub(super) fn new(mut coefficients: Vec<IBig>) -> Self {
+    pub(crate) fn new(mut coefficients: Vec<Coefficient>) -> Self {
         while coefficients.pop_if(|c| c.is_zero()).is_some() {}
         Self { coefficients }
     }
@@ -23,20 +27,29 @@ impl Univariate {
     /// A positive multiple of the polynomial with these coefficients.
     pub(super) fn from_dyadic(coefficients: &[Dyadic]) -> Self {
         let unit = Dyadic::common_unit(coefficients);
-        Self::new(coefficients.iter().map(|c| c.in_units(unit)).collect())
+        Self::from_integers(coefficients.iter().map(|c| c.in_units(unit)))
+    }
+
+    pub(super) fn from_integers(coefficients: impl IntoIterator<Item = IBig>) -> Self {
+        Self::new(coefficients.into_iter().map(Coefficient::from).collect())
     }
 
     /// The primitive polynomial of degree 1 with this root.
     pub(super) fn vanishing_at(root: &RBig) -> Self {
-        Self::new(vec![-root.numerator(), root.denominator().clone().into()])
+        Self::from_integers([-root.numerator(), root.denominator().clone().into()])
     }
 
-    pub(super) fn coefficients(&self) -> &[IBig] {
+    pub(crate) fn coefficients(&self) -> &[Coefficient] {
         &self.coefficients
     }
 
-    pub(super) fn into_coefficients(self) -> Vec<IBig> {
+    pub(super) fn into_coefficients(self) -> Vec<Coefficient> {
         self.coefficients
+    }
+
+    /// `None` if the coefficients are rational.
+    pub(crate) fn field(&self) -> Option<&Arc<NumberField>> {
+        field_of(&self.coefficients)
     }
 
     pub(crate) fn is_zero(&self) -> bool {
@@ -49,33 +62,29 @@ impl Univariate {
     }
 
     /// The leading coefficient of a polynomial that is not zero.
-    pub(super) fn leading(&self) -> &IBig {
+    pub(super) fn leading(&self) -> &Coefficient {
         &self.coefficients[self.degree()]
     }
 
     pub(crate) fn derivative(&self) -> Self {
         let terms = self.coefficients.iter().enumerate().skip(1);
-        Self::new(terms.map(|(k, c)| c * k).collect())
+        Self::new(terms.map(|(k, c)| c * &IBig::from(k)).collect())
     }
 
     /// `p(-t)`.
     pub(crate) fn reflected(&self) -> Self {
         let terms = self.coefficients.iter().enumerate();
-        let flip = |(k, c): (usize, &IBig)| if k % 2 == 1 { -c } else { c.clone() };
+        let flip = |(k, c): (usize, &Coefficient)| if k % 2 == 1 { -c.clone() } else { c.clone() };
         Self::new(terms.map(flip).collect())
     }
 
     /// The `q` and `e` with `p(t * 2^power) = q(t) * 2^e`, where `q` has an odd coefficient.
     pub(super) fn stretched(mut self, power: isize) -> (Self, isize) {
-        let twos = |(c, k): (&IBig, isize)| Some(c.trailing_zeros()? as isize + k * power);
+        let twos = |(c, k): (&Coefficient, isize)| Some(c.trailing_zeros()? as isize + k * power);
         let terms = self.coefficients.iter().zip(0..);
         let unit = terms.filter_map(twos).min().unwrap_or(0);
         for (c, k) in self.coefficients.iter_mut().zip(0..) {
-            match k * power - unit {
-                0 => {}
-                up @ 1.. => *c <<= up as usize,
-                down => *c >>= down.unsigned_abs(),
-            }
+            c.shift(k * power - unit);
         }
         (self, unit)
     }
@@ -86,27 +95,36 @@ impl Univariate {
         self
     }
 
+    /// The value, if that is rational. Otherwise it has the right sign, and 64 more right bits than
+    /// `t` has.
     pub(crate) fn value_at(&self, t: &Dyadic) -> Dyadic {
         let unit = t.exponent().min(0);
         let numerator = t.in_units(unit);
-        let mut sum = IBig::ZERO;
-        for (k, c) in self.coefficients.iter().rev().enumerate() {
+        let mut sum = Coefficient::ZERO;
+        for (c, k) in self.coefficients.iter().rev().zip(0..) {
+            let mut term = c.clone();
+            term.shift(-k * unit);
             sum *= &numerator;
-            sum += c << (k * unit.unsigned_abs());
+            sum += &term;
         }
-        Dyadic::new(sum, unit * self.degree() as isize)
+        (sum.approximation(numerator.bit_len() + 64)).scaled(unit * self.degree() as isize)
     }
 
     /// An `m` with `|p(t)| < 2^m` wherever `|t| <= 2^reach`; none for the zero polynomial.
     pub(crate) fn magnitude_within(&self, reach: isize) -> Option<isize> {
         let terms = self.coefficients.iter().zip(0..);
-        let sizes = terms
-            .filter(|(c, _)| !c.is_zero())
-            .map(|(c, k)| c.bit_len() as isize + k * reach);
+        let sizes = terms.filter_map(|(c, k)| Some(c.magnitudes()?[1] + k * reach));
         Some(sizes.max()? + self.coefficients.len().bit_len() as isize)
     }
 
-    /// The quotient, if the division leaves no remainder over the integers.
+    /// A positive multiple, whose leading coefficient is rational. This one is not zero.
+    pub(super) fn with_rational_leading(&self) -> Self {
+        let factor = self.leading().rationaliser();
+        Self::new(self.coefficients.iter().map(|c| c * &factor).collect()).primitive()
+    }
+
+    /// The quotient, if the division leaves no remainder over the integers. For a divisor that is
+    /// not rational, it is a positive multiple of the quotient over the field.
     pub(crate) fn divide(&self, divisor: &Self) -> Option<Self> {
         (self.watched_divide(divisor, Watch::NEVER)).expect("nothing cancels it")
     }
@@ -117,30 +135,55 @@ impl Univariate {
         divisor: &Self,
         watch: Watch,
     ) -> Result<Option<Self>, Halt> {
-        let Some((leading, rest)) = divisor.coefficients.split_last() else {
+        let rationalised = divisor.field().map(|_| divisor.with_rational_leading());
+        let divisor = rationalised.as_ref().unwrap_or(divisor);
+        let Some((Coefficient::Rational(leading), rest)) = divisor.coefficients.split_last() else {
             return Ok(None);
         };
+        let words = [self, divisor].map(|p| p.longest_bits() / 64 + 4);
+        let work = rest.len() * words[0] * words[1] * product_work(self.field()) / 4;
         let mut remainder = self.coefficients.clone();
         let mut quotient = Vec::new();
         while remainder.len() > rest.len() {
-            watch.check()?;
-            let (digit, left) = remainder.pop().expect("it is the longer").div_rem(leading);
-            if !left.is_zero() {
+            watch.spend(work)?;
+            let top = remainder.pop().expect("it is the longer");
+            let others = remainder.iter_mut().chain(&mut quotient);
+            let Some(digit) = next_digit(top, leading, rationalised.is_some().then_some(others))
+            else {
                 return Ok(None);
-            }
+            };
             for (r, c) in remainder.iter_mut().rev().zip(rest.iter().rev()) {
-                *r -= c * &digit;
+                *r -= &(c * &digit);
             }
             quotient.push(digit);
         }
         quotient.reverse();
-        let divides = remainder.iter().all(IBig::is_zero);
+        if rationalised.is_some() {
+            remove_content(&mut quotient);
+        }
+        let divides = remainder.iter().all(Coefficient::is_zero);
         Ok(divides.then(|| Self::new(quotient)))
     }
 }
 
+/// `top / leading`, in a long division. Gauss's lemma fails in a number field, so there a fraction
+/// is no sign of a remainder: it is cleared by scaling it, and the `others` with it.
+pub(super) fn next_digit<'a>(
+    mut top: Coefficient,
+    leading: &IBig,
+    others: Option<impl Iterator<Item = &'a mut Coefficient>>,
+) -> Option<Coefficient> {
+    top.over(leading).or_else(|| {
+        let (others, common) = (others?, top.content_with(leading.unsigned_abs()));
+        let scale = IBig::from(leading.unsigned_abs() / &common);
+        others.for_each(|c| *c *= &scale);
+        top.divide_exactly(&(leading.signum() * common));
+        Some(top)
+    })
+}
+
 /// Replaces the coefficients of `p(t)` by those of `p(t + by)`.
-pub(super) fn taylor_shift(coefficients: &mut [IBig], by: &IBig) {
+pub(super) fn taylor_shift(coefficients: &mut [Coefficient], by: &IBig) {
     if by.is_zero() {
         return;
     }
@@ -150,23 +193,8 @@ pub(super) fn taylor_shift(coefficients: &mut [IBig], by: &IBig) {
             if by.is_one() {
                 lower[k - 1] += &higher[0];
             } else {
-                lower[k - 1] += &higher[0] * by;
+                lower[k - 1] += &(&higher[0] * by);
             }
         }
-    }
-}
-
-/// Divides the numbers by their gcd.
-pub(super) fn remove_content<'a>(numbers: impl IntoIterator<Item = &'a mut IBig>) {
-    let numbers: Vec<_> = numbers.into_iter().filter(|n| !n.is_zero()).collect();
-    let mut content = UBig::ZERO;
-    for number in &numbers {
-        content = content.gcd(&**number);
-        if content.is_one() {
-            return;
-        }
-    }
-    for number in numbers {
-        *number /= content.as_ibig();
     }
 }

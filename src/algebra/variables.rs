@@ -1,13 +1,15 @@
 //! A polynomial in three variables, read as one in a chosen variable.
 
+use std::cmp::Ordering;
+
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::{Trivariate, Univariate};
+use super::{Coefficient, Trivariate, Univariate};
 
 impl Trivariate {
     pub(crate) fn one() -> Self {
-        Self::sum([([0; 3], IBig::ONE)])
+        Self::sum([([0; 3], Coefficient::ONE)])
     }
 
     /// `p`, with the variable of this axis for its `t`.
@@ -19,7 +21,7 @@ impl Trivariate {
     /// The same polynomial, in which at most one variable occurs.
     pub(crate) fn to_univariate(&self) -> Univariate {
         debug_assert!(self.degrees().iter().sum::<usize>() == self.degree());
-        let mut coefficients = vec![IBig::ZERO; self.degree() + 1];
+        let mut coefficients = vec![Coefficient::ZERO; self.degree() + 1];
         for ([i, j, k], c) in self.terms() {
             coefficients[i + j + k] = c.clone();
         }
@@ -65,10 +67,10 @@ impl Trivariate {
         let weights: Vec<_> = (given.iter().zip(degrees))
             .map(|(value, degree)| cleared_powers(value, degree))
             .collect();
-        let mut sums = vec![IBig::ZERO; degrees[axis] + 1];
+        let mut sums = vec![Coefficient::ZERO; degrees[axis] + 1];
         for (exponents, c) in self.terms() {
             let factors = weights.iter().zip(exponents);
-            sums[exponents[axis]] += factors.fold(c.clone(), |c, (powers, k)| c * &powers[k]);
+            sums[exponents[axis]] += &factors.fold(c.clone(), |c, (powers, k)| &c * &powers[k]);
         }
         Univariate::new(sums)
     }
@@ -88,12 +90,29 @@ impl Trivariate {
         }))
     }
 
-    /// The multiple with coprime coefficients, of which the leading one is positive.
-    pub(crate) fn normalised(mut self) -> Self {
-        if let Some(sign) = self.terms.last().map(|(_, c)| c.sign()) {
-            self.terms.iter_mut().for_each(|(_, c)| *c *= sign);
+    /// The multiple with coprime coefficients, of which the leading one is positive. Over a number
+    /// field that one is also rational, unless that makes the others longer.
+    pub(crate) fn normalised(self) -> Self {
+        let mut p = self.primitive();
+        if p.field().is_some() {
+            p = std::cmp::min_by_key(p.with_rational_leading(), p, Self::longest_bits);
         }
-        self.primitive()
+        if p.leading_sign().is_lt() {
+            p.negated()
+        } else {
+            p
+        }
+    }
+
+    /// That of the last term.
+    pub(super) fn leading_sign(&self) -> Ordering {
+        self.terms.last().map_or(Ordering::Equal, |(_, c)| c.sign())
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        Self {
+            terms: self.terms.into_iter().map(|(e, c)| (e, -c)).collect(),
+        }
     }
 }
 

@@ -1,25 +1,72 @@
-//! Ending a long computation early.
+//! Ending a long computation early: when the caller says so, or when its allowance is spent.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Why a computation ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
     Cancelled,
+    /// The work is past its [`Allowance`].
+    Exhausted,
     /// A polynomial on the way would fill this many MiB.
     TooLarge(u64),
 }
 
+/// The work that is left. A unit is about one product of two machine words, or a nanosecond. It is
+/// counted and not timed, so that a slow machine gives the answers of a fast one.
+#[derive(Debug)]
+pub(crate) struct Allowance(AtomicUsize);
+
+impl Allowance {
+    pub(crate) fn new(work: usize) -> Self {
+        Self(work.into())
+    }
+
+    pub(crate) fn left(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 /// The question that long computations ask between their steps: should I stop?
 #[derive(Clone, Copy)]
-pub(crate) struct Watch<'a>(pub(crate) &'a (dyn Fn() -> bool + Sync));
+pub(crate) struct Watch<'a> {
+    is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    allowance: Option<&'a Allowance>,
+}
 
-impl Watch<'_> {
-    pub(crate) const NEVER: Watch<'static> = Watch(&|| false);
+impl<'a> Watch<'a> {
+    pub(crate) const NEVER: Watch<'static> = Watch::new(&|| false);
+
+    pub(crate) const fn new(is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self {
+            is_cancelled,
+            allowance: None,
+        }
+    }
+
+    /// With this allowance, in place of any other.
+    pub(crate) fn within(self, allowance: &'a Allowance) -> Self {
+        Self {
+            allowance: Some(allowance),
+            ..self
+        }
+    }
 
     pub(crate) fn check(self) -> Result<(), Halt> {
-        if self.0() {
+        if (self.is_cancelled)() {
             Err(Halt::Cancelled)
         } else {
             Ok(())
         }
+    }
+
+    /// Asks, and pays for some work that is about to be done.
+    pub(crate) fn spend(self, work: usize) -> Result<(), Halt> {
+        if let Some(Allowance(left)) = self.allowance {
+            let pay = |left: usize| left.checked_sub(work);
+            let paid = left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, pay);
+            paid.map_err(|_| Halt::Exhausted)?;
+        }
+        self.check()
     }
 }

@@ -4,7 +4,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::binomial;
-use crate::algebra::{Dyadic, Univariate, common_denominator};
+use crate::algebra::{Coefficient, Dyadic, Univariate, common_denominator};
 
 /// The coefficients of the powers, from the constant one up: forward differences, scaled.
 pub(crate) fn to_powers(coefficients: Vec<RBig>) -> Vec<RBig> {
@@ -30,7 +30,11 @@ pub(crate) fn to_bernstein(powers: Vec<RBig>) -> Vec<RBig> {
     let form = Univariate::cleared(&powers, &denominator).binomial_form(degree);
     let coefficient =
         |(k, c)| RBig::from_parts_signed(c, &denominator * IBig::from(binomial(degree, k)));
-    form.into_iter().enumerate().map(coefficient).collect()
+    form.into_iter()
+        .map(Coefficient::into_integer)
+        .enumerate()
+        .map(coefficient)
+        .collect()
 }
 
 /// The forms over `[0, 1/2]` and `[1/2, 1]`, by de Casteljau's algorithm.

@@ -128,7 +128,7 @@ impl<'a> Host<'a> {
             let says_yes = (self.is_cancelled)();
             said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
         };
-        let watch = Watch(&is_cancelled);
+        let watch = Watch::new(&is_cancelled);
         let (tiers, hits) = ladder.climb(&batch, output, watch);
         watch.check()?;
         lock(self.stats).count(&tiers, hits);

@@ -2,8 +2,10 @@
 //! one notation.
 
 use super::error::{Fault, Span};
+use super::function::{Binary, Function};
 use super::limits::{self, Limit};
 use super::names::{Name, Names, continues_word, starts_word};
+use super::statement::Body;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -17,8 +19,11 @@ pub(super) enum Kind {
     Over,
     Caret,
     Equals,
+    Comma,
     /// `√`.
     Radical,
+    /// `\sqrt`, before an index.
+    IndexedRadical,
     /// `\frac`.
     Fraction,
     /// With the bracket that will close it.
@@ -42,27 +47,31 @@ pub(super) fn plain_digits(spelling: &str) -> String {
         None if matches!(c, '⁻' | '−') => '-',
         None => c,
     };
-    spelling.chars().map(plain).collect()
+    // Mathematica writes `1.5*^-1`.
+    spelling.replace("*^", "e").chars().map(plain).collect()
 }
 
 /// White space, and the marks that copying leaves behind unseen.
-fn is_blank(c: char) -> bool {
+pub(super) fn is_blank(c: char) -> bool {
     c.is_whitespace()
         || matches!(c, '$' | '\u{ad}' | '\u{feff}')
         || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2062}')
 }
 
-/// The tokens of a text. The last is `End`.
-pub(super) fn tokens(text: &str, names: &Names) -> Result<Vec<Token>, Fault> {
-    if text.len() > limits::LENGTH {
-        let start = text.floor_char_boundary(limits::LENGTH);
-        let excess = Span {
-            start,
-            end: text.len(),
-        };
-        return Err(excess.fault(Limit::Length(text.len()).to_string()));
+pub(super) fn check_length(text: &str) -> Result<(), Fault> {
+    if text.len() <= limits::LENGTH {
+        return Ok(());
     }
-    let mut lexer = Lexer::new(text, names);
+    let excess = Span {
+        start: text.floor_char_boundary(limits::LENGTH),
+        end: text.len(),
+    };
+    Err(excess.fault(Limit::Length(text.len()).to_string()))
+}
+
+/// The tokens of part of a text. The last is `End`.
+pub(super) fn tokens(text: &str, body: Body, names: &Names) -> Result<Vec<Token>, Fault> {
+    let mut lexer = Lexer::new(text, body, names);
     while let Some(c) = lexer.rest().chars().next() {
         lexer.span.start = lexer.span.end;
         lexer.read(c)?;
@@ -75,18 +84,24 @@ pub(super) fn tokens(text: &str, names: &Names) -> Result<Vec<Token>, Fault> {
 struct Lexer<'a> {
     text: &'a str,
     names: &'a Names<'a>,
+    is_short: bool,
     /// What has been read of the current token.
     span: Span,
     tokens: Vec<Token>,
+    /// For each open bracket, whether it may hold several arguments.
+    calls: Vec<bool>,
+    /// How many were open at the start of the `root` that is being read, if one is.
+    root: Option<usize>,
 }
 
 impl<'a> Lexer<'a> {
     /// Leaves out a sentence's closing punctuation, and the wrapper of a formula from Wikipedia.
-    fn new(text: &'a str, names: &'a Names<'a>) -> Self {
+    fn new(text: &'a str, body: Body, names: &'a Names<'a>) -> Self {
         const WRAPPER: &str = r"{\displaystyle";
         let trim = |text: &'a str| text.trim_end_matches(|c| is_blank(c) || ";,.\\".contains(c));
-        let mut text = trim(text);
-        let mut start = text.len() - text.trim_start_matches(is_blank).len();
+        let inside = trim(body.span.of(text));
+        let mut text = &text[..body.span.start + inside.len()];
+        let mut start = text.len() - inside.trim_start_matches(is_blank).len();
         if text[start..].starts_with(WRAPPER)
             && let Some(inside) = text.strip_suffix('}')
         {
@@ -95,8 +110,11 @@ impl<'a> Lexer<'a> {
         Self {
             text,
             names,
+            is_short: body.is_short,
             span: Span { start, end: start },
             tokens: Vec::new(),
+            calls: Vec::new(),
+            root: None,
         }
     }
 
@@ -115,8 +133,34 @@ impl<'a> Lexer<'a> {
     }
 
     fn emit(&mut self, kind: Kind) {
-        let span = self.span;
+        let (span, last) = (self.span, self.tokens.last().map(|token| token.kind));
+        match (kind, last) {
+            (Kind::Open(_), Some(Kind::Name(Name::Binary(function)))) => {
+                let depth = (function == Binary::Root).then_some(self.calls.len());
+                self.root = self.root.or(depth);
+                self.calls.push(true);
+            }
+            (Kind::Open(_), Some(Kind::Name(Name::Parameter(index)))) => {
+                self.calls.push(self.names.arguments(index).is_some());
+            }
+            (Kind::Open(_), _) => self.calls.push(false),
+            (Kind::Close(_), _) => {
+                self.calls.pop();
+                self.root = self.root.filter(|&depth| depth < self.calls.len());
+            }
+            _ => {}
+        }
         self.tokens.push(Token { kind, span });
+    }
+
+    fn is_in_a_root(&self) -> bool {
+        self.root.is_some()
+    }
+
+    /// Whether the `&` just read is beside an `=`, or starts a line.
+    fn is_tab_stop(&self) -> bool {
+        let before = self.text[..self.span.start].trim_end();
+        self.rest().trim_start().starts_with('=') || before.ends_with(['=', '\\'])
     }
 
     fn read(&mut self, first: char) -> Result<(), Fault> {
@@ -128,6 +172,18 @@ impl<'a> Lexer<'a> {
             '\\' => return self.command(),
             '0'..='9' => self.number(true)?,
             '.' if self.eat(|c| c.is_ascii_digit()) => self.number(false)?,
+            // MATLAB's operators on arrays, and the tab stops of LaTeX.
+            '.' if self.rest().starts_with(['^', '*', '/']) => return Ok(()),
+            '&' if self.is_tab_stop() => return Ok(()),
+            // Mathematica's `Root[#1^3 - 2 &, 1]`.
+            '#' if self.is_in_a_root() => {
+                self.eat(|c| c == '1');
+                Kind::Name(Name::Coordinate(0))
+            }
+            '&' if self.is_in_a_root() && self.rest().trim_start().starts_with(',') => {
+                return Ok(());
+            }
+            ',' if self.calls.last() == Some(&true) => Kind::Comma,
             _ if is_raised(first) || first == '⁻' && self.eat(is_raised) => {
                 self.eat_while(is_raised);
                 Kind::Superscript
@@ -161,6 +217,13 @@ impl<'a> Lexer<'a> {
             self.eat_while(is_digit);
         }
         let significand = self.span;
+        if let Some(exponent) = self.rest().strip_prefix("*^")
+            && let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent)
+            && digits.starts_with(is_digit)
+        {
+            self.span.end = self.text.len() - digits.trim_start_matches(is_digit).len();
+            return Ok(Kind::Number);
+        }
         if self.eat(|c| matches!(c, 'e' | 'E')) {
             let letter = &self.text[significand.end..self.span.end];
             let signed = self.eat(|c| matches!(c, '+' | '-' | '−'));
@@ -180,17 +243,78 @@ impl<'a> Lexer<'a> {
 
     fn word(&mut self) -> Result<(), Fault> {
         self.eat_while(continues_word);
-        let pieces = self.names.split(self.text, self.span)?.into_iter();
-        self.tokens.extend(pieces.map(|(name, span)| Token {
-            kind: Kind::Name(name),
-            span,
-        }));
+        let word = self.span.of(self.text);
+        if self.is_short {
+            return self.monomial();
+        } else if word == "function"
+            && self.names.get(word).is_none()
+            && self.rest().trim_start().starts_with('{')
+        {
+            // POV-Ray's wrapper.
+            return Ok(());
+        }
+        self.names_run_together()
+    }
+
+    fn names_run_together(&mut self) -> Result<(), Fault> {
+        for (name, span) in self.names.split(self.text, self.span)? {
+            self.span = span;
+            self.emit(Kind::Name(name));
+        }
+        Ok(())
+    }
+
+    /// Singular's `x2y`, which with the number before it is one operand.
+    fn monomial(&mut self) -> Result<(), Fault> {
+        let (word, mut first) = (self.span, self.tokens.len());
+        if (self.tokens.last()).is_some_and(|t| t.kind == Kind::Number && t.span.end == word.start)
+        {
+            self.emit(Kind::Times);
+            first -= 1;
+        }
+        if self.names.get(word.of(self.text)).is_some() {
+            self.names_run_together()?;
+        } else {
+            self.span.end = word.start;
+        }
+        while self.span.end < word.end {
+            self.span.start = self.span.end;
+            self.eat_while(|c| continues_word(c) && !c.is_ascii_digit());
+            self.names_run_together()?;
+            self.span.start = self.span.end;
+            self.eat_while(|c| c.is_ascii_digit());
+            if self.span.end > self.span.start {
+                self.emit(Kind::Superscript);
+            }
+        }
+        if self.tokens.len() > first + 1 && self.rest().trim_start().starts_with('^') {
+            let fault = word.fault("Singular would raise the whole monomial to this power");
+            return Err(fault.help("add brackets, or `*`"));
+        }
+        Ok(())
+    }
+
+    /// LaTeX's arguments of one character, as in `\tfrac12`, are given their braces.
+    fn bare_arguments(&mut self, count: usize) -> Result<(), Fault> {
+        for _ in 0..count {
+            self.eat_while(is_blank);
+            self.span.start = self.span.end;
+            if !self.eat(|c| c.is_ascii_alphanumeric()) {
+                break;
+            }
+            self.emit(Kind::Open('}'));
+            match self.span.of(self.text).starts_with(starts_word) {
+                true => self.names_run_together()?,
+                false => self.emit(Kind::Number),
+            }
+            self.emit(Kind::Close('}'));
+        }
         Ok(())
     }
 
     /// A LaTeX command, or a backslash that continues a line.
     fn command(&mut self) -> Result<(), Fault> {
-        if self.eat(|c| c.is_whitespace() || ",;:!\\".contains(c)) {
+        if self.eat(|c| c.is_whitespace() || ",;:!\\()[]".contains(c)) {
             return Ok(());
         }
         self.eat_while(|c| c.is_ascii_alphabetic());
@@ -198,11 +322,20 @@ impl<'a> Lexer<'a> {
             "left" | "right" | "big" | "bigl" | "bigr" | "Big" | "Bigl" | "Bigr" => return Ok(()),
             "displaystyle" | "textstyle" | "quad" | "qquad" => return Ok(()),
             "cdot" | "times" => Kind::Times,
-            "frac" | "tfrac" | "dfrac" => Kind::Fraction,
+            "begin" | "end" if self.eat(|c| c == '{') => {
+                self.eat_while(|c| c.is_ascii_alphabetic() || c == '*');
+                self.eat(|c| c == '}');
+                return Ok(());
+            }
+            "frac" | "tfrac" | "dfrac" => {
+                self.emit(Kind::Fraction);
+                return self.bare_arguments(2);
+            }
             "le" | "leq" | "ge" | "geq" | "ne" | "neq" => return Err(self.stray('<')),
-            "sqrt" if self.rest().trim_start().starts_with('[') => {
-                let fault = self.span.fault("a root with an index is not understood");
-                return Err(fault.help("write it as a power: `2^(1/3)`"));
+            "sqrt" if self.rest().trim_start().starts_with('[') => Kind::IndexedRadical,
+            "sqrt" => {
+                self.emit(Kind::Name(Name::Function(Function::Sqrt)));
+                return self.bare_arguments(1);
             }
             "" => return Err(self.stray('\\')),
             word => {
@@ -233,7 +366,7 @@ impl<'a> Lexer<'a> {
             ),
             ',' | ';' => (
                 &*unexpected,
-                "a formula is one equation, and a function takes one argument",
+                "a formula is one equation, and only `pow`, `chebyshev` and `root` take two arguments",
             ),
             '|' => (&*unexpected, "for the size of a constant, write `abs(a)`"),
             '\\' => (&*unexpected, "for division, write `/`"),

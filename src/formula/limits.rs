@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::algebra::{Allowance, Constant, Halt, NumberField, Watch};
+
 /// The greatest total degree, of the formula and of each part of it.
 pub(crate) const DEGREE: usize = 64;
 /// The longest numerator or denominator. `(1e-600)^64` fits.
@@ -66,13 +68,30 @@ impl fmt::Display for Limit {
 #[derive(Default)]
 pub(super) struct Budget {
     spent: usize,
-    /// Whether any of it went into rounding an irrational constant.
-    pub(super) has_rounded: bool,
 }
 
 impl Budget {
     pub(super) fn spent(&self) -> usize {
         self.spent
+    }
+
+    /// Pays for a computation that counts its own work.
+    pub(super) fn watch<T>(
+        &mut self,
+        work: impl FnOnce(Watch) -> Result<T, Halt>,
+    ) -> Result<T, Limit> {
+        let allowance = Allowance::new(WORK.saturating_sub(self.spent));
+        let outcome = work(Watch::NEVER.within(&allowance));
+        self.spent = WORK - allowance.left();
+        outcome.map_err(|_| Limit::Work)
+    }
+
+    /// Pays for a product in lowest terms, and checks its size.
+    pub(super) fn spend_on_product(&mut self, a: &Constant, b: &Constant) -> Result<(), Limit> {
+        let field = a.numerator().field().or(b.numerator().field());
+        let bits = a.bit_len() + b.bit_len();
+        Limit::check_bits(bits)?;
+        self.spend(gcd_work(bits, bits) * coordinate_products(field.map(|field| &**field)))
     }
 
     pub(super) fn spend(&mut self, work: usize) -> Result<(), Limit> {
@@ -93,6 +112,11 @@ pub(super) fn product_work(a_bits: usize, b_bits: usize) -> usize {
     } else {
         40 + a * b + 4 * (a + b)
     }
+}
+
+/// The products of integers in one product of a field's numbers.
+pub(super) fn coordinate_products(field: Option<&NumberField>) -> usize {
+    field.map_or(1, |field| 2 * field.degree().pow(2))
 }
 
 /// The work of bringing a fraction with parts of these lengths to lowest terms.

@@ -4,14 +4,16 @@
 //! postfix order, and a stack machine multiplies them out exactly. Each step keeps its place in the
 //! text, so that any refusal can point at its cause. `docs/formulas.md` describes the language.
 
-mod constant;
 mod error;
 mod evaluator;
+mod exact;
 mod expansion;
+mod function;
 mod lexer;
 mod limits;
 mod names;
 mod parser;
+mod statement;
 #[cfg(test)]
 mod tests;
 mod univariate;
@@ -27,8 +29,9 @@ use error::Fault;
 use evaluator::Evaluator;
 use expansion::Expansion;
 use limits::{Limit, READING_WORK};
-use names::Names;
+use names::{Name, Names};
 use parser::Step;
+use statement::Body;
 
 /// A formula, multiplied out.
 #[derive(Clone, Debug)]
@@ -38,9 +41,9 @@ pub(crate) struct Formula<P = Trivariate> {
     pub(crate) polynomial: P,
     /// The parameters that it depends on, directly or through others, in alphabetical order.
     pub(crate) used_parameters: Vec<String>,
-    /// Their values, each rounded to the nearest `f64`.
-    pub(crate) parameter_values: Vec<f64>,
-    /// Whether it, or one of those, has an irrational constant.
+    /// Their values, each rounded to the nearest `f64`; none for one that is no constant.
+    pub(crate) parameter_values: Vec<Option<f64>>,
+    /// Whether a constant in it, or in one of those, was rounded.
     pub(crate) has_rounded_constants: bool,
     /// The work that it took, and one more unit for each bit of memory that it keeps.
     pub(crate) cost: usize,
@@ -48,7 +51,7 @@ pub(crate) struct Formula<P = Trivariate> {
 
 impl Formula {
     /// The polynomial without its repeated factors. Finding that adds to the cost.
-    pub(crate) fn square_free_part(&mut self) -> Result<Trivariate, FormulaError> {
+    fn square_free_part(&mut self) -> Result<Trivariate, FormulaError> {
         let refusal =
             || FormulaError::without_place(format!("formula: {}", Limit::RepeatedFactors));
         let found = self.polynomial.square_free_part_within(limits::WORK);
@@ -58,79 +61,158 @@ impl Formula {
     }
 }
 
-/// Reads a formula. Each parameter is a name and a constant expression, which may use the others in
-/// any order. Of two with one name, the later counts.
+/// Reads a formula. Each parameter is a name and an expression, which may use the others in any
+/// order. Of two with one name, the later counts, and either counts over the formula's definition.
 pub(crate) fn read(formula: &str, parameters: &[(&str, &str)]) -> Result<Formula, FormulaError> {
-    let formula = expand(formula, parameters, &[])?;
-    Ok(Formula {
-        polynomial: formula.polynomial.into_polynomial(),
-        used_parameters: formula.used_parameters,
-        parameter_values: formula.parameter_values,
-        has_rounded_constants: formula.has_rounded_constants,
-        cost: formula.cost,
-    })
+    Ok(Program::parse(formula, parameters, &[])?
+        .expand(true)?
+        .scaled())
 }
 
-/// A [`Formula`] before it is scaled. The `aliases` are further names for `x`.
-fn expand(
+/// [`read`], and the polynomial without its repeated factors.
+pub(crate) fn read_square_free(
     formula: &str,
     parameters: &[(&str, &str)],
-    aliases: &'static [&'static str],
-) -> Result<Formula<Expansion>, FormulaError> {
-    let latest: HashMap<_, _> = parameters.iter().copied().collect();
-    let mut parameters: Vec<_> = latest.into_iter().collect();
-    parameters.sort_unstable();
-    let length = (parameters
-        .iter()
-        .map(|(name, value)| name.len() + value.len()))
-    .sum();
-    if length > MAX_LENGTH {
-        let report = format!("parameters: {}", Limit::Length(length));
-        return Err(FormulaError::without_place(report));
+) -> Result<(Trivariate, Formula), FormulaError> {
+    let program = Program::parse(formula, parameters, &[])?;
+    let mut formula = program.expand(true)?.scaled();
+    let mut part = formula.square_free_part();
+    if part.is_err() && formula.polynomial.field().is_some() {
+        formula = program.expand(false)?.scaled();
+        formula.cost += 2 * limits::WORK;
+        part = formula.square_free_part();
     }
-    let names = Names::new(parameters.iter().map(|&(name, _)| name))?.with_aliases(aliases);
-
-    let formula = Source::parse(None, formula, &names)?;
-    let sources = parameters
-        .iter()
-        .map(|&(name, value)| Source::parse(Some(name), value, &names))
-        .collect::<Result<Vec<_>, _>>()?;
-
-    let mut schedule = Schedule::new(&sources);
-    for (parameter, _) in formula.parameters() {
-        schedule.require(parameter)?;
-    }
-    let mut in_use = schedule.order.clone();
-    in_use.sort_unstable();
-    for parameter in 0..sources.len() {
-        schedule.require(parameter)?;
-    }
-
-    let mut evaluator = Evaluator::new(sources.len());
-    let define = |evaluator: &mut Evaluator, parameters: &[usize]| {
-        parameters.iter().try_for_each(|&parameter| {
-            let source = &sources[parameter];
-            let defined = evaluator.define(parameter, &source.steps);
-            defined.map_err(|fault| source.locate(fault))
-        })
-    };
-    let (used, unused) = schedule.order.split_at(in_use.len());
-    define(&mut evaluator, used)?;
-    let polynomial = evaluator.polynomial(&formula.steps);
-    let polynomial = polynomial.map_err(|fault| formula.locate(fault))?;
-    let has_rounded_constants = evaluator.has_rounded();
-    define(&mut evaluator, unused)?;
-    let reading = READING_WORK * (formula.text.len() + length);
-    Ok(Formula {
-        cost: reading + evaluator.work() + polynomial.storage_bits(),
-        polynomial,
-        used_parameters: Vec::from_iter(in_use.iter().map(|&index| parameters[index].0.into())),
-        parameter_values: Vec::from_iter(in_use.iter().map(|&index| evaluator.nearest(index))),
-        has_rounded_constants,
-    })
+    Ok((part?, formula))
 }
 
-/// The formula, or the value of one parameter.
+impl Formula<Expansion> {
+    fn scaled(self) -> Formula {
+        Formula {
+            polynomial: self.polynomial.into_polynomial(),
+            used_parameters: self.used_parameters,
+            parameter_values: self.parameter_values,
+            has_rounded_constants: self.has_rounded_constants,
+            cost: self.cost,
+        }
+    }
+}
+
+/// A formula with its parameters and definitions, parsed.
+struct Program<'a> {
+    equation: Source<'a>,
+    /// The parameters in alphabetical order, and then the definitions.
+    sources: Vec<Source<'a>>,
+    /// Each comes after those that it uses, and those that the equation needs come first.
+    order: Vec<usize>,
+    needed: usize,
+    /// The bytes of all the text.
+    length: usize,
+}
+
+impl<'a> Program<'a> {
+    /// The `aliases` are further names for `x`.
+    fn parse(
+        formula: &'a str,
+        parameters: &[(&'a str, &'a str)],
+        aliases: &[&str],
+    ) -> Result<Self, FormulaError> {
+        let latest: HashMap<_, _> = parameters.iter().copied().collect();
+        let mut parameters: Vec<_> = latest.into_iter().collect();
+        parameters.sort_unstable();
+        let lengths = parameters
+            .iter()
+            .map(|(name, value)| name.len() + value.len());
+        let length = lengths.sum();
+        if length > MAX_LENGTH {
+            let report = format!("parameters: {}", Limit::Length(length));
+            return Err(FormulaError::without_place(report));
+        }
+        let mut names = Names::new(parameters.iter().map(|&(name, _)| name))?.with_aliases(aliases);
+        let in_formula = |fault: Fault| fault.locate(None, formula);
+        lexer::check_length(formula).map_err(in_formula)?;
+        let (definitions, equation) = statement::split(formula, &names).map_err(in_formula)?;
+        let mut bodies = Vec::new();
+        for definition in definitions {
+            let (span, name) = (definition.name, definition.name.of(formula));
+            let added = match names.get(name) {
+                Some(Name::Parameter(index)) if index < parameters.len() => continue,
+                Some(Name::Parameter(_)) => {
+                    Err(format!("`{}` is defined twice", span.quote(formula)))
+                }
+                _ => names.add(name, definition.arguments),
+            };
+            added.map_err(|message| in_formula(span.fault(message)))?;
+            bodies.push(definition.body);
+        }
+
+        let equation = Source::parse(None, formula, equation, &names, true)?;
+        let given = (parameters.iter()).map(|&(name, value)| {
+            Source::parse(Some(name), value, Body::whole(value), &names, false)
+        });
+        let defined =
+            (bodies.into_iter()).map(|body| Source::parse(None, formula, body, &names, false));
+        let sources = given.chain(defined).collect::<Result<Vec<_>, _>>()?;
+
+        let mut schedule = Schedule::new(&sources);
+        for (parameter, _) in equation.parameters() {
+            schedule.require(parameter)?;
+        }
+        let needed = schedule.order.len();
+        for parameter in 0..sources.len() {
+            schedule.require(parameter)?;
+        }
+        Ok(Self {
+            order: schedule.order,
+            equation,
+            sources,
+            needed,
+            length: length + formula.len(),
+        })
+    }
+
+    /// Multiplies out. Algebraic constants stay exact if `is_exact`, and if that is within the limits.
+    fn expand(&self, is_exact: bool) -> Result<Formula<Expansion>, FormulaError> {
+        let mut evaluator = Evaluator::new(self.sources.len(), is_exact);
+        let outcome = self.run(&mut evaluator);
+        if !evaluator.is_overtaxed() {
+            return outcome;
+        }
+        let mut formula = self.expand(false)?;
+        formula.cost += evaluator.work();
+        Ok(formula)
+    }
+
+    fn run(&self, evaluator: &mut Evaluator) -> Result<Formula<Expansion>, FormulaError> {
+        let define = |evaluator: &mut Evaluator, parameters: &[usize]| {
+            parameters.iter().try_for_each(|&parameter| {
+                let source = &self.sources[parameter];
+                let defined = evaluator.define(parameter, &source.steps);
+                defined.map_err(|fault| source.locate(fault))
+            })
+        };
+        let (used, unused) = self.order.split_at(self.needed);
+        define(evaluator, used)?;
+        let value = evaluator.polynomial(&self.equation.steps);
+        let value = value.map_err(|fault| self.equation.locate(fault))?;
+        let named =
+            |&index: &usize| Some((self.sources[index].parameter?, evaluator.nearest(index)));
+        let mut values = Vec::from_iter(used.iter().filter_map(named));
+        values.sort_unstable_by_key(|&(name, _)| name);
+
+        // The others are only checked.
+        evaluator.begin_rounding();
+        define(evaluator, unused)?;
+        Ok(Formula {
+            cost: READING_WORK * self.length + evaluator.work() + value.polynomial.storage_bits(),
+            polynomial: value.polynomial,
+            used_parameters: Vec::from_iter(values.iter().map(|&(name, _)| name.into())),
+            parameter_values: Vec::from_iter(values.iter().map(|&(_, value)| value)),
+            has_rounded_constants: value.is_rounded,
+        })
+    }
+}
+
+/// The equation, a definition, or the value of one parameter.
 struct Source<'a> {
     parameter: Option<&'a str>,
     text: &'a str,
@@ -141,10 +223,12 @@ impl<'a> Source<'a> {
     fn parse(
         parameter: Option<&'a str>,
         text: &'a str,
+        body: Body,
         names: &Names,
+        is_equation: bool,
     ) -> Result<Self, FormulaError> {
-        let steps = lexer::tokens(text, names)
-            .and_then(|tokens| parser::parse(text, &tokens, parameter.is_none()))
+        let steps = lexer::tokens(text, body, names)
+            .and_then(|tokens| parser::parse(text, &tokens, names, is_equation))
             .map_err(|fault| fault.locate(parameter, text))?;
         Ok(Self {
             parameter,

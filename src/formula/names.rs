@@ -3,11 +3,42 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::FormulaError;
-use super::constant::Function;
 use super::error::{Fault, Span, abridge};
+use super::function::{Binary, Function};
 
 /// The longest word, in bytes, that is searched for names run together.
 const LONGEST_RUN: usize = 128;
+
+/// The longest name that is built in, in bytes.
+const LONGEST_NAME: usize = "golden_ratio".len();
+
+/// Functions of other programs that are a slip away from ours, or look like a name for the formula.
+const FOREIGN: [&str; 24] = [
+    "sinh",
+    "cosh",
+    "tanh",
+    "coth",
+    "asinh",
+    "acosh",
+    "atanh",
+    "cot",
+    "sec",
+    "csc",
+    "acot",
+    "sinc",
+    "atan2",
+    "log2",
+    "log10",
+    "log1p",
+    "exp2",
+    "expm1",
+    "sqr",
+    "max",
+    "min",
+    "mod",
+    "erf",
+    "chebyshevu",
+];
 
 /// The meaning of a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,16 +46,20 @@ pub(super) enum Name {
     Coordinate(usize),
     Parameter(usize),
     Pi,
+    GoldenRatio,
     Function(Function),
+    Binary(Binary),
 }
 
 /// The names in scope.
 pub(super) struct Names<'a> {
     parameters: HashMap<&'a str, usize>,
+    /// The axes of the arguments of each parameter that is a function.
+    arguments: HashMap<usize, Vec<usize>>,
     /// Every length that a name may have, in bytes.
     lengths: BTreeSet<usize>,
     /// Further names for `x`.
-    aliases: &'static [&'static str],
+    aliases: &'a [&'a str],
 }
 
 pub(super) fn starts_word(c: char) -> bool {
@@ -41,38 +76,63 @@ fn built_in(word: &str) -> Option<Name> {
         "y" | "Y" | "𝑦" => Name::Coordinate(1),
         "z" | "Z" | "𝑧" => Name::Coordinate(2),
         "pi" | "Pi" | "PI" | "π" | "𝜋" => Name::Pi,
-        _ => Name::Function(Function::named(word)?),
+        "GoldenRatio" | "golden_ratio" => Name::GoldenRatio,
+        _ => {
+            (Function::named(word).map(Name::Function)).or(Binary::named(word).map(Name::Binary))?
+        }
     })
 }
 
 impl<'a> Names<'a> {
     /// Numbers the parameters in order. One may hide any built-in name but `x`, `y`, `z` and the
-    /// functions.
+    /// functions of one argument.
     pub(super) fn new(parameters: impl Iterator<Item = &'a str>) -> Result<Self, FormulaError> {
         let mut names = Self {
             parameters: HashMap::new(),
-            lengths: (1..=Function::names().map(str::len).max().unwrap_or(0)).collect(),
+            arguments: HashMap::new(),
+            lengths: (1..=LONGEST_NAME).collect(),
             aliases: &[],
         };
-        for (index, name) in parameters.enumerate() {
-            let objection = if !name.starts_with(starts_word) || !name.chars().all(continues_word) {
-                "a name is a letter or `_`, followed by letters, digits or `_`"
-            } else if matches!(name, "x" | "y" | "z") {
-                "it is a coordinate"
-            } else if Function::named(name).is_some() {
-                "it is a function"
-            } else {
-                names.parameters.insert(name, index);
-                names.lengths.insert(name.len());
-                continue;
-            };
-            let report = format!("`{}` cannot name a parameter: {objection}", abridge(name));
-            return Err(FormulaError::without_place(report));
+        for name in parameters {
+            names
+                .add(name, Vec::new())
+                .map_err(FormulaError::without_place)?;
         }
         Ok(names)
     }
 
-    pub(super) fn with_aliases(self, aliases: &'static [&'static str]) -> Self {
+    /// Gives a new name the next number. It is a function, if it has the axes of some arguments.
+    pub(super) fn add(&mut self, name: &'a str, arguments: Vec<usize>) -> Result<(), String> {
+        let objection = if !name.starts_with(starts_word) || !name.chars().all(continues_word) {
+            "a name is a letter or `_`, followed by letters, digits or `_`"
+        } else if matches!(name, "x" | "y" | "z") {
+            "it is a coordinate"
+        } else if Function::named(name).is_some() {
+            "it is a function"
+        } else {
+            let index = self.parameters.len();
+            self.parameters.insert(name, index);
+            self.lengths.insert(name.len());
+            self.arguments
+                .extend((!arguments.is_empty()).then_some((index, arguments)));
+            return Ok(());
+        };
+        Err(format!(
+            "`{}` cannot name a parameter: {objection}",
+            abridge(name)
+        ))
+    }
+
+    /// The axes of a parameter's arguments, if it is a function.
+    pub(super) fn arguments(&self, parameter: usize) -> Option<&[usize]> {
+        self.arguments.get(&parameter).map(|axes| &axes[..])
+    }
+
+    pub(super) fn is_univariate(&self) -> bool {
+        !self.aliases.is_empty()
+    }
+
+    pub(super) fn with_aliases(self, aliases: &'a [&'a str]) -> Self {
         Self { aliases, ..self }
     }
 
@@ -99,7 +159,8 @@ impl<'a> Names<'a> {
             for length in self.lengths.range(..=word.len() - start) {
                 let end = start + length;
                 let name = word.get(start..end).and_then(|piece| self.get(piece));
-                let misplaced = matches!(name, Some(Name::Function(_))) && end < word.len();
+                let misplaced =
+                    matches!(name, Some(Name::Function(_) | Name::Binary(_))) && end < word.len();
                 if let Some(name) = name.filter(|_| ways[end] > 0 && !misplaced) {
                     ways[start] = ways[start].saturating_add(ways[end]);
                     first[start] = Some((name, end));
@@ -131,16 +192,32 @@ impl<'a> Names<'a> {
         let coefficient = word.trim_end_matches(is_coordinate);
         let function = Function::names().filter(|name| word.starts_with(name));
 
-        let help = if let Some(powers) = with_carets(&word) {
-            format!("for a power, write `{powers}`")
-        } else if ["(x,", "[x,", "[x_"].iter().any(|s| after.starts_with(s)) {
-            "write the polynomial alone, without a name for it".into()
+        let is_call = after.starts_with(['(', '[']);
+        let functions = || {
+            let names = Vec::from_iter(Function::names().chain(["pow", "chebyshev", "root"]));
+            format!("the functions are {}", names.join(", "))
+        };
+
+        let help = if is_call && FOREIGN.contains(&&*word.to_lowercase()) {
+            functions()
+        } else if let Some(powers) = with_carets(&word) {
+            format!(
+                "for a power, write `{powers}`; for a variable of that name, `--set {word}=VALUE`"
+            )
+        } else if text[..span.start].trim().is_empty() && after.starts_with('=') {
+            format!(
+                "give a parameter a value: `--set {word}=VALUE`; or, if this only names the \
+                 polynomial, write `{word} := ...`"
+            )
         } else if matches!(&*word, "e" | "E") {
-            format!("write `exp(1)` for Euler's number, or give a value: `--set {word}=1`")
-        } else if matches!(&*word, "phi" | "φ" | "ϕ" | "tau" | "τ" | "GoldenRatio") {
-            format!("for the golden ratio, give it that value: `--set '{word}=(1+sqrt(5))/2'`")
+            format!("write `exp(1)` for Euler's number, or give a value: `--set {word}=VALUE`")
+        } else if matches!(&*word, "phi" | "varphi" | "φ" | "ϕ" | "tau" | "τ") {
+            format!("if it is the golden ratio, give it that value: `--set {word}=golden_ratio`")
         } else if let Some(name) = function.max_by_key(|name| name.len())
-            && !after.starts_with(['(', '['])
+            && !is_call
+            && !FOREIGN
+                .iter()
+                .any(|foreign| word.starts_with(foreign) && *foreign != "sqr")
         {
             format!(
                 "a function needs brackets: `{name}({})`",
@@ -148,9 +225,8 @@ impl<'a> Names<'a> {
             )
         } else if let Some(name) = self.most_like(&word) {
             format!("did you mean `{name}`?")
-        } else if after.starts_with(['(', '[']) && word.chars().count() > 2 {
-            let functions: Vec<_> = Function::names().collect();
-            format!("the functions are {}", functions.join(", "))
+        } else if is_call && word.chars().count() > 2 {
+            functions()
         } else {
             let name = if coefficient.chars().count() == 1 {
                 coefficient
@@ -161,7 +237,7 @@ impl<'a> Names<'a> {
                 [] => "the coordinates are x, y and z".into(),
                 aliases => format!("the variable is {}, x, y or z", aliases.join(", ")),
             };
-            format!("{variables}; give a parameter a value: `--set {name}=1`")
+            format!("{variables}; give a parameter a value: `--set {name}=VALUE`")
         };
         span.fault(format!("unknown name `{word}`")).help(help)
     }

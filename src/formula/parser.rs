@@ -6,17 +6,18 @@
 //! product  = signed {("*" | "/") signed | power}
 //! signed   = {"+" | "-"} power
 //! power    = atom ["^" signed | superscript]
-//! atom     = number | name | group | function group | "√" atom | "\frac" group group
+//! atom     = number | name | group | function group | function "(" sum {"," sum} ")"
+//!          | "√" atom | "\frac" group group | "\sqrt" group group
 //! ```
 //!
 //! Only nesting recurses, and it is limited. The output is a flat list, so neither running nor
 //! dropping it recurses at all.
 
-use super::constant::Function;
 use super::error::{Fault, Span};
+use super::function::Function;
 use super::lexer::{Kind, Token, plain_digits};
 use super::limits::{self, Limit};
-use super::names::Name;
+use super::names::{Name, Names};
 
 /// One operation of a stack machine, and the text whose value it leaves on the stack.
 #[derive(Debug)]
@@ -31,6 +32,8 @@ pub(super) enum Operation {
     Number(Box<str>),
     /// Pushes the name's value, or applies its function.
     Name(Name),
+    /// Applies a parameter that is a function, to arguments for these axes.
+    Call(usize, Box<[usize]>),
     Negate,
     Add,
     Subtract,
@@ -39,24 +42,39 @@ pub(super) enum Operation {
     Raise,
 }
 
+impl Operation {
+    /// How many values it takes from the stack.
+    pub(super) fn operands(&self) -> usize {
+        match self {
+            Self::Name(Name::Function(_)) | Self::Negate => 1,
+            Self::Name(Name::Binary(_)) => 2,
+            Self::Number(_) | Self::Name(_) => 0,
+            Self::Call(_, axes) => axes.len(),
+            Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Raise => 2,
+        }
+    }
+}
+
 impl Step {
     pub(super) fn parameter(&self) -> Option<usize> {
         match self.operation {
-            Operation::Name(Name::Parameter(index)) => Some(index),
+            Operation::Name(Name::Parameter(index)) | Operation::Call(index, _) => Some(index),
             _ => None,
         }
     }
 }
 
-/// Parses an equation or, if `equation` is false, a constant.
-pub(super) fn parse(text: &str, tokens: &[Token], equation: bool) -> Result<Vec<Step>, Fault> {
-    let is_coordinate = |token: &&Token| matches!(token.kind, Kind::Name(Name::Coordinate(_)));
-    if !equation && let Some(Token { span, .. }) = tokens.iter().find(is_coordinate) {
-        return Err(span.fault("a parameter is a constant: it cannot depend on x, y or z"));
-    }
+/// Parses an equation or, if `equation` is false, an expression.
+pub(super) fn parse(
+    text: &str,
+    tokens: &[Token],
+    names: &Names,
+    equation: bool,
+) -> Result<Vec<Step>, Fault> {
     let mut parser = Parser {
         text,
         tokens,
+        names,
         next: 0,
         depth: 0,
         steps: Vec::new(),
@@ -71,7 +89,9 @@ pub(super) fn parse(text: &str, tokens: &[Token], equation: bool) -> Result<Vec<
     match kind {
         Kind::End => Ok(parser.steps),
         Kind::Close(bracket) => Err(span.fault(format!("this `{bracket}` closes no bracket"))),
-        _ if equation => Err(span.fault("a formula can have only one `=`")),
+        _ if equation => Err(span
+            .fault("a formula can have only one `=`")
+            .help("close each definition before it with `;`")),
         _ => Err(span.fault("a parameter's value cannot be an equation")),
     }
 }
@@ -79,6 +99,7 @@ pub(super) fn parse(text: &str, tokens: &[Token], equation: bool) -> Result<Vec<
 struct Parser<'a> {
     text: &'a str,
     tokens: &'a [Token],
+    names: &'a Names<'a>,
     next: usize,
     depth: usize,
     steps: Vec<Step>,
@@ -157,7 +178,7 @@ impl Parser<'_> {
         let kind = self.peek().kind;
         matches!(
             kind,
-            Kind::Name(_) | Kind::Open(_) | Kind::Radical | Kind::Fraction
+            Kind::Name(_) | Kind::Open(_) | Kind::Radical | Kind::IndexedRadical | Kind::Fraction
         )
     }
 
@@ -227,7 +248,10 @@ impl Parser<'_> {
     fn check_operand_ends(&self, operand: &str, could_go_on: bool) -> Result<(), Fault> {
         let Token { kind, span } = self.peek();
         let is_closed = matches!(self.previous().kind, Kind::Close(_));
-        let is_constant = matches!(kind, Kind::Name(Name::Parameter(_) | Name::Pi));
+        let is_constant = matches!(
+            kind,
+            Kind::Name(Name::Parameter(_) | Name::Pi | Name::GoldenRatio)
+        );
         if could_go_on && !is_closed && is_constant && self.is_touching() {
             let message = format!("it is ambiguous whether this is part of the {operand}");
             return Err(span.fault(message).help("add brackets, or `*`"));
@@ -242,11 +266,10 @@ impl Parser<'_> {
             Kind::Number => self.emit_number(span),
             Kind::Open(bracket) => self.group(bracket)?,
             Kind::Name(name) => {
-                if let Name::Function(_) = name {
-                    self.argument(span, "(2)")?;
-                }
-                self.emit(Operation::Name(name), span);
+                let operation = self.application(name, span)?;
+                self.emit(operation, span);
             }
+            Kind::IndexedRadical => self.indexed_root(span)?,
             Kind::Radical => {
                 self.nested(Self::atom)?;
                 self.check_operand_ends("root", true)?;
@@ -262,20 +285,70 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Reads a name's arguments, if it takes any.
+    fn application(&mut self, name: Name, span: Span) -> Result<Operation, Fault> {
+        let is_open = matches!(self.peek().kind, Kind::Open(_));
+        match name {
+            Name::Function(_) if self.peek().kind == Kind::Fraction => {
+                self.nested(Self::atom)?;
+                self.check_operand_ends("argument", true)?;
+            }
+            Name::Function(_) => self.argument(span, "(2)")?,
+            Name::Binary(function) => self.arguments(span, 2, function.example())?,
+            Name::Parameter(index) if is_open && let Some(axes) = self.names.arguments(index) => {
+                let example = ["(x)", "(x, y)", "(x, y, z)"][axes.len() - 1];
+                self.arguments(span, axes.len(), example)?;
+                return Ok(Operation::Call(index, axes.into()));
+            }
+            _ => {}
+        }
+        Ok(Operation::Name(name))
+    }
+
+    /// The rest of `\sqrt[3]{2}`, as `2^(1/3)`.
+    fn indexed_root(&mut self, span: Span) -> Result<(), Fault> {
+        let first = self.steps.len();
+        self.emit(Operation::Number("1".into()), span);
+        self.argument(span, "[3]{2}")?;
+        self.emit(Operation::Divide, span);
+        let exponent = self.steps.len() - first;
+        self.argument(span, "[3]{2}")?;
+        self.steps[first..].rotate_left(exponent);
+        self.emit(Operation::Raise, span);
+        Ok(())
+    }
+
     fn argument(&mut self, function: Span, example: &str) -> Result<(), Fault> {
+        self.arguments(function, 1, example)
+    }
+
+    fn arguments(&mut self, function: Span, count: usize, example: &str) -> Result<(), Fault> {
         let Kind::Open(bracket) = self.peek().kind else {
             let name = function.of(self.text);
             let fault = function.fault(format!("`{name}` must be followed by brackets"));
             return Err(fault.help(format!("for example, `{name}{example}`")));
         };
         self.next += 1;
-        self.group(bracket)
+        let open = self.previous().span;
+        for more in (0..count).rev() {
+            self.nested(Self::sum)?;
+            if self.eat(Kind::Comma) != (more > 0) {
+                let name = function.of(self.text);
+                let fault = function.fault(format!("`{name}` has the wrong number of arguments"));
+                return Err(fault.help(format!("for example, `{name}{example}`")));
+            }
+        }
+        self.close(open, bracket)
     }
 
     /// The rest of a group, after its opening bracket.
     fn group(&mut self, bracket: char) -> Result<(), Fault> {
         let open = self.previous().span;
         self.nested(Self::sum)?;
+        self.close(open, bracket)
+    }
+
+    fn close(&mut self, open: Span, bracket: char) -> Result<(), Fault> {
         if self.eat(Kind::Close(bracket)) {
             return Ok(());
         }

@@ -27,14 +27,22 @@ fn assert_refused(text: &str, parameters: &[(&str, &str)], fragments: &[&str]) {
     }
 }
 
-/// The value of a constant expression, read off the plane `x = value`.
+#[track_caller]
+fn assert_same(a: &str, b: &str) {
+    let formula = read(&format!("x + ({a}) - ({b})"), &PARAMETERS);
+    let formula = formula.unwrap_or_else(|error| panic!("{error}"));
+    assert_eq!(formula.polynomial, polynomial("x"), "{a} = {b}");
+    assert!(!formula.has_rounded_constants, "{a} = {b}");
+}
+
+/// The value of a rational constant expression, read off the plane `x = value`.
 fn constant(text: &str) -> RBig {
     let plane = polynomial(&format!("x - ({text})"));
     let coefficient = |wanted| {
         plane
             .terms()
             .find(|&(e, _)| e == wanted)
-            .map(|(_, c)| c.clone())
+            .map(|(_, c)| c.clone().into_integer())
     };
     -RBig::from(coefficient([0; 3]).unwrap_or_default()) / coefficient([1, 0, 0]).unwrap()
 }
@@ -42,7 +50,10 @@ fn constant(text: &str) -> RBig {
 #[test]
 fn terms_come_out_primitive_with_their_signs() {
     let f = polynomial("-(0.2x - y/3)^2 * 2z + x^9 - x^9");
-    let terms: Vec<_> = f.terms().map(|(e, c)| (e, c.clone())).collect();
+    let terms: Vec<_> = f
+        .terms()
+        .map(|(e, c)| (e, c.clone().into_integer()))
+        .collect();
     let expected = [([0, 2, 1], -25), ([1, 1, 1], 30), ([2, 0, 1], -9)];
     assert_eq!(terms, expected.map(|(e, c)| (e, IBig::from(c))));
     assert_eq!(f.degree(), 3);
@@ -97,14 +108,82 @@ fn rational_constants_stay_exact() {
 }
 
 #[test]
-fn irrational_constants_become_the_nearest_float() {
+fn algebraic_constants_keep_their_identities() {
+    for (a, b) in [
+        ("sqrt(5)^2", "5"),
+        ("sqrt(2) sqrt(3) sqrt(5) sqrt(7)", "sqrt(210)"),
+        ("sqrt(5 + 2sqrt(6))", "sqrt(2) + sqrt(3)"),
+        ("cbrt(20 + 14sqrt(2)) + cbrt(20 - 14sqrt(2))", "4"),
+        ("cbrt(cbrt(2) - 1)", "cbrt(1/9) - cbrt(2/9) + cbrt(4/9)"),
+        ("2^(3/16) * 2^(13/16) + 0.1^-1.5", "2 + sqrt(1000)"),
+        ("1/(sqrt(2) + cbrt(3)) * (cbrt(3) + sqrt(2))", "1"),
+        ("sqrt(2e600)", "1e300 sqrt(2)"),
+        ("cos(pi/5) + sin(pi) + cos(acos(-1))", "golden_ratio/2 - 1"),
+        ("4sin(2pi/5)", "sqrt(10 + 2sqrt(5))"),
+        ("tan(pi/8) tan(-3pi/8) + tan(5pi/4)", "0"),
+        ("tan(pi/7) tan(2pi/7) tan(3pi/7)", "sqrt(7)"),
+        ("sin(pi/60)^2 + cos(pi/60)^2", "1"),
+        ("sin(1e30 pi + pi/6) + cos(asin(1/2))", "(1 + sqrt(3))/2"),
+        (
+            "16cos(2pi/17)",
+            "sqrt(17) - 1 + sqrt(34 - 2sqrt(17))
+             + 2sqrt(17 + 3sqrt(17) - sqrt(34 - 2sqrt(17)) - 2sqrt(34 + 2sqrt(17)))",
+        ),
+        ("root(x^3 + x^2 - 2x - 1, 3)", "2cos(2pi/7)"),
+        ("root((x^2 - 2)^2 (x^20 - x - 1) (3x - 1), 3)", "1/3"),
+        ("root(x^2 - sqrt(2) x - 1, 1)", "(sqrt(2) - sqrt(6))/2"),
+        ("root(x^16 - x - 1, 2)^16", "Root[#1^16 - #1 - 1 &, 2] + 1"),
+        (
+            "floor(1e30 (sqrt(2) - 1)^80) + abs(1 - sqrt(2))",
+            "sqrt(2) - 1",
+        ),
+    ] {
+        assert_same(a, b);
+    }
+}
+
+#[test]
+fn past_the_degree_limit_constants_are_rounded_and_say_so() {
+    for (text, is_rounded) in [
+        ("sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7)", false),
+        ("sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7) + sqrt(11)", true),
+        ("2^(1/17)", true),
+        ("cos(2pi/37)", true),
+        ("root(x^17 - x - 1, 1)", true),
+        ("sqrt(pi) + sqrt(2)", true),
+        ("pi/pi + 0 pi", false),
+    ] {
+        let formula = read(&format!("x - ({text})"), &[("unused", "3^(1/99)")]).unwrap();
+        assert_eq!(formula.has_rounded_constants, is_rounded, "{text}");
+    }
+}
+
+#[test]
+fn formulas_of_other_programs_read() {
+    let file: serde_json::Value =
+        serde_json::from_str(include_str!("../../tests/data/formulas.json")).unwrap();
+    for case in file["cases"].as_array().unwrap() {
+        let [text, plain] = ["formula", "plain"].map(|key| case[key].as_str().unwrap());
+        let set = case["set"].as_object().into_iter().flatten();
+        let set = Vec::from_iter(set.map(|(name, value)| (&**name, value.as_str().unwrap())));
+        let formula = read(text, &set).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(formula.polynomial, polynomial(plain), "{text}");
+    }
+}
+
+#[test]
+fn other_constants_become_the_nearest_float() {
     // From Arb, at 400 bits.
     for (text, digits) in [
         ("pi", "3.14159265358979323846264"),
-        ("sqrt(0.1)", "0.316227766016837933199889"),
-        ("sqrt(2e600)", "1.41421356237309504880169e+300"),
-        ("cbrt(-2)", "-1.25992104989487316476721"),
-        ("0.3^-0.7", "2.32281767311982976714045"),
+        (
+            "sqrt(0.1) + 0 floor(2^(1/17))",
+            "0.316227766016837933199889",
+        ),
+        ("cbrt(-2) + 0 floor(2^(1/17))", "-1.25992104989487316476721"),
+        ("0.3^-0.7 + 0 floor(2^(1/17))", "2.32281767311982976714045"),
+        ("2^sqrt(2)", "2.66514414269022518865030"),
+        ("cos(pi/180)", "0.999847695156391239157012"),
         ("exp(0.1)", "1.10517091807564762481171"),
         ("exp(-740)", "4.18873988004804893945754e-322"),
         ("exp(-1e9)", "0"),
@@ -112,7 +191,6 @@ fn irrational_constants_become_the_nearest_float() {
         ("ln(1+1e-30)", "1.00000000000000000000000e-30"),
         ("sin(1)", "0.841470984807896506652502"),
         ("sin(1e23)", "0.701140639861078469469242"),
-        ("sin(pi)", "1.22464679914735317722607e-16"),
         ("cos(0.7)", "0.764842187284488426255860"),
         (
             "tan(1.5707963267948966192313216916)",
@@ -125,30 +203,36 @@ fn irrational_constants_become_the_nearest_float() {
     ] {
         assert_eq!(constant(text), exact(digits.parse().unwrap()), "{text}");
     }
-    assert_eq!(
-        constant("(1 + sqrt(5))/3"),
-        (RBig::ONE + exact(5f64.sqrt())) / RBig::from(3)
-    );
     // These two lie either side of a tie, by 1e-100.
-    assert_eq!(
-        constant("sqrt((1 + 2^-53)^2 + 1e-100)"),
-        exact(1f64.next_up())
-    );
-    assert_eq!(constant("sqrt((1 + 2^-53)^2 - 1e-100)"), RBig::ONE);
+    let beside = |sign| constant(&format!("sqrt((1 + 2^-53)^2 {sign} 1e-100) + 0 * 2^(1/17)"));
+    assert_eq!([beside('-'), beside('+')], [1.0, 1f64.next_up()].map(exact));
 }
 
 #[test]
 fn mistakes_get_their_place_and_a_fix() {
     for (text, column, fragment) in [
         ("", 1, "empty"),
-        ("x + c", 5, "--set c=1"),
-        ("x + cx^2", 5, "--set c=1"),
+        ("x + c", 5, "--set c=VALUE"),
+        ("x + cx^2", 5, "--set c=VALUE"),
         ("x - raduis", 5, "did you mean `radius`"),
-        ("x - sqr(2)", 5, "did you mean `sqrt`"),
+        ("x - sqrtt(2)", 5, "did you mean `sqrt`"),
+        ("x - sinh(2)", 5, "the functions are"),
+        ("max(x,y) - z", 1, "the functions are"),
+        ("sin(x)cos(y) + sin(y)", 5, "not algebraic"),
+        ("r = x^2 + y^2", 1, "--set r=VALUE"),
+        ("u = 1; u = 2; x", 8, "twice"),
+        ("u = v; v = u; x", 12, "itself"),
+        ("x = 1; y = 2", 1, "coordinate"),
+        ("x + 1; y", 1, "only definitions"),
+        ("poly f = 2x^2", 11, "whole monomial"),
+        ("pow(x)", 1, "number of arguments"),
+        ("x - root(x^2 + 1, 1)", 5, "real ones is 0"),
+        ("x - root(2, 3)", 10, "polynomial in x"),
+        ("x - tan(pi/2)", 5, "pole"),
         ("x - sqrt2", 5, "`sqrt(2)`"),
         ("x - sqrt 2", 5, "brackets"),
         ("x - 2e", 6, "exp(1)"),
-        ("f(x,y,z) = x", 1, "polynomial alone"),
+        ("f(x,y) = x", 1, "its graph"),
         ("x2y + 1", 1, "`x^2*y`"),
         ("(x+1)2", 6, "`^2`"),
         ("sin(x)", 5, "must be a constant"),
@@ -176,7 +260,6 @@ fn mistakes_get_their_place_and_a_fix() {
         ("x + asin(1.5)", 5, "not a real number"),
         ("x + (-8)^(1/3)", 5, "base is negative"),
         ("x + 0^-1", 5, "division by zero"),
-        (r"\sqrt[3]{2}x", 1, "as a power"),
     ] {
         assert_refused(text, &PARAMETERS, &[&format!("column {column}:"), fragment]);
     }
@@ -189,7 +272,7 @@ fn a_long_line_is_shown_around_the_caret() {
 formula, line 2, column 253: unknown name `wobble`
     … y² + y² + y² + y² + y² + y² + y² + wobble + y² + y² + y² + y² + y² + y²…
                                          ^^^^^^
-  help: the coordinates are x, y and z; give a parameter a value: `--set wobble=1`";
+  help: the coordinates are x, y and z; give a parameter a value: `--set wobble=VALUE`";
     assert_eq!(read(&text, &[]).unwrap_err().to_string(), expected);
 }
 
@@ -228,7 +311,7 @@ fn bad_parameters_are_named() {
         &[("a", "b"), ("b", "1 + a")],
         &["parameter `b`", "column 5", "itself"],
     );
-    assert_refused("x", &[("a", "2y")], &["parameter `a`", "constant"]);
+    assert_refused("x/a", &[("a", "2y")], &["divisor", "constant"]);
     assert_refused("x", &[("a", "1/0")], &["parameter `a`", "division by zero"]);
     assert_refused("x", &[("y", "1")], &["coordinate"]);
     assert_refused("x", &[("sin", "1")], &["function"]);
@@ -253,6 +336,7 @@ fn each_limit_is_named() {
         ("1e-99999999999999999999999", "size"),
         ("exp(1e30)", "size"),
         ("2^(1e30 + 0.5)", "size"),
+        ("chebyshev(1e30, x)", "degree"),
         ("x + sin(1e30000)", "work"),
         ("(1e600x + y + z + 1)^64", "work"),
         (&"7".repeat(1 << 20), "size"),

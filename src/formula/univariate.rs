@@ -1,58 +1,91 @@
 //! Formulas in one variable, and lone numbers. Unlike a surface's formula, these keep their scale.
 
-use dashu_ratio::RBig;
-
-use super::lexer::{self, Kind};
+use super::function::Binary;
 use super::names::{Name, Names};
-use super::{Evaluator, FormulaError, Source, expand};
+use super::parser::{Operation, Step};
+use super::statement::Body;
+use super::{Evaluator, FormulaError, Program, Source, lexer};
+use crate::algebra::Constant;
 
 /// What the variable may be called, besides `x`, `y` and `z`.
 const ALIASES: &[&str] = &["t", "s", "u"];
 
-/// The coefficients, from the constant one up, and the variable's name if it has one. The last
-/// coefficient is not zero.
+/// A formula in one variable, multiplied out.
+pub(crate) struct Powers {
+    /// From the constant one up. The last is not zero.
+    pub(crate) coefficients: Vec<Constant>,
+    /// The variable's name, if it occurs.
+    pub(crate) variable: Option<String>,
+    pub(crate) has_rounded_constants: bool,
+}
+
 pub(crate) fn read_univariate(
     formula: &str,
     parameters: &[(&str, &str)],
-) -> Result<(Vec<RBig>, Option<String>), FormulaError> {
-    let variable = sole_variable(formula, parameters)?;
-    let expansion = expand(formula, parameters, ALIASES)?.polynomial;
+) -> Result<Powers, FormulaError> {
+    let program = Program::parse(formula, parameters, ALIASES)?;
+    let variable = sole_variable(&program, ALIASES)?;
+    let formula = program.expand(true)?;
     let mut coefficients = Vec::new();
-    for (exponents, coefficient) in expansion.terms() {
-        coefficients.resize(exponents.iter().sum(), RBig::ZERO);
+    for (exponents, coefficient) in formula.polynomial.terms() {
+        coefficients.resize(exponents.iter().sum(), Constant::whole(0));
         coefficients.push(coefficient);
     }
-    Ok((coefficients, variable))
+    Ok(Powers {
+        coefficients,
+        variable: variable.map(Into::into),
+        has_rounded_constants: formula.has_rounded_constants,
+    })
 }
 
-fn sole_variable(
-    formula: &str,
-    parameters: &[(&str, &str)],
-) -> Result<Option<String>, FormulaError> {
-    let names = Names::new(parameters.iter().map(|&(name, _)| name))?.with_aliases(ALIASES);
-    let tokens = lexer::tokens(formula, &names).map_err(|fault| fault.locate(None, formula))?;
-    let mut variables = tokens.iter().filter_map(|token| {
-        let Kind::Name(Name::Coordinate(axis)) = token.kind else {
-            return None;
-        };
-        let alias = ALIASES.iter().find(|&&name| name == token.span.of(formula));
-        Some((*alias.unwrap_or(&["x", "y", "z"][axis]), token.span))
-    });
-    let Some((first, _)) = variables.next() else {
-        return Ok(None);
-    };
-    match variables.find(|&(name, _)| name != first) {
-        None => Ok(Some(first.into())),
-        Some((second, span)) => Err(span
-            .fault(format!("two variables, `{first}` and `{second}`"))
-            .help("write a polynomial in one variable")
-            .locate(None, formula)),
+fn sole_variable<'a>(
+    program: &Program,
+    aliases: &[&'a str],
+) -> Result<Option<&'a str>, FormulaError> {
+    let used = program.order[..program.needed].iter();
+    let used = used.map(|&index| &program.sources[index]);
+    let mut first = None;
+    for source in [&program.equation].into_iter().chain(used) {
+        for (axis, Step { span, .. }) in free_variables(&source.steps) {
+            let alias = aliases.iter().find(|&&name| name == span.of(source.text));
+            let name = *alias.unwrap_or(&["x", "y", "z"][axis]);
+            let first = *first.get_or_insert(name);
+            if name != first {
+                let fault = span.fault(format!("two variables, `{first}` and `{name}`"));
+                return Err(source.locate(fault.help("write a polynomial in one variable")));
+            }
+        }
     }
+    Ok(first)
 }
 
-/// The value of a constant expression.
-pub(crate) fn read_constant(text: &str) -> Result<RBig, FormulaError> {
-    let source = Source::parse(None, text, &Names::new(std::iter::empty())?)?;
-    let value = Evaluator::new(0).value(&source.steps);
+/// The steps that name a variable outside any `root`, each with its axis.
+fn free_variables(steps: &[Step]) -> Vec<(usize, &Step)> {
+    let mut variables = Vec::<(usize, &Step)>::new();
+    for step in steps {
+        match step.operation {
+            Operation::Name(Name::Coordinate(axis)) => variables.push((axis, step)),
+            Operation::Name(Name::Binary(Binary::Root)) => {
+                while variables
+                    .pop_if(|(_, inner)| inner.span.start > step.span.start)
+                    .is_some()
+                {}
+            }
+            _ => {}
+        }
+    }
+    variables
+}
+
+/// The value of a constant expression, and whether a constant in it was rounded.
+pub(crate) fn read_constant(text: &str) -> Result<(Constant, bool), FormulaError> {
+    lexer::check_length(text).map_err(|fault| fault.locate(None, text))?;
+    let names = Names::new(std::iter::empty())?;
+    let source = Source::parse(None, text, Body::whole(text), &names, false)?;
+    let mut evaluator = Evaluator::new(0, true);
+    let mut value = evaluator.value(&source.steps);
+    if evaluator.is_overtaxed() {
+        value = Evaluator::new(0, false).value(&source.steps);
+    }
     value.map_err(|fault| source.locate(fault))
 }

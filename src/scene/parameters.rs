@@ -89,7 +89,8 @@ impl<'a> Overrides<'a> {
             formula
                 .used_parameters
                 .into_iter()
-                .zip(formula.parameter_values),
+                .zip(formula.parameter_values)
+                .filter_map(|(name, value)| Some((name, value?))),
         );
         match bounds {
             Some(bounds) => surface.within(bounds),

@@ -41,7 +41,7 @@ pub(super) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
 fn spread(polynomial: &Trivariate) -> f64 {
     let degree = polynomial.degree();
     let mut bits = vec![f64::NEG_INFINITY; degree + 1];
-    for (powers, coefficient) in polynomial.terms() {
+    for (powers, coefficient) in polynomial.clone().into_integer_terms() {
         let largest = &mut bits[powers.iter().sum::<usize>()];
         *largest = largest.max(coefficient.log2_est().into());
     }
@@ -55,7 +55,7 @@ fn centroid(polynomial: &Trivariate) -> DVec3 {
     // Moving the origin to c turns each such coefficient into row[3] + row[..3] . c.
     let mut rows: HashMap<[usize; 3], [IBig; 4]> = HashMap::new();
     let degree = polynomial.degree();
-    for (powers, coefficient) in polynomial.terms() {
+    for (powers, coefficient) in polynomial.clone().into_integer_terms() {
         let total: usize = powers.iter().sum();
         if total + 1 == degree {
             rows.entry(powers).or_default()[3] = coefficient.clone();
@@ -63,7 +63,7 @@ fn centroid(polynomial: &Trivariate) -> DVec3 {
         for axis in (0..3).filter(|&axis| total == degree && powers[axis] > 0) {
             let mut lower = powers;
             lower[axis] -= 1;
-            rows.entry(lower).or_default()[axis] = coefficient * powers[axis];
+            rows.entry(lower).or_default()[axis] = &coefficient * powers[axis];
         }
     }
     let product = |i: usize, j: usize| rows.values().map(|row| &row[i] * &row[j]).sum::<IBig>();

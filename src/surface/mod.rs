@@ -104,12 +104,12 @@ impl Surface {
         text: &str,
         parameters: &[(&str, &str)],
     ) -> Result<(Self, formula::Formula), Error> {
-        let mut formula = formula::read(text, parameters)?;
+        let (square_free, formula) = formula::read_square_free(text, parameters)?;
         let varies = !formula.used_parameters.is_empty();
         let surface = Self {
             has_rounded_constants: formula.has_rounded_constants,
             family: varies.then(|| Arc::new(Family::new(text, parameters))),
-            ..Self::of(formula.square_free_part()?)
+            ..Self::of(square_free)
         };
         Ok((surface, formula))
     }

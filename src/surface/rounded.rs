@@ -35,7 +35,8 @@ impl RoundedPolynomial {
     /// Rounds `polynomial(center + size * x)`.
     pub(crate) fn new(polynomial: &Trivariate, center: DVec3, size: DVec3) -> Self {
         let local = polynomial.substitute(center.into(), size.into());
-        let mut terms: Vec<(Powers, &IBig)> = (local.terms())
+        let local = local.into_integer_terms();
+        let mut terms: Vec<(Powers, &IBig)> = (local.iter())
             .map(|(powers, coefficient)| (powers.map(|power| power as u8), coefficient))
             .collect();
         terms.sort_unstable_by_key(|&(powers, _)| std::cmp::Reverse(powers));

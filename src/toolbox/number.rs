@@ -41,7 +41,7 @@ impl FromStr for Number {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(Self(formula::read_constant(text)?))
+        Ok(Self(formula::read_constant(text)?.0.rounded()))
     }
 }
 

@@ -3,15 +3,18 @@
 use dashu_ratio::RBig;
 
 use super::{Interval, Number, check_count, refuse};
-use crate::algebra::{Univariate, common_denominator};
+use crate::algebra::{Constant, Univariate, common_denominator};
 use crate::bernstein::to_powers;
 use crate::{Error, formula};
 
-/// A polynomial in one variable with rational coefficients, of degree at most 64, and not zero.
+/// A polynomial in one variable with real algebraic coefficients, of degree at most 64, and not zero.
 #[derive(Clone, Debug)]
 pub struct Polynomial {
-    /// From the constant one up. The last is not zero.
+    /// From the constant one up, each rounded if it is irrational. The last is not zero.
     pub(super) powers: Vec<RBig>,
+    /// A positive multiple.
+    pub(super) exact: Univariate,
+    has_rounded_constants: bool,
     /// What a formula called its variable.
     pub(super) variable: Option<String>,
 }
@@ -30,8 +33,13 @@ impl Polynomial {
     /// # Errors
     /// As [`Polynomial::new`], and if a parameter is missing or is not a constant.
     pub fn with_parameters(formula: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        let (powers, variable) = formula::read_univariate(formula, parameters)?;
-        Ok(Self { powers, variable })
+        let read = formula::read_univariate(formula, parameters)?;
+        Ok(Self {
+            powers: read.coefficients.iter().map(Constant::rounded).collect(),
+            exact: Univariate::cleared_constants(&read.coefficients).0,
+            has_rounded_constants: read.has_rounded_constants,
+            variable: read.variable,
+        })
     }
 
     /// The polynomial with these coefficients, from the constant one up.
@@ -58,11 +66,26 @@ impl Polynomial {
         if powers.is_empty() {
             return refuse("this is the zero polynomial, which every point satisfies");
         }
-        let variable = None;
-        Ok(Self { powers, variable })
+        Ok(Self {
+            exact: Univariate::from_rational(&powers),
+            powers,
+            has_rounded_constants: false,
+            variable: None,
+        })
     }
 
-    /// The coefficients, from the constant one up. The last is not zero.
+    /// Whether a constant such as `pi` was rounded, so that its roots are those of the rounded one.
+    pub fn has_rounded_constants(&self) -> bool {
+        self.has_rounded_constants
+    }
+
+    /// Whether [`Polynomial::powers`] rounds nothing.
+    pub fn is_rational(&self) -> bool {
+        self.exact.field().is_none()
+    }
+
+    /// The coefficients, from the constant one up. The last is not zero. An irrational one is
+    /// rounded to 53 bits.
     pub fn powers(&self) -> Vec<Number> {
         self.powers.iter().cloned().map(Number).collect()
     }

@@ -4,7 +4,9 @@ use std::fmt;
 
 use super::complex::Complex;
 use super::{Arrangement, Topology, cell, component};
-use crate::algebra::{Eliminator, Halt, MAX_MIB, Trivariate, Watch};
+use crate::algebra::{
+    Eliminator, Halt, MAX_FIELD_DEGREE, MAX_MIB, Trivariate, Watch, product_over_one_field,
+};
 use crate::formula::MAX_DEGREE;
 use crate::{Error, Surface};
 
@@ -99,7 +101,7 @@ impl<'a> Analyser<'a> {
     /// Has `is_cancelled` called between steps, from any thread, and stops once it says true.
     /// Most steps take microseconds; at high degree, one can take seconds.
     pub fn with_cancellation(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        let watch = Watch(is_cancelled);
+        let watch = Watch::new(is_cancelled);
         Self { watch, ..self }
     }
 
@@ -110,7 +112,7 @@ impl<'a> Analyser<'a> {
     pub fn analyse(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) -> Result<Topology, Error> {
         let surfaces = surfaces.as_ref();
         let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
-        Ok(self.run(&union(surfaces)?, has_rounded_constants)?)
+        Ok(self.run(&union(surfaces, self.watch)?, has_rounded_constants)?)
     }
 
     fn run(&self, surface: &Trivariate, has_rounded_constants: bool) -> Result<Topology, Halt> {
@@ -150,7 +152,10 @@ impl<'a> Analyser<'a> {
 }
 
 /// The square-free polynomial whose zeros are those of all the surfaces.
-fn union(surfaces: &[Surface]) -> Result<Trivariate, Error> {
+pub(crate) fn union(surfaces: &[Surface], watch: Watch) -> Result<Trivariate, Error> {
+    if let [surface] = surfaces {
+        return Ok(surface.polynomial().clone());
+    }
     let degree: usize = surfaces.iter().map(Surface::degree).sum();
     if degree > MAX_DEGREE {
         return Err(Error::Topology(format!(
@@ -158,7 +163,11 @@ fn union(surfaces: &[Surface]) -> Result<Trivariate, Error> {
         )));
     }
     let factors = surfaces.iter().map(Surface::polynomial);
-    let product = factors.fold(Trivariate::one(), |product, factor| product.times(factor));
+    let product = product_over_one_field(factors, MAX_FIELD_DEGREE, watch)?.ok_or_else(|| {
+        Error::Topology(format!(
+            "the degree of the surfaces' constants together is over the limit of {MAX_FIELD_DEGREE}"
+        ))
+    })?;
     Ok(product.square_free_part())
 }
 
@@ -166,6 +175,7 @@ impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Cancelled => Self::Cancelled,
+            Halt::Exhausted => Self::Topology("the work is over its limit".into()),
             Halt::TooLarge(mib) => Self::Topology(format!(
                 "it needs a resultant of {mib} MiB, over the limit of {MAX_MIB} MiB"
             )),

@@ -9,7 +9,7 @@ use super::partition::Partition;
 use super::plane::{Patch, Plane};
 use super::projection::Projection;
 use super::stack::Stack;
-use super::{Stage, Z};
+use super::{Stage, Z, on_all_cores};
 use crate::algebra::{Eliminator, Halt, Trivariate};
 
 /// A cell of the working decomposition.
@@ -97,19 +97,25 @@ impl Complex {
     }
 
     fn lift(&mut self, eliminator: &Eliminator) -> Result<(), Halt> {
-        for (index, feature) in self.partition.features.iter().enumerate() {
+        let lifted = on_all_cores(&self.partition.features, |feature| {
             let sample = self.plane.sample(feature.typical);
             let stack = Stack::new(sample, &self.projection, eliminator)?;
+            let is_singular = |height| stack.is_singular(height, &self.projection, eliminator);
+            let singular: Result<Vec<_>, _> = stack.heights().map(is_singular).collect();
+            Ok((singular?, stack))
+        })?;
+        for (index, (singular, stack)) in lifted.into_iter().enumerate() {
+            let feature = &self.partition.features[index];
             let is_bounded = feature.patches.iter().all(|&p| self.plane.is_bounded(p));
             self.lowest.push(self.strata.len());
-            for height in stack.heights() {
+            for (height, is_singular) in stack.heights().zip(singular) {
                 self.strata.push(Stratum {
                     feature: index,
                     height,
                     dimension: feature.dimension() + height % 2,
                     boundary: Vec::new(),
                     is_bounded: is_bounded && (2..=2 * stack.sheets.len()).contains(&height),
-                    is_singular: stack.is_singular(height, &self.projection, eliminator)?,
+                    is_singular,
                 });
             }
             self.stacks.push(stack);
@@ -118,7 +124,9 @@ impl Complex {
     }
 
     fn connect(&mut self, eliminator: &Eliminator) -> Result<(), Halt> {
-        for feature in 0..self.stacks.len() {
+        let features = Vec::from_iter(0..self.stacks.len());
+        let approaches = on_all_cores(&features, |&feature| self.approaches(feature, eliminator))?;
+        for (feature, approaches) in approaches.into_iter().enumerate() {
             // An interval of a vertical stack ends at the sheets below and above it.
             let sheets = self.stacks[feature].sheets.len();
             if self.stacks[feature].is_vertical() {
@@ -128,7 +136,7 @@ impl Complex {
                     self.strata[sheet + 1].boundary.push(sheet);
                 }
             }
-            for (patch, limits) in self.approaches(feature, eliminator)? {
+            for (patch, limits) in approaches {
                 self.attach(self.partition.locate(&self.plane, patch), feature, &limits);
             }
         }
@@ -207,13 +215,12 @@ fn working_partition(
     projection: &Projection,
     eliminator: &Eliminator,
 ) -> Result<Partition, Halt> {
-    let mut is_vertex = vec![false; plane.len()];
-    for point in plane.patches().filter(|patch| patch.dimension() == 0) {
-        let sample = &plane.strips[point.strip].points[point.row / 2];
-        is_vertex[plane.index(point)] =
-            !plane.is_smooth_at(point, &projection.curves, eliminator)?
-                || projection.is_foot(sample, eliminator)?;
-    }
+    let is_vertex = on_all_cores(&Vec::from_iter(plane.patches()), |&patch| {
+        let sample = || &plane.strips[patch.strip].points[patch.row / 2];
+        Ok(patch.dimension() == 0
+            && (!plane.is_smooth_at(patch, &projection.curves, eliminator)?
+                || projection.is_foot(sample(), eliminator)?))
+    })?;
     Ok(Partition::with_vertices(plane, |point| {
         is_vertex[plane.index(point)]
     }))

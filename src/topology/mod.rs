@@ -44,12 +44,21 @@ pub use component::Component;
 pub(crate) use projection::is_quick;
 pub(crate) use trace::{Demand, Selection};
 
-use crate::{Error, Surface};
+use crate::algebra::Halt;
+use crate::{Error, Surface, threads};
 use complex::Complex;
 
 const X: usize = 0;
 const Y: usize = 1;
 const Z: usize = 2;
+
+/// Maps in order. A thread is started for every few items.
+fn on_all_cores<T: Sync, U: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<U, Halt> + Sync,
+) -> Result<Vec<U>, Halt> {
+    threads::map(items, items.len() / 4, work)
+}
 
 /// The size of the minimal (n,k)-arrangement: the coarsest division of the xy-plane on whose parts
 /// the polynomial in z keeps its degree and its number of distinct complex roots.

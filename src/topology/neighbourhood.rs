@@ -62,7 +62,7 @@ impl<'a> Neighbourhood<'a> {
             settle(4, |bits| {
                 (xs, ys) = (window(x, &xs, bits), window(centre, &ys, bits));
                 let sides = [Ball::spanning(&xs), Ball::spanning(&ys)];
-                level_curves.retain(|curve| curve.sign_within(&sides).is_none());
+                level_curves.retain(|curve| curve.sign_within(&sides, bits).is_none());
                 level_curves.is_empty().then_some(())
             });
         } else {

@@ -7,7 +7,7 @@
 
 use super::limits::{buckets, by_counting, window};
 use super::projection::Projection;
-use super::{X, Y};
+use super::{X, Y, on_all_cores};
 use crate::algebra::{
     Ball, Dyadic, Eliminator, Fibre, Halt, Merged, Point, Polynomial, separators, settle,
 };
@@ -55,12 +55,7 @@ pub(super) struct Strip {
 }
 
 impl Strip {
-    fn new(
-        x: Point,
-        first: usize,
-        projection: &Projection,
-        eliminator: &Eliminator,
-    ) -> Result<Self, Halt> {
+    fn new(x: Point, projection: &Projection, eliminator: &Eliminator) -> Result<Self, Halt> {
         let (mut merged, mut fibres) = (Merged::default(), Vec::new());
         for curve in &projection.curves {
             let fibre = Fibre::new(curve, &x, eliminator)?;
@@ -79,7 +74,7 @@ impl Strip {
             fibres,
             places: merged.places,
             ends: Default::default(),
-            first,
+            first: 0,
         })
     }
 
@@ -127,19 +122,22 @@ impl Plane {
             strips: Vec::new(),
             samples: separators(&events),
         };
-        for strip in 0..=2 * events.len() {
-            let x = match strip % 2 {
-                0 => Point::GROUND.with(&plane.samples[strip / 2]),
-                _ => events[strip / 2].clone(),
-            };
-            let strip = Strip::new(x, plane.len(), projection, eliminator)?;
-            plane.strips.push(strip);
+        let mut places = Vec::from_iter(plane.samples.iter().map(|x| Point::GROUND.with(x)));
+        for (index, event) in events.into_iter().enumerate() {
+            places.insert(2 * index + 1, event);
         }
-        for column in (1..plane.strips.len()).step_by(2) {
-            for (side, slab) in [column - 1, column + 1].into_iter().enumerate() {
-                let ends = plane.arc_ends(column, side, &projection.curves, eliminator)?;
-                plane.strips[slab].ends[1 - side] = ends;
-            }
+        for strip in on_all_cores(&places, |x| Strip::new(x.clone(), projection, eliminator))? {
+            let first = plane.len();
+            plane.strips.push(Strip { first, ..strip });
+        }
+        let columns = Vec::from_iter((1..plane.strips.len()).step_by(2));
+        let ends = on_all_cores(&columns, |&column| {
+            let ends = |side| plane.arc_ends(column, side, &projection.curves, eliminator);
+            Ok([ends(0)?, ends(1)?])
+        })?;
+        for (column, [left, right]) in columns.into_iter().zip(ends) {
+            plane.strips[column - 1].ends[1] = left;
+            plane.strips[column + 1].ends[0] = right;
         }
         Ok(plane)
     }
@@ -289,7 +287,7 @@ pub(super) fn clear_window<'a>(
     settle(4, |bits| {
         room = window(x, &room, bits);
         let sides = [Ball::spanning(&room)];
-        pending.retain(|p| p.sign_within(&sides).is_none());
+        pending.retain(|p| p.sign_within(&sides, bits).is_none());
         pending.is_empty().then(|| room.clone())
     })
 }

@@ -7,11 +7,9 @@
 //! keeps its own (Puiseux's theorem with a parameter), unless a whole vertical line lies in it. So
 //! only singular points and the feet of vertical lines can matter.
 
-use dashu_base::{BitTest, UnsignedAbs};
-
-use super::{X, Y, Z};
-use crate::Surface;
+use super::{X, Y, Z, on_all_cores};
 use crate::algebra::{Eliminator, Fibre, Halt, Point, Polynomial, Trivariate, Watch};
+use crate::{Surface, threads};
 
 /// Whether the whole analysis will take only milliseconds. The answer is the same on any machine.
 pub(crate) fn is_quick(surface: &Surface) -> bool {
@@ -20,7 +18,7 @@ pub(crate) fn is_quick(surface: &Surface) -> bool {
     const SILHOUETTE_DEGREE: usize = 8;
     let p = surface.polynomial();
     p.degree() <= DEGREE
-        && (p.terms()).all(|(_, c)| c.unsigned_abs().bit_len() <= COEFFICIENT_BITS)
+        && p.longest_bits() <= COEFFICIENT_BITS
         && Projection::new(p, &Eliminator::new(Watch::NEVER)).is_ok_and(|projection| {
             let parts = projection.curves.iter().chain([&projection.lines]);
             parts.map(|part| part.degree()).sum::<usize>() <= SILHOUETTE_DEGREE
@@ -70,15 +68,15 @@ impl Projection {
                 eliminants.push(eliminator.resultant([curve, other], Y)?);
             }
         }
-        let mut events = Vec::new();
-        for factor in Trivariate::coprime_basis(eliminants.iter().map(|p| &**p), eliminator.watch)?
-        {
+        let factors = Trivariate::coprime_basis(eliminants.iter().map(|p| &**p), eliminator.watch)?;
+        let roots = threads::map(&factors, factors.len(), |factor| {
             debug_assert_eq!(factor.degree(), factor.degrees()[X]);
-            for root in Fibre::new(&factor.into(), &Point::GROUND, eliminator)?.roots {
-                eliminator.watch.check()?;
-                events.push(root.simplified());
-            }
-        }
+            Ok(Fibre::new(&factor.clone().into(), &Point::GROUND, eliminator)?.roots)
+        })?;
+        let mut events = on_all_cores(&roots.concat(), |root| {
+            eliminator.watch.check()?;
+            Ok(root.simplified())
+        })?;
         events.sort_by(Point::order_apart);
         Ok(events)
     }

@@ -1,12 +1,12 @@
 //! The symbolic work, done once however many points ask for it.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::algebra::{Halt, Trivariate, Watch};
+use crate::threads::lock;
 
 /// A shared polynomial. It equals only its own clones, which makes it a cheap key.
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ impl Hash for Polynomial {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Recipe {
     Derivative(Polynomial, usize),
     Leading(Polynomial, usize),
@@ -49,19 +49,42 @@ enum Recipe {
     Subresultant([Polynomial; 2], usize, usize),
 }
 
+/// Results, each worked out by the first thread to ask while any others wait.
+#[derive(Debug)]
+pub(super) struct Memo<K, V>(Mutex<HashMap<K, Arc<Mutex<Option<V>>>>>);
+
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
+    pub(super) fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    pub(super) fn get(&self, key: &K, work: impl FnOnce() -> Result<V, Halt>) -> Result<V, Halt> {
+        let entry = Arc::clone(lock(&self.0).entry(key.clone()).or_default());
+        let mut entry = lock(&entry);
+        match &*entry {
+            Some(known) => Ok(known.clone()),
+            None => Ok(entry.insert(work()?).clone()),
+        }
+    }
+
+    fn has(&self, key: &K) -> bool {
+        lock(&self.0).contains_key(key)
+    }
+}
+
 /// Derives polynomials from others, and remembers them.
 pub(crate) struct Eliminator<'a> {
     pub(crate) watch: Watch<'a>,
-    known: RefCell<HashMap<Recipe, Polynomial>>,
-    factors: RefCell<HashMap<Polynomial, Vec<Polynomial>>>,
+    known: Memo<Recipe, Polynomial>,
+    factors: Memo<Polynomial, Vec<Polynomial>>,
 }
 
 impl<'a> Eliminator<'a> {
     pub(crate) fn new(watch: Watch<'a>) -> Self {
         Self {
             watch,
-            known: RefCell::default(),
-            factors: RefCell::default(),
+            known: Memo::new(),
+            factors: Memo::new(),
         }
     }
 
@@ -87,16 +110,12 @@ impl<'a> Eliminator<'a> {
     /// Coprime square-free polynomials with the same zeros as one in x and y, or in x and z. They
     /// are far cheaper to work with than a resultant, whose factors often come many times over.
     pub(crate) fn factors(&self, p: &Polynomial) -> Result<Vec<Polynomial>, Halt> {
-        if let Some(known) = self.factors.borrow().get(p) {
-            return Ok(known.clone());
-        }
-        let second = if p.degrees()[2] > 0 { 2 } else { 1 };
-        let factors = p.swapped(1, second).square_free_factors(self.watch)?;
-        let factors: Vec<_> = (factors.iter())
-            .map(|(factor, _)| factor.swapped(1, second).into())
-            .collect();
-        self.factors.borrow_mut().insert(p.clone(), factors.clone());
-        Ok(factors)
+        self.factors.get(p, || {
+            let second = if p.degrees()[2] > 0 { 2 } else { 1 };
+            let factors = p.swapped(1, second).square_free_factors(self.watch)?;
+            let factors = factors.iter().map(|(factor, _)| factor.swapped(1, second));
+            Ok(factors.map(Polynomial::from).collect())
+        })
     }
 
     /// The resultant with respect to one variable, up to sign.
@@ -126,15 +145,16 @@ impl<'a> Eliminator<'a> {
     /// Whether [`Self::subresultant`] would cost nothing.
     pub(super) fn knows(&self, pair: [&Polynomial; 2], axis: usize, index: usize) -> bool {
         let recipe = Recipe::Subresultant(sorted(pair), axis, index);
-        self.known.borrow().contains_key(&recipe)
+        self.known.has(&recipe)
     }
 
     fn recall(&self, recipe: Recipe) -> Result<Polynomial, Halt> {
-        if let Some(known) = self.known.borrow().get(&recipe) {
-            return Ok(known.clone());
-        }
+        self.known.get(&recipe, || self.derive(&recipe))
+    }
+
+    fn derive(&self, recipe: &Recipe) -> Result<Polynomial, Halt> {
         self.watch.check()?;
-        let result = Polynomial::from(match &recipe {
+        Ok(Polynomial::from(match recipe {
             Recipe::Derivative(p, axis) => p.derivative(*axis),
             Recipe::Leading(p, axis) => p.leading(*axis),
             Recipe::Reductum(p, axis) => p.reductum(*axis),
@@ -142,9 +162,7 @@ impl<'a> Eliminator<'a> {
             Recipe::Subresultant([a, b], axis, index) => {
                 a.principal_subresultant(b, *axis, *index, self.watch)?
             }
-        });
-        self.known.borrow_mut().insert(recipe, result.clone());
-        Ok(result)
+        }))
     }
 }
 

@@ -49,7 +49,9 @@ impl Euclid {
         let (axis, pair) = (base.dimension(), euclid.pair.each_ref());
         let mut verdicts = vec![None; pair[1].degrees()[axis]];
         for bits in doubling(FIRST_BITS) {
-            eliminator.watch.check()?;
+            // The fibre's roots are then isolated and narrowed, at some times the cost of a run.
+            let products = pair[0].terms().count() + (pair[0].degrees()[axis] + 2).pow(2);
+            (eliminator.watch).spend(products * (3000 + 16 * (bits / 64).pow(2)))?;
             let outcome = euclid.run(bits, |degree, accuracy| {
                 let is_due = accuracy >= SUSPICIOUS_BITS || eliminator.knows(pair, axis, degree);
                 if verdicts[degree].is_none() && is_due {
@@ -87,7 +89,10 @@ impl Euclid {
         mut vanishes: impl FnMut(usize, usize) -> Result<bool, Halt>,
     ) -> Result<Option<Outcome>, Halt> {
         let sides = self.base.enclosure(bits);
-        let pair = self.pair.each_ref().map(|p| p.coefficients_within(&sides));
+        let pair = self
+            .pair
+            .each_ref()
+            .map(|p| p.coefficients_within(&sides, bits));
         let [Some(first), Some(second)] = pair.map(|p| Member::new(&p, bits)) else {
             return Ok(None);
         };

@@ -9,8 +9,8 @@ use super::euclid::Euclid;
 use super::order::well_between;
 use super::point::Coordinate;
 use super::root::{Equation, Root};
-use super::{Eliminator, Point, Polynomial, doubling};
-use crate::algebra::{Algebraic, Ball, Dyadic, Halt, RealRoots, Trivariate, Univariate, Watch};
+use super::{Eliminator, Point, Polynomial, doubling, settle};
+use crate::algebra::{Algebraic, Ball, Coefficient, Dyadic, Halt, Trivariate, Univariate, Watch};
 
 /// What a polynomial becomes when a point's coordinates are put for its first variables.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(crate) struct Fibre {
 
 impl Fibre {
     pub(crate) fn new(p: &Polynomial, base: &Point, eliminator: &Eliminator) -> Result<Self, Halt> {
-        eliminator.watch.check()?;
+        eliminator.watch.spend(20_000 + 200 * p.terms().count())?;
         match base.substituted_in(p) {
             Some(p) => Self::of_integers(p, base, eliminator.watch),
             None => Self::of_algebraic_numbers(p, base, eliminator),
@@ -91,14 +91,21 @@ impl Fibre {
 
 /// The real roots of a square-free polynomial, ascending.
 fn integer_roots(p: Univariate, axis: usize, watch: Watch) -> Result<Vec<Coordinate>, Halt> {
-    if let [constant, slope] = p.coefficients() {
+    if let [
+        Coefficient::Rational(constant),
+        Coefficient::Rational(slope),
+    ] = p.coefficients()
+    {
         let root = RBig::from_parts_signed(-constant, slope.clone());
         return Ok(vec![Coordinate::Rational(root)]);
     }
     let p = Arc::new(p);
-    let mut roots = all_roots(&p, watch)?;
-    let exact: Vec<_> = (p.coefficients().iter().cloned().map(Ball::from)).collect();
-    let brackets = Bracket::between(&fence(&mut roots), &exact).expect("the roots are simple");
+    let mut roots = p.watched_real_roots(watch)?;
+    let posts = fence(&mut roots);
+    let brackets = settle(64, |bits| {
+        let coefficients = p.coefficients().iter().map(|c| c.enclosure(bits));
+        Bracket::between(&posts, &Vec::from_iter(coefficients))
+    });
     let polynomial = Trivariate::from_univariate(&p, axis).into();
     let equation = Arc::new(Equation::integer(polynomial, p));
     let coordinate = |(root, bracket)| match root {
@@ -118,11 +125,11 @@ fn isolate(
     for bits in doubling(first_bits).take_while(|_| count > 0) {
         watch.check()?;
         let square_free = equation.square_free(bits);
-        let nearby = Arc::new(Ball::centres(&square_free));
+        let nearby = Ball::centres(&square_free);
         if nearby.gcd(&nearby.derivative()).degree() > 0 {
             continue;
         }
-        let mut guesses = all_roots(&nearby, watch)?;
+        let mut guesses = nearby.watched_real_roots(watch)?;
         if guesses.len() == count
             && let Some(brackets) = Bracket::between(&fence(&mut guesses), &square_free)
         {
@@ -130,11 +137,6 @@ fn isolate(
         }
     }
     Ok(Vec::new())
-}
-
-fn all_roots(p: &Arc<Univariate>, watch: Watch) -> Result<Vec<Algebraic>, Halt> {
-    let mut roots = RealRoots::covering(p, None, None);
-    std::iter::from_fn(|| roots.watched_next(watch).transpose()).collect()
 }
 
 /// A number on each side of each root, and not needlessly near any.

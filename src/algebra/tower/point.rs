@@ -92,7 +92,7 @@ impl Point {
     }
 
     /// The sides of a small box that holds the point.
-    pub(super) fn enclosure(&self, bits: usize) -> Vec<Ball> {
+    pub(crate) fn enclosure(&self, bits: usize) -> Vec<Ball> {
         let Some(top) = &self.0 else {
             return Vec::new();
         };
@@ -116,7 +116,7 @@ impl Point {
 
     /// True only if `p` is not zero here. It is a quick look, which misses very small values.
     pub(crate) fn is_clear_of(&self, p: &Trivariate) -> bool {
-        let is_clear = |bits| p.sign_within(&self.enclosure(bits)).is_some();
+        let is_clear = |bits| p.sign_within(&self.enclosure(bits), bits).is_some();
         p.degree() == 0 && !p.is_zero() || [32, 128].into_iter().any(is_clear)
     }
 

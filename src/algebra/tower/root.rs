@@ -1,15 +1,16 @@
 //! A coordinate that is given as a root: narrowing it, and deciding what vanishes at it.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex};
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::bracket::Bracket;
+use super::eliminator::Memo;
 use super::euclid::{Euclid, Outcome};
 use super::{Eliminator, Point, Polynomial, settle};
 use crate::algebra::{Ball, Dyadic, Halt, Univariate};
+use crate::threads::lock;
 
 /// The polynomial that some roots over one point share.
 #[derive(Debug)]
@@ -22,7 +23,7 @@ pub(super) struct Equation {
 #[derive(Debug)]
 enum Kind {
     /// The point is rational, and this is square-free. Its gcds with others are kept.
-    Integer(Arc<Univariate>, Mutex<HashMap<Polynomial, Univariate>>),
+    Integer(Arc<Univariate>, Memo<Polynomial, Arc<Univariate>>),
     /// The polynomial without the leading terms that vanish, and its derivative.
     Algebraic(Euclid),
 }
@@ -50,7 +51,7 @@ impl Equation {
     pub(super) fn integer(polynomial: Polynomial, square_free: Arc<Univariate>) -> Self {
         Self {
             polynomial,
-            kind: Kind::Integer(square_free, Mutex::default()),
+            kind: Kind::Integer(square_free, Memo::new()),
             approximation: Mutex::default(),
         }
     }
@@ -147,7 +148,7 @@ impl Root {
         let [lo, hi] = self.isolating.each_ref().map(RBig::from);
         let is_root = lo < guess
             && guess < hi
-            && (p.leading() % guess.denominator().as_ibig()).is_zero()
+            && p.leading().over(guess.denominator().as_ibig()).is_some()
             && p.divide(&Univariate::vanishing_at(&guess)).is_some();
         is_root.then_some(guess)
     }
@@ -167,15 +168,14 @@ impl Root {
             }
             Kind::Algebraic(own) => return self.is_common_root(own, p, point, eliminator),
         };
-        let mut gcds = lock(gcds);
-        if !gcds.contains_key(p) {
+        let gcd = gcds.get(p, || {
             let other = (point.base().substituted_in(p)).expect("the base is rational");
-            if other.is_zero() {
-                return Ok(true);
-            }
-            gcds.insert(p.clone(), own.watched_gcd(&other, eliminator.watch)?);
-        }
-        let ([lo, hi], gcd) = (&self.isolating, &gcds[p]);
+            Ok(match other.is_zero() {
+                true => Arc::clone(own),
+                false => Arc::new(own.watched_gcd(&other, eliminator.watch)?),
+            })
+        })?;
+        let [lo, hi] = &self.isolating;
         Ok(gcd.degree() == own.degree() || gcd.value_at(lo).sign() != gcd.value_at(hi).sign())
     }
 
@@ -238,8 +238,4 @@ impl Root {
             outcome = euclid.at(2 * outcome.bits);
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().expect("no holder panics")
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::algebra::{Algebraic, Dyadic, Line, RealRoots, SturmHabicht, Trivariate, Univariate};
 
-/// The greatest degree for which the Sturm-Habicht sequence is the quicker way.
+/// The greatest degree for which the Sturm-Habicht sequence is the quicker way, over the integers.
 const SHORT: usize = 6;
 
 pub(super) enum Fibre {
@@ -69,7 +69,7 @@ impl Fibre {
 fn repeated_part(p: &Univariate) -> Option<Univariate> {
     match p.degree() {
         0 => None,
-        1..=SHORT => {
+        1..=SHORT if p.field().is_none() => {
             let sequence = SturmHabicht::new(p);
             (sequence.real_roots() > 0).then(|| sequence.into_gcd())
         }

@@ -31,7 +31,7 @@ pub(super) fn from_floats(f: &Trivariate, ray: &Ray, hit: &Hit) -> Option<[f64; 
     let mut gradient = [0.0; 3];
     let (mut near, mut far, mut weight, mut terms) = (0.0, 0.0, 0.0, 0);
     for (exponents, c) in f.terms() {
-        let c = c.to_f64().value();
+        let c = c.to_f64();
         for axis in (0..3).filter(|&axis| exponents[axis] > 0) {
             let factor = c * exponents[axis] as f64;
             let [i, j, k] = array::from_fn(|a| exponents[a] - usize::from(a == axis));
@@ -39,7 +39,7 @@ pub(super) fn from_floats(f: &Trivariate, ray: &Ray, hit: &Hit) -> Option<[f64; 
             gradient[axis] += term(&at_point);
             near += term(&at_point).abs();
             far += term(&at_reach).abs();
-            weight += factor.abs();
+            weight += factor.abs().max(1.0);
             terms += 1;
         }
     }

@@ -1,66 +1,53 @@
 //! A polynomial along a line and its gradient at a point, written out for just the terms that it has.
 //!
-//! It takes the place of `shaders/trace/dense.wgsl`, and has the steps of the CPU's restriction, with
-//! a name for each value in place of arrays.
+//! It takes the place of `shaders/trace/dense.wgsl`. Both use Horner's rule in `z` within `y` within
+//! `x`, which keeps only three polynomials in registers.
 
-use std::collections::HashMap;
 use std::iter::repeat_n;
 
 use crate::surface::HornerPlan;
 
-/// Like the job, the coefficients are read before any loop.
-const HEADING: &str = "\
-var<private> held: array<vec4<f32>, PAIRS>;
-
-fn read_coefficients() {
-    held = given_surface.coefficients;
-}
-";
-
-/// The names of a polynomial's coefficients, lowest power first.
-type Named = Vec<String>;
-
-/// A coordinate along the line, and its square.
-struct Coordinate {
-    linear: Named,
-    square: Named,
+/// WGSL for one function, and the most roundings that a term meets in any of its results.
+pub(super) struct Function {
+    pub text: String,
+    pub roundings: Roundings,
 }
 
-/// WGSL for `along`, whose result is padded to this degree, and for `value_and_gradient`.
-pub(super) fn functions(plan: &HornerPlan, degree: usize) -> String {
-    [HEADING, &along(plan, degree), &value_and_gradient(plan)].join("\n")
+/// In `f32`, with each sum in its worst order; and in double-float numbers, which keep their order.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Roundings {
+    pub plain: usize,
+    pub double_float: usize,
 }
 
-pub(super) fn along(plan: &HornerPlan, degree: usize) -> String {
+/// `along`, whose result is padded to this degree.
+pub(super) fn along(plan: &HornerPlan, degree: usize) -> Function {
     let mut body = Body::default();
-    let line = [0, 1, 2].map(|axis| body.coordinate(axis));
-    let mut total = body.evaluate(plan, &line, 0);
-    total.resize(degree + 1, "Number()".into());
-    let (statements, total) = (body.statements.concat(), total.join(", "));
-    format!(
-        "fn along(point: array<Number, 3>, direction: array<Number, 3>) -> array<Number, TERMS> {{\n\
-         {statements}    return array<Number, TERMS>({total});\n}}\n"
+    let line = [0, 1, 2].map(|axis| {
+        body.coordinate(
+            ["point", "direction"]
+                .map(|name| format!("{name}[{axis}]"))
+                .into(),
+        )
+    });
+    let mut total = body.horner(&plan.powers, &line, 0);
+    total.resize(degree + 1, Value::input("Number()".into()));
+    body.function(
+        "along(point: array<Number, 3>, direction: array<Number, 3>)",
+        &total,
     )
 }
 
 /// The coefficients of each [derivative] follow those of the polynomial.
-pub(super) fn value_and_gradient(plan: &HornerPlan) -> String {
-    let (mut body, mut first) = (Body::default(), 0);
-    let point = [0, 1, 2].map(|axis| Coordinate {
-        linear: vec![format!("point[{axis}]")],
-        square: vec![body.name(format!("times(point[{axis}], point[{axis}])"))],
-    });
+pub(super) fn value_and_gradient(plan: &HornerPlan) -> Function {
+    let mut body = Body::default();
+    let point = [0, 1, 2].map(|axis| body.coordinate(vec![format!("point[{axis}]")]));
     let [x, y, z] = [0, 1, 2].map(|axis| derivative(plan, axis));
     let parts = [plan, &x, &y, &z].map(|plan| {
-        let mut value = body.evaluate(plan, &point, first);
-        first += plan.powers.len();
-        value.pop().unwrap_or("Number()".into())
+        let value = body.horner(&plan.powers, &point, 0).pop();
+        value.unwrap_or(Value::input("Number()".into()))
     });
-    let (statements, parts) = (body.statements.concat(), parts.join(", "));
-    format!(
-        "fn value_and_gradient(point: array<Number, 3>) -> array<Number, 4> {{\n\
-         {statements}    return array<Number, 4>({parts});\n}}\n"
-    )
+    body.function("value_and_gradient(point: array<Number, 3>)", &parts)
 }
 
 /// The terms of a derivative along one axis. There may be none.
@@ -74,33 +61,32 @@ pub(super) fn derivative(plan: &HornerPlan, axis: usize) -> HornerPlan {
 
 /// The products of two numbers in [`along`], but for the squares' own. It writes nothing out.
 pub(super) fn products(plan: &HornerPlan) -> usize {
-    let raise = |length: &mut usize, power: u8| -> usize {
-        let times = |factor: usize| factor * std::mem::replace(length, *length + factor - 1);
-        factors(power, 2, 3).map(times).sum()
-    };
-    let (mut row, mut total, mut products) = (0, 0, 0);
-    for [start, height] in climbs(plan) {
-        products += raise(&mut (usize::from(start) + 1), height - start);
-    }
-    for step in &plan.steps {
-        let length = usize::from(step.z) + 1;
-        row = row.max(length);
-        products += if step.z > 0 { length } else { 0 } + raise(&mut row, step.y);
-        if let Some(power) = step.x {
-            (row, total) = (0, total.max(row));
-            products += raise(&mut total, power);
+    /// Returns the number of coefficients.
+    fn count(terms: &[[u8; 3]], axis: usize, products: &mut usize) -> usize {
+        if axis == 3 {
+            return 1;
         }
+        levels(terms, axis).fold(0, |length, (level, fall)| {
+            let length = length.max(count(level, axis + 1, products));
+            factors(fall, 2, 3).fold(length, |length, factor| {
+                *products += length * factor;
+                length + factor - 1
+            })
+        })
     }
+    let mut products = 0;
+    count(&plan.powers, 0, &mut products);
     products
 }
 
-/// Each power of `z` that occurs, after the one that it is made from: for the lowest, `z` or its square.
-fn climbs(plan: &HornerPlan) -> impl Iterator<Item = [u8; 2]> {
-    let climb = |&[lower, height]: &[u8; 2]| match lower {
-        0 => [2 - height % 2, height],
-        _ => [lower, height],
-    };
-    plan.heights.array_windows().map(climb)
+/// Descending terms that share their power on this axis, and how far below it the next ones' is.
+fn levels(terms: &[[u8; 3]], axis: usize) -> impl Iterator<Item = (&[[u8; 3]], u8)> {
+    let mut levels = terms.chunk_by(move |a, b| a[axis] == b[axis]).peekable();
+    std::iter::from_fn(move || {
+        let level = levels.next()?;
+        let next = levels.peek().map_or(0, |next| next[0][axis]);
+        Some((level, level[0][axis] - next))
+    })
 }
 
 /// Those of a power of a coordinate. A square takes about two thirds as many products as its own two
@@ -110,95 +96,179 @@ fn factors<T: Clone>(power: u8, linear: T, square: T) -> impl Iterator<Item = T>
     repeat_n(linear, power % 2).chain(repeat_n(square, power / 2))
 }
 
+/// An expression, and the roundings that its terms have met.
+#[derive(Clone)]
+struct Value {
+    text: String,
+    /// Those of `f32` leave out the additions.
+    roundings: Roundings,
+    /// Those since the last product or fence, which a compiler may make in any order.
+    additions: usize,
+}
+
+/// Lowest power first.
+type Polynomial = Vec<Value>;
+
+/// A coordinate along the line, and its square.
+type Coordinate = [Polynomial; 2];
+
+impl Value {
+    fn input(text: String) -> Self {
+        Self {
+            text,
+            roundings: Roundings::default(),
+            additions: 0,
+        }
+    }
+
+    /// In the worst order of a sum, one operand meets every addition.
+    fn worst(&self) -> Roundings {
+        Roundings {
+            plain: self.roundings.plain + self.additions,
+            ..self.roundings
+        }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let [a, b] = [self, other].map(Self::worst);
+        Self {
+            text: format!("times({}, {})", self.text, other.text),
+            roundings: Roundings {
+                plain: a.plain + b.plain + 1,
+                double_float: a.double_float + b.double_float + 1,
+            },
+            additions: 0,
+        }
+    }
+
+    /// A product that is not named yet shares one call with the sum, which counts as two operations
+    /// for both its operands.
+    fn plus(&self, other: &Self) -> Self {
+        let [first, second] = [self, other].map(|value| value.text.strip_prefix("times("));
+        let (text, shared) = match (first.and_then(|call| call.strip_suffix(')')), second) {
+            (Some(first), Some(second)) => (format!("two_products({first}, {second}"), 0),
+            (Some(first), None) => (format!("times_plus({first}, {})", other.text), 1),
+            (None, _) => (format!("plus({}, {})", self.text, other.text), 0),
+        };
+        let (a, b) = (self.roundings, other.roundings);
+        Self {
+            text,
+            roundings: Roundings {
+                plain: a.plain.max(b.plain),
+                double_float: a.double_float.max(b.double_float + shared) + 1,
+            },
+            additions: self.additions + other.additions + 1,
+        }
+    }
+}
+
 #[derive(Default)]
 struct Body {
     statements: Vec<String>,
+    /// Those that have been read.
+    coefficients: usize,
 }
 
 impl Body {
-    fn name(&mut self, expression: String) -> String {
-        let name = format!("v{}", self.statements.len());
+    fn function(self, heading: &str, results: &[Value]) -> Function {
+        let most = |of: fn(Roundings) -> usize| results.iter().map(Value::worst).map(of).max();
+        let names = Vec::from_iter(results.iter().map(|value| &*value.text)).join(", ");
+        let (array, statements) = (
+            format!("array<Number, {}>", results.len()),
+            self.statements.concat(),
+        );
+        Function {
+            text: format!(
+                "fn {heading} -> {array} {{\n{statements}    return {array}({names});\n}}\n"
+            ),
+            roundings: Roundings {
+                plain: most(|roundings| roundings.plain).unwrap_or(0),
+                double_float: most(|roundings| roundings.double_float).unwrap_or(0),
+            },
+        }
+    }
+
+    fn name(&mut self, value: Value) -> Value {
+        let text = format!("v{}", self.statements.len());
         self.statements
-            .push(format!("    let {name} = {expression};\n"));
-        name
+            .push(format!("    let {text} = {};\n", value.text));
+        Value { text, ..value }
     }
 
-    /// The plan's steps, on the coefficients from the `first` on.
-    fn evaluate(&mut self, plan: &HornerPlan, [x, y, z]: &[Coordinate; 3], first: usize) -> Named {
-        let mut powers = HashMap::from([(1, z.linear.clone()), (2, z.square.clone())]);
-        for [start, height] in climbs(plan) {
-            let power = self.raise(powers[&start].clone(), z, height - start);
-            powers.insert(height, power);
+    /// From the names of its value, and along a line, of its slope.
+    fn coordinate(&mut self, names: Vec<String>) -> Coordinate {
+        let linear = Vec::from_iter(names.into_iter().map(Value::input));
+        let mut square = Vec::from_iter(linear.iter().map(|part| part.times(part)));
+        if let [start, slope] = &linear[..] {
+            let product = start.times(slope);
+            let text = format!("twice({})", product.text);
+            square.insert(1, Value { text, ..product });
         }
-        let (mut row, mut total) = (Named::new(), Named::new());
-        for (term, step) in (first..).zip(&plan.steps) {
+        [
+            linear,
+            square.into_iter().map(|value| self.name(value)).collect(),
+        ]
+    }
+
+    /// The sum of these terms, which share their powers on the axes before this one, without those.
+    fn horner(&mut self, terms: &[[u8; 3]], line: &[Coordinate; 3], axis: usize) -> Polynomial {
+        if axis == 3 {
+            let (term, pair) = (self.coefficients, "given_surface.coefficients");
             let [head, tail] =
-                [0, 1].map(|part| format!("held[{}][{}]", term / 2, term % 2 * 2 + part));
-            let coefficient = self.name(format!("number({head}, {tail})"));
-            match step.z {
-                0 => self.add(&mut row, vec![coefficient]),
-                power => self.add_multiple(&mut row, &coefficient, &powers[&power]),
-            }
-            row = self.raise(row, y, step.y);
-            if let Some(power) = step.x {
-                self.add(&mut total, std::mem::take(&mut row));
-                total = self.raise(total, x, power);
-            }
+                [0, 1].map(|part| format!("{pair}[{}][{}]", term / 2, term % 2 * 2 + part));
+            self.coefficients += 1;
+            return vec![self.name(Value::input(format!("number({head}, {tail})")))];
         }
-        total
-    }
-
-    fn coordinate(&mut self, axis: usize) -> Coordinate {
-        let (start, slope) = (format!("point[{axis}]"), format!("direction[{axis}]"));
-        let square = [
-            format!("times({start}, {start})"),
-            format!("twice(times({start}, {slope}))"),
-            format!("times({slope}, {slope})"),
-        ];
-        Coordinate {
-            square: square.map(|expression| self.name(expression)).into(),
-            linear: vec![start, slope],
-        }
-    }
-
-    fn add(&mut self, sum: &mut Named, terms: Named) {
-        for (power, term) in terms.into_iter().enumerate() {
-            match sum.get_mut(power) {
-                Some(earlier) => *earlier = self.name(format!("plus({earlier}, {term})")),
-                None => sum.push(term),
-            }
-        }
-    }
-
-    fn add_multiple(&mut self, sum: &mut Named, factor: &str, terms: &Named) {
-        for (power, term) in terms.iter().enumerate() {
-            match sum.get_mut(power) {
-                Some(earlier) => {
-                    *earlier = self.name(format!("times_plus({factor}, {term}, {earlier})"))
+        // The last factor of each level is multiplied in as the next level is added.
+        let (mut total, mut last) = (Polynomial::new(), None);
+        for (level, fall) in levels(terms, axis) {
+            let addend = self.horner(level, line, axis + 1);
+            total = match last.take() {
+                Some(factor) => self.times_plus(total, factor, &addend),
+                None => addend,
+            };
+            for factor in factors(fall, &line[axis][0], &line[axis][1]) {
+                if let Some(earlier) = last.replace(factor) {
+                    total = self.times_plus(total, earlier, &[]);
                 }
-                None => sum.push(self.name(format!("times({factor}, {term})"))),
             }
+        }
+        match last {
+            Some(factor) => self.times_plus(total, factor, &[]),
+            None => total,
         }
     }
 
-    /// Multiplies by a power of a coordinate.
-    fn raise(&mut self, polynomial: Named, by: &Coordinate, power: u8) -> Named {
-        let factors = factors(power, &by.linear, &by.square);
-        factors.fold(polynomial, |product, factor| self.times(&product, factor))
+    fn times_plus(
+        &mut self,
+        polynomial: Polynomial,
+        factor: &[Value],
+        addend: &[Value],
+    ) -> Polynomial {
+        let polynomial = Vec::from_iter(polynomial.into_iter().map(|value| self.fenced(value)));
+        let length = addend.len().max(polynomial.len() + factor.len() - 1);
+        let coefficient = |power: usize| {
+            let product = |(k, b)| Some(polynomial.get(power.checked_sub(k)?)?.times(b));
+            let products = factor.iter().enumerate().filter_map(product);
+            let terms = addend.get(power).cloned().into_iter().chain(products);
+            self.name(
+                terms
+                    .reduce(|sum, product| product.plus(&sum))
+                    .expect("a term"),
+            )
+        };
+        (0..length).map(coefficient).collect()
     }
 
-    /// `factor` has at most three coefficients.
-    fn times(&mut self, polynomial: &Named, factor: &Named) -> Named {
-        let coefficient = |power: usize| {
-            let pair = |(k, b)| Some(format!("{}, {b}", polynomial.get(power.checked_sub(k)?)?));
-            let pairs = Vec::from_iter(factor.iter().enumerate().filter_map(pair));
-            self.name(match &pairs[..] {
-                [a] => format!("times({a})"),
-                [a, b] => format!("two_products({a}, {b})"),
-                [a, b, c] => format!("times_plus({a}, two_products({b}, {c}))"),
-                _ => unreachable!("one product for each of some coefficients of the factor"),
-            })
-        };
-        Vec::from_iter((0..polynomial.len() + factor.len() - 1).map(coefficient))
+    /// The same value, as a factor that no compiler can multiply out.
+    fn fenced(&mut self, value: Value) -> Value {
+        match value.additions {
+            0 => value,
+            _ => self.name(Value {
+                text: format!("fenced({})", value.text),
+                roundings: value.worst(),
+                additions: 0,
+            }),
+        }
     }
 }

@@ -30,7 +30,10 @@ impl<S: Scalar> Form<S> {
         let degree = p.degree().max(2);
         let [lo, hi] = span.each_ref().map(|end| RBig::from(&end.exact()));
         let whole = p.reparametrised(&lo, &hi).binomial_form(degree);
-        let whole: Vec<_> = whole.into_iter().map(Dyadic::from).collect();
+        let whole: Vec<_> = whole
+            .into_iter()
+            .map(|c| c.approximation(like.bits() + 8))
+            .collect();
         let size = whole
             .iter()
             .filter_map(Dyadic::magnitude)
@@ -41,7 +44,13 @@ impl<S: Scalar> Form<S> {
             like.rounded(&c.scaled(-size)).over(&ways)
         };
         let coefficients: Vec<_> = whole.into_iter().enumerate().map(coefficient).collect();
-        let error = |c: &S| c.abs().times(&like.gamma(5)).plus(&like.underflow());
+        // An irrational coefficient has met one more rounding.
+        let roundings = 5 + usize::from(p.field().is_some());
+        let error = |c: &S| {
+            c.abs()
+                .times(&like.gamma(roundings))
+                .plus(&like.underflow())
+        };
         let errors = coefficients.iter().map(error).collect();
         Self {
             span,

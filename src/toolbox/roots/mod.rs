@@ -144,7 +144,7 @@ impl RootFinder {
     ///
     /// If the tolerance is not positive, or the work is past the limit.
     pub fn find(&self, polynomial: &Polynomial) -> Result<Roots, Error> {
-        let p = Univariate::from_rational(&polynomial.powers);
+        let p = polynomial.exact.clone();
         let reach = RBig::from(&p.reach());
         let lo = (-&reach).max(self.interval.lo.clone());
         let hi = reach.min(self.interval.hi.clone());
