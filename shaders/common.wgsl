@@ -6,7 +6,7 @@
 //
 // No value here is ever infinite or NaN: WGSL does not say what those do.
 
-// A number as the exact sum of three f32, of which the first is nearest. Any f64 is one.
+// A number as the exact sum of three f32, each under an ulp of the one before. Any f64 is one.
 alias Real = vec3<f32>;
 alias Point = array<Real, 3>;
 
@@ -39,13 +39,12 @@ struct Job {
     // For secondary rays: the queue of their interactions, and the rays from each.
     interactions: u32,
     fan: u32,
-    // Marks a submission that has run to its end.
-    stamp: u32,
 }
 
 // What the host reads back of each submission.
 struct Tally {
-    stamp: u32,
+    // All that have ever run in these buffers. The host knows how many should have.
+    dispatches: atomic<u32>,
     // The hits that were listed for ALL, or the rays that were gathered for the host.
     listed: atomic<u32>,
     // The rays that were finished, those that hit, and those that no kernel had to search.
@@ -76,8 +75,8 @@ struct Queues {
 // Uniforms are read once, before any branch.
 var<private> job: Job;
 
-// Returns the number of invocations that have work.
-fn begin_job() -> u32 {
+// Returns whether this invocation has work.
+fn begin_job(invocation: u32) -> bool {
     job = given_job;
     opaque_zero = queues.zero;
     job.query = steering(job.query);
@@ -86,6 +85,13 @@ fn begin_job() -> u32 {
     job.samples = steering(job.samples);
     job.fan = steering(job.fan);
     job.queue = steering(job.queue);
+    if invocation == 0u {
+        atomicAdd(&queues.tally.dispatches, 1u);
+    }
+    return invocation < invocations();
+}
+
+fn invocations() -> u32 {
     return job.count * select(queues.taken[min(job.queue, QUEUES - 1u)], 1u, job.queue == NO_QUEUE);
 }
 

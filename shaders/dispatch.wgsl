@@ -3,8 +3,8 @@
 @group(1) @binding(0) var<storage, read_write> workgroups: array<u32, 3>;
 
 @compute @workgroup_size(1)
-fn main() {
-    begin_job();
+fn size_dispatch() {
+    begin_job(0u);
     if has_flag(TAKES_QUEUE) {
         if job.queue == PIXELS {
             queues.taken[PIXELS] = next_wave();
@@ -12,7 +12,10 @@ fn main() {
             queues.taken[job.queue] = atomicExchange(&queues.pushed[job.queue], 0u);
         }
     }
-    workgroups = array((begin_job() + WORKGROUP - 1u) / WORKGROUP, 1u, 1u);
+    // Even a dispatch with nothing to do has to be counted. Only the third pass can have too much, and
+    // the rays that it does not get to stay undecided.
+    let size = select(WORKGROUP, SMALL_WORKGROUP, job.queue == THIRD_PASS);
+    workgroups = array(clamp((invocations() + size - 1u) / size, 1u, 65535u), 1u, 1u);
 }
 
 // Moves on to at most `job.first` more of the marked pixels. No wave spans two rounds, so the

@@ -1,7 +1,7 @@
-// The last kernel of a submission. One that a watchdog has killed can look as if it had succeeded.
+// The last kernel of a submission, which is only there to be counted. A submission that a watchdog
+// has killed can look as if it had succeeded.
 
 @compute @workgroup_size(1)
-fn main() {
-    begin_job();
-    queues.tally.stamp = job.stamp;
+fn stamp() {
+    begin_job(0u);
 }

@@ -1,9 +1,9 @@
 // Writes each ray's answer into the caller's own buffer, in the layout that docs/devices.md gives.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn export_hits(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = id.x;
-    if index >= begin_job() {
+    if !begin_job(index) {
         return;
     }
     // With surfaces that are not for a device, no pass has come before.

@@ -3,9 +3,9 @@
 @group(0) @binding(3) var<storage, read_write> gathered: array<vec4<u32>>;
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+fn gather_rays(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     var counts = vec3(0u);
-    if id.x < begin_job() {
+    if begin_job(id.x) {
         let kind = word(HIT_WORDS * id.x + 6u);
         if kind == KIND_UNDECIDED {
             let place = atomicAdd(&queues.tally.listed, 1u);

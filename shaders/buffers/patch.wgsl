@@ -3,8 +3,8 @@
 @group(0) @binding(3) var<storage, read_write> answers: array<vec4<u32>>;
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_job() {
+fn patch_hits(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_job(id.x) {
         return;
     }
     // One that is before the part of the hits that is bound wraps round to beyond it.

@@ -18,7 +18,7 @@ fn fixed(x: f32) -> Fixed {
     for (var i = 0; i < DIGITS; i++) {
         let digit = round(rest);
         result[i] = i32(digit);
-        rest = (rest - digit) * f32(BASE);
+        rest = pin(rest - digit) * f32(BASE);
     }
     return result;
 }

@@ -16,6 +16,11 @@ fn afresh(a: Number) -> Number {
     return number(pin(a.x), 0.0);
 }
 
+// For a sum that is to be a factor, so that no compiler can multiply it out.
+fn fenced(a: Number) -> Number {
+    return vec2(pin(a.x), a.y);
+}
+
 fn plus(a: Number, b: Number) -> Number {
     return a + b;
 }

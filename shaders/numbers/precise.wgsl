@@ -13,6 +13,11 @@ fn afresh(a: Number) -> Number {
     return double_afresh(a);
 }
 
+// Its head is pinned already.
+fn fenced(a: Number) -> Number {
+    return a;
+}
+
 fn plus(a: Number, b: Number) -> Number {
     return double_plus(a, b);
 }

@@ -3,9 +3,9 @@
 // The first layer's rays are the camera's. Each further layer's leave a translucent sheet.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn arrive(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = id.x;
-    if index >= begin_picture() {
+    if !begin_picture(index) {
         return;
     }
     let ray = ray_of(index);

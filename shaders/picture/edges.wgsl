@@ -1,8 +1,8 @@
 // Marks the pixels that stand out from a neighbour.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_picture() {
+fn mark_edges(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_picture(id.x) {
         return;
     }
     let pixel = vec2(id.x % view.size.x, id.x / view.size.x);

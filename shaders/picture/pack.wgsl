@@ -1,8 +1,8 @@
 // Puts four pixels into the planes that the host keeps: three bytes each, and apart from those, alpha.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_picture() {
+fn pack_pixels(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_picture(id.x) {
         return;
     }
     var pixels: vec4<u32>;

@@ -1,9 +1,9 @@
 // From a pixel's samples to its colour. In a scene with no secondary rays, they are shaded here too.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+fn resolve_pixels(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     var counts = vec3(0u);
-    if id.x < begin_picture() {
+    if begin_picture(id.x) {
         let first = id.x * max(job.samples, 1u);
         let pixel = pixel_of(first);
         if all(pixel < view.size) {

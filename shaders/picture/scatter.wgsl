@@ -4,8 +4,8 @@
 // The twin of src/render/sky.rs, which says more.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_picture() {
+fn scatter(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_picture(id.x) {
         return;
     }
     let sample = interaction_of(id.x);

@@ -51,8 +51,8 @@ struct Material {
 
 var<private> scene: Scene;
 
-fn begin_picture() -> u32 {
-    let invocations = begin_job();
+fn begin_picture(invocation: u32) -> bool {
+    let has_work = begin_job(invocation);
     view = given_view;
     scene = given_scene;
     scene.lamps = steering(scene.lamps);
@@ -61,7 +61,7 @@ fn begin_picture() -> u32 {
     scene.depth = steering(scene.depth);
     scene.normals = steering(scene.normals);
     scene.linear = steering(scene.linear);
-    return invocations;
+    return has_work;
 }
 
 fn lamp_at(index: u32) -> Lamp {

@@ -2,8 +2,8 @@
 // back. If more may show through, it makes the ray that goes on to the next layer.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_picture() {
+fn shade_layer(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_picture(id.x) {
         return;
     }
     let sample = item(job.interactions, id.x);

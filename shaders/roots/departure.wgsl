@@ -9,9 +9,9 @@ const WIDEST_DISC = 0.125 / LATTICE;
 // The radius of such a disc about `center`, or 0 if none was found. The linear term is twice the
 // others there, so the search that starts at its edge has a clear sign.
 fn departure(p: Noisy, center: f32) -> f32 {
-    var sizes = shift(p.coefficients, center * LATTICE);
+    var sizes = shift(p.coefficients, pin(center * LATTICE));
     for (var k = 0; k < TERMS; k++) {
-        sizes[k] = abs(pin(sizes[k]));
+        sizes[k] = abs(sizes[k]);
     }
     var radius = WIDEST_DISC;
     loop {

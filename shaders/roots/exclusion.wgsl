@@ -32,11 +32,11 @@ fn visit(unclear: u32, first: f32, last: f32) -> Agenda {
 // One bit for each piece of the range that is not surely clear.
 fn unclear_pieces(p: Noisy, first: f32, last: f32) -> u32 {
     let radius = pin((last - first) * 0.5 * LATTICE);
-    let center = (first + last) * 0.5 * LATTICE;
+    let center = pin((first + last) * 0.5 * LATTICE);
     var local = substitute(p.coefficients, center, radius);
     let side = select(1.0, -1.0, horner(local, -1.0) < 0.0);
     // At the outer end of a piece, this is what its control points must exceed.
-    var bar = substitute(p.noise, abs(center) + radius * (PIECE / 3.0), radius);
+    var bar = substitute(p.noise, pin(abs(center) + radius * (PIECE / 3.0)), radius);
     for (var k = 0; k < TERMS; k++) {
         local[k] = pin(local[k] * side);
         bar[k] *= SIEVE_GAIN;
@@ -58,15 +58,15 @@ fn unclear_pieces(p: Noisy, first: f32, last: f32) -> u32 {
     // On each side, the lower of the next piece's first two control points.
     var edges = vec2(local[0] - abs(slopes[0]));
     loop {
-        outer += 1.0;
-        let values = mirrored(local, outer * PIECE);
-        let rises = mirrored(slopes, outer * PIECE) * vec2(-1.0, 1.0);
-        let least = vec2(horner(bar, outer * PIECE));
+        outer = pin(outer + PIECE);
+        let values = mirrored(local, outer);
+        let rises = mirrored(slopes, outer) * vec2(-1.0, 1.0);
+        let least = vec2(horner(bar, outer));
         let clear = (edges > least) & (values > least) & (values - rises > least);
         edges = min(values, values + rises);
         unclear |= select(bits.x, 0u, clear.x) | select(bits.y, 0u, clear.y);
         bits = vec2(bits.x >> 1u, bits.y << 1u);
-        if outer == PIECES * 0.5 {
+        if outer == 1.0 {
             break;
         }
     }

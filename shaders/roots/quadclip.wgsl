@@ -76,10 +76,10 @@ fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
             width = agenda.end - agenda.start;
         }
         let start = result.found.start;
-        width = min(width, last - start);
+        width = pin(min(width, last - start));
         // Pinned, or a compiler could raise the width to a power first, and overflow.
         let radius = pin(width * 0.5 * LATTICE);
-        let center = (start + width * 0.5) * LATTICE;
+        let center = pin((start + width * 0.5) * LATTICE);
         let noise = horner(p.noise, abs(center) + radius);
         let local = in_window(p.coefficients, center, radius);
         var points = control_points(local);
@@ -124,20 +124,23 @@ fn isolate(p: Noisy, first: f32, last: f32, unclear: u32) -> Isolation {
     return result;
 }
 
-fn horner(polynomial: Polynomial, x: f32) -> f32 {
+fn horner(polynomial: Polynomial, at: f32) -> f32 {
+    let x = pin(at);
     var value = polynomial[DEGREE];
     for (var k = DEGREE - 1; k >= 0; k--) {
         value = value * x + polynomial[k];
     }
-    return value;
+    return pin(value);
 }
 
-// The polynomial of `start + x`.
+// The polynomial of `start + x`. Every fifth diagonal is pinned, the results among them, so that no
+// sum can be multiplied out into more than 32 terms.
 fn shift(polynomial: Polynomial, start: f32) -> Polynomial {
     var result = polynomial;
     for (var done = 0; done < DEGREE; done++) {
         for (var k = DEGREE - 1; k >= done; k--) {
-            result[k] += result[k + 1] * start;
+            let sum = result[k] + result[k + 1] * start;
+            result[k] = select(sum, pin(sum), (k - done) % 5 == 0);
         }
     }
     return result;
@@ -209,7 +212,7 @@ fn best_parabola(local: Polynomial, side: f32) -> vec3<f32> {
         parts[k % 2] += local[k] * REDUCTION[k].z;
         middle += local[k] * REDUCTION[k].y;
     }
-    return vec3(parts.x - parts.y, middle, parts.x + parts.y) * side;
+    return pinned(vec3(parts.x - parts.y, middle, parts.x + parts.y) * side);
 }
 
 // How far the control points stray from a parabola.
@@ -227,7 +230,7 @@ fn fit_strip(parabola: vec3<f32>, points: Polynomial) -> Strip {
 fn clip(strip: Strip, noise: f32) -> Cut {
     let p = strip.parabola;
     let size = abs(p.x) + abs(p.y) + abs(p.z) + (strip.above - strip.below) + noise;
-    let error = noise + gamma(STRIP_ROUNDINGS) * size;
+    let error = pin(noise + gamma(STRIP_ROUNDINGS) * size);
 
     // Cutting this far from the axis leaves room for Descartes' rule in the next window.
     let margin = error * f32(TERMS + 1);
@@ -248,7 +251,7 @@ fn clip(strip: Strip, noise: f32) -> Cut {
 // real zero, this is where its tangent at 0 has fallen by twice its value.
 fn first_zero(unscaled: vec3<f32>, scale: f32) -> vec2<f32> {
     // Pinned, or a compiler could square the control points before it scales them, and overflow.
-    let parabola = vec3(pin(unscaled.x * scale), pin(unscaled.y * scale), pin(unscaled.z * scale));
+    let parabola = pinned(unscaled * scale);
     let start = max(parabola.x, 0.0);
     let discriminant = parabola.y * parabola.y - start * parabola.z;
     let fall = start - parabola.y + sqrt(max(discriminant, UNDERFLOW));

@@ -47,8 +47,8 @@ fn tolerance_at(t: f32) -> f32 {
 
 // It leaves the host room to round the enclosure outward to f64.
 fn is_narrow(hit: Hit) -> bool {
-    let t = hit.t.x + hit.t.y;
-    return 2.0 * hit.radius + 0x1p-48f * abs(t) < tolerance_at(t - hit.radius);
+    let t = pin(hit.t.x + hit.t.y);
+    return 2.0 * hit.radius + 0x1p-48f * abs(t) < tolerance_at(pin(t - hit.radius));
 }
 
 // Keeps a hit that is surely the ray's nearest yet, and returns the flags for its status. A near

@@ -44,9 +44,9 @@ fn along(point: array<Number, 3>, direction: array<Number, 3>) -> array<Number, 
 // `p * (start + s * slope)`, where the top coefficient of `p` is zero.
 fn times_linear(p: array<Number, TERMS>, start: Number, slope: Number) -> array<Number, TERMS> {
     var product: array<Number, TERMS>;
-    product[0] = times(p[0], start);
+    product[0] = times(fenced(p[0]), start);
     for (var k = 1; k < TERMS; k++) {
-        product[k] = two_products(p[k], start, p[k - 1], slope);
+        product[k] = two_products(fenced(p[k]), start, fenced(p[k - 1]), slope);
     }
     return product;
 }

@@ -2,10 +2,10 @@
 // ray is queued for the second pass.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn first_pass(@builtin(global_invocation_id) id: vec3<u32>) {
     read_coefficients();
     let index = id.x;
-    if index >= begin_trace() {
+    if !begin_trace(index) {
         return;
     }
     var status = 0u;

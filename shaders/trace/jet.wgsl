@@ -39,8 +39,10 @@ struct Crossing {
 fn crossing(jet: Jet, heading: vec3<f32>) -> Crossing {
     let slope = pin(dot(jet.gradient, heading));
     let speed = largest(heading);
-    let run = 1.0 / max(abs(slope), UNDERFLOW);
-    let half = min(2.02 * (abs(jet.value) + jet.noise) * run, FAR) + UNDERFLOW;
+    let height = pin(abs(jet.value) + jet.noise);
+    // The floor on the slope keeps the quotients finite, and where it counts, nothing is proven.
+    let run = 1.0 / max(abs(slope), height * (1.0 / FAR) + UNDERFLOW);
+    let half = pin(2.02 * height * run + UNDERFLOW);
     let rounding = gamma(16.0) * largest(jet.gradient);
     let doubt = jet.curvature * min(half * speed, 1.0) + 3.0 * (jet.sway + rounding);
     let is_proven = jet.fits & (half * speed < NEARBY) & (4.0 * speed * doubt + UNDERFLOW < abs(slope));

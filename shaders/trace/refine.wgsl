@@ -5,8 +5,8 @@
 @group(0) @binding(3) var<storage, read_write> spans: array<Span>;
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= begin_trace() {
+fn refine_roots(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !begin_trace(id.x) {
         return;
     }
     let span = spans[item(ROOTS, id.x)];

@@ -32,7 +32,7 @@ struct Restricted {
 // A multiple of the form along the line, for a search within `radius` of `s = anchor`.
 fn restrict_to(ray: Ray, span: Span, line: Line, anchor: f32, radius: f32) -> Restricted {
     let cone = select(vec2(0.0), job.cone, IS_PREPASS);
-    let offset = largest(values(line.point)) + line.slack + cone.x;
+    let offset = pin(largest(values(line.point)) + line.slack + cone.x);
     let speed = largest(values(line.direction));
     let reach = max(offset + speed * (radius + 1.0), radius + 1.0);
     if reach > REACH {

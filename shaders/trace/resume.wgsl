@@ -5,14 +5,9 @@
 // point just beyond where the ray has got to. The result is small where it matters, so clipping goes
 // on in plain f32, and the polynomial is expanded afresh whenever its noise has grown too large.
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    read_coefficients();
-    if id.x >= begin_trace() {
-        return;
-    }
-    let span = spans[item(job.queue, id.x)];
+fn resume(place: u32, most_expansions: u32) {
+    let span = spans[item(job.queue, place)];
     let status = status_of(span.ray);
-    let most = select(EXPANSIONS, shape.most_lines, PASS == 3);
-    atomicStore(&statuses[span.ray], search(ray_on_surface(span.ray, status), span, status - DEBT, most));
+    let ray = ray_on_surface(span.ray, status);
+    atomicStore(&statuses[span.ray], search(ray, span, status - DEBT, most_expansions));
 }

@@ -99,7 +99,7 @@ struct Taken {
 // Gives the query an isolated root, unless its bracket is not good enough for that.
 fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status: u32) -> Taken {
     let bracket = vec2(found.start, found.end);
-    let ends = (bracket - anchor) * LATTICE;
+    let ends = vec2(pin(found.start - anchor), pin(found.end - anchor)) * LATTICE;
     let mid = span.mid * span.t_half;
     var counts = false;
     if HAS_TAILS & is_tail(span) {
@@ -130,7 +130,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
     }
 
     let step = LATTICE * span.t_half;
-    let t = vec2(mid, (found.start + found.end) * 0.5 * step);
+    let t = vec2(mid, pin((found.start + found.end) * 0.5 * step));
     let may_be_coarse = has_flag(IS_COARSE) & !is_tail(span) & (tolerance_at(t.x + t.y) > 4.0 * FINE_GRAIN * step);
     if may_be_coarse & counts {
         let root = coarse_root(line, ends);

@@ -46,8 +46,8 @@ fn open(index: u32, ray: Ray, width: f32) -> Opening {
         mid = clamp(near, ends.x, ends.y);
         half = max(mid - ends.x, ends.y - mid) + gamma(8.0) * abs(mid);
     }
-    // A leaving ray's own origin has to be on the middle leg too.
-    half = max(half, select(0.0, abs(mid), ray.leaves)) * 1.01;
+    // A leaving ray's origin has to be on the middle leg too, with the widest disc about it.
+    half = max(half, select(0.0, 1.15 * abs(mid), ray.leaves)) * 1.01;
     let exponent = max(exponent_of(pin(half)) + 1, -10);
     let shrinkage = power_of_two(-exponent);
     span.t_half *= power_of_two(exponent);

@@ -35,15 +35,15 @@ struct Surface {
 
 var<private> shape: Shape;
 
-fn begin_trace() -> u32 {
-    let invocations = begin_job();
+fn begin_trace(invocation: u32) -> bool {
+    let has_work = begin_job(invocation);
     view = given_view;
     shape = given_surface.shape;
     shape.has_tails = steering(shape.has_tails);
     shape.even_axes = steering(shape.even_axes);
     shape.most_jets = steering(shape.most_jets);
     shape.most_lines = steering(shape.most_lines);
-    return invocations;
+    return has_work;
 }
 
 // Bounds on the sums of the form's first and second derivatives in the cube of this radius. They
@@ -90,7 +90,7 @@ fn chord(point: vec3<f32>, direction: vec3<f32>, slack: f32) -> vec2<f32> {
     let offset = point - shape.ball.xyz;
     let ball_pace = 1.0 / dot(direction, direction);
     let middle = -dot(offset, direction) * ball_pace;
-    let nearest = offset + middle * direction;
+    let nearest = pinned(offset + middle * direction);
     let room = radius * radius - dot(nearest, nearest);
     let half = sqrt(max(room * ball_pace, UNDERFLOW));
     let both = vec2(max(ends.x, middle - half), min(ends.y, middle + half));

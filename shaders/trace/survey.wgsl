@@ -5,9 +5,9 @@
 // and the least of the second kind among the others.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn survey(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = id.x;
-    if index >= begin_trace() {
+    if !begin_trace(index) {
         return;
     }
     let ray = ray_of(index);

@@ -1,9 +1,17 @@
-// The form along a line in fixed point, for the few rays beside a singular curve or point.
+// The third pass: the few rays beside a singular curve or point, in fixed point.
 
-// For each axis, the polynomial in the line's parameter that its Horner's rule has made so far.
-var<private> registers: array<Fixed, 3 * TERMS>;
+// For each axis, the polynomial in the line's parameter that its Horner's rule has made so far. They
+// are indexed by variables and are too many for registers, so each invocation has its own in here.
+var<workgroup> polynomials: array<Fixed, 3 * TERMS * SMALL_WORKGROUP>;
+var<private> own_start: u32;
 
-fn read_coefficients() {}
+@compute @workgroup_size(SMALL_WORKGROUP)
+fn third_pass(@builtin(global_invocation_id) id: vec3<u32>) {
+    own_start = id.x % SMALL_WORKGROUP * 3u * TERMS;
+    if begin_trace(id.x) {
+        resume(id.x, shape.most_lines);
+    }
+}
 
 // Its hits are left to refine.wgsl.
 fn coarse_root(line: Line, ends: vec2<f32>) -> CoarseRoot {
@@ -32,7 +40,7 @@ fn expand(ray: Ray, span: Span, rough: Line, anchor: f32, radius: f32) -> Expans
     var scale = power_of_two(line.zoom * i32(shape.degree));
     var p: Noisy;
     for (var k = 0; k < TERMS; k++) {
-        p.coefficients[k] = select(0.0, rounded(registers[k]) * (1.0 / FIXED_GAIN), k < length) * scale;
+        p.coefficients[k] = select(0.0, rounded(polynomials[own_start + k]) * (1.0 / FIXED_GAIN), k < length) * scale;
         p.noise[k] = select(0.0, error, k < length) * scale + gamma(3.0) * abs(p.coefficients[k]);
         scale = pin(scale * select(1.0, power_of_two(slowing), k + 1 < length));
     }
@@ -40,7 +48,7 @@ fn expand(ray: Ray, span: Span, rough: Line, anchor: f32, radius: f32) -> Expans
     return Expansion(p, slack * power_of_two(line.zoom), true);
 }
 
-// Leaves the form along the line in the first register, and returns its number of coefficients.
+// Leaves the form along the line as the first polynomial, and returns its number of coefficients.
 fn run_along(point: ptr<function, array<Fixed, 3>>, direction: ptr<function, array<Fixed, 3>>, zoom: i32) -> u32 {
     var lengths = array(0u, 0u, 0u, 0u);
     var next = 0u;
@@ -52,7 +60,7 @@ fn run_along(point: ptr<function, array<Fixed, 3>>, direction: ptr<function, arr
         var axis = 3u;
         while (axis > 0u) & (axis + rules_ended(step) > 2u) {
             axis--;
-            let first = axis * TERMS;
+            let first = own_start + axis * TERMS;
             var factors = select(0u, select(1u, 2u, is_even(axis)), lengths[axis] > 0u);
             while factors > 0u {
                 var lower = Fixed();
@@ -60,10 +68,10 @@ fn run_along(point: ptr<function, array<Fixed, 3>>, direction: ptr<function, arr
                 while k <= lengths[axis] {
                     var own = Fixed();
                     if k < lengths[axis] {
-                        own = registers[first + k];
+                        own = polynomials[first + k];
                     }
                     let carried_up = fixed_times_plus(lower, (*direction)[axis], Fixed());
-                    registers[first + k] = fixed_times_plus(own, (*point)[axis], carried_up);
+                    polynomials[first + k] = fixed_times_plus(own, (*point)[axis], carried_up);
                     lower = own;
                     k++;
                 }
@@ -75,12 +83,12 @@ fn run_along(point: ptr<function, array<Fixed, 3>>, direction: ptr<function, arr
             while k < lengths[axis + 1u] {
                 var term = coefficient;
                 if axis < 2u {
-                    term = registers[first + TERMS + k];
+                    term = polynomials[first + TERMS + k];
                 }
                 if k < lengths[axis] {
-                    term = fixed_plus(term, registers[first + k]);
+                    term = fixed_plus(term, polynomials[first + k]);
                 }
-                registers[first + k] = term;
+                polynomials[first + k] = term;
                 k++;
             }
             lengths[axis] = max(lengths[axis], lengths[axis + 1u]);

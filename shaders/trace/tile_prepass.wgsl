@@ -5,9 +5,9 @@
 // stay clear of their noise with one sign, no ray between them has a root.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+fn tile_prepass(@builtin(global_invocation_id) id: vec3<u32>) {
     read_coefficients();
-    if id.x >= begin_trace() {
+    if !begin_trace(id.x) {
         return;
     }
     let corner = job.first + job.first / tiles_across() + id.x;

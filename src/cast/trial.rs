@@ -107,23 +107,6 @@ impl Trial {
         rays
     }
 
-    /// The lines of [`Trial::rays`], each cut into three rays that keep to one leg apiece.
-    pub(super) fn legs(&self, count: usize) -> Vec<Ray> {
-        let rays = self.rays(count);
-        let states = self.states(&rays);
-        let columns = states.columns();
-        let legs = |at: usize| {
-            let t = |s: f64| columns.t_mid[at] + s * columns.t_half[at];
-            [
-                [f64::NEG_INFINITY, -1.01],
-                [-0.99, 0.99],
-                [1.01, f64::INFINITY],
-            ]
-            .map(|[from, to]| rays[columns.ray[at] as usize].within(t(from), t(to)))
-        };
-        (0..states.len()).flat_map(legs).collect()
-    }
-
     pub(super) fn states(&self, rays: &[Ray]) -> RayStates {
         let mut states = RayStates::default();
         let too_large = in_lanes!(Level::new(), zero: f64s => {

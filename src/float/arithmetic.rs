@@ -32,7 +32,7 @@ impl Arithmetic {
         steps: 96,
     };
 
-    /// The sums of two such numbers in `shaders/twofold.wgsl`.
+    /// The sums of two such numbers in `shaders/numbers/double_float.wgsl`.
     pub(crate) const WGSL_DOUBLE_FLOAT: Self = Self {
         unit: power_of_two(5 - 46),
         ..Self::WGSL

@@ -16,6 +16,11 @@ pub(crate) fn reseed() {
     RANDOM.with_borrow_mut(|random| random.seed(SEED));
 }
 
+/// Makes a choice with this thread's generator.
+pub(crate) fn with_random<T>(choose: impl FnOnce(&mut fastrand::Rng) -> T) -> T {
+    RANDOM.with_borrow_mut(choose)
+}
+
 /// Sums and products round either way, quotients and roots are off by a few ulp, nothing is fused,
 /// and subnormals may be flushed. Unless `BOUNDED`, the kernels are told that nothing rounds at
 /// all.

@@ -10,7 +10,7 @@ pub(crate) use exclusion::Exclusion;
 pub(crate) use narrow::NEWTON_STEPS;
 pub(crate) use quadclip::{
     Ended, FIRST_WIDTH, GROWTH, LEAST_RADII, March, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
-    STRIP_ROUNDINGS, Tables, folded_terms,
+    Tables, folded_terms,
 };
 
 use crate::float::{Lanes, WIDEST};

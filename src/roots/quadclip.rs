@@ -22,7 +22,7 @@ pub(crate) const SHRINKAGE: f64 = 0.4;
 /// The steps that a search may spend in windows where rounding, not the parabola, is the limit.
 pub(crate) const PATIENCE: f64 = 2.0;
 /// The roundings between a Bernstein coefficient and a control point of the strip's lower edge.
-pub(crate) const STRIP_ROUNDINGS: usize = 24;
+const STRIP_ROUNDINGS: usize = 24;
 
 /// Above this degree, a search in `f32` often meets subnormal numbers, which are slow on some
 /// processors.

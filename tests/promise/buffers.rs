@@ -218,7 +218,7 @@ fn more_undecided_rays_than_come_to_the_host_at_once(engine: &Engine, _: &mut Rn
 fn a_slip_is_refused_and_costs_no_device(engine: &Engine, rng: &mut Rng) {
     let sphere = Surface::new(SPHERE).unwrap();
     let caster = BufferCaster::new(engine, &sphere, 10).unwrap();
-    let mut rays = [rounded(&through_ball(rng, 0.5)); 10];
+    let mut rays = [rounded(&through_ball(rng, 0.9)); 10];
     (rays[2].tmax, rays[6].direction[1]) = (-1.0, f32::NAN);
     let buffers = Buffers::new(engine, &rays);
     let kinds = Vec::from_iter(buffers.cast(&caster, true).iter().map(|hit| hit.kind));

@@ -135,8 +135,11 @@ impl Device {
             label: LABEL,
             layout: Some(&self.wgpu.create_pipeline_layout(&layout)),
             module: &self.wgpu.create_shader_module(module),
-            entry_point: Some("main"),
-            compilation_options: wgpu::PipelineCompilationOptions::default(),
+            entry_point: None,
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: !matches!(kernel, Kernel::ThirdPass { .. }),
+                ..Default::default()
+            },
             cache: None,
         };
         self.wgpu.create_compute_pipeline(&pipeline)

@@ -16,6 +16,8 @@ macro_rules! codes {
 
 codes! {
     WORKGROUP = TILE * TILE;
+    /// The third pass's, whose invocations need up to 2 KiB of the workgroup's memory each.
+    SMALL_WORKGROUP = 8;
     /// The side of a tile of a picture, in pixels.
     TILE = 8;
 
@@ -121,7 +123,7 @@ pub(super) struct Job {
     pub samples: u32,
     pub interactions: u32,
     pub fan: u32,
-    pub stamp: u32,
+    pub padding: u32,
 }
 
 impl Job {
@@ -161,7 +163,7 @@ pub(super) fn tolerance(terms: [f64; 3]) -> [f32; 3] {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct Header {
-    pub stamp: u32,
+    pub dispatches: u32,
     pub listed: u32,
     pub rays: u32,
     pub hits: u32,

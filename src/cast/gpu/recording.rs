@@ -1,6 +1,7 @@
 //! Passes as data. Nothing here submits or waits, so they can go into anyone's encoder.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bytemuck::bytes_of;
 
@@ -38,6 +39,8 @@ pub(super) struct Bindings<'a> {
     pub shared: [wgpu::BufferBinding<'a>; SHARED_BUFFERS],
     /// The size of the next indirect dispatch.
     pub workgroups: &'a wgpu::Buffer,
+    /// Those that have been encoded for these buffers.
+    pub dispatches: &'a AtomicU32,
 }
 
 #[derive(Default)]
@@ -96,6 +99,7 @@ impl<'a> Recording<'a> {
         let select = |compute: &mut wgpu::ComputePass<'_>, pass: &Pass| {
             compute.set_pipeline(&pass.pipeline);
             compute.set_bind_group(1, &pass.tables, &[]);
+            bindings.dispatches.fetch_add(1, Relaxed);
         };
         let mut sized_for = None;
         for (pass, job) in &self.steps {

@@ -13,7 +13,7 @@ use crate::cast::camera::polynomial::lead;
 use crate::float::{Arithmetic, Rounded, power_of_two};
 use crate::roots::{
     FIRST_WIDTH, GROWTH, LEAST_RADII, NEWTON_STEPS, NORMAL_DEGREE_LIMIT, PATIENCE, SHRINKAGE,
-    STRIP_ROUNDINGS, Tables, folded_terms,
+    Tables, folded_terms,
 };
 use crate::surface::HornerPlan;
 
@@ -47,6 +47,9 @@ const SIFTED_DEGREE_LIMIT: usize = 12;
 
 /// How many more roundings that test can take than a search's noise allows for, at any degree.
 const SIEVE_GAIN: f64 = 1.25;
+
+/// Three times the CPU's, since a compiler may multiply out de Casteljau's algorithm.
+const STRIP_ROUNDINGS: f64 = 72.0;
 
 /// What the floating-point passes of a surface are written for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -148,7 +151,7 @@ impl Kernel {
         let files: &[&str] = match self {
             Self::TilePrepass(_) => &[SURFACE, CLIPPING, &floating, shaders!("trace/tile_prepass")],
             Self::FirstPass(..) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/first_pass")],
-            Self::SecondPass(_) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/resume")],
+            Self::SecondPass(_) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/second_pass", "trace/resume")],
             Self::ThirdPass { .. } => &[SURFACE, CLIPPING, FIXED_POINT, SEARCH, shaders!("trace/third_pass", "trace/resume")],
             Self::Refine => &[SURFACE, FIXED_POINT, JET, shaders!("trace/refine")],
             Self::Survey => &[SURFACE, FIXED_POINT, JET, shaders!("trace/survey")],
@@ -263,7 +266,7 @@ impl Kernel {
             ("GRADIENT_GAIN", gradient_gain),
             ("SEARCH_GAIN", search_gain(degree)),
             ("SIEVE_GAIN", SIEVE_GAIN),
-            ("STRIP_ROUNDINGS", STRIP_ROUNDINGS as f64),
+            ("STRIP_ROUNDINGS", STRIP_ROUNDINGS),
             ("FIRST_LEAD", lead(degree) / arithmetic.lattice),
             ("FIRST_WIDTH", FIRST_WIDTH),
             ("GROWTH", GROWTH),

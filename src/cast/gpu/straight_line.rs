@@ -3,7 +3,7 @@
 //! It takes the place of `shaders/trace/dense.wgsl`, and has the steps of the CPU's restriction, with
 //! a name for each value in place of arrays.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::iter::repeat_n;
 
 use crate::surface::HornerPlan;
@@ -113,14 +113,28 @@ fn factors<T: Clone>(power: u8, linear: T, square: T) -> impl Iterator<Item = T>
 #[derive(Default)]
 struct Body {
     statements: Vec<String>,
+    /// The names of those that are sums.
+    sums: HashSet<String>,
 }
 
 impl Body {
     fn name(&mut self, expression: String) -> String {
         let name = format!("v{}", self.statements.len());
+        if ["plus(", "times_plus(", "two_products("].iter().any(|call| expression.starts_with(call)) {
+            self.sums.insert(name.clone());
+        }
         self.statements
             .push(format!("    let {name} = {expression};\n"));
         name
+    }
+
+    /// The same polynomial, with no sum that a compiler could multiply out.
+    fn fenced(&mut self, polynomial: Named) -> Named {
+        let fenced = |name: String| match self.sums.contains(&name) {
+            true => self.name(format!("fenced({name})")),
+            false => name,
+        };
+        polynomial.into_iter().map(fenced).collect()
     }
 
     /// The plan's steps, on the coefficients from the `first` on.
@@ -128,7 +142,7 @@ impl Body {
         let mut powers = HashMap::from([(1, z.linear.clone()), (2, z.square.clone())]);
         for [start, height] in climbs(plan) {
             let power = self.raise(powers[&start].clone(), z, height - start);
-            powers.insert(height, power);
+            powers.insert(height, self.fenced(power));
         }
         let (mut row, mut total) = (Named::new(), Named::new());
         for (term, step) in (first..).zip(&plan.steps) {
@@ -184,11 +198,12 @@ impl Body {
     /// Multiplies by a power of a coordinate.
     fn raise(&mut self, polynomial: Named, by: &Coordinate, power: u8) -> Named {
         let factors = factors(power, &by.linear, &by.square);
-        factors.fold(polynomial, |product, factor| self.times(&product, factor))
+        factors.fold(polynomial, |product, factor| self.times(product, factor))
     }
 
     /// `factor` has at most three coefficients.
-    fn times(&mut self, polynomial: &Named, factor: &Named) -> Named {
+    fn times(&mut self, polynomial: Named, factor: &Named) -> Named {
+        let polynomial = self.fenced(polynomial);
         let coefficient = |power: usize| {
             let pair = |(k, b)| Some(format!("{}, {b}", polynomial.get(power.checked_sub(k)?)?));
             let pairs = Vec::from_iter(factor.iter().enumerate().filter_map(pair));

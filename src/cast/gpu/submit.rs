@@ -30,7 +30,6 @@ pub(super) struct Session {
     is_read: bool,
     timer: Option<(wgpu::QuerySet, wgpu::Buffer)>,
     stamping: Pass,
-    stamp: u32,
 }
 
 /// The room that a session needs, with the bytes of one submission's upload and download.
@@ -78,7 +77,6 @@ impl Session {
             is_read: false,
             timer: has_timestamps.then(timer),
             stamping: Pass::alone(device, &Kernel::Stamp)?,
-            stamp: 0,
         })
     }
 
@@ -112,7 +110,6 @@ impl Session {
         if std::mem::replace(&mut self.is_read, true) {
             self.readback.unmap();
         }
-        self.stamp = self.stamp.wrapping_add(1).max(1);
         let mut encoder = device.wgpu.create_command_encoder(&Default::default());
         if transfers.upload > 0 {
             self.staging.unmap();
@@ -146,9 +143,9 @@ impl Session {
             let period = f64::from(device.queue.get_timestamp_period());
             *stats.kernel_seconds.get_or_insert(0.0) += (ended - began) as f64 * period * 1e-9;
         }
-        match header.stamp == self.stamp {
+        match self.workspace.is_complete(&header) {
             true => Ok(Finished { header, elapsed }),
-            false => Err("a submission did not run to its end".into()),
+            false => Err("a submission did not run all its passes".into()),
         }
     }
 
@@ -159,14 +156,7 @@ impl Session {
         mut recording: Recording<'a>,
         bindings: Bindings<'_>,
     ) -> Result<(), Fault> {
-        let stamp = self.stamp;
-        recording.run(
-            &self.stamping,
-            Job {
-                stamp,
-                ..Job::of(1)
-            },
-        );
+        recording.run(&self.stamping, Job::of(1));
         let timestamps =
             (self.timer.as_ref()).map(|(queries, _)| wgpu::ComputePassTimestampWrites {
                 query_set: queries,
@@ -176,7 +166,7 @@ impl Session {
         recording.encode(device, encoder, bindings, timestamps)
     }
 
-    /// Returns the bytes that come back. The header is last, so its stamp speaks for the rest.
+    /// Returns the bytes that come back. The header is last, so it speaks for the rest.
     fn download(
         &self,
         encoder: &mut wgpu::CommandEncoder,

@@ -1,6 +1,8 @@
 //! The buffers in which kernels work on one wave of rays at a time.
 
+use std::mem::offset_of;
 use std::ops::Index;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use wgpu::BufferUsages as Usage;
 
@@ -57,6 +59,7 @@ impl Room {
 pub(super) struct Workspace {
     buffers: [wgpu::Buffer; SHARED_BUFFERS],
     workgroups: wgpu::Buffer,
+    dispatches: AtomicU32,
 }
 
 impl Workspace {
@@ -65,6 +68,7 @@ impl Workspace {
         Self {
             buffers: room.bytes().map(|bytes| device.buffer(bytes, usage, false)),
             workgroups: device.buffer(12, Usage::STORAGE | Usage::INDIRECT, false),
+            dispatches: AtomicU32::new(0),
         }
     }
 
@@ -77,16 +81,23 @@ impl Workspace {
         Bindings {
             shared: (self.buffers.each_ref()).map(wgpu::Buffer::as_entire_buffer_binding),
             workgroups: &self.workgroups,
+            dispatches: &self.dispatches,
         }
+    }
+
+    /// Whether every dispatch that was encoded had run when this header was read.
+    pub(super) fn is_complete(&self, header: &Header) -> bool {
+        header.dispatches == self.dispatches.load(Relaxed)
     }
 
     /// Empties the queues and zeroes the tally, or with `keeps_marks`, only its totals.
     pub(super) fn reset(&self, encoder: &mut wgpu::CommandEncoder, keeps_marks: bool) {
-        let bytes = match keeps_marks {
-            true => std::mem::offset_of!(Header, marked),
+        let start = offset_of!(Header, listed) as u64;
+        let end = match keeps_marks {
+            true => offset_of!(Header, marked),
             false => size_of::<Header>(),
         };
-        encoder.clear_buffer(&self[Buffer::Queues], 0, Some(bytes as u64));
+        encoder.clear_buffer(&self[Buffer::Queues], start, Some(end as u64 - start));
     }
 }
 

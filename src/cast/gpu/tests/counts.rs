@@ -23,10 +23,19 @@ impl Count {
     }
 
     fn times(self, other: Self) -> Self {
+        assert_eq!(self.additions + other.additions, 0, "a sum with no fence");
         Self {
             additions: 0,
-            within: self.regrouped() + other.regrouped() + 1,
+            within: self.within + other.within + 1,
             double_float: self.double_float + other.double_float + 1,
+        }
+    }
+
+    fn fenced(self) -> Self {
+        Self {
+            additions: 0,
+            within: self.regrouped(),
+            ..self
         }
     }
 
@@ -46,6 +55,7 @@ fn read<'a>(words: &mut impl Iterator<Item = &'a str>, known: &HashMap<&str, Cou
     match word {
         "plus" => next().plus(next()),
         "twice" => next(),
+        "fenced" => next().fenced(),
         "times" => next().times(next()),
         "two_products" => next().times(next()).plus(next().times(next())),
         "times_plus" => {

@@ -1,7 +1,6 @@
 //! Runs naga's form of a kernel, one invocation at a time, in the arithmetic of [`super::value`].
 //!
-//! It knows only as much of WGSL as the kernels use, and panics at the rest. Operations run as
-//! written: nothing is regrouped or fused.
+//! It knows only as much of WGSL as the kernels use, and panics at the rest.
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -11,6 +10,7 @@ use naga::{
     MathFunction, Module, RelationalFunction, Statement, Type, TypeInner,
 };
 
+use super::regrouping;
 use super::value::{Scalar, Value};
 
 /// The buffers, by the names of their variables.
@@ -54,6 +54,7 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn invoke(&self, global_id: [u32; 3]) {
+        regrouping::begin();
         let id = global_id.map(|x| Value::Scalar(Scalar::Unsigned(x)));
         self.call(
             &self.module.entry_points[0].function,
@@ -63,6 +64,7 @@ impl<'a> Interpreter<'a> {
 
     /// The result of the function of this name.
     pub(super) fn apply(&self, name: &str, arguments: Vec<Value>) -> Value {
+        regrouping::begin();
         let mut functions = self.module.functions.iter().map(|(_, function)| function);
         let function = functions.find(|function| function.name.as_deref() == Some(name));
         (self.call(function.expect("a function"), arguments)).expect("a result")
@@ -262,13 +264,16 @@ impl<'i, 'a> Frame<'i, 'a> {
                 condition,
                 accept,
                 reject,
-            } => self.map([condition, accept, reject], |[condition, yes, no]| {
-                if condition == Scalar::Bool(true) {
-                    yes
-                } else {
-                    no
-                }
-            }),
+            } => {
+                let is_constant = matches!(
+                    self.expressions[condition],
+                    Expression::Literal(_) | Expression::Constant(_)
+                );
+                self.map([condition, accept, reject], |[condition, yes, no]| {
+                    let chosen = [no, yes][condition.bits() as usize];
+                    if is_constant { chosen } else { chosen.closed() }
+                })
+            }
             Expression::Math {
                 fun,
                 arg,
@@ -317,7 +322,7 @@ impl<'i, 'a> Frame<'i, 'a> {
     }
 
     fn checked(&self, result: Scalar) -> Scalar {
-        if matches!(result, Scalar::Float(x) if !x.is_finite()) {
+        if matches!(result.closed(), Scalar::Float(x) if !x.is_finite()) {
             let first = &self.interpreter.undefined_in;
             first.set(first.get().or(Some(self.name)));
         }

@@ -5,6 +5,7 @@ mod double_float;
 mod exclusion;
 mod fixed_point;
 mod interpreter;
+mod regrouping;
 mod rounding;
 mod simulator;
 mod value;
@@ -110,7 +111,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         };
     }
     check!(Job: center scale surface clarity tolerance query cone source flags queue count capacity
-        first samples interactions fan stamp);
+        first samples interactions fan);
     check!(Shape: low degree high has_tails ball inner_low even_axes inner_high jet_operations
         inner_ball degrees line_operations most_jets most_lines steepness);
     check!(View: origin_across origin_down direction_across direction_down direction reference size
@@ -118,7 +119,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
     check!(Scene: ambient lamps background is_surfer casters distance top is_cut pixels colors alpha
         depth normals linear undecided claimed deferred);
     check!(Hit: normal radius t surface ray);
-    let tally = fields!(Header: stamp listed rays hits culled marked round_end wave_start round);
+    let tally = fields!(Header: dispatches listed rays hits culled marked round_end wave_start round);
     assert_eq!(layout("Tally").1, tally);
     let counters = [
         fields!(Header: zero pushed taken),

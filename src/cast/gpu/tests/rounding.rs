@@ -19,7 +19,7 @@ struct Judge {
     device: Simulator,
     rays: usize,
     decided: usize,
-    wrong: usize,
+    wrong: Vec<String>,
 }
 
 impl Judge {
@@ -29,7 +29,7 @@ impl Judge {
             device: Simulator::new(sabotage),
             rays: 0,
             decided: 0,
-            wrong: 0,
+            wrong: Vec::new(),
         }
     }
 
@@ -157,9 +157,16 @@ impl Judge {
             let mut roots = exact.hits(work.surfaces, ray).unwrap();
             roots.truncate(if work.job.query == ALL { usize::MAX } else { 1 });
             hits.sort_by(|a, b| enclosure(a)[0].total_cmp(&enclosure(b)[0]));
+            // As the host does.
+            if (hits.array_windows()).any(|[a, b]| enclosure(a)[2] >= enclosure(b)[1]) {
+                continue;
+            }
             let are_right = work.job.query == ANY || hits.iter().zip(&roots).all(encloses);
             self.decided += 1;
-            self.wrong += usize::from(!(hits.len() == roots.len() && are_right));
+            if hits.len() != roots.len() || !are_right {
+                let claims = Vec::from_iter(hits.iter().map(|hit| (enclosure(hit), hit.normal)));
+                self.wrong.push(format!("{ray:?}: {claims:?}, not {roots:?}"));
+            }
         }
     }
 
@@ -224,7 +231,7 @@ impl Judge {
 
     #[track_caller]
     fn assert_sound(&self, name: &str) {
-        assert_eq!(self.wrong, 0, "{name}");
+        assert!(self.wrong.is_empty(), "{name}: {:#?}", self.wrong);
         assert!(
             2 * self.decided > self.rays,
             "{name}: {} of {}",
@@ -308,8 +315,8 @@ fn no_ray_makes_a_kernel_overflow() {
         judge.doubles(surface.as_ref(), &rays, FIRST);
         judge.singles(surface.as_ref(), &rays, 1e30);
         assert!(
-            judge.wrong == 0 && judge.decided > 30,
-            "{formula}: {} of {}",
+            judge.wrong.is_empty() && judge.decided > 30,
+            "{formula}: {:?} of {}",
             judge.wrong,
             judge.decided
         );
@@ -356,6 +363,16 @@ fn no_pass_proves_anything_false_of_leaving_rays_or_among_several_surfaces() {
     judge.assert_sound("in a crowd");
 }
 
+/// The root that it leaves is far from its origin, which is near the end of its middle leg.
+#[test]
+fn a_leaving_ray_skips_its_root_on_a_tail_too() {
+    let ray = |x| Ray::new([x, 0.0, -2.56], [1.0, 0.0, 0.1]).leaving();
+    let rays = Vec::from_iter((0..40).map(|step| ray(1024.0 - 4.0 * f64::from(step))));
+    let mut judge = Judge::new(Sabotage::NONE);
+    judge.doubles(Surface::new("z").unwrap().as_ref(), &rays, FIRST);
+    judge.assert_sound("a plane");
+}
+
 /// The constants that every bound on the rounding of a polynomial is a multiple of.
 const NO_GAINS: &[[&str; 2]] = &[
     ["const SEARCH_GAIN = ", "const SEARCH_GAIN = 0.0 * "],
@@ -368,7 +385,7 @@ const NO_GAINS: &[[&str; 2]] = &[
 
 #[test]
 fn each_pass_goes_wrong_without_its_error_bound() {
-    let no_enclosure: &[_] = &[["2.02 * (abs(jet.value) + jet.noise)", "0.0"]];
+    let no_enclosure: &[_] = &[["2.02 * height", "0.0"]];
     let no_estimates: &[_] = &const {
         [
             NO_GAINS[0],
@@ -395,7 +412,7 @@ fn each_pass_goes_wrong_without_its_error_bound() {
             let mut judge = Judge::new(Sabotage { is_for, changes });
             let goes_wrong = |name| {
                 judge.try_rays(&suite(name), 96);
-                judge.wrong > 0
+                !judge.wrong.is_empty()
             };
             assert!(
                 ["torus", "star", "steiner", "hunt-expanded"]
@@ -423,7 +440,7 @@ fn the_tile_prepass_goes_wrong_without_its_bound_on_curvature() {
         for point in [[0.4, 0.4], [0.4, 0.6], [0.6, 0.4], [0.6, 0.6]] {
             judge.tile(&trial, (3.0, 32), true, point);
         }
-        judge.wrong > 0
+        !judge.wrong.is_empty()
     });
     assert_eq!(wrong, [false, true]);
 }
@@ -435,5 +452,5 @@ fn the_order_of_surfaces_goes_wrong_without_its_margin() {
         changes: &[["1.01 * (hits[hit.ray].radius + hit.radius)", "0.0"]],
     });
     judge.singles(&crowd(), &suite("torus").rays(100), 1e-3);
-    assert!(judge.wrong > 0);
+    assert!(!judge.wrong.is_empty());
 }

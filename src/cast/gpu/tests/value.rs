@@ -5,17 +5,20 @@ use std::rc::Rc;
 
 use naga::{ArraySize, BinaryOperator, MathFunction, Module, ScalarKind, TypeInner};
 
+use super::regrouping;
 use crate::float::Lanes;
 use crate::float::hostile::Hostile;
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Scalar {
     Float(f32),
+    /// A float that a later sum, product or comparison can still see into.
+    Open(regrouping::Float),
     Signed(i32),
     Unsigned(u32),
     Bool(bool),
 }
-use Scalar::{Bool, Float, Signed, Unsigned};
+use Scalar::{Bool, Float, Open, Signed, Unsigned};
 
 impl Scalar {
     pub(super) fn from_bits(kind: ScalarKind, bits: u32) -> Self {
@@ -30,6 +33,7 @@ impl Scalar {
     pub(super) fn bits(self) -> u32 {
         match self {
             Float(x) => x.to_bits(),
+            Open(x) => x.0.to_bits(),
             Signed(x) => x as u32,
             Unsigned(x) => x,
             Bool(x) => x.into(),
@@ -38,7 +42,7 @@ impl Scalar {
 
     /// Only conversions that lose nothing are allowed, since WGSL leaves the others' rounding open.
     pub(super) fn convert(self, kind: ScalarKind) -> Self {
-        match (self, kind) {
+        match (self.closed(), kind) {
             (Float(x), ScalarKind::Uint) if x as u32 as f32 == x => Unsigned(x as u32),
             (Float(x), ScalarKind::Sint) if x as i32 as f32 == x => Signed(x as i32),
             (Signed(x @ 0..), ScalarKind::Uint) => Unsigned(x as u32),
@@ -51,10 +55,17 @@ impl Scalar {
 
     pub(super) fn binary(self, operator: BinaryOperator, other: Self) -> Self {
         use BinaryOperator::*;
-        match (operator, self.flushed(), other.flushed()) {
-            (Add, Float(a), Float(b)) => Float((hostile(a) + hostile(b)).0),
-            (Subtract, Float(a), Float(b)) => Float((hostile(a) - hostile(b)).0),
-            (Multiply, Float(a), Float(b)) => Float((hostile(a) * hostile(b)).0),
+        let (mut a, mut b) = (self, other);
+        match (operator, self.open().zip(other.open())) {
+            (Add, Some((a, b))) => return Open(a.plus(b)),
+            (Subtract, Some((a, b))) => return Open(a.plus(b.negated())),
+            (Multiply, Some((a, b))) => return Open(a.times(b)),
+            (Less | LessEqual | Greater | GreaterEqual, Some((left, right))) => {
+                [a, b] = left.sides(right).map(Float);
+            }
+            _ => {}
+        }
+        match (operator, a.flushed(), b.flushed()) {
             // WGSL promises nothing unless the divisor and its reciprocal are both normal.
             (Divide, _, Float(b)) if !(b.is_normal() && b.recip().is_normal()) => Float(f32::NAN),
             (Divide, Float(a), Float(b)) => Float((hostile(a) / hostile(b)).0),
@@ -124,14 +135,31 @@ impl Scalar {
     pub(super) fn negated(self) -> Self {
         match self {
             Float(x) => Float(-x),
+            Open(x) => Open(x.negated()),
             Bool(x) => Bool(!x),
             Signed(x) => Signed(-x),
             Unsigned(x) => Unsigned(!x),
         }
     }
 
-    fn flushed(self) -> Self {
+    /// With nothing left to see into.
+    pub(super) fn closed(self) -> Self {
         match self {
+            Open(x) => Float(x.0),
+            _ => self,
+        }
+    }
+
+    fn open(self) -> Option<regrouping::Float> {
+        match self {
+            Float(x) => Some(Hostile::<true>::flushed(x).0.into()),
+            Open(x) => Some(x),
+            _ => None,
+        }
+    }
+
+    fn flushed(self) -> Self {
+        match self.closed() {
             Float(x) => Float(Hostile::<true>::flushed(x).0),
             _ => self,
         }
