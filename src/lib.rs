@@ -2,8 +2,8 @@
 //!
 //! Make a [`Surface`] from a formula or from coefficients, and one [`Engine`]. Then ask it for the
 //! first hit, all hits or any hit of each [`Ray`]. A [`Renderer`] draws a [`Scene`] with the same
-//! engine, and [`Topology`] says exactly what shape a surface has. The [`toolbox`] offers root
-//! finders and enclosures of Bézier curves on their own.
+//! engine, [`Topology`] says exactly what shape a surface has, and [`Singularities`] where it is
+//! singular. The [`toolbox`] offers root finders and enclosures of Bézier curves on their own.
 //!
 //! ```
 //! use quadray::{Backend, Engine, Ray, Surface};
@@ -19,7 +19,7 @@
 //! # The promise
 //!
 //! Answers are for the surface and the rays as given, on every [`Backend`]. A surface is the real
-//! zero set of a polynomial with rational coefficients, and a ray's `f64` values are taken exactly.
+//! zero set of a polynomial with real algebraic coefficients, and a ray's `f64` values are taken exactly.
 //! A miss means that no point of the ray lies on the surface within its [`Bounds`]. A [`Hit`]
 //! encloses the true root to the engine's tolerance, and no root comes before that one.
 //!
@@ -55,6 +55,7 @@ mod memory;
 mod render;
 mod roots;
 mod scene;
+mod singular;
 mod surface;
 mod threads;
 pub mod toolbox;
@@ -70,6 +71,7 @@ pub use error::Error;
 pub use formula::FormulaError;
 pub use render::{Picture, Renderer, ThinParts};
 pub use scene::{Scene, Viewpoint};
+pub use singular::Singularities;
 pub use surface::{Bounds, Surface};
 pub use topology::{Analyser, Arrangement, Cell, Component, Stage, Topology};
 

@@ -75,6 +75,12 @@ impl Ball {
         (self.centre > *radius || self.centre < -radius).then(|| sign_of(&self.centre))
     }
 
+    /// An `m` such that every member is under `2^m` in size. Zero has none.
+    pub(crate) fn magnitude(&self) -> Option<isize> {
+        let size = (&self.centre).unsigned_abs() + &self.radius;
+        (!size.is_zero()).then(|| size.bit_len() as isize + self.unit)
+    }
+
     /// About how many leading bits all members share.
     pub(crate) fn accuracy(&self) -> usize {
         match self.radius.bit_len() {
@@ -206,8 +212,12 @@ impl Trivariate {
     /// The sign throughout a box of one to three sides, if interval arithmetic shows that there is
     /// no zero.
     pub(crate) fn sign_within(&self, sides: &[Ball], bits: usize) -> Option<Ordering> {
+        self.value_within(sides, bits).sign()
+    }
+
+    /// Encloses the values on a box of one to three sides.
+    pub(crate) fn value_within(&self, sides: &[Ball], bits: usize) -> Ball {
         let (last, given) = sides.split_last().expect("a box has a side");
         last.substituted_in(&self.coefficients_within(given, bits))
-            .sign()
     }
 }

@@ -8,7 +8,6 @@
 //! grid of points modulo enough primes, and needs no check.
 
 use dashu_base::{BitTest, Gcd};
-use dashu_int::UBig;
 use fastrand::Rng;
 
 use super::lift::Lift;
@@ -106,7 +105,6 @@ impl<'a> Grid<'a> {
             stride.unwrap_or(1)
         });
         let side = |n: usize| over_rows(&|p| p.degrees()[axes[n]]).min(total_degree) / strides[n];
-        let norm = |p: &Trivariate| p.terms().map(|(_, c)| c.height()).sum::<UBig>();
         Self {
             polynomials,
             axis,
@@ -115,7 +113,7 @@ impl<'a> Grid<'a> {
             axes,
             strides,
             sides: [side(0) + 1, side(1) + 1],
-            bits: over_rows(&|p| norm(p).bit_len()) + 2,
+            bits: over_rows(&|p| p.height().bit_len()) + 2,
         }
     }
 

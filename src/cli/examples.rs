@@ -37,6 +37,10 @@ examples! {
         "quadray topology chair --svg chair.svg",
         "quadray topology -e 'x^2 = y^2 z' --json --timeout 60",
     ]
+    SINGULAR: [
+        "quadray singular barth-sextic",
+        "quadray singular -e '2x^2 + y^2 + z^2 + 2sqrt(2) xyz = 1' --json --timeout 60",
+    ]
     ROOTS: [
         "quadray roots 't^3 - 2t + 1/2' --interval -2,2",
         "quadray roots '2x^2 - 1' --tolerance 1e-50 --method exact --json",

@@ -1,5 +1,6 @@
 //! The command line. Each command is one file, and uses only the library's public API.
 
+mod analysis;
 mod animation;
 mod backend;
 mod bench;
@@ -25,6 +26,7 @@ mod render;
 mod roots;
 mod scene_options;
 mod scenes;
+mod singular;
 mod source;
 mod stats;
 mod topology;
@@ -73,6 +75,9 @@ enum Command {
     /// Find a surface's components, genus, singular points and cells exactly, in all of space
     #[command(after_help = examples::TOPOLOGY)]
     Topology(topology::Arguments),
+    /// Find and prove a surface's real singular points, in all of space and at infinity
+    #[command(after_help = examples::SINGULAR)]
+    Singular(singular::Arguments),
     /// Find all real roots of a polynomial in one variable, on an interval
     #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
@@ -104,7 +109,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::Render(_) | Command::Cast(_) | Command::Bench(_) => join_the_workers()?,
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
-        Command::Topology(_) => start_the_workers()?,
+        Command::Topology(_) | Command::Singular(_) => start_the_workers()?,
         _ => {}
     }
     match command {
@@ -115,6 +120,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Cast(arguments) => cast::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
+        Command::Singular(arguments) => singular::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::CommonRoot(arguments) => common_root::run(&arguments),
         Command::Curve(command) => curve::run(&command),

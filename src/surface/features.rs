@@ -13,7 +13,7 @@ use glam::DVec3;
 use crate::algebra::Trivariate;
 
 /// The centre and radius of a ball that holds the features.
-pub(super) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
+pub(crate) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
     let about_origin = spread(polynomial);
     let center = centroid(polynomial);
     if center != DVec3::ZERO && center.is_finite() {

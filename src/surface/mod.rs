@@ -3,7 +3,7 @@
 mod bounds;
 mod dense;
 mod family;
-mod features;
+pub(crate) mod features;
 mod horner_plan;
 mod hull;
 mod prepared;
@@ -27,7 +27,7 @@ use crate::{Error, formula};
 
 /// The real zeros of a polynomial in `x`, `y` and `z`, perhaps cut to some [`Bounds`].
 ///
-/// The coefficients are exact rationals, and repeated factors are removed. The polynomials that
+/// The coefficients are exact real algebraic numbers, and repeated factors are removed. The polynomials that
 /// rays need are built at the first query and shared by clones, so make a surface once and reuse
 /// it.
 #[derive(Clone)]
@@ -151,7 +151,9 @@ impl Surface {
         &self.polynomial
     }
 
-    pub(crate) fn has_rounded_constants(&self) -> bool {
+    /// Whether a constant was rounded to its nearest `f64`: a transcendental one such as `pi`, or
+    /// algebraic ones past a limit. Every answer is then for the rounded surface.
+    pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
     }
 

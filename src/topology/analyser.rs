@@ -10,10 +10,20 @@ use crate::algebra::{
 use crate::formula::MAX_DEGREE;
 use crate::{Error, Surface};
 
-/// What an analysis is busy with. The stages come in this order.
+/// What an analysis is busy with. The stages come in this order. A search for singular points
+/// begins with the first two, and goes on to the others only if those do not settle it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Stage {
+    /// Subdividing space, to isolate the critical points that may be singular.
+    Subdivision,
+    /// Deciding which of those are on the surface.
+    Proof {
+        /// How many have been decided.
+        done: usize,
+        /// How many there are, not counting mirror images.
+        all: usize,
+    },
     /// Projecting the surface along z.
     Silhouette,
     /// Analysing the plane curves, which most often takes the longest.
@@ -29,6 +39,8 @@ pub enum Stage {
 impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::Subdivision => "isolating the critical points",
+            Self::Proof { done, all } => return write!(f, "proving nodes, {done} of {all} done"),
             Self::Silhouette => "projecting the silhouette",
             Self::Arrangement => "analysing the silhouette",
             Self::Lifting => "lifting the arrangement",
@@ -38,7 +50,7 @@ impl fmt::Display for Stage {
     }
 }
 
-/// Finds a [`Topology`], with more say than [`Topology::of`] gives.
+/// Finds a [`Topology`] or [`Singularities`](crate::Singularities), with more say than [`Topology::of`] gives.
 ///
 /// ```
 /// use std::time::{Duration, Instant};
@@ -56,8 +68,8 @@ impl fmt::Display for Stage {
 #[must_use]
 pub struct Analyser<'a> {
     simply_connected: bool,
-    progress: &'a (dyn Fn(Stage) + Sync),
-    watch: Watch<'a>,
+    pub(crate) progress: &'a (dyn Fn(Stage) + Sync),
+    pub(crate) watch: Watch<'a>,
 }
 
 impl Default for Analyser<'_> {
@@ -93,7 +105,7 @@ impl<'a> Analyser<'a> {
         }
     }
 
-    /// Has `progress` called as each stage begins.
+    /// Has `progress` called as each stage begins, from any thread.
     pub fn with_progress(self, progress: &'a (dyn Fn(Stage) + Sync)) -> Self {
         Self { progress, ..self }
     }
@@ -101,7 +113,10 @@ impl<'a> Analyser<'a> {
     /// Has `is_cancelled` called between steps, from any thread, and stops once it says true.
     /// Most steps take microseconds; at high degree, one can take seconds.
     pub fn with_cancellation(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        let watch = Watch::new(is_cancelled);
+        self.with_watch(Watch::new(is_cancelled))
+    }
+
+    pub(crate) fn with_watch(self, watch: Watch<'a>) -> Self {
         Self { watch, ..self }
     }
 
@@ -111,11 +126,14 @@ impl<'a> Analyser<'a> {
     /// [`Error::Cancelled`] if it is, and [`Error::Topology`] if the work is past a limit.
     pub fn analyse(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) -> Result<Topology, Error> {
         let surfaces = surfaces.as_ref();
-        let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
-        Ok(self.run(&union(surfaces, self.watch)?, has_rounded_constants)?)
+        Ok(Topology {
+            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
+            ..self.decompose(&union(surfaces, self.watch)?)?
+        })
     }
 
-    fn run(&self, surface: &Trivariate, has_rounded_constants: bool) -> Result<Topology, Halt> {
+    /// The topology of a square-free polynomial's zeros.
+    pub(crate) fn decompose(&self, surface: &Trivariate) -> Result<Topology, Halt> {
         self.watch.check()?;
         let eliminator = &Eliminator::new(self.watch);
         let complex = Complex::new(surface, self.simply_connected, eliminator, self.progress)?;
@@ -131,10 +149,8 @@ impl<'a> Analyser<'a> {
             true => &complex.partition,
             false => &minimal,
         };
-        let singular_points = (complex.maximal(|stratum| stratum.is_singular))
-            .filter(|stratum| stratum.dimension == 0)
-            .map(|point| complex.stacks[point.feature].sample(point.height))
-            .map(|point| cell::round(&point, eliminator))
+        let singular_points = (complex.singular_points().iter())
+            .map(|point| cell::round(point, eliminator))
             .collect::<Result<_, _>>()?;
         Ok(Topology {
             arrangement: Arrangement {
@@ -145,7 +161,7 @@ impl<'a> Analyser<'a> {
             cells: cell::cells(&complex, below_cells, &component_of, eliminator)?,
             components,
             singular_points,
-            has_rounded_constants,
+            has_rounded_constants: false,
             complex,
         })
     }

@@ -10,7 +10,7 @@ use super::plane::{Patch, Plane};
 use super::projection::Projection;
 use super::stack::Stack;
 use super::{Stage, Z, on_all_cores};
-use crate::algebra::{Eliminator, Halt, Trivariate};
+use crate::algebra::{Eliminator, Halt, Point, Trivariate};
 
 /// A cell of the working decomposition.
 pub(super) struct Stratum {
@@ -94,6 +94,14 @@ impl Complex {
             }
         }
         (self.strata.iter().zip(is_maximal)).filter_map(|(stratum, is)| is.then_some(stratum))
+    }
+
+    /// The isolated points of the singular locus.
+    pub fn singular_points(&self) -> Vec<Point> {
+        (self.maximal(|stratum| stratum.is_singular))
+            .filter(|stratum| stratum.dimension == 0)
+            .map(|point| self.stacks[point.feature].sample(point.height))
+            .collect()
     }
 
     fn lift(&mut self, eliminator: &Eliminator) -> Result<(), Halt> {

@@ -39,12 +39,13 @@ mod trace;
 use std::fmt;
 
 pub use analyser::{Analyser, Stage};
+pub(crate) use analyser::union;
 pub use cell::Cell;
 pub use component::Component;
 pub(crate) use projection::is_quick;
 pub(crate) use trace::{Demand, Selection};
 
-use crate::algebra::Halt;
+use crate::algebra::{Halt, Point};
 use crate::{Error, Surface, threads};
 use complex::Complex;
 
@@ -129,13 +130,17 @@ impl Topology {
         &self.singular_points
     }
 
+    pub(crate) fn exact_singular_points(&self) -> Vec<Point> {
+        self.complex.singular_points()
+    }
+
     /// Whether the gradient vanishes along some real curve of the surface.
     pub fn has_singular_curves(&self) -> bool {
         let mut strata = self.complex.strata.iter();
         strata.any(|stratum| stratum.is_singular && stratum.dimension == 1)
     }
 
-    /// Whether a constant such as `sqrt(5)` was rounded. If so, all this is true of the rounded
+    /// Whether a constant such as `pi` was rounded. If so, all this is true of the rounded
     /// surface, whose singular points may well differ from those of the one that was meant.
     pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants

@@ -3,7 +3,8 @@
 use quadray::{Cell, Component, Topology};
 use serde_json::{Value, json};
 
-/// One object, with a line for each field and for each member of a list.
+use crate::cli::analysis::json_object;
+
 pub fn text(topology: &Topology, digits: Option<u32>) -> String {
     let arrangement = topology.arrangement();
     let cells = topology.cells().iter().map(|c| cell(c, digits));
@@ -30,14 +31,7 @@ pub fn text(topology: &Topology, digits: Option<u32>) -> String {
         ),
         ("cells", cells.collect()),
     ];
-    let lines = fields.map(|(name, value)| match value {
-        Value::Array(members) if !members.is_empty() => {
-            let members: Vec<_> = members.iter().map(Value::to_string).collect();
-            format!("  \"{name}\": [\n    {}\n  ]", members.join(",\n    "))
-        }
-        _ => format!("  \"{name}\": {value}"),
-    });
-    format!("{{\n{}\n}}\n", lines.join(",\n"))
+    json_object(fields)
 }
 
 fn component(component: &Component) -> Value {

@@ -5,22 +5,14 @@ mod report;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant};
-use std::{panic, thread};
+use std::time::Instant;
 
 use quadray::{Analyser, Scene};
 
+use super::analysis::{Announce, Patience};
 use super::failure::{Failure, Result};
 use super::output::{self, Outputs};
 use super::source::Source;
-use super::tell;
-
-/// How long an analysis runs before it names its stages.
-const PATIENCE: Duration = Duration::from_secs(2);
-
-/// How often the clock is looked at.
-const TICK: Duration = Duration::from_millis(20);
 
 const MAX_DIGITS: i64 = 100_000;
 
@@ -37,9 +29,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 
-    /// Give up after this long, with status 1
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
-    timeout: Option<Duration>,
+    #[command(flatten)]
+    patience: Patience,
 }
 
 #[derive(Clone, Copy, clap::Args)]
@@ -79,30 +70,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let has_report = format.json || arguments.svg.as_deref() != Some(Path::new("-"));
     let mut report = outputs.open_if(has_report.then_some(Path::new("-")))?;
 
-    // The work has a thread of its own, so that not even one long step can outlast the timeout.
-    let (announcer, stages) = mpsc::channel();
     let draws = svg.is_some();
-    let worker = thread::Builder::new()
-        .spawn(move || work(&scene, format, draws, &announcer))
-        .map_err(Failure::no_thread)?;
-    let (mut stage, mut is_told) = (String::from("starting"), false);
-    loop {
-        match stages.recv_timeout(TICK) {
-            Ok(next) => (stage, is_told) = (next, false),
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
-        }
-        if let Some(timeout) = arguments.timeout.filter(|&limit| start.elapsed() > limit) {
-            let seconds = timeout.as_secs_f64();
-            return Err(Failure::System(format!(
-                "stopped at the timeout of {seconds} s, while {stage}"
-            )));
-        } else if !is_told && start.elapsed() > PATIENCE {
-            tell("stage", &stage);
-            is_told = true;
-        }
-    }
-    let texts = (worker.join()).unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+    let work = move |announce: &Announce| work(&scene, format, draws, announce);
+    let texts = arguments.patience.wait_for(start, work)?;
 
     if let Some(output) = &mut svg {
         output.write(|file| file.write_all(&texts.svg))?;
@@ -113,9 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     output::commit([svg, report])
 }
 
-fn work(scene: &Scene, format: Format, draws: bool, announcer: &Sender<String>) -> Result<Texts> {
-    // Once no one listens, the program is about to end.
-    let announce = |stage: String| drop(announcer.send(stage));
+fn work(scene: &Scene, format: Format, draws: bool, announce: &Announce) -> Result<Texts> {
     let topology = Analyser::new()
         .with_simply_connected_cells(format.simply_connected)
         .with_progress(&|stage| announce(stage.to_string()))
@@ -128,16 +96,7 @@ fn work(scene: &Scene, format: Format, draws: bool, announcer: &Sender<String>) 
     }
     let report = match format.json {
         true => json::text(&topology, format.digits),
-        false => report::text(&topology, scene.surfaces().len()),
+        false => report::text(&topology, scene),
     };
     Ok(Texts { report, svg })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.trim().parse() {
-        Ok(seconds) if seconds > 0.0 => {
-            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        }
-        _ => Err("expected a number of seconds above 0, such as 30"),
-    }
 }

@@ -1,44 +1,23 @@
 //! The topology for people.
 
-use quadray::{Component, Topology};
+use quadray::{Component, Scene, Topology};
 
-/// The most members of a list that are shown.
-const SHOWN: usize = 12;
+use crate::cli::analysis::{caveats, curves, list, point};
 
-const ROUNDED: &str = "\
-A constant was rounded to the nearest f64. This describes the rounded surface, whose singular
-points may differ from those of the surface that was meant.
-";
-
-pub fn text(topology: &Topology, surfaces: usize) -> String {
-    let mut lines = Vec::new();
-    if topology.has_rounded_constants() {
-        lines.push(ROUNDED.into());
-    }
-    if surfaces > 1 {
-        lines.push(format!(
-            "This describes the union of {surfaces} surfaces.\n"
-        ));
-    }
+pub fn text(topology: &Topology, scene: &Scene) -> String {
+    let mut lines = caveats(scene);
     lines.push(match topology.components().len() {
         0 => "Components: 0 (the surface has no real points)".into(),
         count => format!("Components: {count}"),
     });
-    lines.extend(list(topology.components(), component));
+    lines.extend(list(topology.components().iter().map(component)));
     let euler = topology.euler_characteristic();
     lines.push(format!("Euler characteristic: {euler}"));
 
     let points = topology.singular_points();
     lines.push(format!("Isolated singular points: {}", points.len()));
-    lines.extend(list(points, |point| {
-        format!("({})", point.map(short).join(", "))
-    }));
-    let curves = if topology.has_singular_curves() {
-        "yes"
-    } else {
-        "none"
-    };
-    lines.push(format!("Singular curves: {curves}"));
+    lines.extend(list(points.iter().map(point)));
+    lines.push(curves(topology.has_singular_curves()));
 
     let arrangement = topology.arrangement();
     lines.push(format!(
@@ -57,18 +36,6 @@ pub fn text(topology: &Topology, surfaces: usize) -> String {
         counted(of_dimension(2), "patch", "patches"),
     ));
     lines.join("\n") + "\n"
-}
-
-fn list<T>(members: &[T], describe: impl Fn(&T) -> String) -> Vec<String> {
-    let shown = members.iter().take(SHOWN);
-    let mut lines: Vec<_> = shown
-        .map(|member| format!("  {}", describe(member)))
-        .collect();
-    if members.len() > SHOWN {
-        let rest = members.len() - SHOWN;
-        lines.push(format!("  and {rest} more, which --json lists"));
-    }
-    lines
 }
 
 fn component(component: &Component) -> String {
@@ -90,10 +57,4 @@ fn component(component: &Component) -> String {
 
 fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
-}
-
-/// To ten significant digits.
-fn short(x: f64) -> String {
-    let rounded: f64 = format!("{x:.9e}").parse().expect("a number was written");
-    format!("{rounded:?}").trim_end_matches(".0").into()
 }

@@ -1,0 +1,246 @@
+//! All of real projective space as four boxes, and the singular points that subdivision finds there.
+//!
+//! In each chart one homogeneous coordinate is 1, and the box is where it is the greatest. Only half
+//! of a box is searched if the surface is its own mirror image.
+
+use std::sync::Mutex;
+
+use dashu_ratio::RBig;
+use glam::DVec3;
+
+use super::node::{Derivatives, Node};
+use super::search::{Goal, MARGIN, Stop, critical_points};
+use super::taylor::Cell;
+use crate::algebra::{Halt, Trivariate, Watch, exact};
+use crate::float::power_of_two;
+use crate::surface::{LENGTH_BITS, features};
+use crate::topology::Stage;
+use crate::threads;
+
+/// The homogeneous coordinate that is 0 at infinity.
+const W: usize = 3;
+
+/// Where to search.
+#[derive(Clone, Copy)]
+pub(super) enum Region {
+    Everywhere,
+    AtInfinity,
+    Within([DVec3; 2]),
+}
+
+/// The singular points in a region, and perhaps some just outside it. All are nodes.
+#[derive(Default)]
+pub(super) struct Nodes {
+    /// In lexicographic order, each coordinate right to an ulp.
+    pub points: Vec<[f64; 3]>,
+    pub at_infinity: usize,
+}
+
+/// The polynomial in the chart where one homogeneous coordinate is 1, and `axes` are the variables.
+pub(super) fn dehomogenised(f: &Trivariate, axes: [usize; 3]) -> Trivariate {
+    let degree = f.degree();
+    Trivariate::from_terms(f.terms().map(|([i, j, k], c)| {
+        (axes.map(|axis| [i, j, k, degree - i - j - k][axis]), c.clone())
+    }))
+}
+
+struct Chart {
+    /// The homogeneous coordinate of each variable.
+    axes: [usize; 3],
+    derivatives: Derivatives,
+    root: Cell,
+    corners: [DVec3; 2],
+    /// The signs of the variables in each mirror image of `root`, itself included.
+    mirrors: Vec<DVec3>,
+}
+
+/// A critical point, and those of its mirror images that no other stands for.
+struct Candidate<'a> {
+    chart: &'a Chart,
+    node: Node<'a>,
+    images: Vec<DVec3>,
+}
+
+/// The subdivision is under the first watch, and the proofs, which always end, under the second.
+pub(super) fn nodes(
+    f: &Trivariate,
+    region: Region,
+    goal: Goal,
+    [searching, watch]: [Watch; 2],
+    announce: &(dyn Fn(Stage) + Sync),
+) -> Result<Nodes, Stop> {
+    announce(Stage::Subdivision);
+    let (origin, scale) = frame(f, region).ok_or(Stop::Degenerate)?;
+    let f = f.substitute(origin.into(), [1.0; 3]);
+    let cube = DVec3::splat(scale);
+    let far = |axes| {
+        let half = DVec3::new(1.0, 1.0, 1.0 / scale);
+        let reach = if let Region::AtInfinity = region { half.with_z(0.0) } else { half };
+        Chart::new(&f, axes, half, [-reach, reach])
+    };
+    let mut charts = Vec::from_iter(match region {
+        Region::Everywhere => Some(Chart::new(&f, [0, 1, 2], cube, [-cube, cube])),
+        Region::Within([min, max]) => {
+            let corners = [(min - origin).map(f64::next_down), (max - origin).map(f64::next_up)];
+            Some(Chart::new(&f, [0, 1, 2], cube, corners))
+        }
+        Region::AtInfinity => None,
+    });
+    if !matches!(region, Region::Within(_)) {
+        charts.extend([[1, 2, W], [0, 2, W], [0, 1, W]].map(far));
+    }
+
+    let candidates = candidates(&charts, goal, searching)?;
+    let (all, done) = (candidates.len(), Mutex::new(0));
+    let candidates = Vec::from_iter(candidates.into_iter().map(Mutex::new));
+    let located = threads::map(&candidates, all / 4, |candidate| {
+        let points = threads::lock(candidate).locate(origin, watch)?;
+        let done = &mut *threads::lock(&done);
+        *done += 1;
+        announce(Stage::Proof { done: *done, all });
+        Ok::<_, Halt>(points)
+    })?;
+    let mut nodes = Nodes::default();
+    for point in located.into_iter().flatten() {
+        match point {
+            Some(point) => nodes.points.push(point),
+            None => nodes.at_infinity += 1,
+        }
+    }
+    (nodes.points).sort_by(|a, b| a.partial_cmp(b).expect("the coordinates are finite"));
+    Ok(nodes)
+}
+
+/// A short origin, and a power of two that reaches from it to the features or over the region.
+fn frame(f: &Trivariate, region: Region) -> Option<(DVec3, f64)> {
+    let (centre, radius) = match region {
+        Region::Within([min, max]) => (min.midpoint(max), (max - min).max_element() / 2.0),
+        _ => features::estimate(f),
+    };
+    let is_in_range = |length: f64| length.log2().abs() <= f64::from(LENGTH_BITS);
+    if !is_in_range(radius) || !is_in_range(centre.abs().max_element() + radius) {
+        return None;
+    }
+    let grain = power_of_two(radius.log2().round() as i32);
+    let origin = (centre / grain).round() * grain;
+    let reach = match region {
+        Region::Within([min, max]) => (origin - min).max(max - origin).max_element().next_up(),
+        _ => grain,
+    };
+    let mut scales = std::iter::successors(Some(grain / 2.0), |scale| Some(2.0 * scale));
+    Some((origin, scales.find(|&scale| scale >= reach)?))
+}
+
+impl Chart {
+    fn new(f: &Trivariate, axes: [usize; 3], half: DVec3, mut corners: [DVec3; 2]) -> Self {
+        let polynomial = dehomogenised(f, axes);
+        let (mut root, mut mirrors) = (Cell { centre: DVec3::ZERO, half }, vec![DVec3::ONE]);
+        for axis in 0..3 {
+            if (0..2).any(|parity| polynomial.terms().all(|(e, _)| e[axis] % 2 == parity)) {
+                root.half[axis] /= 2.0;
+                root.centre[axis] = root.half[axis];
+                corners[1][axis] = corners[1][axis].max(-corners[0][axis]);
+                corners[0][axis] = 0.0;
+                let flip = 1.0 - 2.0 * DVec3::AXES[axis];
+                mirrors.extend(mirrors.clone().into_iter().map(|signs| signs * flip));
+            }
+        }
+        Self {
+            axes,
+            derivatives: Derivatives::new(polynomial),
+            root,
+            corners,
+            mirrors,
+        }
+    }
+
+    fn homogeneous(&self, point: DVec3) -> [f64; 4] {
+        let mut coordinates = [1.0; 4];
+        for (axis, x) in self.axes.into_iter().zip(point.to_array()) {
+            coordinates[axis] = x;
+        }
+        coordinates
+    }
+
+    fn local(&self, coordinates: [f64; 4]) -> DVec3 {
+        let unit = coordinates[6 - self.axes.iter().sum::<usize>()];
+        DVec3::from(self.axes.map(|axis| coordinates[axis] / unit))
+    }
+
+    /// A positive multiple of the sum of the homogeneous coordinates, each times its weight.
+    fn linear_form(&self, weights: [f64; 4]) -> Trivariate {
+        let exponents = |coordinate| self.axes.map(|axis| usize::from(axis == coordinate));
+        Trivariate::from_rational_terms((0..4).map(|c| (exponents(c), exact(weights[c]))))
+    }
+}
+
+/// The critical points of all the charts. No two images are the same singular point.
+///
+/// A singular point is critical in every chart. So one that is within half the margin of an earlier
+/// image is that image, and the cells are far too wide for rounding to blur this.
+fn candidates<'a>(charts: &'a [Chart], goal: Goal, watch: Watch) -> Result<Vec<Candidate<'a>>, Stop> {
+    let (mut candidates, mut known) = (Vec::new(), Vec::<(&Chart, DVec3, DVec3)>::new());
+    for chart in charts {
+        let f = &chart.derivatives.polynomial;
+        let found = critical_points(f, chart.root, chart.corners, goal, watch)?;
+        let nodes = threads::map(&found, found.len() / 16, |&critical| {
+            watch.spend(20_000 * f.terms().count())?;
+            Ok::<_, Halt>(Node::new(&chart.derivatives, critical))
+        })?;
+        for (critical, node) in found.iter().zip(nodes) {
+            let point = DVec3::from(node.enclosure().map(|side| side.centre().nearest()));
+            let mut images = chart.mirrors.clone();
+            images.retain(|&signs| {
+                let coordinates = chart.homogeneous(signs * point);
+                let is_known = known.iter().any(|&(other, place, reach)| {
+                    (other.local(coordinates) - place).abs().cmple(reach).all()
+                });
+                let reach = critical.cell.half * (MARGIN / 2.0);
+                known.extend((!is_known).then_some((chart, signs * point, reach)));
+                !is_known
+            });
+            if !images.is_empty() {
+                candidates.push(Candidate { chart, node, images });
+            }
+        }
+    }
+    Ok(candidates)
+}
+
+impl Candidate<'_> {
+    /// Nothing if the point is off the surface. Otherwise each image, or `None` if it is at infinity.
+    fn locate(&mut self, origin: DVec3, watch: Watch) -> Result<Vec<Option<[f64; 3]>>, Halt> {
+        if !self.node.is_singular(watch)? {
+            return Ok(Vec::new());
+        }
+        let Some(w) = self.value([0.0, 0.0, 0.0, 1.0], watch)? else {
+            return Ok(vec![None; self.images.len()]);
+        };
+        let mut points = Vec::new();
+        for signs in self.images.clone() {
+            let (signs, mut point) = (self.chart.homogeneous(signs), [0.0; 3]);
+            for (axis, coordinate) in point.iter_mut().enumerate() {
+                let mut weights = [0.0, 0.0, 0.0, origin[axis]];
+                weights[axis] = signs[axis] * signs[W];
+                if let Some(numerator) = self.value(weights, watch)? {
+                    *coordinate = (numerator / &w).to_f64().value().clamp(f64::MIN, f64::MAX);
+                }
+            }
+            points.push(Some(point));
+        }
+        Ok(points)
+    }
+
+    /// A sum of the homogeneous coordinates to 64 bits, or `None` if it is exactly zero.
+    fn value(&mut self, weights: [f64; 4], watch: Watch) -> Result<Option<RBig>, Halt> {
+        if self.node.value(&self.chart.linear_form(weights), watch)?.is_none() {
+            return Ok(None);
+        }
+        let mut coordinates = [const { RBig::ONE }; 4];
+        for (axis, side) in self.chart.axes.into_iter().zip(self.node.enclosure()) {
+            coordinates[axis] = RBig::from(&side.centre());
+        }
+        let terms = coordinates.into_iter().zip(weights).map(|(x, weight)| x * exact(weight));
+        Ok(Some(terms.fold(RBig::ZERO, |sum, term| sum + term)))
+    }
+}

@@ -1,0 +1,212 @@
+//! Subdivision, until each cell is proven to hold no singular point or just one critical point.
+//!
+//! The second test is Krawczyk's ("Newton-Algorithmen zur Bestimmung von Nullstellen mit
+//! Fehlerschranken"), on the gradient. It needs a regular Hessian, so round a cusp or along a
+//! singular curve the cells shrink until the search gives up.
+
+use std::collections::VecDeque;
+
+use glam::{DMat3, DVec3};
+
+use super::taylor::{Basis, Cell, INFLATION, Jet, Taylor};
+use crate::algebra::{Halt, Trivariate, Watch};
+use crate::float::power_of_two;
+use crate::threads;
+
+/// No side is halved below this share of its first length, or of its distance from the origin.
+const FINEST: f64 = power_of_two(-44);
+
+/// Once so many cells wait, they are shared among the cores.
+const SHARED_CELLS: usize = 96;
+
+/// The cells whose work is paid for at once.
+const INSTALMENT: usize = 32;
+
+/// In the inflated cell of a [`Critical`] point, the Hessian times a fixed matrix is within this of
+/// the identity, in the maximum norm.
+pub(super) const CONTRACTION: f64 = 1.0 / 16.0;
+
+/// The longest first Newton step, in half widths. The point is then within [`MARGIN`] of the cell.
+const FIRST_STEP: f64 = 1.05;
+
+/// A critical point is this many half widths inside its inflated cell.
+pub(super) const MARGIN: f64 = 0.125;
+const _: () = assert!(FIRST_STEP / (1.0 - CONTRACTION) < INFLATION - MARGIN);
+
+/// Which singular points must not be missed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Goal {
+    All,
+    /// Those at which the polynomial does not change sign.
+    Extrema,
+}
+
+/// The only critical point in an inflated cell.
+#[derive(Clone, Copy)]
+pub(super) struct Critical {
+    pub cell: Cell,
+    /// Its offset from the centre in half widths, to within [`MARGIN`].
+    pub offset: DVec3,
+}
+
+/// Why a search ended without an answer.
+pub(super) enum Stop {
+    /// Some point is not a node, or is too nearly not.
+    Degenerate,
+    Halt(Halt),
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+/// Critical points, among which are all those of the goal in the part of `root` within `corners`.
+/// One may come several times.
+pub(super) fn critical_points(
+    polynomial: &Trivariate,
+    root: Cell,
+    corners: [DVec3; 2],
+    goal: Goal,
+    watch: Watch,
+) -> Result<Vec<Critical>, Stop> {
+    let basis = Basis::new(polynomial);
+    let search = Search {
+        finest: root.half.max(root.centre.abs()) * FINEST,
+        works: [basis.work() * INSTALMENT, basis.exact_work()],
+        basis,
+        corners,
+        goal,
+        watch,
+    };
+    watch.spend(search.works[1])?;
+    let (mut waiting, mut found) = (VecDeque::from([search.basis.expand(root)]), Vec::new());
+    search.run(&mut waiting, &mut found, |waiting| {
+        (waiting.len() < SHARED_CELLS).then(|| waiting.pop_front())?
+    })?;
+    let parts = threads::map(waiting.make_contiguous(), usize::MAX, |taylor| {
+        let (mut waiting, mut found) = (VecDeque::from([taylor.clone()]), Vec::new());
+        search.run(&mut waiting, &mut found, VecDeque::pop_back)?;
+        Ok::<_, Stop>(found)
+    })?;
+    found.extend(parts.into_iter().flatten());
+    Ok(found)
+}
+
+struct Search<'a> {
+    basis: Basis<'a>,
+    corners: [DVec3; 2],
+    finest: DVec3,
+    goal: Goal,
+    watch: Watch<'a>,
+    /// That of an instalment, and of an exact expansion.
+    works: [usize; 2],
+}
+
+enum Verdict {
+    Clear,
+    Found(Critical),
+    Split(usize),
+}
+
+impl Search<'_> {
+    fn run(
+        &self,
+        waiting: &mut VecDeque<Taylor>,
+        found: &mut Vec<Critical>,
+        next: fn(&mut VecDeque<Taylor>) -> Option<Taylor>,
+    ) -> Result<(), Stop> {
+        for count in 1.. {
+            let Some(mut taylor) = next(waiting) else {
+                break;
+            };
+            if count % INSTALMENT == 0 {
+                self.watch.spend(self.works[0])?;
+            }
+            let mut verdict = self.examine(&taylor);
+            if matches!(verdict, Verdict::Split(_)) && taylor.is_worn() {
+                self.watch.spend(self.works[1])?;
+                taylor = self.basis.expand(taylor.cell);
+                verdict = self.examine(&taylor);
+            }
+            match verdict {
+                Verdict::Clear => {}
+                Verdict::Found(critical) => found.push(critical),
+                Verdict::Split(axis) if taylor.cell.half[axis] <= self.finest[axis] => {
+                    return Err(Stop::Degenerate);
+                }
+                Verdict::Split(axis) => waiting.extend(taylor.split(&self.basis, axis)),
+            }
+        }
+        Ok(())
+    }
+
+    fn examine(&self, taylor: &Taylor) -> Verdict {
+        let (cell @ Cell { centre, half }, [min, max]) = (taylor.cell, self.corners);
+        if (centre + half).cmplt(min).any() || (centre - half).cmpgt(max).any() {
+            return Verdict::Clear;
+        }
+        let jet = taylor.jet(&self.basis);
+        let adjugate = adjugate(jet.hessian);
+        if jet.range[0] > 0.0
+            || jet.range[1] < 0.0
+            || [DMat3::IDENTITY, adjugate].iter().any(|&mix| has_no_zero(mix, &jet))
+        {
+            return Verdict::Clear;
+        }
+        let curvature = taylor.curvature(&self.basis, &jet);
+        if self.goal == Goal::Extrema && is_indefinite(jet.hessian, curvature) {
+            return Verdict::Clear;
+        }
+        let inverse = adjugate / adjugate.x_axis.dot(jet.hessian.x_axis);
+        let defect = (DMat3::IDENTITY - inverse * jet.hessian).abs() + inverse.abs() * curvature;
+        let offset = -(inverse * jet.gradient);
+        let contraction = defect * DVec3::ONE;
+        let step = offset.abs() + inverse.abs() * DVec3::splat(jet.error);
+        if contraction.cmple(DVec3::splat(CONTRACTION)).all()
+            && (self.goal == Goal::All || is_definite(jet.hessian))
+            && step.cmple(DVec3::splat(FIRST_STEP)).all()
+        {
+            return Verdict::Found(Critical { cell, offset });
+        }
+        Verdict::Split((jet.hessian.abs() * DVec3::ONE + jet.remainder).max_position())
+    }
+}
+
+/// That of a symmetric matrix.
+fn adjugate(matrix: DMat3) -> DMat3 {
+    let [a, b, c] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
+    DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b))
+}
+
+/// Whether some row of `mix` combines the derivatives into one that has no zero in the cell.
+fn has_no_zero(mix: DMat3, jet: &Jet) -> bool {
+    let variation = (mix * jet.hessian).abs() * DVec3::ONE + mix.abs() * jet.remainder;
+    ((mix * jet.gradient).abs().cmpgt(variation + f64::MIN_POSITIVE)).any()
+}
+
+/// Sylvester's criterion, for a matrix that stays regular under far more than its rounding.
+fn is_definite(hessian: DMat3) -> bool {
+    let (minors, first) = (adjugate(hessian), hessian.x_axis.x);
+    minors.z_axis.z > 0.0 && first * minors.x_axis.dot(hessian.x_axis) > 0.0
+}
+
+/// Whether every matrix within `spread` of `hessian` curves up in one direction and down in another.
+/// Jacobi's rotations only propose the directions.
+fn is_indefinite(hessian: DMat3, spread: DMat3) -> bool {
+    let mut axes = [DVec3::X, DVec3::Y, DVec3::Z];
+    for [p, q] in [[0, 1], [0, 2], [1, 2]].into_iter().cycle().take(6) {
+        let [u, v] = [axes[p], axes[q]];
+        let (across, gap) = (2.0 * u.dot(hessian * v), u.dot(hessian * u) - v.dot(hessian * v));
+        if across != 0.0 {
+            let tangent = across / (gap + (gap * gap + across * across).sqrt().copysign(gap));
+            [axes[p], axes[q]] = [u + tangent * v, v - tangent * u].map(DVec3::normalize);
+        }
+    }
+    let curves = |sign: f64| {
+        let is_sure = |u: &DVec3| sign * u.dot(hessian * *u) > u.abs().dot(spread * u.abs());
+        axes.iter().any(is_sure)
+    };
+    curves(1.0) && curves(-1.0)
+}

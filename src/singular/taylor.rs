@@ -1,0 +1,220 @@
+//! A polynomial over a box, as its Taylor expansion about the centre, in `f64` with an error bound.
+//!
+//! The box is mapped onto `[-1, 1]^3`, where no monomial exceeds 1 in size. So sums of the
+//! coefficients' sizes bound the polynomial and its derivatives. Unlike a Bernstein form, the
+//! expansion needs only the monomials that divide the polynomial's own.
+
+use std::collections::{BTreeSet, HashMap};
+
+use dashu_base::BitTest;
+use glam::{DMat3, DVec3};
+
+use crate::algebra::{Dyadic, Trivariate};
+use crate::float::{Arithmetic, power_of_two};
+
+/// [`Taylor::curvature`] holds on a box this many times as wide.
+pub(super) const INFLATION: f64 = 1.25;
+
+/// An expansion whose error is this share of its size is made afresh.
+const WORN: f64 = power_of_two(-26);
+
+/// The monomials of degree 2 or less, which come first in this order.
+#[rustfmt::skip]
+const QUADRATIC: [[usize; 3]; 10] = [
+    [0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1],
+    [2, 0, 0], [0, 2, 0], [0, 0, 2], [0, 1, 1], [1, 0, 1], [1, 1, 0],
+];
+
+/// A box whose half widths are powers of two.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cell {
+    pub centre: DVec3,
+    pub half: DVec3,
+}
+
+/// A polynomial, and the monomials of its expansions.
+pub(super) struct Basis<'a> {
+    polynomial: &'a Trivariate,
+    degree: usize,
+    places: HashMap<[usize; 3], usize>,
+    /// For each axis, the places of the monomials that differ only in its power, ascending.
+    lines: [Vec<Vec<usize>>; 3],
+    /// For each monomial, 1 if it takes both signs, and 0 if not.
+    is_odd: Vec<f64>,
+    /// For each monomial past the quadratic ones, bounds on its first derivatives, and on its second
+    /// in the inflated box.
+    slopes: Vec<DVec3>,
+    curvatures: Vec<[DVec3; 2]>,
+}
+
+/// A positive multiple of a polynomial, with a cell mapped onto `[-1, 1]^3`.
+#[derive(Clone)]
+pub(super) struct Taylor {
+    pub cell: Cell,
+    coefficients: Vec<f64>,
+    /// A bound on the sum of the coefficients' errors.
+    error: f64,
+}
+
+/// The first terms of an expansion, and what the rest can add on the cell.
+pub(super) struct Jet {
+    pub range: [f64; 2],
+    pub gradient: DVec3,
+    pub hessian: DMat3,
+    /// The gradient is within this of `gradient + hessian * point`.
+    pub remainder: DVec3,
+    /// The expansion's error, and the rounding of any bound that is made from it.
+    pub error: f64,
+}
+
+impl<'a> Basis<'a> {
+    pub fn new(polynomial: &'a Trivariate) -> Self {
+        let mut closure = BTreeSet::from_iter(polynomial.terms().map(|(e, _)| e).chain(QUADRATIC));
+        let mut pending = Vec::from_iter(closure.iter().copied());
+        while let Some(exponents) = pending.pop() {
+            for axis in (0..3).filter(|&axis| exponents[axis] > 0) {
+                let mut lower = exponents;
+                lower[axis] -= 1;
+                pending.extend(closure.insert(lower).then_some(lower));
+            }
+        }
+        let total = |exponents: &[usize; 3]| exponents.iter().sum::<usize>();
+        let higher = Vec::from_iter(closure.into_iter().filter(|e| total(e) > 2));
+        let monomials = [&QUADRATIC[..], &higher].concat();
+        let places = HashMap::from_iter(monomials.iter().copied().zip(0..));
+        let lines = [0, 1, 2].map(|axis| {
+            let line = |mut exponents: [usize; 3]| {
+                Vec::from_iter((0..).map_while(|power| {
+                    exponents[axis] = power;
+                    places.get(&exponents).copied()
+                }))
+            };
+            let starts = monomials.iter().copied().filter(|e| e[axis] == 0);
+            starts.map(line).filter(|line| line.len() > 1).collect()
+        });
+        let slope = |exponents: &[usize; 3]| DVec3::from(exponents.map(|e| e as f64));
+        let curvature = |exponents: &[usize; 3]| {
+            let (e, growth) = (slope(exponents), (2..total(exponents)).map(|_| INFLATION));
+            let growth: f64 = growth.product();
+            [e * (e - 1.0), DVec3::new(e.y * e.z, e.x * e.z, e.x * e.y)].map(|v| v * growth)
+        };
+        let is_odd = |exponents: &[usize; 3]| f64::from(exponents.iter().any(|e| e % 2 == 1));
+        Self {
+            polynomial,
+            degree: polynomial.degree().max(2),
+            lines,
+            places,
+            is_odd: monomials.iter().map(is_odd).collect(),
+            slopes: higher.iter().map(slope).collect(),
+            curvatures: higher.iter().map(curvature).collect(),
+        }
+    }
+
+    /// The work of making and testing one half of an expansion.
+    pub fn work(&self) -> usize {
+        let shifts = self.lines.iter().flatten().map(|line| line.len().pow(2));
+        200 + 5 * self.places.len() + shifts.sum::<usize>() / 6
+    }
+
+    /// The work of [`Self::expand`].
+    pub fn exact_work(&self) -> usize {
+        let coordinates = self.polynomial.field().map_or(1, |field| 2 * field.degree());
+        let words = (self.polynomial.longest_bits() + 32 * self.degree) / 64;
+        let cube: usize = self.polynomial.degrees().map(|n| n + 1).iter().product();
+        self.work() * coordinates * (200 + 8 * words) + 30 * cube
+    }
+
+    /// Expands exactly, and only then rounds.
+    pub fn expand(&self, cell: Cell) -> Taylor {
+        let local = (self.polynomial).substitute(cell.centre.into(), cell.half.into());
+        let terms = local.into_integer_terms();
+        let longest = terms.iter().map(|(_, c)| c.bit_len()).max().unwrap_or(0);
+        let mut coefficients = vec![0.0; self.places.len()];
+        for (exponents, c) in terms {
+            let c = Dyadic::from(c).scaled(-(longest as isize));
+            coefficients[self.places[&exponents]] = c.round_down();
+        }
+        Taylor {
+            cell,
+            error: size(&coefficients) * Arithmetic::DOUBLE.gamma(3) + Arithmetic::DOUBLE.underflow,
+            coefficients,
+        }
+    }
+}
+
+fn size(coefficients: &[f64]) -> f64 {
+    coefficients.iter().map(|c| c.abs()).sum()
+}
+
+impl Taylor {
+    pub fn is_worn(&self) -> bool {
+        self.error > WORN * size(&self.coefficients)
+    }
+
+    /// The expansions over the lower half and the upper. Putting `(u ± 1) / 2` for `u` does not
+    /// raise the sum of the coefficients' sizes, nor that of their errors.
+    pub fn split(mut self, basis: &Basis, axis: usize) -> [Self; 2] {
+        let rounding = Arithmetic::DOUBLE.gamma(2 * basis.degree) * size(&self.coefficients);
+        self.error += rounding + Arithmetic::DOUBLE.underflow;
+        self.cell.half[axis] /= 2.0;
+        let (mut lower, mut upper) = (self.clone(), self);
+        lower.cell.centre[axis] -= lower.cell.half[axis];
+        upper.cell.centre[axis] += upper.cell.half[axis];
+        let mut pairs = Vec::with_capacity(basis.degree + 1);
+        for line in &basis.lines[axis] {
+            let halved = |(&place, k): (&usize, i32)| [upper.coefficients[place] * power_of_two(-k); 2];
+            pairs.extend(line.iter().zip(0..).map(halved));
+            for start in (1..pairs.len()).rev() {
+                for k in start..pairs.len() {
+                    pairs[k - 1] = [pairs[k - 1][0] - pairs[k][0], pairs[k - 1][1] + pairs[k][1]];
+                }
+            }
+            for (&place, [below, above]) in line.iter().zip(pairs.drain(..)) {
+                (lower.coefficients[place], upper.coefficients[place]) = (below, above);
+            }
+        }
+        [lower, upper]
+    }
+
+    pub fn jet(&self, basis: &Basis) -> Jet {
+        let c = &self.coefficients;
+        let (mut rest, mut odd, mut even) = (0.0, 0.0, 0.0);
+        for (c, is_odd) in c.iter().zip(&basis.is_odd).skip(1) {
+            rest += c.abs();
+            odd += c.abs() * is_odd;
+            even += c * (1.0 - is_odd);
+        }
+        let roundings = 4 * c.len() + basis.degree + 16;
+        let error = self.error + Arithmetic::DOUBLE.gamma(roundings) * (c[0].abs() + rest);
+        // A monomial that is never negative has its range about half its coefficient.
+        let (middle, radius) = (c[0] + even / 2.0, (rest + odd) / 2.0 + error);
+        let slopes = c[QUADRATIC.len()..].iter().zip(&basis.slopes);
+        let slopes: DVec3 = slopes.map(|(c, slope)| c.abs() * *slope).sum();
+        Jet {
+            range: [middle - radius, middle + radius],
+            gradient: DVec3::from_slice(&c[1..4]),
+            hessian: symmetric(2.0 * DVec3::from_slice(&c[4..7]), DVec3::from_slice(&c[7..10])),
+            remainder: slopes + basis.degree as f64 * error,
+            error,
+        }
+    }
+
+    /// How far each entry of the Hessian can be from the jet's, in the inflated cell.
+    pub fn curvature(&self, basis: &Basis, jet: &Jet) -> DMat3 {
+        let growth: f64 = (2..basis.degree).map(|_| INFLATION).product();
+        let mut sums = [DVec3::splat(basis.degree.pow(2) as f64 * growth * jet.error); 2];
+        for (c, bounds) in self.coefficients[QUADRATIC.len()..].iter().zip(&basis.curvatures) {
+            sums = [0, 1].map(|n| sums[n] + c.abs() * bounds[n]);
+        }
+        symmetric(sums[0], sums[1])
+    }
+}
+
+/// Each of `across` is opposite its axis: the first is for y and z.
+fn symmetric(diagonal: DVec3, across: DVec3) -> DMat3 {
+    DMat3::from_cols(
+        DVec3::new(diagonal.x, across.z, across.y),
+        DVec3::new(across.z, diagonal.y, across.x),
+        DVec3::new(across.y, across.x, diagonal.z),
+    )
+}

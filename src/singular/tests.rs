@@ -1,0 +1,67 @@
+//! The bounds of an expansion, against exact arithmetic.
+
+use dashu_ratio::RBig;
+use fastrand::Rng;
+use glam::DVec3;
+
+use super::node::Derivatives;
+use super::taylor::{Basis, Cell, INFLATION};
+use crate::algebra::{Dyadic, Evaluation, Trivariate};
+use crate::formula;
+
+fn parse(text: &str) -> Trivariate {
+    formula::read(text, &[]).unwrap().polynomial
+}
+
+fn value(f: &Trivariate, point: DVec3) -> f64 {
+    let point = point.to_array().map(Dyadic::from_f64);
+    Evaluation::new(&point, 2000).value(f).centre().nearest()
+}
+
+#[test]
+fn an_expansion_bounds_the_polynomial_and_its_derivatives_after_many_splits() {
+    let f = parse("(x - sqrt(2) y + 0.3)^5 - (xy + z - 1)^3 + z^7/3");
+    let (basis, mut rng) = (Basis::new(&f), Rng::with_seed(0));
+    let (centre, half) = (DVec3::ZERO, DVec3::splat(2.0));
+    let whole = basis.expand(Cell { centre, half });
+    let factor = whole.jet(&basis).gradient.x / (2.0 * value(&f.derivative(0), centre));
+    for round in 0..200 {
+        let mut taylor = whole.clone();
+        for _ in 0..round % 40 {
+            taylor = taylor.split(&basis, rng.usize(..3))[rng.usize(..2)].clone();
+        }
+        let (Cell { centre, half }, jet) = (taylor.cell, taylor.jet(&basis));
+        let corner = DVec3::from([(); 3].map(|()| f64::from(rng.i8(-1..=1))));
+        let at = |p: &Trivariate, reach: f64| factor * value(p, centre + reach * half * corner);
+        assert!((jet.range[0]..=jet.range[1]).contains(&at(&f, 1.0)));
+        let (linear, curvature) = (jet.gradient + jet.hessian * corner, taylor.curvature(&basis, &jet));
+        for (a, b) in (0..9).map(|n| (n / 3, n % 3)) {
+            let slope = half[a] * at(&f.derivative(a), 1.0);
+            assert!((slope - linear[a]).abs() <= jet.remainder[a]);
+            let bend = half[a] * half[b] * at(&f.derivative(a).derivative(b), INFLATION);
+            assert!((bend - jet.hessian.col(a)[b]).abs() <= curvature.col(a)[b]);
+        }
+    }
+}
+
+#[test]
+fn fixed_point_evaluation_holds_the_exact_value() {
+    let (f, mut rng) = (parse("(1000x - 7y + z - 3)^6 - 5xyz"), Rng::with_seed(1));
+    for places in 1..200 {
+        let point = [(); 3].map(|()| Dyadic::from_f64(200.0 * rng.f64() - 100.0));
+        let fixed = |p: Trivariate, axis: usize| p.specialised(axis, &RBig::from(&point[axis]));
+        let sign = (0..3).fold(f.clone(), fixed).terms().next().map(|(_, c)| c.sign());
+        let sides = point.each_ref().map(Into::into);
+        let exact = f.value_within(&sides, 0).centre();
+        let [lo, hi] = Evaluation::new(&point, places).value(&f).ends();
+        assert!(lo <= exact && exact <= hi && Some(exact.sign()) == sign);
+    }
+}
+
+#[test]
+fn a_critical_value_that_is_tiny_for_its_coefficients_keeps_the_gap() {
+    // Mignotte's polynomial has a minimum of about `2^-80` in size, beside x = 2^-10.
+    let f = parse("x^8 - 2(1024x - 1)^2 + y^2 + z^2");
+    let gap = Derivatives::new(f.clone()).gap(&f);
+    assert!((80..1000).contains(&gap), "{gap}");
+}
