@@ -64,7 +64,11 @@ impl Evaluation {
 
     fn monomial(&mut self, [j, k]: [usize; 2]) -> &IBig {
         if !self.monomials.contains_key(&[j, k]) {
-            let (lower, axis) = if k > 0 { ([j, k - 1], 2) } else { ([j - 1, 0], 1) };
+            let (lower, axis) = if k > 0 {
+                ([j, k - 1], 2)
+            } else {
+                ([j - 1, 0], 1)
+            };
             self.monomial(lower);
             let product = self.times(&self.monomials[&lower], axis);
             self.monomials.insert([j, k], product);
@@ -81,7 +85,11 @@ impl Trivariate {
 
     /// An `m` such that the terms' sizes sum to under `2^m`, within 1 of the point on each axis.
     pub(crate) fn size_bits(&self, point: &[Dyadic; 3]) -> usize {
-        let reach = point.iter().filter_map(Dyadic::magnitude).fold(0, isize::max) + 1;
+        let reach = point
+            .iter()
+            .filter_map(Dyadic::magnitude)
+            .fold(0, isize::max)
+            + 1;
         self.height().bit_len() + self.degree() * reach as usize
     }
 }

@@ -49,7 +49,9 @@ pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use restriction::Line;
 pub(crate) use sturm_habicht::SturmHabicht;
 pub(crate) use subresultant::MAX_MIB;
-pub(crate) use tower::{Eliminator, Fibre, Merged, Point, Polynomial, doubling, separators, settle};
+pub(crate) use tower::{
+    Eliminator, Fibre, Merged, Point, Polynomial, doubling, separators, settle,
+};
 pub(crate) use trivariate::Trivariate;
 pub(crate) use univariate::Univariate;
 pub(crate) use watch::{Allowance, Halt, Watch};

@@ -28,10 +28,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let scene = arguments.source.load()?;
     let surfaces = scene.surfaces().to_vec();
-    let found = arguments.patience.wait_for(start, move |announce: &Announce| {
-        let progress = |stage: quadray::Stage| announce(stage.to_string());
-        Ok(Analyser::new().with_progress(&progress).singularities(&surfaces)?)
-    })?;
+    let found = arguments
+        .patience
+        .wait_for(start, move |announce: &Announce| {
+            let progress = |stage: quadray::Stage| announce(stage.to_string());
+            Ok(Analyser::new()
+                .with_progress(&progress)
+                .singularities(&surfaces)?)
+        })?;
     output::print(&match arguments.json {
         true => json(&found),
         false => report(&found, &scene),
@@ -51,7 +55,10 @@ fn json(found: &Singularities) -> String {
 
 fn report(found: &Singularities, scene: &Scene) -> String {
     let mut lines = caveats(scene);
-    lines.push(format!("Isolated singular points: {}", found.points().len()));
+    lines.push(format!(
+        "Isolated singular points: {}",
+        found.points().len()
+    ));
     let points = found.points().iter().zip(found.is_node());
     lines.extend(list(points.map(|(place, &is_node)| {
         point(place) + if is_node { "" } else { ", not a node" }

@@ -14,8 +14,8 @@ use super::taylor::Cell;
 use crate::algebra::{Halt, Trivariate, Watch, exact};
 use crate::float::power_of_two;
 use crate::surface::{LENGTH_BITS, features};
-use crate::topology::Stage;
 use crate::threads;
+use crate::topology::Stage;
 
 /// The homogeneous coordinate that is 0 at infinity.
 const W: usize = 3;
@@ -40,7 +40,10 @@ pub(super) struct Nodes {
 pub(super) fn dehomogenised(f: &Trivariate, axes: [usize; 3]) -> Trivariate {
     let degree = f.degree();
     Trivariate::from_terms(f.terms().map(|([i, j, k], c)| {
-        (axes.map(|axis| [i, j, k, degree - i - j - k][axis]), c.clone())
+        (
+            axes.map(|axis| [i, j, k, degree - i - j - k][axis]),
+            c.clone(),
+        )
     }))
 }
 
@@ -75,13 +78,20 @@ pub(super) fn nodes(
     let cube = DVec3::splat(scale);
     let far = |axes| {
         let half = DVec3::new(1.0, 1.0, 1.0 / scale);
-        let reach = if let Region::AtInfinity = region { half.with_z(0.0) } else { half };
+        let reach = if let Region::AtInfinity = region {
+            half.with_z(0.0)
+        } else {
+            half
+        };
         Chart::new(&f, axes, half, [-reach, reach])
     };
     let mut charts = Vec::from_iter(match region {
         Region::Everywhere => Some(Chart::new(&f, [0, 1, 2], cube, [-cube, cube])),
         Region::Within([min, max]) => {
-            let corners = [(min - origin).map(f64::next_down), (max - origin).map(f64::next_up)];
+            let corners = [
+                (min - origin).map(f64::next_down),
+                (max - origin).map(f64::next_up),
+            ];
             Some(Chart::new(&f, [0, 1, 2], cube, corners))
         }
         Region::AtInfinity => None,
@@ -134,7 +144,13 @@ fn frame(f: &Trivariate, region: Region) -> Option<(DVec3, f64)> {
 impl Chart {
     fn new(f: &Trivariate, axes: [usize; 3], half: DVec3, mut corners: [DVec3; 2]) -> Self {
         let polynomial = dehomogenised(f, axes);
-        let (mut root, mut mirrors) = (Cell { centre: DVec3::ZERO, half }, vec![DVec3::ONE]);
+        let (mut root, mut mirrors) = (
+            Cell {
+                centre: DVec3::ZERO,
+                half,
+            },
+            vec![DVec3::ONE],
+        );
         for axis in 0..3 {
             if (0..2).any(|parity| polynomial.terms().all(|(e, _)| e[axis] % 2 == parity)) {
                 root.half[axis] /= 2.0;
@@ -178,7 +194,11 @@ impl Chart {
 ///
 /// A singular point is critical in every chart. So one that is within half the margin of an earlier
 /// image is that image, and the cells are far too wide for rounding to blur this.
-fn candidates<'a>(charts: &'a [Chart], goal: Goal, watch: Watch) -> Result<Vec<Candidate<'a>>, Stop> {
+fn candidates<'a>(
+    charts: &'a [Chart],
+    goal: Goal,
+    watch: Watch,
+) -> Result<Vec<Candidate<'a>>, Stop> {
     let (mut candidates, mut known) = (Vec::new(), Vec::<(&Chart, DVec3, DVec3)>::new());
     for chart in charts {
         let f = &chart.derivatives.polynomial;
@@ -200,7 +220,11 @@ fn candidates<'a>(charts: &'a [Chart], goal: Goal, watch: Watch) -> Result<Vec<C
                 !is_known
             });
             if !images.is_empty() {
-                candidates.push(Candidate { chart, node, images });
+                candidates.push(Candidate {
+                    chart,
+                    node,
+                    images,
+                });
             }
         }
     }
@@ -233,14 +257,21 @@ impl Candidate<'_> {
 
     /// A sum of the homogeneous coordinates to 64 bits, or `None` if it is exactly zero.
     fn value(&mut self, weights: [f64; 4], watch: Watch) -> Result<Option<RBig>, Halt> {
-        if self.node.value(&self.chart.linear_form(weights), watch)?.is_none() {
+        if self
+            .node
+            .value(&self.chart.linear_form(weights), watch)?
+            .is_none()
+        {
             return Ok(None);
         }
         let mut coordinates = [const { RBig::ONE }; 4];
         for (axis, side) in self.chart.axes.into_iter().zip(self.node.enclosure()) {
             coordinates[axis] = RBig::from(&side.centre());
         }
-        let terms = coordinates.into_iter().zip(weights).map(|(x, weight)| x * exact(weight));
+        let terms = coordinates
+            .into_iter()
+            .zip(weights)
+            .map(|(x, weight)| x * exact(weight));
         Ok(Some(terms.fold(RBig::ZERO, |sum, term| sum + term)))
     }
 }

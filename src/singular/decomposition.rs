@@ -68,7 +68,9 @@ pub(super) fn count_at_infinity(f: &Trivariate, analyser: &Analyser) -> Result<u
 /// False only if no singular point has 0 for its first `zeros` coordinates.
 fn may_be_singular(f: &Trivariate, zeros: usize, watch: Watch) -> Result<bool, Halt> {
     let restricted = |p: Trivariate| {
-        let terms = p.terms().filter(|(e, _)| e[..zeros].iter().all(|&power| power == 0));
+        let terms = p
+            .terms()
+            .filter(|(e, _)| e[..zeros].iter().all(|&power| power == 0));
         Trivariate::from_terms(terms.map(|([_, j, k], c)| ([k, j, 0], c.clone())))
     };
     let equations = (0..3).map(|axis| f.derivative(axis)).chain([f.clone()]);

@@ -132,7 +132,11 @@ impl Analyser<'_> {
             },
             Locus::Cells(topology) => Singularities {
                 points: topology.singular_points().to_vec(),
-                is_node: decomposition::are_nodes(f, &topology.exact_singular_points(), self.watch)?,
+                is_node: decomposition::are_nodes(
+                    f,
+                    &topology.exact_singular_points(),
+                    self.watch,
+                )?,
                 at_infinity: decomposition::count_at_infinity(f, self)?,
                 has_rounded_constants,
                 has_curves: topology.has_singular_curves(),
@@ -158,7 +162,11 @@ impl Analyser<'_> {
                 Err(Stop::Halt(Halt::Exhausted)) => false,
                 Err(Stop::Halt(halt)) => return Err(halt),
             };
-            let watch = if is_only_way { self.watch } else { self.watch.within(&allowances[1]) };
+            let watch = if is_only_way {
+                self.watch
+            } else {
+                self.watch.within(&allowances[1])
+            };
             match self.with_watch(watch).decompose(f) {
                 Err(Halt::Exhausted | Halt::TooLarge(_)) if !is_only_way => {}
                 outcome => return Ok(Locus::Cells(Box::new(outcome?))),

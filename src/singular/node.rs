@@ -81,7 +81,10 @@ impl<'a> Node<'a> {
         let [centre, offset] = [cell.centre, offset * cell.half].map(|v| v.to_array());
         let mut node = Self {
             derivatives,
-            scales: cell.half.to_array().map(|half| half.log2().round() as isize),
+            scales: cell
+                .half
+                .to_array()
+                .map(|half| half.log2().round() as isize),
             point: [0, 1, 2].map(|a| &Dyadic::from_f64(centre[a]) + &Dyadic::from_f64(offset[a])),
             bits: 0,
             guard: 64,
@@ -128,7 +131,11 @@ impl<'a> Node<'a> {
         // The gradient vanishes, so the value is off only by the square of the point's error.
         let curvature = f.size_bits(&self.point) + f.degree().pow(2).bit_len();
         let gap = self.derivatives.gap(f);
-        for bits in [64, 512].into_iter().filter(|&bits| 4 * bits < gap).chain([gap]) {
+        for bits in [64, 512]
+            .into_iter()
+            .filter(|&bits| 4 * bits < gap)
+            .chain([gap])
+        {
             // The value is then within `2^-bits / 8`.
             self.refine((bits + curvature) / 2 + 2, watch)?;
             let error = Dyadic::power_of_two(-(bits as isize) - 3);
@@ -179,7 +186,10 @@ impl<'a> Node<'a> {
         let step = loop {
             let places = |bits: usize| bits.saturating_add_signed(-narrowest) + self.guard;
             if let Some(step) = self.newton(places(bits), places(gain)) {
-                let widths = step.each_ref().map(|s| s.ends()).map(|[lo, hi]| (&hi - &lo).magnitude());
+                let widths = step
+                    .each_ref()
+                    .map(|s| s.ends())
+                    .map(|[lo, hi]| (&hi - &lo).magnitude());
                 if gain == 0 || longest(widths) >= (self.bits + gain).min(bits) as isize {
                     break step;
                 }
@@ -204,11 +214,13 @@ impl<'a> Node<'a> {
         let mut fine = Evaluation::new(&self.point, gradient_places);
         let mut coarse = Evaluation::new(&self.point, hessian_places);
         let [x, y, z] = self.derivatives.gradient.each_ref().map(|p| fine.value(p));
-        let [xx, yy, zz, yz, xz, xy] = &self.derivatives.hessian.each_ref().map(|p| coarse.value(p));
+        let [xx, yy, zz, yz, xz, xy] =
+            &self.derivatives.hessian.each_ref().map(|p| coarse.value(p));
         let minor = |[a, b, c, d]: [&Ball; 4]| &(a * b) - &(c * d);
         let [a, b, c] = [[yy, zz, yz, yz], [xx, zz, xz, xz], [xx, yy, xy, xy]].map(minor);
         let [bc, ac, ab] = [[xy, xz, xx, yz], [xy, yz, yy, xz], [xz, yz, zz, xy]].map(minor);
-        let dot = |u: [&Ball; 3], v: [&Ball; 3]| &(&(u[0] * v[0]) + &(u[1] * v[1])) + &(u[2] * v[2]);
+        let dot =
+            |u: [&Ball; 3], v: [&Ball; 3]| &(&(u[0] * v[0]) + &(u[1] * v[1])) + &(u[2] * v[2]);
         let reciprocal = dot([&a, &ab, &ac], [xx, xy, xz]).reciprocal(hessian_places)?;
         let rows = [[&a, &ab, &ac], [&ab, &b, &bc], [&ac, &bc, &c]];
         Some(rows.map(|row| &dot(row, [&x, &y, &z]) * &reciprocal))

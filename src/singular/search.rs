@@ -151,7 +151,9 @@ impl Search<'_> {
         let adjugate = adjugate(jet.hessian);
         if jet.range[0] > 0.0
             || jet.range[1] < 0.0
-            || [DMat3::IDENTITY, adjugate].iter().any(|&mix| has_no_zero(mix, &jet))
+            || [DMat3::IDENTITY, adjugate]
+                .iter()
+                .any(|&mix| has_no_zero(mix, &jet))
         {
             return Verdict::Clear;
         }
@@ -183,7 +185,10 @@ fn adjugate(matrix: DMat3) -> DMat3 {
 /// Whether some row of `mix` combines the derivatives into one that has no zero in the cell.
 fn has_no_zero(mix: DMat3, jet: &Jet) -> bool {
     let variation = (mix * jet.hessian).abs() * DVec3::ONE + mix.abs() * jet.remainder;
-    ((mix * jet.gradient).abs().cmpgt(variation + f64::MIN_POSITIVE)).any()
+    ((mix * jet.gradient)
+        .abs()
+        .cmpgt(variation + f64::MIN_POSITIVE))
+    .any()
 }
 
 /// Sylvester's criterion, for a matrix that stays regular under far more than its rounding.
@@ -198,7 +203,10 @@ fn is_indefinite(hessian: DMat3, spread: DMat3) -> bool {
     let mut axes = [DVec3::X, DVec3::Y, DVec3::Z];
     for [p, q] in [[0, 1], [0, 2], [1, 2]].into_iter().cycle().take(6) {
         let [u, v] = [axes[p], axes[q]];
-        let (across, gap) = (2.0 * u.dot(hessian * v), u.dot(hessian * u) - v.dot(hessian * v));
+        let (across, gap) = (
+            2.0 * u.dot(hessian * v),
+            u.dot(hessian * u) - v.dot(hessian * v),
+        );
         if across != 0.0 {
             let tangent = across / (gap + (gap * gap + across * across).sqrt().copysign(gap));
             [axes[p], axes[q]] = [u + tangent * v, v - tangent * u].map(DVec3::normalize);

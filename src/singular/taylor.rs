@@ -118,7 +118,10 @@ impl<'a> Basis<'a> {
 
     /// The work of [`Self::expand`].
     pub fn exact_work(&self) -> usize {
-        let coordinates = self.polynomial.field().map_or(1, |field| 2 * field.degree());
+        let coordinates = self
+            .polynomial
+            .field()
+            .map_or(1, |field| 2 * field.degree());
         let words = (self.polynomial.longest_bits() + 32 * self.degree) / 64;
         let cube: usize = self.polynomial.degrees().map(|n| n + 1).iter().product();
         self.work() * coordinates * (200 + 8 * words) + 30 * cube
@@ -162,7 +165,8 @@ impl Taylor {
         upper.cell.centre[axis] += upper.cell.half[axis];
         let mut pairs = Vec::with_capacity(basis.degree + 1);
         for line in &basis.lines[axis] {
-            let halved = |(&place, k): (&usize, i32)| [upper.coefficients[place] * power_of_two(-k); 2];
+            let halved =
+                |(&place, k): (&usize, i32)| [upper.coefficients[place] * power_of_two(-k); 2];
             pairs.extend(line.iter().zip(0..).map(halved));
             for start in (1..pairs.len()).rev() {
                 for k in start..pairs.len() {
@@ -193,7 +197,10 @@ impl Taylor {
         Jet {
             range: [middle - radius, middle + radius],
             gradient: DVec3::from_slice(&c[1..4]),
-            hessian: symmetric(2.0 * DVec3::from_slice(&c[4..7]), DVec3::from_slice(&c[7..10])),
+            hessian: symmetric(
+                2.0 * DVec3::from_slice(&c[4..7]),
+                DVec3::from_slice(&c[7..10]),
+            ),
             remainder: slopes + basis.degree as f64 * error,
             error,
         }
@@ -203,7 +210,10 @@ impl Taylor {
     pub fn curvature(&self, basis: &Basis, jet: &Jet) -> DMat3 {
         let growth: f64 = (2..basis.degree).map(|_| INFLATION).product();
         let mut sums = [DVec3::splat(basis.degree.pow(2) as f64 * growth * jet.error); 2];
-        for (c, bounds) in self.coefficients[QUADRATIC.len()..].iter().zip(&basis.curvatures) {
+        for (c, bounds) in self.coefficients[QUADRATIC.len()..]
+            .iter()
+            .zip(&basis.curvatures)
+        {
             sums = [0, 1].map(|n| sums[n] + c.abs() * bounds[n]);
         }
         symmetric(sums[0], sums[1])

@@ -34,7 +34,10 @@ fn an_expansion_bounds_the_polynomial_and_its_derivatives_after_many_splits() {
         let corner = DVec3::from([(); 3].map(|()| f64::from(rng.i8(-1..=1))));
         let at = |p: &Trivariate, reach: f64| factor * value(p, centre + reach * half * corner);
         assert!((jet.range[0]..=jet.range[1]).contains(&at(&f, 1.0)));
-        let (linear, curvature) = (jet.gradient + jet.hessian * corner, taylor.curvature(&basis, &jet));
+        let (linear, curvature) = (
+            jet.gradient + jet.hessian * corner,
+            taylor.curvature(&basis, &jet),
+        );
         for (a, b) in (0..9).map(|n| (n / 3, n % 3)) {
             let slope = half[a] * at(&f.derivative(a), 1.0);
             assert!((slope - linear[a]).abs() <= jet.remainder[a]);
@@ -50,7 +53,11 @@ fn fixed_point_evaluation_holds_the_exact_value() {
     for places in 1..200 {
         let point = [(); 3].map(|()| Dyadic::from_f64(200.0 * rng.f64() - 100.0));
         let fixed = |p: Trivariate, axis: usize| p.specialised(axis, &RBig::from(&point[axis]));
-        let sign = (0..3).fold(f.clone(), fixed).terms().next().map(|(_, c)| c.sign());
+        let sign = (0..3)
+            .fold(f.clone(), fixed)
+            .terms()
+            .next()
+            .map(|(_, c)| c.sign());
         let sides = point.each_ref().map(Into::into);
         let exact = f.value_within(&sides, 0).centre();
         let [lo, hi] = Evaluation::new(&point, places).value(&f).ends();

@@ -22,7 +22,13 @@ pub(crate) fn isolated_points(
 ) -> Result<Option<Vec<[f64; 3]>>, Halt> {
     let region = corners.map_or(Region::Everywhere, Region::Within);
     let allowance = Allowance::new(THIN_WORK / 2);
-    match nodes(f, region, Goal::Extrema, [watch.within(&allowance); 2], &|_| {}) {
+    match nodes(
+        f,
+        region,
+        Goal::Extrema,
+        [watch.within(&allowance); 2],
+        &|_| {},
+    ) {
         Ok(nodes) => Ok(Some(nodes.points)),
         Err(Stop::Halt(Halt::Cancelled)) => Err(Halt::Cancelled),
         Err(_) => Ok(None),

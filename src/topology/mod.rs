@@ -38,8 +38,8 @@ mod trace;
 
 use std::fmt;
 
-pub use analyser::{Analyser, Stage};
 pub(crate) use analyser::union;
+pub use analyser::{Analyser, Stage};
 pub use cell::Cell;
 pub use component::Component;
 pub(crate) use projection::is_quick;
