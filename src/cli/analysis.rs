@@ -116,6 +116,10 @@ pub fn caveats(scene: &quadray::Scene) -> Vec<String> {
     if surfaces.iter().any(quadray::Surface::has_rounded_constants) {
         lines.push(ROUNDED.into());
     }
+    if surfaces.iter().any(|surface| surface.bounds().is_some()) {
+        let uncut = "The bounds are ignored: this describes the uncut surface, in all of space.\n";
+        lines.push(uncut.into());
+    }
     if surfaces.len() > 1 {
         let count = surfaces.len();
         lines.push(format!("This describes the union of {count} surfaces.\n"));

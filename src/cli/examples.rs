@@ -42,7 +42,8 @@ examples! {
         "quadray singular -e '2x^2 + y^2 + z^2 + 2sqrt(2) xyz = 1' --json --timeout 60",
     ]
     ROOTS: [
-        "quadray roots 't^3 - 2t + 1/2' --interval -2,2",
+        "quadray roots 'x^4 - 7x^3 + 7x - 1'",
+        "quadray roots 't^3 - 2t + 1/2' --interval 0,inf",
         "quadray roots '2x^2 - 1' --tolerance 1e-50 --method exact --json",
     ]
     COMMON_ROOT: [
@@ -68,6 +69,7 @@ examples! {
         "quadray bench --surfaces torus,barth6",
         "quadray bench chair --backend cpu --only camera --json",
     ]
+    CHECK: ["quadray check", "quadray check --backend gpu --json"]
     DEVICES: ["quadray devices"]
     COMPLETIONS: [
         "source <(quadray completions bash)",

@@ -6,6 +6,7 @@ mod backend;
 mod bench;
 mod built_in;
 mod cast;
+mod check;
 mod common_root;
 mod completions;
 mod convert;
@@ -41,6 +42,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use quadray::text::printable;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
 use built_in::BuiltIn;
@@ -78,7 +80,7 @@ enum Command {
     /// Find and prove a surface's real singular points, in all of space and at infinity
     #[command(after_help = examples::SINGULAR)]
     Singular(singular::Arguments),
-    /// Find all real roots of a polynomial in one variable, on an interval
+    /// Find all real roots of a polynomial in one variable
     #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
     /// Find the smallest change that gives polynomials a common root
@@ -90,6 +92,9 @@ enum Command {
     /// Measure rays a second, on the built-in surfaces or on scenes
     #[command(after_help = examples::BENCH)]
     Bench(bench::Arguments),
+    /// Find out whether the promise holds on this machine's GPU
+    #[command(after_help = examples::CHECK)]
+    Check(check::Arguments),
     /// List the graphics adapters
     #[command(after_help = examples::DEVICES)]
     Devices,
@@ -100,13 +105,23 @@ enum Command {
 
 /// Runs a command line, whose first word is the program's name. It takes the process as its own.
 pub fn run(words: Vec<OsString>) -> ExitCode {
-    let outcome = execute(Command::parse_from(arranged(words)));
+    let outcome = execute(parse(&arranged(words)));
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// clap quotes the words that it refuses, so its message is made from printable ones.
+fn parse(words: &[OsString]) -> Command {
+    Command::try_parse_from(words).unwrap_or_else(|error| {
+        let shown = (words.iter()).map(|word| printable(&word.to_string_lossy()).into_owned());
+        Command::try_parse_from(shown).err().unwrap_or(error).exit()
+    })
 }
 
 fn execute(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Render(_) | Command::Cast(_) | Command::Bench(_) => join_the_workers()?,
+        Command::Render(_) | Command::Cast(_) | Command::Bench(_) | Command::Check(_) => {
+            join_the_workers()?
+        }
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
         Command::Topology(_) | Command::Singular(_) => start_the_workers()?,
@@ -125,6 +140,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::CommonRoot(arguments) => common_root::run(&arguments),
         Command::Curve(command) => curve::run(&command),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Devices => devices::run(),
         Command::Completions(arguments) => completions::run(&arguments),
     }
@@ -188,5 +204,5 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 
 /// Writes a message to standard error. If that is closed, there is no one to tell.
 fn tell(label: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{label}: {message}");
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(&message.to_string()));
 }

@@ -10,11 +10,20 @@ use std::fmt::Write;
 #[error("{report}")]
 pub struct FormulaError {
     report: String,
+    unknown_word: Option<Span>,
 }
 
 impl FormulaError {
     pub(super) fn without_place(report: String) -> Self {
-        Self { report }
+        Self {
+            report,
+            unknown_word: None,
+        }
+    }
+
+    /// Where it is in the formula, if the cause is a word that has no meaning.
+    pub(super) fn unknown_word(&self) -> Option<Span> {
+        self.unknown_word
     }
 }
 
@@ -45,6 +54,7 @@ impl Span {
             span: self,
             message: message.into(),
             help: None,
+            is_unknown_word: false,
         }))
     }
 }
@@ -59,12 +69,18 @@ struct Cause {
     span: Span,
     message: String,
     help: Option<String>,
+    is_unknown_word: bool,
 }
 
 /// The most characters that an excerpt shows before the caret, and from it on.
 const CONTEXT: usize = 36;
 
 impl Fault {
+    pub(super) fn of_an_unknown_word(mut self) -> Self {
+        self.0.is_unknown_word = true;
+        self
+    }
+
     pub(super) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
@@ -76,6 +92,7 @@ impl Fault {
             span,
             message,
             help,
+            is_unknown_word,
         } = *self.0;
         let (before, after) = text.split_at(span.start);
         let line = before.matches('\n').count() + 1;
@@ -102,7 +119,10 @@ impl Fault {
         if let Some(help) = help {
             let _ = write!(report, "\n  help: {help}");
         }
-        FormulaError { report }
+        FormulaError {
+            report,
+            unknown_word: (is_unknown_word && parameter.is_none()).then_some(span),
+        }
     }
 }
 

@@ -234,12 +234,12 @@ impl<'a> Names<'a> {
                 &word
             };
             let variables = match self.aliases {
-                [] => "the coordinates are x, y and z".into(),
-                aliases => format!("the variable is {}, x, y or z", aliases.join(", ")),
+                [] => "the coordinates are x, y and z",
+                _ => "there can be only one variable",
             };
             format!("{variables}; give a parameter a value: `--set {name}=VALUE`")
         };
-        span.fault(format!("unknown name `{word}`")).help(help)
+        span.fault(format!("unknown name `{word}`")).help(help).of_an_unknown_word()
     }
 
     /// The name that differs only in case, or by a slip in a longer word.

@@ -1,13 +1,13 @@
 //! Formulas in one variable, and lone numbers. Unlike a surface's formula, these keep their scale.
 
 use super::function::Binary;
-use super::names::{Name, Names};
+use super::names::{Name, Names, continues_word, starts_word};
 use super::parser::{Operation, Step};
 use super::statement::Body;
 use super::{Evaluator, FormulaError, Program, Source, lexer};
 use crate::algebra::Constant;
 
-/// What the variable may be called, besides `x`, `y` and `z`.
+/// The usual names of the variable, besides `x`, `y` and `z`. They need no `*` beside a parameter.
 const ALIASES: &[&str] = &["t", "s", "u"];
 
 /// A formula in one variable, multiplied out.
@@ -23,8 +23,18 @@ pub(crate) fn read_univariate(
     formula: &str,
     parameters: &[(&str, &str)],
 ) -> Result<Powers, FormulaError> {
-    let program = Program::parse(formula, parameters, ALIASES)?;
-    let variable = sole_variable(&program, ALIASES)?;
+    let parse = |aliases| {
+        let program = Program::parse(formula, parameters, aliases)?;
+        Ok::<_, FormulaError>((sole_variable(&program, aliases)?, program))
+    };
+    let own;
+    let (variable, program) = match parse(ALIASES) {
+        Ok(parsed) => parsed,
+        Err(error) => {
+            own = own_name(formula, parameters, &error).map(|name| [name]);
+            (own.as_ref().and_then(|own| parse(own).ok())).ok_or(error)?
+        }
+    };
     let formula = program.expand(true)?;
     let mut coefficients = Vec::new();
     for (exponents, coefficient) in formula.polynomial.terms() {
@@ -36,6 +46,16 @@ pub(crate) fn read_univariate(
         variable: variable.map(Into::into),
         has_rounded_constants: formula.has_rounded_constants,
     })
+}
+
+/// The unknown word that an error is about, such as `x1` or `lambda`, if it may be the variable.
+fn own_name<'a>(formula: &'a str, parameters: &[(&str, &str)], error: &FormulaError) -> Option<&'a str> {
+    let word = error.unknown_word()?.of(formula);
+    // In `ar^2 - 1`, a parameter `a` that is found nowhere else is a factor, not a letter.
+    let rest = formula.replace(word, " ");
+    let is_swallowed = |(name, _): &(&str, &str)| word.contains(name) && !rest.contains(name);
+    let is_name = word.starts_with(starts_word) && word.chars().all(continues_word);
+    (is_name && !parameters.iter().any(is_swallowed)).then_some(word)
 }
 
 fn sole_variable<'a>(

@@ -128,6 +128,7 @@ impl<'a> Analyser<'a> {
         let surfaces = surfaces.as_ref();
         Ok(Topology {
             has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
+            ignores_bounds: surfaces.iter().any(|surface| surface.bounds().is_some()),
             ..self.decompose(&union(surfaces, self.watch)?)?
         })
     }
@@ -162,6 +163,7 @@ impl<'a> Analyser<'a> {
             components,
             singular_points,
             has_rounded_constants: false,
+            ignores_bounds: false,
             complex,
         })
     }
