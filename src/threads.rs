@@ -1,8 +1,10 @@
 //! Work on a thread of its own, for a caller that must not wait for rayon's; and locks.
 
+use std::collections::HashMap;
+use std::hash::Hash;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Builder, Scope};
 
 /// Begins `work` on a new thread, and returns a function that waits for the result. If the system
@@ -45,6 +47,32 @@ pub(crate) fn map<T: Sync, U: Send, E: Send>(
     })?;
     results.sort_unstable_by_key(|&(index, _)| index);
     Ok(results.into_iter().map(|(_, result)| result).collect())
+}
+
+/// Results, each worked out by the first thread to ask while any others wait. Failures are not kept.
+#[derive(Debug)]
+pub(crate) struct Memo<K, V>(Mutex<HashMap<K, Arc<Mutex<Option<V>>>>>);
+
+impl<K, V> Default for Memo<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
+    pub(crate) fn get<E>(&self, key: &K, work: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
+        let entry = Arc::clone(lock(&self.0).entry(key.clone()).or_default());
+        let mut entry = lock(&entry);
+        match &*entry {
+            Some(known) => Ok(known.clone()),
+            None => Ok(entry.insert(work()?).clone()),
+        }
+    }
+
+    /// Whether it has been asked for.
+    pub(crate) fn has(&self, key: &K) -> bool {
+        lock(&self.0).contains_key(key)
+    }
 }
 
 /// Nothing that is kept under a lock in this crate is left half changed by a panic.

@@ -17,7 +17,7 @@ from ._hits import Hits, Kind
 from ._picture import Picture
 from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
 from ._surfaces import Scene, Surface
-from ._topology import Arrangement, Cell, Component, Topology
+from ._topology import Arrangement, Cell, Component, Singularities, Topology
 
 __version__: str = _native.VERSION
 
@@ -35,6 +35,7 @@ __all__ = [
     "RootInterval",
     "Roots",
     "Scene",
+    "Singularities",
     "Surface",
     "Topology",
     "adapters",

@@ -14,6 +14,7 @@ __all__ = [
     "render",
     "roots",
     "run_command",
+    "singular",
     "topology",
 ]
 
@@ -44,6 +45,8 @@ class Scene:
     def parse(text: str, parameters: _Parameters) -> Scene: ...
     def to_ron(self) -> str: ...
     @property
+    def rounded_constants(self) -> bool: ...
+    @property
     def degrees(self) -> list[int]: ...
 
 class _Topology(TypedDict):
@@ -55,6 +58,13 @@ class _Topology(TypedDict):
     singular_curves: bool
     rounded_constants: bool
     bounds_ignored: bool
+
+class _Singularities(TypedDict):
+    singular_points: list[_Point]
+    is_node: list[bool]
+    at_infinity: int
+    singular_curves: bool
+    rounded_constants: bool
 
 def adapters() -> list[tuple[str, str, str, str, bool]]: ...
 def cast(
@@ -69,12 +79,14 @@ def render(
     NDArray[np.float64] | None,
     NDArray[np.float32] | None,
     list[tuple[list[float], float] | None],
+    bool,
 ]: ...
+def singular(scene: Scene, timeout: float) -> _Singularities: ...
 def topology(scene: Scene, simply_connected: bool, timeout: float) -> _Topology: ...
 def roots(
     polynomial: _Polynomial, interval: str, tolerance: str, method: str | None
-) -> tuple[list[tuple[str, str, int | None]], int, list[str]]: ...
+) -> tuple[list[tuple[str, str, int | None]], int, list[str], bool]: ...
 def common_root(
     polynomials: list[_Polynomial], interval: str, relative: bool
-) -> tuple[float, float, list[float], list[float], int]: ...
+) -> tuple[float, float, list[float], list[float], int, bool]: ...
 def run_command(words: list[str]) -> int | None: ...

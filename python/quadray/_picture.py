@@ -25,6 +25,8 @@ class Picture:
     normals: NDArray[np.float32] | None
     #: For each surface, the ball that it was cut to, if it has no bounds and is not drawn whole.
     cuts: tuple[Ball | None, ...] = ()
+    #: Whether looking for curves and isolated points was given up, so that any are not drawn.
+    may_lack_thin_parts: bool = False
 
     def __post_init__(self) -> None:
         self.pixels.flags.writeable = False

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import warnings
 from collections.abc import Iterable
 from typing import Literal, SupportsIndex
 
@@ -12,13 +13,18 @@ from ._bounds import Ball
 from ._engine import Backend, report_fault
 from ._hits import Hits
 from ._picture import Picture
-from ._topology import Topology, analyse
+from ._topology import Singularities, Topology, analyse, find_singularities
 
 
 class Queries:
     """Each releases the GIL, may be called from any thread, and stops on Ctrl-C."""
 
     _scene: _native.Scene
+
+    @property
+    def rounded_constants(self) -> bool:
+        """Whether a constant such as `pi` was rounded. Each answer is then for what that gives."""
+        return self._scene.rounded_constants
 
     def cast(
         self,
@@ -75,6 +81,8 @@ class Queries:
         transparent: bool | None = None,
         thin_parts: Literal["auto", "on", "off"] = "auto",
         mark_singular: bool = False,
+        mark_size: float | None = None,
+        mark_color: str | None = None,
         depth: bool = False,
         normals: bool = False,
         backend: Backend = "auto",
@@ -88,7 +96,8 @@ class Queries:
             turn: Moves the camera round the subject by these degrees, rightwards and upwards.
             zoom: Makes everything this many times as large.
             thin_parts: When to draw curves and isolated points, which rays miss.
-            mark_singular: Marks singular curves and points, which takes as long as `topology`.
+            mark_singular: Marks singular curves and points, which takes as long as `singular`.
+            mark_size, mark_color: Marks them this many pixels wide, or in this `#rrggbb`.
             depth, normals: Whether to keep `Picture.depth` and `Picture.normals`.
             backend, adapter: As for `cast`.
         """
@@ -105,21 +114,27 @@ class Queries:
             "occlusion": occlusion,
             "transparent": transparent,
             "thin_parts": thin_parts,
-            "mark_singular": mark_singular,
+            "mark_singular": mark_singular or mark_size is not None or mark_color is not None,
+            "mark_size": mark_size,
+            "mark_color": mark_color,
             "depth": depth,
             "normals": normals,
         }
         engine = _native.Engine(backend, adapter)
-        (width, height), pixels, png, depths, gradients, cuts = _native.render(
+        (width, height), pixels, png, depths, gradients, cuts, gave_up = _native.render(
             engine, self._scene, options
         )
         report_fault(engine)
+        if gave_up:
+            message = "any curves and isolated points are not drawn; thin_parts='on' takes the time"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         return Picture(
             pixels.reshape(height, width, -1),
             png,
             None if depths is None else depths.reshape(height, width),
             None if gradients is None else gradients.reshape(height, width, 3),
             tuple(None if cut is None else Ball(cut[1], cut[0]) for cut in cuts),
+            gave_up,
         )
 
     def topology(self, *, simply_connected: bool = False, timeout: float | None = None) -> Topology:
@@ -130,9 +145,21 @@ class Queries:
             timeout: The seconds after which to raise `TimeoutError`. The time that is needed grows
                 steeply with the degree.
         """
-        if timeout is not None and not timeout > 0:
-            raise ValueError(f"the timeout must be more than 0 seconds, not {timeout}")
-        return analyse(self._scene, simply_connected, math.inf if timeout is None else timeout)
+        return analyse(self._scene, simply_connected, seconds(timeout))
+
+    def singular(self, *, timeout: float | None = None) -> Singularities:
+        """The real singular points, proven, in all of space: as for `topology`, but far sooner.
+
+        Args:
+            timeout: The seconds after which to raise `TimeoutError`.
+        """
+        return find_singularities(self._scene, seconds(timeout))
+
+
+def seconds(timeout: float | None) -> float:
+    if timeout is not None and not timeout > 0:
+        raise ValueError(f"the timeout must be more than 0 seconds, not {timeout}")
+    return math.inf if timeout is None else timeout
 
 
 def sides(size: SupportsIndex | Iterable[SupportsIndex]) -> list[int]:

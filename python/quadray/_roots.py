@@ -45,6 +45,8 @@ class Roots:
     interval: tuple[Decimal, ...] = ()
     #: For each proven interval, its real roots counted with their multiplicities; else `None`.
     multiplicities: tuple[int | None, ...] = ()
+    #: Whether a constant such as `pi` was rounded. Algebraic ones are exact.
+    rounded_constants: bool = False
 
     def __len__(self) -> int:
         return len(self.intervals)
@@ -69,6 +71,8 @@ class CommonRoot:
     perturbations: tuple[float, ...]
     relative_perturbations: tuple[float, ...]
     chebyshev_degree: int
+    #: Whether an input had an irrational number. Here each is rounded to 53 bits.
+    rounded_constants: bool = False
 
 
 def roots(
@@ -95,7 +99,7 @@ def roots(
     """
     if interval is None:
         interval = (0, 1) if bernstein else (-math.inf, math.inf)
-    found, steps, searched = _native.roots(
+    found, steps, searched, rounded = _native.roots(
         source(polynomial, spell_parameters(parameters), bernstein),
         spell_interval(interval),
         spell_constant(tolerance, "the tolerance"),
@@ -103,7 +107,7 @@ def roots(
     )
     intervals = (RootInterval(Decimal(lo), Decimal(hi), n is not None) for lo, hi, n in found)
     multiplicities = tuple(multiplicity for _, _, multiplicity in found)
-    return Roots(tuple(intervals), steps, tuple(map(Decimal, searched)), multiplicities)
+    return Roots(tuple(intervals), steps, tuple(map(Decimal, searched)), multiplicities, rounded)
 
 
 def common_root(
@@ -126,10 +130,10 @@ def common_root(
         raise TypeError("a common root takes a list of polynomials, not one string")
     named = spell_parameters(parameters)
     sources = [source(polynomial, named, bernstein) for polynomial in polynomials]
-    root, norm, changes, shares, degree = _native.common_root(
+    root, norm, changes, shares, degree, rounded = _native.common_root(
         sources, spell_interval(interval), bool(relative)
     )
-    return CommonRoot(root, norm, tuple(changes), tuple(shares), degree)
+    return CommonRoot(root, norm, tuple(changes), tuple(shares), degree, rounded)
 
 
 def source(

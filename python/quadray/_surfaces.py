@@ -18,11 +18,11 @@ class Surface(Queries):
 
     Args:
         formula: Text such as `"x^2 + y^2 = z"`, or a SymPy expression, `Eq` or `Poly`.
-        parameters: A value for each other name: a number, a `Fraction`, or a constant formula.
+        parameters: A value for each other name: a number, a `Fraction`, or a formula.
         bounds: A `Ball`, a `Box`, or the radius of a ball about the origin, to cut the surface to.
 
-    A number means what it spells, so `0.1` is 1/10. An irrational constant, such as `sqrt(5)`,
-    becomes its nearest float. Repeated factors are removed.
+    A number means what it spells, so `0.1` is 1/10. An algebraic constant, such as `sqrt(5)`, is
+    exact, and one such as `pi` becomes its nearest float. Repeated factors are removed.
 
     Raises:
         ValueError: If the formula is not a polynomial, is zero, or is past a limit.

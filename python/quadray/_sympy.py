@@ -13,7 +13,8 @@ UNDERSTOOD = (
     *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.Float),
     *(sympy.exp, sympy.log, sympy.Abs, sympy.sign, sympy.floor, sympy.ceiling),
     *(sympy.sin, sympy.cos, sympy.tan, sympy.asin, sympy.acos, sympy.atan),
-    *(type(sympy.pi), type(sympy.E), type(sympy.GoldenRatio)),
+    *(sympy.cot, sympy.sec, sympy.csc),
+    *(type(sympy.pi), type(sympy.E), type(sympy.GoldenRatio), type(sympy.TribonacciConstant)),
 )
 
 
@@ -26,7 +27,14 @@ def spell(expression: Any, names: Collection[str]) -> str:
             raise ValueError(f"a polynomial over {expression.domain} has no real zeros to find")
         expression = expression.as_expr()
 
-    for part in sympy.preorder_traversal(expression):
+    expression = expression.xreplace(
+        {number: number.as_expr() for number in expression.atoms(sympy.AlgebraicNumber)}
+    )
+    parts = sympy.preorder_traversal(expression)
+    for part in parts:
+        if isinstance(part, sympy.CRootOf) and part.is_real:
+            parts.skip()
+            continue
         if not isinstance(part, UNDERSTOOD):
             raise ValueError(  # noqa: TRY004
                 f"`{part}` cannot be part of a formula, which is a real polynomial; "
@@ -62,3 +70,21 @@ class Printer(StrPrinter):  # type: ignore[misc]
 
     def _print_GoldenRatio(self, _: Any) -> str:
         return "((1 + sqrt(5))/2)"
+
+    def _print_TribonacciConstant(self, _: Any) -> str:
+        return "root(x^3 - x^2 - x - 1, 1)"
+
+    def _print_ComplexRootOf(self, root: Any) -> str:
+        # SymPy counts from 0, and puts the real roots first.
+        terms = (f"({self._print(c)})*x^{power}" for (power,), c in root.poly.terms())
+        return f"root({' + '.join(terms)}, {root.index + 1})"
+
+    def _print_cot(self, cotangent: Any) -> str:
+        angle = self._print(cotangent.args[0])
+        return f"(cos({angle})/sin({angle}))"
+
+    def _print_sec(self, secant: Any) -> str:
+        return f"(1/cos({self._print(secant.args[0])}))"
+
+    def _print_csc(self, cosecant: Any) -> str:
+        return f"(1/sin({self._print(cosecant.args[0])}))"

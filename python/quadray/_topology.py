@@ -53,7 +53,7 @@ class Topology:
     singular_points: tuple[Point, ...]
     #: Whether the gradient vanishes along some real curve of the surface.
     singular_curves: bool
-    #: Whether a constant such as `sqrt(5)` was rounded. All this is true of the rounded surface.
+    #: Whether a constant such as `pi` was rounded. All this is true of the rounded surface.
     rounded_constants: bool
     arrangement: Arrangement
     component_details: tuple[Component, ...]
@@ -61,6 +61,36 @@ class Topology:
     cells: tuple[Cell, ...] = field(repr=False)
     #: Whether some surface has bounds. All this is true of it uncut, in all of space.
     bounds_ignored: bool = False
+
+
+@dataclass(frozen=True)
+class Singularities:
+    """The real singular points of a surface. The names are those of `quadray singular --json`."""
+
+    #: The isolated points of the real singular locus, each coordinate right to an ulp.
+    singular_points: tuple[Point, ...]
+    #: For each of them, whether it is an ordinary double point.
+    is_node: tuple[bool, ...] = field(repr=False)
+    #: How many are.
+    nodes: int
+    #: The number of isolated real singular points at infinity.
+    at_infinity: int
+    #: Whether the gradient vanishes along some real curve of the surface.
+    singular_curves: bool
+    #: Whether a constant such as `pi` was rounded. All this is true of the rounded surface.
+    rounded_constants: bool
+
+
+def find_singularities(scene: _native.Scene, timeout: float) -> Singularities:
+    found = _native.singular(scene, timeout)
+    return Singularities(
+        singular_points=tuple(found["singular_points"]),
+        is_node=tuple(found["is_node"]),
+        nodes=sum(found["is_node"]),
+        at_infinity=found["at_infinity"],
+        singular_curves=found["singular_curves"],
+        rounded_constants=found["rounded_constants"],
+    )
 
 
 def analyse(scene: _native.Scene, simply_connected: bool, timeout: float) -> Topology:

@@ -26,7 +26,7 @@ mod _native {
         render::render,
         roots::{common_root, roots},
         scene::Scene,
-        topology::topology,
+        topology::{singular, topology},
     };
 
     #[pymodule_export]

@@ -30,6 +30,8 @@ pub struct Options {
     transparent: Option<bool>,
     thin_parts: String,
     mark_singular: bool,
+    mark_size: Option<f64>,
+    mark_color: Option<String>,
     depth: bool,
     normals: bool,
 }
@@ -62,7 +64,8 @@ impl Options {
 
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// The size, the pixels, a PNG file of them, the depths, the normals, and each surface's cut.
+/// The size, the pixels, a PNG file of them, the depths, the normals, each surface's cut, and whether
+/// thin parts may be missing.
 type Drawn<'py> = (
     [u32; 2],
     Flat<'py, u8>,
@@ -70,6 +73,7 @@ type Drawn<'py> = (
     Option<Flat<'py, f64>>,
     Option<Flat<'py, f32>>,
     Vec<Option<([f64; 3], f64)>>,
+    bool,
 );
 
 #[pyfunction]
@@ -83,13 +87,19 @@ pub fn render<'py>(
     let (pool, engine, scene) = (process::pool(py)?, engine.0, scene.0.clone());
     let (picture, png) = wait::for_owned(py, None, move |stop| {
         let is_cancelled = || stop.is_set();
-        let renderer = Renderer::new(engine)
+        let mut renderer = Renderer::new(engine)
             .with_samples(options.samples)?
             .with_thin_parts(thin_parts)
             .with_singular_marks(options.mark_singular)
             .with_depth(options.depth)
             .with_normals(options.normals)
             .with_cancellation(&is_cancelled);
+        if let Some(pixels) = options.mark_size {
+            renderer = renderer.with_mark_size(pixels)?;
+        }
+        if let Some(color) = &options.mark_color {
+            renderer = renderer.with_mark_color(color)?;
+        }
         let picture = pool.install(|| renderer.render(&options.stage(scene)?))?;
         let mut png = Vec::new();
         // A `Vec` takes any bytes, so nothing else can fail.
@@ -117,6 +127,7 @@ pub fn render<'py>(
         depth.transpose()?,
         normals.transpose()?,
         cuts,
+        picture.may_lack_thin_parts(),
     ))
 }
 

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use quadray::Error;
-use quadray::toolbox::{CommonRoot, Interval, Method, Number, Polynomial, RootFinder};
+use quadray::toolbox::{CommonRoot, Interval, Method, Polynomial, RootFinder};
 
 use crate::error::choose;
 use crate::scene::Parameters;
@@ -29,11 +29,10 @@ impl Source {
                 Polynomial::with_parameters(formula, &parameters.borrowed())
             }
             Self::Coefficients(texts, is_bernstein) => {
-                let numbers = texts.iter().map(|text| text.parse());
-                let numbers: Vec<Number> = numbers.collect::<Result<_, _>>()?;
+                let texts = Vec::from_iter(texts.iter().map(String::as_str));
                 match is_bernstein {
-                    true => Polynomial::from_bernstein(&numbers, interval),
-                    false => Polynomial::from_powers(&numbers),
+                    true => Polynomial::read_bernstein(&texts, interval),
+                    false => Polynomial::read_powers(&texts),
                 }
             }
         }
@@ -43,7 +42,7 @@ impl Source {
 /// Two decimals rounded outward, and the multiplicity if a root is proven to lie between them.
 type Enclosure = (String, String, Option<usize>);
 
-/// The intervals, the steps taken, and the interval that was searched.
+/// The intervals, the steps taken, the interval that was searched, and whether a constant was rounded.
 #[pyfunction]
 pub fn roots(
     py: Python<'_>,
@@ -51,7 +50,7 @@ pub fn roots(
     interval: String,
     tolerance: String,
     method: Option<&str>,
-) -> PyResult<(Vec<Enclosure>, usize, [String; 2])> {
+) -> PyResult<(Vec<Enclosure>, usize, [String; 2], bool)> {
     let method = (method.map(|name| choose("method", name, &METHODS))).transpose()?;
     wait::for_owned(py, None, move |_| {
         let interval = interval.parse()?;
@@ -64,12 +63,13 @@ pub fn roots(
             enclosures.collect(),
             roots.steps,
             roots.interval().decimals(),
+            roots.has_rounded_constants,
         ))
     })
 }
 
 /// The fields of a [`CommonRoot`], in their order.
-type Nearest = (f64, f64, Vec<f64>, Vec<f64>, usize);
+type Nearest = (f64, f64, Vec<f64>, Vec<f64>, usize, bool);
 
 #[pyfunction]
 pub fn common_root(
@@ -92,6 +92,7 @@ pub fn common_root(
             nearest.perturbations,
             nearest.relative_perturbations,
             nearest.chebyshev_degree,
+            nearest.has_rounded_constants,
         ))
     })
 }

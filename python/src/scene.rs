@@ -85,6 +85,11 @@ impl Scene {
     }
 
     #[getter]
+    fn rounded_constants(&self) -> bool {
+        self.0.surfaces().iter().any(Surface::has_rounded_constants)
+    }
+
+    #[getter]
     fn degrees(&self) -> Vec<usize> {
         self.0.surfaces().iter().map(Surface::degree).collect()
     }

@@ -1,4 +1,4 @@
-//! Topology, as the plain values that Python's classes are made from.
+//! Topology and singular points, as the plain values that Python's classes are made from.
 
 use std::time::Duration;
 
@@ -41,6 +41,32 @@ pub fn topology(
             .with_cancellation(&|| stop.is_set())
             .analyse(&surfaces)?;
         Ok(Topology::from(&topology))
+    })
+}
+
+#[derive(IntoPyObject)]
+pub struct Singularities {
+    singular_points: Vec<Point>,
+    is_node: Vec<bool>,
+    at_infinity: usize,
+    singular_curves: bool,
+    rounded_constants: bool,
+}
+
+#[pyfunction]
+pub fn singular(py: Python<'_>, scene: &Scene, timeout: f64) -> PyResult<Singularities> {
+    let surfaces = scene.0.surfaces().to_vec();
+    wait::for_owned(py, Duration::try_from_secs_f64(timeout).ok(), move |stop| {
+        let found = Analyser::new()
+            .with_cancellation(&|| stop.is_set())
+            .singularities(&surfaces)?;
+        Ok(Singularities {
+            singular_points: found.points().iter().map(|&point| point.into()).collect(),
+            is_node: found.is_node().to_vec(),
+            at_infinity: found.at_infinity(),
+            singular_curves: found.has_curves(),
+            rounded_constants: found.has_rounded_constants(),
+        })
     })
 }
 

@@ -41,6 +41,9 @@ def is_exactly(value: object, text: str) -> bool:
         (1 / (1 + sympy.cbrt(2)), "1/(1 + cbrt(2))"),
         (2 ** sympy.Rational(2, 3) / 7, "2^(2/3)/7"),
         (1 / sympy.GoldenRatio, "2/(1 + sqrt(5))"),
+        (sympy.CRootOf(a**3 - 3 * a + 1, 2), "2cos(2pi/9)"),
+        (sympy.AlgebraicNumber(sympy.sqrt(2), [3, 1]), "1 + sqrt(18)"),
+        (sympy.cos(sympy.pi / 7) * sympy.sec(sympy.pi / 7) * sympy.cot(sympy.pi / 7), "tan(5pi/14)"),
         (sympy.E + sympy.pi + sympy.cos(1), "exp(1) + pi + cos(1)"),
     ],
 )
@@ -82,7 +85,10 @@ def test_an_object_may_convert_itself() -> None:
 
 
 def test_rounded_constants_are_told_from_exact_ones() -> None:
-    assert Surface(x - sympy.sqrt(5)).topology().rounded_constants
+    assert Surface(x - sympy.pi).topology().rounded_constants
+    assert Surface(x - sympy.pi).rounded_constants
+    assert Surface(sympy.expand((x - sympy.sqrt(5) * y) ** 2)).degree == 1
+    assert not Surface(x - sympy.sqrt(5)).rounded_constants
     assert not Surface(x - 0.1).topology().rounded_constants
 
 

@@ -17,6 +17,7 @@ PRELUDE = f"""
 import multiprocessing, os, sys, threading, time
 import numpy as np, quadray
 torus, dense = quadray.Surface({TORUS!r}), quadray.Surface({DENSE!r}, bounds=1)
+curve = quadray.Surface("((x+2y+3z+1)^9 + xyz)^2 + ((3x-y+z-2)^9 + yz - x)^2", bounds=2)
 origins = np.random.default_rng(0).normal(size=(200_000, 3))
 """
 
@@ -25,8 +26,9 @@ ENDLESS = [
     "dense.cast(origins * 1e-300, [1, 2, 3], query='all', backend='exact')",
     "dense.cast(origins * 1e-300, [1e-300, 2e-300, 3e-300], backend='cpu')",
     "dense.render(2048, backend='exact')",
-    "dense.render(8, mark_singular=True)",
+    "curve.render(8, mark_singular=True)",
     "dense.topology()",
+    "curve.singular()",
 ]
 
 #: In seconds of the child's processor time, which a busy machine does not stretch.

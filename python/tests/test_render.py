@@ -78,6 +78,8 @@ def test_each_option_changes_the_picture(options: dict[str, object]) -> None:
         ({"size": (-1, 5)}, "a side of the picture cannot be -1"),
         ({"size": (1, 2, 3)}, r"size must be \(width, height\)"),
         ({"samples": 0}, "from 1 to the limit of 1024, not 0"),
+        ({"mark_color": "pink"}, "#rrggbb"),
+        ({"mark_size": 0}, "from 1"),
         ({"thin_parts": "yes"}, "thin_parts must be one of"),
         ({"zoom": 0}, "zoom must be a finite number above 0"),
         ({"turn": (np.nan, 0)}, "turn must be two finite angles"),

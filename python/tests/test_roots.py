@@ -91,3 +91,9 @@ def test_common_root() -> None:
 def test_bad_input_is_refused(options: dict[str, object], message: str) -> None:
     with pytest.raises(ValueError, match=message):
         roots(**{"polynomial": "t", **options})
+
+
+def test_algebraic_coefficients_are_exact() -> None:
+    found = roots([3, "-2sqrt(3)", 1], ("sqrt(3)", 2))
+    assert (found.multiplicities, found.rounded_constants) == ((2,), False)
+    assert roots("x - pi").rounded_constants

@@ -1,7 +1,7 @@
 """Topology."""
 
 import pytest
-from support import DENSE, SPHERE
+from support import DENSE, HANG, SPHERE
 
 from quadray import Arrangement, Component, Scene, Surface
 
@@ -41,3 +41,10 @@ def test_timeout() -> None:
 
 def test_it_says_when_bounds_were_ignored() -> None:
     assert [Surface("z", bounds=b).topology().bounds_ignored for b in (None, 1)] == [False, True]
+
+
+def test_singular_points_are_found_with_exact_constants() -> None:
+    found = Surface("2x^2 + y^2 + z^2 + 2sqrt(2) xyz = 1").singular(timeout=HANG)
+    assert (found.nodes, found.at_infinity, found.singular_curves) == (4, 0, False)
+    assert found.singular_points[0] == (-(0.5**0.5), -1, -1)
+    assert Surface("x^2 + y^2 = z^3").singular().is_node == (False,)

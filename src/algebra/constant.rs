@@ -7,7 +7,8 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::{Coefficient, exact, settle};
+use super::coefficient::field_of;
+use super::{Algebraic, Coefficient, Scaled, exact, settle};
 
 /// A real algebraic number, in lowest terms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +85,31 @@ impl Constant {
     pub(crate) fn bounds(&self, bits: usize) -> [RBig; 2] {
         let ends = self.numerator.enclosure(bits + 1).ends();
         ends.map(|end| RBig::from(&end) / &self.denominator)
+    }
+
+    /// Applies a linear map of rational lists to a list in one field, coordinate by coordinate.
+    pub(crate) fn transformed(list: &[Self], map: impl Fn(Vec<RBig>) -> Vec<RBig>) -> Vec<Self> {
+        let field = field_of(list.iter().map(Self::numerator));
+        let generator = Self::whole(field.map_or(Coefficient::ZERO, Coefficient::generator));
+        let mut sums = vec![Self::whole(0); list.len()];
+        for index in (0..field.map_or(1, |field| field.degree())).rev() {
+            let coordinate = |x: &Self| {
+                let whole = x.numerator.coordinates().get(index).cloned();
+                RBig::from_parts(whole.unwrap_or_default(), x.denominator.clone())
+            };
+            for (sum, part) in sums
+                .iter_mut()
+                .zip(map(list.iter().map(coordinate).collect()))
+            {
+                *sum = &(&*sum * &generator) + &part.into();
+            }
+        }
+        sums
+    }
+
+    pub(crate) fn to_algebraic(&self) -> Algebraic {
+        Scaled::from(self.numerator.clone())
+            .over(&Coefficient::from(self.denominator.clone()).into())
     }
 
     /// The value of a step function whose steps are all at rational numbers.

@@ -24,6 +24,7 @@ mod residues;
 mod restriction;
 mod ring;
 mod rounding;
+mod scaled;
 mod square_free;
 mod sturm_habicht;
 mod subresultant;
@@ -47,6 +48,7 @@ pub(crate) use extension::{Embedding, adjoin, product_over_one_field};
 pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use restriction::Line;
+pub(crate) use scaled::Scaled;
 pub(crate) use sturm_habicht::SturmHabicht;
 pub(crate) use subresultant::MAX_MIB;
 pub(crate) use tower::{

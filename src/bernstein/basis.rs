@@ -1,11 +1,15 @@
 //! From powers of `x` to the Bernstein basis over `[-1, 1]`.
 
-/// `n` choose `k`, exactly, for `n` up to 120.
+/// `n` choose `k`, exactly, for `n` up to 128.
 pub(crate) fn binomial(n: usize, k: usize) -> i128 {
     if k > n {
         return 0;
     }
-    (0..k).fold(1, |product, i| product * (n - i) as i128 / (i + 1) as i128)
+    // The whole product would overflow before it is divided.
+    (0..k).fold(1, |product, i| {
+        let (above, below) = ((n - i) as i128, (i + 1) as i128);
+        product / below * above + product % below * above / below
+    })
 }
 
 /// The square matrix, row by row, whose entry `(i, k)` is the `i`th Bernstein coefficient of `x^k`
@@ -38,7 +42,7 @@ mod tests {
     #[test]
     fn converted_powers_have_the_same_values() {
         let t: f64 = 0.8125;
-        for degree in [0, 1, 2, 5, 20, 64] {
+        for degree in [0, 1, 2, 5, 20, 64, 128] {
             let matrix = from_powers(degree);
             assert!(matrix.iter().all(|entry| entry.abs() <= 1.0));
             let basis = |i: usize| {

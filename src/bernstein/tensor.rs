@@ -22,7 +22,7 @@ pub(crate) struct Tensor {
 }
 
 impl Tensor {
-    /// The form over `[-1, 1]^3` of the sum of these terms, of degree at most 64, whose
+    /// The form over `[-1, 1]^3` of the sum of these terms, of degree at most 128, whose
     /// coefficients err by at most `error` in all.
     pub(crate) fn from_powers(
         terms: impl Iterator<Item = ([u8; 3], f64)> + Clone,
@@ -65,7 +65,7 @@ impl Tensor {
 
     /// Changes the basis along one axis. Most inputs are sparse, so zero slices are skipped.
     fn convert(&mut self, axis: usize) {
-        static MATRICES: [OnceLock<Vec<f64>>; 65] = [const { OnceLock::new() }; 65];
+        static MATRICES: [OnceLock<Vec<f64>>; 129] = [const { OnceLock::new() }; 129];
         let (count, stride) = (self.shape[axis], self.stride(axis));
         let matrix = MATRICES[count - 1].get_or_init(|| from_powers(count - 1));
         let mut converted = vec![0.0; self.coefficients.len()];

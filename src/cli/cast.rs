@@ -14,7 +14,7 @@ use super::hits::{self, Answers, HitWriter};
 use super::output::{self, Outputs, ending};
 use super::progress::Progress;
 use super::rays::{self, RayReader};
-use super::source::Source;
+use super::source::{Source, report_rounding};
 use super::stats::{self, Stopwatch, Times};
 use super::tell;
 
@@ -74,6 +74,7 @@ enum Query {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let scene = arguments.source.load()?;
+    report_rounding(&scene);
     let surfaces = scene.surfaces();
 
     let mut outputs = Outputs::sparing(

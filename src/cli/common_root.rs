@@ -8,6 +8,7 @@ use serde_json::json;
 use super::failure::Result;
 use super::output;
 use super::polynomial::{Parameters, listed, root_as_json};
+use super::source::tell_of_rounding;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -65,6 +66,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         true => CommonRoot::nearest_relative(&polynomials, &arguments.interval)?,
         false => CommonRoot::nearest(&polynomials, &arguments.interval)?,
     };
+    if nearest.has_rounded_constants {
+        tell_of_rounding("numbers");
+    }
     let report = if arguments.json {
         let report = json!({
             "root": root_as_json(nearest.root),

@@ -13,7 +13,7 @@ use super::motion::Motion;
 use super::output::{self, Output, Outputs, ending};
 use super::progress::Progress;
 use super::scene_options::SceneOptions;
-use super::source::Source;
+use super::source::{Source, report_rounding};
 use super::stats::{self, Stopwatch, Times};
 use super::{npy, tell};
 
@@ -41,9 +41,17 @@ pub struct Arguments {
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     thin_parts: When,
 
-    /// Mark singular curves and isolated singular points; takes as long as `quadray topology`
+    /// Mark singular curves and isolated singular points; takes as long as `quadray singular`
     #[arg(long)]
     mark_singular: bool,
+
+    /// Mark them this wide [default: 1/96 of the picture]
+    #[arg(long, value_name = "PIXELS", allow_negative_numbers = true)]
+    mark_size: Option<f64>,
+
+    /// Mark them in this colour [default: #f0188c]
+    #[arg(long, value_name = "#RRGGBB")]
+    mark_color: Option<String>,
 
     /// Write the distance to each pixel's first hit: H x W, float64, inf on a miss
     #[arg(long, value_name = "FILE.npy")]
@@ -66,9 +74,9 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum When {
-    /// For simple surfaces of degree 4 or less, where it takes only milliseconds
+    /// Unless finding them is more than about two seconds of work
     Auto,
-    /// Always; takes as long as `quadray topology`
+    /// Always; may take as long as `quadray topology`
     On,
     /// Never
     Off,
@@ -83,6 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ..
     } = arguments;
     let scene = scene_options.apply(source.load_with(&motion.start())?)?;
+    report_rounding(&scene);
     let path =
         (arguments.output.clone()).unwrap_or_else(|| source.name().with_added_extension("png"));
     let format = Format::of(&path)?;
@@ -109,6 +118,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let progress = Progress::of_shares();
     let (mut setup, mut trace, mut has_overlay) = (None, Duration::ZERO, false);
     let (mut watch, mut cuts) = (Stopwatch::default(), None);
+    let mut may_lack_thin_parts = false;
     let mut draw = |scene, frame: u32, frames: u32| -> Result<_> {
         let report = |share| progress.set_share((f64::from(frame) + share) / f64::from(frames));
         let framed = renderer.with_progress(&report).frame(&scene)?;
@@ -116,6 +126,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         setup.get_or_insert(start.elapsed() - picture.tracing_time());
         trace += picture.tracing_time();
         has_overlay |= picture.has_overlay();
+        may_lack_thin_parts |= picture.may_lack_thin_parts();
         cuts.get_or_insert_with(|| picture.cuts().to_vec());
         Ok(picture)
     };
@@ -156,12 +167,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     backend::report_fault(&engine);
     report_cuts(&cuts.unwrap_or_default());
+    if may_lack_thin_parts {
+        tell(
+            "note",
+            "any curves and isolated points of the surface are not drawn, since looking for them \
+             was too much work; --thin-parts on takes the time",
+        );
+    }
     if engine.stats().hits == 0 && !has_overlay {
         tell(
             "hint",
             "no ray hit the surface, so the picture is empty. It may have no real points, be only \
-             points or curves (which --thin-parts on draws), or lie outside the bounds or the \
-             camera's view",
+             points or curves that are not drawn, or lie outside the bounds or the camera's view",
         );
     }
     Ok(())
@@ -197,15 +214,22 @@ fn report_cuts(cuts: &[Option<Bounds>]) {
 
 impl Arguments {
     fn renderer<'a>(&self, engine: &'a Engine) -> Result<Renderer<'a>> {
-        let renderer = Renderer::new(engine)
+        let is_styled = self.mark_size.is_some() || self.mark_color.is_some();
+        let mut renderer = Renderer::new(engine)
             .with_thin_parts(match self.thin_parts {
                 When::Auto => ThinParts::Auto,
                 When::On => ThinParts::On,
                 When::Off => ThinParts::Off,
             })
-            .with_singular_marks(self.mark_singular)
+            .with_singular_marks(self.mark_singular || is_styled)
             .with_depth(self.depth.is_some())
             .with_normals(self.normals.is_some());
+        if let Some(pixels) = self.mark_size {
+            renderer = renderer.with_mark_size(pixels)?;
+        }
+        if let Some(color) = &self.mark_color {
+            renderer = renderer.with_mark_color(color)?;
+        }
         Ok(self
             .samples
             .map_or(Ok(renderer), |samples| renderer.with_samples(samples))?)

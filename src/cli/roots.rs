@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::failure::Result;
 use super::output::deliver;
 use super::polynomial::Parameters;
+use super::source::tell_of_rounding;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,7 +24,7 @@ pub struct Arguments {
         allow_hyphen_values = true,
         conflicts_with_all = ["formula", "set"]
     )]
-    bernstein: Vec<Number>,
+    bernstein: Vec<String>,
 
     /// The closed interval; each end may be a constant expression, -inf or inf [default: the whole
     /// line, or 0,1 for --bernstein]
@@ -80,8 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ),
         None => {
             let interval = given.unwrap_or_default();
+            let coefficients = Vec::from_iter(arguments.bernstein.iter().map(String::as_str));
             (
-                Polynomial::from_bernstein(&arguments.bernstein, &interval)?,
+                Polynomial::read_bernstein(&coefficients, &interval)?,
                 interval,
             )
         }
@@ -97,6 +99,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(Method::Exact) => finder.method(toolbox::Method::Exact),
     };
     let roots = finder.find(&polynomial)?;
+    if roots.has_rounded_constants {
+        tell_of_rounding("numbers");
+    }
     let trace = arguments.trace.then_some(&roots.trace[..]);
     let report = match arguments.json {
         true => format!("{}\n", as_json(&roots, trace)),
@@ -112,6 +117,7 @@ fn as_json(roots: &Roots, trace: Option<&[Step]>) -> Value {
         "intervals": roots.decimals(),
         "proven": proven,
         "multiplicities": roots.multiplicities(),
+        "rounded_constants": roots.has_rounded_constants,
         "steps": roots.steps,
         "precision": roots.precision,
     });

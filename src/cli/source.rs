@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::{ExactBounds, Scene};
+use quadray::{ExactBounds, Scene, Surface};
 
 use super::built_in::{self, BuiltIn};
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
 pub struct Source {
-    /// A .ron file, a .jsurf file of SURFER's, or a name that `quadray scenes` lists
+    /// A .ron file, a .jsurf file of SURFER's, a .txt file with a formula, or a name that `quadray scenes` lists
     #[arg(group = "source")]
     scene: Option<PathBuf>,
 
@@ -27,15 +27,10 @@ pub struct Source {
     equation: Option<String>,
 
     /// Cut the formula's surface to the ball of this radius about the origin
-    #[arg(
-        long,
-        value_name = "R",
-        conflicts_with = "scene",
-        allow_hyphen_values = true
-    )]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
     radius: Option<String>,
 
-    /// Give a parameter a value, which may be a constant expression; can be repeated
+    /// Give a parameter a value, which may be a constant or a polynomial; can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }
@@ -75,20 +70,43 @@ impl Source {
             .map(|(name, value)| (&**name, &**value))
             .chain(more.iter().copied())
             .collect();
-        match (&self.scene, &self.equation) {
-            (Some(path), _) => built_in::open(path, &parameters),
+        let is_text = |path: &Path| {
+            path.extension()
+                .is_some_and(|e| e.eq_ignore_ascii_case("txt"))
+        };
+        let scene = match (&self.scene, &self.equation) {
+            (Some(path), _) if self.radius.is_some() && !is_text(path) => {
+                let cause = "--radius cannot be used with a scene, which has `bounds` of its own";
+                return Err(Failure::Input(cause.into()));
+            }
+            (Some(path), _) => built_in::open(path, &parameters)?,
             (None, formula) => {
                 let formula = formula
                     .as_deref()
                     .expect("clap requires a scene or a formula");
-                let scene = Scene::from_formula(formula, None, &parameters)?;
-                Ok(match &self.radius {
-                    Some(radius) => scene.within(&ExactBounds::ball(["0"; 3], radius)?),
-                    None => scene,
-                })
+                Scene::from_formula(formula, None, &parameters)?
             }
-        }
+        };
+        Ok(match &self.radius {
+            Some(radius) => scene.within(&ExactBounds::ball(["0"; 3], radius)?),
+            None => scene,
+        })
     }
+}
+
+/// Says so, if an answer about the scene would rest on a rounded constant.
+pub fn report_rounding(scene: &Scene) {
+    if scene.surfaces().iter().any(Surface::has_rounded_constants) {
+        tell_of_rounding("surface");
+    }
+}
+
+pub fn tell_of_rounding(subject: &str) {
+    let cause = "a constant was rounded to the nearest f64";
+    tell(
+        "note",
+        format!("{cause}, and the answer is for the rounded {subject}"),
+    );
 }
 
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -96,12 +96,19 @@ impl Evaluator {
         Ok(value)
     }
 
-    /// The value of a constant expression, and whether that was rounded.
-    pub(super) fn value(&mut self, steps: &[Step]) -> Result<(Constant, bool), Fault> {
-        let operand = self.run(steps)?;
-        let value = self.constant(&operand, "a number", "leave out x, y and z");
-        let value = value.map_err(|failure| self.fault(failure, operand.span))?;
-        Ok((value, operand.value.is_rounded))
+    /// The value of a parameter that these steps have defined, and whether that was rounded.
+    pub(super) fn value(
+        &mut self,
+        parameter: usize,
+        steps: &[Step],
+    ) -> Result<(Constant, bool), Fault> {
+        let span = steps.last().expect("an expression has a step").span;
+        let outcome = self.recall(parameter).and_then(|value| {
+            let operand = Operand { value, span };
+            let constant = self.constant(&operand, "a number", "leave out x, y and z")?;
+            Ok((constant, operand.value.is_rounded))
+        });
+        outcome.map_err(|failure| self.fault(failure, span))
     }
 
     /// The nearest `f64` to a parameter that has been defined, if it is a constant.

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::algebra::{Allowance, Constant, Halt, NumberField, Watch};
 
 /// The greatest total degree, of the formula and of each part of it.
-pub(crate) const DEGREE: usize = 64;
+pub(crate) const DEGREE: usize = 128;
 /// The longest numerator or denominator. `(1e-600)^64` fits.
 pub(super) const BITS: usize = 1 << 17;
 /// The deepest nesting of brackets and exponents.

@@ -22,7 +22,7 @@ use std::collections::HashMap;
 
 pub use error::FormulaError;
 pub(crate) use limits::{DEGREE as MAX_DEGREE, LENGTH as MAX_LENGTH, SCENE_COST};
-pub(crate) use univariate::{read_constant, read_univariate};
+pub(crate) use univariate::{read_constant, read_constants, read_univariate};
 
 use crate::algebra::Trivariate;
 use error::Fault;

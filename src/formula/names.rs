@@ -239,7 +239,9 @@ impl<'a> Names<'a> {
             };
             format!("{variables}; give a parameter a value: `--set {name}=VALUE`")
         };
-        span.fault(format!("unknown name `{word}`")).help(help).of_an_unknown_word()
+        span.fault(format!("unknown name `{word}`"))
+            .help(help)
+            .of_an_unknown_word()
     }
 
     /// The name that differs only in case, or by a slip in a longer word.

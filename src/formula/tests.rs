@@ -328,8 +328,8 @@ fn bad_parameters_are_named() {
 fn each_limit_is_named() {
     let deep = limits::NESTING + 1;
     for (text, limit) in [
-        ("(x+y+z+1)^9999", "degree 9999 is over the limit of 64"),
-        ("x^40 * y^25", "degree 65"),
+        ("(x+y+z+1)^9999", "degree 9999 is over the limit of 128"),
+        ("x^100 * y^29", "degree 129"),
         ("x^1e30", "degree"),
         ("9^9^9^9", "size"),
         ("1e999999999", "size"),

@@ -49,7 +49,11 @@ pub(crate) fn read_univariate(
 }
 
 /// The unknown word that an error is about, such as `x1` or `lambda`, if it may be the variable.
-fn own_name<'a>(formula: &'a str, parameters: &[(&str, &str)], error: &FormulaError) -> Option<&'a str> {
+fn own_name<'a>(
+    formula: &'a str,
+    parameters: &[(&str, &str)],
+    error: &FormulaError,
+) -> Option<&'a str> {
     let word = error.unknown_word()?.of(formula);
     // In `ar^2 - 1`, a parameter `a` that is found nowhere else is a factor, not a letter.
     let rest = formula.replace(word, " ");
@@ -97,15 +101,32 @@ fn free_variables(steps: &[Step]) -> Vec<(usize, &Step)> {
     variables
 }
 
-/// The value of a constant expression, and whether a constant in it was rounded.
-pub(crate) fn read_constant(text: &str) -> Result<(Constant, bool), FormulaError> {
-    lexer::check_length(text).map_err(|fault| fault.locate(None, text))?;
+/// The values of constant expressions, all in one field, each with whether it was rounded.
+pub(crate) fn read_constants(texts: &[&str]) -> Result<Vec<(Constant, bool)>, FormulaError> {
     let names = Names::new(std::iter::empty())?;
-    let source = Source::parse(None, text, Body::whole(text), &names, false)?;
-    let mut evaluator = Evaluator::new(0, true);
-    let mut value = evaluator.value(&source.steps);
-    if evaluator.is_overtaxed() {
-        value = Evaluator::new(0, false).value(&source.steps);
+    let mut sources = Vec::new();
+    for text in texts {
+        lexer::check_length(text).map_err(|fault| fault.locate(None, text))?;
+        sources.push(Source::parse(None, text, Body::whole(text), &names, false)?);
     }
-    value.map_err(|fault| source.locate(fault))
+    let run = |evaluator: &mut Evaluator| {
+        for (index, source) in sources.iter().enumerate() {
+            (evaluator.define(index, &source.steps)).map_err(|fault| source.locate(fault))?;
+        }
+        let value = |(index, source): (usize, &Source)| {
+            (evaluator.value(index, &source.steps)).map_err(|fault| source.locate(fault))
+        };
+        sources.iter().enumerate().map(value).collect()
+    };
+    let mut evaluator = Evaluator::new(texts.len(), true);
+    let values = run(&mut evaluator);
+    match evaluator.is_overtaxed() {
+        true => run(&mut Evaluator::new(texts.len(), false)),
+        false => values,
+    }
+}
+
+/// [`read_constants`], for one.
+pub(crate) fn read_constant(text: &str) -> Result<(Constant, bool), FormulaError> {
+    Ok(read_constants(&[text])?.swap_remove(0))
 }

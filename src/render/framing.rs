@@ -116,7 +116,7 @@ impl Viewpoint {
     fn fitted(scenes: &[Scene], turns: bool) -> Result<Self, Error> {
         let first =
             (scenes.first()).ok_or_else(|| Error::Scene("there is no scene to look at".into()))?;
-        let overlays = |scene| Overlays::new(scene, ThinParts::Auto, false);
+        let overlays = |scene| Overlays::new(scene, ThinParts::Auto, None);
         let frames = Vec::from_iter(scenes.iter().map(overlays));
         let subject = Subject::new(&frames)?;
         let Ball { center, radius } = subject.ball;

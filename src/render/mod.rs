@@ -28,17 +28,21 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use crate::cast::Planes;
+use crate::scene::Color;
 use crate::threads::lock;
 use crate::{Engine, Error, Scene};
 use framing::Shot;
-use overlay::Overlays;
 pub use overlay::ThinParts;
+use overlay::{Marks, Overlays};
 use painter::Painter;
 pub use picture::Picture;
 use tally::Tally;
 
 /// The most rays that one pixel may be given.
 const MAX_SAMPLES: u32 = 1024;
+
+/// The widest mark, in pixels.
+const MAX_MARK_SIZE: f64 = 256.0;
 
 /// Draws scenes with an engine.
 ///
@@ -58,7 +62,8 @@ pub struct Renderer<'a> {
     samples: u32,
     planes: Planes<bool>,
     thin_parts: ThinParts,
-    marks: bool,
+    is_marked: bool,
+    marks: Marks,
     progress: &'a (dyn Fn(f64) + Sync),
     is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
@@ -80,7 +85,8 @@ impl<'a> Renderer<'a> {
             samples: 16,
             planes: Planes::default(),
             thin_parts: ThinParts::Auto,
-            marks: false,
+            is_marked: false,
+            marks: Marks::DEFAULT,
             progress: &|_| {},
             is_cancelled: &|| false,
         }
@@ -124,10 +130,34 @@ impl<'a> Renderer<'a> {
         Self { thin_parts, ..self }
     }
 
-    /// Sets whether to mark singular curves and isolated singular points, which takes as long as
-    /// [`Topology::of`](crate::Topology::of). The marks change only the colours.
-    pub fn with_singular_marks(self, marks: bool) -> Self {
-        Self { marks, ..self }
+    /// Sets whether to mark singular curves and isolated singular points, which may take as long as
+    /// [`Singularities::of`](crate::Singularities::of). The marks change only the colours.
+    pub fn with_singular_marks(self, is_marked: bool) -> Self {
+        Self { is_marked, ..self }
+    }
+
+    /// Sets the width in pixels of a point's mark, from 1 to 256. A curve's has a third of it.
+    ///
+    /// # Errors
+    /// If it is outside that range.
+    pub fn with_mark_size(mut self, pixels: f64) -> Result<Self, Error> {
+        if !(1.0..=MAX_MARK_SIZE).contains(&pixels) {
+            return Err(Error::Scene(format!(
+                "the size of a mark must be from 1 to the limit of {MAX_MARK_SIZE} pixels, not {pixels}"
+            )));
+        }
+        self.marks.size = Some(pixels);
+        Ok(self)
+    }
+
+    /// Sets the colour of marks, as `#rrggbb` or `#rgb`. Their outline is white or black, to suit.
+    ///
+    /// # Errors
+    /// If the text is no such colour.
+    pub fn with_mark_color(mut self, color: &str) -> Result<Self, Error> {
+        let refuse = |_| Error::Scene(format!("the color of a mark is `#rrggbb`, not {color:?}"));
+        self.marks.color = Color::parse(color).map_err(refuse)?;
+        Ok(self)
     }
 
     /// Has `progress` called, from any thread, with an estimate of the share done, from 0 to 1.
@@ -168,7 +198,7 @@ impl<'a> Renderer<'a> {
         'a: 's,
     {
         Picture::check_room(scene.size(), self.planes_of(scene))?;
-        let overlays = Overlays::new(scene, self.thin_parts, self.marks);
+        let overlays = Overlays::new(scene, self.thin_parts, self.is_marked.then_some(self.marks));
         let shot = framing::frame(&overlays)?;
         device::prepare(self, scene, &shot);
         Ok(Framed {
@@ -256,9 +286,7 @@ impl Framed<'_> {
             let (picture, layers) = rayon::join(|| renderer.trace(scene, shot), layers);
             (picture?, layers?)
         };
-        for layer in layers {
-            layer.paint(&mut picture);
-        }
+        layers.paint(&mut picture);
         picture.cuts.clone_from(&shot.cuts);
         Ok(picture)
     }

@@ -1,19 +1,19 @@
 //! What rays cannot show: the curves and points of a surface that have no area, and marks on its
-//! singular ones. They come from its exact topology, and are painted over the finished picture.
+//! singular ones. They are found exactly, and painted over the finished picture.
 
-use std::sync::OnceLock;
-
-use glam::DVec3;
+use glam::{DVec2, DVec3, Vec3A};
 
 use super::Picture;
 use super::framing::Shot;
 use super::lens::Lens;
 use super::srgb::Encoder;
-use super::stroke::{Fragment, Pen, corners, segments, within};
+use super::stroke::{Fragment, Nib, Pen, corners, segments, trace, within};
 use super::subject::Ball;
+use crate::algebra::Watch;
 use crate::scene::Color;
-use crate::topology::{Demand, Selection, is_quick};
-use crate::{Analyser, Backend, Bounds, Engine, Error, HitKind, Scene, Surface, Topology};
+use crate::singular::Goal;
+use crate::topology::{Demand, Selection};
+use crate::{Backend, Bounds, Engine, Error, HitKind, Scene, Surface};
 
 /// For framing, a curve is followed in steps of this many to the diagonal of its bounds.
 const FRAMING_STEPS: f64 = 8.0;
@@ -21,19 +21,54 @@ const FRAMING_STEPS: f64 = 8.0;
 /// An endless curve is followed this many times as far as the features of the scene.
 const HORIZON: f64 = 4096.0;
 
-/// The colour of marks, which is far from all the default materials.
-const MARK: Color = Color::hex(0xf0188c);
+/// A mark is this share of the picture's shorter side wide, and at least so many pixels.
+const MARK_WIDTH: f64 = 1.0 / 96.0;
+const LEAST_MARK_WIDTH: f64 = 4.5;
+
+/// How singular points and curves are marked.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    /// A point's width in pixels, if it is not left to the picture's size.
+    pub size: Option<f64>,
+    pub color: Color,
+}
+
+impl Marks {
+    /// The colour is far from all the default materials.
+    pub const DEFAULT: Self = Self {
+        size: None,
+        color: Color::hex(0xf0188c),
+    };
+
+    /// An outline and then the mark itself. One of their colours shows on any surface.
+    fn inks(self, picture: DVec2) -> [(Color, Nib); 2] {
+        let usual = (MARK_WIDTH * picture.min_element()).max(LEAST_MARK_WIDTH);
+        let radius = self.size.unwrap_or(usual) / 2.0;
+        let rim = (radius / 4.0).max(1.0);
+        let nib = |margin: f64| Nib {
+            curve: radius / 3.0 + margin / 2.0,
+            point: radius + margin,
+            relief: Some(radius + rim),
+        };
+        let luminance = self.color.linear().dot(Vec3A::new(0.2126, 0.7152, 0.0722));
+        let outline = if luminance < 0.3 {
+            Color::WHITE
+        } else {
+            Color::hex(0)
+        };
+        [(outline, nib(rim)), (self.color, nib(0.0))]
+    }
+}
 
 /// When to draw a surface's curves and isolated points, which rays almost never meet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ThinParts {
-    /// Where finding them takes only milliseconds. That is if the surface has degree 4 or less,
-    /// its coefficients as coprime integers have 32 bits or less, and its silhouette along `z`,
-    /// without repeated factors, has degree 8 or less.
+    /// Where they are found, or proven absent, within a counted amount of work that takes about two
+    /// seconds. Past that, [`Picture::may_lack_thin_parts`].
     #[default]
     Auto,
-    /// Always. It takes as long as [`Topology::of`].
+    /// Always. It may take as long as [`Topology::of`](crate::Topology::of).
     On,
     /// Never.
     Off,
@@ -43,18 +78,22 @@ pub enum ThinParts {
 pub(super) struct Overlays<'a> {
     pub scene: &'a Scene,
     thin_parts: ThinParts,
-    marks: bool,
-    /// For each surface, its topology if that is quick to find.
-    quick: Vec<OnceLock<Option<Topology>>>,
+    marks: Option<Marks>,
+}
+
+/// What to paint, the topmost last.
+#[derive(Default)]
+pub(super) struct Layers {
+    layers: Vec<Layer>,
+    may_lack_thin_parts: bool,
 }
 
 impl<'a> Overlays<'a> {
-    pub fn new(scene: &'a Scene, thin_parts: ThinParts, marks: bool) -> Self {
+    pub fn new(scene: &'a Scene, thin_parts: ThinParts, marks: Option<Marks>) -> Self {
         Self {
             scene,
             thin_parts,
             marks,
-            quick: scene.surfaces().iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -65,7 +104,10 @@ impl<'a> Overlays<'a> {
     pub fn thin_points(&self, bounded: &[Surface]) -> Result<Vec<DVec3>, Error> {
         let mut points = Vec::new();
         for (index, (given, surface)) in self.scene.surfaces().iter().zip(bounded).enumerate() {
-            let Some(topology) = self.quick(index) else {
+            let Some(locus) =
+                self.scene
+                    .locus((index, surface), Goal::Extrema, true, Watch::NEVER)?
+            else {
                 continue;
             };
             let selection = match given.bounds() {
@@ -81,8 +123,11 @@ impl<'a> Overlays<'a> {
                     .any(|&p| bounds.distance(p) < step);
                 is_near && start.distance(end) > step
             };
-            let polylines =
-                topology.trace(selection, &Demand::new([low, high], step, &is_coarse))?;
+            let polylines = trace(
+                &locus,
+                selection,
+                &Demand::new([low, high], step, &is_coarse),
+            )?;
             let chords = polylines.iter().flat_map(|polyline| segments(polyline));
             points.extend(chords.filter_map(|ends| within(bounds, ends)).flatten());
         }
@@ -91,51 +136,62 @@ impl<'a> Overlays<'a> {
 
     /// Whether the layers may take long, or fail.
     pub fn are_demanded(&self) -> bool {
-        self.thin_parts == ThinParts::On || self.marks
+        self.thin_parts == ThinParts::On || self.marks.is_some()
     }
 
-    /// What to paint, the topmost last. `stop` is asked often during a long analysis.
-    pub fn layers(
-        &self,
-        shot: &Shot,
-        stop: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Vec<Layer>, Error> {
-        if self.thin_parts == ThinParts::Off && !self.marks {
-            return Ok(Vec::new());
-        }
-        let lens = Lens::new(shot);
-        let (mut layers, mut marks) = (Vec::new(), Vec::new());
+    /// `stop` is asked often during a long analysis.
+    pub fn layers(&self, shot: &Shot, stop: &(dyn Fn() -> bool + Sync)) -> Result<Layers, Error> {
+        let (lens, watch, mut all) = (Lens::new(shot), Watch::new(stop), Layers::default());
+        let inks = self.marks.map(|marks| marks.inks(lens.size));
+        let (mut strokes, mut marks) = (Vec::new(), [Vec::new(), Vec::new()]);
         for (index, surface) in shot.surfaces.iter().enumerate() {
-            let slow;
-            let (topology, shows_thin_parts) = match self.quick(index) {
-                Some(topology) => (topology, self.thin_parts != ThinParts::Off),
-                None if self.are_demanded() => {
-                    slow = Analyser::new().with_cancellation(stop).analyse(surface)?;
-                    (&slow, self.thin_parts == ThinParts::On)
-                }
-                None => continue,
+            let locus =
+                |goal, is_limited| self.scene.locus((index, surface), goal, is_limited, watch);
+            let pen = |nib| {
+                Pen::new(
+                    &lens,
+                    surface.bounds().unwrap_or_else(|| horizon(shot)),
+                    nib,
+                )
             };
-            let pen = Pen::new(&lens, surface.bounds().unwrap_or_else(|| horizon(shot)));
-            if shows_thin_parts {
-                let color = self.scene.materials[index].front.color;
-                layers.push((color, pen.draw(topology, Selection::Thin)?));
+            if self.thin_parts != ThinParts::Off {
+                let thin = match locus(Goal::Extrema, true)? {
+                    None if self.thin_parts == ThinParts::On => locus(Goal::Extrema, false)?,
+                    quick => quick,
+                };
+                all.may_lack_thin_parts |= thin.is_none();
+                if let Some(thin) = thin.filter(|thin| !thin.is_empty()) {
+                    let pen = pen(Nib::thin(lens.size));
+                    let color = self.scene.materials[index].front.color;
+                    strokes.push((color, pen.draw(&pen.trace(&thin, Selection::Thin)?)));
+                }
             }
-            if self.marks {
-                marks.extend(pen.draw(topology, Selection::Singular)?);
+            if let Some(inks) = inks
+                && let Some(singular) = locus(Goal::All, false)?
+            {
+                let polylines = pen(inks[0].1).trace(&singular, Selection::Singular)?;
+                for (fragments, (_, nib)) in marks.iter_mut().zip(inks) {
+                    fragments.extend(pen(nib).draw(&polylines));
+                }
             }
         }
-        layers.push((MARK, marks));
-        (layers
-            .into_iter()
-            .filter(|(_, strokes)| !strokes.is_empty()))
-        .map(|(color, strokes)| Layer::new(color, strokes, shot))
-        .collect()
+        strokes.extend(
+            inks.into_iter()
+                .flatten()
+                .map(|(color, _)| color)
+                .zip(marks),
+        );
+        for (color, fragments) in strokes.into_iter().filter(|stroke| !stroke.1.is_empty()) {
+            all.layers.push(Layer::new(color, fragments, shot)?);
+        }
+        Ok(all)
     }
+}
 
-    fn quick(&self, index: usize) -> Option<&Topology> {
-        let surface = &self.scene.surfaces()[index];
-        let analyse = || is_quick(surface).then(|| Topology::of(surface).ok())?;
-        self.quick[index].get_or_init(analyse).as_ref()
+impl Layers {
+    pub fn paint(&self, picture: &mut Picture) {
+        picture.may_lack_thin_parts = self.may_lack_thin_parts;
+        self.layers.iter().for_each(|layer| layer.paint(picture));
     }
 }
 
@@ -149,7 +205,7 @@ fn horizon(shot: &Shot) -> Bounds {
 }
 
 /// Strokes of one colour, as the camera sees them.
-pub(super) struct Layer {
+struct Layer {
     color: Color,
     /// At most one for a pixel.
     fragments: Vec<Fragment>,
@@ -168,7 +224,7 @@ impl Layer {
         Ok(Self { color, fragments })
     }
 
-    pub fn paint(&self, picture: &mut Picture) {
+    fn paint(&self, picture: &mut Picture) {
         let (encoder, color) = (Encoder::new(), self.color.linear());
         picture.has_overlay |= !self.fragments.is_empty();
         let whole = &mut picture.bands(picture.size()[1])[0];

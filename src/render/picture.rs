@@ -31,6 +31,7 @@ pub struct Picture {
     normals: Vec<[f32; 3]>,
     pub(super) tracing_time: Duration,
     pub(super) has_overlay: bool,
+    pub(super) may_lack_thin_parts: bool,
     pub(super) cuts: Vec<Option<Bounds>>,
 }
 
@@ -136,6 +137,12 @@ impl Picture {
         self.has_overlay
     }
 
+    /// Whether [`ThinParts::Auto`](crate::ThinParts::Auto) gave up on some surface, whose curves and
+    /// isolated points are then not drawn, if it has any.
+    pub fn may_lack_thin_parts(&self) -> bool {
+        self.may_lack_thin_parts
+    }
+
     /// For each surface, the ball that it was cut to, if it has no bounds and is not drawn whole.
     pub fn cuts(&self) -> &[Option<Bounds>] {
         &self.cuts
@@ -207,6 +214,7 @@ impl Picture {
             normals: zeroed(length(planes.normals)),
             tracing_time: Duration::ZERO,
             has_overlay: false,
+            may_lack_thin_parts: false,
             cuts: Vec::new(),
         }
     }

@@ -4,8 +4,9 @@ use glam::{DVec2, DVec3};
 
 use super::lens::Lens;
 use crate::scene::MAX_LENGTH;
+use crate::singular::Locus;
 use crate::topology::{Demand, Selection};
-use crate::{Bounds, Error, Ray, Topology};
+use crate::{Bounds, Error, Ray};
 
 /// A curve is this share of the picture's shorter side wide, and at least so many pixels.
 const WIDTH: f64 = 1.0 / 320.0;
@@ -32,40 +33,76 @@ pub(super) struct Fragment {
     pub sight: Ray,
 }
 
+/// Half the widths of what a pen draws, in pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Nib {
+    pub curve: f64,
+    pub point: f64,
+    /// If so, a point is a disc that stands this many pixels' widths in front of its place. The
+    /// sheets that meet at a node would otherwise hide it from most sides.
+    pub relief: Option<f64>,
+}
+
+impl Nib {
+    /// For thin parts, in a picture of this size.
+    pub fn thin(size: DVec2) -> Self {
+        let curve = (WIDTH * size.min_element()).max(LEAST_WIDTH) / 2.0;
+        Self {
+            curve,
+            point: POINT_SCALE * curve,
+            relief: None,
+        }
+    }
+}
+
 pub(super) struct Pen<'a> {
     lens: &'a Lens,
     bounds: Bounds,
-    /// Half the width of a curve, in pixels.
-    radius: f64,
+    nib: Nib,
+}
+
+/// The polylines of some of a locus, of which a point has one vertex.
+pub(super) fn trace(
+    locus: &Locus,
+    selection: Selection,
+    demand: &Demand,
+) -> Result<Vec<Vec<DVec3>>, Error> {
+    match locus {
+        Locus::Nodes(points, _) => Ok(points.iter().map(|&point| vec![point.into()]).collect()),
+        Locus::Cells(topology) => Ok(topology.trace(selection, demand)?),
+    }
 }
 
 impl<'a> Pen<'a> {
     /// A pen that draws only within these bounds.
-    pub fn new(lens: &'a Lens, bounds: Bounds) -> Self {
-        Self {
-            lens,
-            bounds,
-            radius: (WIDTH * lens.size.min_element()).max(LEAST_WIDTH) / 2.0,
-        }
+    pub fn new(lens: &'a Lens, bounds: Bounds, nib: Nib) -> Self {
+        Self { lens, bounds, nib }
     }
 
-    /// The fragments of some cells, hidden or not.
-    pub fn draw(&self, topology: &Topology, selection: Selection) -> Result<Vec<Fragment>, Error> {
+    /// Polylines with enough vertices for the picture.
+    pub fn trace(&self, locus: &Locus, selection: Selection) -> Result<Vec<Vec<DVec3>>, Error> {
         let is_coarse = |points| self.is_coarse(points);
         let detail = self.lens.pixel_width(self.least_depth());
-        let demand = Demand::new(corners(self.bounds), detail, &is_coarse);
+        trace(
+            locus,
+            selection,
+            &Demand::new(corners(self.bounds), detail, &is_coarse),
+        )
+    }
+
+    /// Their fragments, hidden or not.
+    pub fn draw(&self, polylines: &[Vec<DVec3>]) -> Vec<Fragment> {
         let mut fragments = Vec::new();
-        for polyline in topology.trace(selection, &demand)? {
-            let scale = if polyline.len() == 1 {
-                POINT_SCALE
-            } else {
-                1.0
+        for polyline in polylines {
+            let (radius, relief) = match polyline.len() {
+                1 => (self.nib.point, self.nib.relief),
+                _ => (self.nib.curve, None),
             };
-            for ends in segments(&polyline) {
-                self.segment(ends, scale * self.radius, &mut fragments);
+            for ends in segments(polyline) {
+                self.segment(ends, radius, relief, &mut fragments);
             }
         }
-        Ok(fragments)
+        fragments
     }
 
     /// Detail is no finer than at this depth. A pixel has no width at the eye itself.
@@ -83,7 +120,7 @@ impl<'a> Pen<'a> {
 
         let [min, max] = [DVec3::min, DVec3::max].map(|most| most(most(start, middle), end));
         let [low, high] = corners(self.bounds);
-        let [a, b, c] = points.map(|point| self.lens.walls(point, self.radius));
+        let [a, b, c] = points.map(|point| self.lens.walls(point, self.nib.curve));
         let is_off_picture =
             (0..a.len()).any(|wall| a[wall].max(b[wall]).max(c[wall]) < -(near + far));
         if is_off_picture || (min - bulge).cmpgt(high).any() || (max + bulge).cmplt(low).any() {
@@ -99,7 +136,13 @@ impl<'a> Pen<'a> {
         near + far > tolerance && (is_lopsided || bulge > tolerance)
     }
 
-    fn segment(&self, ends: [DVec3; 2], radius: f64, fragments: &mut Vec<Fragment>) {
+    fn segment(
+        &self,
+        ends: [DVec3; 2],
+        radius: f64,
+        relief: Option<f64>,
+        fragments: &mut Vec<Fragment>,
+    ) {
         let (lens, reach) = (self.lens, radius + 0.5);
         let in_view = |ends| clip(ends, |point| lens.walls(point, reach));
         let Some(ends) = within(self.bounds, ends).and_then(in_view) else {
@@ -128,10 +171,12 @@ impl<'a> Pen<'a> {
                     // In space, the nearer end takes up less of the segment than it seems to.
                     let along = share * widths[0] / (share * widths[0] + (1.0 - share) * widths[1]);
                     let depth = depths[0] + along * (depths[1] - depths[0]);
+                    let (through, lead) =
+                        relief.map_or((nearest, CLEARANCE), |r| (centre, r + CLEARANCE));
                     fragments.push(Fragment {
                         pixel: j as usize * lens.size.x as usize + i as usize,
                         coverage,
-                        sight: lens.ray(nearest, depth - CLEARANCE * lens.pixel_width(depth)),
+                        sight: lens.ray(through, depth - lead * lens.pixel_width(depth)),
                     });
                 }
             }

@@ -48,9 +48,9 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// The degree is from 2 to 64.
+    /// The degree is from 2 to 128.
     pub(crate) fn of(degree: usize) -> &'static Self {
-        static TABLES: [OnceLock<Tables>; 65] = [const { OnceLock::new() }; 65];
+        static TABLES: [OnceLock<Tables>; 129] = [const { OnceLock::new() }; 129];
         let round = |rows: Vec<[f64; 3]>| rows.iter().map(|row| row.map(Rounded::from)).collect();
         TABLES[degree].get_or_init(|| Self {
             from_powers: Vec::from_iter(

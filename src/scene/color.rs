@@ -18,6 +18,11 @@ impl Color {
         Self([r as f32 / 255.0, g as f32 / 255.0, b as f32 / 255.0])
     }
 
+    /// Reads `#rrggbb` or `#rgb`.
+    pub fn parse(text: &str) -> Result<Self, serde::de::value::Error> {
+        ColorVisitor.visit_str(text)
+    }
+
     /// The colour in linear light.
     pub fn linear(self) -> Vec3A {
         self.0.map(linear_from_srgb).into()

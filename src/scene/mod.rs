@@ -10,6 +10,7 @@ mod diagnosis;
 mod file;
 mod jsurf;
 mod light;
+mod loci;
 mod material;
 mod parameters;
 mod properties;
@@ -60,6 +61,8 @@ pub struct Scene {
     cuts: Vec<Option<ExactBounds>>,
     /// See [`Scene::confined`]. Clones share them, so that a moved camera prepares nothing again.
     confined: Arc<OnceLock<Vec<(Surface, Reach)>>>,
+    /// See [`Scene::locus`]. Clones share these too.
+    loci: Arc<loci::Loci>,
     /// One for each surface.
     pub(crate) materials: Vec<Sides>,
     pub(crate) camera: Camera,
@@ -73,7 +76,7 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a scene file or one of SURFER's, in UTF-8, UTF-16 or Windows-1252. See
+    /// Reads a scene file, one of SURFER's, or a `.txt` file that holds a formula, in UTF-8, UTF-16 or Windows-1252. See
     /// [`Scene::parse`] for `parameters`.
     ///
     /// # Errors
@@ -101,12 +104,15 @@ impl Scene {
             return Err(refuse(cause.into()));
         }
         let text = with_line_feeds(&text);
-        match path
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("jsurf"))
-        {
-            true => jsurf::read(&name, &text, parameters),
-            false => Self::read(&name, &text, parameters),
+        let ends_in =
+            |wanted| (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        if ends_in("jsurf") {
+            jsurf::read(&name, &text, parameters)
+        } else if ends_in("txt") && !text.contains("surfaces") && !jsurf::is_recognised(&text) {
+            let scene = Self::from_formula(&without_comments(&text), None, parameters);
+            scene.map_err(|error| Error::Scene(format!("{name}: {error}")))
+        } else {
+            Self::read(&name, &text, parameters)
         }
     }
 
@@ -190,6 +196,7 @@ impl Scene {
         overrides.finish().map_err(Error::Scene)?;
         Ok(Self {
             confined: Arc::default(),
+            loci: Arc::default(),
             ..self
         })
     }
@@ -202,6 +209,7 @@ impl Scene {
             surfaces: self.surfaces.iter().map(cut).collect(),
             cuts: vec![None; self.surfaces.len()],
             confined: Arc::default(),
+            loci: Arc::default(),
             ..self
         }
     }
@@ -283,6 +291,7 @@ impl Scene {
             surfaces,
             equations: Vec::new(),
             confined: Arc::default(),
+            loci: Arc::default(),
             camera: Camera::default(),
             lights: Light::STUDIO.to_vec(),
             shading: Shading::default(),
@@ -293,6 +302,22 @@ impl Scene {
             size: [1024; 2],
         }
     }
+}
+
+/// With each line that is a comment left blank.
+fn without_comments(text: &str) -> String {
+    let is_comment = |line: &str| {
+        let is_marked = ["#", "%", "//"].iter().any(|mark| line.starts_with(mark));
+        is_marked && !line.starts_with("#declare")
+    };
+    let lines = text.lines().map(|line| {
+        if is_comment(line.trim_start()) {
+            ""
+        } else {
+            line
+        }
+    });
+    Vec::from_iter(lines).join("\n")
 }
 
 /// The surface alone, framed and lit by default.

@@ -6,31 +6,24 @@
 //! | subdivision, down to regular critical points | `search`, `taylor` |
 //! | which of those are exactly on the surface | `node` |
 //! | cusps, worse points and curves | `decomposition` |
-//! | curves and points with no area, for pictures | `thin` |
+//! | the choice between the two ways; thin parts | `locus` |
 
 mod atlas;
 mod decomposition;
+mod locus;
 mod node;
 mod search;
 mod taylor;
 #[cfg(test)]
 mod tests;
-mod thin;
 
 use std::fmt;
 
-pub(crate) use thin::{THIN_WORK, isolated_points};
+pub(crate) use locus::Locus;
+pub(crate) use search::Goal;
 
-use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::topology::union;
-use crate::{Analyser, Error, Surface, Topology};
-use atlas::Region;
-use search::{Goal, Stop};
-
-/// The work of the first attempt at subdivision. Each later one has this many times more, and the
-/// decomposition has a turn in between, with that many times less.
-const FIRST_WORK: usize = 1 << 30;
-const GROWTH: usize = 16;
+use crate::{Analyser, Error, Surface};
 
 /// Where a surface's gradient vanishes, in all of real space and at infinity. Nothing is estimated.
 ///
@@ -52,7 +45,7 @@ pub struct Singularities {
 
 impl Singularities {
     /// Those of a surface, or of the union of several; bounds are ignored. If one is not a node, this
-    /// takes as long as [`Topology::of`]. An [`Analyser`] can be cancelled.
+    /// takes as long as [`Topology::of`](crate::Topology::of). An [`Analyser`] can be cancelled.
     ///
     /// # Errors
     /// If the work is past a limit.
@@ -60,7 +53,7 @@ impl Singularities {
         Analyser::new().singularities(surfaces)
     }
 
-    /// As [`Topology::singular_points`].
+    /// As [`Topology::singular_points`](crate::Topology::singular_points).
     pub fn points(&self) -> &[[f64; 3]] {
         &self.points
     }
@@ -81,12 +74,12 @@ impl Singularities {
         self.at_infinity
     }
 
-    /// As [`Topology::has_singular_curves`].
+    /// As [`Topology::has_singular_curves`](crate::Topology::has_singular_curves).
     pub fn has_curves(&self) -> bool {
         self.has_curves
     }
 
-    /// As [`Topology::has_rounded_constants`].
+    /// As [`Topology::has_rounded_constants`](crate::Topology::has_rounded_constants).
     pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
     }
@@ -103,13 +96,6 @@ impl fmt::Debug for Singularities {
     }
 }
 
-/// The singular points in some region, by whichever way was the quicker.
-pub(crate) enum Locus {
-    /// With the number at infinity.
-    Nodes(Vec<[f64; 3]>, usize),
-    Cells(Box<Topology>),
-}
-
 impl Analyser<'_> {
     /// Finds the singular points of a surface, or of the union of several: bounds are ignored.
     ///
@@ -122,10 +108,10 @@ impl Analyser<'_> {
         let surfaces = surfaces.as_ref();
         let f = &union(surfaces, self.watch)?;
         let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
-        Ok(match self.locus(f, None)? {
+        Ok(match self.locus(f, None, Goal::All, None)? {
             Locus::Nodes(points, at_infinity) => Singularities {
                 is_node: vec![true; points.len()],
-                points,
+                points: points.to_vec(),
                 at_infinity,
                 has_rounded_constants,
                 has_curves: false,
@@ -142,36 +128,5 @@ impl Analyser<'_> {
                 has_curves: topology.has_singular_curves(),
             },
         })
-    }
-
-    /// The singular locus within a box, or everywhere. Neither way can tell how long it will take,
-    /// so they take turns.
-    pub(crate) fn locus(
-        &self,
-        f: &Trivariate,
-        corners: Option<[glam::DVec3; 2]>,
-    ) -> Result<Locus, Halt> {
-        let region = corners.map_or(Region::Everywhere, Region::Within);
-        let mut work = FIRST_WORK;
-        loop {
-            let allowances = [work, work / GROWTH].map(Allowance::new);
-            let watches = [self.watch.within(&allowances[0]), self.watch];
-            let is_only_way = match atlas::nodes(f, region, Goal::All, watches, self.progress) {
-                Ok(nodes) => return Ok(Locus::Nodes(nodes.points, nodes.at_infinity)),
-                Err(Stop::Degenerate) => true,
-                Err(Stop::Halt(Halt::Exhausted)) => false,
-                Err(Stop::Halt(halt)) => return Err(halt),
-            };
-            let watch = if is_only_way {
-                self.watch
-            } else {
-                self.watch.within(&allowances[1])
-            };
-            match self.with_watch(watch).decompose(f) {
-                Err(Halt::Exhausted | Halt::TooLarge(_)) if !is_only_way => {}
-                outcome => return Ok(Locus::Cells(Box::new(outcome?))),
-            }
-            work = work.saturating_mul(GROWTH);
-        }
     }
 }

@@ -54,10 +54,19 @@ impl Derivatives {
     /// At a regular critical point, `q` is either zero or at least `2^-gap` in size.
     pub fn gap(&self, q: &Trivariate) -> usize {
         let bits = |p: &Trivariate| f64::from((p.height() + 1u8).log2_bounds().1);
-        let equations = self.gradient.clone().map(Trivariate::primitive);
-        let degrees = equations.each_ref().map(|p| p.degree().max(1) as f64);
-        let solutions: f64 = degrees.iter().product();
-        let shares = (equations.iter().zip(degrees)).map(|(p, degree)| bits(p) / degree);
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let equation = self.gradient[axis].clone().primitive();
+            let (degree, bits) = (equation.degree() as f64, bits(&equation));
+            // A point is then on the mirror, or has its value in common with its image.
+            let is_even = |p: &Trivariate| p.terms().all(|(e, _)| e[axis] % 2 == 0);
+            match is_even(&self.polynomial) && is_even(q) {
+                true => [(degree - 1.0) / 2.0, bits / 2.0],
+                false => [degree, bits],
+            }
+            .map(|size| size.max(1.0))
+        });
+        let solutions = x[0] * y[0] * z[0];
+        let shares = [x, y, z].into_iter().map(|[degree, bits]| bits / degree);
         let each = q.degree() as f64 * shares.sum::<f64>() + bits(q);
         let conjugates = self.polynomial.field().map_or(1, |field| field.degree());
         (conjugates as f64 * solutions * each) as usize + 2

@@ -34,8 +34,8 @@ pub(super) const MARGIN: f64 = 0.125;
 const _: () = assert!(FIRST_STEP / (1.0 - CONTRACTION) < INFLATION - MARGIN);
 
 /// Which singular points must not be missed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Goal {
     All,
     /// Those at which the polynomial does not change sign.
     Extrema,

@@ -3,10 +3,9 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use dashu_ratio::RBig;
 use glam::DVec3;
 
-use crate::algebra::decimal;
+use crate::algebra::{Constant, decimal};
 use crate::float::Arithmetic;
 use crate::{Error, formula};
 
@@ -106,7 +105,7 @@ impl Bounds {
     }
 }
 
-/// [`Bounds`] whose numbers are text, and mean just what they spell: `1/3`, or a decimal of any
+/// [`Bounds`] whose numbers are text, and mean just what they spell: `1/3`, `sqrt(2)`, or a decimal of any
 /// length.
 ///
 /// ```
@@ -122,14 +121,14 @@ impl Bounds {
 pub struct ExactBounds {
     rounded: Bounds,
     /// In the order of [`Bounds::numbers`], each with its spelling.
-    numbers: Arc<[(RBig, String)]>,
+    numbers: Arc<[(Constant, String)]>,
 }
 
 impl ExactBounds {
     /// The points no further than `radius` from `center`.
     ///
     /// # Errors
-    /// If a number is not a rational constant within the range of `f64`, or the radius is not
+    /// If a number is not an algebraic constant within the range of `f64`, or the radius is not
     /// above 0.
     pub fn ball(center: [&str; 3], radius: &str) -> Result<Self, Error> {
         let [x, y, z] = center;
@@ -142,7 +141,7 @@ impl ExactBounds {
     /// The points between `min` and `max` on every axis.
     ///
     /// # Errors
-    /// If a number is not a rational constant within the range of `f64`, or the box is empty.
+    /// If a number is not an algebraic constant within the range of `f64`, or the box is empty.
     pub fn cuboid(min: [&str; 3], max: [&str; 3]) -> Result<Self, Error> {
         let ([a, b, c], [x, y, z]) = (min, max);
         let bounds = Self::read([a, b, c, x, y, z], |[a, b, c, x, y, z]| Bounds::Box {
@@ -150,7 +149,7 @@ impl ExactBounds {
             max: [x, y, z],
         })?;
         let values = Vec::from_iter(bounds.values());
-        match (0..3).find(|&axis| values[axis] > values[axis + 3]) {
+        match (0..3).find(|&axis| (values[axis] - values[axis + 3]).sign().is_gt()) {
             Some(axis) => Err(Error::Bounds(out_of_order(axis, min[axis], max[axis]))),
             None => Ok(bounds),
         }
@@ -160,16 +159,17 @@ impl ExactBounds {
         texts: [&str; N],
         shape: impl FnOnce([f64; N]) -> Bounds,
     ) -> Result<Self, Error> {
-        let number = |text: &str| match formula::read_constant(text) {
-            Ok((value, false)) => Ok((value, text.trim().to_owned())),
-            Ok((_, true)) => Err(Error::Bounds(format!(
+        let values = formula::read_constants(&texts).map_err(|e| Error::Bounds(e.to_string()))?;
+        let number = |((value, is_rounded), text): (_, &str)| match is_rounded {
+            false => Ok((value, text.trim().to_owned())),
+            true => Err(Error::Bounds(format!(
                 "`{text}` would be rounded, and might cut off what it is meant to hold; give a \
                  decimal or a fraction"
             ))),
-            Err(error) => Err(Error::Bounds(error.to_string())),
         };
-        let numbers: Arc<[_]> = texts.into_iter().map(number).collect::<Result<_, _>>()?;
-        let rounded = shape(std::array::from_fn(|at| numbers[at].0.to_f64().value()));
+        let numbers = values.into_iter().zip(texts).map(number);
+        let numbers: Arc<[(Constant, _)]> = numbers.collect::<Result<_, _>>()?;
+        let rounded = shape(std::array::from_fn(|at| numbers[at].0.nearest()));
         rounded.check().and(Ok(Self { rounded, numbers }))
     }
 
@@ -179,7 +179,7 @@ impl ExactBounds {
     }
 
     /// The centre and then the radius, or one corner and then the other.
-    pub(crate) fn values(&self) -> impl Iterator<Item = &RBig> + Clone {
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Constant> + Clone {
         self.numbers.iter().map(|(value, _)| value)
     }
 
@@ -195,7 +195,9 @@ impl TryFrom<Bounds> for ExactBounds {
     fn try_from(rounded: Bounds) -> Result<Self, Error> {
         rounded.check()?;
         let numbers = rounded.numbers().into_iter();
-        let numbers = numbers.map(|x| (decimal(x), format!("{x:?}"))).collect();
+        let numbers = numbers
+            .map(|x| (decimal(x).into(), format!("{x:?}")))
+            .collect();
         Ok(Self { rounded, numbers })
     }
 }

@@ -40,10 +40,9 @@ pub(crate) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
 /// `None` if one is missing, so that the surface's terms of highest degree vanish on that axis.
 pub(super) fn proportions(polynomial: &Trivariate, center: DVec3) -> Option<DVec3> {
     let degree = polynomial.degree();
+    let terms = polynomial.clone().into_integer_terms();
     let size = |axis: usize| {
-        let (_, coefficient) = polynomial
-            .terms()
-            .find(|(powers, _)| powers[axis] == degree)?;
+        let (_, coefficient) = terms.iter().find(|(powers, _)| powers[axis] == degree)?;
         Some(
             (-f64::from(coefficient.log2_est()) / degree as f64)
                 .round()
@@ -58,7 +57,10 @@ pub(super) fn proportions(polynomial: &Trivariate, center: DVec3) -> Option<DVec
 /// A distance from `point` within which the constant term there outweighs all the others.
 pub(super) fn clearance(polynomial: &Trivariate, point: DVec3) -> f64 {
     let mut sums = vec![UBig::ZERO; polynomial.degree() + 1];
-    for (powers, coefficient) in polynomial.substitute(point.into(), [1.0; 3]).terms() {
+    for (powers, coefficient) in polynomial
+        .substitute(point.into(), [1.0; 3])
+        .into_integer_terms()
+    {
         sums[powers.iter().sum::<usize>()] += coefficient.unsigned_abs();
     }
     let bits = |degree: usize| f64::from(sums[degree].log2_est());

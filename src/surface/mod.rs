@@ -26,7 +26,7 @@ pub(crate) use reach::Reach;
 pub(crate) use rounded::RoundedPolynomial;
 
 use self::family::Family;
-use crate::algebra::{self, Trivariate};
+use crate::algebra::{self, Constant, Trivariate};
 use crate::{Error, formula};
 
 /// The real zeros of a polynomial in `x`, `y` and `z`, perhaps cut to some [`Bounds`].
@@ -78,7 +78,7 @@ impl Surface {
     /// ```
     ///
     /// # Errors
-    /// If a coefficient is not finite, the sum is zero, or a term's degree is over 64.
+    /// If a coefficient is not finite, the sum is zero, or a term's degree is over 128.
     pub fn from_coefficients(
         terms: impl IntoIterator<Item = ([u32; 3], f64)>,
     ) -> Result<Self, Error> {
@@ -217,9 +217,15 @@ impl Surface {
         let (&[x, y, z, radius], 2) = (&numbers[..], self.degree()) else {
             return false;
         };
+        // Irrational ones may be of another field than the polynomial.
+        let [Some(x), Some(y), Some(z), Some(square)] =
+            [x, y, z, &(radius * radius)].map(Constant::to_rational)
+        else {
+            return false;
+        };
         let sphere = |sign: i8| {
-            let mut terms = vec![([0; 3], -radius.sqr())];
-            for (axis, center) in [x, y, z].into_iter().enumerate() {
+            let mut terms = vec![([0; 3], -&square)];
+            for (axis, center) in [&x, &y, &z].into_iter().enumerate() {
                 let powers = |power| [0, 1, 2].map(|other| if other == axis { power } else { 0 });
                 terms.push((powers(2), RBig::ONE));
                 terms.push((powers(1), RBig::from(-2) * center));

@@ -182,7 +182,8 @@ impl<'a> Survey<'a> {
 
 /// How much longer the largest coefficient is than the smallest.
 fn range_in_bits(polynomial: &Trivariate) -> usize {
-    let bits = polynomial.terms().map(|(_, c)| c.bit_len());
+    let terms = polynomial.clone().into_integer_terms();
+    let bits = terms.iter().map(|(_, c)| c.bit_len());
     bits.clone().max().unwrap_or(0) - bits.min().unwrap_or(0)
 }
 

@@ -3,8 +3,6 @@
 //! A surface's shadow on an axis is a finite union of intervals. So it is compact just if those
 //! planes miss it once `d` is large enough, and that is a question in only two variables.
 
-use dashu_base::BitTest;
-
 use crate::algebra::{
     Dyadic, Eliminator, Fibre, Halt, Point, Polynomial, Trivariate, Watch, exact, separators,
 };
@@ -86,8 +84,8 @@ fn is_crossed(curve: &Trivariate, distance: f64) -> bool {
 fn work(curve: &Trivariate) -> usize {
     let [across, along, _] = curve.degrees();
     let degree = (2 * across * along).min(curve.degree().pow(2));
-    let bits = curve.terms().map(|(_, c)| c.bit_len()).max().unwrap_or(0);
-    2 * along * bits * degree.pow(2)
+    let conjugates = curve.field().map_or(1, |field| field.degree());
+    2 * along * curve.longest_bits() * (conjugates * degree).pow(2)
 }
 
 #[cfg(test)]

@@ -49,6 +49,8 @@ pub struct CommonRoot {
     pub relative_perturbations: Vec<f64>,
     /// 0 if the root is in the interval, and otherwise the greatest degree of the inputs.
     pub chebyshev_degree: usize,
+    /// Whether an input or the interval had an irrational number. Here each is rounded to 53 bits.
+    pub has_rounded_constants: bool,
 }
 
 impl CommonRoot {
@@ -59,7 +61,7 @@ impl CommonRoot {
     /// If there are fewer than two polynomials, all are constant, their formulas name different
     /// variables, or the sizes are past a limit.
     pub fn nearest(polynomials: &[Polynomial], interval: &Interval) -> Result<Self, Error> {
-        Self::find(polynomials, &interval.finite()?, false)
+        Self::find(polynomials, interval, false)
     }
 
     /// Minimises the length of the vector of relative perturbations, which is then the `norm`. The
@@ -71,10 +73,13 @@ impl CommonRoot {
         polynomials: &[Polynomial],
         interval: &Interval,
     ) -> Result<Self, Error> {
-        Self::find(polynomials, &interval.finite()?, true)
+        Self::find(polynomials, interval, true)
     }
 
-    fn find(inputs: &[Polynomial], interval: &Segment, is_relative: bool) -> Result<Self, Error> {
+    fn find(inputs: &[Polynomial], interval: &Interval, is_relative: bool) -> Result<Self, Error> {
+        let is_rounded = |p: &Polynomial| p.has_rounded_constants() || p.exact.field().is_some();
+        let has_rounded_constants = inputs.iter().any(is_rounded) || !interval.is_rational();
+        let interval = &interval.finite()?;
         let mut variables = inputs.iter().filter_map(|p| p.variable.as_ref());
         let degree = inputs.iter().map(|p| p.powers.len() - 1).max().unwrap_or(0);
         if let Some(first) = variables.next()
@@ -107,6 +112,7 @@ impl CommonRoot {
             perturbations: (best.perturbations.iter().map(|e| e.to_f64().value())).collect(),
             relative_perturbations: relative.map(|e| e.to_f64().value().abs()).collect(),
             chebyshev_degree: best.chebyshev.len() - 1,
+            has_rounded_constants,
         };
         let mut numbers = (nearest.perturbations.iter()).chain(&nearest.relative_perturbations);
         if nearest.norm.is_infinite() || numbers.any(|x| x.is_infinite()) {

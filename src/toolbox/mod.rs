@@ -35,7 +35,9 @@ pub use roots::{Method, RootFinder, RootInterval, Roots, Step};
 pub use slefe::{Refinement, Slefe};
 
 use crate::Error;
-use crate::formula::MAX_DEGREE;
+
+/// The greatest degree of a polynomial, a curve, or a patch along either side.
+const MAX_DEGREE: usize = 64;
 
 fn refuse<T>(message: impl Into<String>) -> Result<T, Error> {
     Err(Error::Toolbox(message.into()))

@@ -7,13 +7,14 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use super::refuse;
-use crate::algebra::{exact, power_of_ten};
+use crate::algebra::{Constant, Dyadic, Univariate, doubling, exact, power_of_ten};
 use crate::{Error, formula};
 
 /// The longest numerator or denominator of an interval's end.
 const MAX_END_BITS: usize = 4096;
 
 /// A rational number. As text it is any constant formula, and means what it spells: `0.1` is 1/10.
+/// An irrational one is rounded to 53 bits.
 ///
 /// ```
 /// let number: quadray::toolbox::Number = "0.1 - 1/2".parse()?;
@@ -61,9 +62,12 @@ impl TryFrom<f64> for Number {
 /// may be `inf`. The default is `0,1`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interval {
-    /// `None` at infinity.
+    /// `None` at infinity. An irrational end is rounded, for work that does not use `irrational`.
     lo: Option<RBig>,
     hi: Option<RBig>,
+    irrational: [Option<Constant>; 2],
+    /// Whether an end had a constant such as `pi`.
+    pub(super) has_rounded_constants: bool,
 }
 
 /// An interval with finite ends.
@@ -83,7 +87,16 @@ enum End {
 
 impl Interval {
     /// From minus infinity to infinity.
-    pub const REAL_LINE: Self = Self { lo: None, hi: None };
+    pub const REAL_LINE: Self = Self::of(None, None);
+
+    const fn of(lo: Option<RBig>, hi: Option<RBig>) -> Self {
+        Self {
+            lo,
+            hi,
+            irrational: [None, None],
+            has_rounded_constants: false,
+        }
+    }
 
     /// The interval between two numbers, with `lo < hi`. They may be infinite.
     ///
@@ -113,7 +126,7 @@ impl Interval {
                 "the size of an interval's end is over the limit of {MAX_END_BITS} bits"
             ));
         }
-        Ok(Self { lo, hi })
+        Ok(Self::of(lo, hi))
     }
 
     /// The ends in decimals, or as `-inf` and `inf`. A decimal that would never end is rounded
@@ -127,6 +140,32 @@ impl Interval {
             })
         };
         [decimal(&self.lo, 0, "-inf"), decimal(&self.hi, 1, "inf")]
+    }
+
+    /// Whether its finite ends are rational numbers, as they were given.
+    pub(super) fn is_rational(&self) -> bool {
+        !self.has_rounded_constants && self.irrational == [None, None]
+    }
+
+    /// An interval with rational ends, which holds this one and no other root of `p`.
+    pub(super) fn rational_for(&self, p: &Univariate) -> Self {
+        let end = |side: usize, rounded: &Option<RBig>| {
+            let Some(end) = &self.irrational[side] else {
+                return rounded.clone();
+            };
+            let (p, mut end) = (p.without_repeated_roots(), end.to_algebraic());
+            let mut bounds = doubling(128).filter_map(|bits| {
+                let [lo, hi]: [Dyadic; 2] = end.enclosure(bits).ends();
+                let mut near = p.roots_within(&lo, &hi).into_iter();
+                near.all(|mut root| root.compare(&mut end).is_eq())
+                    .then_some([lo, hi])
+            });
+            bounds.next().map(|ends| RBig::from(&ends[side]))
+        };
+        Self {
+            has_rounded_constants: self.has_rounded_constants,
+            ..Self::of(end(0, &self.lo), end(1, &self.hi))
+        }
     }
 
     /// The interval itself, for work that is not defined on an infinite one.
@@ -173,8 +212,7 @@ impl Segment {
 
 impl Default for Interval {
     fn default() -> Self {
-        let (lo, hi) = (Some(RBig::ZERO), Some(RBig::ONE));
-        Self { lo, hi }
+        Self::of(Some(RBig::ZERO), Some(RBig::ONE))
     }
 }
 
@@ -182,7 +220,8 @@ impl FromStr for Interval {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let end = |text: &str| {
+        let (mut irrational, mut has_rounded_constants) = ([None, None], false);
+        let mut end = |text: &str, side: usize| -> Result<End, Error> {
             let (is_negative, magnitude) = match text.trim().strip_prefix(['-', '−']) {
                 Some(magnitude) => (true, magnitude),
                 None => (false, text.trim().trim_start_matches('+')),
@@ -190,11 +229,30 @@ impl FromStr for Interval {
             match &*magnitude.to_lowercase() {
                 "inf" | "infinity" | "∞" | "oo" if is_negative => Ok(End::MinusInfinity),
                 "inf" | "infinity" | "∞" | "oo" => Ok(End::PlusInfinity),
-                _ => text.parse().map(|Number(x)| End::Finite(x)),
+                _ => {
+                    let (value, is_rounded) = formula::read_constant(text)?;
+                    let end = End::Finite(value.rounded());
+                    has_rounded_constants |= is_rounded;
+                    irrational[side] = Some(value).filter(|value| value.to_rational().is_none());
+                    Ok(end)
+                }
             }
         };
-        match text.split(',').collect::<Vec<_>>()[..] {
-            [lo, hi] => Self::between(end(lo)?, end(hi)?),
+        // A comma within brackets is a function's.
+        let mut depth = 0;
+        let parts = text.split(|c| {
+            depth += isize::from("([{".contains(c)) - isize::from(")]}".contains(c));
+            c == ',' && depth == 0
+        });
+        match parts.collect::<Vec<_>>()[..] {
+            [lo, hi] => {
+                let rounded = Self::between(end(lo, 0)?, end(hi, 1)?)?;
+                Ok(Self {
+                    irrational,
+                    has_rounded_constants,
+                    ..rounded
+                })
+            }
             _ => refuse("an interval is two numbers and a comma, such as -1,1"),
         }
     }

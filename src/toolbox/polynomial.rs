@@ -36,11 +36,27 @@ impl Polynomial {
     pub fn with_parameters(formula: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         let read = formula::read_univariate(formula, parameters)?;
         Ok(Self {
-            powers: read.coefficients.iter().map(Constant::rounded).collect(),
-            exact: Univariate::cleared_constants(&read.coefficients).0,
-            has_rounded_constants: read.has_rounded_constants,
             variable: read.variable,
+            ..Self::of(read.coefficients, read.has_rounded_constants)?
         })
+    }
+
+    /// As [`Polynomial::from_powers`], for constant formulas, which need not be rational.
+    ///
+    /// # Errors
+    /// As that, and if a formula is no constant.
+    pub fn read_powers(coefficients: &[&str]) -> Result<Self, Error> {
+        let (powers, is_rounded) = read_all(coefficients)?;
+        Self::of(powers, is_rounded)
+    }
+
+    /// As [`Polynomial::from_bernstein`], for constant formulas, which need not be rational.
+    ///
+    /// # Errors
+    /// As that, and if a formula is no constant.
+    pub fn read_bernstein(coefficients: &[&str], interval: &Interval) -> Result<Self, Error> {
+        let (points, is_rounded) = read_all(coefficients)?;
+        Self::of_bernstein(&points, is_rounded, interval)
     }
 
     /// The polynomial with these coefficients, from the constant one up.
@@ -49,7 +65,7 @@ impl Polynomial {
     /// If there are none or more than 65, or all are zero.
     pub fn from_powers(coefficients: &[Number]) -> Result<Self, Error> {
         check_count(coefficients.len(), "coefficients")?;
-        Self::trimmed(coefficients.iter().map(|c| c.0.clone()).collect())
+        Self::of(constants(coefficients), false)
     }
 
     /// The polynomial with these Bernstein coefficients over an interval.
@@ -58,19 +74,29 @@ impl Polynomial {
     /// As [`Polynomial::from_powers`], and if the interval is not finite.
     pub fn from_bernstein(coefficients: &[Number], interval: &Interval) -> Result<Self, Error> {
         check_count(coefficients.len(), "coefficients")?;
-        let local = to_powers(coefficients.iter().map(|c| c.0.clone()).collect());
-        Self::trimmed(stretched(&local, &interval.finite()?))
+        Self::of_bernstein(&constants(coefficients), false, interval)
     }
 
-    fn trimmed(mut powers: Vec<RBig>) -> Result<Self, Error> {
+    fn of_bernstein(
+        points: &[Constant],
+        is_rounded: bool,
+        interval: &Interval,
+    ) -> Result<Self, Error> {
+        let segment = interval.finite()?;
+        let powers = Constant::transformed(points, |part| stretched(&to_powers(part), &segment));
+        Self::of(powers, is_rounded || !interval.is_rational())
+    }
+
+    fn of(mut powers: Vec<Constant>, has_rounded_constants: bool) -> Result<Self, Error> {
         while powers.pop_if(|c| c.is_zero()).is_some() {}
         if powers.is_empty() {
             return refuse("this is the zero polynomial, which every point satisfies");
         }
+        check_count(powers.len(), "coefficients")?;
         Ok(Self {
-            exact: Univariate::from_rational(&powers),
-            powers,
-            has_rounded_constants: false,
+            exact: Univariate::cleared_constants(&powers).0,
+            powers: powers.iter().map(Constant::rounded).collect(),
+            has_rounded_constants,
             variable: None,
         })
     }
@@ -80,16 +106,22 @@ impl Polynomial {
         self.has_rounded_constants
     }
 
-    /// Whether [`Polynomial::powers`] rounds nothing.
-    pub fn is_rational(&self) -> bool {
-        self.exact.field().is_none()
-    }
-
     /// The coefficients, from the constant one up. The last is not zero. An irrational one is
     /// rounded to 53 bits.
     pub fn powers(&self) -> Vec<Number> {
         self.powers.iter().cloned().map(Number).collect()
     }
+}
+
+fn constants(numbers: &[Number]) -> Vec<Constant> {
+    numbers.iter().map(|c| c.0.clone().into()).collect()
+}
+
+/// Some coefficients, and whether any was rounded.
+fn read_all(coefficients: &[&str]) -> Result<(Vec<Constant>, bool), Error> {
+    check_count(coefficients.len(), "coefficients")?;
+    let (values, rounded): (_, Vec<_>) = formula::read_constants(coefficients)?.into_iter().unzip();
+    Ok((values, rounded.contains(&true)))
 }
 
 /// The polynomial that does over `interval` what this one does over `[0, 1]`.

@@ -42,7 +42,6 @@ pub(crate) use analyser::union;
 pub use analyser::{Analyser, Stage};
 pub use cell::Cell;
 pub use component::Component;
-pub(crate) use projection::is_quick;
 pub(crate) use trace::{Demand, Selection};
 
 use crate::algebra::{Halt, Point};

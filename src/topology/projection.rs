@@ -8,22 +8,8 @@
 //! only singular points and the feet of vertical lines can matter.
 
 use super::{X, Y, Z, on_all_cores};
-use crate::algebra::{Eliminator, Fibre, Halt, Point, Polynomial, Trivariate, Watch};
-use crate::{Surface, threads};
-
-/// Whether the whole analysis will take only milliseconds. The answer is the same on any machine.
-pub(crate) fn is_quick(surface: &Surface) -> bool {
-    const DEGREE: usize = 4;
-    const COEFFICIENT_BITS: usize = 32;
-    const SILHOUETTE_DEGREE: usize = 8;
-    let p = surface.polynomial();
-    p.degree() <= DEGREE
-        && p.longest_bits() <= COEFFICIENT_BITS
-        && Projection::new(p, &Eliminator::new(Watch::NEVER)).is_ok_and(|projection| {
-            let parts = projection.curves.iter().chain([&projection.lines]);
-            parts.map(|part| part.degree()).sum::<usize>() <= SILHOUETTE_DEGREE
-        })
-}
+use crate::algebra::{Eliminator, Fibre, Halt, Point, Polynomial, Trivariate};
+use crate::threads;
 
 pub(super) struct Projection {
     /// The factor that is free of z.

@@ -68,20 +68,3 @@ fn sheets_over_random_points_are_as_many_as_a_vertical_ray_meets() {
     }
     assert!(tried.iter().all(|&count| count >= 20), "{tried:?}");
 }
-
-#[test]
-fn quick_surfaces_are_those_within_all_three_limits() {
-    for (formula, expected) in [
-        ("x^2 y^2 + y^2 z^2 + z^2 x^2 + x y z", true),
-        ("x^2 + y^2 + z^2 - 2^32 + 1", true),
-        ("x^2 + y^2 + z^2 - 2^32", false),
-        ("x^5 + y + z", false),
-        ("z^4 + x z^2 + y^3 z + x^4 + 1", false),
-    ] {
-        assert_eq!(
-            is_quick(&Surface::new(formula).unwrap()),
-            expected,
-            "{formula}"
-        );
-    }
-}

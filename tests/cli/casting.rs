@@ -163,6 +163,9 @@ fn bounds_mean_what_they_spell_however_long() {
         ("1.41421356237309515", "1.41421356237309515", "hit"),
         ("1.41421356237309515", "1.41421356237309514", "miss"),
         ("1/3", "1/3", "hit"),
+        ("sqrt(3)", "sqrt(3)", "hit"),
+        ("2cos(pi/5)", "golden_ratio", "hit"),
+        ("cbrt(3)+1e-40", "cbrt(3)", "miss"),
     ] {
         let source = format!("-e x^2+y^2+z^2=({radius})^2 --radius {bound}");
         sandbox
@@ -174,7 +177,7 @@ fn bounds_mean_what_they_spell_however_long() {
     let slab =
         format!(r#"(equation: "z = {z}", bounds: Box(min: (-1, -1, {z}), max: (1, 1, {z})))"#);
     assert_eq!(cast_among(&slab, "", "0,0,0,0,0,1"), ["0 hit 0.300 1 0"]);
-    (sandbox.run("cast -e z --radius sqrt(3) --rays -")).refuses(&["sqrt(3)", "rounded"]);
+    (sandbox.run("cast -e z --radius pi --rays -")).refuses(&["pi", "rounded"]);
 }
 
 #[test]

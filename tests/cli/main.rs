@@ -1,6 +1,7 @@
 //! Tests that run the `quadray` program as a user would. Those that need a graphics adapter or
 //! Xvfb are ignored unless asked for, as `.ci/run` does.
 
+mod algebraic;
 mod animations;
 mod arrays;
 mod backends;

@@ -82,7 +82,7 @@ fn the_umbrella_hides_its_own_handle_from_above_but_not_from_below() {
 }
 
 #[test]
-fn small_surfaces_show_their_thin_parts_by_default() {
+fn surfaces_of_any_degree_show_their_thin_parts_by_default() {
     let sandbox = Sandbox::new();
     for formula in [
         "x^2+y^2",
@@ -90,6 +90,11 @@ fn small_surfaces_show_their_thin_parts_by_default() {
         "x^2+y^2+z^2",
         "x^2-y^2*z",
         "x^2*y^2+y^2*z^2+z^2*x^2+x*y*z",
+        "x^2+y^2z^3",
+        "x^4y^2+y^4x^2-x^2y^2+z^6",
+        "((x^2+y^2-1)^2+z^2)(x^2+y^2+z^2-0.25)",
+        "x^2-sqrt(2)y^2z",
+        "(x^10+y^10+z^10+xyz-1)((x-sqrt(3))^2+y^2+(z-1)^2)",
     ] {
         let draw = |options: &str| {
             let outcome = sandbox.run(&format!("-e {formula} --size 128 --depth d.npy {options}"));
@@ -113,10 +118,9 @@ fn small_surfaces_show_their_thin_parts_by_default() {
 
 #[test]
 fn a_circle_is_drawn_all_round_and_nowhere_else() {
-    // Of degree 6, so that only `on` draws it.
     let circle = r#"(equation: "((x^2 + y^2 - 2)^2 + z^2) (x^2 + 1)")"#;
     let above = "position: (0, 0, 5), projection: Orthographic(height: 4.04)";
-    for (i, j, &pixel) in draw(circle, above, "--thin-parts on").enumerate_pixels() {
+    for (i, j, &pixel) in draw(circle, above, "").enumerate_pixels() {
         let radius = (f64::from(i) - 50.0).hypot(f64::from(j) - 50.0);
         let distance = (radius - 25.0 * 2f64.sqrt()).abs();
         assert!(
@@ -144,11 +148,38 @@ fn marks_show_singular_points_and_curves_and_nothing_else() {
     assert!(apex.contains(&(50, 25)));
     assert!(
         apex.iter()
-            .all(|&(i, j)| i.abs_diff(50) <= 2 && j.abs_diff(25) <= 2)
+            .all(|&(i, j)| i.abs_diff(50) <= 3 && j.abs_diff(25) <= 3)
     );
     let axis = marked(UMBRELLA);
     assert!(axis.contains(&(50, 70)) && axis.contains(&(50, 45)));
     assert!(axis.iter().all(|&(i, _)| i.abs_diff(50) <= 1));
+}
+
+#[test]
+fn a_mark_has_the_size_and_colour_given_and_shows_on_a_surface_of_that_colour() {
+    let cone = r##"(equation: "x^2 + y^2 = z^2", front: (color: "#00f"), back: (color: "#00f"))"##;
+    let picture = draw(cone, LEVEL, "--mark-size 16 --mark-color #00f");
+    let row = Vec::from_iter([50, 57, 59, 62].map(|i| picture[(i, 50)]));
+    assert_eq!(row, [BLUE, BLUE, Rgb([255; 3]), BLACK]);
+    assert_eq!(picture[(50, 41)], Rgb([255; 3]));
+    let sandbox = Sandbox::new();
+    sandbox.run("-e x --mark-color pink").refuses(&["#rrggbb"]);
+    sandbox.run("-e x --mark-size 0").refuses(&["from 1"]);
+}
+
+#[test]
+fn a_picture_that_may_lack_thin_parts_says_so() {
+    let notes = |formula: &str| {
+        Sandbox::new()
+            .run(&format!("-e {formula} --size 8 --radius 2"))
+            .stderr
+    };
+    let curve = "((x+2y+3z+1)^7+xyz)^2+((3x-y+z-2)^7+yz-x)^2";
+    assert!(notes(curve).contains("--thin-parts on"));
+    assert_eq!(
+        notes("chebyshev(12,x)+chebyshev(12,y)+chebyshev(12,z)+1"),
+        ""
+    );
 }
 
 #[test]

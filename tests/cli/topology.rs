@@ -60,7 +60,7 @@ fn the_report_names_the_genus_and_warns_first_of_rounding() {
         report.starts_with("Components: 1\n  compact smooth surface of genus 1,"),
         "{report}"
     );
-    let report = sandbox.run("topology -e z^2-r --set r=sqrt(5)").succeeds();
+    let report = sandbox.run("topology -e z^2-r --set r=pi").succeeds();
     assert!(
         report
             .lines()

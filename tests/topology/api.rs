@@ -48,12 +48,12 @@ fn several_surfaces_are_analysed_as_their_union() {
 }
 
 #[test]
-fn only_constants_that_are_used_and_irrational_count_as_rounded() {
-    let parameters = [("a", "sqrt(5)"), ("b", "2 a"), ("c", "sqrt(9/4)")];
+fn only_constants_that_are_used_and_transcendental_count_as_rounded() {
+    let parameters = [("a", "exp(5)"), ("b", "2 a"), ("c", "sqrt(9/4)")];
     for (formula, expected) in [
         ("z - 0.1 c + cos(0)", false),
-        ("z - sqrt(5)", true),
-        ("z - 2^(1/3)", true),
+        ("z - sqrt(5)", false),
+        ("z - 2^(1/3) cos(pi/5)", false),
         ("z - pi", true),
         ("z - b", true),
     ] {

@@ -4,6 +4,7 @@ mod api;
 mod known;
 mod properties;
 mod random;
+mod singular;
 
 use quadray::{Analyser, Surface, Topology};
 

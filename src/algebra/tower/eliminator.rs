@@ -1,12 +1,11 @@
 //! The symbolic work, done once however many points ask for it.
 
-use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use crate::algebra::{Halt, Trivariate, Watch};
-use crate::threads::lock;
+use crate::threads::Memo;
 
 /// A shared polynomial. It equals only its own clones, which makes it a cheap key.
 #[derive(Clone, Debug)]
@@ -49,29 +48,6 @@ enum Recipe {
     Subresultant([Polynomial; 2], usize, usize),
 }
 
-/// Results, each worked out by the first thread to ask while any others wait.
-#[derive(Debug)]
-pub(super) struct Memo<K, V>(Mutex<HashMap<K, Arc<Mutex<Option<V>>>>>);
-
-impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
-    pub(super) fn new() -> Self {
-        Self(Mutex::default())
-    }
-
-    pub(super) fn get(&self, key: &K, work: impl FnOnce() -> Result<V, Halt>) -> Result<V, Halt> {
-        let entry = Arc::clone(lock(&self.0).entry(key.clone()).or_default());
-        let mut entry = lock(&entry);
-        match &*entry {
-            Some(known) => Ok(known.clone()),
-            None => Ok(entry.insert(work()?).clone()),
-        }
-    }
-
-    fn has(&self, key: &K) -> bool {
-        lock(&self.0).contains_key(key)
-    }
-}
-
 /// Derives polynomials from others, and remembers them.
 pub(crate) struct Eliminator<'a> {
     pub(crate) watch: Watch<'a>,
@@ -83,8 +59,8 @@ impl<'a> Eliminator<'a> {
     pub(crate) fn new(watch: Watch<'a>) -> Self {
         Self {
             watch,
-            known: Memo::new(),
-            factors: Memo::new(),
+            known: Memo::default(),
+            factors: Memo::default(),
         }
     }
 

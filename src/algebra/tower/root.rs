@@ -6,11 +6,10 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::bracket::Bracket;
-use super::eliminator::Memo;
 use super::euclid::{Euclid, Outcome};
 use super::{Eliminator, Point, Polynomial, settle};
 use crate::algebra::{Ball, Dyadic, Halt, Univariate};
-use crate::threads::lock;
+use crate::threads::{Memo, lock};
 
 /// The polynomial that some roots over one point share.
 #[derive(Debug)]
@@ -51,7 +50,7 @@ impl Equation {
     pub(super) fn integer(polynomial: Polynomial, square_free: Arc<Univariate>) -> Self {
         Self {
             polynomial,
-            kind: Kind::Integer(square_free, Memo::new()),
+            kind: Kind::Integer(square_free, Memo::default()),
             approximation: Mutex::default(),
         }
     }
@@ -170,7 +169,7 @@ impl Root {
         };
         let gcd = gcds.get(p, || {
             let other = (point.base().substituted_in(p)).expect("the base is rational");
-            Ok(match other.is_zero() {
+            Ok::<_, Halt>(match other.is_zero() {
                 true => Arc::clone(own),
                 false => Arc::new(own.watched_gcd(&other, eliminator.watch)?),
             })

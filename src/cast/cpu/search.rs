@@ -37,7 +37,8 @@ pub(super) fn padded(degree: usize) -> usize {
         13..=20 => degree.next_multiple_of(4),
         21..=32 => 32,
         33..=44 => 44,
-        _ => 64,
+        45..=64 => 64,
+        _ => 128,
     }
 }
 
@@ -107,7 +108,8 @@ pub(super) fn march<V: Lanes>(
         }
         32 => run::<V, 33>,
         44 => run::<V, 45>,
-        _ => run::<V, 65>,
+        64 => run::<V, 65>,
+        _ => run::<V, 129>,
     );
     run(of, state, active, fewest)
 }

@@ -1,8 +1,6 @@
 //! Bounds in whole numbers, and how a ray lies to them.
 
-use dashu_int::IBig;
-
-use crate::algebra::{Algebraic, Dyadic, common_denominator};
+use crate::algebra::{Algebraic, Coefficient, Dyadic, Scaled, Univariate};
 use crate::{Bounds, ExactBounds, Ray};
 
 #[derive(Clone, Debug)]
@@ -13,39 +11,36 @@ pub(crate) enum WholeBounds {
     Box(Whole<6>),
 }
 
-/// Some rational numbers, times the least scale that makes them whole.
+/// Some numbers, times the least scale that makes them whole.
 #[derive(Clone, Debug)]
 pub(crate) struct Whole<const N: usize> {
-    scale: Dyadic,
-    numbers: [Dyadic; N],
+    scale: Scaled,
+    numbers: [Scaled; N],
 }
 
 impl<const N: usize> Whole<N> {
     fn of(bounds: &ExactBounds) -> Self {
-        let scale = common_denominator(bounds.values());
-        let whole = bounds
-            .values()
-            .map(|x| &scale / x.denominator() * x.numerator());
-        let numbers = Vec::from_iter(whole.map(Dyadic::from));
+        let (whole, scale) =
+            Univariate::cleared_constants(&Vec::from_iter(bounds.values().cloned()));
         Self {
-            numbers: numbers.try_into().expect("the shape has this many"),
-            scale: IBig::from(scale).into(),
+            numbers: std::array::from_fn(|index| whole.term(index).into()),
+            scale: Coefficient::from(scale).into(),
         }
     }
 
-    pub(super) fn scaled(&self, x: f64) -> Dyadic {
-        &self.scale * &Dyadic::from_f64(x)
+    pub(super) fn scaled(&self, x: f64) -> Scaled {
+        &self.scale * &Dyadic::from_f64(x).into()
     }
 }
 
 impl Whole<4> {
-    fn offset(&self, point: [f64; 3]) -> [Dyadic; 3] {
+    fn offset(&self, point: [f64; 3]) -> [Scaled; 3] {
         [0, 1, 2].map(|axis| &self.scaled(point[axis]) - &self.numbers[axis])
     }
 }
 
 impl Whole<6> {
-    pub(super) fn faces(&self, axis: usize) -> [&Dyadic; 2] {
+    pub(super) fn faces(&self, axis: usize) -> [&Scaled; 2] {
         [&self.numbers[axis], &self.numbers[axis + 3]]
     }
 }
@@ -70,17 +65,18 @@ impl WholeBounds {
                     let (x, [low, high]) = (cuboid.scaled(ray.origin[axis]), cuboid.faces(axis));
                     &x - (&x).clamp(low, high)
                 };
-                (&cuboid.scale, [0, 1, 2].map(outside), &Dyadic::ZERO)
+                (&cuboid.scale, [0, 1, 2].map(outside), &Scaled::default())
             }
         };
-        let norm =
-            (ray.direction.iter()).fold(Dyadic::ZERO, |sum, &x| &sum + &Dyadic::from_f64(x.abs()));
+        let norm = (ray.direction.iter()).fold(Scaled::default(), |sum, &x| {
+            &sum + &Dyadic::from_f64(x.abs()).into()
+        });
         let (speed, excess) = (scale * &norm, &(radius * radius) - &dot(&offset, &offset));
         if excess.sign().is_ge() {
             return None;
         }
         // `speed * gap + radius` is the length of the offset.
-        let [_, gap] = Algebraic::quadratic_roots(&(&speed * &speed), &(&speed * radius), &excess)?;
+        let [_, gap] = Scaled::quadratic_roots(&(&speed * &speed), &(&speed * radius), &excess)?;
         Some(gap)
     }
 }
@@ -89,13 +85,13 @@ impl WholeBounds {
 pub(super) fn chord(ray: &Ray, ball: &Whole<4>) -> Option<[Algebraic; 2]> {
     let (offset, radius) = (ball.offset(ray.origin), &ball.numbers[3]);
     let direction = ray.direction.map(|x| ball.scaled(x));
-    Algebraic::quadratic_roots(
+    Scaled::quadratic_roots(
         &dot(&direction, &direction),
         &dot(&direction, &offset),
         &(&dot(&offset, &offset) - &(radius * radius)),
     )
 }
 
-fn dot(a: &[Dyadic; 3], b: &[Dyadic; 3]) -> Dyadic {
-    (a.iter().zip(b)).fold(Dyadic::ZERO, |sum, (a, b)| &sum + &(a * b))
+fn dot(a: &[Scaled; 3], b: &[Scaled; 3]) -> Scaled {
+    (a.iter().zip(b)).fold(Scaled::default(), |sum, (a, b)| &sum + &(a * b))
 }

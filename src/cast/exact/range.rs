@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::bounds::{WholeBounds, chord};
 use crate::Ray;
-use crate::algebra::{Algebraic, Dyadic, RealRoots, Univariate};
+use crate::algebra::{Algebraic, Dyadic, RealRoots, Scaled, Univariate};
 
 /// A closed interval that is not empty. A missing end is infinite.
 pub(super) struct Range {
@@ -28,7 +28,7 @@ impl Range {
                 for axis in 0..3 {
                     let origin = cuboid.scaled(ray.origin[axis]);
                     let speed = cuboid.scaled(ray.direction[axis]);
-                    let crossing = |face| Algebraic::quotient(&(face - &origin), &speed);
+                    let crossing = |face: &Scaled| (face - &origin).over(&speed);
                     let [low, high] = cuboid.faces(axis);
                     match speed.sign() {
                         Ordering::Greater => range.narrow([low, high].map(crossing))?,

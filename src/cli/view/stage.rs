@@ -6,7 +6,7 @@ use quadray::{Scene, Viewpoint};
 
 use crate::cli::failure::Result;
 use crate::cli::scene_options::SceneOptions;
-use crate::cli::source::Source;
+use crate::cli::source::{Source, report_rounding};
 
 pub struct Stage<'a> {
     source: &'a Source,
@@ -28,6 +28,7 @@ impl<'a> Stage<'a> {
     pub fn open(source: &'a Source, scene_options: &'a SceneOptions) -> Result<Self> {
         let stamp = stamp(source);
         let scene = scene_options.apply(source.load()?)?;
+        report_rounding(&scene);
         let home = Viewpoint::of(std::slice::from_ref(&scene))?;
         Ok(Self {
             source,

@@ -89,6 +89,8 @@ pub struct Roots {
     pub expansions: usize,
     /// Each step, if a [trace](RootFinder::trace) was asked for.
     pub trace: Vec<Step>,
+    /// Whether a constant such as `pi` was rounded, in the polynomial or in the interval.
+    pub has_rounded_constants: bool,
     finder: RootFinder,
     /// The part of the interval that can hold roots.
     segment: Segment,
@@ -166,10 +168,20 @@ impl RootFinder {
     /// If the tolerance is not positive, or the work is past the limit.
     pub fn find(&self, polynomial: &Polynomial) -> Result<Roots, Error> {
         let p = polynomial.exact.clone();
-        let reachable = self.interval.within(&RBig::from(&p.reach()));
+        let interval = self.interval.rational_for(&p);
+        let reachable = interval.within(&RBig::from(&p.reach()));
         let is_modest = |given: &Segment| given.width() <= reachable.width() * RBig::from(VAST);
-        let given = self.interval.finite().ok().filter(is_modest);
-        self.search(p, given.unwrap_or(reachable))
+        let given = interval.finite().ok().filter(is_modest);
+        let has_rounded_constants =
+            polynomial.has_rounded_constants() || interval.has_rounded_constants;
+        let finder = Self {
+            interval,
+            ..self.clone()
+        };
+        Ok(Roots {
+            has_rounded_constants,
+            ..finder.search(p, given.unwrap_or(reachable))?
+        })
     }
 
     fn search(&self, polynomial: Univariate, segment: Segment) -> Result<Roots, Error> {
@@ -211,6 +223,7 @@ impl RootFinder {
             precision,
             expansions: log.expansions,
             trace: trace.collect(),
+            has_rounded_constants: false,
             finder: self.clone(),
             segment,
             polynomial,

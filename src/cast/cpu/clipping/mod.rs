@@ -7,6 +7,7 @@ pub(super) mod isolate;
 mod pool;
 mod round;
 pub(in crate::cast) mod span;
+mod sparse;
 pub(in crate::cast) mod state;
 #[cfg(test)]
 mod tests;
@@ -51,7 +52,7 @@ impl Rung for Single<'_> {
 }
 
 /// Clipping in `f64`. Where a ray stalls, its polynomial is expanded afresh about that point, in
-/// double-floats.
+/// double-floats. A [sparse] polynomial of high degree is first tried in interval arithmetic.
 pub(in crate::cast) struct Double<'a>(pub Target<'a>);
 
 impl Rung for Double<'_> {
@@ -61,6 +62,10 @@ impl Rung for Double<'_> {
         } = self.0;
         let mut rounds = Rounds::new(self.0, &queue, answers);
         while let Some(mut states) = rounds.begin(Tier::Double) {
+            if sparse::suits(&prepared.polynomial) {
+                let found = sparse::search_spans(&prepared.polynomial, &states);
+                rounds.settle(&mut states, found, false);
+            }
             let found = in_lanes!(level, zero: f64s => {
                 search_spans::<_, Untracked<_>>(zero, &prepared.polynomial, &states, FINE_GRAIN)
             });

@@ -1,0 +1,47 @@
+//! The thin parts and the singular points of a scene's surfaces, found once for all its pictures.
+
+use super::Scene;
+use crate::algebra::{Halt, Watch};
+use crate::singular::{Goal, Locus};
+use crate::threads::Memo;
+use crate::{Analyser, Surface};
+
+/// The work that a scene's surfaces share for their thin parts, and the least that each gets.
+const THIN_WORK: usize = 2_000_000_000;
+const LEAST_THIN_WORK: usize = THIN_WORK / 100;
+
+/// By the surface's place, whether it has bounds, the goal, and whether the work was limited.
+pub(super) type Loci = Memo<(usize, bool, Goal, bool), Option<Locus>>;
+
+impl Scene {
+    /// The points of a goal on one of the surfaces, as given or as [confined](Scene::confined). If the
+    /// work `is_limited`, this is `None` past the limit, and fails only if it is cancelled.
+    pub(crate) fn locus(
+        &self,
+        (index, surface): (usize, &Surface),
+        goal: Goal,
+        is_limited: bool,
+        watch: Watch,
+    ) -> Result<Option<Locus>, Halt> {
+        let is_bounded = surface.bounds().is_some();
+        self.loci.get(&(index, is_bounded, goal, is_limited), || {
+            let corners = surface.enclosure().filter(|_| is_bounded);
+            if is_bounded && corners.is_none() && surface.prepared().is_some() {
+                return Ok(Some(Locus::Nodes([].into(), 0)));
+            }
+            let most_sharers = THIN_WORK / LEAST_THIN_WORK;
+            let curved = self
+                .surfaces
+                .iter()
+                .take(most_sharers)
+                .filter(|s| s.degree() > 2);
+            let sharers = curved.count() + self.surfaces.len().saturating_sub(most_sharers);
+            let limit = is_limited.then_some(THIN_WORK / sharers.clamp(1, most_sharers));
+            let analyser = Analyser::new().with_watch(watch);
+            match analyser.locus(surface.polynomial(), corners, goal, limit) {
+                Err(Halt::Exhausted | Halt::TooLarge(_)) if is_limited => Ok(None),
+                outcome => outcome.map(Some),
+            }
+        })
+    }
+}

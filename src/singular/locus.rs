@@ -1,0 +1,90 @@
+//! The singular points that are wanted, by subdivision or by the cell decomposition.
+//!
+//! Neither way can tell beforehand how long it will take, so they take turns with growing allowances.
+//!
+//! A picture wants a surface's *thin parts*: the curves and points that border on no area. The
+//! polynomial keeps its sign round them, so they are singular and the Hessian there is not
+//! indefinite. Subdivision rules that out with little work, even round a node and along a line where
+//! two sheets cross.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::atlas::{self, Region};
+use super::search::{Goal, Stop};
+use crate::algebra::{Allowance, Halt, Trivariate};
+use crate::{Analyser, Topology};
+
+/// The first turns' work, when there is no limit: of subdivision, and of the decomposition.
+const FIRST_WORK: [usize; 2] = [1 << 30, 1 << 26];
+const GROWTH: usize = 16;
+
+/// The same for each of two rounds within a limit, in hundredths of it.
+const SHARES: [[usize; 2]; 2] = [[6, 3], [36, 55]];
+
+/// What was found.
+#[derive(Clone, Debug)]
+pub(crate) enum Locus {
+    /// Just these nodes, and so many at infinity.
+    Nodes(Arc<[[f64; 3]]>, usize),
+    Cells(Arc<Topology>),
+}
+
+impl Locus {
+    /// True only if it has no point short of infinity.
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Self::Nodes(points, _) if points.is_empty())
+    }
+}
+
+impl Analyser<'_> {
+    /// The points of a goal within a box, or everywhere. [`Halt::Exhausted`] if that is more work than
+    /// the limit.
+    pub(crate) fn locus(
+        &self,
+        f: &Trivariate,
+        corners: Option<[DVec3; 2]>,
+        goal: Goal,
+        limit: Option<usize>,
+    ) -> Result<Locus, Halt> {
+        if f.degree() < 2 {
+            return Ok(Locus::Nodes(Arc::default(), 0));
+        }
+        let region = corners.map_or(Region::Everywhere, Region::Within);
+        let grown = |works: &[usize; 2]| Some(works.map(|work| work.saturating_mul(GROWTH)));
+        let rounds = std::iter::successors(Some(FIRST_WORK), grown).enumerate();
+        let mut rounds = rounds.map_while(|(round, works)| match limit {
+            Some(limit) => Some(SHARES.get(round)?.map(|share| limit / 100 * share)),
+            None => Some(works),
+        });
+        while let Some(works) = rounds.next() {
+            let allowances = works.map(Allowance::new);
+            let [searching, decomposing] = allowances.each_ref().map(|a| self.watch.within(a));
+            let proving = if limit.is_some() {
+                searching
+            } else {
+                self.watch
+            };
+            match atlas::nodes(f, region, goal, [searching, proving], self.progress) {
+                Ok(nodes) => return Ok(Locus::Nodes(nodes.points.into(), nodes.at_infinity)),
+                Err(Stop::Halt(Halt::Exhausted)) => {}
+                Err(Stop::Halt(halt)) => return Err(halt),
+                Err(Stop::Degenerate) => {
+                    // The decomposition has all that is left.
+                    let left = limit.map(|_| works[1] + rounds.flatten().sum::<usize>());
+                    let allowance = Allowance::new(left.unwrap_or(usize::MAX));
+                    let topology = self
+                        .with_watch(self.watch.within(&allowance))
+                        .decompose(f)?;
+                    return Ok(Locus::Cells(Arc::new(topology)));
+                }
+            }
+            match self.with_watch(decomposing).decompose(f) {
+                Err(Halt::Exhausted | Halt::TooLarge(_)) => {}
+                outcome => return Ok(Locus::Cells(Arc::new(outcome?))),
+            }
+        }
+        Err(Halt::Exhausted)
+    }
+}
