@@ -23,8 +23,11 @@ pub(crate) fn from_powers(degree: usize) -> Vec<f64> {
     let alternate = |(k, &draws): (usize, &i128)| if k % 2 == 0 { draws } else { -draws };
     let mut sums: Vec<i128> = draws.iter().enumerate().map(alternate).collect();
     let mut matrix = Vec::with_capacity((degree + 1) * (degree + 1));
-    for _ in 0..=degree {
+    for row in 0..=degree {
         matrix.extend((0..=degree).map(|k| sums[k] as f64 / draws[k] as f64));
+        if row == degree {
+            break;
+        }
         // Multiply by (1 + v) / (1 - v).
         let (mut old, mut new) = (0, 0);
         for sum in &mut sums {

@@ -17,11 +17,11 @@ use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::{Analyser, Topology};
 
 /// The first turns' work, when there is no limit: of subdivision, and of the decomposition.
-const FIRST_WORK: [usize; 2] = [1 << 30, 1 << 26];
+const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 23];
 const GROWTH: usize = 16;
 
-/// The same for each of two rounds within a limit, in hundredths of it.
-const SHARES: [[usize; 2]; 2] = [[6, 3], [36, 55]];
+/// The same for each of three rounds within a limit, in hundredths of it.
+const SHARES: [[usize; 2]; 3] = [[1, 1], [14, 4], [35, 45]];
 
 /// What was found.
 #[derive(Clone, Debug)]

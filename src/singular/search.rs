@@ -76,6 +76,7 @@ pub(super) fn critical_points(
         finest: root.half.max(root.centre.abs()) * FINEST,
         works: [basis.work() * INSTALMENT, basis.exact_work()],
         basis,
+        root,
         corners,
         goal,
         watch,
@@ -96,6 +97,7 @@ pub(super) fn critical_points(
 
 struct Search<'a> {
     basis: Basis<'a>,
+    root: Cell,
     corners: [DVec3; 2],
     finest: DVec3,
     goal: Goal,
@@ -125,7 +127,7 @@ impl Search<'_> {
                 self.watch.spend(self.works[0])?;
             }
             let mut verdict = self.examine(&taylor);
-            if matches!(verdict, Verdict::Split(_)) && taylor.is_worn() {
+            if matches!(verdict, Verdict::Split(_)) && taylor.is_worn(&self.root) {
                 self.watch.spend(self.works[1])?;
                 taylor = self.basis.expand(taylor.cell);
                 verdict = self.examine(&taylor);
@@ -148,21 +150,42 @@ impl Search<'_> {
             return Verdict::Clear;
         }
         let jet = taylor.jet(&self.basis);
-        let adjugate = adjugate(jet.hessian);
-        if jet.range[0] > 0.0
-            || jet.range[1] < 0.0
-            || [DMat3::IDENTITY, adjugate]
-                .iter()
-                .any(|&mix| has_no_zero(mix, &jet))
+        if jet.range[0] > 0.0 || jet.range[1] < 0.0 || is_monotone(&jet, jet.gradient) {
+            return Verdict::Clear;
+        }
+        let remainder = DVec3::new(
+            jet.slope(DVec3::X).2,
+            jet.slope(DVec3::Y).2,
+            jet.slope(DVec3::Z).2,
+        );
+        let (axes, adjugate) = (principal_axes(jet.hessian), adjugate(jet.hessian));
+        // Towards the model's critical point, but for axes on which the model is mostly error.
+        let towards = |power: i32| {
+            let weight = |axis: &DVec3| {
+                (axis.dot(jet.hessian * *axis).abs() + axis.abs().dot(remainder)).powi(power)
+            };
+            axes.iter()
+                .map(|axis| axis.dot(jet.gradient) / weight(axis) * *axis)
+                .sum()
+        };
+        let directions = [
+            towards(2),
+            DVec3::X,
+            DVec3::Y,
+            DVec3::Z,
+            adjugate.x_axis,
+            adjugate.y_axis,
+            adjugate.z_axis,
+        ];
+        if directions.iter().any(|&v| is_monotone(&jet, v))
+            || has_no_critical_zero(&jet, &axes, remainder)
+            || self.goal == Goal::Extrema && is_indefinite(&jet, &axes)
         {
             return Verdict::Clear;
         }
-        let curvature = taylor.curvature(&self.basis, &jet);
-        if self.goal == Goal::Extrema && is_indefinite(jet.hessian, curvature) {
-            return Verdict::Clear;
-        }
         let inverse = adjugate / adjugate.x_axis.dot(jet.hessian.x_axis);
-        let defect = (DMat3::IDENTITY - inverse * jet.hessian).abs() + inverse.abs() * curvature;
+        let defect = (DMat3::IDENTITY - inverse * jet.hessian).abs()
+            + inverse.abs() * taylor.curvature(&self.basis, &jet);
         let offset = -(inverse * jet.gradient);
         let contraction = defect * DVec3::ONE;
         let step = offset.abs() + inverse.abs() * DVec3::splat(jet.error);
@@ -172,7 +195,7 @@ impl Search<'_> {
         {
             return Verdict::Found(Critical { cell, offset });
         }
-        Verdict::Split((jet.hessian.abs() * DVec3::ONE + jet.remainder).max_position())
+        Verdict::Split((jet.hessian.abs() * DVec3::ONE + remainder).max_position())
     }
 }
 
@@ -182,13 +205,10 @@ fn adjugate(matrix: DMat3) -> DMat3 {
     DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b))
 }
 
-/// Whether some row of `mix` combines the derivatives into one that has no zero in the cell.
-fn has_no_zero(mix: DMat3, jet: &Jet) -> bool {
-    let variation = (mix * jet.hessian).abs() * DVec3::ONE + mix.abs() * jet.remainder;
-    ((mix * jet.gradient)
-        .abs()
-        .cmpgt(variation + f64::MIN_POSITIVE))
-    .any()
+/// Whether the derivative along `v` has no zero in the cell.
+fn is_monotone(jet: &Jet, v: DVec3) -> bool {
+    let (constant, linear, radius) = jet.slope(v);
+    constant.abs() > linear.abs().element_sum() + radius + f64::MIN_POSITIVE
 }
 
 /// Sylvester's criterion, for a matrix that stays regular under far more than its rounding.
@@ -197,11 +217,29 @@ fn is_definite(hessian: DMat3) -> bool {
     minors.z_axis.z > 0.0 && first * minors.x_axis.dot(hessian.x_axis) > 0.0
 }
 
-/// Whether every matrix within `spread` of `hessian` curves up in one direction and down in another.
-/// Jacobi's rotations only propose the directions.
-fn is_indefinite(hessian: DMat3, spread: DMat3) -> bool {
+/// Whether no critical point in the cell has the value zero.
+///
+/// There the polynomial equals any sum of itself and multiples of its derivatives. One such sum has no
+/// quadratic terms, and no linear one along each axis on which that is a gain. It follows the floor of
+/// a narrow valley, where the polynomial's own range is far too wide.
+fn has_no_critical_zero(jet: &Jet, axes: &[DVec3; 3], remainder: DVec3) -> bool {
+    let mut weights = DVec3::ZERO;
+    for &axis in axes {
+        let bend = axis.dot(jet.hessian * axis);
+        if axis.abs().dot(remainder) < bend.abs() * axis.abs().element_sum() {
+            weights -= axis.dot(jet.gradient) / (2.0 * bend) * axis;
+        }
+    }
+    let (constant, linear, radius) = jet.slope(weights);
+    let linear = (jet.gradient / 2.0 + linear).abs().element_sum();
+    (jet.value + constant).abs() > linear + radius + jet.euler_rest
+}
+
+/// Nearly the eigenvectors, by Jacobi's rotations. They only propose directions.
+fn principal_axes(hessian: DMat3) -> [DVec3; 3] {
     let mut axes = [DVec3::X, DVec3::Y, DVec3::Z];
-    for [p, q] in [[0, 1], [0, 2], [1, 2]].into_iter().cycle().take(6) {
+    for turn in 0..5 {
+        let (p, q) = (turn % 3, (turn + 1) % 3);
         let [u, v] = [axes[p], axes[q]];
         let (across, gap) = (
             2.0 * u.dot(hessian * v),
@@ -209,12 +247,19 @@ fn is_indefinite(hessian: DMat3, spread: DMat3) -> bool {
         );
         if across != 0.0 {
             let tangent = across / (gap + (gap * gap + across * across).sqrt().copysign(gap));
-            [axes[p], axes[q]] = [u + tangent * v, v - tangent * u].map(DVec3::normalize);
+            let cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
+            [axes[p], axes[q]] = [cosine * (u + tangent * v), cosine * (v - tangent * u)];
         }
     }
-    let curves = |sign: f64| {
-        let is_sure = |u: &DVec3| sign * u.dot(hessian * *u) > u.abs().dot(spread * u.abs());
-        axes.iter().any(is_sure)
-    };
-    curves(1.0) && curves(-1.0)
+    axes
+}
+
+/// Whether the polynomial curves up along one axis and down along another, throughout the cell.
+fn is_indefinite(jet: &Jet, axes: &[DVec3; 3]) -> bool {
+    let (mut rises, mut falls) = (false, false);
+    for &axis in axes {
+        let (bend, radius) = jet.bend(axis);
+        (rises, falls) = (rises || bend > radius, falls || bend < -radius);
+    }
+    rises && falls
 }

@@ -12,17 +12,19 @@ use glam::{DMat3, DVec3};
 use crate::algebra::{Dyadic, Trivariate};
 use crate::float::{Arithmetic, power_of_two};
 
-/// [`Taylor::curvature`] holds on a box this many times as wide.
+/// [`Taylor::curvature`] may be asked of a box this many times as wide.
 pub(super) const INFLATION: f64 = 1.25;
 
-/// An expansion whose error is this share of its size is made afresh.
-const WORN: f64 = power_of_two(-26);
+/// An expansion is made afresh once its error is a share of its size. That share doubles with each
+/// split, from the first of these to the second, since the early cells are few and have many heirs.
+const WORN: [f64; 2] = [power_of_two(-42), power_of_two(-16)];
 
-/// The monomials of degree 2 or less, which come first in this order.
+/// The monomials of degree 3 or less, which come first in this order.
 #[rustfmt::skip]
-const QUADRATIC: [[usize; 3]; 10] = [
+const LOW: [[usize; 3]; 20] = [
     [0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1],
     [2, 0, 0], [0, 2, 0], [0, 0, 2], [0, 1, 1], [1, 0, 1], [1, 1, 0],
+    [3, 0, 0], [0, 3, 0], [0, 0, 3], [2, 1, 0], [2, 0, 1], [1, 2, 0], [0, 2, 1], [1, 0, 2], [0, 1, 2], [1, 1, 1],
 ];
 
 /// A box whose half widths are powers of two.
@@ -41,10 +43,11 @@ pub(super) struct Basis<'a> {
     lines: [Vec<Vec<usize>>; 3],
     /// For each monomial, 1 if it takes both signs, and 0 if not.
     is_odd: Vec<f64>,
-    /// For each monomial past the quadratic ones, bounds on its first derivatives, and on its second
-    /// in the inflated box.
-    slopes: Vec<DVec3>,
-    curvatures: Vec<[DVec3; 2]>,
+    /// For each monomial past the low ones, bounds on its first derivatives and on its second.
+    bounds: Vec<[DVec3; 3]>,
+    /// For each of those, and for the highest, what inflating a cell does to the second.
+    growths: Vec<f64>,
+    growth: f64,
 }
 
 /// A positive multiple of a polynomial, with a cell mapped onto `[-1, 1]^3`.
@@ -56,20 +59,27 @@ pub(super) struct Taylor {
     error: f64,
 }
 
-/// The first terms of an expansion, and what the rest can add on the cell.
+/// An expansion's terms up to degree 3, and bounds on the rest over the cell.
 pub(super) struct Jet {
-    pub range: [f64; 2],
+    pub value: f64,
     pub gradient: DVec3,
     pub hessian: DMat3,
-    /// The gradient is within this of `gradient + hessian * point`.
-    pub remainder: DVec3,
+    /// The Hessian of each first derivative.
+    third: [DMat3; 3],
+    /// The range of the whole polynomial.
+    pub range: [f64; 2],
+    /// What the rest, and all errors, can add to the first derivatives and to the second.
+    slope_rest: DVec3,
+    bend_rest: DMat3,
+    /// The same for the polynomial less half of `point . gradient`, from the cubic terms up.
+    pub euler_rest: f64,
     /// The expansion's error, and the rounding of any bound that is made from it.
     pub error: f64,
 }
 
 impl<'a> Basis<'a> {
     pub fn new(polynomial: &'a Trivariate) -> Self {
-        let mut closure = BTreeSet::from_iter(polynomial.terms().map(|(e, _)| e).chain(QUADRATIC));
+        let mut closure = BTreeSet::from_iter(polynomial.terms().map(|(e, _)| e).chain(LOW));
         let mut pending = Vec::from_iter(closure.iter().copied());
         while let Some(exponents) = pending.pop() {
             for axis in (0..3).filter(|&axis| exponents[axis] > 0) {
@@ -79,8 +89,8 @@ impl<'a> Basis<'a> {
             }
         }
         let total = |exponents: &[usize; 3]| exponents.iter().sum::<usize>();
-        let higher = Vec::from_iter(closure.into_iter().filter(|e| total(e) > 2));
-        let monomials = [&QUADRATIC[..], &higher].concat();
+        let higher = Vec::from_iter(closure.into_iter().filter(|e| total(e) > 3));
+        let monomials = [&LOW[..], &higher].concat();
         let places = HashMap::from_iter(monomials.iter().copied().zip(0..));
         let lines = [0, 1, 2].map(|axis| {
             let line = |mut exponents: [usize; 3]| {
@@ -92,11 +102,13 @@ impl<'a> Basis<'a> {
             let starts = monomials.iter().copied().filter(|e| e[axis] == 0);
             starts.map(line).filter(|line| line.len() > 1).collect()
         });
-        let slope = |exponents: &[usize; 3]| DVec3::from(exponents.map(|e| e as f64));
-        let curvature = |exponents: &[usize; 3]| {
-            let (e, growth) = (slope(exponents), (2..total(exponents)).map(|_| INFLATION));
-            let growth: f64 = growth.product();
-            [e * (e - 1.0), DVec3::new(e.y * e.z, e.x * e.z, e.x * e.y)].map(|v| v * growth)
+        let bounds = |exponents: &[usize; 3]| {
+            let e = DVec3::from(exponents.map(|e| e as f64));
+            [
+                e,
+                e * (e - 1.0),
+                DVec3::new(e.y * e.z, e.x * e.z, e.x * e.y),
+            ]
         };
         let is_odd = |exponents: &[usize; 3]| f64::from(exponents.iter().any(|e| e % 2 == 1));
         Self {
@@ -105,15 +117,16 @@ impl<'a> Basis<'a> {
             lines,
             places,
             is_odd: monomials.iter().map(is_odd).collect(),
-            slopes: higher.iter().map(slope).collect(),
-            curvatures: higher.iter().map(curvature).collect(),
+            bounds: higher.iter().map(bounds).collect(),
+            growth: growth(polynomial.degree()),
+            growths: higher.iter().map(|e| growth(total(e))).collect(),
         }
     }
 
     /// The work of making and testing one half of an expansion.
     pub fn work(&self) -> usize {
         let shifts = self.lines.iter().flatten().map(|line| line.len().pow(2));
-        200 + 5 * self.places.len() + shifts.sum::<usize>() / 6
+        400 + 2 * self.places.len() + shifts.sum::<usize>() / 16
     }
 
     /// The work of [`Self::expand`].
@@ -124,7 +137,7 @@ impl<'a> Basis<'a> {
             .map_or(1, |field| 2 * field.degree());
         let words = (self.polynomial.longest_bits() + 32 * self.degree) / 64;
         let cube: usize = self.polynomial.degrees().map(|n| n + 1).iter().product();
-        self.work() * coordinates * (200 + 8 * words) + 30 * cube
+        self.work() * coordinates * (100 + 8 * words) + 30 * cube
     }
 
     /// Expands exactly, and only then rounds.
@@ -145,13 +158,19 @@ impl<'a> Basis<'a> {
     }
 }
 
+/// What inflating a cell does to the second derivatives of a monomial of this degree.
+fn growth(degree: usize) -> f64 {
+    (2..degree).map(|_| INFLATION).product()
+}
+
 fn size(coefficients: &[f64]) -> f64 {
     coefficients.iter().map(|c| c.abs()).sum()
 }
 
 impl Taylor {
-    pub fn is_worn(&self) -> bool {
-        self.error > WORN * size(&self.coefficients)
+    pub fn is_worn(&self, root: &Cell) -> bool {
+        let share = WORN[0] * (root.half / self.cell.half).element_product();
+        self.error > share.min(WORN[1]) * size(&self.coefficients)
     }
 
     /// The expansions over the lower half and the upper. Putting `(u ± 1) / 2` for `u` does not
@@ -192,31 +211,84 @@ impl Taylor {
         let error = self.error + Arithmetic::DOUBLE.gamma(roundings) * (c[0].abs() + rest);
         // A monomial that is never negative has its range about half its coefficient.
         let (middle, radius) = (c[0] + even / 2.0, (rest + odd) / 2.0 + error);
-        let slopes = c[QUADRATIC.len()..].iter().zip(&basis.slopes);
-        let slopes: DVec3 = slopes.map(|(c, slope)| c.abs() * *slope).sum();
+        let degree = basis.degree as f64;
+        let mut slopes = DVec3::ZERO;
+        let (mut diagonal, mut across) = (DVec3::ZERO, DVec3::ZERO);
+        for (c, bounds) in c[LOW.len()..].iter().zip(&basis.bounds) {
+            slopes += c.abs() * bounds[0];
+            diagonal += c.abs() * bounds[1];
+            across += c.abs() * bounds[2];
+        }
+        let (cubic, higher) = (size(&c[10..LOW.len()]), rest - size(&c[1..LOW.len()]));
+        let [xxx, yyy, zzz] = [6.0 * c[10], 6.0 * c[11], 6.0 * c[12]];
+        let [xxy, xxz, xyy] = [2.0 * c[13], 2.0 * c[14], 2.0 * c[15]];
+        let [yyz, xzz, yzz, xyz] = [2.0 * c[16], 2.0 * c[17], 2.0 * c[18], c[19]];
         Jet {
-            range: [middle - radius, middle + radius],
+            value: c[0],
             gradient: DVec3::from_slice(&c[1..4]),
             hessian: symmetric(
                 2.0 * DVec3::from_slice(&c[4..7]),
                 DVec3::from_slice(&c[7..10]),
             ),
-            remainder: slopes + basis.degree as f64 * error,
+            third: [
+                symmetric(DVec3::new(xxx, xyy, xzz), DVec3::new(xyz, xxz, xxy)),
+                symmetric(DVec3::new(xxy, yyy, yzz), DVec3::new(yyz, xyz, xyy)),
+                symmetric(DVec3::new(xxz, yyz, zzz), DVec3::new(yzz, xzz, xyz)),
+            ],
+            range: [middle - radius, middle + radius],
+            slope_rest: slopes + degree * error,
+            bend_rest: symmetric(
+                diagonal + degree * degree * error,
+                across + degree * degree * error,
+            ),
+            // A term of degree `k` is left with the factor `1 - k/2`.
+            euler_rest: (cubic + slopes.element_sum()) / 2.0 - higher + degree * error,
             error,
         }
     }
 
     /// How far each entry of the Hessian can be from the jet's, in the inflated cell.
     pub fn curvature(&self, basis: &Basis, jet: &Jet) -> DMat3 {
-        let growth: f64 = (2..basis.degree).map(|_| INFLATION).product();
-        let mut sums = [DVec3::splat(basis.degree.pow(2) as f64 * growth * jet.error); 2];
-        for (c, bounds) in self.coefficients[QUADRATIC.len()..]
-            .iter()
-            .zip(&basis.curvatures)
-        {
-            sums = [0, 1].map(|n| sums[n] + c.abs() * bounds[n]);
+        let error = DVec3::splat(basis.degree.pow(2) as f64 * basis.growth * jet.error);
+        let (mut diagonal, mut across) = (error, error);
+        let higher = self.coefficients[LOW.len()..].iter().zip(&basis.growths);
+        for ((c, growth), bounds) in higher.zip(&basis.bounds) {
+            diagonal += c.abs() * growth * bounds[1];
+            across += c.abs() * growth * bounds[2];
         }
-        symmetric(sums[0], sums[1])
+        let [x, y, z] = jet.third;
+        symmetric(diagonal, across) + (x.abs() + y.abs() + z.abs()) * INFLATION
+    }
+}
+
+impl Jet {
+    /// The derivative along `v` is `a + b . point`, to within `c`, for these `(a, b, c)`.
+    #[inline]
+    pub fn slope(&self, v: DVec3) -> (f64, DVec3, f64) {
+        let form = self.third_along(v);
+        let squares = DVec3::new(form.x_axis.x, form.y_axis.y, form.z_axis.z);
+        let products = form.x_axis.y.abs() + form.x_axis.z.abs() + form.y_axis.z.abs();
+        let radius = squares.abs().element_sum() / 4.0 + products + v.abs().dot(self.slope_rest);
+        (
+            v.dot(self.gradient) + squares.element_sum() / 4.0,
+            self.hessian * v,
+            radius,
+        )
+    }
+
+    /// The second derivative along `v`, and how far it can be from that.
+    #[inline]
+    pub fn bend(&self, v: DVec3) -> (f64, f64) {
+        let linear = (self.third_along(v) * v).abs().element_sum();
+        (
+            v.dot(self.hessian * v),
+            linear + v.abs().dot(self.bend_rest * v.abs()),
+        )
+    }
+
+    #[inline]
+    fn third_along(&self, v: DVec3) -> DMat3 {
+        self.third[0] * v.x + self.third[1] * v.y + self.third[2] * v.z
     }
 }
 

@@ -34,16 +34,22 @@ fn an_expansion_bounds_the_polynomial_and_its_derivatives_after_many_splits() {
         let corner = DVec3::from([(); 3].map(|()| f64::from(rng.i8(-1..=1))));
         let at = |p: &Trivariate, reach: f64| factor * value(p, centre + reach * half * corner);
         assert!((jet.range[0]..=jet.range[1]).contains(&at(&f, 1.0)));
-        let (linear, curvature) = (
-            jet.gradient + jet.hessian * corner,
-            taylor.curvature(&basis, &jet),
-        );
+        let euler: f64 = (0..3)
+            .map(|a| corner[a] * half[a] * at(&f.derivative(a), 1.0))
+            .sum();
+        let expected = jet.value + jet.gradient.dot(corner) / 2.0;
+        assert!((at(&f, 1.0) - euler / 2.0 - expected).abs() <= jet.euler_rest);
+        let v = DVec3::from([(); 3].map(|()| rng.f64() - 0.5));
+        let ((constant, linear, radius), (mut slope, mut bend)) = (jet.slope(v), (0.0, 0.0));
+        let curvature = taylor.curvature(&basis, &jet);
         for (a, b) in (0..9).map(|n| (n / 3, n % 3)) {
-            let slope = half[a] * at(&f.derivative(a), 1.0);
-            assert!((slope - linear[a]).abs() <= jet.remainder[a]);
-            let bend = half[a] * half[b] * at(&f.derivative(a).derivative(b), INFLATION);
-            assert!((bend - jet.hessian.col(a)[b]).abs() <= curvature.col(a)[b]);
+            let second = |reach| half[a] * half[b] * at(&f.derivative(a).derivative(b), reach);
+            slope += v[a] * half[a] * at(&f.derivative(a), 1.0) / 3.0;
+            bend += v[a] * v[b] * second(1.0);
+            assert!((second(INFLATION) - jet.hessian.col(a)[b]).abs() <= curvature.col(a)[b]);
         }
+        assert!((slope - constant - linear.dot(corner)).abs() <= radius);
+        assert!((bend - jet.bend(v).0).abs() <= jet.bend(v).1);
     }
 }
 

@@ -91,6 +91,12 @@ fn cancelling_at_any_step_ends_the_analysis_there() {
             .analyse(&surface);
         (outcome, asked.into_inner())
     };
+    // On several threads, each would ask once more.
+    let alone = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .unwrap();
+    let run = |patience| alone.install(|| run(patience));
     let (outcome, steps) = run(usize::MAX);
     assert!(outcome.is_ok() && steps > 100);
     for patience in 0..steps {
@@ -105,9 +111,11 @@ fn work_past_a_limit_is_refused_by_name() {
     let huge = Surface::new("(x + 2y + 3z + 5)^64 + x^63 y + z").unwrap();
     let message = Topology::of(&huge).unwrap_err().to_string();
     assert!(message.contains("over the limit of 256 MiB"), "{message}");
-    let message = Topology::of(&[huge.clone(), huge]).unwrap_err().to_string();
+    let message = Topology::of(&[huge.clone(), huge.clone(), huge])
+        .unwrap_err()
+        .to_string();
     assert!(
-        message.contains("degree 128, over the limit of 64"),
+        message.contains("degree 192, over the limit of 128"),
         "{message}"
     );
 }
