@@ -185,7 +185,9 @@ fn small_factors(
     // The factors of `t^(prime^degree) - t` are those whose degree divides `degree`.
     let mut frobenius = vec![Residue::ZERO, one];
     for degree in 1..=highest {
-        if rest.len() <= degree {
+        if rest.len() <= 2 * degree {
+            // It has no room for two factors.
+            factors.extend((2..=highest + 1).contains(&rest.len()).then_some(rest));
             break;
         }
         frobenius = power(field, &frobenius, field.prime, &rest, watch)?;

@@ -115,12 +115,33 @@ impl Trivariate {
         let centre = centre.map(Dyadic::from_f64);
         let units = centre.each_ref().map(Dyadic::exponent);
         let coarse = self.scaled(&units.map(|unit| Dyadic::new(IBig::ONE, unit)));
-        let mut cube = Cube::from_terms(self.degrees(), coarse.terms);
-        for (axis, by) in centre.iter().enumerate() {
-            cube.transform(axis, |line| taylor_shift(line, by.mantissa()));
+        let shifted = (0..3).fold(coarse, |f, axis| f.shifted(axis, centre[axis].mantissa()));
+        shifted.scaled(&array::from_fn(|a| scale[a].clone().scaled(-units[a])))
+    }
+
+    /// With `by` added to one variable.
+    fn shifted(mut self, axis: usize, by: &IBig) -> Self {
+        if by.is_zero() {
+            return self;
         }
-        let terms = cube.into_terms().collect();
-        Self { terms }.scaled(&array::from_fn(|a| scale[a].clone().scaled(-units[a])))
+        let others =
+            |exponents: &[usize; 3]| (exponents[(axis + 1) % 3], exponents[(axis + 2) % 3]);
+        self.terms.sort_by_key(|(exponents, _)| others(exponents));
+        let (mut terms, mut line) = (Vec::new(), Vec::new());
+        for group in self.terms.chunk_by_mut(|a, b| others(&a.0) == others(&b.0)) {
+            let mut exponents = group[0].0;
+            for (own, c) in group {
+                line.resize(own[axis], Coefficient::ZERO);
+                line.push(std::mem::take(c));
+            }
+            taylor_shift(&mut line, by);
+            for (power, c) in line.drain(..).enumerate().filter(|(_, c)| !c.is_zero()) {
+                exponents[axis] = power;
+                terms.push((exponents, c));
+            }
+        }
+        terms.sort_by_key(|&(exponents, _)| exponents);
+        Self { terms }
     }
 
     /// `f(factors * x)`, times the least power of two that makes its coefficients integers.

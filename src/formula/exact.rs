@@ -1,7 +1,7 @@
 //! Algebraic constants, held exactly: roots, cosines of rational multiples of pi, and the roots of
 //! polynomials. All of a formula's lie in one number field, which grows as they are met.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_base::{BitTest, Gcd, UnsignedAbs};
@@ -28,7 +28,9 @@ pub(super) struct Field {
     /// Whether any work went into an irrational number.
     pub(super) was_needed: bool,
     /// `2 cos(2 pi / n)`, by `n`.
-    cosines: HashMap<usize, Constant>,
+    cosines: BTreeMap<usize, Constant>,
+    /// The roots of rational polynomials so far. Finding one again in the field would take far longer.
+    roots: Vec<(Univariate, Algebraic, Constant)>,
 }
 
 type Outcome = Result<Option<Constant>, Refusal>;
@@ -39,7 +41,8 @@ impl Field {
             embeddings: Vec::new(),
             may_grow,
             was_needed: false,
-            cosines: HashMap::new(),
+            cosines: BTreeMap::new(),
+            roots: Vec::new(),
         }
     }
 
@@ -94,15 +97,21 @@ impl Field {
         };
         if order > GREATEST_ORDER || degree() > self.limit() {
             return self.past_the_limit();
-        } else if !self.cosines.contains_key(&order) {
+        }
+        let known = self
+            .cosines
+            .keys()
+            .find(|known| known.is_multiple_of(order));
+        let finest = known.copied().unwrap_or(order);
+        if known.is_none() {
             let Some(first) = self.greatest_root(&cosine_polynomial(order), budget)? else {
                 return Ok(None);
             };
             self.cosines.insert(order, first);
         }
-        let first = &self.cosines[&order];
+        let first = &self.cosines[&finest];
         let (mut this, mut next) = (Constant::whole(2), first.clone());
-        for _ in 0..turns.numerator().unsigned_abs() % order {
+        for _ in 0..turns.numerator().unsigned_abs() % order * (finest / order) {
             budget.spend_on_product(first, &next)?;
             (next, this) = (&(first * &next) - &this, next);
         }
@@ -133,20 +142,34 @@ impl Field {
     pub(super) fn root(
         &mut self,
         equation: &Univariate,
-        root: Algebraic,
+        mut root: Algebraic,
         budget: &mut Budget,
     ) -> Outcome {
+        budget.spend(self.roots.len() * 20)?;
+        for (own, known, value) in &mut self.roots {
+            if own == equation && known.compare(&mut root).is_eq() {
+                return Ok(Some(value.clone()));
+            }
+        }
         let field = self.embeddings.last().map(|last| Arc::clone(&last.field));
         let field = field.filter(|_| self.may_grow || equation.field().is_some());
         let limit = self.limit();
         self.was_needed |= equation.degree() > 1;
-        let extension = budget.watch(|watch| adjoin(field.as_ref(), equation, root, limit, watch));
+        let extension =
+            budget.watch(|watch| adjoin(field.as_ref(), equation, root.clone(), limit, watch));
         let Some(extension) = extension? else {
             return self.past_the_limit();
         };
         if let Some(embedding) = extension.embedding {
-            (self.cosines.values_mut()).for_each(|cosine| *cosine = embedding.constant(cosine));
+            let roots = self.roots.iter_mut().map(|(_, _, value)| value);
+            for value in self.cosines.values_mut().chain(roots) {
+                *value = embedding.constant(value);
+            }
             self.embeddings.push(embedding);
+        }
+        if equation.field().is_none() {
+            self.roots
+                .push((equation.clone(), root, extension.root.clone()));
         }
         Ok(Some(extension.root))
     }

@@ -157,6 +157,12 @@ impl<'a> Lexer<'a> {
         self.root.is_some()
     }
 
+    /// Whether all that has been read of a function's argument is one number.
+    fn is_after_a_function(&self) -> bool {
+        let third_last = self.tokens.iter().rev().nth(2);
+        third_last.is_some_and(|token| matches!(token.kind, Kind::Name(Name::Function(_))))
+    }
+
     /// Whether the `&` just read is beside an `=`, or starts a line.
     fn is_tab_stop(&self) -> bool {
         let before = self.text[..self.span.start].trim_end();
@@ -359,6 +365,10 @@ impl<'a> Lexer<'a> {
             '<' | '>' | '≤' | '≥' | '≠' => (
                 "an inequality is not a surface",
                 "write `=` for the region's boundary",
+            ),
+            ',' if between_digits && self.is_after_a_function() => (
+                "a comma cannot be part of a number, and this function takes one argument",
+                "write decimals with a point, and a logarithm to the base `b` as `log(a)/log(b)`",
             ),
             ',' if between_digits => (
                 "a comma cannot be part of a number",

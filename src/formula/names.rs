@@ -200,7 +200,8 @@ impl<'a> Names<'a> {
 
         let help = if is_call && FOREIGN.contains(&&*word.to_lowercase()) {
             functions()
-        } else if let Some(powers) = with_carets(&word) {
+        } else if let Some(powers) = with_carets(&word).filter(|_| !after.starts_with(['^', '²']))
+        {
             format!(
                 "for a power, write `{powers}`; for a variable of that name, `--set {word}=VALUE`"
             )
@@ -219,10 +220,12 @@ impl<'a> Names<'a> {
                 .iter()
                 .any(|foreign| word.starts_with(foreign) && *foreign != "sqr")
         {
-            format!(
-                "a function needs brackets: `{name}({})`",
-                &word[name.len()..]
-            )
+            // In `sqrt3z`, there is no telling where the argument ends.
+            let rest = &word[name.len()..];
+            match rest.chars().count() == 1 || rest.chars().all(|c| c.is_ascii_digit()) {
+                true => format!("a function needs brackets: `{name}({rest})`"),
+                false => format!("put brackets round the argument of `{name}`"),
+            }
         } else if let Some(name) = self.most_like(&word) {
             format!("did you mean `{name}`?")
         } else if is_call && word.chars().count() > 2 {

@@ -20,14 +20,6 @@ use crate::topology::Stage;
 /// The homogeneous coordinate that is 0 at infinity.
 const W: usize = 3;
 
-/// Where to search.
-#[derive(Clone, Copy)]
-pub(super) enum Region {
-    Everywhere,
-    AtInfinity,
-    Within([DVec3; 2]),
-}
-
 /// The singular points in a region, and perhaps some just outside it. All are nodes.
 #[derive(Default)]
 pub(super) struct Nodes {
@@ -64,40 +56,33 @@ struct Candidate<'a> {
     images: Vec<DVec3>,
 }
 
-/// The subdivision is under the first watch, and the proofs, which always end, under the second.
+/// Within a box, or everywhere. The subdivision is under the first watch, and the proofs, which always end, under the second.
 pub(super) fn nodes(
     f: &Trivariate,
-    region: Region,
+    corners: Option<[DVec3; 2]>,
     goal: Goal,
     [searching, watch]: [Watch; 2],
     announce: &(dyn Fn(Stage) + Sync),
 ) -> Result<Nodes, Stop> {
     announce(Stage::Subdivision);
-    let (origin, scale) = frame(f, region).ok_or(Stop::Degenerate)?;
+    let (origin, scale) = frame(f, corners).ok_or(Stop::Degenerate)?;
     let f = f.substitute(origin.into(), [1.0; 3]);
-    let cube = DVec3::splat(scale);
-    let far = |axes| {
-        let half = DVec3::new(1.0, 1.0, 1.0 / scale);
-        let reach = if let Region::AtInfinity = region {
-            half.with_z(0.0)
-        } else {
-            half
-        };
-        Chart::new(&f, axes, half, [-reach, reach])
+    let (cube, far) = (DVec3::splat(scale), DVec3::new(1.0, 1.0, 1.0 / scale));
+    let moved = |[min, max]: [DVec3; 2]| {
+        [
+            (min - origin).map(f64::next_down),
+            (max - origin).map(f64::next_up),
+        ]
     };
-    let mut charts = Vec::from_iter(match region {
-        Region::Everywhere => Some(Chart::new(&f, [0, 1, 2], cube, [-cube, cube])),
-        Region::Within([min, max]) => {
-            let corners = [
-                (min - origin).map(f64::next_down),
-                (max - origin).map(f64::next_up),
-            ];
-            Some(Chart::new(&f, [0, 1, 2], cube, corners))
-        }
-        Region::AtInfinity => None,
-    });
-    if !matches!(region, Region::Within(_)) {
-        charts.extend([[1, 2, W], [0, 2, W], [0, 1, W]].map(far));
+    let mut charts = vec![Chart::new(
+        &f,
+        [0, 1, 2],
+        cube,
+        corners.map_or([-cube, cube], moved),
+    )];
+    if corners.is_none() {
+        let others = [[1, 2, W], [0, 2, W], [0, 1, W]];
+        charts.extend(others.map(|axes| Chart::new(&f, axes, far, [-far, far])));
     }
 
     let candidates = candidates(&charts, goal, searching)?;
@@ -121,11 +106,11 @@ pub(super) fn nodes(
     Ok(nodes)
 }
 
-/// A short origin, and a power of two that reaches from it to the features or over the region.
-fn frame(f: &Trivariate, region: Region) -> Option<(DVec3, f64)> {
-    let (centre, radius) = match region {
-        Region::Within([min, max]) => (min.midpoint(max), (max - min).max_element() / 2.0),
-        _ => features::estimate(f),
+/// A short origin, and a power of two that reaches from it to the features or over the box.
+fn frame(f: &Trivariate, corners: Option<[DVec3; 2]>) -> Option<(DVec3, f64)> {
+    let (centre, radius) = match corners {
+        Some([min, max]) => (min.midpoint(max), (max - min).max_element() / 2.0),
+        None => features::estimate(f),
     };
     let is_in_range = |length: f64| length.log2().abs() <= f64::from(LENGTH_BITS);
     if !is_in_range(radius) || !is_in_range(centre.abs().max_element() + radius) {
@@ -133,9 +118,9 @@ fn frame(f: &Trivariate, region: Region) -> Option<(DVec3, f64)> {
     }
     let grain = power_of_two(radius.log2().round() as i32);
     let origin = (centre / grain).round() * grain;
-    let reach = match region {
-        Region::Within([min, max]) => (origin - min).max(max - origin).max_element().next_up(),
-        _ => grain,
+    let reach = match corners {
+        Some([min, max]) => (origin - min).max(max - origin).max_element().next_up(),
+        None => grain,
     };
     let mut scales = std::iter::successors(Some(grain / 2.0), |scale| Some(2.0 * scale));
     Some((origin, scales.find(|&scale| scale >= reach)?))

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::atlas::{self, Region};
+use super::atlas;
 use super::search::{Goal, Stop};
 use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::{Analyser, Topology};
@@ -51,7 +51,6 @@ impl Analyser<'_> {
         if f.degree() < 2 {
             return Ok(Locus::Nodes(Arc::default(), 0));
         }
-        let region = corners.map_or(Region::Everywhere, Region::Within);
         let grown = |works: &[usize; 2]| Some(works.map(|work| work.saturating_mul(GROWTH)));
         let rounds = std::iter::successors(Some(FIRST_WORK), grown).enumerate();
         let mut rounds = rounds.map_while(|(round, works)| match limit {
@@ -66,7 +65,7 @@ impl Analyser<'_> {
             } else {
                 self.watch
             };
-            match atlas::nodes(f, region, goal, [searching, proving], self.progress) {
+            match atlas::nodes(f, corners, goal, [searching, proving], self.progress) {
                 Ok(nodes) => return Ok(Locus::Nodes(nodes.points.into(), nodes.at_infinity)),
                 Err(Stop::Halt(Halt::Exhausted)) => {}
                 Err(Stop::Halt(halt)) => return Err(halt),

@@ -5,11 +5,12 @@
 //! | projective space as four boxes | `atlas` |
 //! | subdivision, down to regular critical points | `search`, `taylor` |
 //! | which of those are exactly on the surface | `node` |
-//! | cusps, worse points and curves | `decomposition` |
+//! | with cusps or curves: what the decomposition does not tell | `hessian`, `infinity` |
 //! | the choice between the two ways; thin parts | `locus` |
 
 mod atlas;
-mod decomposition;
+mod hessian;
+mod infinity;
 mod locus;
 mod node;
 mod search;
@@ -118,12 +119,8 @@ impl Analyser<'_> {
             },
             Locus::Cells(topology) => Singularities {
                 points: topology.singular_points().to_vec(),
-                is_node: decomposition::are_nodes(
-                    f,
-                    &topology.exact_singular_points(),
-                    self.watch,
-                )?,
-                at_infinity: decomposition::count_at_infinity(f, self)?,
+                is_node: hessian::are_nodes(f, &topology.exact_singular_points(), self.watch)?,
+                at_infinity: infinity::count(f, &topology, self)?,
                 has_rounded_constants,
                 has_curves: topology.has_singular_curves(),
             },

@@ -11,6 +11,8 @@ use glam::{DMat3, DVec3};
 use super::taylor::{Basis, Cell, INFLATION, Jet, Taylor};
 use crate::algebra::{Halt, Trivariate, Watch};
 use crate::float::power_of_two;
+use crate::surface::RoundedPolynomial;
+use crate::surface::ranges::{Terms, is_sparse, sign};
 use crate::threads;
 
 /// No side is halved below this share of its first length, or of its distance from the origin.
@@ -72,7 +74,11 @@ pub(super) fn critical_points(
     watch: Watch,
 ) -> Result<Vec<Critical>, Stop> {
     let basis = Basis::new(polynomial);
+    let (degree, size) = (polynomial.degree(), root.centre.abs() + root.half);
+    let sparse = is_sparse(degree, polynomial.terms().count())
+        .then(|| Vec::from_iter(RoundedPolynomial::new(polynomial, DVec3::ZERO, size).terms()));
     let search = Search {
+        sparse: sparse.as_ref().map(|terms| Terms::new(terms, degree, 1.0)),
         finest: root.half.max(root.centre.abs()) * FINEST,
         works: [basis.work() * INSTALMENT, basis.exact_work()],
         basis,
@@ -97,6 +103,8 @@ pub(super) fn critical_points(
 
 struct Search<'a> {
     basis: Basis<'a>,
+    /// The polynomial's own terms if they are few, scaled so that the root reaches to 1.
+    sparse: Option<Terms<'a>>,
     root: Cell,
     corners: [DVec3; 2],
     finest: DVec3,
@@ -148,6 +156,19 @@ impl Search<'_> {
         let (cell @ Cell { centre, half }, [min, max]) = (taylor.cell, self.corners);
         if (centre + half).cmplt(min).any() || (centre - half).cmpgt(max).any() {
             return Verdict::Clear;
+        }
+        if let Some(terms) = &self.sparse {
+            let size = self.root.centre.abs() + self.root.half;
+            let sides =
+                [0, 1, 2].map(|a| [-half[a], half[a]].map(|step| (centre[a] + step) / size[a]));
+            let slopes = DVec3::AXES.map(|axis| terms.slopes(&sides, axis.into()));
+            if slopes
+                .into_iter()
+                .chain([terms.values(&sides)])
+                .any(|range| sign(range).is_some())
+            {
+                return Verdict::Clear;
+            }
         }
         let jet = taylor.jet(&self.basis);
         if jet.range[0] > 0.0 || jet.range[1] < 0.0 || is_monotone(&jet, jet.gradient) {

@@ -136,8 +136,7 @@ impl<'a> Basis<'a> {
             .field()
             .map_or(1, |field| 2 * field.degree());
         let words = (self.polynomial.longest_bits() + 32 * self.degree) / 64;
-        let cube: usize = self.polynomial.degrees().map(|n| n + 1).iter().product();
-        self.work() * coordinates * (100 + 8 * words) + 30 * cube
+        self.work() * coordinates * (100 + 8 * words)
     }
 
     /// Expands exactly, and only then rounds.

@@ -6,7 +6,8 @@
 use glam::{BVec3, DVec3};
 
 use super::Bounds;
-use super::horner_plan::{are_even, total};
+use super::horner_plan::{Powers, are_even, total};
+use super::ranges::{Terms, sign};
 use super::rounded::RoundedPolynomial;
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
@@ -75,10 +76,17 @@ pub(super) fn cage(polynomial: &Trivariate, center: DVec3, radii: DVec3) -> Opti
     let is_cage = |cube: &Cuboid| {
         let rounded = RoundedPolynomial::new(polynomial, cube.center, cube.half);
         (0..3).all(|axis| {
-            let beyond = rounded.tensor(|mut powers| {
+            let rename = |mut powers: Powers| {
                 powers[axis] = (degree - total(&powers)) as u8;
                 powers
-            });
+            };
+            if rounded.is_sparse() {
+                let terms = Vec::from_iter(rounded.terms().map(|(powers, c)| (rename(powers), c)));
+                if sign(Terms::new(&terms, degree, 1.0).values(&[[-1.0, 1.0]; 3])).is_some() {
+                    return true;
+                }
+            }
+            let beyond = rounded.tensor(rename);
             let splits = affordable_splits(&beyond);
             beyond.excludes_zero(splits)
         })

@@ -8,6 +8,7 @@ pub(crate) mod features;
 mod horner_plan;
 mod hull;
 mod prepared;
+pub(crate) mod ranges;
 mod reach;
 mod rounded;
 mod section;

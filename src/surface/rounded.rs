@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::dense::Dense;
 use super::horner_plan::{HornerPlan, Powers, Step, total};
+use super::ranges::is_sparse;
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
 use crate::float::{Arithmetic, Rounded, power_of_two};
@@ -70,6 +71,11 @@ impl RoundedPolynomial {
 
     pub(crate) fn degree(&self) -> usize {
         self.plan.degree
+    }
+
+    /// Whether its [own terms](super::ranges) are the way to bound it.
+    pub(crate) fn is_sparse(&self) -> bool {
+        is_sparse(self.degree(), self.coefficients.len())
     }
 
     /// A bound on the degree along a ray. It is lower for a ray that keeps a coordinate fixed.

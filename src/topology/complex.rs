@@ -98,10 +98,16 @@ impl Complex {
 
     /// The isolated points of the singular locus.
     pub fn singular_points(&self) -> Vec<Point> {
-        (self.maximal(|stratum| stratum.is_singular))
-            .filter(|stratum| stratum.dimension == 0)
-            .map(|point| self.stacks[point.feature].sample(point.height))
-            .collect()
+        self.samples(0, |stratum| stratum.is_singular)
+    }
+
+    /// A point of each [maximal](Self::maximal) stratum of one dimension.
+    pub fn samples(&self, dimension: usize, is_chosen: impl Fn(&Stratum) -> bool) -> Vec<Point> {
+        (self
+            .maximal(is_chosen)
+            .filter(|stratum| stratum.dimension == dimension))
+        .map(|stratum| self.stacks[stratum.feature].sample(stratum.height))
+        .collect()
     }
 
     fn lift(&mut self, eliminator: &Eliminator) -> Result<(), Halt> {

@@ -134,6 +134,16 @@ impl Topology {
         self.complex.singular_points()
     }
 
+    /// A point of each piece of curve that borders on no patch.
+    pub(crate) fn bare_curves(&self) -> Vec<Point> {
+        self.complex.samples(1, |_| true)
+    }
+
+    pub(crate) fn has_endless_singular_curves(&self) -> bool {
+        let mut strata = self.complex.strata.iter();
+        strata.any(|stratum| stratum.is_singular && !stratum.is_bounded)
+    }
+
     /// Whether the gradient vanishes along some real curve of the surface.
     pub fn has_singular_curves(&self) -> bool {
         let mut strata = self.complex.strata.iter();

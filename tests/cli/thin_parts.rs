@@ -176,6 +176,7 @@ fn a_picture_that_may_lack_thin_parts_says_so() {
     };
     let curve = "((x+2y+3z+1)^7+xyz)^2+((3x-y+z-2)^7+yz-x)^2";
     assert!(notes(curve).contains("--thin-parts on"));
+    assert_eq!(notes("x^100+y^100+z^100=1"), "");
     assert_eq!(
         notes("chebyshev(12,x)+chebyshev(12,y)+chebyshev(12,z)+1"),
         ""

@@ -118,6 +118,56 @@ fn points_are_told_from_near_misses_and_nodes_from_worse() {
 }
 
 #[test]
+fn a_point_at_infinity_counts_only_if_no_real_singular_curve_reaches_it() {
+    for (formula, expected) in [
+        // The z-axis is singular, out to infinity.
+        ("x^2 = y^2 z", 0),
+        ("x^3 = y^2 z + x^2 z", 0),
+        ("(x^2 + y^2)^2 + z^3 = x", 0),
+        ("(x^2 + y^2)^2 + z^2 = 1", 1),
+        ("(x^2 - 2y^2)^2 + z^4 + x = 0", 2),
+        ("x^3 + y^2 = z^2", 2),
+        ("x^4 + y^2 = 1", 0),
+        ("x^2 y^2 = 1 + z", 0),
+        ("xy (x - 1) = 0", 0),
+    ] {
+        for coordinates in ["x, y, z", "z - 1, x + sqrt(3) y, y + z"] {
+            let surface = Surface::new(&format!(
+                "f(x, y, z) = {}; f({coordinates})",
+                formula.replace('=', "-(") + ")"
+            ));
+            let found = Singularities::of(&surface.unwrap()).unwrap();
+            assert_eq!(found.at_infinity(), expected, "{formula} in {coordinates}");
+        }
+    }
+}
+
+#[test]
+fn the_invariants_survive_an_irrational_change_of_coordinates() {
+    let file: Value = serde_json::from_str(include_str!("../data/topology.json")).unwrap();
+    for case in file["cases"].as_array().unwrap() {
+        let equation = case["equation"].as_str().unwrap();
+        let invariants = |coordinates: &str| {
+            let surface = Surface::new(&format!("f(x, y, z) = {equation}; f({coordinates})"));
+            let topology = Topology::of(&surface.unwrap()).unwrap();
+            let counts = [
+                topology.components().len(),
+                topology.singular_points().len(),
+            ];
+            (
+                counts,
+                topology.euler_characteristic(),
+                topology.has_singular_curves(),
+            )
+        };
+        if Surface::new(equation).unwrap().degree() <= 4 {
+            let moved = invariants("x - cbrt(2), y / (1 + cbrt(4)) + x, z + cbrt(2)");
+            assert_eq!(moved, invariants("x, y, z"), "{}", case["name"]);
+        }
+    }
+}
+
+#[test]
 fn surfaces_over_different_fields_are_united() {
     let spheres = [
         "x^2 + y^2 + z^2 = 2 + sqrt(3)",

@@ -62,7 +62,7 @@ impl Rung for Double<'_> {
         } = self.0;
         let mut rounds = Rounds::new(self.0, &queue, answers);
         while let Some(mut states) = rounds.begin(Tier::Double) {
-            if sparse::suits(&prepared.polynomial) {
+            if prepared.polynomial.is_sparse() {
                 let found = sparse::search_spans(&prepared.polynomial, &states);
                 rounds.settle(&mut states, found, false);
             }

@@ -5,24 +5,17 @@
 //! range of each term over a stretch of the ray takes a few products, and is exact.
 
 use super::state::RayStates;
-use crate::cast::cpu::search::{FINE_GRAIN, SINGLE_DEGREE_LIMIT};
+use crate::cast::cpu::search::FINE_GRAIN;
 use crate::float::{Arithmetic, power_of_two};
 use crate::roots::Brackets;
 use crate::surface::RoundedPolynomial;
+use crate::surface::ranges::{Range, Terms, sign};
 
 const DOUBLE: Arithmetic = Arithmetic::DOUBLE;
 
 /// The windows after which a ray is left to clipping, and the narrowest of them.
 const WINDOWS: usize = 256;
 const NARROWEST: f64 = power_of_two(-40);
-
-/// A closed interval.
-type Range = [f64; 2];
-
-pub(super) fn suits(polynomial: &RoundedPolynomial) -> bool {
-    let degree = polynomial.degree();
-    degree > SINGLE_DEGREE_LIMIT && 2 * polynomial.coefficients.len() <= degree
-}
 
 /// Searches each span for its first root, but for those on a tail to infinity.
 pub(super) fn search_spans(polynomial: &RoundedPolynomial, states: &RayStates) -> Brackets {
@@ -38,12 +31,10 @@ pub(super) fn search_spans(polynomial: &RoundedPolynomial, states: &RayStates) -
         let reaches = [0, 1, 2].map(|axis| sizes[axis] + slack[axis]);
         let reach = reaches.into_iter().fold(1.0, f64::max);
         let line = Line {
-            terms: &terms,
+            terms: Terms::new(&terms, degree, reach),
             point,
             direction,
             slack,
-            rounding: DOUBLE.gamma(2 * degree + 3 * terms.len() + 16),
-            underflow: DOUBLE.underflow * power(reach, degree as u8),
         };
         let range = [spans.from[at], spans.to[at]];
         let is_safe = reaches.iter().all(|&reach| reach <= DOUBLE.reach(degree));
@@ -57,14 +48,11 @@ pub(super) fn search_spans(polynomial: &RoundedPolynomial, states: &RayStates) -
 
 /// A polynomial along `point + s * direction`, for `s` within `[-1, 1]`.
 struct Line<'a> {
-    terms: &'a [([u8; 3], f64)],
+    terms: Terms<'a>,
     point: [f64; 3],
     direction: [f64; 3],
     /// How far each computed coordinate can be from the true ray's.
     slack: [f64; 3],
-    /// The error of a sum of terms: relative to their sizes, and absolute.
-    rounding: f64,
-    underflow: f64,
 }
 
 impl Line<'_> {
@@ -111,29 +99,11 @@ impl Line<'_> {
     }
 
     fn values(&self, window: Range) -> Range {
-        let sides = self.sides(window);
-        self.sum(
-            self.terms
-                .iter()
-                .map(|&(powers, c)| term(c, powers, &sides)),
-        )
+        self.terms.values(&self.sides(window))
     }
 
     fn slopes(&self, window: Range) -> Range {
-        let sides = &self.sides(window);
-        self.sum(self.terms.iter().flat_map(|&(powers, c)| {
-            (0..3)
-                .filter(move |&axis| powers[axis] > 0)
-                .map(move |axis| {
-                    let mut lower = powers;
-                    lower[axis] -= 1;
-                    term(
-                        c * f64::from(powers[axis]) * self.direction[axis],
-                        lower,
-                        sides,
-                    )
-                })
-        }))
+        self.terms.slopes(&self.sides(window), self.direction)
     }
 
     /// A box round the ray's points in a window.
@@ -143,57 +113,4 @@ impl Line<'_> {
             [a.min(b) - self.slack[axis], a.max(b) + self.slack[axis]]
         })
     }
-
-    fn sum(&self, terms: impl Iterator<Item = Range>) -> Range {
-        let outward = |[lo, hi]: Range, [a, b]: Range| {
-            [
-                lo + (a - self.rounding * a.abs()),
-                hi + (b + self.rounding * b.abs()),
-            ]
-        };
-        terms.fold([-self.underflow, self.underflow], outward)
-    }
-}
-
-/// Whether all of a range is positive, unless it holds zero.
-fn sign([lo, hi]: Range) -> Option<bool> {
-    (lo > 0.0 || hi < 0.0).then_some(lo > 0.0)
-}
-
-/// The range of a term on a box. Each end has met at most two roundings for each power, and three.
-fn term(coefficient: f64, powers: [u8; 3], sides: &[Range; 3]) -> Range {
-    let factors = powers
-        .into_iter()
-        .zip(sides)
-        .filter(|&(exponent, _)| exponent > 0);
-    factors.fold([coefficient; 2], |[lo, hi], (exponent, &side)| {
-        let [a, b] = side.map(|end| power(end, exponent));
-        let dips = exponent.is_multiple_of(2) && side[0] < 0.0 && 0.0 < side[1];
-        let [a, b] = if dips { [0.0, a.max(b)] } else { [a, b] };
-        let products = [lo * a, lo * b, hi * a, hi * b];
-        [f64::min, f64::max].map(|most| {
-            most(
-                most(products[0], products[1]),
-                most(products[2], products[3]),
-            )
-        })
-    })
-}
-
-/// By squaring, which rounds no more than a product for each power would. A power that is as good
-/// as zero becomes zero, since subnormal numbers are slow.
-fn power(base: f64, exponent: u8) -> f64 {
-    let bits = (0..u8::BITS - exponent.leading_zeros()).rev();
-    bits.fold(1.0, |power: f64, bit| {
-        let square = if power.abs() < power_of_two(-511) {
-            0.0
-        } else {
-            power * power
-        };
-        if exponent >> bit & 1 == 1 {
-            square * base
-        } else {
-            square
-        }
-    })
 }

@@ -54,6 +54,9 @@ impl Rung for Tiles<'_> {
         let Queue::Camera(grid, pixels) = queue else {
             return queue;
         };
+        if self.target.prepared.polynomial.is_sparse() {
+            return queue;
+        }
         let mut sampler = Sampler {
             target: self.target,
             grid,
