@@ -12,10 +12,10 @@ const COARSE_GRAIN = 0x1p-9f / LATTICE;
 // From a wider bracket, Newton's method is unlikely to converge.
 const WIDEST_BRACKET = 4.0 * COARSE_GRAIN;
 
-// Among several surfaces, survey.wgsl has found the one that a caller's ray leaves.
+// Among several surfaces, survey.wgsl has found the nearest.
 fn ray_on_surface(index: u32, status: u32) -> Ray {
     var ray = ray_of(index);
-    ray.leaves &= !has_flag(WAS_SURVEYED) | (status / LEFT_SURFACE == job.surface);
+    ray.leaves &= !(ray.leaves_nearest & has_flag(WAS_SURVEYED)) | (status / LEFT_SURFACE == job.surface);
     return ray;
 }
 
@@ -37,9 +37,9 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
         let anchor = pin(select(select(span.start + ahead, origin, span.leg == DEPARTING), 0.0, is_fixed));
         let extent = max(abs(span.start - anchor), abs(span.end - anchor));
         let disc = select(0.0, abs(origin - anchor) + WIDEST_DISC, span.leg == DEPARTING);
-        let radius = max(extent, disc) * LATTICE;
+        let radius = select(max(extent, disc) * LATTICE, 1.0, is_tail(span));
         let line = line_of(ray, span, anchor * LATTICE, radius);
-        let restricted = restrict_to(ray, span, line, anchor * LATTICE, select(radius, 1.0, is_tail(span)));
+        let restricted = restrict_to(ray, span, line, anchor * LATTICE, radius);
 
         let start = span.start;
         var found = Found(STALLED, start, span.end, 1.0);

@@ -58,8 +58,9 @@ pub(crate) fn all_agree(claims: &[Hit], truths: &[Hit]) -> bool {
 pub(crate) fn device_hit_agrees(claim: &DeviceHit, truth: &Hit) -> bool {
     match claim.kind {
         DeviceHit::UNDECIDED => true,
+        DeviceHit::HIT if claim.t.abs() == f32::MAX => !truth.is_miss(),
         kind if kind != truth.kind as u32 => false,
-        _ if truth.kind != HitKind::Hit || claim.t.abs() == f32::MAX => true,
+        _ if truth.kind != HitKind::Hit => true,
         _ => {
             let widened = Hit {
                 t_lo: claim.t_lo.into(),
@@ -154,11 +155,17 @@ pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
     rays
 }
 
-/// The rays of a trial on the surfaces with these places.
+/// The rays of a trial on the surfaces with these places. Half of those that leave one name it.
 pub(super) fn trial_rays(surfaces: &[Surface], places: &[usize]) -> Vec<Ray> {
-    Vec::from_iter(
-        places
-            .iter()
-            .flat_map(|&place| hard_rays(&surfaces[place], 48)),
-    )
+    let of = |&place: &usize| {
+        let named = move |(index, ray): (usize, Ray)| match ray.leaving && index % 2 == 0 {
+            true => ray.leaving_surface(place),
+            false => ray,
+        };
+        hard_rays(&surfaces[place], 48)
+            .into_iter()
+            .enumerate()
+            .map(named)
+    };
+    places.iter().flat_map(of).collect()
 }

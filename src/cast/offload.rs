@@ -36,7 +36,7 @@ impl<'a> Offload<'a> {
         let offload = Self { gpu, batch, host };
         offload.batch.try_once(|places| {
             let mut rays = audit::trial_rays(host.surfaces, places);
-            rays.retain(|ray| !ray.leaving || may_leave || host.surfaces.len() == 1);
+            rays.retain(|ray| !ray.leaves_nearest() || may_leave || host.surfaces.len() == 1);
             offload.audited_first_hits(&rays, TRIAL_TOLERANCE, Sampling::ALL)?;
             (!(host.is_cancelled)()).then_some(())
         })?;
@@ -61,8 +61,12 @@ impl<'a> Offload<'a> {
         let truths = self.truths(rays, &places, self.host.tolerance, |host, rays| {
             host.any_hits(rays)
         });
+        // A ray that crosses one surface may also lie in another.
+        let agrees = |(&ray, truth): (&usize, HitKind)| {
+            (kinds[ray] == HitKind::Miss) == (truth == HitKind::Miss)
+        };
         self.gpu
-            .judge(truths.is_some_and(|truths| places.iter().map(|&ray| kinds[ray]).eq(truths)))?;
+            .judge(truths.is_some_and(|truths| places.iter().zip(truths).all(agrees)))?;
         Some(self.patched(rays, answered, Host::any_hits))
     }
 

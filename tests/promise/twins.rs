@@ -13,6 +13,7 @@ pub fn register(tests: &mut Tests) {
         through_more_sheets_than_the_device_follows,
         with_a_row_of_singular_points,
         across_strips,
+        with_a_floor_that_goes_on_to_the_horizon,
         a_picture_moves_few_bytes_in_few_submissions,
     );
 }
@@ -62,6 +63,7 @@ fn with_shadows_and_occlusion(engine: &Engine, _: &mut Rng) {
     }
 }
 
+/// It takes more than one wave.
 fn with_glass_point_lights_and_no_background(engine: &Engine, _: &mut Rng) {
     let text = r#"Scene(
         surfaces: [
@@ -71,7 +73,7 @@ fn with_glass_point_lights_and_no_background(engine: &Engine, _: &mut Rng) {
         lights: [Ambient(intensity: 0.2), Directional(from: (1, 0, 1), shadows: false), Point(at: (-2, -1, 4))],
         shadows: true, occlusion: (samples: 5), background: "transparent",
     )"#;
-    let (_, share) = check(engine, &scene(text, [120, 90]), |renderer| {
+    let (_, share) = check(engine, &scene(text, [440, 330]), |renderer| {
         renderer.with_linear(true)
     });
     assert!(share > 0.99, "{share}");
@@ -109,6 +111,20 @@ fn with_a_row_of_singular_points(engine: &Engine, _: &mut Rng) {
         renderer.with_normals(true)
     });
     assert!(share < 1.0 && picture.normals().unwrap()[100 * 201 + 30] == [0.0; 3]);
+}
+
+/// The middle row's rays are parallel to the floor.
+fn with_a_floor_that_goes_on_to_the_horizon(engine: &Engine, _: &mut Rng) {
+    let text = r#"Scene(
+        surfaces: [(equation: "x^2 + y^2 + (z - 1)^2 = 1"), (equation: "z"), (equation: "(x - 3)^2 + y^2 = 0.2 + z^2 / 20")],
+        camera: (position: (1, -6, 1), look_at: (1, 0, 1), projection: Perspective(fov: 50)),
+        shadows: true, occlusion: (samples: 4),
+    )"#;
+    let scene = scene(text, [120, 91]);
+    let (picture, share) = check(engine, &scene, |renderer| renderer.with_depth(true));
+    assert!(share > 0.9, "{share}");
+    let left = |row: usize| picture.depth().unwrap()[120 * row];
+    assert!(left(45).is_infinite() && (90.0..200.0).contains(&left(46)));
 }
 
 /// With all its planes, this takes two strips. Thin shadows and the outline cross the cut.

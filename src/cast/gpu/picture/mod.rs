@@ -10,6 +10,7 @@ mod wave;
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 
 use bytemuck::{bytes_of, cast_slice};
@@ -57,14 +58,14 @@ struct Work<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    /// `None` if the CPU must do the work, as it must if a surface has no bounds.
+    /// `None` if the CPU must do the work.
     pub(in crate::cast) fn new(
         (gpu, stats): (&'a Gpu, &'a Mutex<Stats>),
         surfaces: &[Surface],
         grid: &RayGrid,
         design: &'a Design,
     ) -> Option<Self> {
-        let prepared = (surfaces.iter()).map(|each| each.bounds().and(Some(&**each.prepared()?)));
+        let prepared = (surfaces.iter()).map(|surface| Some(&**surface.prepared()?));
         let camera = Camera::new(grid, &prepared.collect::<Option<Vec<_>>>()?)?;
         let plan = Plan::new(design, surfaces, grid, camera.t_reference)?;
         let purpose = Purpose {
@@ -118,6 +119,12 @@ impl<'a> Drawing<'a> {
             upload: 0,
             download: image.results().len(),
         };
+        // The caller's own panic is no fault of the device's.
+        let panic = Cell::new(None);
+        let go_on = |done: f64| {
+            let answer = catch_unwind(AssertUnwindSafe(|| go_on(done)));
+            answer.map_err(|cause| panic.set(Some(cause))) == Ok(true)
+        };
         let drawn = self.gpu.with_session(needs, |session| {
             let passes = self.passes(&image, &rows)?;
             let [column, row] = self.camera.view.reference;
@@ -146,7 +153,9 @@ impl<'a> Drawing<'a> {
             let bytes = work.session.downloaded(image.results().len())?;
             Ok(Some(take(image.strip(&bytes, self.camera.t_reference))))
         });
-        drawn.flatten()
+        panic
+            .take()
+            .map_or(drawn.flatten(), |cause| resume_unwind(cause))
     }
 
     /// Adds the rays of all the strips to the engine's statistics.
