@@ -43,7 +43,10 @@ def is_exactly(value: object, text: str) -> bool:
         (1 / sympy.GoldenRatio, "2/(1 + sqrt(5))"),
         (sympy.CRootOf(a**3 - 3 * a + 1, 2), "2cos(2pi/9)"),
         (sympy.AlgebraicNumber(sympy.sqrt(2), [3, 1]), "1 + sqrt(18)"),
-        (sympy.cos(sympy.pi / 7) * sympy.sec(sympy.pi / 7) * sympy.cot(sympy.pi / 7), "tan(5pi/14)"),
+        (
+            sympy.cos(sympy.pi / 7) * sympy.sec(sympy.pi / 7) * sympy.cot(sympy.pi / 7),
+            "tan(5pi/14)",
+        ),
         (sympy.E + sympy.pi + sympy.cos(1), "exp(1) + pi + cos(1)"),
     ],
 )

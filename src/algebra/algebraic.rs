@@ -172,11 +172,7 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE
-                && let (Some(own), Some(field)) = (a.polynomial.field(), b.polynomial.field())
-                && own != field
-            {
-                // No gcd spans two fields, but a rational polynomial is of both.
+            if refinements == PATIENCE && are_foreign(&a.polynomial, &b.polynomial) {
                 *other = other.over_the_rationals();
                 continue;
             } else if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi)
@@ -211,10 +207,13 @@ impl Algebraic {
         Ball::spanning(&[self.lo().clone(), self.hi().clone()])
     }
 
-    /// Whether `p` is exactly zero here. It must be rational, or of the number's own field.
+    /// Whether `p` is exactly zero here.
     pub(crate) fn is_root_of(&self, p: &Univariate) -> bool {
         match self {
             Self::Exact(point) => p.value_at(point).is_zero(),
+            Self::Isolated(root) if are_foreign(&root.polynomial, p) => {
+                self.over_the_rationals().is_root_of(p)
+            }
             Self::Isolated(root) => {
                 p.is_zero() || share_a_root(&root.polynomial, p, &root.lo, &root.hi)
             }
@@ -253,6 +252,13 @@ impl Algebraic {
 
 /// The bits to which a number with a closed form is first worked out.
 const FIRST_BITS: isize = 24;
+
+/// Whether they are over different fields. No gcd spans those, but a rational polynomial is of both.
+fn are_foreign(p: &Univariate, q: &Univariate) -> bool {
+    p.field()
+        .zip(q.field())
+        .is_some_and(|(own, other)| own != other)
+}
 
 /// Whether `p` and `q` have a common root between `lo` and `hi`, given that they have at most one
 /// there, which is a simple root of `p`, and none at either end.

@@ -58,6 +58,25 @@ pub(super) fn is_blank(c: char) -> bool {
         || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2062}')
 }
 
+/// Without a sentence's closing punctuation, or the wrapper of a formula from Wikipedia.
+pub(super) fn trimmed(text: &str, span: Span) -> Span {
+    const WRAPPER: &str = r"{\displaystyle";
+    let trim = |Span { start, end }| {
+        let part = text[start..end].trim_end_matches(|c| is_blank(c) || ";,.\\".contains(c));
+        let end = start + part.len();
+        let start = end - part.trim_start_matches(is_blank).len();
+        Span { start, end }
+    };
+    let span = trim(span);
+    match span.of(text).starts_with(WRAPPER) && span.of(text).ends_with('}') {
+        true => trim(Span {
+            start: span.start + WRAPPER.len(),
+            end: span.end - 1,
+        }),
+        false => span,
+    }
+}
+
 pub(super) fn check_length(text: &str) -> Result<(), Fault> {
     if text.len() <= limits::LENGTH {
         return Ok(());
@@ -95,18 +114,9 @@ struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    /// Leaves out a sentence's closing punctuation, and the wrapper of a formula from Wikipedia.
     fn new(text: &'a str, body: Body, names: &'a Names<'a>) -> Self {
-        const WRAPPER: &str = r"{\displaystyle";
-        let trim = |text: &'a str| text.trim_end_matches(|c| is_blank(c) || ";,.\\".contains(c));
-        let inside = trim(body.span.of(text));
-        let mut text = &text[..body.span.start + inside.len()];
-        let mut start = text.len() - inside.trim_start_matches(is_blank).len();
-        if text[start..].starts_with(WRAPPER)
-            && let Some(inside) = text.strip_suffix('}')
-        {
-            (text, start) = (trim(inside), start + WRAPPER.len());
-        }
+        let Span { start, end } = trimmed(text, body.span);
+        let text = &text[..end];
         Self {
             text,
             names,

@@ -4,7 +4,7 @@
 //! for the polynomial. All that is dealt with here, before any word is looked up.
 
 use super::error::{Fault, Span};
-use super::lexer::is_blank;
+use super::lexer::{is_blank, trimmed};
 use super::names::{Name, Names, continues_word, starts_word};
 
 /// What may stand before a definition's name. All but the last are Singular's.
@@ -47,16 +47,19 @@ pub(super) struct Definition {
 
 /// The definitions, and the equation. `names` are those known without the definitions.
 pub(super) fn split(text: &str, names: &Names) -> Result<(Vec<Definition>, Body), Fault> {
+    let whole = trimmed(text, Body::whole(text).span);
+    let ends = whole
+        .of(text)
+        .match_indices(';')
+        .map(|(end, _)| whole.start + end);
     // `\;` is a space in LaTeX.
-    let ends = text.match_indices(';').map(|(end, _)| end);
     let ends = ends.filter(|&end| !text[..end].ends_with('\\'));
-    let mut start = 0;
-    let spans = ends.chain([text.len()]).map(|end| Span {
+    let mut start = whole.start;
+    let spans = ends.chain([whole.end]).map(|end| Span {
         start: std::mem::replace(&mut start, end + 1),
         end,
     });
-    let is_filler = |c| is_blank(c) || ";,.\\".contains(c);
-    let mut spans = Vec::from_iter(spans.filter(|span| !span.of(text).chars().all(is_filler)));
+    let mut spans = Vec::from_iter(spans.filter(|span| !span.of(text).chars().all(is_blank)));
     let Some(last) = spans.pop() else {
         return Ok((Vec::new(), Body::whole(text)));
     };
@@ -76,7 +79,7 @@ pub(super) fn split(text: &str, names: &Names) -> Result<(Vec<Definition>, Body)
     let is_defined = |header: &Header| {
         (definitions.iter()).any(|earlier| earlier.name.of(text) == header.name.of(text))
     };
-    let is_script = !spans.is_empty() || last.end < text.len();
+    let is_script = !spans.is_empty() || text[last.end..].contains(';');
     let mut equation = Body {
         span: last,
         is_short: false,

@@ -85,6 +85,7 @@ fn pasted_notations_mean_what_they_show() {
             "x^2*(y+0.5) - 2*pi",
         ),
         (r"{\displaystyle x^{2}+y^{2}=a^{2}\,.}", "x^2 + y^2 - 9"),
+        (r"{\displaystyle f(x,y,z)=x^{2}-z;}", "x^2 - z"),
         ("\u{feff}x + \\\n y + 0e999999999999999999999", "x + y"),
     ] {
         assert_eq!(polynomial(pasted), polynomial(plain), "{pasted}");

@@ -92,7 +92,7 @@ fn power(mut base: f64, mut exponent: u8) -> f64 {
             return power;
         }
         // What would be subnormal, and so slow, is as good as zero.
-        base = if base.abs() < power_of_two(-511) {
+        base = if base.abs() < const { power_of_two(-511) } {
             0.0
         } else {
             base * base

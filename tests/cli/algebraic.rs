@@ -72,6 +72,13 @@ fn surfaces_over_different_fields_can_meet_a_ray_at_one_place() {
         .skip(1)
         .map(|row| row.rsplit(',').next().unwrap());
     assert_eq!(Vec::from_iter(order), ["2", "0", "1"]);
+    // The ray enters the bounds at the apex, where there is no normal.
+    let cone = "cast -e (x+sqrt(2)+cbrt(5)y)^2y=z^3 --radius 8^(1/2)/2 --rays -";
+    let table = sandbox.pipe(cone, "-2,0,0,1,0,0").succeeds();
+    assert!(
+        table.contains(",contained,0.585786437626905,") && table.contains(",0.0,0.0,0.0,"),
+        "{table}"
+    );
 }
 
 #[test]

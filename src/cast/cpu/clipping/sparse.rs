@@ -108,9 +108,11 @@ impl Line<'_> {
 
     /// A box round the ray's points in a window.
     fn sides(&self, window: Range) -> [Range; 3] {
-        [0, 1, 2].map(|axis| {
-            let [a, b] = window.map(|s| self.point[axis] + s * self.direction[axis]);
+        let side = |axis: usize| {
+            let at = |s: f64| self.point[axis] + s * self.direction[axis];
+            let (a, b) = (at(window[0]), at(window[1]));
             [a.min(b) - self.slack[axis], a.max(b) + self.slack[axis]]
-        })
+        };
+        [side(0), side(1), side(2)]
     }
 }
