@@ -11,7 +11,7 @@ use quadray::{Backend, Engine, Renderer, Scene};
 const CHAIR_SIDE: u32 = 640;
 const STILL_LIFE_SIZE: [u32; 2] = [720, 450];
 const TILE_SIDE: u32 = 160;
-const COLUMNS: u32 = 6;
+const COLUMNS: u32 = 7;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

@@ -1,13 +1,17 @@
 //! Exact constants as a user meets them, and `quadray singular`.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Outcome, Sandbox, with_drivers};
 
 const BARTH: &str = "p=golden_ratio;4(p^2x^2-y^2)(p^2y^2-z^2)(p^2z^2-x^2)-(1+2p)(x^2+y^2+z^2-1)^2";
 
 /// The `t` and the multiplicity of each hit.
 fn hits(source: &str, ray: &str, backend: &str) -> Vec<(f64, u32)> {
-    let command = format!("cast {source} --rays - --query all --tolerance 0 --backend {backend}");
-    let table = Sandbox::new().pipe(&command, ray).succeeds();
+    let command =
+        format!("cast {source} --rays r.csv --query all --tolerance 0 --backend {backend}");
+    let sandbox = Sandbox::new();
+    sandbox.write("r.csv", ray);
+    let output = with_drivers(sandbox.command(&command)).output();
+    let table = Outcome::from(output.unwrap()).succeeds();
     let mut rows = table.lines().map(|row| Vec::from_iter(row.split(',')));
     let header = rows.next().unwrap();
     let [t, count] = ["t", "multiplicity"].map(|name| header.iter().position(|&own| own == name));
