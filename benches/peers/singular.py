@@ -9,14 +9,16 @@ import argparse
 import json
 import math
 import re
+import resource
 import tempfile
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from compare import describe_machine, positive
-from programs import CORES, build, run
+from programs import Word, build, run
 from suite import ROOT
 
 RING = fmpq_mpoly_ctx.get(("x", "y", "z", "t"), "lex")
@@ -51,12 +53,20 @@ def system(name: str, equation: str) -> str:
     return "x,y,z,t\n0\n" + ",\n".join(str(p).replace(" ", "") for p in whole) + "\n"
 
 
+def timed(command: Sequence[Word], folder: Path) -> tuple[float, str]:
+    """The processor time of a whole command on one thread, and what it printed."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    printed = run(command, folder, RAYON_NUM_THREADS=1).stdout
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, printed
+
+
 def msolve(program: Path, text: str) -> tuple[float, int]:
-    """The seconds of the whole command, and the most real solutions that one generator has."""
+    """Its seconds, and the most real solutions that one generator has."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "in").write_text(text)
-        seconds = run([program, "-t", len(CORES), "-f", "in", "-o", "out"], folder).seconds
+        seconds, _ = timed([program, "-t", 1, "-f", "in", "-o", "out"], folder)
         boxes = (folder / "out").read_text()
     ends = re.findall(r"\[\s*(-?\d+)(?: / 2\^(\d+))?, -?\d+(?: / 2\^\d+)?\]\]", boxes)
     generators = [round(Fraction(int(top), 2 ** int(bits or 0)), 6) for top, bits in ends]
@@ -74,20 +84,20 @@ def main() -> None:
 
     cases = json.loads((ROOT / "tests/data/algebraic.json").read_text())["cases"]
     quadray = arguments.quadray.resolve() if arguments.quadray else build(ROOT, "quadray")
-    print(f"{describe_machine(None)}; best of {arguments.runs}.\n")
+    print(f"One of {describe_machine(None)}; best of {arguments.runs}.\n")
     print("| surface | points | msolve, s | `singular`, s | ratio |\n|---|---|---|---|---|")
     ratios = []
     for case in (case for case in cases if case["name"] in arguments.surfaces):
         name, equation = case["name"], case["equation"]
         command = [quadray, "singular", "--json", "-e", equation]
         command += [f"--set={key}={value}" for key, value in case.get("parameters", {}).items()]
-        ours = min((run(command, ROOT) for _ in range(arguments.runs)), key=lambda r: r.seconds)
+        ours, report = min(timed(command, ROOT) for _ in range(arguments.runs))
         text = system(name, equation)
         theirs, count = min(msolve(arguments.msolve, text) for _ in range(arguments.runs))
-        if count != len(json.loads(ours.stdout)["singular_points"]):
+        if count != len(json.loads(report)["singular_points"]):
             raise SystemExit(f"{name}: msolve finds {count} points, and quadray another number")
-        ratios.append(theirs / ours.seconds)
-        cells = [name, count, f"{theirs:.3f}", f"{ours.seconds:.3f}", f"{ratios[-1]:.1f}"]
+        ratios.append(theirs / ours)
+        cells = [name, count, f"{theirs:.3f}", f"{ours:.3f}", f"{ratios[-1]:.1f}"]
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
     print(f"\nGeometric mean of the ratios: {math.prod(ratios) ** (1 / len(ratios)):.1f}.")
 
