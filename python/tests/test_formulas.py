@@ -109,7 +109,7 @@ def test_sympy_is_not_imported_for_text() -> None:
     [
         ("x^2 - raduis", r"line 1, column 7: unknown name `raduis`\n.*\n +\^{6}"),
         ("x - x", "zero"),
-        ("(x+y+z+1)^9999", "over the limit of 64"),
+        ("(x+y+z+1)^9999", "over the limit of 128"),
         (sympy.Symbol("xy") - 1, "the symbol `xy` is none of x, y, z"),
         (x + sympy.I, "`I` cannot be part of a formula"),
         (x + sympy.oo, "`oo` cannot be part of a formula"),

@@ -6,6 +6,7 @@ use glam::{DMat2, DQuat, DVec2, DVec3};
 
 use super::overlay::{Overlays, ThinParts};
 use super::subject::{Ball, Subject, Turntable, Wall};
+use crate::algebra::Watch;
 use crate::cast::RayGrid;
 use crate::scene::{Camera, Projection, axes};
 use crate::{Bounds, Error, Scene, Surface, Viewpoint};
@@ -116,7 +117,7 @@ impl Viewpoint {
     fn fitted(scenes: &[Scene], turns: bool) -> Result<Self, Error> {
         let first =
             (scenes.first()).ok_or_else(|| Error::Scene("there is no scene to look at".into()))?;
-        let overlays = |scene| Overlays::new(scene, ThinParts::Auto, None);
+        let overlays = |scene| Overlays::new(scene, ThinParts::Auto, None, Watch::NEVER);
         let frames = Vec::from_iter(scenes.iter().map(overlays));
         let subject = Subject::new(&frames)?;
         let Ball { center, radius } = subject.ball;

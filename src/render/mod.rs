@@ -27,6 +27,7 @@ use std::fmt;
 use std::sync::Mutex;
 use std::time::Instant;
 
+use crate::algebra::Watch;
 use crate::cast::Planes;
 use crate::scene::Color;
 use crate::threads::lock;
@@ -198,7 +199,8 @@ impl<'a> Renderer<'a> {
         'a: 's,
     {
         Picture::check_room(scene.size(), self.planes_of(scene))?;
-        let overlays = Overlays::new(scene, self.thin_parts, self.is_marked.then_some(self.marks));
+        let marks = self.is_marked.then_some(self.marks);
+        let overlays = Overlays::new(scene, self.thin_parts, marks, Watch::new(self.is_cancelled));
         let shot = framing::frame(&overlays)?;
         device::prepare(self, scene, &shot);
         Ok(Framed {

@@ -79,6 +79,8 @@ pub(super) struct Overlays<'a> {
     pub scene: &'a Scene,
     thin_parts: ThinParts,
     marks: Option<Marks>,
+    /// For the analysis that framing needs.
+    watch: Watch<'a>,
 }
 
 /// What to paint, the topmost last.
@@ -89,11 +91,17 @@ pub(super) struct Layers {
 }
 
 impl<'a> Overlays<'a> {
-    pub fn new(scene: &'a Scene, thin_parts: ThinParts, marks: Option<Marks>) -> Self {
+    pub fn new(
+        scene: &'a Scene,
+        thin_parts: ThinParts,
+        marks: Option<Marks>,
+        watch: Watch<'a>,
+    ) -> Self {
         Self {
             scene,
             thin_parts,
             marks,
+            watch,
         }
     }
 
@@ -106,7 +114,7 @@ impl<'a> Overlays<'a> {
         for (index, (given, surface)) in self.scene.surfaces().iter().zip(bounded).enumerate() {
             let Some(locus) =
                 self.scene
-                    .locus((index, surface), Goal::Extrema, true, Watch::NEVER)?
+                    .locus((index, surface), Goal::Extrema, true, self.watch)?
             else {
                 continue;
             };
