@@ -10,9 +10,9 @@ use std::sync::Arc;
 use dashu_base::{SquareRoot, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::{Dyadic, Univariate};
+use super::{Ball, Dyadic, Univariate};
 
-/// A real root of a polynomial with integer coefficients.
+/// A real root of a polynomial.
 #[derive(Clone, Debug)]
 pub(crate) enum Algebraic {
     Exact(Dyadic),
@@ -172,7 +172,11 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi) {
+            if refinements == PATIENCE && are_foreign(&a.polynomial, &b.polynomial) {
+                *other = other.over_the_rationals();
+                continue;
+            } else if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi)
+            {
                 return Ordering::Equal;
             }
             if &a.hi - &a.lo > &b.hi - &b.lo {
@@ -184,10 +188,32 @@ impl Algebraic {
         }
     }
 
+    /// The same number, as a root of a rational polynomial.
+    fn over_the_rationals(&self) -> Self {
+        let Self::Isolated(root) = self else {
+            return self.clone();
+        };
+        let norm = root.polynomial.norm().without_repeated_roots();
+        let mut candidates = norm.roots_within(&root.lo, &root.hi).into_iter();
+        (candidates.find(|candidate| candidate.is_root_of(&root.polynomial)))
+            .expect("the norm has every root")
+    }
+
+    /// A ball about the number, whose radius is under `2^-bits`.
+    pub(crate) fn enclosure(&mut self, bits: usize) -> Ball {
+        while (self.hi() - self.lo()).magnitude() >= Some(-(bits as isize)) {
+            self.refine();
+        }
+        Ball::spanning(&[self.lo().clone(), self.hi().clone()])
+    }
+
     /// Whether `p` is exactly zero here.
     pub(crate) fn is_root_of(&self, p: &Univariate) -> bool {
         match self {
             Self::Exact(point) => p.value_at(point).is_zero(),
+            Self::Isolated(root) if are_foreign(&root.polynomial, p) => {
+                self.over_the_rationals().is_root_of(p)
+            }
             Self::Isolated(root) => {
                 p.is_zero() || share_a_root(&root.polynomial, p, &root.lo, &root.hi)
             }
@@ -226,6 +252,13 @@ impl Algebraic {
 
 /// The bits to which a number with a closed form is first worked out.
 const FIRST_BITS: isize = 24;
+
+/// Whether they are over different fields. No gcd spans those, but a rational polynomial is of both.
+fn are_foreign(p: &Univariate, q: &Univariate) -> bool {
+    p.field()
+        .zip(q.field())
+        .is_some_and(|(own, other)| own != other)
+}
 
 /// Whether `p` and `q` have a common root between `lo` and `hi`, given that they have at most one
 /// there, which is a simple root of `p`, and none at either end.

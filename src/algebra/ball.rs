@@ -10,7 +10,7 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::dyadic::sign_of;
-use super::{Dyadic, Trivariate, Univariate};
+use super::{Coefficient, Dyadic, Trivariate, Univariate};
 
 /// The bits of a radius that are kept.
 const RADIUS_BITS: usize = 30;
@@ -24,7 +24,7 @@ pub(crate) struct Ball {
 }
 
 impl Ball {
-    fn new(mut centre: IBig, mut radius: UBig, unit: isize) -> Self {
+    pub(super) fn new(mut centre: IBig, mut radius: UBig, unit: isize) -> Self {
         let excess = radius.bit_len().saturating_sub(RADIUS_BITS);
         if excess > 0 {
             // Each shift loses less than one new unit.
@@ -45,8 +45,11 @@ impl Ball {
         Self::new(&lo + &hi, (hi - lo).unsigned_abs(), unit - 1)
     }
 
-    /// An integer to `bits` bits, so that what is computed from it stays as short.
-    pub(crate) fn around(integer: &IBig, bits: usize) -> Self {
+    /// A number to `bits` bits, so that what is computed from it stays as short.
+    pub(crate) fn around(number: &Coefficient, bits: usize) -> Self {
+        let Some(integer) = number.as_integer() else {
+            return number.enclosure(bits);
+        };
         let unit = integer.bit_len() as isize - bits as isize;
         let centre = Dyadic::from(integer.clone()).in_units(unit);
         Self::new(centre, UBig::from(!integer.is_zero()), unit)
@@ -70,6 +73,12 @@ impl Ball {
     pub(crate) fn sign(&self) -> Option<Ordering> {
         let radius = self.radius.as_ibig();
         (self.centre > *radius || self.centre < -radius).then(|| sign_of(&self.centre))
+    }
+
+    /// An `m` such that every member is under `2^m` in size. Zero has none.
+    pub(crate) fn magnitude(&self) -> Option<isize> {
+        let size = (&self.centre).unsigned_abs() + &self.radius;
+        (!size.is_zero()).then(|| size.bit_len() as isize + self.unit)
     }
 
     /// About how many leading bits all members share.
@@ -181,8 +190,8 @@ impl Mul for &Ball {
 
 impl Trivariate {
     /// The coefficients of the next variable's powers, once the first none, one or two are given.
-    /// No later variable may occur.
-    pub(crate) fn coefficients_within(&self, given: &[Ball]) -> Vec<Ball> {
+    /// No later variable may occur. An irrational coefficient is taken to this many bits.
+    pub(crate) fn coefficients_within(&self, given: &[Ball], bits: usize) -> Vec<Ball> {
         let (axis, degrees) = (given.len(), self.degrees());
         debug_assert!(degrees[axis + 1..].iter().all(|&degree| degree == 0));
         let powers: Vec<_> = (given.iter().zip(degrees))
@@ -194,7 +203,7 @@ impl Trivariate {
             let monomial = factors.fold(Ball::from(IBig::ONE), |m, (powers, k)| &m * &powers[k]);
             for (exponents, c) in terms {
                 let sum = &mut sums[exponents[axis]];
-                *sum = &*sum + &(&monomial * &c.clone().into());
+                *sum = &*sum + &(&monomial * &c.enclosure(bits));
             }
         }
         sums
@@ -202,8 +211,13 @@ impl Trivariate {
 
     /// The sign throughout a box of one to three sides, if interval arithmetic shows that there is
     /// no zero.
-    pub(crate) fn sign_within(&self, sides: &[Ball]) -> Option<Ordering> {
+    pub(crate) fn sign_within(&self, sides: &[Ball], bits: usize) -> Option<Ordering> {
+        self.value_within(sides, bits).sign()
+    }
+
+    /// Encloses the values on a box of one to three sides.
+    pub(crate) fn value_within(&self, sides: &[Ball], bits: usize) -> Ball {
         let (last, given) = sides.split_last().expect("a box has a side");
-        last.substituted_in(&self.coefficients_within(given)).sign()
+        last.substituted_in(&self.coefficients_within(given, bits))
     }
 }

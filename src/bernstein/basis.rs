@@ -1,11 +1,15 @@
 //! From powers of `x` to the Bernstein basis over `[-1, 1]`.
 
-/// `n` choose `k`, exactly, for `n` up to 120.
+/// `n` choose `k`, exactly, for `n` up to 128.
 pub(crate) fn binomial(n: usize, k: usize) -> i128 {
     if k > n {
         return 0;
     }
-    (0..k).fold(1, |product, i| product * (n - i) as i128 / (i + 1) as i128)
+    // The whole product would overflow before it is divided.
+    (0..k).fold(1, |product, i| {
+        let (above, below) = ((n - i) as i128, (i + 1) as i128);
+        product / below * above + product % below * above / below
+    })
 }
 
 /// The square matrix, row by row, whose entry `(i, k)` is the `i`th Bernstein coefficient of `x^k`
@@ -19,8 +23,11 @@ pub(crate) fn from_powers(degree: usize) -> Vec<f64> {
     let alternate = |(k, &draws): (usize, &i128)| if k % 2 == 0 { draws } else { -draws };
     let mut sums: Vec<i128> = draws.iter().enumerate().map(alternate).collect();
     let mut matrix = Vec::with_capacity((degree + 1) * (degree + 1));
-    for _ in 0..=degree {
+    for row in 0..=degree {
         matrix.extend((0..=degree).map(|k| sums[k] as f64 / draws[k] as f64));
+        if row == degree {
+            break;
+        }
         // Multiply by (1 + v) / (1 - v).
         let (mut old, mut new) = (0, 0);
         for sum in &mut sums {
@@ -38,7 +45,7 @@ mod tests {
     #[test]
     fn converted_powers_have_the_same_values() {
         let t: f64 = 0.8125;
-        for degree in [0, 1, 2, 5, 20, 64] {
+        for degree in [0, 1, 2, 5, 20, 64, 128] {
             let matrix = from_powers(degree);
             assert!(matrix.iter().all(|entry| entry.abs() <= 1.0));
             let basis = |i: usize| {

@@ -13,7 +13,7 @@ use glam::DVec3;
 use crate::algebra::Trivariate;
 
 /// The centre and radius of a ball that holds the features.
-pub(super) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
+pub(crate) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
     let about_origin = spread(polynomial);
     let center = centroid(polynomial);
     if center != DVec3::ZERO && center.is_finite() {
@@ -40,10 +40,9 @@ pub(super) fn estimate(polynomial: &Trivariate) -> (DVec3, f64) {
 /// `None` if one is missing, so that the surface's terms of highest degree vanish on that axis.
 pub(super) fn proportions(polynomial: &Trivariate, center: DVec3) -> Option<DVec3> {
     let degree = polynomial.degree();
+    let terms = polynomial.clone().into_integer_terms();
     let size = |axis: usize| {
-        let (_, coefficient) = polynomial
-            .terms()
-            .find(|(powers, _)| powers[axis] == degree)?;
+        let (_, coefficient) = terms.iter().find(|(powers, _)| powers[axis] == degree)?;
         Some(
             (-f64::from(coefficient.log2_est()) / degree as f64)
                 .round()
@@ -58,7 +57,10 @@ pub(super) fn proportions(polynomial: &Trivariate, center: DVec3) -> Option<DVec
 /// A distance from `point` within which the constant term there outweighs all the others.
 pub(super) fn clearance(polynomial: &Trivariate, point: DVec3) -> f64 {
     let mut sums = vec![UBig::ZERO; polynomial.degree() + 1];
-    for (powers, coefficient) in polynomial.substitute(point.into(), [1.0; 3]).terms() {
+    for (powers, coefficient) in polynomial
+        .substitute(point.into(), [1.0; 3])
+        .into_integer_terms()
+    {
         sums[powers.iter().sum::<usize>()] += coefficient.unsigned_abs();
     }
     let bits = |degree: usize| f64::from(sums[degree].log2_est());
@@ -80,7 +82,7 @@ pub(super) fn clearance(polynomial: &Trivariate, point: DVec3) -> f64 {
 fn spread(polynomial: &Trivariate) -> f64 {
     let degree = polynomial.degree();
     let mut bits = vec![f64::NEG_INFINITY; degree + 1];
-    for (powers, coefficient) in polynomial.terms() {
+    for (powers, coefficient) in polynomial.clone().into_integer_terms() {
         let largest = &mut bits[powers.iter().sum::<usize>()];
         *largest = largest.max(coefficient.log2_est().into());
     }
@@ -94,7 +96,7 @@ fn centroid(polynomial: &Trivariate) -> DVec3 {
     // Moving the origin to c turns each such coefficient into row[3] + row[..3] . c.
     let mut rows: HashMap<[usize; 3], [IBig; 4]> = HashMap::new();
     let degree = polynomial.degree();
-    for (powers, coefficient) in polynomial.terms() {
+    for (powers, coefficient) in polynomial.clone().into_integer_terms() {
         let total: usize = powers.iter().sum();
         if total + 1 == degree {
             rows.entry(powers).or_default()[3] = coefficient.clone();
@@ -102,7 +104,7 @@ fn centroid(polynomial: &Trivariate) -> DVec3 {
         for axis in (0..3).filter(|&axis| total == degree && powers[axis] > 0) {
             let mut lower = powers;
             lower[axis] -= 1;
-            rows.entry(lower).or_default()[axis] = coefficient * powers[axis];
+            rows.entry(lower).or_default()[axis] = &coefficient * powers[axis];
         }
     }
     let product = |i: usize, j: usize| rows.values().map(|row| &row[i] * &row[j]).sum::<IBig>();

@@ -4,10 +4,11 @@ mod bounds;
 mod critical;
 mod dense;
 mod family;
-mod features;
+pub(crate) mod features;
 mod horner_plan;
 mod hull;
 mod prepared;
+pub(crate) mod ranges;
 mod reach;
 mod rounded;
 mod section;
@@ -26,12 +27,12 @@ pub(crate) use reach::Reach;
 pub(crate) use rounded::RoundedPolynomial;
 
 use self::family::Family;
-use crate::algebra::{self, Trivariate};
+use crate::algebra::{self, Constant, Trivariate};
 use crate::{Error, formula};
 
 /// The real zeros of a polynomial in `x`, `y` and `z`, perhaps cut to some [`Bounds`].
 ///
-/// The coefficients are exact rationals, and repeated factors are removed. The polynomials that
+/// The coefficients are exact real algebraic numbers, and repeated factors are removed. The polynomials that
 /// rays need are built at the first query and shared by clones, so make a surface once and reuse
 /// it.
 #[derive(Clone)]
@@ -78,7 +79,7 @@ impl Surface {
     /// ```
     ///
     /// # Errors
-    /// If a coefficient is not finite, the sum is zero, or a term's degree is over 64.
+    /// If a coefficient is not finite, the sum is zero, or a term's degree is over 128.
     pub fn from_coefficients(
         terms: impl IntoIterator<Item = ([u32; 3], f64)>,
     ) -> Result<Self, Error> {
@@ -108,12 +109,12 @@ impl Surface {
         text: &str,
         parameters: &[(&str, &str)],
     ) -> Result<(Self, formula::Formula), Error> {
-        let mut formula = formula::read(text, parameters)?;
+        let (square_free, formula) = formula::read_square_free(text, parameters)?;
         let varies = !formula.used_parameters.is_empty();
         let surface = Self {
             has_rounded_constants: formula.has_rounded_constants,
             family: varies.then(|| Arc::new(Family::new(text, parameters))),
-            ..Self::of(formula.square_free_part()?)
+            ..Self::of(square_free)
         };
         Ok((surface, formula))
     }
@@ -165,7 +166,9 @@ impl Surface {
         &self.polynomial
     }
 
-    pub(crate) fn has_rounded_constants(&self) -> bool {
+    /// Whether a constant was rounded to its nearest `f64`: a transcendental one such as `pi`, or
+    /// algebraic ones past a limit. Every answer is then for the rounded surface.
+    pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
     }
 
@@ -215,9 +218,15 @@ impl Surface {
         let (&[x, y, z, radius], 2) = (&numbers[..], self.degree()) else {
             return false;
         };
+        // Irrational ones may be of another field than the polynomial.
+        let [Some(x), Some(y), Some(z), Some(square)] =
+            [x, y, z, &(radius * radius)].map(Constant::to_rational)
+        else {
+            return false;
+        };
         let sphere = |sign: i8| {
-            let mut terms = vec![([0; 3], -radius.sqr())];
-            for (axis, center) in [x, y, z].into_iter().enumerate() {
+            let mut terms = vec![([0; 3], -&square)];
+            for (axis, center) in [&x, &y, &z].into_iter().enumerate() {
                 let powers = |power| [0, 1, 2].map(|other| if other == axis { power } else { 0 });
                 terms.push((powers(2), RBig::ONE));
                 terms.push((powers(1), RBig::from(-2) * center));

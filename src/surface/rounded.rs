@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::dense::Dense;
 use super::horner_plan::{HornerPlan, Powers, Step, total};
+use super::ranges::is_sparse;
 use crate::algebra::Trivariate;
 use crate::bernstein::Tensor;
 use crate::float::{Arithmetic, Rounded, power_of_two};
@@ -35,7 +36,8 @@ impl RoundedPolynomial {
     /// Rounds `polynomial(center + size * x)`.
     pub(crate) fn new(polynomial: &Trivariate, center: DVec3, size: DVec3) -> Self {
         let local = polynomial.substitute(center.into(), size.into());
-        let mut terms: Vec<(Powers, &IBig)> = (local.terms())
+        let local = local.into_integer_terms();
+        let mut terms: Vec<(Powers, &IBig)> = (local.iter())
             .map(|(powers, coefficient)| (powers.map(|power| power as u8), coefficient))
             .collect();
         terms.sort_unstable_by_key(|&(powers, _)| std::cmp::Reverse(powers));
@@ -69,6 +71,11 @@ impl RoundedPolynomial {
 
     pub(crate) fn degree(&self) -> usize {
         self.plan.degree
+    }
+
+    /// Whether its [own terms](super::ranges) are the way to bound it.
+    pub(crate) fn is_sparse(&self) -> bool {
+        is_sparse(self.degree(), self.coefficients.len())
     }
 
     /// A bound on the degree along a ray. It is lower for a ray that keeps a coordinate fixed.

@@ -4,14 +4,26 @@ use std::fmt;
 
 use super::complex::Complex;
 use super::{Arrangement, Topology, cell, component};
-use crate::algebra::{Eliminator, Halt, MAX_MIB, Trivariate, Watch};
+use crate::algebra::{
+    Eliminator, Halt, MAX_FIELD_DEGREE, MAX_MIB, Trivariate, Watch, product_over_one_field,
+};
 use crate::formula::MAX_DEGREE;
 use crate::{Error, Surface};
 
-/// What an analysis is busy with. The stages come in this order.
+/// What an analysis is busy with. The stages come in this order. A search for singular points
+/// begins with the first two, and goes on to the others only if those do not settle it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Stage {
+    /// Subdividing space, to isolate the critical points that may be singular.
+    Subdivision,
+    /// Deciding which of those are on the surface.
+    Proof {
+        /// How many have been decided.
+        done: usize,
+        /// How many there are, not counting mirror images.
+        all: usize,
+    },
     /// Projecting the surface along z.
     Silhouette,
     /// Analysing the plane curves, which most often takes the longest.
@@ -27,6 +39,8 @@ pub enum Stage {
 impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::Subdivision => "isolating the critical points",
+            Self::Proof { done, all } => return write!(f, "proving nodes, {done} of {all} done"),
             Self::Silhouette => "projecting the silhouette",
             Self::Arrangement => "analysing the silhouette",
             Self::Lifting => "lifting the arrangement",
@@ -36,7 +50,7 @@ impl fmt::Display for Stage {
     }
 }
 
-/// Finds a [`Topology`], with more say than [`Topology::of`] gives.
+/// Finds a [`Topology`] or [`Singularities`](crate::Singularities), with more say than [`Topology::of`] gives.
 ///
 /// ```
 /// use std::time::{Duration, Instant};
@@ -54,8 +68,8 @@ impl fmt::Display for Stage {
 #[must_use]
 pub struct Analyser<'a> {
     simply_connected: bool,
-    progress: &'a (dyn Fn(Stage) + Sync),
-    watch: Watch<'a>,
+    pub(crate) progress: &'a (dyn Fn(Stage) + Sync),
+    pub(crate) watch: Watch<'a>,
 }
 
 impl Default for Analyser<'_> {
@@ -91,7 +105,7 @@ impl<'a> Analyser<'a> {
         }
     }
 
-    /// Has `progress` called as each stage begins.
+    /// Has `progress` called as each stage begins, from any thread.
     pub fn with_progress(self, progress: &'a (dyn Fn(Stage) + Sync)) -> Self {
         Self { progress, ..self }
     }
@@ -99,7 +113,10 @@ impl<'a> Analyser<'a> {
     /// Has `is_cancelled` called between steps, from any thread, and stops once it says true.
     /// Most steps take microseconds; at high degree, one can take seconds.
     pub fn with_cancellation(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        let watch = Watch(is_cancelled);
+        self.with_watch(Watch::new(is_cancelled))
+    }
+
+    pub(crate) fn with_watch(self, watch: Watch<'a>) -> Self {
         Self { watch, ..self }
     }
 
@@ -109,13 +126,18 @@ impl<'a> Analyser<'a> {
     /// [`Error::Cancelled`] if it is, and [`Error::Topology`] if the work is past a limit.
     pub fn analyse(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) -> Result<Topology, Error> {
         let surfaces = surfaces.as_ref();
-        Ok(self.run(&union(surfaces)?, surfaces)?)
+        Ok(Topology {
+            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
+            ignores_bounds: surfaces.iter().any(|surface| surface.bounds().is_some()),
+            ..self.decompose(&union(surfaces, self.watch)?)?
+        })
     }
 
-    fn run(&self, union: &Trivariate, surfaces: &[Surface]) -> Result<Topology, Halt> {
+    /// The topology of a square-free polynomial's zeros.
+    pub(crate) fn decompose(&self, surface: &Trivariate) -> Result<Topology, Halt> {
         self.watch.check()?;
         let eliminator = &Eliminator::new(self.watch);
-        let complex = Complex::new(union, self.simply_connected, eliminator, self.progress)?;
+        let complex = Complex::new(surface, self.simply_connected, eliminator, self.progress)?;
 
         (self.progress)(Stage::Invariants);
         let minimal = complex.minimal_arrangement();
@@ -128,10 +150,8 @@ impl<'a> Analyser<'a> {
             true => &complex.partition,
             false => &minimal,
         };
-        let singular_points = (complex.maximal(|stratum| stratum.is_singular))
-            .filter(|stratum| stratum.dimension == 0)
-            .map(|point| complex.stacks[point.feature].sample(point.height))
-            .map(|point| cell::round(&point, eliminator))
+        let singular_points = (complex.singular_points().iter())
+            .map(|point| cell::round(point, eliminator))
             .collect::<Result<_, _>>()?;
         Ok(Topology {
             arrangement: Arrangement {
@@ -142,15 +162,18 @@ impl<'a> Analyser<'a> {
             cells: cell::cells(&complex, below_cells, &component_of, eliminator)?,
             components,
             singular_points,
-            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
-            ignores_bounds: surfaces.iter().any(|surface| surface.bounds().is_some()),
+            has_rounded_constants: false,
+            ignores_bounds: false,
             complex,
         })
     }
 }
 
 /// The square-free polynomial whose zeros are those of all the surfaces.
-fn union(surfaces: &[Surface]) -> Result<Trivariate, Error> {
+pub(crate) fn union(surfaces: &[Surface], watch: Watch) -> Result<Trivariate, Error> {
+    if let [surface] = surfaces {
+        return Ok(surface.polynomial().clone());
+    }
     let degree: usize = surfaces.iter().map(Surface::degree).sum();
     if degree > MAX_DEGREE {
         return Err(Error::Topology(format!(
@@ -158,7 +181,11 @@ fn union(surfaces: &[Surface]) -> Result<Trivariate, Error> {
         )));
     }
     let factors = surfaces.iter().map(Surface::polynomial);
-    let product = factors.fold(Trivariate::one(), |product, factor| product.times(factor));
+    let product = product_over_one_field(factors, MAX_FIELD_DEGREE, watch)?.ok_or_else(|| {
+        Error::Topology(format!(
+            "the degree of the surfaces' constants together is over the limit of {MAX_FIELD_DEGREE}"
+        ))
+    })?;
     Ok(product.square_free_part())
 }
 
@@ -166,6 +193,7 @@ impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Cancelled => Self::Cancelled,
+            Halt::Exhausted => Self::Topology("the work is over its limit".into()),
             Halt::TooLarge(mib) => Self::Topology(format!(
                 "it needs a resultant of {mib} MiB, over the limit of {MAX_MIB} MiB"
             )),

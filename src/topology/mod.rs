@@ -38,18 +38,27 @@ mod trace;
 
 use std::fmt;
 
+pub(crate) use analyser::union;
 pub use analyser::{Analyser, Stage};
 pub use cell::Cell;
 pub use component::Component;
-pub(crate) use projection::is_quick;
 pub(crate) use trace::{Demand, Selection};
 
-use crate::{Error, Surface};
+use crate::algebra::{Halt, Point};
+use crate::{Error, Surface, threads};
 use complex::Complex;
 
 const X: usize = 0;
 const Y: usize = 1;
 const Z: usize = 2;
+
+/// Maps in order. A thread is started for every few items.
+fn on_all_cores<T: Sync, U: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<U, Halt> + Sync,
+) -> Result<Vec<U>, Halt> {
+    threads::map(items, items.len() / 4, work)
+}
 
 /// The size of the minimal (n,k)-arrangement: the coarsest division of the xy-plane on whose parts
 /// the polynomial in z keeps its degree and its number of distinct complex roots.
@@ -121,13 +130,27 @@ impl Topology {
         &self.singular_points
     }
 
+    pub(crate) fn exact_singular_points(&self) -> Vec<Point> {
+        self.complex.singular_points()
+    }
+
+    /// A point of each piece of curve that borders on no patch.
+    pub(crate) fn bare_curves(&self) -> Vec<Point> {
+        self.complex.samples(1, |_| true)
+    }
+
+    pub(crate) fn has_endless_singular_curves(&self) -> bool {
+        let mut strata = self.complex.strata.iter();
+        strata.any(|stratum| stratum.is_singular && !stratum.is_bounded)
+    }
+
     /// Whether the gradient vanishes along some real curve of the surface.
     pub fn has_singular_curves(&self) -> bool {
         let mut strata = self.complex.strata.iter();
         strata.any(|stratum| stratum.is_singular && stratum.dimension == 1)
     }
 
-    /// Whether a constant such as `sqrt(5)` was rounded. If so, all this is true of the rounded
+    /// Whether a constant such as `pi` was rounded. If so, all this is true of the rounded
     /// surface, whose singular points may well differ from those of the one that was meant.
     pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
