@@ -2,7 +2,7 @@
 //!
 //! No precision shows by itself that a number is zero. But the value of a polynomial at such a point
 //! is an algebraic number of bounded degree and height, so it is either zero or not very small
-//! (Canny's gap theorem; Emiris, Mourrain and Tsigaridas, "The DMM bound"). `docs/singular.md`
+//! (in the manner of Canny's gap theorem). `docs/singular.md`
 //! derives the bound that is used here.
 
 use dashu_base::{BitTest, EstimatedLog2};

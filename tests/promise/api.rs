@@ -227,10 +227,10 @@ fn bad_coefficients_are_refused(_: Backend, _: &mut Rng) {
         (vec![([1, 0, 0], f64::NAN)], "NaN"),
         (vec![([1, 0, 0], f64::INFINITY)], "inf"),
         (
-            vec![([30, 30, 5], 1.0)],
-            "degree 65 is over the limit of 64",
+            vec![([60, 60, 9], 1.0)],
+            "degree 129 is over the limit of 128",
         ),
-        (vec![([u32::MAX; 3], 1.0)], "over the limit of 64"),
+        (vec![([u32::MAX; 3], 1.0)], "over the limit of 128"),
     ] {
         let refusal = Surface::from_coefficients(terms);
         let is_named = matches!(&refusal, Err(Error::Coefficients(text)) if text.contains(cause));

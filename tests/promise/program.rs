@@ -197,6 +197,9 @@ fn parse_hit(row: &str) -> Hit {
     [hit.t, hit.t_lo, hit.t_hi] = [2, 3, 4].map(number);
     hit.multiplicity = fields[5].parse().unwrap();
     hit.normal = [6, 7, 8].map(number);
-    hit.surface = fields[9].parse().unwrap();
+    match hit.kind {
+        HitKind::Miss => assert_eq!(fields[9], "-1"),
+        _ => hit.surface = fields[9].parse().unwrap(),
+    }
     hit
 }

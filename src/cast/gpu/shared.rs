@@ -95,7 +95,7 @@ impl Gpu {
     pub(crate) fn judge(&self, is_right: bool) -> Option<()> {
         let is_injected = match &*self.injected_fault {
             "second-self-test" => true,
-            "audit" => self.rays_cast.load(Relaxed) > 1 << 18,
+            "audit" => self.rays_cast.load(Relaxed) > 300_000,
             _ => false,
         };
         if !is_right || is_injected {
