@@ -9,8 +9,8 @@ use super::incoherent;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::stats::Stopwatch;
 
-/// The rays of one buffer.
-const MOST_RAYS: usize = 1 << 20;
+/// The rays of one buffer, which wgpu's default limits allow.
+const MOST_RAYS: usize = 1 << 22;
 
 /// Casts and settles this many, and gives the time of the set-up. Filling the buffer is the caller's
 /// work, so the watch is stopped for that.

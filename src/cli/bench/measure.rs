@@ -6,7 +6,7 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::time::Duration;
 
-use quadray::{Backend, Engine, Renderer, Stats};
+use quadray::{Backend, Engine, Renderer, Stats, ThinParts};
 
 use super::subject::Subject;
 use super::{buffer, incoherent};
@@ -21,7 +21,7 @@ const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Workload {
-    /// One ray a pixel, as far as the shaded picture
+    /// One ray a pixel, as far as the shaded picture, with no search for thin parts
     Camera,
     /// First hits of random rays through the bounds
     Incoherent,
@@ -125,7 +125,8 @@ impl Plan {
         let mut watch = Stopwatch::default();
         let setup = match workload {
             Workload::Camera => {
-                self.draw(Renderer::new(engine).with_samples(1)?, subject, &mut watch)?
+                let rays_alone = Renderer::new(engine).with_thin_parts(ThinParts::Off);
+                self.draw(rays_alone.with_samples(1)?, subject, &mut watch)?
             }
             Workload::Picture => self.draw(Renderer::new(engine), subject, &mut watch)?,
             Workload::Incoherent => self.stream(engine, subject, &mut watch)?,
