@@ -22,6 +22,9 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// The width of an enclosure for incoherent rays, as in `quadray bench`.
 const TOLERANCE: f64 = 1e-4;
 
+/// Above this degree, the unrolled style takes minutes to compile.
+const MOST_UNROLLED: usize = 10;
+
 /// The fastest of this many runs counts, after one that compiles.
 const RUNS: usize = 3;
 
@@ -35,6 +38,7 @@ struct Suite {
 struct Entry {
     name: String,
     radius: f64,
+    degree: usize,
     equation: String,
 }
 
@@ -250,7 +254,10 @@ impl Bench<'_> {
                 Ok(())
             })
         };
-        Ok(time(Style::Unrolled)?.min(time(Style::Looped)?))
+        match entry.degree {
+            ..=MOST_UNROLLED => Ok(time(Style::Unrolled)?.min(time(Style::Looped)?)),
+            _ => time(Style::Looped),
+        }
     }
 
     /// From the submission of what is recorded to its end.

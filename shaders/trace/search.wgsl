@@ -20,7 +20,7 @@ fn ray_on_surface(index: u32, status: u32) -> Ray {
 }
 
 // Returns the ray's new status.
-fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
+fn search(first_ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
     let wants_more = (job.query == ALL) | (job.query == TRANSMITTANCE);
     let grain = select(FINE_GRAIN, COARSE_GRAIN, wants_more & (PASS == 1));
     var status = earlier;
@@ -29,6 +29,11 @@ fn search(ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
     var lead = FIRST_LEAD;
     var expansions = 0u;
     loop {
+        // The later passes have no registers to keep it in.
+        var ray = first_ray;
+        if PASS > 1 {
+            ray = ray_of(span.ray);
+        }
         // The first pass expands where the terms are smallest, and the others where they stand. A
         // tail's parameter is a reciprocal, and cannot be shifted.
         let origin = -span.mid * (1.0 / LATTICE);
