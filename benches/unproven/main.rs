@@ -141,9 +141,30 @@ impl Bench<'_> {
         })?;
         let tolerance = entry.radius / f64::from(self.side) / 2.0;
         let pixels = self.buffer(&vec![[0_u32; 2]; self.rays()]);
-        let other = self.unproven(entry, tolerance, "camera", &[(2, &pixels)])?;
+        let buffers = [(2, &pixels), (3, &self.view(entry.radius))];
+        let other = self.unproven(entry, tolerance, "camera", &buffers)?;
         let found = self.read::<[f32; 2]>(&pixels)?.into_iter().map(|[_, t]| t);
         Ok(self.outcome([ours, other], found.zip(depths), tolerance))
+    }
+
+    /// The unproven kernel's camera, its material, and as many lamps as quadray has by default.
+    fn view(&self, radius: f64) -> wgpu::Buffer {
+        let eye = DVec3::from(self.eye);
+        let forward = -eye.normalize();
+        let right = forward.cross(DVec3::Z).normalize();
+        let up = right.cross(forward);
+        let lamps = [
+            up - right - forward,
+            right - forward,
+            right + forward,
+            up + forward,
+        ];
+        let lamps = lamps.map(|towards| [towards.normalize(), DVec3::splat(0.4)]);
+        let head = [eye * radius, forward, right, up, DVec3::new(0.9, 0.4, 0.1)];
+        let rows = head.iter().chain(lamps.as_flattened());
+        self.buffer(&Vec::from_iter(
+            rows.map(|row| row.as_vec3().extend(0.0).to_array()),
+        ))
     }
 
     /// From a buffer to a buffer. quadray's time leaves out settling.
@@ -211,9 +232,9 @@ impl Bench<'_> {
         name: &str,
         buffers: &[(u32, &wgpu::Buffer)],
     ) -> Result<f64> {
-        let ([x, y, z], side) = (self.eye, self.side);
+        let side = self.side;
         let constants = format!(
-            "const TOLERANCE = {tolerance:e}f;\nconst RADIUS = {}f;\nconst SIDE = {side}u;\nconst EYE = vec3f({x}, {y}, {z});\n",
+            "const TOLERANCE = {tolerance:e}f;\nconst RADIUS = {}f;\nconst SIDE = {side}u;\n",
             entry.radius
         );
         let time = |style| {
@@ -276,7 +297,9 @@ impl Bench<'_> {
         self.device.create_buffer_init(&BufferInitDescriptor {
             label: None,
             contents: cast_slice(items),
-            usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC,
+            usage: wgpu::BufferUsages::STORAGE
+                | wgpu::BufferUsages::UNIFORM
+                | wgpu::BufferUsages::COPY_SRC,
         })
     }
 

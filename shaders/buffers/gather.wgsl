@@ -16,7 +16,7 @@ fn gather_rays(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invo
         }
         counts = select(vec3(1u, u32(kind != KIND_MISS), 0u), counts, kind == KIND_UNDECIDED);
     }
-    add_to_tally(counts, lane);
+    add_to_tally(counts, true, lane);
 }
 
 fn entry(index: u32) -> array<vec4<u32>, 5> {

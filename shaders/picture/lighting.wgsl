@@ -43,14 +43,14 @@ fn shade(at: Interaction, material: Material, openness: f32, shadows: u32) -> ve
         index++;
     }
     let light = material.color * matte * openness + gloss * material.specular;
-    if scene.is_surfer == 1u {
+    if IS_SURFER {
         return linear_from_srgb(floor(min(light, vec3(1.0)) * 255.0 + 0.5) / 255.0);
     }
     return light;
 }
 
 fn highlight(at: Interaction, way: vec3<f32>, incidence: f32, shininess: f32) -> f32 {
-    if scene.is_surfer == 1u {
+    if IS_SURFER {
         let cosine = clamp(dot(at.normal, unit(way + at.eye)), UNDERFLOW, 1.0);
         return exp2(max(shininess * log2(cosine), -100.0));
     }

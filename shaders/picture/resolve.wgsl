@@ -4,13 +4,14 @@
 fn resolve_pixels(@builtin(global_invocation_id) id: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     var counts = vec3(0u);
     if begin_picture(id.x) {
+        job.samples = select(job.samples, 0u, ARE_CENTRES);
         let first = id.x * max(job.samples, 1u);
         let pixel = pixel_of(first);
         if all(pixel < view.size) {
             counts = resolve(pixel, first);
         }
     }
-    add_to_tally(counts, lane);
+    add_to_tally(counts, ARE_CENTRES & !IS_TRACED, lane);
 }
 
 // Returns the pixel's share of the statistics. If one of its rays is undecided, the host draws it.
@@ -30,12 +31,12 @@ fn resolve(pixel: vec2<u32>, first: u32) -> vec3<u32> {
         counts += at.counts;
         is_undecided |= at.is_undecided == 1u;
         sample++;
-        if sample == first + samples {
+        if ARE_CENTRES | (sample == first + samples) {
             break;
         }
     }
     if is_undecided {
-        set_bit(select(scene.deferred, scene.undecided, job.samples == 0u), pixel);
+        set_bit(select(scene.deferred, scene.undecided, ARE_CENTRES), pixel);
         return vec3(0u);
     }
 
@@ -47,7 +48,7 @@ fn resolve(pixel: vec2<u32>, first: u32) -> vec3<u32> {
             store_float(scene.linear + 4u * index_of(pixel) + i, total[i] / f32(samples));
         }
     }
-    if job.samples != 0u && queues.tally.round <= FOLLOWED_PIXELS && differ(earlier, color) {
+    if !ARE_CENTRES && queues.tally.round <= FOLLOWED_PIXELS && differ(earlier, color) {
         mark_around(pixel);
     }
     return counts;
@@ -59,7 +60,7 @@ fn finished(pixel: vec2<u32>, sample: u32) -> Interaction {
     }
     let status = status_of(sample);
     var at = meet(unlit(), camera_ray(offset_of(sample, pixel)), sample, status);
-    if job.samples == 0u {
+    if ARE_CENTRES {
         at.is_undecided |= u32(!keep_centre(pixel, sample, status));
     }
     if (status & MET) != 0u {

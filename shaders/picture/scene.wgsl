@@ -6,14 +6,13 @@ struct Scene {
     lamps: u32,
     // Linear, and multiplied by its alpha.
     background: vec4<f32>,
-    is_surfer: u32,
     // The lamps that cast shadows.
     casters: u32,
     // How far occlusion reaches.
     distance: f32,
-    // The strip's first row in the picture, and whether other strips lie above and below it.
-    top: u32,
+    // Whether other strips lie above and below this one, and its first row in the picture.
     is_cut: vec2<u32>,
+    top: u32,
     // Where each plane starts in the image, or ABSENT. The first has a word for each pixel.
     pixels: u32,
     colors: u32,
@@ -56,7 +55,6 @@ fn begin_picture(invocation: u32) -> bool {
     view = given_view;
     scene = given_scene;
     scene.lamps = steering(scene.lamps);
-    scene.is_surfer = steering(scene.is_surfer);
     scene.alpha = steering(scene.alpha);
     scene.depth = steering(scene.depth);
     scene.normals = steering(scene.normals);

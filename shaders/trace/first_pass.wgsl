@@ -3,41 +3,32 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn first_pass(@builtin(global_invocation_id) id: vec3<u32>) {
-    let index = id.x;
-    if !begin_trace(index) {
+    if !begin_trace(id.x) {
         return;
+    }
+    var index = id.x;
+    var start = -FAR;
+    if (source() == CAMERA) & (job.queue == TILES) {
+        let tile = rays[queued_tile_at(id.x / WORKGROUP)].xy;
+        index = tile.x + id.x % WORKGROUP;
+        start = bitcast<f32>(tile.y);
     }
     var status = 0u;
     if has_flag(CONTINUES) {
         status = status_of(index);
     }
     var ray = ray_on_surface(index, status);
-    if (source() == CAMERA) & (job.samples == 0u) & !HAS_TAILS & !has_flag(IS_NOWHERE) {
-        let start = start_of_tile(tile_of(index));
-        ray.range = select(vec2(max(ray.range.x, start), ray.range.y), EMPTY, start >= FAR);
-    }
-    let is_answered = (job.query == ANY) & ((status & MET) != 0u);
+    ray.range.x = max(ray.range.x, start);
+    let is_answered = asks(ANY) & ((status & MET) != 0u);
     ray.range = select(ray.range, EMPTY, is_answered | has_flag(IS_NOWHERE));
 
     let opening = open(index, ray, 0.0);
     if !opening.fits {
         status |= SEARCHED | UNDECIDED;
     } else if opening.span.leg != PAST_THE_END {
-        status = search(ray, opening.span, status | SEARCHED, EXPANSIONS);
+        // Otherwise a second search could only follow a root in the chord's margin, which is rare.
+        let goes_on = HAS_TAILS | asks(ALL) | asks(TRANSMITTANCE);
+        status = search(ray, opening.span, status | SEARCHED, select(1u, EXPANSIONS, goes_on));
     }
     atomicStore(&statuses[index], status);
-}
-
-// No ray of the tile has a root before this `t`, as tile_prepass.wgsl has shown of its corners.
-fn start_of_tile(tile: vec2<u32>) -> f32 {
-    let first = tile.y * (tiles_across() + 1u) + tile.x - job.first - job.first / tiles_across();
-    let below = first + tiles_across() + 1u;
-    let corners = array(rays[first].xy, rays[first + 1u].xy, rays[below].xy, rays[below + 1u].xy);
-    var start = FAR;
-    var signs = 0u;
-    for (var i = 0; i < 4; i++) {
-        start = min(start, bitcast<f32>(corners[i].x));
-        signs |= corners[i].y;
-    }
-    return select(select(start, -FAR, signs == (POSITIVE | NEGATIVE)), FAR, signs >= OUTSIDE);
 }

@@ -46,6 +46,10 @@ fn is_tail(span: Span) -> bool {
     return (span.leg == BEFORE) | (span.leg == AFTER);
 }
 
+fn is_departing(span: Span) -> bool {
+    return (source() != CAMERA) & (span.leg == DEPARTING);
+}
+
 fn scaled(x: Real, power: f32) -> Double {
     return double(x.x * power, x.y * power);
 }

@@ -35,7 +35,7 @@ struct Interaction {
     counts: vec3<u32>,
 }
 
-// The caller's rays, a picture's secondary rays, or the tile prepass's corners.
+// The caller's rays, a picture's secondary rays, or the tile prepass's corners and the queued tiles in turn.
 @group(0) @binding(6) var<storage, read_write> rays: array<vec4<u32>>;
 @group(0) @binding(7) var<storage, read_write> interactions: array<Interaction>;
 
@@ -44,6 +44,25 @@ const MODERATE = 60;
 const FAR = 0x1p60f;
 
 const EMPTY = vec2(1.0, 0.0);
+
+// Whether this is the job's query. A kernel for one source has no code for those that it never asks.
+fn asks(query: u32) -> bool {
+    let is_possible = ((query != ALL) | (source() == DOUBLES)) & ((query != TRANSMITTANCE) | (source() == SECONDARY));
+    return select(is_possible & (job.query == query), query == FIRST, source() == CAMERA);
+}
+
+// Whether a hit need only be good enough to shade with, or to give out in f32.
+fn is_coarse() -> bool {
+    return source() != DOUBLES;
+}
+
+fn corner_at(place: u32) -> u32 {
+    return 2u * place;
+}
+
+fn queued_tile_at(place: u32) -> u32 {
+    return 2u * place + 1u;
+}
 
 fn ray_of(index: u32) -> Ray {
     var ray: Ray;

@@ -15,7 +15,7 @@ fn refine_roots(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     var flags = MET;
-    if job.query == ALL {
+    if asks(ALL) {
         hits[atomicAdd(&queues.tally.listed, 1u)] = hit;
     } else {
         flags = offer(hit, status_of(span.ray));
@@ -39,7 +39,7 @@ fn refine(ray: Ray, span: Span) -> Hit {
     }
     let heading = heading_of(line);
     let speed = largest(heading);
-    let allowance = select(FINE_NORMAL, COARSE_NORMAL, has_flag(IS_COARSE));
+    let allowance = select(FINE_NORMAL, COARSE_NORMAL, is_coarse());
     // How far `s` may move each way from the first guess, which the line's slack has to cover.
     let room = min(vec2(first - bracket.x, bracket.y - first), vec2(4.0 + abs(first))) * (1.0 - gamma(4.0));
 

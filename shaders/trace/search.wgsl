@@ -21,7 +21,7 @@ fn ray_on_surface(index: u32, status: u32) -> Ray {
 
 // Returns the ray's new status.
 fn search(first_ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u32 {
-    let wants_more = (job.query == ALL) | (job.query == TRANSMITTANCE);
+    let wants_more = asks(ALL) | asks(TRANSMITTANCE);
     let grain = select(FINE_GRAIN, COARSE_GRAIN, wants_more & (PASS == 1));
     var status = earlier;
     var span = given;
@@ -39,21 +39,21 @@ fn search(first_ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u3
         let origin = -span.mid * (1.0 / LATTICE);
         let ahead = floor(min(lead, (span.end - span.start) * 0.5));
         let is_fixed = (PASS == 1) | is_tail(span);
-        let anchor = pin(select(select(span.start + ahead, origin, span.leg == DEPARTING), 0.0, is_fixed));
+        let anchor = pin(select(select(span.start + ahead, origin, is_departing(span)), 0.0, is_fixed));
         let extent = max(abs(span.start - anchor), abs(span.end - anchor));
-        let disc = select(0.0, abs(origin - anchor) + WIDEST_DISC, span.leg == DEPARTING);
+        let disc = select(0.0, abs(origin - anchor) + WIDEST_DISC, is_departing(span));
         let radius = select(max(extent, disc) * LATTICE, 1.0, is_tail(span));
         let line = line_of(ray, span, anchor * LATTICE, radius);
         let restricted = restrict_to(ray, span, line, anchor * LATTICE, radius);
 
         let start = span.start;
         var found = Found(STALLED, start, span.end, 1.0);
-        if restricted.fits & (span.leg == DEPARTING) {
+        if restricted.fits & is_departing(span) {
             let skipped = departure(restricted.polynomial, origin - anchor);
             span.leg = select(MIDDLE, DEPARTING, skipped == 0.0);
             found.start = select(max(start, origin + skipped), start, skipped == 0.0);
         }
-        if restricted.fits & (span.leg != DEPARTING) {
+        if restricted.fits & !is_departing(span) {
             found.status = CLEAR;
             if found.start < span.end {
                 found = first_root(restricted.polynomial, anchor, vec2(found.start, span.end), grain);
@@ -80,7 +80,7 @@ fn search(first_ray: Ray, given: Span, earlier: u32, most_expansions: u32) -> u3
 
         // The next expansion is likely to reach about as far each way as this one carried the search.
         lead = select(FIRST_LEAD, (span.start - start) * 0.75, has_stalled);
-        let is_stuck = is_fixed | (span.leg == DEPARTING) | ((lead == 0.0) & (ahead == 0.0));
+        let is_stuck = is_fixed | is_departing(span) | ((lead == 0.0) & (ahead == 0.0));
         expansions++;
         if (span.leg == PAST_THE_END) | (has_stalled & is_stuck) | (expansions >= most_expansions) {
             break;
@@ -133,10 +133,10 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
         }
     }
 
-    if job.query == ANY {
+    if asks(ANY) {
         return Taken(select(UNSURE, COUNTED, counts), status | select(0u, MET, counts));
     }
-    if job.query == TRANSMITTANCE {
+    if asks(TRANSMITTANCE) {
         if counts {
             let before = select(1.0, hits[span.ray].t.x, (status & MET) != 0u);
             hits[span.ray].t.x = before * select(job.clarity.x, job.clarity.y, found.side > 0.0);
@@ -146,7 +146,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
 
     let step = LATTICE * span.t_half;
     let t = vec2(mid, pin((found.start + found.end) * 0.5 * step));
-    let may_be_coarse = has_flag(IS_COARSE) & !is_tail(span) & (tolerance_at(t.x + t.y) > 4.0 * FINE_GRAIN * step);
+    let may_be_coarse = is_coarse() & !is_tail(span) & (tolerance_at(t.x + t.y) > 4.0 * FINE_GRAIN * step);
     if may_be_coarse & counts {
         let root = coarse_root(line, ends);
         let hit = Hit(root.normal, root.radius * span.t_half + UNDERFLOW, t, job.surface, span.ray);
@@ -160,7 +160,7 @@ fn take_root(ray: Ray, span: Span, line: Line, anchor: f32, found: Found, status
     }
     let place = reserve(ROOTS);
     // For ALL, a ray's own slot may still be needed for the rest of it.
-    let slot = select(span.ray, job.capacity - 1u - place, job.query == ALL);
+    let slot = select(span.ray, job.capacity - 1u - place, asks(ALL));
     spans[slot] = Span(span.ray, span.leg, span.t_half, span.mid, found.start, found.end, select(found.side, 0.0, is_tail(span)));
     put(ROOTS, place, slot);
     return Taken(COUNTED, status + DEBT);

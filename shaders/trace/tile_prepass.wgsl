@@ -26,5 +26,5 @@ fn tile_prepass(@builtin(global_invocation_id) id: vec3<u32>) {
             signs = select(POSITIVE, NEGATIVE, horner(restricted.polynomial.coefficients, span.start * LATTICE) < 0.0);
         }
     }
-    rays[id.x] = vec4(bitcast<u32>(stop), signs, 0u, 0u);
+    rays[corner_at(id.x)] = vec4(bitcast<u32>(stop), signs, 0u, 0u);
 }

@@ -85,6 +85,29 @@ pub(crate) struct Tangent {
     pub size: f64,
 }
 
+impl Tangent {
+    /// At a ray's hit, and at right angles to `across`. A miss or a singular point has none.
+    pub(super) fn at(ray: &Ray, hit: &Hit, across: DVec3, size: f64) -> Option<Self> {
+        let (point, normal) = (DVec3::from(ray.at(hit.t)), DVec3::from(hit.normal));
+        let direction = normal.cross(across).try_normalize()?;
+        point.is_finite().then_some(Self {
+            point,
+            normal,
+            direction,
+            size,
+        })
+    }
+
+    /// The parallel ray that passes the point at `t = lead`, by `hair` times the size.
+    pub(super) fn passing(&self, hair: f64, lead: f64) -> Ray {
+        let step = self.direction * self.size;
+        Ray::new(
+            self.point + self.normal * self.size * hair - step * lead,
+            step,
+        )
+    }
+}
+
 /// Some random rays through a surface's frame, and a tangent at each of their first hits.
 pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>) {
     let Some(prepared) = surface.prepared() else {
@@ -112,17 +135,7 @@ pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>)
         is_cancelled: &|| false,
         stats: &Mutex::default(),
     };
-    let tangent = |(ray, hit): (&Ray, Hit)| {
-        let (point, normal) = (DVec3::from(ray.at(hit.t)), DVec3::from(hit.normal));
-        let direction = normal.cross(vector()).try_normalize()?;
-        let tangent = Tangent {
-            point,
-            normal,
-            direction,
-            size,
-        };
-        point.is_finite().then_some(tangent)
-    };
+    let tangent = |(ray, hit): (&Ray, Hit)| Tangent::at(ray, &hit, vector(), size);
     let hits = host.first_hits(&rays).unwrap_or_default();
     let tangents = rays.iter().zip(hits).filter_map(tangent).collect();
     (rays, tangents)
@@ -133,24 +146,17 @@ pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>)
 /// from so far away that `f32` cannot aim them; and leave the surface, from on it or just before it.
 pub(crate) fn hard_rays(surface: &Surface, count: usize) -> Vec<Ray> {
     let (mut rays, tangents) = probe(surface, count);
-    for (
-        index,
-        Tangent {
-            point,
-            normal,
-            direction,
-            size,
-        },
-    ) in (0..).zip(tangents)
-    {
-        let passing = |bits: i32| point + normal * size * (-0.5_f64).powi(bits);
-        let (step, far) = (direction * size, power_of_two(14 + index % 8));
-        let away = step + normal * size * (-0.5_f64).powi(index % 7);
+    for (index, tangent) in (0..).zip(tangents) {
+        let (hair, far) = (
+            |bits: i32| (-0.5_f64).powi(bits),
+            power_of_two(14 + index % 8),
+        );
+        let away = (tangent.direction + tangent.normal * hair(index % 7)) * tangent.size;
         rays.extend([
-            Ray::new(passing(8 + index * 7 % 43) - step / 16.0, step),
-            Ray::new(passing(8 + index % 13) - step * far, step).within(far - 0.125, far + 1.0),
+            tangent.passing(hair(8 + index * 7 % 43), 1.0 / 16.0),
+            (tangent.passing(hair(8 + index % 13), far)).within(far - 0.125, far + 1.0),
             Ray::new(
-                point - away * f64::from(index % 3) * power_of_two(-14),
+                tangent.point - away * f64::from(index % 3) * power_of_two(-14),
                 away,
             )
             .leaving(),

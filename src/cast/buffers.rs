@@ -61,11 +61,11 @@ impl BufferCaster {
                     .map(DeviceRay::from),
             );
             let hits = caster.caster.first_hits(gpu, &rays)?;
-            caster.audit(
-                rays.into_iter()
-                    .zip(hits)
-                    .map(|(ray, hit)| Gathered(ray, hit)),
-            )
+            // A miss does not say whether it was searched for.
+            let has_searched = hits.iter().any(|hit| hit.kind == DeviceHit::HIT);
+            let claims = rays.into_iter().zip(hits);
+            caster.audit(claims.map(|(ray, hit)| Gathered(ray, hit)))?;
+            Some(has_searched)
         });
         tried.map(|()| caster).ok_or_else(|| given_up(gpu))
     }

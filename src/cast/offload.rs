@@ -37,8 +37,9 @@ impl<'a> Offload<'a> {
         offload.batch.try_once(|places| {
             let mut rays = audit::trial_rays(host.surfaces, places);
             rays.retain(|ray| !ray.leaves_nearest() || may_leave || host.surfaces.len() == 1);
-            offload.audited_first_hits(&rays, TRIAL_TOLERANCE, Sampling::ALL)?;
-            (!(host.is_cancelled)()).then_some(())
+            let answered = offload.audited_first_hits(&rays, TRIAL_TOLERANCE, Sampling::ALL)?;
+            let [decided, _, culled] = answered.counts;
+            (!(host.is_cancelled)()).then_some(decided > culled)
         })?;
         Some(offload)
     }

@@ -3,6 +3,7 @@
 use fearless_simd::Level;
 use glam::DVec3;
 
+use super::audit::Tangent;
 use super::camera::grid::RayGrid;
 use super::camera::primary::PrimaryRays;
 use super::cpu::clipping::span;
@@ -93,15 +94,11 @@ impl Trial {
                 (point().normalize() * 2.0 * self.radius, point(), point());
             let ray = Ray::new(origin, target - origin);
             rays.push(ray);
-            if let Some(hit) = self.roots(&ray, true).first() {
-                let normal = DVec3::from(hit.normal);
-                let tangent = normal.cross(across).normalize() * self.radius;
-                let hair = (random.f64() - 0.5) * self.radius * 0.5_f64.powi(random.i32(8..44));
-                let touch = DVec3::from(ray.at(hit.t)) + normal * hair;
-                rays.push(Ray::new(
-                    touch - tangent * 0.125 * f64::from(random.u8(1..16)),
-                    tangent,
-                ));
+            let hit = self.roots(&ray, true).first().copied();
+            if let Some(tangent) = hit.and_then(|hit| Tangent::at(&ray, &hit, across, self.radius))
+            {
+                let hair = (random.f64() - 0.5) * 0.5_f64.powi(random.i32(8..44));
+                rays.push(tangent.passing(hair, 0.125 * f64::from(random.u8(1..16))));
             }
         }
         rays

@@ -51,6 +51,13 @@ pub(super) struct Band<'a> {
     pub normals: &'a mut [[f32; 3]],
 }
 
+/// With no alpha, all is opaque.
+#[inline]
+fn pixel(colors: &[[u8; 3]], alpha: &[u8], index: usize) -> [u8; 4] {
+    let [r, g, b] = colors[index];
+    [r, g, b, alpha.get(index).copied().unwrap_or(u8::MAX)]
+}
+
 impl Band<'_> {
     /// Sets a pixel to the mean of these lights, whose colours are multiplied by their alpha.
     ///
@@ -76,8 +83,7 @@ impl Band<'_> {
     /// A pixel's red, green, blue and alpha.
     #[inline]
     pub fn get(&self, index: usize) -> [u8; 4] {
-        let [r, g, b] = self.colors[index];
-        [r, g, b, self.alpha.get(index).copied().unwrap_or(u8::MAX)]
+        pixel(self.colors, self.alpha, index)
     }
 
     /// A pixel's linear light, with its colour multiplied by its alpha.
@@ -155,8 +161,7 @@ impl Picture {
 
     /// The colour and the alpha of the pixel with this index.
     pub(super) fn pixel(&self, index: usize) -> [u8; 4] {
-        let [r, g, b] = self.colors[index];
-        [r, g, b, self.alpha.get(index).copied().unwrap_or(u8::MAX)]
+        pixel(&self.colors, &self.alpha, index)
     }
 
     /// Writes the colours and any alpha as a PNG file, compressed for speed rather than for size.

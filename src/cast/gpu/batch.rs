@@ -1,11 +1,13 @@
 //! Rays in the host's arrays. The host packs them, and unpacks their hits.
 
+use std::mem::offset_of;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bytemuck::{Zeroable, cast_slice};
+use bytemuck::{bytes_of, cast_slice};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
+use wgpu::WriteOnly;
 
 use super::device::Fault;
 use super::layout::{
@@ -27,7 +29,7 @@ const MOST_RAYS: usize = 1 << 18;
 /// The rays that one thread moves at a time. For fewer, waking it costs a good part of the work.
 const PART: usize = 1 << 16;
 
-/// Those that fit a core's nearest cache.
+/// Those whose hits are listed at a time.
 const CHUNK: usize = 1 << 8;
 
 /// The CPU finishes what the first pass leaves of this many rays in far less time than the later
@@ -99,7 +101,7 @@ impl<'a> Batch<'a> {
     /// As [`Tracer::try_once`].
     pub(in crate::cast) fn try_once(
         &self,
-        trial: impl FnOnce(&[usize]) -> Option<()>,
+        trial: impl FnOnce(&[usize]) -> Option<bool>,
     ) -> Option<()> {
         self.tracer.try_once(&self.gpu.device, trial)
     }
@@ -252,16 +254,8 @@ impl<'a> Batch<'a> {
         let parts = all[rays.clone()].par_chunks(PART).enumerate();
         parts.try_for_each(|(part, rays)| {
             let mut view = session.stage(part * PART * each..(part * PART + rays.len()) * each)?;
-            // The staging buffer is far from any cache, and takes long runs of bytes best.
-            let mut packed = [PackedRay::zeroed(); CHUNK];
-            for (at, rays) in (0..).step_by(CHUNK * each).zip(rays.chunks(CHUNK)) {
-                packed
-                    .iter_mut()
-                    .zip(rays)
-                    .for_each(|(slot, ray)| pack(ray, slot));
-                view.slice(at..at + rays.len() * each)
-                    .copy_from_slice(cast_slice(&packed[..rays.len()]));
-            }
+            let (slots, _) = view.slice(..).into_chunks::<{ size_of::<PackedRay>() }>();
+            (slots.into_iter().zip(rays)).for_each(|(slot, ray)| pack(ray, slot.into()));
             Ok::<_, Fault>(())
         })?;
 
@@ -357,19 +351,27 @@ impl Listed {
     }
 }
 
-/// In place, since a new record would be put together on the stack, and stall on its way from there.
+/// Writes a [`PackedRay`] field by field, since a whole one would be put together on the stack, and
+/// stall on its way from there. The padding is written too, as write-combined memory wants.
 #[inline]
-pub(super) fn pack(ray: &Ray, slot: &mut PackedRay) {
-    slot.origin = ray.origin;
-    slot.direction = ray.direction;
-    slot.range[0] = ray.tmin as f32;
+pub(super) fn pack(ray: &Ray, mut slot: WriteOnly<'_, [u8]>) {
     // Kernels refuse a NaN, and the CPU then says what is wrong with the range, if anything is.
-    slot.range[1] = if ray.tmin < ray.tmax {
-        ray.tmax as f32
+    let tmax = if ray.tmin < ray.tmax {
+        ray.tmax
     } else {
-        f32::NAN
+        f64::NAN
     };
-    slot.leaving = layout::leaving(ray);
+    let mut write =
+        |at: usize, bytes: &[u8]| slot.slice(at..at + bytes.len()).copy_from_slice(bytes);
+    write(offset_of!(PackedRay, origin), bytes_of(&ray.origin));
+    write(offset_of!(PackedRay, direction), bytes_of(&ray.direction));
+    write(offset_of!(PackedRay, tmin), bytes_of(&(ray.tmin as f32)));
+    write(offset_of!(PackedRay, tmax), bytes_of(&(tmax as f32)));
+    write(
+        offset_of!(PackedRay, leaving),
+        bytes_of(&layout::leaving(ray)),
+    );
+    write(offset_of!(PackedRay, padding), bytes_of(&0_u32));
 }
 
 /// `t`, and the ends of its enclosure, which also covers these roundings.
@@ -382,15 +384,13 @@ pub(super) fn enclosure(hit: &layout::Hit) -> [f64; 3] {
 
 /// For up to a chunk of rays. Listing those that hit spares a branch that no processor can predict.
 fn unpack_those_met(records: &[layout::Hit], statuses: &[u32], hits: &mut [Hit]) {
-    // The readback buffer gives long runs of bytes best, too.
-    let (mut near, mut met, mut count) = ([layout::Hit::zeroed(); CHUNK], [0_u16; CHUNK], 0);
-    near[..records.len()].copy_from_slice(records);
+    let (mut met, mut count) = ([0_u16; CHUNK], 0);
     for (ray, status) in statuses.iter().enumerate() {
         met[count % CHUNK] = ray as u16;
         count += (status & MET) as usize;
     }
     for ray in met[..count].iter().copied().map(usize::from) {
-        hits[ray] = unpack(&near[ray]);
+        hits[ray] = unpack(&records[ray]);
     }
 }
 

@@ -7,8 +7,7 @@ use glam::DVec3;
 
 use super::device::Fault;
 use super::layout::{
-    self, ANY, CONTINUES, FIRST, IS_COARSE, Job, KIND_HIT, KIND_MISS, KIND_UNDECIDED, SINGLES,
-    Sampling,
+    self, ANY, CONTINUES, FIRST, Job, KIND_HIT, KIND_MISS, KIND_UNDECIDED, SINGLES, Sampling,
 };
 use super::recording::{Bindings, Pass, Recording};
 use super::shared::Gpu;
@@ -249,7 +248,7 @@ impl Caster {
     pub(in crate::cast) fn try_once(
         &self,
         gpu: &Gpu,
-        trial: impl FnOnce(&[usize]) -> Option<()>,
+        trial: impl FnOnce(&[usize]) -> Option<bool>,
     ) -> Option<()> {
         (self.tracer.as_ref()).map_or(Some(()), |tracer| tracer.try_once(&gpu.device, trial))
     }
@@ -302,7 +301,6 @@ impl Caster {
             source: SINGLES,
             tolerance: layout::tolerance([self.tolerance, 0.0, power_of_two(-21)]),
             capacity: capacity as u32,
-            flags: IS_COARSE,
             ..Job::of(rays)
         };
         let (mut recording, mut flags) = (Recording::default(), 0);

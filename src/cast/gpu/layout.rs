@@ -41,7 +41,8 @@ codes! {
     ROOTS = 2;
     INTERACTIONS = 3;
     PIXELS = 5;
-    QUEUES = 6;
+    TILES = 6;
+    QUEUES = 7;
     NO_QUEUE = QUEUES;
 
     /// A job's flag: what has been pushed on its queue becomes the work in hand.
@@ -50,14 +51,12 @@ codes! {
     CONTINUES = 2;
     /// The status of a leaving ray says which surface it leaves.
     WAS_SURVEYED = 4;
-    /// A normal need only be good enough to shade with.
-    IS_COARSE = 8;
     /// The surface has no point within its bounds.
-    IS_NOWHERE = 16;
+    IS_NOWHERE = 8;
     /// No passes were recorded for what these rays meet.
-    IS_PAST_LAST_LAYER = 32;
+    IS_PAST_LAST_LAYER = 16;
     /// Nor for what the first pass leaves.
-    IS_BRIEF = 64;
+    IS_BRIEF = 32;
 
     // What a ray leaves, if not 0: the nearest surface, or the one with this much less than its code.
     NEAREST = 1;
@@ -270,11 +269,10 @@ pub(super) struct Scene {
     pub ambient: [f32; 3],
     pub lamps: u32,
     pub background: [f32; 4],
-    pub is_surfer: u32,
     pub casters: u32,
     pub distance: f32,
-    pub top: u32,
     pub is_cut: [u32; 2],
+    pub top: u32,
     pub pixels: u32,
     pub colors: u32,
     pub alpha: u32,
@@ -284,7 +282,7 @@ pub(super) struct Scene {
     pub undecided: u32,
     pub claimed: u32,
     pub deferred: u32,
-    pub padding: u32,
+    pub padding: [u32; 2],
 }
 
 /// A ray of the source [`DOUBLES`].
@@ -293,7 +291,8 @@ pub(super) struct Scene {
 pub(super) struct PackedRay {
     pub origin: [f64; 3],
     pub direction: [f64; 3],
-    pub range: [f32; 2],
+    pub tmin: f32,
+    pub tmax: f32,
     pub leaving: u32,
     pub padding: u32,
 }

@@ -100,6 +100,7 @@ impl Terms {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kernel {
     TilePrepass(Terms),
+    TileQueue,
     /// For the rays of one source.
     FirstPass(Terms, u32),
     SecondPass(Terms),
@@ -113,9 +114,14 @@ pub(super) enum Kernel {
     Stamp,
     Arrive,
     Scatter,
-    Shade,
+    Shade {
+        is_surfer: bool,
+    },
     Resolve {
+        /// Whether each pixel has just the sample at its centre.
+        are_centres: bool,
         is_traced: bool,
+        is_surfer: bool,
     },
     Edges,
     Pack,
@@ -156,6 +162,7 @@ impl Kernel {
         #[rustfmt::skip]
         let files: &[&str] = match self {
             Self::TilePrepass(_) => &[SURFACE, CLIPPING, &floating, shaders!("trace/tile_prepass")],
+            Self::TileQueue => &[shaders!("trace/tile_queue")],
             Self::FirstPass(..) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/first_pass")],
             Self::SecondPass(_) => &[SURFACE, CLIPPING, &floating, SEARCH, shaders!("trace/second_pass", "trace/resume")],
             Self::ThirdPass { .. } => &[SURFACE, CLIPPING, FIXED_POINT, SEARCH, shaders!("trace/third_pass", "trace/resume")],
@@ -165,7 +172,7 @@ impl Kernel {
             Self::Stamp => &[shaders!("stamp")],
             Self::Arrive => &[SCENE, shaders!("picture/arrive")],
             Self::Scatter => &[SCENE, shaders!("picture/scatter")],
-            Self::Shade => &[SCENE, shaders!("picture/shade")],
+            Self::Shade { .. } => &[SCENE, shaders!("picture/shade")],
             Self::Resolve { .. } => &[SCENE, MARKS, TALLY, shaders!("picture/resolve")],
             Self::Edges => &[SCENE, MARKS, shaders!("picture/edges")],
             Self::Pack => &[SCENE, shaders!("picture/pack")],
@@ -237,12 +244,25 @@ impl Kernel {
             Self::TilePrepass(_) | Self::Resolve { .. } => "CAMERA".into(),
             _ => "job.source".into(),
         };
+        let switches = match *self {
+            Self::Resolve {
+                are_centres,
+                is_traced,
+                is_surfer,
+            } => [are_centres, is_traced, is_surfer],
+            Self::Shade { is_surfer } => [false, true, is_surfer],
+            _ => [false, true, false],
+        };
         let codes = layout::CODES.iter();
         declare(codes.map(|(name, code)| (name, format!("{code}u"))))
             + &declare(reals.map(|(name, value)| (name, literal(value))))
             + &declare([("SCALE_LIMIT", SCALE_LIMIT)])
             + &declare([("PAIRS", coefficients.div_ceil(2))])
-            + &declare([("IS_TRACED", *self != Self::Resolve { is_traced: false })])
+            + &declare(
+                ["ARE_CENTRES", "IS_TRACED", "IS_SURFER"]
+                    .into_iter()
+                    .zip(switches),
+            )
             + &format!("fn source() -> u32 {{ return {source}; }}\n")
     }
 

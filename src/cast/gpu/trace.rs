@@ -1,6 +1,6 @@
 //! The passes that take a wave of rays along some surfaces.
 //!
-//! For each surface in turn: the first pass takes every ray; the second and the third take what the
+//! For each surface in turn: the first pass takes every ray that no tile's prepass has culled; the second and the third take what the
 //! one before has queued; and the last refines the roots that any of them has isolated.
 
 use std::collections::{BTreeSet, HashMap};
@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::device::{Device, Fault};
 use super::layout::{
     self, ANY, CAMERA, CONTINUES, IS_BRIEF, IS_NOWHERE, Job, ROOTS, SECOND_PASS, TAKES_QUEUE,
-    THIRD_PASS, TILE, TRANSMITTANCE, WAS_SURVEYED, WORKGROUP,
+    THIRD_PASS, TILE, TILES, TRANSMITTANCE, WAS_SURVEYED, WORKGROUP,
 };
 use super::pace::Pace;
 use super::recording::{Pass, Recording};
@@ -43,7 +43,8 @@ pub(super) struct Traced {
 
 struct Kernels<T> {
     survey: Option<T>,
-    prepass: Option<T>,
+    /// For the corners, and then for the tiles.
+    prepass: Option<[T; 2]>,
     /// By source.
     first: [Option<T>; 4],
     /// The second and the third.
@@ -74,17 +75,16 @@ impl Purpose<'_> {
         let later = [Kernel::SecondPass(terms.clone()), terms.third_pass()];
         let later = (!self.is_brief).then(|| later.map(&mut make));
         let refine = make(Kernel::Refine);
-        let mut wanted = |is_wanted: bool, kernel| is_wanted.then(|| make(kernel));
         let has = |source| self.sources.contains(&source);
+        let prepass = [Kernel::TilePrepass(terms.clone()), Kernel::TileQueue];
+        let prepass = (has(CAMERA) && !terms.has_tails).then(|| prepass.map(&mut make));
+        let mut wanted = |is_wanted: bool, kernel| is_wanted.then(|| make(kernel));
         Kernels {
             later,
             refine,
             first: [0, 1, 2, 3]
                 .map(|source| wanted(has(source), Kernel::FirstPass(terms.clone(), source))),
-            prepass: wanted(
-                has(CAMERA) && !terms.has_tails,
-                Kernel::TilePrepass(terms.clone()),
-            ),
+            prepass,
             survey: wanted(self.may_leave && surfaces > 1, Kernel::Survey),
         }
     }
@@ -131,17 +131,16 @@ impl Tracer {
         })
     }
 
-    /// The first time that kernels are used, has `trial` test them on the surfaces with these places.
-    /// `None` if they fail.
+    /// Has `trial` test the kernels that are not trusted yet, on the surfaces with these places.
+    /// `None` if they fail. It says whether they decided a ray that they had to search: if not, it
+    /// has shown nothing, and the next job tries them again.
     pub(super) fn try_once(
         &self,
         device: &Device,
-        trial: impl FnOnce(&[usize]) -> Option<()>,
+        trial: impl FnOnce(&[usize]) -> Option<bool>,
     ) -> Option<()> {
-        if !self.untried.is_empty() {
-            trial(&Vec::from_iter(BTreeSet::from_iter(
-                self.untried.values().copied(),
-            )))?;
+        let places = Vec::from_iter(BTreeSet::from_iter(self.untried.values().copied()));
+        if !places.is_empty() && trial(&places)? {
             lock(&device.trusted).extend(self.untried.keys().cloned());
         }
         Some(())
@@ -188,20 +187,30 @@ impl Traced {
         if self.is_nowhere {
             return recording.run(first, job.with(IS_NOWHERE));
         }
-        if let Some(prepass) = prepass
+        let mut rays = job;
+        if let Some([prepass, queueing]) = prepass
             .as_ref()
             .filter(|_| job.source == CAMERA && job.samples == 0)
         {
-            let count = corners(job.count / WORKGROUP, recording.view.size[0].div_ceil(TILE));
+            let tiles = job.count / WORKGROUP;
+            let count = corners(tiles, recording.view.size[0].div_ceil(TILE));
             recording.run(prepass, Job { count, ..job });
+            recording.run(
+                queueing,
+                Job {
+                    count: tiles,
+                    ..job
+                },
+            );
+            rays = job.on(TILES, WORKGROUP).with(TAKES_QUEUE);
         }
         let queued = |queue| job.on(queue, 1).with(TAKES_QUEUE);
         if let Some([second, third]) = later {
-            recording.run(first, job);
+            recording.run(first, rays);
             recording.run(second, queued(SECOND_PASS));
             recording.run(third, queued(THIRD_PASS));
         } else {
-            recording.run(first, job.with(IS_BRIEF));
+            recording.run(first, rays.with(IS_BRIEF));
         }
         if ![ANY, TRANSMITTANCE].contains(&job.query) {
             recording.run(refine, queued(ROOTS));

@@ -5,6 +5,7 @@
 
 use glam::{DQuat, DVec3};
 
+use super::rest::centre;
 use super::{Draft, design};
 use crate::cast::audit::{Tangent, probe};
 use crate::cast::{Gpu, Planes, RayGrid, Sample, Sampling};
@@ -26,24 +27,28 @@ pub(super) fn audit(gpu: &Gpu, view: (&Scene, &Shot), draft: &Draft) -> Option<(
 }
 
 /// Tests new kernels: on a small copy of the picture, and on an outline of each of the surfaces with these
-/// places, from so close that every pass must take part. `None` if the device is given up.
+/// places, from so close that every pass must take part. `None` if the device is given up, and
+/// otherwise whether it decided a ray that it had to search.
 pub(super) fn trial(
     gpu: &Gpu,
     renderer: &Renderer<'_>,
     (scene, shot): (&Scene, &Shot),
     places: &[usize],
-) -> Option<()> {
+) -> Option<bool> {
     let quiet = Renderer {
         progress: &|_| {},
         is_cancelled: &|| false,
         ..*renderer
     };
-    let draft = |renderer: &Renderer<'_>, shot: &Shot| {
+    let mut has_searched = false;
+    let mut draft = |renderer: &Renderer<'_>, shot: &Shot| {
         let design = design(renderer, scene, shot);
         let drawing = renderer
             .engine
             .drawing(gpu, &shot.surfaces, &shot.grid, &design)?;
-        Draft::new(renderer, &drawing, (shot, &design), |_| Sampling::ALL)
+        let draft = Draft::new(renderer, &drawing, (shot, &design), |_| Sampling::ALL)?;
+        has_searched |= drawing.has_searched();
+        Some(draft)
     };
     let through = |grid| Shot {
         grid,
@@ -89,7 +94,7 @@ pub(super) fn trial(
             ))?;
         }
     }
-    gpu.is_sound().then_some(())
+    gpu.is_sound().then_some(has_searched)
 }
 
 /// A few parallel rays about a tangent, across which the outline runs aslant.
@@ -115,10 +120,8 @@ fn close_up(
 /// colour, that colour beside the CPU's.
 fn compare((scene, shot): (&Scene, &Shot), draft: &Draft) -> (bool, Vec<[[u8; 4]; 2]>) {
     let (engine, width) = (Engine::auditor(), shot.grid.size[0] as usize);
-    let centre =
-        |&(pixel, _): &(usize, f64)| [pixel % width, pixel / width].map(|at| at as f64 + 0.5);
     let (points, mut samples, mut lights) = (
-        Vec::from_iter(draft.claims.iter().map(centre)),
+        Vec::from_iter(draft.claims.iter().map(|&(pixel, _)| centre(pixel, width))),
         Vec::new(),
         Vec::new(),
     );

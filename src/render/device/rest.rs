@@ -78,6 +78,11 @@ impl Rest {
     }
 }
 
+/// That of the pixel with this index.
+pub(super) fn centre(pixel: usize, width: usize) -> [f64; 2] {
+    [pixel % width, pixel / width].map(|at| at as f64 + 0.5)
+}
+
 /// Draws these pixels of a band from their centres, and returns those that show a singular point.
 fn draw_centres(
     painter: &Painter<'_>,
@@ -85,9 +90,8 @@ fn draw_centres(
     pixels: &[usize],
     width: usize,
 ) -> Result<Vec<usize>, Error> {
-    let centre = |pixel: &usize| [pixel % width, pixel / width].map(|at| at as f64 + 0.5);
     let (points, mut samples, mut lights) = (
-        Vec::from_iter(pixels.iter().map(centre)),
+        Vec::from_iter(pixels.iter().map(|&pixel| centre(pixel, width))),
         Vec::new(),
         Vec::new(),
     );

@@ -72,7 +72,6 @@ impl Design {
             ambient: self.ambient.into(),
             lamps: self.lamps.len() as u32,
             background: self.background.into(),
-            is_surfer: self.is_surfer.into(),
             casters: self.casters() as u32,
             distance: self
                 .occlusion

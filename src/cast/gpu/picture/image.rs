@@ -8,7 +8,7 @@ use super::design::Design;
 use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Sampling, Scene, TILE};
 
 /// The most that a strip takes on the device. What the host fetches of it takes as much again.
-const MOST_BYTES: usize = 32 << 20;
+const MOST_BYTES: usize = 16 << 20;
 
 /// Each plane has room for a multiple of this many pixels, and a strip has as many rows: whole tiles,
 /// and whole words of a mask.

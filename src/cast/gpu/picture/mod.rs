@@ -92,7 +92,7 @@ impl<'a> Drawing<'a> {
     }
 
     /// As [`Tracer::try_once`].
-    pub(crate) fn try_once(&self, trial: impl FnOnce(&[usize]) -> Option<()>) -> Option<()> {
+    pub(crate) fn try_once(&self, trial: impl FnOnce(&[usize]) -> Option<bool>) -> Option<()> {
         self.tracer.try_once(&self.gpu.device, trial)
     }
 
@@ -156,6 +156,12 @@ impl<'a> Drawing<'a> {
         panic
             .take()
             .map_or(drawn.flatten(), |cause| resume_unwind(cause))
+    }
+
+    /// Whether it has finished a ray that had to be searched.
+    pub(crate) fn has_searched(&self) -> bool {
+        let [rays, _, culled] = self.counts.get();
+        rays > culled
     }
 
     /// Adds the rays of all the strips to the engine's statistics.

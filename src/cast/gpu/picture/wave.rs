@@ -11,7 +11,7 @@ use crate::Surface;
 use crate::cast::camera::grid::RayGrid;
 use crate::cast::gpu::device::Device;
 use crate::cast::gpu::layout::{
-    self, ANY, CAMERA, FIRST, INTERACTIONS, IS_COARSE, IS_PAST_LAST_LAYER, Job, PIXELS, SECONDARY,
+    self, ANY, CAMERA, FIRST, INTERACTIONS, IS_PAST_LAST_LAYER, Job, PIXELS, SECONDARY,
     TAKES_QUEUE, TILE, TRANSMITTANCE, WORKGROUP,
 };
 use crate::cast::gpu::recording::{Pass, Recording};
@@ -20,7 +20,8 @@ use crate::cast::gpu::trace::{Tracer, corners};
 use crate::cast::gpu::workspace::{Room, WAVE};
 use crate::float::power_of_two;
 
-/// The most samples of a wave that has interactions.
+/// The most samples of a wave that has no interactions, and of one that has.
+const MOST_SAMPLES: usize = WAVE / 2;
 const MOST_INTERACTIONS: usize = WAVE / 8;
 
 /// A sample that sees more sheets than this is left to the host.
@@ -32,6 +33,7 @@ const DEPARTURE: f64 = power_of_two(-15);
 /// What the waves of one picture have in common.
 pub(super) struct Plan {
     pub is_traced: bool,
+    is_surfer: bool,
     /// For a pixel at an edge.
     pub samples: u32,
     /// The rays to the sky for a pixel, and those to lamps for an interaction.
@@ -66,6 +68,7 @@ impl Plan {
         let samples = design.places.len();
         ((design.lamps.len() + 2) * samples.max(2) + sky < ITERATION_LIMIT).then_some(Self {
             is_traced: layers > 1 || sky + casters > 0,
+            is_surfer: design.is_surfer,
             samples: samples as u32,
             sky,
             casters,
@@ -76,17 +79,29 @@ impl Plan {
     }
 
     pub(super) fn kernels(&self) -> Vec<Kernel> {
-        let mut kernels = vec![
-            Kernel::Resolve {
-                is_traced: self.is_traced,
-            },
-            Kernel::Pack,
-        ];
-        kernels.extend((self.samples > 1).then_some(Kernel::Edges));
-        if self.is_traced {
-            kernels.extend([Kernel::Arrive, Kernel::Scatter, Kernel::Shade]);
-        }
+        let mut kernels = vec![self.resolve(true), Kernel::Pack];
+        kernels.extend(self.smoothing().into_iter().flatten());
+        kernels.extend(self.layer().into_iter().flatten());
         kernels
+    }
+
+    /// The kernels that find the edges, and give them their colours.
+    fn smoothing(&self) -> Option<[Kernel; 2]> {
+        (self.samples > 1).then(|| [Kernel::Edges, self.resolve(false)])
+    }
+
+    fn resolve(&self, are_centres: bool) -> Kernel {
+        Kernel::Resolve {
+            are_centres,
+            is_traced: self.is_traced,
+            is_surfer: self.is_surfer && !self.is_traced,
+        }
+    }
+
+    /// The kernels of each layer of a traced picture.
+    fn layer(&self) -> Option<[Kernel; 3]> {
+        let is_surfer = self.is_surfer;
+        (self.is_traced).then_some([Kernel::Arrive, Kernel::Scatter, Kernel::Shade { is_surfer }])
     }
 
     /// The secondary rays of an interaction. Here, as in a job, 0 samples are a centre.
@@ -114,7 +129,7 @@ impl Plan {
     fn most_samples(&self, samples: u32) -> usize {
         match self.is_traced {
             true => (WAVE / self.fan(samples).max(1)).min(MOST_INTERACTIONS),
-            false => WAVE,
+            false => MOST_SAMPLES,
         }
     }
 
@@ -134,7 +149,7 @@ impl Plan {
             rays,
             hits: if self.layers > 1 { rays } else { samples },
             interactions: if self.is_traced { samples } else { 0 },
-            ray_bytes: 16 * corners.max(if self.is_traced { rays } else { 0 }),
+            ray_bytes: 16 * (2 * corners).max(if self.is_traced { rays } else { 0 }),
             image_bytes: image.bytes(),
         }
     }
@@ -149,7 +164,8 @@ pub(super) struct Passes<'a> {
     pixels: usize,
     resolve: Pass,
     pack: Pass,
-    edges: Option<Pass>,
+    /// `edges`, and their own `resolve`.
+    smoothing: Option<[Pass; 2]>,
     /// `arrive`, `scatter` and `shade`.
     layer: Option<[Pass; 3]>,
 }
@@ -169,20 +185,16 @@ impl<'a> Passes<'a> {
             job: Job {
                 source: CAMERA,
                 query: FIRST,
-                flags: IS_COARSE,
                 tolerance: layout::tolerance([constant, slope, 0.0]),
                 capacity: plan.room(image).rays as u32,
                 audit: image.sampling.into(),
                 ..Job::of(0)
             },
             pixels: image.pixels(),
-            resolve: pass(Kernel::Resolve {
-                is_traced: plan.is_traced,
-            }),
+            resolve: pass(plan.resolve(true)),
             pack: pass(Kernel::Pack),
-            edges: (plan.samples > 1).then(|| pass(Kernel::Edges)),
-            layer: (plan.is_traced)
-                .then(|| [Kernel::Arrive, Kernel::Scatter, Kernel::Shade].map(pass)),
+            smoothing: plan.smoothing().map(|kernels| kernels.map(pass)),
+            layer: plan.layer().map(|kernels| kernels.map(pass)),
         }
     }
 
@@ -199,6 +211,9 @@ impl<'a> Passes<'a> {
 
     /// Draws at most this many more of the marked pixels.
     pub(super) fn marked<'r>(&'r self, recording: &mut Recording<'r>, most: u32) {
+        let Some([_, resolve]) = &self.smoothing else {
+            return;
+        };
         let samples = self.plan.samples;
         let job = Job {
             first: most,
@@ -206,12 +221,12 @@ impl<'a> Passes<'a> {
             ..self.job
         };
         self.samples(recording, job.on(PIXELS, samples).with(TAKES_QUEUE));
-        recording.run(&self.resolve, job.on(PIXELS, 1));
+        recording.run(resolve, job.on(PIXELS, 1));
     }
 
     /// Marks the edges, if they are to be drawn again.
     pub(super) fn edges<'r>(&'r self, recording: &mut Recording<'r>) {
-        if let Some(edges) = &self.edges {
+        if let Some([edges, _]) = &self.smoothing {
             recording.run(edges, Job::of(self.pixels));
         }
     }

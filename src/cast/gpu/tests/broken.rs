@@ -8,6 +8,7 @@ use crate::cast::audit::{agrees, hard_rays};
 use crate::cast::gpu::adapter::{Choice, Devices, enumerate};
 use crate::cast::gpu::layout::{CAMERA, DOUBLES, SECONDARY, SINGLES};
 use crate::cast::gpu::source::Kernel::{self, *};
+use crate::threads::lock;
 use crate::{Backend, BufferCaster, Engine, Error, Renderer, Scene};
 
 const NO_PINS: &[[&str; 2]] = &[[") | opaque_zero)", "))"]];
@@ -67,7 +68,7 @@ type Case = (
 );
 
 #[rustfmt::skip]
-fn cases() -> [Case; 14] {
+fn cases() -> [Case; 15] {
     let [plain, lit]: [fn(&Engine); 2] = [|engine| draw(engine, false), |engine| draw(engine, true)];
     let line = &[["line.direction[axis] = direction;", "line.direction[axis] = direction * vec3(-1.0, 1.0, -1.0);"]];
     let horner = &[["result[k] + result[k + 1] * start", "result[k] - result[k + 1] * start"]];
@@ -80,12 +81,13 @@ fn cases() -> [Case; 14] {
         (|k| matches!(k, FirstPass(_, SINGLES)), buffers, line),
         (|k| *k == Export, buffers, &[["vec3(t, t - reach, t + reach)", "vec3(t, t + reach, t - reach)"]]),
         (|k| matches!(k, TilePrepass(_)), plain, &[["found.status == CLEAR", "found.status != CLEAR"]]),
+        (|k| *k == TileQueue, plain, &[["if start < FAR", "if start >= FAR"]]),
         (|k| matches!(k, FirstPass(_, CAMERA)), plain, horner),
         (|k| matches!(k, Resolve { .. }), plain, &[["dot(at.normal, way);", "dot(at.normal, -way);"]]),
         (|k| matches!(k, FirstPass(_, SECONDARY)), lit, &[["Real(stored[axis]", "Real(-stored[axis]"]]),
         (|k| *k == Arrive, lit, &[["at.eye = -unit", "at.eye = unit"]]),
         (|k| *k == Scatter, lit, &[["+ normal * sizes.y", "- normal * sizes.y"]]),
-        (|k| *k == Shade, lit, &[["at.light += ", "at.light -= "]]),
+        (|k| matches!(k, Shade { .. }), lit, &[["at.light += ", "at.light -= "]]),
     ]
 }
 
@@ -159,4 +161,19 @@ fn an_audit_finds_what_a_trial_cannot_and_the_next_adapter_takes_over() {
         hard_rays(&scene(false).surfaces()[0], 2000).len() as u64
     );
     assert!(2 * stats.settled_on_device > stats.rays);
+}
+
+#[test]
+#[ignore = "needs an adapter"]
+fn a_trial_that_decides_no_ray_leaves_its_kernels_untrusted() {
+    let is_for: fn(&Kernel) -> bool = |kernel| matches!(kernel, FirstPass(..));
+    let buffers: fn(&Engine) = |engine| drop(BufferCaster::new(engine, scene(false).surfaces(), 1));
+    for work in [cast, |engine: &Engine| draw(engine, false), buffers] {
+        for changes in [&[][..], &[["if !opening.fits {", "if true {"]]] {
+            let engine = engine(Sabotage { is_for, changes }, false);
+            work(&engine);
+            let is_trusted = engine.offer(|gpu| Some(lock(&gpu.device.trusted).iter().any(is_for)));
+            assert_eq!(is_trusted, Some(changes.is_empty()));
+        }
+    }
 }

@@ -40,15 +40,17 @@ fn compile(text: &str) -> (naga::Module, ModuleInfo) {
 fn variants() -> Vec<Kernel> {
     use Kernel::*;
     let mut kernels = vec![
-        Refine, Survey, Dispatch, Stamp, Arrive, Scatter, Shade, Edges, Pack,
+        Refine, Survey, Dispatch, Stamp, Arrive, Scatter, TileQueue, Edges, Pack,
     ];
-    kernels.extend([
-        Export,
-        Gather,
-        Patch,
-        Resolve { is_traced: false },
-        Resolve { is_traced: true },
-    ]);
+    kernels.extend([Export, Gather, Patch]);
+    for (is_traced, is_surfer) in [(false, false), (false, true), (true, false)] {
+        let resolve = |are_centres| Resolve {
+            are_centres,
+            is_traced,
+            is_surfer,
+        };
+        kernels.extend([resolve(true), resolve(false), Shade { is_surfer }]);
+    }
     for degree in 0..=DEGREE_LIMIT as u8 {
         let sparse = HornerPlan::new(vec![
             [degree, 0, 0],
@@ -93,7 +95,7 @@ fn every_variant_validates_and_translates() {
 
 #[test]
 fn structs_are_laid_out_as_the_kernels_expect() {
-    let modules = [Kernel::Refine, Kernel::Shade].map(|kernel| compile(&kernel.wgsl()).0);
+    let modules = [Kernel::Refine, Kernel::Scatter].map(|kernel| compile(&kernel.wgsl()).0);
     let layout = |name: &str| {
         let (_, found) = (modules.iter().flat_map(|module| module.types.iter()))
             .find(|(_, ty)| ty.name.as_deref() == Some(name))
@@ -118,7 +120,7 @@ fn structs_are_laid_out_as_the_kernels_expect() {
         inner_ball degrees line_operations most_jets most_lines steepness);
     check!(View: origin_across origin_down direction_across direction_down direction reference size
         slack drift start marked places);
-    check!(Scene: ambient lamps background is_surfer casters distance top is_cut pixels colors alpha
+    check!(Scene: ambient lamps background casters distance is_cut top pixels colors alpha
         depth normals linear undecided claimed deferred);
     check!(Hit: normal radius t surface ray);
     let tally = fields!(Header: dispatches is_unfenced listed rays hits culled marked round_end wave_start round);

@@ -6,9 +6,7 @@ use rayon::prelude::*;
 use super::simulator::{Answer, Pick, Sabotage, Simulator, Work, words};
 use crate::cast::gpu::batch::{enclosure, pack};
 use crate::cast::gpu::camera::Camera;
-use crate::cast::gpu::layout::{
-    self, ALL, ANY, CAMERA, DOUBLES, FIRST, IS_COARSE, Job, SINGLES, TILE, View,
-};
+use crate::cast::gpu::layout::{self, ALL, ANY, CAMERA, DOUBLES, FIRST, Job, SINGLES, TILE, View};
 use crate::cast::gpu::source::Kernel;
 use crate::cast::trial::Trial;
 use crate::float::hostile;
@@ -40,10 +38,10 @@ impl Judge {
             query,
             ..Job::of(rays.len())
         };
-        let mut packed = bytemuck::zeroed_vec(rays.len());
+        let mut packed: Vec<layout::PackedRay> = bytemuck::zeroed_vec(rays.len());
         rays.iter()
             .zip(&mut packed)
-            .for_each(|(ray, slot)| pack(ray, slot));
+            .for_each(|(ray, slot)| pack(ray, bytemuck::bytes_of_mut(slot).into()));
         self.cast(surfaces, (rays, words(&packed)), job, 1e-9);
     }
 
@@ -54,7 +52,6 @@ impl Judge {
         let job = Job {
             source: SINGLES,
             query: FIRST,
-            flags: IS_COARSE,
             ..Job::of(rays.len())
         };
         self.cast(surfaces, (&rays, words(&packed)), job, tolerance);
@@ -99,7 +96,6 @@ impl Judge {
         let job = Job {
             source: CAMERA,
             query: FIRST,
-            flags: IS_COARSE,
             first: row * (side / TILE) + column,
             cone: camera.cones[0],
             tolerance: layout::tolerance([constant + slope * camera.t_reference, slope, 0.0]),
@@ -108,7 +104,7 @@ impl Judge {
         let work = Work {
             surfaces: trial.surface.as_ref(),
             job,
-            rays: vec![0; 4 * (side as usize + 8)],
+            rays: vec![0; 8 * (side as usize + 8)],
             view: View {
                 size: grid.size,
                 ..camera.view
@@ -130,7 +126,7 @@ impl Judge {
         tolerance: impl Fn(f64) -> f64,
     ) {
         let exact = Engine::new(Backend::Exact).unwrap();
-        let normal_error = if work.job.flags & IS_COARSE != 0 {
+        let normal_error = if work.job.source != DOUBLES {
             1.0 / 128.0
         } else {
             1e-6

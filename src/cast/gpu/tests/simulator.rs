@@ -7,7 +7,7 @@ use super::interpreter::{Interpreter, Memory};
 use crate::Surface;
 use crate::cast::gpu::layout::{
     self, ANY, CAMERA, CONTINUES, DEBTS, Header, Job, MET, QUEUES, ROOTS, SECOND_PASS, TAKES_QUEUE,
-    THIRD_PASS, TILE, UNDECIDED, View, WAS_SURVEYED, WORKGROUP,
+    THIRD_PASS, TILE, TILES, UNDECIDED, View, WAS_SURVEYED, WORKGROUP,
 };
 use crate::cast::gpu::program::Program;
 use crate::cast::gpu::resident::{terms_of, uniform};
@@ -124,18 +124,21 @@ impl Simulator {
                     job = job.with(CONTINUES | WAS_SURVEYED);
                     continue;
                 }
+                let mut rays = job;
                 if job.source == CAMERA && !terms.has_tails {
-                    let count = corners(job.count / WORKGROUP, work.view.size[0].div_ceil(TILE));
-                    self.dispatch(
-                        &mut memory,
-                        Kernel::TilePrepass(terms.clone()),
-                        Job { count, ..job },
-                    );
+                    let tiles = job.count / WORKGROUP;
+                    let corners = corners(tiles, work.view.size[0].div_ceil(TILE));
+                    let prepass = Kernel::TilePrepass(terms.clone());
+                    for (kernel, count) in [(prepass, corners), (Kernel::TileQueue, tiles)] {
+                        self.dispatch(&mut memory, kernel, Job { count, ..job });
+                    }
+                    rays = job.on(TILES, WORKGROUP).with(TAKES_QUEUE);
+                    self.dispatch(&mut memory, Kernel::Dispatch, rays);
                 }
                 self.dispatch(
                     &mut memory,
                     Kernel::FirstPass(terms.clone(), job.source),
-                    job,
+                    rays,
                 );
                 let later = [
                     Kernel::SecondPass(terms.clone()),
@@ -158,7 +161,7 @@ impl Simulator {
         let count = match job.queue {
             _ if kernel == Kernel::Dispatch => 1,
             QUEUES => job.count,
-            queue => header(memory).taken[queue as usize],
+            queue => header(memory).taken[queue as usize] * job.count,
         };
         if count > 0 {
             let is_sound = self.sabotage.changes.is_empty();
