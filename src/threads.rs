@@ -1,5 +1,6 @@
 //! Work on a thread of its own, for a caller that must not wait for rayon's; and locks.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::panic::resume_unwind;
@@ -20,6 +21,22 @@ pub(crate) fn begin<'scope, R: Send + 'scope>(
     }
 }
 
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Does some work in which [`map`] has no helpers, so that its steps come in the same order each time.
+pub(crate) fn alone<R>(work: impl FnOnce() -> R) -> R {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
+
 /// Maps in order, on up to `helpers` more threads and no more in all than rayon has. They are its
 /// own: the caller may hold a lock that a pool's other jobs wait for, so a thread that waits here
 /// must not take those jobs on. After an error, no more items are begun.
@@ -35,6 +52,7 @@ pub(crate) fn map<T: Sync, U: Send, E: Send>(
         let done: Result<Vec<_>, E> = turns.collect();
         done.inspect_err(|_| next.store(items.len(), Ordering::Relaxed))
     };
+    let helpers = if IS_ALONE.get() { 0 } else { helpers };
     let threads = rayon::current_num_threads().min(items.len());
     let mut results = thread::scope(|scope| {
         let helpers = (1..threads).take(helpers).map(|_| begin(scope, take_turns));
@@ -78,4 +96,24 @@ impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
 /// Nothing that is kept under a lock in this crate is left half changed by a panic.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_that_is_done_alone_stays_on_its_thread() {
+        // Each item waits long enough for any helper to take the next.
+        let whose = |_: &u8| {
+            thread::sleep(std::time::Duration::from_millis(5));
+            Ok::<_, ()>(thread::current().id())
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build();
+        pool.unwrap().install(|| {
+            let own = thread::current().id();
+            assert_eq!(alone(|| map(&[0; 8], 3, whose)), Ok(vec![own; 8]));
+            assert!(!IS_ALONE.get());
+        });
+    }
 }

@@ -71,7 +71,7 @@ class CommonRoot:
     perturbations: tuple[float, ...]
     relative_perturbations: tuple[float, ...]
     chebyshev_degree: int
-    #: Whether an input had an irrational number. Here each is rounded to 53 bits.
+    #: Whether a constant such as `pi` was rounded. Algebraic ones are exact.
     rounded_constants: bool = False
 
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 
+use super::coefficient::field_of;
 use super::{
     Algebraic, Ball, Coefficient, Constant, Dyadic, Halt, NumberField, Trivariate, Univariate,
     Watch, settle,
@@ -55,7 +56,7 @@ impl Embedding {
     }
 
     /// A positive multiple of the polynomial's image.
-    fn polynomial(&self, p: &Trivariate) -> Trivariate {
+    pub(super) fn polynomial(&self, p: &Trivariate) -> Trivariate {
         Trivariate::from_terms(p.terms().map(|(e, c)| (e, self.numerator(c))))
     }
 }
@@ -146,6 +147,31 @@ pub(crate) fn product_over_one_field<'a>(
     Ok(Some(product))
 }
 
+/// Lists of numbers, each list over its own field, written in one; `None` if that passes the limit.
+pub(crate) fn in_one_field(lists: &[Vec<Constant>], limit: usize) -> Option<Vec<Vec<Constant>>> {
+    let (mut joined, mut field) = (Vec::<Vec<Constant>>::new(), None::<Arc<NumberField>>);
+    for list in lists {
+        joined.push(list.clone());
+        let Some(other) = field_of(list.iter().map(Constant::numerator)) else {
+            continue;
+        };
+        let own = field.get_or_insert_with(|| Arc::clone(other));
+        if own == other {
+            continue;
+        }
+        let (equation, root) = (other.minimal_polynomial(), other.generator());
+        let extension = adjoin(Some(own), &equation, root, limit, Watch::NEVER).ok()??;
+        let (last, earlier) = joined.split_last_mut()?;
+        if let Some(embedding) = extension.embedding {
+            (earlier.iter_mut().flatten()).for_each(|c| *c = embedding.constant(c));
+            *own = embedding.field;
+        }
+        let embedding = Embedding::new(own, other.degree(), &extension.root);
+        last.iter_mut().for_each(|c| *c = embedding.constant(c));
+    }
+    Some(joined)
+}
+
 /// The monic polynomial whose roots are these times a whole number, and that number.
 fn integral(equation: &Univariate) -> (Univariate, UBig) {
     let p = equation.with_rational_leading();
@@ -179,7 +205,7 @@ fn isolate(p: &Univariate, mut enclose: impl FnMut(usize) -> Ball) -> [Dyadic; 2
 }
 
 /// The root of a polynomial of degree 1.
-fn sole_root(p: &Univariate) -> Option<Constant> {
+pub(super) fn sole_root(p: &Univariate) -> Option<Constant> {
     let [constant, slope] = p.coefficients() else {
         return None;
     };

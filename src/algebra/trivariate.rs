@@ -9,7 +9,9 @@ use dashu_ratio::RBig;
 
 use super::coefficient::{field_of, remove_content};
 use super::univariate::{next_digit, taylor_shift};
-use super::{Coefficient, Cube, Dyadic, NumberField, common_denominator};
+use super::{
+    Coefficient, Constant, Cube, Dyadic, Halt, NumberField, Univariate, Watch, common_denominator,
+};
 
 /// A polynomial in x, y and z.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -115,15 +117,44 @@ impl Trivariate {
         let centre = centre.map(Dyadic::from_f64);
         let units = centre.each_ref().map(Dyadic::exponent);
         let coarse = self.scaled(&units.map(|unit| Dyadic::new(IBig::ONE, unit)));
-        let shifted = (0..3).fold(coarse, |f, axis| f.shifted(axis, centre[axis].mantissa()));
+        let moving = (0..3).filter(|&axis| !centre[axis].is_zero());
+        let shifted = moving.fold(coarse, |f, axis| {
+            f.shifted(axis, |line| taylor_shift(line, centre[axis].mantissa()))
+        });
         shifted.scaled(&array::from_fn(|a| scale[a].clone().scaled(-units[a])))
     }
 
-    /// With `by` added to one variable.
-    fn shifted(mut self, axis: usize, by: &IBig) -> Self {
-        if by.is_zero() {
-            return self;
+    /// A positive multiple of `f(point + x)`, for a point in the polynomial's field.
+    pub(super) fn translated(&self, point: &[Constant; 3], watch: Watch) -> Result<Self, Halt> {
+        let (numerators, denominator) = Univariate::cleared_constants(point);
+        let (degree, mut f) = (self.degree(), self.clone());
+        let powers = Vec::from_iter((0..=degree).map(|k| IBig::from(denominator.pow(k))));
+        let words = (self.longest_bits() + degree * numerators.longest_bits()) / 64 + 8;
+        let coordinates = numerators
+            .field()
+            .or(self.field())
+            .map_or(1, |field| field.degree());
+        let product_work = 8 * words * coordinates * coordinates;
+        (f.terms.iter_mut()).for_each(|([i, j, k], c)| *c *= &powers[degree - *i - *j - *k]);
+        for axis in (0..3).filter(|&axis| !point[axis].is_zero()) {
+            watch.spend(
+                product_work * f.terms().map(|(e, _)| e[axis] * degree / 2).sum::<usize>(),
+            )?;
+            let by = numerators.term(axis);
+            f = f.shifted(axis, |line| {
+                let end = line.len();
+                for k in (1..end).flat_map(|start| (start..end).rev()) {
+                    let carried = &line[k] * &by;
+                    line[k - 1] += &carried;
+                }
+            });
         }
+        (f.terms.iter_mut()).for_each(|([i, j, k], c)| *c *= &powers[*i + *j + *k]);
+        Ok(f.primitive())
+    }
+
+    /// With each of its polynomials in one variable shifted.
+    fn shifted(mut self, axis: usize, shift: impl Fn(&mut [Coefficient])) -> Self {
         let others =
             |exponents: &[usize; 3]| (exponents[(axis + 1) % 3], exponents[(axis + 2) % 3]);
         self.terms.sort_by_key(|(exponents, _)| others(exponents));
@@ -134,7 +165,7 @@ impl Trivariate {
                 line.resize(own[axis], Coefficient::ZERO);
                 line.push(std::mem::take(c));
             }
-            taylor_shift(&mut line, by);
+            shift(&mut line);
             for (power, c) in line.drain(..).enumerate().filter(|(_, c)| !c.is_zero()) {
                 exponents[axis] = power;
                 terms.push((exponents, c));

@@ -52,6 +52,21 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Gives up some work once it is past a limit of its own. What it took is paid for here.
+    pub(crate) fn at_most<T>(
+        self,
+        limit: usize,
+        work: impl FnOnce(Watch) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        // With less left than the limit, it is this watch that the work exhausts.
+        let granted = limit.min(self.allowance.map_or(limit, Allowance::left));
+        let own = Allowance::new(granted);
+        match work(self.within(&own)) {
+            Err(Halt::Exhausted) => self.spend(limit).map(|()| None),
+            outcome => self.spend(granted - own.left()).and(outcome.map(Some)),
+        }
+    }
+
     pub(crate) fn check(self) -> Result<(), Halt> {
         if (self.is_cancelled)() {
             Err(Halt::Cancelled)

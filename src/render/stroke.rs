@@ -68,7 +68,11 @@ pub(super) fn trace(
     demand: &Demand,
 ) -> Result<Vec<Vec<DVec3>>, Error> {
     match locus {
-        Locus::Nodes(points, _) => Ok(points.iter().map(|&point| vec![point.into()]).collect()),
+        Locus::Points(isolated) => Ok(isolated
+            .points
+            .iter()
+            .map(|&point| vec![point.into()])
+            .collect()),
         Locus::Cells(topology) => Ok(topology.trace(selection, demand)?),
     }
 }

@@ -27,7 +27,7 @@ impl Scene {
         self.loci.get(&(index, is_bounded, goal, is_limited), || {
             let corners = surface.enclosure().filter(|_| is_bounded);
             if is_bounded && corners.is_none() && surface.prepared().is_some() {
-                return Ok(Some(Locus::Nodes([].into(), 0)));
+                return Ok(Some(Locus::Points(Default::default())));
             }
             let most_sharers = THIN_WORK / LEAST_THIN_WORK;
             let curved = self

@@ -8,10 +8,10 @@ use std::sync::Mutex;
 use dashu_ratio::RBig;
 use glam::DVec3;
 
-use super::node::{Derivatives, Node};
+use super::node::{Derivatives, Node, Verdict};
 use super::search::{Goal, MARGIN, Stop, critical_points};
 use super::taylor::Cell;
-use crate::algebra::{Halt, Trivariate, Watch, exact};
+use crate::algebra::{Constant, Halt, Trivariate, Watch, exact};
 use crate::float::power_of_two;
 use crate::surface::{LENGTH_BITS, features};
 use crate::threads;
@@ -20,11 +20,12 @@ use crate::topology::Stage;
 /// The homogeneous coordinate that is 0 at infinity.
 const W: usize = 3;
 
-/// The singular points in a region, and perhaps some just outside it. All are nodes.
-#[derive(Default)]
-pub(super) struct Nodes {
+/// The singular points in a region, and perhaps some just outside it. All are isolated.
+#[derive(Debug, Default)]
+pub(crate) struct Isolated {
     /// In lexicographic order, each coordinate right to an ulp.
     pub points: Vec<[f64; 3]>,
+    pub is_node: Vec<bool>,
     pub at_infinity: usize,
 }
 
@@ -52,18 +53,25 @@ struct Chart {
 /// A critical point, and those of its mirror images that no other stands for.
 struct Candidate<'a> {
     chart: &'a Chart,
-    node: Node<'a>,
+    place: Place<'a>,
+    is_regular: bool,
     images: Vec<DVec3>,
 }
 
+enum Place<'a> {
+    Enclosed(Node<'a>),
+    /// Such a point is singular.
+    Exact([Constant; 3]),
+}
+
 /// Within a box, or everywhere. The subdivision is under the first watch, and the proofs, which always end, under the second.
-pub(super) fn nodes(
+pub(super) fn isolated_points(
     f: &Trivariate,
     corners: Option<[DVec3; 2]>,
     goal: Goal,
     [searching, watch]: [Watch; 2],
     announce: &(dyn Fn(Stage) + Sync),
-) -> Result<Nodes, Stop> {
+) -> Result<Isolated, Stop> {
     announce(Stage::Subdivision);
     let (origin, scale) = frame(f, corners).ok_or(Stop::Degenerate)?;
     let f = f.substitute(origin.into(), [1.0; 3]);
@@ -89,21 +97,23 @@ pub(super) fn nodes(
     let (all, done) = (candidates.len(), Mutex::new(0));
     let candidates = Vec::from_iter(candidates.into_iter().map(Mutex::new));
     let located = threads::map(&candidates, all / 4, |candidate| {
-        let points = threads::lock(candidate).locate(origin, watch)?;
+        let candidate = &mut *threads::lock(candidate);
+        let (points, is_node) = (candidate.locate(origin, watch)?, candidate.is_regular);
         let done = &mut *threads::lock(&done);
         *done += 1;
         announce(Stage::Proof { done: *done, all });
-        Ok::<_, Halt>(points)
+        Ok::<_, Halt>(points.into_iter().map(move |point| Some((point?, is_node))))
     })?;
-    let mut nodes = Nodes::default();
-    for point in located.into_iter().flatten() {
-        match point {
-            Some(point) => nodes.points.push(point),
-            None => nodes.at_infinity += 1,
-        }
-    }
-    (nodes.points).sort_by(|a, b| a.partial_cmp(b).expect("the coordinates are finite"));
-    Ok(nodes)
+    let all = Vec::from_iter(located.into_iter().flatten());
+    let mut finite = Vec::from_iter(all.iter().copied().flatten());
+    finite.sort_by(|a, b| a.partial_cmp(b).expect("the coordinates are finite"));
+    let at_infinity = all.len() - finite.len();
+    let (points, is_node) = finite.into_iter().unzip();
+    Ok(Isolated {
+        points,
+        is_node,
+        at_infinity,
+    })
 }
 
 /// A short origin, and a power of two that reaches from it to the features or over the box.
@@ -187,27 +197,36 @@ fn candidates<'a>(
     let (mut candidates, mut known) = (Vec::new(), Vec::<(&Chart, DVec3, DVec3)>::new());
     for chart in charts {
         let f = &chart.derivatives.polynomial;
-        let found = critical_points(f, chart.root, chart.corners, goal, watch)?;
+        let (found, degenerate) = critical_points(f, chart.root, chart.corners, goal, watch)?;
         let nodes = threads::map(&found, found.len() / 16, |&critical| {
             watch.spend(20_000 * f.terms().count())?;
             Ok::<_, Halt>(Node::new(&chart.derivatives, critical))
         })?;
-        for (critical, node) in found.iter().zip(nodes) {
+        let regular = found.iter().zip(nodes).map(|(critical, node)| {
             let point = DVec3::from(node.enclosure().map(|side| side.centre().nearest()));
+            (
+                point,
+                critical.cell.half * (MARGIN / 2.0),
+                Place::Enclosed(node),
+            )
+        });
+        let others = (degenerate.into_iter())
+            .map(|own| (own.cell.centre, own.cell.half, Place::Exact(own.point)));
+        for (point, reach, place) in regular.chain(others) {
             let mut images = chart.mirrors.clone();
             images.retain(|&signs| {
                 let coordinates = chart.homogeneous(signs * point);
                 let is_known = known.iter().any(|&(other, place, reach)| {
                     (other.local(coordinates) - place).abs().cmple(reach).all()
                 });
-                let reach = critical.cell.half * (MARGIN / 2.0);
                 known.extend((!is_known).then_some((chart, signs * point, reach)));
                 !is_known
             });
             if !images.is_empty() {
                 candidates.push(Candidate {
                     chart,
-                    node,
+                    is_regular: matches!(place, Place::Enclosed(_)),
+                    place,
                     images,
                 });
             }
@@ -219,8 +238,12 @@ fn candidates<'a>(
 impl Candidate<'_> {
     /// Nothing if the point is off the surface. Otherwise each image, or `None` if it is at infinity.
     fn locate(&mut self, origin: DVec3, watch: Watch) -> Result<Vec<Option<[f64; 3]>>, Halt> {
-        if !self.node.is_singular(watch)? {
-            return Ok(Vec::new());
+        if let Place::Enclosed(node) = &mut self.place {
+            match node.verdict(watch)? {
+                Verdict::Off => return Ok(Vec::new()),
+                Verdict::Singular => {}
+                Verdict::SingularAt(point) => self.place = Place::Exact(point),
+            }
         }
         let Some(w) = self.value([0.0, 0.0, 0.0, 1.0], watch)? else {
             return Ok(vec![None; self.images.len()]);
@@ -242,21 +265,20 @@ impl Candidate<'_> {
 
     /// A sum of the homogeneous coordinates to 64 bits, or `None` if it is exactly zero.
     fn value(&mut self, weights: [f64; 4], watch: Watch) -> Result<Option<RBig>, Halt> {
-        if self
-            .node
-            .value(&self.chart.linear_form(weights), watch)?
-            .is_none()
-        {
-            return Ok(None);
+        let point = match &mut self.place {
+            Place::Exact(point) => point.clone(),
+            Place::Enclosed(node) => match node.value(&self.chart.linear_form(weights), watch)? {
+                Some(_) => (node.enclosure()).map(|side| RBig::from(&side.centre()).into()),
+                None => return Ok(None),
+            },
+        };
+        let mut coordinates = [1; 4].map(Constant::whole);
+        for (axis, x) in self.chart.axes.into_iter().zip(point) {
+            coordinates[axis] = x;
         }
-        let mut coordinates = [const { RBig::ONE }; 4];
-        for (axis, side) in self.chart.axes.into_iter().zip(self.node.enclosure()) {
-            coordinates[axis] = RBig::from(&side.centre());
-        }
-        let terms = coordinates
-            .into_iter()
-            .zip(weights)
-            .map(|(x, weight)| x * exact(weight));
-        Ok(Some(terms.fold(RBig::ZERO, |sum, term| sum + term)))
+        let terms = (coordinates.iter().zip(weights)).map(|(x, weight)| x * &exact(weight).into());
+        let sum = terms.fold(Constant::whole(0), |sum, term| &sum + &term);
+        let [nearly, _] = sum.bounds(64);
+        Ok((!sum.is_zero()).then_some(nearly))
     }
 }

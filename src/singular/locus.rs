@@ -11,36 +11,36 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::atlas;
+use super::atlas::{self, Isolated};
 use super::search::{Goal, Stop};
 use crate::algebra::{Allowance, Halt, Trivariate};
-use crate::{Analyser, Topology};
+use crate::{Analyser, Topology, threads};
 
 /// The first turns' work, when there is no limit: of subdivision, and of the decomposition.
-const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 23];
-const GROWTH: usize = 16;
+const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 24];
+const GROWTH: usize = 4;
 
-/// The same for each of three rounds within a limit, in hundredths of it.
-const SHARES: [[usize; 2]; 3] = [[1, 1], [14, 4], [35, 45]];
+/// The same for each round within a limit, in thousandths of it. Along a curve of cusps, subdivision
+/// takes all that it is given, so its first turn is short.
+const SHARES: [[usize; 2]; 4] = [[1, 10], [10, 10], [139, 30], [350, 450]];
 
 /// What was found.
 #[derive(Clone, Debug)]
 pub(crate) enum Locus {
-    /// Just these nodes, and so many at infinity.
-    Nodes(Arc<[[f64; 3]]>, usize),
+    Points(Arc<Isolated>),
     Cells(Arc<Topology>),
 }
 
 impl Locus {
     /// True only if it has no point short of infinity.
     pub(crate) fn is_empty(&self) -> bool {
-        matches!(self, Self::Nodes(points, _) if points.is_empty())
+        matches!(self, Self::Points(isolated) if isolated.points.is_empty())
     }
 }
 
 impl Analyser<'_> {
     /// The points of a goal within a box, or everywhere. [`Halt::Exhausted`] if that is more work than
-    /// the limit.
+    /// the limit. Such work stays on one thread, so that its count does not depend on a race.
     pub(crate) fn locus(
         &self,
         f: &Trivariate,
@@ -49,12 +49,26 @@ impl Analyser<'_> {
         limit: Option<usize>,
     ) -> Result<Locus, Halt> {
         if f.degree() < 2 {
-            return Ok(Locus::Nodes(Arc::default(), 0));
+            return Ok(Locus::Points(Arc::default()));
         }
+        let take_turns = || self.take_turns(f, corners, goal, limit);
+        match limit {
+            Some(_) => threads::alone(take_turns),
+            None => take_turns(),
+        }
+    }
+
+    fn take_turns(
+        &self,
+        f: &Trivariate,
+        corners: Option<[DVec3; 2]>,
+        goal: Goal,
+        limit: Option<usize>,
+    ) -> Result<Locus, Halt> {
         let grown = |works: &[usize; 2]| Some(works.map(|work| work.saturating_mul(GROWTH)));
         let rounds = std::iter::successors(Some(FIRST_WORK), grown).enumerate();
         let mut rounds = rounds.map_while(|(round, works)| match limit {
-            Some(limit) => Some(SHARES.get(round)?.map(|share| limit / 100 * share)),
+            Some(limit) => Some(SHARES.get(round)?.map(|share| limit / 1000 * share)),
             None => Some(works),
         });
         while let Some(works) = rounds.next() {
@@ -65,8 +79,8 @@ impl Analyser<'_> {
             } else {
                 self.watch
             };
-            match atlas::nodes(f, corners, goal, [searching, proving], self.progress) {
-                Ok(nodes) => return Ok(Locus::Nodes(nodes.points.into(), nodes.at_infinity)),
+            match atlas::isolated_points(f, corners, goal, [searching, proving], self.progress) {
+                Ok(isolated) => return Ok(Locus::Points(Arc::new(isolated))),
                 Err(Stop::Halt(Halt::Exhausted)) => {}
                 Err(Stop::Halt(halt)) => return Err(halt),
                 Err(Stop::Degenerate) => {

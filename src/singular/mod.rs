@@ -1,16 +1,20 @@
-//! The real singular points of a surface, without its cell decomposition where all are nodes.
+//! The real singular points of a surface, without its cell decomposition where they are isolated.
 //!
 //! | step | file |
 //! |---|---|
 //! | projective space as four boxes | `atlas` |
 //! | subdivision, down to regular critical points | `search`, `taylor` |
 //! | which of those are exactly on the surface | `node` |
-//! | with cusps or curves: what the decomposition does not tell | `hessian`, `infinity` |
+//! | cusps and worse, exactly, and a cube that each is alone in | `degenerate`, `approach`, `isolation` |
+//! | with curves: what the decomposition does not tell | `hessian`, `infinity` |
 //! | the choice between the two ways; thin parts | `locus` |
 
+mod approach;
 mod atlas;
+mod degenerate;
 mod hessian;
 mod infinity;
+mod isolation;
 mod locus;
 mod node;
 mod search;
@@ -45,7 +49,7 @@ pub struct Singularities {
 }
 
 impl Singularities {
-    /// Those of a surface, or of the union of several; bounds are ignored. If one is not a node, this
+    /// Those of a surface, or of the union of several; bounds are ignored. If they are not isolated, this
     /// takes as long as [`Topology::of`](crate::Topology::of). An [`Analyser`] can be cancelled.
     ///
     /// # Errors
@@ -110,10 +114,10 @@ impl Analyser<'_> {
         let f = &union(surfaces, self.watch)?;
         let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
         Ok(match self.locus(f, None, Goal::All, None)? {
-            Locus::Nodes(points, at_infinity) => Singularities {
-                is_node: vec![true; points.len()],
-                points: points.to_vec(),
-                at_infinity,
+            Locus::Points(isolated) => Singularities {
+                points: isolated.points.clone(),
+                is_node: isolated.is_node.clone(),
+                at_infinity: isolated.at_infinity,
                 has_rounded_constants,
                 has_curves: false,
             },

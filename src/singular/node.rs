@@ -3,19 +3,26 @@
 //! No precision shows by itself that a number is zero. But the value of a polynomial at such a point
 //! is an algebraic number of bounded degree and height, so it is either zero or not very small
 //! (in the manner of Canny's gap theorem). `docs/singular.md`
-//! derives the bound that is used here.
+//! derives the bound that is used here. It is far from sharp, so where it is long, guessing the point's
+//! exact coordinates is tried first.
 
 use dashu_base::{BitTest, EstimatedLog2};
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 
-use super::search::Critical;
-use crate::algebra::{Ball, Dyadic, Evaluation, Halt, Trivariate, Watch, doubling, settle};
+use super::search::{Critical, MARGIN};
+use crate::algebra::{
+    Ball, Constant, Dyadic, Evaluation, Germ, Halt, Trivariate, Watch, doubling, exact, settle,
+};
 
 /// Newton's method doubles the bits of a point, less at most about this many.
 const LOST_BITS: usize = 20;
 
 /// The bits to which every point is known.
 const FIRST_BITS: usize = 72;
+
+/// The most from which its exact coordinates are guessed.
+pub(super) const RECOGNISED_BITS: usize = 4096;
 
 /// A polynomial with its derivatives.
 pub(super) struct Derivatives {
@@ -51,6 +58,40 @@ impl Derivatives {
         }))
     }
 
+    /// The work of a step of Newton's method to this many places.
+    pub fn work(&self, places: usize) -> usize {
+        let (f, words) = (&self.polynomial, places / 64);
+        let coordinates = f.field().map_or(1, |field| field.degree());
+        let products = f.terms().count() + 8 * f.degree() * coordinates;
+        products * (1000 + 8 * words * words.isqrt())
+    }
+
+    /// The gradient and the Hessian, each worked out to so many places.
+    pub fn at(&self, point: &[Dyadic; 3], places: [usize; 2]) -> ([Ball; 3], [Ball; 6]) {
+        let [mut fine, mut coarse] = places.map(|places| Evaluation::new(point, places));
+        let gradient = self.gradient.each_ref().map(|p| fine.value(p));
+        (gradient, self.hessian.each_ref().map(|p| coarse.value(p)))
+    }
+
+    /// The inverse of the one times the other.
+    fn newton(
+        &self,
+        point: &[Dyadic; 3],
+        places @ [_, hessian_places]: [usize; 2],
+    ) -> Option<[Ball; 3]> {
+        let (gradient, hessian) = self.at(point, places);
+        let (rows, determinant) = adjugate(&hessian);
+        let reciprocal = determinant.reciprocal(hessian_places)?;
+        Some(rows.map(|row| &dot(row.each_ref(), gradient.each_ref()) * &reciprocal))
+    }
+
+    /// False only if the surface has no point in a box at which the Hessian is singular.
+    pub fn may_be_degenerate(&self, sides: &[Ball; 3]) -> bool {
+        let value = |p: &Trivariate| p.value_within(sides, 2 * FIRST_BITS);
+        let (_, determinant) = adjugate(&self.hessian.each_ref().map(value));
+        value(&self.polynomial).sign().is_none() && determinant.sign().is_none()
+    }
+
     /// At a regular critical point, `q` is either zero or at least `2^-gap` in size.
     pub fn gap(&self, q: &Trivariate) -> usize {
         let bits = |p: &Trivariate| f64::from((p.height() + 1u8).log2_bounds().1);
@@ -71,6 +112,16 @@ impl Derivatives {
         let conjugates = self.polynomial.field().map_or(1, |field| field.degree());
         (conjugates as f64 * solutions * each) as usize + 2
     }
+}
+
+/// What a critical point is to the surface.
+pub(super) enum Verdict {
+    /// It is not on it.
+    Off,
+    /// By the gap.
+    Singular,
+    /// By exact arithmetic on these coordinates.
+    SingularAt([Constant; 3]),
 }
 
 /// A critical point. Its bits are counted in the half widths of its cell.
@@ -122,7 +173,7 @@ impl<'a> Node<'a> {
             let stages = std::iter::successors(Some(wanted + LOST_BITS), halved);
             let stages = Vec::from_iter(stages.take_while(|&bits| bits > self.bits));
             for &bits in stages.iter().rev() {
-                self.pay_for(bits, watch)?;
+                watch.spend(self.derivatives.work(bits + self.guard))?;
                 self.step(bits, bits / 2);
             }
             // The last step only proves the one before.
@@ -134,30 +185,59 @@ impl<'a> Node<'a> {
         Ok(())
     }
 
-    /// Whether the point is on the surface.
-    pub fn is_singular(&mut self, watch: Watch) -> Result<bool, Halt> {
+    /// Whether the point is on the surface, and how that is known.
+    pub fn verdict(&mut self, watch: Watch) -> Result<Verdict, Halt> {
+        let gap = self.derivatives.gap(&self.derivatives.polynomial);
+        for bits in [64, 512].into_iter().filter(|&bits| 4 * bits < gap) {
+            if self.is_clear(bits, watch)? {
+                return Ok(Verdict::Off);
+            }
+        }
+        // That is about a quarter of what the gap takes.
+        let guessed = watch.at_most(self.derivatives.work(gap / 2), |watch| {
+            self.recognise(watch)
+        })?;
+        Ok(match guessed.flatten() {
+            Some(point) => Verdict::SingularAt(point),
+            None if self.is_clear(gap, watch)? => Verdict::Off,
+            None => Verdict::Singular,
+        })
+    }
+
+    /// True only if the value is not zero, and false only if it is under `2^-bits` in size.
+    fn is_clear(&mut self, bits: usize, watch: Watch) -> Result<bool, Halt> {
         let f = &self.derivatives.polynomial;
         // The gradient vanishes, so the value is off only by the square of the point's error.
         let curvature = f.size_bits(&self.point) + f.degree().pow(2).bit_len();
-        let gap = self.derivatives.gap(f);
-        for bits in [64, 512]
-            .into_iter()
-            .filter(|&bits| 4 * bits < gap)
-            .chain([gap])
-        {
-            // The value is then within `2^-bits / 8`.
-            self.refine((bits + curvature) / 2 + 2, watch)?;
-            let error = Dyadic::power_of_two(-(bits as isize) - 3);
-            let error = Ball::spanning(&[-&error, error]);
-            let value = settle(self.guard, |guard| {
-                let value = &Evaluation::new(&self.point, bits + guard).value(f) + &error;
-                (value.sign().is_some() || is_below(&value, bits)).then_some(value)
-            });
-            if value.sign().is_some() {
-                return Ok(false);
+        // The value is then within `2^-bits / 8`.
+        self.refine((bits + curvature) / 2 + 2, watch)?;
+        let error = Dyadic::power_of_two(-(bits as isize) - 3);
+        let error = Ball::spanning(&[-&error, error]);
+        Ok(settle(self.guard, |guard| {
+            let value = &Evaluation::new(&self.point, bits + guard).value(f) + &error;
+            (value.sign().is_some() || is_below(&value, bits)).then(|| value.sign().is_some())
+        }))
+    }
+
+    /// The exact point, if it is singular and its coordinates are simple enough to guess.
+    fn recognise(&mut self, watch: Watch) -> Result<Option<[Constant; 3]>, Halt> {
+        for places in doubling(256).take_while(|&places| places <= RECOGNISED_BITS) {
+            self.refine(places, watch)?;
+            let sides = around(&self.point, places);
+            let germ = Germ::guess(&self.derivatives.polynomial, &sides, watch)?;
+            // There is no other critical point so near.
+            let is_this = |germ: &Germ| {
+                (0..3).all(|axis| {
+                    let reach = exact(MARGIN / 2.0) * RBig::from(2).pow(self.scales[axis]);
+                    let offset = &germ.point[axis] - &RBig::from(&self.point[axis]).into();
+                    (&offset.abs() - &reach.into()).sign().is_lt()
+                })
+            };
+            if let Some(germ) = germ.filter(|germ| germ.is_singular() && is_this(germ)) {
+                return Ok(Some(germ.point));
             }
         }
-        Ok(true)
+        Ok(None)
     }
 
     /// The value of a polynomial to 64 bits, or `None` if it is exactly zero.
@@ -175,13 +255,6 @@ impl<'a> Node<'a> {
         Ok(None)
     }
 
-    fn pay_for(&self, bits: usize, watch: Watch) -> Result<(), Halt> {
-        let (f, words) = (&self.derivatives.polynomial, (bits + self.guard) / 64);
-        let coordinates = f.field().map_or(1, |field| field.degree());
-        let products = f.terms().count() + 8 * f.degree() * coordinates;
-        watch.spend(products * (1000 + 8 * words * words.isqrt()))
-    }
-
     /// Newton's step towards a point with this many bits, of which it is to gain about `gain`.
     ///
     /// The mean Hessian on the way to the true point is nearly this one, so that point is within
@@ -194,7 +267,10 @@ impl<'a> Node<'a> {
         };
         let step = loop {
             let places = |bits: usize| bits.saturating_add_signed(-narrowest) + self.guard;
-            if let Some(step) = self.newton(places(bits), places(gain)) {
+            if let Some(step) = self
+                .derivatives
+                .newton(&self.point, [bits, gain].map(places))
+            {
                 let widths = step
                     .each_ref()
                     .map(|s| s.ends())
@@ -217,23 +293,32 @@ impl<'a> Node<'a> {
         // Twice the step, the step itself, and the last place.
         self.bits = (proven - 2).max(0) as usize;
     }
+}
 
-    /// The inverse Hessian times the gradient, each worked out to so many places.
-    fn newton(&self, gradient_places: usize, hessian_places: usize) -> Option<[Ball; 3]> {
-        let mut fine = Evaluation::new(&self.point, gradient_places);
-        let mut coarse = Evaluation::new(&self.point, hessian_places);
-        let [x, y, z] = self.derivatives.gradient.each_ref().map(|p| fine.value(p));
-        let [xx, yy, zz, yz, xz, xy] =
-            &self.derivatives.hessian.each_ref().map(|p| coarse.value(p));
-        let minor = |[a, b, c, d]: [&Ball; 4]| &(a * b) - &(c * d);
-        let [a, b, c] = [[yy, zz, yz, yz], [xx, zz, xz, xz], [xx, yy, xy, xy]].map(minor);
-        let [bc, ac, ab] = [[xy, xz, xx, yz], [xy, yz, yy, xz], [xz, yz, zz, xy]].map(minor);
-        let dot =
-            |u: [&Ball; 3], v: [&Ball; 3]| &(&(u[0] * v[0]) + &(u[1] * v[1])) + &(u[2] * v[2]);
-        let reciprocal = dot([&a, &ab, &ac], [xx, xy, xz]).reciprocal(hessian_places)?;
-        let rows = [[&a, &ab, &ac], [&ab, &b, &bc], [&ac, &bc, &c]];
-        Some(rows.map(|row| &dot(row, [&x, &y, &z]) * &reciprocal))
-    }
+/// The rows of a symmetric matrix's adjugate, and its determinant.
+pub(super) fn adjugate([xx, yy, zz, yz, xz, xy]: &[Ball; 6]) -> ([[Ball; 3]; 3], Ball) {
+    let minor = |[a, b, c, d]: [&Ball; 4]| &(a * b) - &(c * d);
+    let [a, b, c] = [[yy, zz, yz, yz], [xx, zz, xz, xz], [xx, yy, xy, xy]].map(minor);
+    let [bc, ac, ab] = [[xy, xz, xx, yz], [xy, yz, yy, xz], [xz, yz, zz, xy]].map(minor);
+    let determinant = dot([&a, &ab, &ac], [xx, xy, xz]);
+    (
+        [
+            [a, ab.clone(), ac.clone()],
+            [ab, b, bc.clone()],
+            [ac, bc, c],
+        ],
+        determinant,
+    )
+}
+
+pub(super) fn dot(u: [&Ball; 3], v: [&Ball; 3]) -> Ball {
+    &(&(u[0] * v[0]) + &(u[1] * v[1])) + &(u[2] * v[2])
+}
+
+/// The cube within `2^-places` of a point.
+pub(super) fn around(point: &[Dyadic; 3], places: usize) -> [Ball; 3] {
+    let radius = Dyadic::power_of_two(-(places as isize));
+    (point.each_ref()).map(|x| Ball::spanning(&[x - &radius, x + &radius]))
 }
 
 /// Whether every member is under `2^-bits` in size.

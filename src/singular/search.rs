@@ -1,22 +1,31 @@
 //! Subdivision, until each cell is proven to hold no singular point or just one critical point.
 //!
 //! The second test is Krawczyk's ("Newton-Algorithmen zur Bestimmung von Nullstellen mit
-//! Fehlerschranken"), on the gradient. It needs a regular Hessian, so round a cusp or along a
-//! singular curve the cells shrink until the search gives up.
+//! Fehlerschranken"), on the gradient. It needs a regular Hessian, so round a cusp the cells shrink
+//! until the point is [found](super::degenerate) and cut out. Along a singular curve the search gives up.
 
 use std::collections::VecDeque;
+use std::sync::{Mutex, OnceLock};
 
 use glam::{DMat3, DVec3};
 
+use super::degenerate::{Degenerate, Finder};
 use super::taylor::{Basis, Cell, INFLATION, Jet, Taylor};
 use crate::algebra::{Halt, Trivariate, Watch};
 use crate::float::power_of_two;
 use crate::surface::RoundedPolynomial;
 use crate::surface::ranges::{Terms, is_sparse, sign};
-use crate::threads;
+use crate::threads::{self, lock};
 
 /// No side is halved below this share of its first length, or of its distance from the origin.
 const FINEST: f64 = power_of_two(-44);
+
+/// A cell whose sides get below this share may be near a singular point that is not a node.
+const SUSPECT: f64 = power_of_two(-10);
+
+/// After a look for one, so many more cells are split before the next, and twice as many each time
+/// that it is in vain.
+const FIRST_PAUSE: usize = 64;
 
 /// Once so many cells wait, they are shared among the cores.
 const SHARED_CELLS: usize = 96;
@@ -53,7 +62,7 @@ pub(super) struct Critical {
 
 /// Why a search ended without an answer.
 pub(super) enum Stop {
-    /// Some point is not a node, or is too nearly not.
+    /// Some point is not isolated, or is too hard to prove so.
     Degenerate,
     Halt(Halt),
 }
@@ -64,7 +73,7 @@ impl From<Halt> for Stop {
     }
 }
 
-/// Critical points, among which are all those of the goal in the part of `root` within `corners`.
+/// Regular critical points, and singular points that are not nodes. Among them are all those of the goal in the part of `root` within `corners`.
 /// One may come several times.
 pub(super) fn critical_points(
     polynomial: &Trivariate,
@@ -72,7 +81,7 @@ pub(super) fn critical_points(
     corners: [DVec3; 2],
     goal: Goal,
     watch: Watch,
-) -> Result<Vec<Critical>, Stop> {
+) -> Result<(Vec<Critical>, Vec<Degenerate>), Stop> {
     let basis = Basis::new(polynomial);
     let (degree, size) = (polynomial.degree(), root.centre.abs() + root.half);
     let sparse = is_sparse(degree, polynomial.terms().count())
@@ -82,6 +91,9 @@ pub(super) fn critical_points(
         finest: root.half.max(root.centre.abs()) * FINEST,
         works: [basis.work() * INSTALMENT, basis.exact_work()],
         basis,
+        polynomial,
+        finder: OnceLock::new(),
+        degenerate: Mutex::default(),
         root,
         corners,
         goal,
@@ -98,11 +110,14 @@ pub(super) fn critical_points(
         Ok::<_, Stop>(found)
     })?;
     found.extend(parts.into_iter().flatten());
-    Ok(found)
+    Ok((found, std::mem::take(&mut lock(&search.degenerate))))
 }
 
 struct Search<'a> {
     basis: Basis<'a>,
+    polynomial: &'a Trivariate,
+    finder: OnceLock<Finder>,
+    degenerate: Mutex<Vec<Degenerate>>,
     /// The polynomial's own terms if they are few, scaled so that the root reaches to 1.
     sparse: Option<Terms<'a>>,
     root: Cell,
@@ -127,12 +142,18 @@ impl Search<'_> {
         found: &mut Vec<Critical>,
         next: fn(&mut VecDeque<Taylor>) -> Option<Taylor>,
     ) -> Result<(), Stop> {
+        let (mut known, mut next_look, mut pause) =
+            (lock(&self.degenerate).clone(), 0, FIRST_PAUSE);
         for count in 1.. {
             let Some(mut taylor) = next(waiting) else {
                 break;
             };
             if count % INSTALMENT == 0 {
                 self.watch.spend(self.works[0])?;
+            }
+            let cell = taylor.cell;
+            if (known.iter()).any(|point| point.cell.holds(cell.centre, cell.half)) {
+                continue;
             }
             let mut verdict = self.examine(&taylor);
             if matches!(verdict, Verdict::Split(_)) && taylor.is_worn(&self.root) {
@@ -143,13 +164,46 @@ impl Search<'_> {
             match verdict {
                 Verdict::Clear => {}
                 Verdict::Found(critical) => found.push(critical),
-                Verdict::Split(axis) if taylor.cell.half[axis] <= self.finest[axis] => {
-                    return Err(Stop::Degenerate);
+                Verdict::Split(mut axis) => {
+                    let is_finest = cell.half[axis] <= self.finest[axis];
+                    let is_suspect = cell.half[axis] <= self.root.half[axis] * SUSPECT;
+                    if self.goal == Goal::All && (is_finest || is_suspect && count >= next_look) {
+                        let before = known.len();
+                        known = self.look_near(cell)?;
+                        pause = if known.len() > before {
+                            FIRST_PAUSE
+                        } else {
+                            2 * pause
+                        };
+                        next_look = count + pause;
+                    }
+                    // Beside a point that is cut out, it has only to fit into that cube.
+                    let is_beside =
+                        |point: &&Degenerate| cell.holds(point.cell.centre, -point.cell.half / 2.0);
+                    match known.iter().find(is_beside) {
+                        Some(point) if point.cell.holds(cell.centre, cell.half) => continue,
+                        Some(point) => axis = (cell.half / point.cell.half).max_position(),
+                        None if is_finest => {
+                            return Err(Stop::Degenerate);
+                        }
+                        None => {}
+                    }
+                    waiting.extend(taylor.split(&self.basis, axis));
                 }
-                Verdict::Split(axis) => waiting.extend(taylor.split(&self.basis, axis)),
             }
         }
         Ok(())
+    }
+
+    /// Looks for a singular point that is not a node, and returns all that have been found so far.
+    fn look_near(&self, cell: Cell) -> Result<Vec<Degenerate>, Stop> {
+        let size = self.root.centre.abs() + self.root.half;
+        let finder = (self.finder).get_or_init(|| Finder::new(self.polynomial, size));
+        let known = lock(&self.degenerate).clone();
+        let found = finder.find(cell, &known, self.watch)?;
+        let all = &mut *lock(&self.degenerate);
+        all.extend(found);
+        Ok(all.clone())
     }
 
     fn examine(&self, taylor: &Taylor) -> Verdict {
@@ -205,14 +259,16 @@ impl Search<'_> {
             return Verdict::Clear;
         }
         let inverse = adjugate / adjugate.x_axis.dot(jet.hessian.x_axis);
-        let defect = (DMat3::IDENTITY - inverse * jet.hessian).abs()
-            + inverse.abs() * taylor.curvature(&self.basis, &jet);
         let offset = -(inverse * jet.gradient);
-        let contraction = defect * DVec3::ONE;
         let step = offset.abs() + inverse.abs() * DVec3::splat(jet.error);
-        if contraction.cmple(DVec3::splat(CONTRACTION)).all()
+        let contracts = || {
+            let defect = (DMat3::IDENTITY - inverse * jet.hessian).abs()
+                + inverse.abs() * taylor.curvature(&self.basis, &jet);
+            (defect * DVec3::ONE).cmple(DVec3::splat(CONTRACTION)).all()
+        };
+        if step.cmple(DVec3::splat(FIRST_STEP)).all()
             && (self.goal == Goal::All || is_definite(jet.hessian))
-            && step.cmple(DVec3::splat(FIRST_STEP)).all()
+            && contracts()
         {
             return Verdict::Found(Critical { cell, offset });
         }

@@ -7,7 +7,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use dashu_base::BitTest;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, DVec4};
 
 use crate::algebra::{Dyadic, Trivariate};
 use crate::float::{Arithmetic, power_of_two};
@@ -32,6 +32,13 @@ const LOW: [[usize; 3]; 20] = [
 pub(super) struct Cell {
     pub centre: DVec3,
     pub half: DVec3,
+}
+
+impl Cell {
+    /// Whether it holds the box with this centre and these half widths, but for rounding.
+    pub fn holds(&self, centre: DVec3, half: DVec3) -> bool {
+        ((centre - self.centre).abs() + half).cmple(self.half).all()
+    }
 }
 
 /// A polynomial, and the monomials of its expansions.
@@ -162,8 +169,14 @@ fn growth(degree: usize) -> f64 {
     (2..degree).map(|_| INFLATION).product()
 }
 
+/// In four sums, which need not wait for each other.
 fn size(coefficients: &[f64]) -> f64 {
-    coefficients.iter().map(|c| c.abs()).sum()
+    let (fours, rest) = coefficients.as_chunks();
+    let sums: DVec4 = fours
+        .iter()
+        .map(|&four| DVec4::from_array(four).abs())
+        .sum();
+    sums.element_sum() + rest.iter().map(|c| c.abs()).sum::<f64>()
 }
 
 impl Taylor {

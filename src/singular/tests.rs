@@ -4,9 +4,10 @@ use dashu_ratio::RBig;
 use fastrand::Rng;
 use glam::DVec3;
 
+use super::isolation::isolating_scale;
 use super::node::Derivatives;
 use super::taylor::{Basis, Cell, INFLATION};
-use crate::algebra::{Dyadic, Evaluation, Trivariate};
+use crate::algebra::{Ball, Dyadic, Evaluation, Germ, Trivariate, Watch};
 use crate::formula;
 
 fn parse(text: &str) -> Trivariate {
@@ -77,4 +78,41 @@ fn a_critical_value_that_is_tiny_for_its_coefficients_keeps_the_gap() {
     let f = parse("x^8 - 2(1024x - 1)^2 + y^2 + z^2");
     let gap = Derivatives::new(f.clone()).gap(&f);
     assert!((80..1000).contains(&gap), "{gap}");
+}
+
+#[test]
+fn the_cube_about_a_singular_point_leaves_out_the_next() {
+    for (power, bits) in [(3, 4), (3, 20), (4, 9), (6, 30)] {
+        // The next is at (1, 1, 1) times `2^-bits`.
+        let f = parse(&format!(
+            "(x - z)^2 - sqrt(2) (y - z)^2 + z^{power} (z - 2^-{bits})^2"
+        ));
+        let scale = isolating_scale(&f, Watch::NEVER).unwrap().unwrap();
+        assert!((-bits - 8..-bits).contains(&scale), "{scale} for {bits}");
+    }
+    for formula in ["x^2 - y^2 z", "x^2 + y^2 - z^2 + z^3"] {
+        assert_eq!(isolating_scale(&parse(formula), Watch::NEVER), Ok(None));
+    }
+}
+
+#[test]
+fn a_point_is_guessed_from_its_digits_and_judged_exactly() {
+    let texts = ["sqrt(2) / 3", "sqrt(1 + sqrt(2))", "-5/7"];
+    let point = formula::read_constants(&texts).unwrap();
+    let sides = [0, 1, 2].map(|axis| {
+        let [lo, _] = point[axis].0.bounds(600);
+        let (lo, width) = (Dyadic::below(&lo, 600), Dyadic::power_of_two(-512));
+        Ball::spanning(&[&lo - &width, &lo + &width])
+    });
+    for (shift, is_singular) in [("0", true), ("1e-400", false)] {
+        let f = parse(&format!(
+            "(9x^2 - 2)^2 + (y^2 - 3x - 1)^2 - (7z + 5)^3 + {shift}"
+        ));
+        let germ = Germ::guess(&f, &sides, Watch::NEVER).unwrap().unwrap();
+        assert_eq!(
+            germ.point.each_ref().map(|x| x.nearest()),
+            [0, 1, 2].map(|axis| point[axis].0.nearest())
+        );
+        assert_eq!(germ.is_singular(), is_singular);
+    }
 }

@@ -12,11 +12,10 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::number::Segment;
-use super::polynomial::stretched;
+use super::inputs::{Inputs, composed, stretched};
 use super::{Interval, Polynomial, refuse};
 use crate::Error;
-use crate::algebra::{Algebraic, Dyadic, Univariate, common_denominator, exact};
+use crate::algebra::{Algebraic, Constant, Dyadic, Univariate, exact};
 
 /// The bits to which squared norms are compared. Their square roots then have more than an `f64`.
 const BITS: usize = 128;
@@ -49,7 +48,8 @@ pub struct CommonRoot {
     pub relative_perturbations: Vec<f64>,
     /// 0 if the root is in the interval, and otherwise the greatest degree of the inputs.
     pub chebyshev_degree: usize,
-    /// Whether an input or the interval had an irrational number. Here each is rounded to 53 bits.
+    /// Whether a constant such as `pi` was rounded. Algebraic ones are exact, unless together they
+    /// are past the limit on the degree of their field.
     pub has_rounded_constants: bool,
 }
 
@@ -77,9 +77,9 @@ impl CommonRoot {
     }
 
     fn find(inputs: &[Polynomial], interval: &Interval, is_relative: bool) -> Result<Self, Error> {
-        let is_rounded = |p: &Polynomial| p.has_rounded_constants() || p.exact.field().is_some();
-        let has_rounded_constants = inputs.iter().any(is_rounded) || !interval.is_rational();
-        let interval = &interval.finite()?;
+        let joined = Inputs::new(inputs.iter().map(|p| p.powers.clone()).collect(), interval)?;
+        let has_rounded_constants =
+            joined.is_rounded || inputs.iter().any(Polynomial::has_rounded_constants);
         let mut variables = inputs.iter().filter_map(|p| p.variable.as_ref());
         let degree = inputs.iter().map(|p| p.powers.len() - 1).max().unwrap_or(0);
         if let Some(first) = variables.next()
@@ -93,9 +93,8 @@ impl CommonRoot {
         } else if degree == 0 {
             return refuse("all the polynomials are constant, and have no roots to move");
         }
-        let powers: Vec<_> = inputs.iter().map(|p| p.powers.clone()).collect();
-        let problem = Problem::new(&powers, degree, interval)?;
-        let sizes: Vec<_> = (powers.iter().map(|p| greatest_size(p, interval))).collect();
+        let problem = Problem::new(&joined.lists, degree, &joined.ends)?;
+        let sizes = Vec::from_iter(joined.lists.iter().map(|p| greatest_size(p, &joined.ends)));
         let weight = |size: &RBig| match is_relative {
             true => Dyadic::below(&(RBig::ONE / size.sqr()), BITS),
             false => Dyadic::whole(1),
@@ -128,9 +127,9 @@ impl CommonRoot {
 pub(super) struct Problem<'a> {
     numerators: Vec<Univariate>,
     denominator: RBig,
-    interval: &'a Segment,
+    ends: &'a [Constant; 2],
     /// The powers of the interval's Chebyshev polynomial of that degree.
-    chebyshev: Vec<RBig>,
+    chebyshev: Vec<Constant>,
 }
 
 /// A root and the change that makes it one.
@@ -141,22 +140,28 @@ pub(super) struct Candidate {
     pub rounded_root: f64,
     pub perturbations: Vec<RBig>,
     /// The powers of the polynomial that the perturbations multiply.
-    pub chebyshev: Vec<RBig>,
+    pub chebyshev: Vec<Constant>,
     squared_norm: RBig,
 }
 
 impl<'a> Problem<'a> {
+    /// All the numbers are of one field.
     pub(super) fn new(
-        powers: &[Vec<RBig>],
+        powers: &[Vec<Constant>],
         degree: usize,
-        interval: &'a Segment,
+        ends: &'a [Constant; 2],
     ) -> Result<Self, Error> {
-        let denominator = common_denominator(powers.iter().flatten());
-        let cleared = |p: &Vec<RBig>| Univariate::cleared(p, &denominator);
+        let (all, denominator) = Univariate::cleared_constants(&powers.concat());
+        let mut terms = (0..).map(|k| all.term(k));
+        let cleared = |p: &Vec<Constant>| Univariate::new(terms.by_ref().take(p.len()).collect());
         let numerators: Vec<_> = powers.iter().map(cleared).collect();
-        let longest = numerators.iter().map(Univariate::longest_bits).max();
-        let map = Univariate::from_rational(&chebyshev(1, interval));
-        let size = degree * degree * (2 * longest.unwrap_or(0) + degree * map.longest_bits());
+        let (map, _) = Univariate::cleared_constants(&chebyshev(1, ends));
+        let coordinates = all
+            .field()
+            .or(map.field())
+            .map_or(1, |field| field.degree());
+        let size =
+            degree * degree * coordinates * (2 * all.longest_bits() + degree * map.longest_bits());
         if size > MAX_SIZE {
             return refuse(format!(
                 "the squared degree times the bits of a coefficient is {size}, over the limit of \
@@ -166,8 +171,8 @@ impl<'a> Problem<'a> {
         Ok(Self {
             numerators,
             denominator: denominator.into(),
-            interval,
-            chebyshev: chebyshev(degree, interval),
+            ends,
+            chebyshev: chebyshev(degree, ends),
         })
     }
 
@@ -181,25 +186,29 @@ impl<'a> Problem<'a> {
         let squares = (self.numerators.iter().enumerate())
             .map(|(k, f)| f.times(f).multiple(whole.coefficient(k)));
         let sum = squares.reduce(|a, b| a.plus(&b)).expect("a polynomial");
-        let chebyshev = Univariate::from_rational(&self.chebyshev);
+        let (chebyshev, _) = Univariate::cleared_constants(&self.chebyshev);
         let inside = sum.derivative();
         let outside =
             (chebyshev.times(&inside)).plus(&chebyshev.derivative().times(&sum).multiple(-2));
 
         // Any point is a fair candidate, so the searches may overlap.
-        let down = |x: &RBig| Dyadic::below(x, f64::MANTISSA_DIGITS as usize);
-        let Segment { lo, hi } = self.interval;
-        let (from, to) = (down(lo), -&down(&-hi));
+        let [lo, hi] = self.ends.each_ref().map(|end| {
+            let ([below, above], bits) = (end.bounds(BITS), f64::MANTISSA_DIGITS as usize);
+            [Dyadic::below(&below, bits), -&Dyadic::below(&-above, bits)]
+        });
         let mut critical = Vec::new();
         if !inside.is_zero() {
-            critical.extend(inside.without_repeated_roots().roots_within(&from, &to));
+            critical.extend(inside.without_repeated_roots().roots_within(&lo[0], &hi[1]));
         }
-        let (from, to) = (-&down(&-lo), down(hi));
-        critical.extend(outside.without_repeated_roots().roots_beyond(&from, &to));
+        critical.extend(
+            outside
+                .without_repeated_roots()
+                .roots_beyond(&lo[1], &hi[0]),
+        );
 
         let finite = critical.into_iter().map(|mut root| {
-            while !is_steady(&sum, &root) || !self.is_within(&root) && !is_steady(&chebyshev, &root)
-            {
+            let is_within = self.is_within(&mut root);
+            while !is_steady(&sum, &root) || !is_within && !is_steady(&chebyshev, &root) {
                 root.refine();
             }
             self.at(root, weights)
@@ -209,8 +218,9 @@ impl<'a> Problem<'a> {
         best.expect("infinity is a candidate")
     }
 
-    fn is_within(&self, root: &Algebraic) -> bool {
-        self.interval.contains(&root.lo().into())
+    fn is_within(&self, root: &mut Algebraic) -> bool {
+        let [lo, hi] = (self.ends.each_ref()).map(|end| root.compare(&mut end.to_algebraic()));
+        lo.is_ge() && hi.is_le()
     }
 
     /// A real root of all the inputs, in the interval if there is one there.
@@ -231,13 +241,13 @@ impl<'a> Problem<'a> {
     }
 
     fn at(&self, mut root: Algebraic, weights: &[Dyadic]) -> Candidate {
-        let point = RBig::from(root.lo());
-        let chebyshev = match self.is_within(&root) {
-            true => vec![RBig::ONE],
+        let chebyshev = match self.is_within(&mut root) {
+            true => vec![Constant::whole(1)],
             false => self.chebyshev.clone(),
         };
-        let scale = common_denominator(&chebyshev);
-        let height = RBig::from(&Univariate::cleared(&chebyshev, &scale).value_at(root.lo()));
+        let point = RBig::from(root.lo());
+        let (cleared, scale) = Univariate::cleared_constants(&chebyshev);
+        let height = RBig::from(&cleared.value_at(root.lo()));
         let factor = -RBig::from(scale) / (height * &self.denominator);
         let values = self.numerators.iter().map(|f| f.value_at(root.lo()));
         let values: Vec<_> = values.collect();
@@ -253,8 +263,11 @@ impl<'a> Problem<'a> {
 
     fn at_infinity(&self, weights: &[Dyadic]) -> Candidate {
         let degree = self.chebyshev.len() - 1;
-        let leading = &self.chebyshev[degree] * &self.denominator;
-        let perturbation = |f: &Univariate| -RBig::from(f.coefficient(degree)) / &leading;
+        let factor = -&(&self.chebyshev[degree] * &self.denominator.clone().into()).reciprocal();
+        let perturbation = |f: &Univariate| {
+            let [nearly, _] = (&Constant::whole(f.term(degree)) * &factor).bounds(BITS);
+            nearly
+        };
         let perturbations: Vec<_> = self.numerators.iter().map(perturbation).collect();
         Candidate {
             root: None,
@@ -285,36 +298,32 @@ fn is_steady(p: &Univariate, root: &Algebraic) -> bool {
 }
 
 /// The powers of the Chebyshev polynomial that stays within `[-1, 1]` over the interval.
-fn chebyshev(degree: usize, interval: &Segment) -> Vec<RBig> {
+fn chebyshev(degree: usize, ends: &[Constant; 2]) -> Vec<Constant> {
     // Over [0, 1], each coefficient follows from the one before.
     let n = degree as i64;
-    let mut powers = vec![RBig::from(IBig::NEG_ONE.pow(degree))];
+    let mut powers = vec![Constant::whole(IBig::NEG_ONE.pow(degree))];
     for k in 0..n {
         let ratio = RBig::from(-2 * (n + k) * (n - k)) / RBig::from((k + 1) * (2 * k + 1));
-        powers.push(&powers[k as usize] * ratio);
+        powers.push(&powers[k as usize] * &ratio.into());
     }
-    stretched(&powers, interval)
+    stretched(&powers, ends)
 }
 
 /// The greatest size of a polynomial over an interval. It is taken at an end or at a turn, where
 /// an `f64`'s worth of error in the place has twice as many good bits in the value.
-fn greatest_size(powers: &[RBig], interval: &Segment) -> RBig {
-    let denominator = common_denominator(powers);
-    let p = Univariate::cleared(powers, &denominator);
+fn greatest_size(powers: &[Constant], [lo, hi]: &[Constant; 2]) -> RBig {
+    let (p, denominator) = composed(powers, [lo.clone(), hi - lo]);
     let mut shares = vec![RBig::ZERO, RBig::ONE];
     if p.degree() > 1 {
-        let slope = p.reparametrised(&interval.lo, &interval.hi).derivative();
         let [zero, one] = [0, 1].map(Dyadic::whole);
-        let turns = slope.without_repeated_roots().roots_within(&zero, &one);
+        let turns = (p.derivative().without_repeated_roots()).roots_within(&zero, &one);
         shares.extend(
             turns
                 .into_iter()
                 .map(|mut turn| exact(turn.round().nearest)),
         );
     }
-    let values = shares
-        .into_iter()
-        .map(|share| p.value_at_ratio(&interval.at(share)));
+    let values = shares.iter().map(|share| p.value_at_ratio(share));
     let greatest = values.map(|value| (-&value).max(value)).max();
     greatest.expect("an interval has ends") / RBig::from(denominator)
 }

@@ -20,6 +20,7 @@
 mod common_root;
 mod curve;
 mod drawing;
+mod inputs;
 mod number;
 mod patch;
 mod polynomial;

@@ -142,11 +142,6 @@ impl Interval {
         [decimal(&self.lo, 0, "-inf"), decimal(&self.hi, 1, "inf")]
     }
 
-    /// Whether its finite ends are rational numbers, as they were given.
-    pub(super) fn is_rational(&self) -> bool {
-        !self.has_rounded_constants && self.irrational == [None, None]
-    }
-
     /// An interval with rational ends, which holds this one and no other root of `p`.
     pub(super) fn rational_for(&self, p: &Univariate) -> Self {
         let end = |side: usize, rounded: &Option<RBig>| {
@@ -168,12 +163,19 @@ impl Interval {
         }
     }
 
-    /// The interval itself, for work that is not defined on an infinite one.
-    pub(super) fn finite(&self) -> Result<Segment, Error> {
-        match (self.lo.clone(), self.hi.clone()) {
-            (Some(lo), Some(hi)) => Ok(Segment { lo, hi }),
-            _ => refuse("Bernstein coefficients and common roots need a finite interval"),
-        }
+    /// The interval itself, if it is finite. An irrational end is rounded.
+    pub(super) fn finite(&self) -> Option<Segment> {
+        let (lo, hi) = self.lo.clone().zip(self.hi.clone())?;
+        Some(Segment { lo, hi })
+    }
+
+    /// The exact ends, each in its own field, for work that is not defined on an infinite interval.
+    pub(super) fn ends(&self) -> Result<[Constant; 2], Error> {
+        let Some(Segment { lo, hi }) = self.finite() else {
+            return refuse("Bernstein coefficients and common roots need a finite interval");
+        };
+        let [first, last] = self.irrational.clone();
+        Ok([first.unwrap_or(lo.into()), last.unwrap_or(hi.into())])
     }
 
     /// A segment of the interval that has all of it which is within `reach` of 0.
@@ -191,17 +193,8 @@ impl Interval {
 }
 
 impl Segment {
-    pub const UNIT: Self = Self {
-        lo: RBig::ZERO,
-        hi: RBig::ONE,
-    };
-
     pub fn width(&self) -> RBig {
         &self.hi - &self.lo
-    }
-
-    pub fn contains(&self, t: &RBig) -> bool {
-        self.lo <= *t && *t <= self.hi
     }
 
     /// The point that lies this share of the way along.

@@ -1,18 +1,16 @@
 //! Polynomials in one variable, as the user gave them.
 
-use dashu_ratio::RBig;
-
-use super::number::Segment;
+use super::inputs::{Inputs, stretched};
 use super::{Interval, Number, check_count, refuse};
-use crate::algebra::{Constant, Univariate, common_denominator};
+use crate::algebra::{Constant, Univariate};
 use crate::bernstein::to_powers;
 use crate::{Error, formula};
 
 /// A polynomial in one variable with real algebraic coefficients, of degree at most 64, and not zero.
 #[derive(Clone, Debug)]
 pub struct Polynomial {
-    /// From the constant one up, each rounded if it is irrational. The last is not zero.
-    pub(super) powers: Vec<RBig>,
+    /// From the constant one up. The last is not zero.
+    pub(super) powers: Vec<Constant>,
     /// A positive multiple.
     pub(super) exact: Univariate,
     has_rounded_constants: bool,
@@ -82,9 +80,12 @@ impl Polynomial {
         is_rounded: bool,
         interval: &Interval,
     ) -> Result<Self, Error> {
-        let segment = interval.finite()?;
-        let powers = Constant::transformed(points, |part| stretched(&to_powers(part), &segment));
-        Self::of(powers, is_rounded || !interval.is_rational())
+        let inputs = Inputs::new(vec![points.to_vec()], interval)?;
+        let powers = Constant::transformed(&inputs.lists[0], to_powers);
+        Self::of(
+            stretched(&powers, &inputs.ends),
+            is_rounded || inputs.is_rounded,
+        )
     }
 
     fn of(mut powers: Vec<Constant>, has_rounded_constants: bool) -> Result<Self, Error> {
@@ -95,7 +96,7 @@ impl Polynomial {
         check_count(powers.len(), "coefficients")?;
         Ok(Self {
             exact: Univariate::cleared_constants(&powers).0,
-            powers: powers.iter().map(Constant::rounded).collect(),
+            powers,
             has_rounded_constants,
             variable: None,
         })
@@ -109,7 +110,7 @@ impl Polynomial {
     /// The coefficients, from the constant one up. The last is not zero. An irrational one is
     /// rounded to 53 bits.
     pub fn powers(&self) -> Vec<Number> {
-        self.powers.iter().cloned().map(Number).collect()
+        self.powers.iter().map(|c| Number(c.rounded())).collect()
     }
 }
 
@@ -122,14 +123,4 @@ fn read_all(coefficients: &[&str]) -> Result<(Vec<Constant>, bool), Error> {
     check_count(coefficients.len(), "coefficients")?;
     let (values, rounded): (_, Vec<_>) = formula::read_constants(coefficients)?.into_iter().unzip();
     Ok((values, rounded.contains(&true)))
-}
-
-/// The polynomial that does over `interval` what this one does over `[0, 1]`.
-pub(super) fn stretched(powers: &[RBig], interval: &Segment) -> Vec<RBig> {
-    let [from, to] = [RBig::ZERO, RBig::ONE].map(|t| (t - &interval.lo) / interval.width());
-    let denominator = common_denominator(powers);
-    let p = Univariate::cleared(powers, &denominator).reparametrised(&from, &to);
-    let denominator = denominator * common_denominator([&from, &to]).pow(p.degree());
-    let power = |k| RBig::from_parts(p.coefficient(k), denominator.clone());
-    (0..powers.len()).map(power).collect()
 }

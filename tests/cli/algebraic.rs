@@ -156,6 +156,9 @@ fn each_command_says_when_a_constant_was_rounded() {
             "singular -e x=@",
             "roots x=@",
             "roots x=1 --interval 0,@",
+            "roots --bernstein 1,-1 --interval 0,@",
+            "common-root x=@ x=2",
+            "common-root x=3 x=2 --interval 0,@",
         ] {
             let outcome = sandbox.pipe(&command.replace('@', constant), "0,0,0,1,0,0");
             let said = String::from_utf8_lossy(&outcome.stdout) + &*outcome.stderr;

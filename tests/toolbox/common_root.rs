@@ -121,6 +121,60 @@ fn no_sampled_root_does_better() {
 }
 
 #[test]
+fn algebraic_constants_are_exact() {
+    let sum = 2_f64.sqrt() + 3_f64.sqrt();
+    for (pair, interval, root, chebyshev_degree) in [
+        (["t - sqrt(2)", "t^2 - 2"], "0,2", 2_f64.sqrt(), 0),
+        (["t - sqrt(2)", "t^2 - 2"], "0,sqrt(2)", 2_f64.sqrt(), 0),
+        (
+            ["t - sqrt(2)", "t^2 - 2"],
+            "sqrt(2) + 1e-30,2",
+            2_f64.sqrt(),
+            2,
+        ),
+        (
+            ["(t - sqrt(2))^2 - 3", "(t - sqrt(3))^2 - 2"],
+            "0,1",
+            sum,
+            2,
+        ),
+    ] {
+        let found = nearest(&pair, interval);
+        assert_eq!(
+            (found.norm, found.chebyshev_degree),
+            (0.0, chebyshev_degree)
+        );
+        assert_near(&[found.root], &[root], f64::EPSILON);
+        assert!(!found.has_rounded_constants);
+    }
+    let found = nearest(&["t - sqrt(2)", "t - sqrt(2) - 2e-30"], "1,sqrt(3)");
+    assert_near(&found.perturbations, &[-1e-30, 1e-30], f64::EPSILON);
+}
+
+#[test]
+fn an_irrational_scale_moves_only_the_root() {
+    let scaled = EXAMPLE.map(|formula| formula.replace('t', "t/sqrt(2)"));
+    let [found, plain] = [
+        nearest(&[&scaled[0], &scaled[1]], "0,sqrt(2)"),
+        nearest(&EXAMPLE, "0,1"),
+    ];
+    assert_near(&[found.root], &[plain.root * 2_f64.sqrt()], f64::EPSILON);
+    assert_eq!(found.perturbations, plain.perturbations);
+    assert_eq!(found.relative_perturbations, plain.relative_perturbations);
+}
+
+#[test]
+fn constants_that_are_too_many_for_one_field_are_rounded_and_say_so() {
+    let found = nearest(&["t - 2^(1/5)", "t - 3^(1/5)"], "0,2");
+    assert!(found.has_rounded_constants);
+    assert_near(
+        &[found.root],
+        &[2_f64.powf(0.2).midpoint(3_f64.powf(0.2))],
+        2.0 * f64::EPSILON,
+    );
+}
+
+#[test]
 fn bad_input_is_refused() {
     for (formulas, words) in [
         (&["t"][..], "at least two"),

@@ -1,6 +1,8 @@
 //! Singular points, on surfaces whose counts are published and against the cell decomposition.
 
-use quadray::{Analyser, Error, Singularities, Surface, Topology};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use quadray::{Analyser, Error, Singularities, Stage, Surface, Topology};
 use serde_json::Value;
 
 /// Each case of the file with its surface, once `x`, `y` and `z` are replaced by `coordinates`.
@@ -34,7 +36,7 @@ const SKEW: &str = "x + y - 1, y - z, x + 2z";
 
 #[test]
 fn record_surfaces_have_their_published_nodes() {
-    let skewed = cases(SKEW).into_iter().filter(|case| case.1.degree() < 7);
+    let skewed = cases(SKEW).into_iter().filter(|case| case.1.degree() != 7);
     for (case, surface) in cases("x, y, z").into_iter().chain(skewed) {
         let found = Singularities::of(&surface).unwrap();
         assert!(!found.has_rounded_constants());
@@ -115,6 +117,53 @@ fn points_are_told_from_near_misses_and_nodes_from_worse() {
         let counts = (found.points().len(), found.nodes(), found.at_infinity());
         assert_eq!((counts, found.has_curves()), (expected, false), "{formula}");
     }
+}
+
+/// With whether a subdivision had the last word.
+fn singularities(formula: &str) -> (Singularities, bool) {
+    let is_subdivided = AtomicBool::new(false);
+    let progress = |stage| is_subdivided.store(stage < Stage::Silhouette, Relaxed);
+    let analyser = Analyser::new().with_progress(&progress);
+    let found = analyser.singularities(&Surface::new(formula).unwrap());
+    (found.unwrap(), is_subdivided.into_inner())
+}
+
+#[test]
+fn cusps_and_worse_need_no_decomposition() {
+    let sextic = "4(p^2x^2 - y^2)(p^2y^2 - z^2)(p^2z^2 - x^2) - (1 + 2p)(x^2 + y^2 + z^2 - 1)^3";
+    for (equation, expected) in [
+        (sextic, (30, 0, 0)),
+        ("x^2 + y^3 - y z^2 + x^6 + y^6 + z^6", (1, 0, 0)),
+        ("x^2 + y^3 + z^5 + x^6 + y^6 + z^6", (1, 0, 0)),
+        // A node lies close beside the cusp.
+        (
+            "x^2 + y^2 + x^6 + y^6 + z^3 (z - 0.05)^2 (z + 1)",
+            (2, 1, 0),
+        ),
+    ] {
+        let (found, is_subdivided) = singularities(&format!(
+            "p = golden_ratio; f(x, y, z) = {equation}; f({SKEW})"
+        ));
+        let counts = (found.points().len(), found.nodes(), found.at_infinity());
+        assert_eq!((counts, is_subdivided), (expected, true), "{equation}");
+    }
+}
+
+#[test]
+fn cusps_are_where_the_decomposition_has_them() {
+    let quintic =
+        "x^5 - 10x^3y^2 + 5xy^4 - 3z^5 - 5(x^2 + y^2)^2 + 10z^3 + 20(x^2 + y^2) - 15z - 24";
+    let formula = format!("f(x, y, z) = {quintic}; f({SKEW})");
+    let (found, is_subdivided) = singularities(&formula);
+    let topology = Topology::of(&Surface::new(&formula).unwrap()).unwrap();
+    assert_eq!((found.points().len(), is_subdivided), (15, true));
+    let pairs =
+        (found.points().as_flattened().iter()).zip(topology.singular_points().as_flattened());
+    assert!(
+        pairs
+            .into_iter()
+            .all(|(a, b)| (b.next_down()..=b.next_up()).contains(a))
+    );
 }
 
 #[test]

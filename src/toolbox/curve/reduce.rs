@@ -10,10 +10,9 @@ use dashu_ratio::RBig;
 
 use super::{Curve, Piece, first_pole};
 use crate::Error;
-use crate::algebra::Dyadic;
+use crate::algebra::{Constant, Dyadic};
 use crate::bernstein::{to_bernstein, to_powers};
 use crate::toolbox::common_root::{Candidate, Problem};
-use crate::toolbox::number::Segment;
 use crate::toolbox::refuse;
 
 /// A bound on a distance is refined until it is within `2^-SHARPNESS` of a distance that is reached.
@@ -95,8 +94,12 @@ impl Reduction {
         let powers: Vec<_> = forms
             .map(|form| to_powers(form.iter().map(RBig::from).collect()))
             .collect();
-        let interval = Segment::UNIT;
-        let problem = Problem::new(&powers, self.curve.degree(), &interval)?;
+        let constants = |p: &Vec<RBig>| Vec::from_iter(p.iter().cloned().map(Constant::from));
+        let (inputs, ends) = (
+            Vec::from_iter(powers.iter().map(constants)),
+            [0, 1].map(Constant::whole),
+        );
+        let problem = Problem::new(&inputs, self.curve.degree(), &ends)?;
         let nearest = problem.solve(&vec![Dyadic::whole(1); powers.len()]);
 
         Ok(divided(powers, &nearest).and_then(|curve| {
@@ -121,7 +124,7 @@ impl Reduction {
 fn divided(powers: Vec<Vec<RBig>>, nearest: &Candidate) -> Result<Curve, String> {
     let quotient = |(mut powers, perturbation): (Vec<RBig>, &RBig)| {
         for (power, term) in powers.iter_mut().zip(&nearest.chebyshev) {
-            *power += perturbation * term;
+            *power += perturbation * term.to_rational().expect("the curve is rational");
         }
         match &nearest.root {
             Some(root) => deflate(&mut powers, root),

@@ -171,7 +171,7 @@ impl RootFinder {
         let interval = self.interval.rational_for(&p);
         let reachable = interval.within(&RBig::from(&p.reach()));
         let is_modest = |given: &Segment| given.width() <= reachable.width() * RBig::from(VAST);
-        let given = interval.finite().ok().filter(is_modest);
+        let given = interval.finite().filter(is_modest);
         let has_rounded_constants =
             polynomial.has_rounded_constants() || interval.has_rounded_constants;
         let finder = Self {
