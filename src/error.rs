@@ -19,7 +19,11 @@ pub enum Error {
     #[error("bad bounds: {0}")]
     Bounds(String),
 
-    /// A ray that is not a ray.
+    /// A transform whose numbers cannot be read, or that flattens space.
+    #[error("bad transform: {0}")]
+    Transform(String),
+
+    /// A ray that is not a ray, or whose way through a model is past a limit.
     #[error("ray {index}: {cause}")]
     #[non_exhaustive]
     Ray {

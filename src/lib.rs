@@ -70,20 +70,22 @@ pub mod text;
 mod threads;
 pub mod toolbox;
 mod topology;
+mod world;
 
 #[doc(no_inline)]
 pub use {glam, wgpu};
 
 pub use cast::{
-    Adapter, AllHits, Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Hit, HitKind, Ray, Stats,
+    Adapter, AllHits, Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Exit, Hit, HitKind,
+    PerRay, Ray, Segment, SegmentKind, Stats, Tracks,
 };
 pub use check::{Check, Finding};
 pub use error::Error;
 pub use formula::FormulaError;
 pub use render::{Framed, Picture, Renderer, ThinParts};
-pub use scene::{Scene, Viewpoint};
+pub use scene::{Scene, SceneReader, Viewpoint};
 pub use singular::Singularities;
-pub use surface::{Bounds, ExactBounds, Surface};
+pub use surface::{Boundary, Bounds, ExactBounds, Surface, Transform};
 pub use topology::{Analyser, Arrangement, Cell, Component, Stage, Topology};
 
 #[cfg(doctest)]

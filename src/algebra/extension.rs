@@ -55,7 +55,7 @@ impl Embedding {
     }
 
     /// A positive multiple of the polynomial's image.
-    fn polynomial(&self, p: &Trivariate) -> Trivariate {
+    pub(super) fn polynomial(&self, p: &Trivariate) -> Trivariate {
         Trivariate::from_terms(p.terms().map(|(e, c)| (e, self.numerator(c))))
     }
 }
@@ -132,18 +132,32 @@ pub(crate) fn product_over_one_field<'a>(
                 continue;
             }
         };
-        let (equation, root) = (other.minimal_polynomial(), other.generator());
-        let Some(extension) = adjoin(Some(&own), &equation, root, limit, watch)? else {
+        let Some((first, second)) = compositum(&own, other, limit, watch)? else {
             return Ok(None);
         };
-        let mut field = &own;
-        if let Some(embedding) = &extension.embedding {
-            (product, field) = (embedding.polynomial(&product), &embedding.field);
+        if let Some(embedding) = first {
+            product = embedding.polynomial(&product);
         }
-        let embedding = Embedding::new(field, other.degree(), &extension.root);
-        product = product.times(&embedding.polynomial(factor));
+        product = product.times(&second.polynomial(factor));
     }
     Ok(Some(product))
+}
+
+/// How two fields lie in the least one that holds both, which may be the first itself. `None` if its
+/// degree is over the limit.
+pub(super) fn compositum(
+    own: &Arc<NumberField>,
+    other: &NumberField,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<(Option<Embedding>, Embedding)>, Halt> {
+    let (equation, root) = (other.minimal_polynomial(), other.generator());
+    let extension = adjoin(Some(own), &equation, root, limit, watch)?;
+    Ok(extension.map(|Extension { embedding, root }| {
+        let field = embedding.as_ref().map_or(own, |embedding| &embedding.field);
+        let second = Embedding::new(field, other.degree(), &root);
+        (embedding, second)
+    }))
 }
 
 /// The monic polynomial whose roots are these times a whole number, and that number.

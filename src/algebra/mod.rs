@@ -2,10 +2,13 @@
 //! number field; their repeated factors, and their real roots. Nothing here rounds, except where a
 //! function says so.
 
+pub(crate) mod affine;
 mod algebraic;
 mod ball;
 mod bivariate;
+mod centred;
 mod coefficient;
+mod condition;
 mod constant;
 mod cube;
 mod descartes;
@@ -15,6 +18,7 @@ mod extension;
 mod factor;
 mod gcd;
 mod lift;
+pub(crate) mod logic;
 mod modular;
 mod number_field;
 mod packing;
@@ -36,15 +40,19 @@ mod univariate;
 mod variables;
 mod watch;
 
+pub(crate) use affine::{Affine, AlgebraicLine};
 pub(crate) use algebraic::Algebraic;
 pub(crate) use ball::Ball;
+pub(crate) use centred::Centred;
 pub(crate) use coefficient::Coefficient;
+pub(crate) use condition::{Atoms, Condition};
 pub(crate) use constant::Constant;
 pub(crate) use cube::Cube;
 pub(crate) use descartes::RealRoots;
 pub(crate) use dyadic::Dyadic;
 pub(crate) use evaluation::Evaluation;
 pub(crate) use extension::{Embedding, adjoin, product_over_one_field};
+pub(crate) use logic::{Logic, Signs};
 pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use restriction::Line;

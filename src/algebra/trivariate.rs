@@ -9,7 +9,7 @@ use dashu_ratio::RBig;
 
 use super::coefficient::{field_of, remove_content};
 use super::univariate::{next_digit, taylor_shift};
-use super::{Coefficient, Cube, Dyadic, NumberField, common_denominator};
+use super::{Coefficient, Constant, Cube, Dyadic, NumberField, Univariate, common_denominator};
 
 /// A polynomial in x, y and z.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +25,14 @@ impl Trivariate {
         let common = common_denominator(terms.iter().map(|(_, c)| c));
         let cleared = |c: RBig| &common / c.denominator() * c.numerator();
         Self::from_terms(terms.into_iter().map(|(e, c)| (e, cleared(c).into())))
+    }
+
+    /// The same for numbers of one field.
+    pub(crate) fn from_constants(terms: impl IntoIterator<Item = ([usize; 3], Constant)>) -> Self {
+        let terms = terms.into_iter().filter(|(_, c)| !c.is_zero());
+        let (powers, constants): (Vec<_>, Vec<_>) = terms.unzip();
+        let (cleared, _) = Univariate::cleared_constants(&constants);
+        Self::from_terms(powers.into_iter().zip(cleared.into_coefficients()))
     }
 
     /// The sum of the terms, over the gcd of its coefficients' coordinates.

@@ -105,7 +105,7 @@ impl Trivariate {
     }
 
     /// That of the last term.
-    pub(super) fn leading_sign(&self) -> Ordering {
+    pub(crate) fn leading_sign(&self) -> Ordering {
         self.terms.last().map_or(Ordering::Equal, |(_, c)| c.sign())
     }
 

@@ -15,6 +15,7 @@ use super::ray::Ray;
 use super::stats::Stats;
 use super::view::View;
 use crate::threads::lock;
+use crate::world::World;
 use crate::{Error, Surface};
 
 /// Where the first rung runs. Every backend keeps the same promise.
@@ -205,8 +206,10 @@ impl Engine {
         if self.level.is_none() {
             return;
         }
-        for surface in surfaces.as_ref() {
-            surface.prepared();
+        if World::of(surfaces.as_ref()).is_none() {
+            for surface in surfaces.as_ref() {
+                surface.prepared();
+            }
         }
         let host = self.host(surfaces.as_ref());
         self.devices

@@ -32,7 +32,8 @@ pub struct Hit {
     /// The root's order along the ray: 1 for a plain crossing, 2 for a plain touch. 0 on a miss
     /// and for a contained ray.
     pub multiplicity: u32,
-    /// The unit gradient of the square-free polynomial. Zero where that vanishes, and on a miss.
+    /// The unit gradient of the square-free polynomial, or a solid's outward normal. Zero where the
+    /// gradient vanishes, and on a miss.
     pub normal: [f64; 3],
     /// Which surface was met, from 0. It is 0 on a miss.
     pub surface: usize,
@@ -70,34 +71,37 @@ impl Hit {
     }
 }
 
-/// Every hit of each ray of a batch.
-#[derive(Clone, Default)]
-pub struct AllHits {
+/// Every hit of each ray of a batch, ascending.
+pub type AllHits = PerRay<Hit>;
+
+/// A list for each ray of a batch.
+#[derive(Clone)]
+pub struct PerRay<T> {
     /// As the cores made them, since joining them on one thread would add a third to the query's
     /// time. None is empty, and all but the last have the same number of rays.
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<Part<T>>,
 }
 
-/// The hits of a run of rays.
-#[derive(Clone, Default)]
-pub(super) struct Part {
-    hits: Vec<Hit>,
-    /// For each ray, where its hits end.
-    ends: Vec<usize>,
+/// The lists of a run of rays.
+#[derive(Clone)]
+pub(super) struct Part<T = Hit> {
+    pub items: Vec<T>,
+    /// For each ray, where its list ends.
+    pub ends: Vec<usize>,
 }
 
-impl AllHits {
-    /// The hits of the ray with this index, ascending; `None` if the batch had no such ray.
-    pub fn get(&self, ray: usize) -> Option<&[Hit]> {
+impl<T> PerRay<T> {
+    /// The list of the ray with this index; `None` if the batch had no such ray.
+    pub fn get(&self, ray: usize) -> Option<&[T]> {
         (ray < self.rays()).then(|| {
             let size = self.parts[0].ends.len();
             self.parts[ray / size].of(ray % size)
         })
     }
 
-    /// The hits of each ray in turn, none for a miss.
+    /// The list of each ray in turn, which is empty for a miss.
     #[inline]
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Hit]> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> {
         // Counting spares each ray the division in `get`.
         let (mut part, mut next) = (0, 0);
         (0..self.rays()).map(move |_| {
@@ -116,25 +120,33 @@ impl AllHits {
     }
 }
 
-impl PartialEq for AllHits {
+impl<T> Default for PerRay<T> {
+    fn default() -> Self {
+        Self { parts: Vec::new() }
+    }
+}
+
+impl<T: PartialEq> PartialEq for PerRay<T> {
     fn eq(&self, other: &Self) -> bool {
         self.iter().eq(other.iter())
     }
 }
 
-impl fmt::Debug for AllHits {
+impl<T: fmt::Debug> fmt::Debug for PerRay<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter()).finish()
     }
 }
 
-impl Part {
+impl<T> Part<T> {
     #[inline]
-    fn of(&self, ray: usize) -> &[Hit] {
+    fn of(&self, ray: usize) -> &[T] {
         let start = ray.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.hits[start..self.ends[ray]]
+        &self.items[start..self.ends[ray]]
     }
+}
 
+impl Part {
     /// For this many rays, given each hit with its ray's index among them, in order.
     pub(super) fn new(rays: usize, hits: &[(usize, Hit)]) -> Self {
         let mut end = 0;
@@ -144,7 +156,7 @@ impl Part {
         };
         Self {
             ends: (0..rays).map(end_of).collect(),
-            hits: hits.iter().map(|hit| hit.1).collect(),
+            items: hits.iter().map(|hit| hit.1).collect(),
         }
     }
 }

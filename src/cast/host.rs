@@ -19,6 +19,7 @@ use super::stats::{Stats, Tier};
 use super::view::{View, fine_tolerance};
 use crate::algebra::Watch;
 use crate::threads::lock;
+use crate::world::World;
 use crate::{Error, Surface, memory};
 
 /// The rays that one core takes through vector lanes. Fewer would leave the slow ones among them
@@ -44,24 +45,31 @@ pub(super) struct Host<'a> {
 impl<'a> Host<'a> {
     pub(super) fn first_hits(&self, rays: &[Ray]) -> Result<Vec<Hit>, Error> {
         let ladder = self.ladder(Query::First);
-        let climb = |rays: &[Ray], hits: &mut [Hit]| self.climb(&ladder, rays, Output::First(hits));
+        let climb = |part: &[Ray], hits: &mut [Hit]| {
+            (self.climb(&ladder, part, Output::First(hits)))
+                .map_err(|error| within(error, part, rays))
+        };
         memory::map_chunks(rays, batch_size(&ladder, rays), Hit::MISS, climb)
             .map_err(|error| self.first_defect(rays, error))
     }
 
     pub(super) fn any_hits(&self, rays: &[Ray]) -> Result<Vec<HitKind>, Error> {
         let ladder = self.ladder(Query::Any);
-        let climb = |rays: &[Ray], kinds: &mut [_]| self.climb(&ladder, rays, Output::Any(kinds));
+        let climb = |part: &[Ray], kinds: &mut [_]| {
+            (self.climb(&ladder, part, Output::Any(kinds)))
+                .map_err(|error| within(error, part, rays))
+        };
         memory::map_chunks(rays, batch_size(&ladder, rays), HitKind::Miss, climb)
             .map_err(|error| self.first_defect(rays, error))
     }
 
     pub(super) fn all_hits(&self, rays: &[Ray]) -> Result<AllHits, Error> {
         let ladder = self.ladder(Query::All);
-        let climb = |rays: &[Ray]| {
+        let climb = |part: &[Ray]| {
             let mut all = Vec::new();
-            self.climb(&ladder, rays, Output::All(&mut all))?;
-            Ok(Part::new(rays.len(), &all))
+            (self.climb(&ladder, part, Output::All(&mut all)))
+                .map_err(|error| within(error, part, rays))?;
+            Ok(Part::new(part.len(), &all))
         };
         let batches = rays.par_chunks(batch_size(&ladder, rays)).with_max_len(1);
         let parts: Result<_, _> = batches.map(climb).collect();
@@ -92,7 +100,9 @@ impl<'a> Host<'a> {
 
     /// Sets the visibility of each ray of some fans: 1 if it meets nothing, and otherwise 0.
     pub(super) fn test_occlusion(&self, fans: &mut Fans) -> Result<(), Error> {
-        let test = (self.level).and_then(|level| OcclusionTest::new(level, self.surfaces));
+        let is_walked = World::of(self.surfaces).is_some();
+        let level = self.level.filter(|_| !is_walked);
+        let test = level.and_then(|level| OcclusionTest::new(level, self.surfaces));
         let undecided = match test.map(|test| test.run(fans)) {
             Some(outcome) => {
                 lock(self.stats).count(&vec![Tier::Double; outcome.decided], outcome.blocked);
@@ -100,7 +110,10 @@ impl<'a> Host<'a> {
             }
             None => fans.filled(),
         };
-        let kinds = self.any_hits(&fans.rays(&undecided))?;
+        let mut rays = fans.rays(&undecided);
+        // A fan starts in front of its surface. In a corner, the nearest face may be one that does block it.
+        rays.iter_mut().for_each(|ray| ray.leaving &= !is_walked);
+        let kinds = self.any_hits(&rays)?;
         for (slot, kind) in undecided.into_iter().zip(kinds) {
             fans.visibility[slot] = f64::from(kind == HitKind::Miss);
         }
@@ -109,7 +122,12 @@ impl<'a> Host<'a> {
 
     /// The surfaces as a camera sees them. Its tolerance is a pixel's, and it cannot be cancelled.
     pub(super) fn view(&self, grid: &RayGrid) -> View<'a> {
-        let tolerance = fine_tolerance(self.surfaces, grid);
+        let is_walked = World::of(self.surfaces).is_some();
+        let tolerance = if is_walked {
+            0.0
+        } else {
+            fine_tolerance(self.surfaces, grid)
+        };
         let ladder = Self { tolerance, ..*self }.ladder(Query::First);
         View::new(ladder, grid, self.stats)
     }
@@ -133,13 +151,13 @@ impl<'a> Host<'a> {
             said_yes.fetch_or(says_yes, Ordering::Relaxed) || says_yes
         };
         let watch = Watch::new(&is_cancelled);
-        let (tiers, hits) = ladder.climb(&batch, output, watch);
+        let (tiers, hits) = ladder.climb(&batch, output, watch)?;
         watch.check()?;
         lock(self.stats).count(&tiers, hits);
         Ok(())
     }
 
-    /// A batch counts from its own first ray, and need not be the first with a defect.
+    /// A batch that fails need not be the first with a defect.
     fn first_defect(&self, rays: &[Ray], of_a_batch: Error) -> Error {
         match of_a_batch {
             Error::Ray { .. } => Ray::check_all(rays, self.surfaces.len())
@@ -148,6 +166,12 @@ impl<'a> Host<'a> {
             other => other,
         }
     }
+}
+
+/// The error of a batch, with its ray counted among all the rays, of which the batch is a slice.
+fn within(error: Error, batch: &[Ray], all: &[Ray]) -> Error {
+    let first = (batch.as_ptr().addr() - all.as_ptr().addr()) / size_of::<Ray>();
+    error.among(&Vec::from_iter(first..first + batch.len()))
 }
 
 fn batch_size(ladder: &Ladder<'_>, rays: &[Ray]) -> usize {

@@ -13,6 +13,10 @@
 //! A [GPU](super::gpu) takes the place of the first three, for a whole query and all its surfaces at
 //! once. A ray that they all leave, or whose hits are too close to order, starts afresh on [`Exact`].
 //! That takes all the surfaces at once, and leaves nothing.
+//!
+//! Surfaces that need a [`World`] have one rung in place of all these: [`Walk`].
+
+use std::sync::Arc;
 
 use fearless_simd::Level;
 
@@ -27,8 +31,11 @@ use super::query::Query;
 use super::queue::Queue;
 use super::rung::{Rung, Target};
 use super::stats::Tier;
+use super::walk::{TOO_LONG, Walk};
+use crate::Error;
 use crate::algebra::Watch;
 use crate::surface::{Extent, Surface};
+use crate::world::World;
 
 /// The rays that keep one core busy for long enough in exact arithmetic.
 const EXACT_BATCH: usize = 64;
@@ -42,6 +49,8 @@ pub(super) struct Ladder<'a> {
     /// One for each surface if there is a camera, and otherwise empty.
     tiles: Vec<Option<Tiles<'a>>>,
     follows_device: bool,
+    /// If they need one, with the instruction set and the tolerance for its walk.
+    world: Option<(Arc<World>, Option<Level>, [f64; 2])>,
 }
 
 impl<'a> Ladder<'a> {
@@ -66,10 +75,12 @@ impl<'a> Ladder<'a> {
             })
         };
         let targets = |level| (0..surfaces.len()).map(|at| target(level, at)).collect();
+        let world = World::of(surfaces).map(|world| (world, level, [tolerance, 0.0]));
         Self {
             surfaces,
             query,
-            targets: level.and_then(targets),
+            targets: level.filter(|_| world.is_none()).and_then(targets),
+            world,
             tiles: Vec::new(),
             follows_device: false,
         }
@@ -85,6 +96,9 @@ impl<'a> Ladder<'a> {
 
     /// The same, with the rung for this camera's rays. That runs its prepass, on all cores.
     pub(super) fn with_camera(mut self, grid: &RayGrid) -> Self {
+        if let Some((.., tolerance)) = &mut self.world {
+            *tolerance = grid.tolerance();
+        }
         let targets = self
             .targets
             .iter()
@@ -96,20 +110,40 @@ impl<'a> Ladder<'a> {
 
     /// The rays for one batch: `in_lanes`, unless all will need exact arithmetic.
     pub(super) fn batch_size(&self, in_lanes: usize) -> usize {
-        self.targets.as_ref().map_or(EXACT_BATCH, |_| in_lanes)
+        let has_floats = self.targets.is_some() || matches!(self.world, Some((_, Some(_), _)));
+        if has_floats { in_lanes } else { EXACT_BATCH }
     }
 
     /// Answers a whole batch, on this thread. Returns each ray's tier, and how many rays hit.
     ///
-    /// Once `watch` says stop, the output is worthless.
+    /// Once `watch` says stop, the output is worthless. It fails if a ray is too long for a walk.
     pub(super) fn climb(
         &self,
         batch: &Queue<'_>,
         output: Output<'_>,
         watch: Watch<'_>,
-    ) -> (Vec<Tier>, usize) {
-        let mut answers = Answers::new(batch, output, self.surfaces.len());
+    ) -> Result<(Vec<Tier>, usize), Error> {
         let mut queue = batch.clone();
+        if let Some((world, level, tolerance)) = &self.world {
+            let (level, query, tolerance) = (*level, self.query, *tolerance);
+            let mut answers = Answers::new(batch, output, 1);
+            queue = Walk {
+                world,
+                level,
+                query,
+                tolerance,
+                watch,
+            }
+            .run(queue, &mut answers);
+            return match queue.is_empty() {
+                true => Ok(answers.finish()),
+                false => Err(Error::Ray {
+                    index: queue.index(0),
+                    cause: TOO_LONG,
+                }),
+            };
+        }
+        let mut answers = Answers::new(batch, output, self.surfaces.len());
         if let Some(targets) = &self.targets {
             queue = self.in_floating_point(targets, &queue, &mut answers);
             if matches!(batch, Queue::Camera(..)) {
@@ -127,7 +161,7 @@ impl<'a> Ladder<'a> {
             }
             .run(queue, &mut answers);
         }
-        answers.finish()
+        Ok(answers.finish())
     }
 
     /// Takes these rays along every surface, and returns those that are still in doubt.

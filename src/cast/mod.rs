@@ -22,12 +22,15 @@ mod query;
 mod queue;
 mod ray;
 mod rung;
+mod segment;
 mod stats;
 #[cfg(test)]
 mod tests;
+mod tracking;
 #[cfg(test)]
 mod trial;
 mod view;
+mod walk;
 
 pub use buffers::BufferCaster;
 pub(crate) use camera::grid::RayGrid;
@@ -36,7 +39,8 @@ pub use engine::{Backend, Engine};
 pub(crate) use fans::Fans;
 pub use gpu::{Adapter, DeviceHit, DeviceRay};
 pub(crate) use gpu::{Design, Drawing, Gpu, Lamp, Material, PLACES, Planes, Sampling, Strip};
-pub use hit::{AllHits, Hit, HitKind};
+pub use hit::{AllHits, Hit, HitKind, PerRay};
 pub use ray::Ray;
+pub use segment::{Exit, Segment, SegmentKind, Tracks};
 pub use stats::Stats;
 pub(crate) use view::View;

@@ -86,7 +86,9 @@ fn a_camera_with_skewed_axes_sees_a_sphere_far_off_its_axis() {
     let sphere = Surface::new("(x - 512)^2 + y^2 + (z - 10)^2 - 1").unwrap();
     let mut samples = Vec::new();
     // This ray starts at (512, 0, 4).
-    (engine().view(sphere.as_ref(), &grid)).trace_points(&[[3072.0, 2048.0]], &mut samples);
+    (engine().view(sphere.as_ref(), &grid))
+        .trace_points(&[[3072.0, 2048.0]], &mut samples)
+        .unwrap();
     assert!(
         (samples[0].depth - 5.0).abs() < grid.pitch() / 4.0,
         "{samples:?}"
@@ -107,7 +109,7 @@ fn a_camera_parts_a_near_tie_without_exact_arithmetic() {
     let bands = [(0..8, ())].into_iter();
     let are_nearest = |(), samples: &[Sample]| {
         assert!(samples.iter().all(|sample| sample.surface == 1));
-        Ok::<_, ()>(())
+        Ok(())
     };
     let view = engine.view(&surfaces, &grid);
     view.sweep(bands, || Ok(()), are_nearest).unwrap();

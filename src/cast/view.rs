@@ -13,9 +13,9 @@ use super::camera::tile::{Pixels, TILE};
 use super::ladder::Ladder;
 use super::queue::Queue;
 use super::stats::Stats;
-use crate::Surface;
 use crate::algebra::Watch;
 use crate::threads::lock;
+use crate::{Error, Surface};
 
 /// The rays of a band. Their samples fit a core's cache.
 const BAND: usize = 8192;
@@ -37,8 +37,12 @@ impl<'a> View<'a> {
     }
 
     /// Replaces `samples` with those through these positions in the picture.
-    pub(crate) fn trace_points(&self, points: &[[f64; 2]], samples: &mut Vec<Sample>) {
-        self.trace_pixels(&Pixels::Listed(points), samples);
+    pub(crate) fn trace_points(
+        &self,
+        points: &[[f64; 2]],
+        samples: &mut Vec<Sample>,
+    ) -> Result<(), Error> {
+        self.trace_pixels(&Pixels::Listed(points), samples)
     }
 
     /// The rows of a band: whole tiles, unless every ray is slow.
@@ -53,28 +57,29 @@ impl<'a> View<'a> {
 
     /// Hands each band to `take`, on any thread, with the samples through the centres of its rows'
     /// pixels. It asks `go_on` before it casts any rays, and after an error it casts no more.
-    pub(crate) fn sweep<B: Send, E: Send>(
+    pub(crate) fn sweep<B: Send>(
         &self,
         bands: impl Iterator<Item = (Range<u32>, B)>,
-        go_on: impl Fn() -> Result<(), E> + Sync,
-        take: impl Fn(B, &[Sample]) -> Result<(), E> + Sync,
-    ) -> Result<(), E> {
+        go_on: impl Fn() -> Result<(), Error> + Sync,
+        take: impl Fn(B, &[Sample]) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
         let width = self.grid.size[0];
         let bands = Vec::from_iter(bands).into_par_iter().with_max_len(1);
         bands.try_for_each(|(rows, band)| {
             go_on()?;
             let mut samples = Vec::new();
-            self.trace_pixels(&Pixels::Rows { width, rows }, &mut samples);
+            self.trace_pixels(&Pixels::Rows { width, rows }, &mut samples)?;
             take(band, &samples)
         })
     }
 
-    fn trace_pixels(&self, pixels: &Pixels<'_>, samples: &mut Vec<Sample>) {
+    fn trace_pixels(&self, pixels: &Pixels<'_>, samples: &mut Vec<Sample>) -> Result<(), Error> {
         samples.clear();
         samples.resize(pixels.len(), Sample::MISS);
         let batch = Queue::Camera(&self.grid, pixels);
-        let (tiers, hits) = (self.ladder).climb(&batch, Output::Samples(samples), Watch::NEVER);
+        let (tiers, hits) = (self.ladder).climb(&batch, Output::Samples(samples), Watch::NEVER)?;
         lock(self.stats).count(&tiers, hits);
+        Ok(())
     }
 }
 

@@ -120,6 +120,11 @@ pub fn caveats(scene: &quadray::Scene) -> Vec<String> {
         let uncut = "The bounds are ignored: this describes the uncut surface, in all of space.\n";
         lines.push(uncut.into());
     }
+    if surfaces.iter().any(quadray::Surface::is_cut) {
+        lines.push(
+            "The conditions are ignored: this describes all the zeros of the polynomial.\n".into(),
+        );
+    }
     if surfaces.len() > 1 {
         let count = surfaces.len();
         lines.push(format!("This describes the union of {count} surfaces.\n"));

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use quadray::Scene;
+use quadray::{Scene, SceneReader};
 
 use super::failure::{Failure, Result};
 
@@ -68,10 +68,10 @@ impl BuiltIn {
 }
 
 /// Reads what a `SCENE` argument names: a file, or else a built-in scene.
-pub fn open(path: &Path, parameters: &[(&str, &str)]) -> Result<Scene> {
+pub fn open(path: &Path, reader: SceneReader) -> Result<Scene> {
     match BuiltIn::behind(path) {
-        Some(scene) => Ok(Scene::parse(scene.text, parameters)?),
-        None => Scene::open(path, parameters)
+        Some(scene) => Ok(reader.parse(scene.text)?),
+        None => (reader.open(path))
             .map_err(|error| Failure::Input(format!("{error}{}", hint(path).unwrap_or_default()))),
     }
 }

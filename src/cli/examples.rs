@@ -33,6 +33,10 @@ examples! {
         "echo 0,0,-3,0,0,1 | quadray cast -e 'x^2 + y^2 + z^2 = 1' --rays -",
         "quadray cast torus --rays rays.npy --query all -o hits.npy",
     ]
+    TRACK: [
+        "echo 0,0,-3,0,0,1 | quadray track -e '1 < x^2 + y^2 + z^2 < 4' --rays -",
+        "quadray track geometry.xml --rays rays.npy -o tracks.npy",
+    ]
     TOPOLOGY: [
         "quadray topology chair --svg chair.svg",
         "quadray topology -e 'x^2 = y^2 z' --json --timeout 60",

@@ -1,9 +1,9 @@
-//! Writing hits, as text or as a structured `.npy` array.
+//! Writing hits or tracks, as text or as a structured `.npy` array.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
-use quadray::{AllHits, Hit, HitKind};
+use quadray::{AllHits, Hit, HitKind, Segment, SegmentKind, Tracks};
 use rayon::prelude::*;
 
 use super::failure::{Failure, Result};
@@ -12,7 +12,7 @@ use super::output::Output;
 use super::output::ending::Formats;
 
 pub const FORMATS: Formats<Format> = Formats {
-    summary: "hits are CSV, TSV or a NumPy array",
+    summary: "hits and tracks are CSV, TSV or a NumPy array",
     endings: &[
         ("csv", Format::Text(b',')),
         ("txt", Format::Text(b',')),
@@ -21,11 +21,21 @@ pub const FORMATS: Formats<Format> = Formats {
     ],
 };
 
-/// The `surface` of a row that names none.
+/// The `surface` or the `cell` of a row that names none.
 const NO_SURFACE: i32 = -1;
 
 /// The fields in order, with their types in `.npy`.
-const FIELDS: [(&str, &str); 10] = [
+pub type Fields = &'static [(&'static str, &'static str)];
+
+pub const TRACK_FIELDS: Fields = &[
+    ("ray", "<i8"),
+    ("kind", "|u1"),
+    ("cell", "<i4"),
+    ("t_in", "<f8"),
+    ("t_out", "<f8"),
+];
+
+pub const HIT_FIELDS: Fields = &[
     ("ray", "<i8"),
     ("kind", "|u1"),
     ("t", "<f8"),
@@ -38,7 +48,7 @@ const FIELDS: [(&str, &str); 10] = [
     ("surface", "<i4"),
 ];
 
-/// How many rays one task formats.
+/// About how many rows one task formats.
 const PIECE: usize = 2048;
 
 /// The engine's answers to one batch.
@@ -46,11 +56,13 @@ pub enum Answers {
     First(Vec<Hit>),
     All(AllHits),
     Any(Vec<HitKind>),
+    Tracks(Tracks),
 }
 
 pub struct HitWriter<'a> {
     output: &'a mut Output,
     format: Format,
+    fields: Fields,
     /// Holds an array for an output that cannot seek, as its length comes first but is known last.
     spool: Option<File>,
     rays: u64,
@@ -67,13 +79,14 @@ pub enum Format {
 }
 
 impl<'a> HitWriter<'a> {
-    pub fn new(output: &'a mut Output, format: Format) -> Result<Self> {
+    pub fn new(output: &'a mut Output, format: Format, fields: Fields) -> Result<Self> {
         let spool = (format == Format::Npy && output.is_stream()).then(tempfile::tempfile);
         let spool =
             (spool.transpose()).map_err(|error| Failure::writing("a temporary file", &error))?;
         Ok(Self {
             output,
             format,
+            fields,
             spool,
             rays: 0,
             rows: 0,
@@ -84,6 +97,10 @@ impl<'a> HitWriter<'a> {
     /// How many rays have been written.
     pub fn rays(&self) -> u64 {
         self.rays
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.rows
     }
 
     /// Whether the reader of a pipe has left.
@@ -100,6 +117,15 @@ impl<'a> HitWriter<'a> {
             Answers::Any(kinds) => self.write_each(kinds, kinds.len(), |out, ray, &kind| {
                 format.kind(out, ray, kind)
             }),
+            Answers::Tracks(tracks) => {
+                let lists = Vec::from_iter(tracks.iter());
+                let rows = lists.iter().map(|segments| segments.len()).sum();
+                self.write_each(&lists, rows, |out, ray, segments| {
+                    segments
+                        .iter()
+                        .for_each(|segment| format.segment(out, ray, segment))
+                })
+            }
             Answers::All(all) => {
                 let lists: Vec<_> = all
                     .iter()
@@ -120,22 +146,23 @@ impl<'a> HitWriter<'a> {
         rows: usize,
         format: impl Fn(&mut Vec<u8>, u64, &T) + Sync,
     ) -> Result<()> {
+        let size = (PIECE * answers.len() / rows.max(1)).clamp(1, PIECE);
         self.pieces
-            .resize_with(answers.len().div_ceil(PIECE), Vec::new);
+            .resize_with(answers.len().div_ceil(size), Vec::new);
         (self
             .pieces
             .par_iter_mut()
-            .zip(answers.par_chunks(PIECE))
+            .zip(answers.par_chunks(size))
             .enumerate())
         .for_each(|(index, (piece, answers))| {
             piece.clear();
-            for (ray, answer) in (self.rays + (index * PIECE) as u64..).zip(answers) {
+            for (ray, answer) in (self.rays + (index * size) as u64..).zip(answers) {
                 format(piece, ray, answer);
             }
         });
         // The header waits for the first rows, so that input refused at once leaves no output.
-        let header = if self.rows == 0 {
-            self.format.header(0)
+        let header = if self.rays == 0 {
+            self.format.header(self.fields, 0)
         } else {
             Vec::new()
         };
@@ -152,10 +179,10 @@ impl<'a> HitWriter<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let header = self.format.header(self.rows);
+        let header = self.format.header(self.fields, self.rows);
         let rewrite_header = |file: &mut File| file.rewind().and_then(|()| file.write_all(&header));
         self.output.write(|file| match (self.format, self.spool) {
-            (Format::Text(_), _) if self.rows == 0 => file.write_all(&header),
+            (Format::Text(_), _) if self.rays == 0 => file.write_all(&header),
             (Format::Text(_), _) => Ok(()),
             (Format::Npy, None) => rewrite_header(file),
             (Format::Npy, Some(mut spool)) => {
@@ -168,22 +195,27 @@ impl<'a> HitWriter<'a> {
 }
 
 impl Format {
-    fn header(self, rows: u64) -> Vec<u8> {
+    fn header(self, fields: Fields, rows: u64) -> Vec<u8> {
         match self {
             Self::Text(delimiter) => {
-                let mut line = FIELDS.map(|(name, _)| name.as_bytes()).join(&delimiter);
+                let mut line =
+                    Vec::from_iter(fields.iter().map(|(name, _)| name.as_bytes())).join(&delimiter);
                 line.push(b'\n');
                 line
             }
             Self::Npy => {
-                let fields = FIELDS.map(|(name, kind)| format!("('{name}', '{kind}')"));
+                let fields = Vec::from_iter(
+                    fields
+                        .iter()
+                        .map(|(name, kind)| format!("('{name}', '{kind}')")),
+                );
                 npy::header(&format!("[{}]", fields.join(", ")), &[rows])
             }
         }
     }
 
     fn hit(self, out: &mut Vec<u8>, ray: u64, hit: &Hit) {
-        self.start_row(out, ray, hit.kind);
+        self.start_row(out, ray, named(hit.kind));
         self.floats(out, [hit.t, hit.t_lo, hit.t_hi]);
         self.integer(out, hit.multiplicity as i32);
         self.floats(out, hit.normal);
@@ -194,12 +226,26 @@ impl Format {
         }
     }
 
+    fn segment(self, out: &mut Vec<u8>, ray: u64, segment: &Segment) {
+        let name = match segment.kind {
+            SegmentKind::Cell => "cell",
+            SegmentKind::Gap => "gap",
+            SegmentKind::Overlap => "overlap",
+        };
+        self.start_row(out, ray, (segment.kind as u8, name));
+        self.integer(out, segment.cell.map_or(NO_SURFACE, |cell| cell as i32));
+        self.floats(out, [segment.t_in, segment.t_out]);
+        if self != Self::Npy {
+            out.push(b'\n');
+        }
+    }
+
     /// A row that knows only its kind. The other fields are empty, or NaN, 0 and -1.
     fn kind(self, out: &mut Vec<u8>, ray: u64, kind: HitKind) {
-        self.start_row(out, ray, kind);
+        self.start_row(out, ray, named(kind));
         match self {
             Self::Text(delimiter) => {
-                out.extend([delimiter; FIELDS.len() - 2]);
+                out.extend([delimiter; HIT_FIELDS.len() - 2]);
                 out.push(b'\n');
             }
             Self::Npy => {
@@ -211,26 +257,22 @@ impl Format {
         }
     }
 
-    fn start_row(self, out: &mut Vec<u8>, ray: u64, kind: HitKind) {
+    fn start_row(self, out: &mut Vec<u8>, ray: u64, (code, name): (u8, &str)) {
         match self {
             Self::Text(delimiter) => {
                 out.extend(itoa::Buffer::new().format(ray).as_bytes());
                 out.push(delimiter);
-                out.extend(match kind {
-                    HitKind::Miss => b"miss".as_slice(),
-                    HitKind::Hit => b"hit",
-                    HitKind::Contained => b"contained",
-                });
+                out.extend(name.as_bytes());
             }
             Self::Npy => {
                 out.extend(ray.to_le_bytes());
-                out.push(kind as u8);
+                out.push(code);
             }
         }
     }
 
     /// In text, each has the fewest digits that read back as the same number.
-    fn floats(self, out: &mut Vec<u8>, values: [f64; 3]) {
+    fn floats<const N: usize>(self, out: &mut Vec<u8>, values: [f64; N]) {
         for value in values {
             match self {
                 Self::Text(delimiter) => {
@@ -251,4 +293,14 @@ impl Format {
             Self::Npy => out.extend(value.to_le_bytes()),
         }
     }
+}
+
+/// A kind's code in an array, and its name in text.
+fn named(kind: HitKind) -> (u8, &'static str) {
+    let name = match kind {
+        HitKind::Miss => "miss",
+        HitKind::Hit => "hit",
+        HitKind::Contained => "contained",
+    };
+    (kind as u8, name)
 }

@@ -30,7 +30,9 @@ mod scenes;
 mod singular;
 mod source;
 mod stats;
+mod stream;
 mod topology;
+mod track;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -74,6 +76,9 @@ enum Command {
     /// Intersect the rays in a file with a scene or a formula
     #[command(after_help = examples::CAST)]
     Cast(cast::Arguments),
+    /// List the cells along the rays in a file, with every gap and overlap
+    #[command(after_help = examples::TRACK)]
+    Track(track::Arguments),
     /// Find a surface's components, genus, singular points and cells exactly, in all of space
     #[command(after_help = examples::TOPOLOGY)]
     Topology(topology::Arguments),
@@ -119,9 +124,11 @@ fn parse(words: &[OsString]) -> Command {
 
 fn execute(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Render(_) | Command::Cast(_) | Command::Bench(_) | Command::Check(_) => {
-            join_the_workers()?
-        }
+        Command::Render(_)
+        | Command::Cast(_)
+        | Command::Track(_)
+        | Command::Bench(_)
+        | Command::Check(_) => join_the_workers()?,
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
         Command::Topology(_) | Command::Singular(_) => start_the_workers()?,
@@ -134,6 +141,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::Scenes(arguments) => scenes::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Cast(arguments) => cast::run(&arguments),
+        Command::Track(arguments) => track::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
         Command::Singular(arguments) => singular::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),

@@ -186,6 +186,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 /// Gives, in one line, the ball that each unbounded surface was cut to.
 fn report_cuts(cuts: &[Option<Bounds>]) {
+    // Only a model is cut to a box, and all its cells alike.
+    if let Some(Some(Bounds::Box { min, max })) = cuts.first() {
+        let [min, max] =
+            [*min, *max].map(|corner| <(f32, f32, f32)>::from(corner.map(|x| x as f32)));
+        return tell(
+            "cut",
+            format!("to the box from {min:?} to {max:?}; --where chooses another"),
+        );
+    }
     let ball = |(index, cut): (usize, &Option<Bounds>)| {
         let Bounds::Ball { center, radius } = (*cut)? else {
             return None;

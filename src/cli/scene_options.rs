@@ -30,6 +30,16 @@ pub struct SceneOptions {
     /// Make the background transparent
     #[arg(long)]
     transparent: bool,
+
+    /// What gives the cells of an OpenMC model their colours [default: material]
+    #[arg(long, value_enum, value_name = "WHAT", ignore_case = true)]
+    color_by: Option<ColorBy>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum ColorBy {
+    Material,
+    Cell,
 }
 
 impl SceneOptions {
@@ -43,6 +53,9 @@ impl SceneOptions {
         }
         if self.transparent {
             scene = scene.with_transparent_background(true);
+        }
+        if let Some(key) = self.color_by {
+            scene = scene.with_cell_colors(key == ColorBy::Cell);
         }
         let size = self.size.unwrap_or(scene.size());
         Ok(scene.with_size(size)?)

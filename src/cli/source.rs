@@ -2,21 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::{ExactBounds, Scene, Surface};
+use quadray::{ExactBounds, Scene, SceneReader, Surface};
 
 use super::built_in::{self, BuiltIn};
 use super::failure::{Failure, Result};
+use super::output::ending::has_ending;
 use super::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
 pub struct Source {
-    /// A .ron file, a .jsurf file of SURFER's, a .txt file with a formula, or a name that `quadray scenes` lists
+    /// A .ron file, a .jsurf file of SURFER's, an OpenMC .xml, a .txt file with a formula, or a name that `quadray scenes` lists
     #[arg(group = "source")]
     scene: Option<PathBuf>,
 
-    /// A polynomial or an equation in x, y and z, in place of a scene
+    /// An equation in x, y and z, or a condition for a solid, in place of a scene
     #[arg(
         short,
         long,
@@ -29,6 +30,10 @@ pub struct Source {
     /// Cut the formula's surface to the ball of this radius about the origin
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     radius: Option<String>,
+
+    /// Keep only the points at which this holds, such as "z < 0 | x < 0"
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
+    condition: Option<String>,
 
     /// Give a parameter a value, which may be a constant or a polynomial; can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -70,21 +75,20 @@ impl Source {
             .map(|(name, value)| (&**name, &**value))
             .chain(more.iter().copied())
             .collect();
-        let is_text = |path: &Path| {
-            path.extension()
-                .is_some_and(|e| e.eq_ignore_ascii_case("txt"))
-        };
+        let reader = SceneReader::new(&parameters);
+        let reader = (self.condition.as_ref()).map_or(reader, |text| reader.with_condition(text));
+        let has_no_bounds = |path: &Path| has_ending(path, "txt") || has_ending(path, "xml");
         let scene = match (&self.scene, &self.equation) {
-            (Some(path), _) if self.radius.is_some() && !is_text(path) => {
+            (Some(path), _) if self.radius.is_some() && !has_no_bounds(path) => {
                 let cause = "--radius cannot be used with a scene, which has `bounds` of its own";
                 return Err(Failure::Input(cause.into()));
             }
-            (Some(path), _) => built_in::open(path, &parameters)?,
+            (Some(path), _) => built_in::open(path, reader)?,
             (None, formula) => {
                 let formula = formula
                     .as_deref()
                     .expect("clap requires a scene or a formula");
-                Scene::from_formula(formula, None, &parameters)?
+                reader.formula(formula, None)?
             }
         };
         Ok(match &self.radius {

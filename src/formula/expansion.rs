@@ -80,6 +80,13 @@ impl Expansion {
         self.terms.is_empty()
     }
 
+    pub(super) fn is_constant(&self) -> bool {
+        self.terms
+            .keys()
+            .next_back()
+            .is_none_or(|&powers| powers == [0; 3])
+    }
+
     fn field(&self) -> Option<&NumberField> {
         self.terms.values().find_map(|c| Some(&**c.field()?))
     }
@@ -229,6 +236,35 @@ impl Expansion {
             terms.map(|(e, c)| (e, c.into())).collect()
         };
         Self { terms, denominator }.reduced(budget)
+    }
+
+    /// The quotient, if the divisor is not zero and leaves no remainder.
+    pub(super) fn exact_quotient(
+        &self,
+        divisor: &Self,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>, Limit> {
+        let (Some(above), Some(below)) = (self.terms().last(), divisor.terms().last()) else {
+            return Ok((!divisor.is_zero()).then(|| self.clone()));
+        };
+        let mut scale = constant_power(&below.1, &IBig::NEG_ONE, budget)?;
+        if divisor.degree() == 0 {
+            return self.times(&Self::constant(scale), budget).map(Some);
+        }
+        let cells: usize = (0..3).map(|axis| self.degree_in(axis) + 1).product();
+        let each = product_work(self.bits(), divisor.bits()) * coordinate_products(self.field());
+        budget.spend(cells.saturating_mul(CELL_WORK + divisor.terms.len().saturating_mul(each)))?;
+        let [dividend, divisor] = [self, divisor].map(|p| p.clone().into_polynomial());
+        let Some(multiple) = dividend.divide(&divisor) else {
+            return Ok(None);
+        };
+        let multiple = Self {
+            terms: multiple.terms().map(|(e, c)| (e, c.clone())).collect(),
+            denominator: UBig::ONE,
+        };
+        let (_, leading) = multiple.terms().last().expect("it is not zero");
+        scale = &(&scale * &above.1) * &constant_power(&leading, &IBig::NEG_ONE, budget)?;
+        multiple.times(&Self::constant(scale), budget).map(Some)
     }
 
     /// Brings a lone term to lowest terms, so that `0.1 * 10 * 0.1 * 10 ...` does not grow.

@@ -26,16 +26,20 @@ pub(super) enum Binary {
     Power,
     Chebyshev,
     Root,
+    Min,
+    Max,
 }
 
 impl Binary {
-    pub(super) const NAMES: [(&str, Self); 6] = [
+    pub(super) const NAMES: [(&str, Self); 8] = [
         ("pow", Self::Power),
         ("power", Self::Power),
         ("chebyshev", Self::Chebyshev),
         ("chebyshevt", Self::Chebyshev),
         ("chebyshev_t", Self::Chebyshev),
         ("root", Self::Root),
+        ("min", Self::Min),
+        ("max", Self::Max),
     ];
 
     /// The function of this name, in any case.
@@ -49,6 +53,7 @@ impl Binary {
             Self::Power => "(x, 2)",
             Self::Chebyshev => "(4, x)",
             Self::Root => "(x^3 - 2, 1)",
+            Self::Min | Self::Max => "(x, y)",
         }
     }
 }
@@ -106,6 +111,8 @@ pub(super) enum Refusal {
     Overflow,
     #[error("there is no such root: the number of distinct real ones is {0}")]
     Roots(usize),
+    #[error("an inequality is not a polynomial")]
+    Condition,
     /// No user sees this: the formula is read again, and its constants are rounded.
     #[error("the degree of the constants is over the limit of {MAX_FIELD_DEGREE}")]
     FieldDegree,

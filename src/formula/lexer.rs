@@ -6,6 +6,7 @@ use super::function::{Binary, Function};
 use super::limits::{self, Limit};
 use super::names::{Name, Names, continues_word, starts_word};
 use super::statement::Body;
+use crate::algebra::Signs;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,6 +20,11 @@ pub(super) enum Kind {
     Over,
     Caret,
     Equals,
+    /// With the signs of the left side less the right for which it holds.
+    Relation(Signs),
+    And,
+    Or,
+    Not,
     Comma,
     /// `√`.
     Radical,
@@ -209,6 +215,30 @@ impl<'a> Lexer<'a> {
                 self.eat(|c| c == '=');
                 Kind::Equals
             }
+            '<' | '>' => {
+                let strict = if first == '<' {
+                    Signs::NEGATIVE
+                } else {
+                    Signs::POSITIVE
+                };
+                Kind::Relation(if self.eat(|c| c == '=') {
+                    strict | Signs::ZERO
+                } else {
+                    strict
+                })
+            }
+            '≤' | '⩽' => Kind::Relation(!Signs::POSITIVE),
+            '≥' | '⩾' => Kind::Relation(!Signs::NEGATIVE),
+            '!' if self.rest().starts_with('=') => return Err(self.stray('≠')),
+            '!' | '¬' | '~' => Kind::Not,
+            '&' | '∧' => {
+                self.eat(|c| c == '&');
+                Kind::And
+            }
+            '|' | '∨' => {
+                self.eat(|c| c == '|');
+                Kind::Or
+            }
             '+' => Kind::Plus,
             '-' | '−' | '‐' | '‑' | '–' | '—' => Kind::Minus,
             '*' | '·' | '⋅' | '∙' | '×' | '∗' => Kind::Times,
@@ -347,7 +377,13 @@ impl<'a> Lexer<'a> {
                 self.emit(Kind::Fraction);
                 return self.bare_arguments(2);
             }
-            "le" | "leq" | "ge" | "geq" | "ne" | "neq" => return Err(self.stray('<')),
+            "lt" => Kind::Relation(Signs::NEGATIVE),
+            "gt" => Kind::Relation(Signs::POSITIVE),
+            "le" | "leq" => Kind::Relation(!Signs::POSITIVE),
+            "ge" | "geq" => Kind::Relation(!Signs::NEGATIVE),
+            "land" | "wedge" => Kind::And,
+            "lor" | "vee" => Kind::Or,
+            "ne" | "neq" => return Err(self.stray('≠')),
             "sqrt" if self.rest().trim_start().starts_with('[') => Kind::IndexedRadical,
             "sqrt" => {
                 self.emit(Kind::Name(Name::Function(Function::Sqrt)));
@@ -372,9 +408,9 @@ impl<'a> Lexer<'a> {
             self.text[..self.span.start].ends_with(is_digit) && self.rest().starts_with(is_digit);
         let unexpected = format!("unexpected `{}`", c.escape_debug());
         let (message, help) = match c {
-            '<' | '>' | '≤' | '≥' | '≠' => (
-                "an inequality is not a surface",
-                "write `=` for the region's boundary",
+            '≠' => (
+                "a condition compares by < <= > >=",
+                "for `a != b`, write `a < b | a > b`",
             ),
             ',' if between_digits && self.is_after_a_function() => (
                 "a comma cannot be part of a number, and this function takes one argument",
@@ -386,9 +422,8 @@ impl<'a> Lexer<'a> {
             ),
             ',' | ';' => (
                 &*unexpected,
-                "a formula is one equation, and only `pow`, `chebyshev` and `root` take two arguments",
+                "a formula is one equation, and only `min`, `max`, `pow`, `chebyshev` and `root` take two arguments",
             ),
-            '|' => (&*unexpected, "for the size of a constant, write `abs(a)`"),
             '\\' => (&*unexpected, "for division, write `/`"),
             _ => (&*unexpected, "the operators are + - * / ^"),
         };

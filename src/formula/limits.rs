@@ -8,6 +8,10 @@ use crate::algebra::{Allowance, Constant, Halt, NumberField, Watch};
 pub(crate) const DEGREE: usize = 128;
 /// The longest numerator or denominator. `(1e-600)^64` fits.
 pub(super) const BITS: usize = 1 << 17;
+/// The most different square roots of x, y and z. Each can double the degree.
+pub(super) const RADICALS: usize = 8;
+/// The most pieces into which `abs`, `min` and `max` may cut a value.
+pub(super) const PIECES: usize = 4096;
 /// The deepest nesting of brackets and exponents.
 pub(super) const NESTING: usize = 256;
 /// The longest formula, in bytes, and the most that all its parameters may have together.
@@ -15,7 +19,7 @@ pub(crate) const LENGTH: usize = 2 << 20;
 /// The most work. A unit is about one product of two machine words, or a nanosecond.
 pub(super) const WORK: usize = 800_000_000;
 /// The most that the formulas of one scene may [cost](super::Formula::cost), before its last.
-pub(crate) const SCENE_COST: usize = 4 * WORK;
+pub(crate) const SCENE_COST: usize = 8 * WORK;
 /// The work of reading one byte of text.
 pub(super) const READING_WORK: usize = 100;
 
@@ -29,6 +33,8 @@ pub(super) enum Limit {
     Length(usize),
     Work,
     RepeatedFactors,
+    Radicals,
+    Pieces,
 }
 
 impl Limit {
@@ -50,6 +56,14 @@ impl fmt::Display for Limit {
             Self::Degree(Some(n)) => write!(f, "degree {n} is over the limit of {DEGREE}"),
             Self::Degree(None) => write!(f, "the degree is over the limit of {DEGREE}"),
             Self::Size => write!(f, "a coefficient's size is over the limit of {BITS} bits"),
+            Self::Radicals => write!(
+                f,
+                "the square roots of x, y and z are over the limit of {RADICALS}"
+            ),
+            Self::Pieces => write!(
+                f,
+                "the pieces that `abs`, `min` and `max` make are over the limit of {PIECES}"
+            ),
             Self::Nesting => write!(f, "the nesting is over the limit of {NESTING} levels"),
             Self::Length(n) => write!(f, "a length of {n} bytes is over the limit of {LENGTH}"),
             Self::Work => write!(
@@ -75,12 +89,16 @@ impl Budget {
         self.spent
     }
 
+    pub(super) fn left(&self) -> usize {
+        WORK.saturating_sub(self.spent)
+    }
+
     /// Pays for a computation that counts its own work.
     pub(super) fn watch<T>(
         &mut self,
         work: impl FnOnce(Watch) -> Result<T, Halt>,
     ) -> Result<T, Limit> {
-        let allowance = Allowance::new(WORK.saturating_sub(self.spent));
+        let allowance = Allowance::new(self.left());
         let outcome = work(Watch::NEVER.within(&allowance));
         self.spent = WORK - allowance.left();
         outcome.map_err(|_| Limit::Work)

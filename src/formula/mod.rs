@@ -1,4 +1,4 @@
-//! From text to a polynomial.
+//! From text to a polynomial, or to a condition on the signs of some.
 //!
 //! The lexer reduces the many ways to write mathematics to a few tokens, the parser puts those in
 //! postfix order, and a stack machine multiplies them out exactly. Each step keeps its place in the
@@ -13,7 +13,9 @@ mod lexer;
 mod limits;
 mod names;
 mod parser;
+mod pieces;
 mod statement;
+mod surd;
 #[cfg(test)]
 mod tests;
 mod univariate;
@@ -24,13 +26,14 @@ pub use error::FormulaError;
 pub(crate) use limits::{DEGREE as MAX_DEGREE, LENGTH as MAX_LENGTH, SCENE_COST};
 pub(crate) use univariate::{read_constant, read_constants, read_univariate};
 
-use crate::algebra::Trivariate;
+use crate::algebra::{Condition, Constant, Trivariate};
 use error::Fault;
 use evaluator::Evaluator;
 use expansion::Expansion;
 use limits::{Limit, READING_WORK};
 use names::{Name, Names};
 use parser::Step;
+use pieces::Meaning;
 use statement::Body;
 
 /// A formula, multiplied out.
@@ -39,6 +42,10 @@ pub(crate) struct Formula<P = Trivariate> {
     /// A positive multiple of the left side less the right. It is not zero, but it may be constant
     /// or have repeated factors.
     pub(crate) polynomial: P,
+    /// Which of its zeros count, if not all do.
+    pub(crate) condition: Option<Condition>,
+    /// Whether the text is a condition and no equation. The polynomial is then 1.
+    pub(crate) is_condition: bool,
     /// The parameters that it depends on, directly or through others, in alphabetical order.
     pub(crate) used_parameters: Vec<String>,
     /// Their values, each rounded to the nearest `f64`; none for one that is no constant.
@@ -85,10 +92,38 @@ pub(crate) fn read_square_free(
     Ok((part?, formula))
 }
 
+/// [`read`], for text that must be a condition.
+pub(crate) fn read_condition(
+    text: &str,
+    parameters: &[(&str, &str)],
+) -> Result<(Condition, Formula), FormulaError> {
+    let mut formula = read(text, parameters)?;
+    match formula.condition.take().filter(|_| formula.is_condition) {
+        Some(condition) => Ok((condition, formula)),
+        None => {
+            let fault = Body::whole(text).span.fault("this is not a condition");
+            Err(
+                (fault.help("compare by < <= > >=, as in `x^2 + y^2 < 1 & z > 0`"))
+                    .locate(None, text),
+            )
+        }
+    }
+}
+
+/// The refusal of a condition in place of an equation.
+pub(crate) fn not_an_equation(text: &str) -> FormulaError {
+    let fault = Body::whole(text)
+        .span
+        .fault("an inequality is a solid, not a surface");
+    (fault.help("make it a solid's region, or write `=` for its boundary")).locate(None, text)
+}
+
 impl Formula<Expansion> {
     fn scaled(self) -> Formula {
         Formula {
             polynomial: self.polynomial.into_polynomial(),
+            condition: self.condition,
+            is_condition: self.is_condition,
             used_parameters: self.used_parameters,
             parameter_values: self.parameter_values,
             has_rounded_constants: self.has_rounded_constants,
@@ -107,6 +142,8 @@ struct Program<'a> {
     needed: usize,
     /// The bytes of all the text.
     length: usize,
+    /// Whether it is in one variable, and must be a polynomial.
+    is_univariate: bool,
 }
 
 impl<'a> Program<'a> {
@@ -167,12 +204,16 @@ impl<'a> Program<'a> {
             sources,
             needed,
             length: length + formula.len(),
+            is_univariate: names.is_univariate(),
         })
     }
 
     /// Multiplies out. Algebraic constants stay exact if `is_exact`, and if that is within the limits.
     fn expand(&self, is_exact: bool) -> Result<Formula<Expansion>, FormulaError> {
         let mut evaluator = Evaluator::new(self.sources.len(), is_exact);
+        if !self.is_univariate {
+            evaluator = evaluator.with_pieces();
+        }
         let outcome = self.run(&mut evaluator);
         if !evaluator.is_overtaxed() {
             return outcome;
@@ -192,8 +233,13 @@ impl<'a> Program<'a> {
         };
         let (used, unused) = self.order.split_at(self.needed);
         define(evaluator, used)?;
-        let value = evaluator.polynomial(&self.equation.steps);
-        let value = value.map_err(|fault| self.equation.locate(fault))?;
+        let meaning = evaluator.meaning(&self.equation.steps);
+        let (meaning, is_rounded) = meaning.map_err(|fault| self.equation.locate(fault))?;
+        let is_condition = matches!(meaning, Meaning::Region(_));
+        let (polynomial, condition) = match meaning {
+            Meaning::Zeros(polynomial, condition) => (polynomial, condition),
+            Meaning::Region(region) => (Expansion::constant(Constant::whole(1)), Some(region)),
+        };
         let named =
             |&index: &usize| Some((self.sources[index].parameter?, evaluator.nearest(index)));
         let mut values = Vec::from_iter(used.iter().filter_map(named));
@@ -203,11 +249,13 @@ impl<'a> Program<'a> {
         evaluator.begin_rounding();
         define(evaluator, unused)?;
         Ok(Formula {
-            cost: READING_WORK * self.length + evaluator.work() + value.polynomial.storage_bits(),
-            polynomial: value.polynomial,
+            cost: READING_WORK * self.length + evaluator.work() + polynomial.storage_bits(),
+            polynomial,
+            condition,
+            is_condition,
             used_parameters: Vec::from_iter(values.iter().map(|&(name, _)| name.into())),
             parameter_values: Vec::from_iter(values.iter().map(|&(_, value)| value)),
-            has_rounded_constants: value.is_rounded,
+            has_rounded_constants: is_rounded,
         })
     }
 }

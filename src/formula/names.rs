@@ -13,7 +13,7 @@ const LONGEST_RUN: usize = 128;
 const LONGEST_NAME: usize = "golden_ratio".len();
 
 /// Functions of other programs that are a slip away from ours, or look like a name for the formula.
-const FOREIGN: [&str; 24] = [
+const FOREIGN: [&str; 22] = [
     "sinh",
     "cosh",
     "tanh",
@@ -33,8 +33,6 @@ const FOREIGN: [&str; 24] = [
     "exp2",
     "expm1",
     "sqr",
-    "max",
-    "min",
     "mod",
     "erf",
     "chebyshevu",
@@ -194,7 +192,8 @@ impl<'a> Names<'a> {
 
         let is_call = after.starts_with(['(', '[']);
         let functions = || {
-            let names = Vec::from_iter(Function::names().chain(["pow", "chebyshev", "root"]));
+            let names =
+                Vec::from_iter(Function::names().chain(["min", "max", "pow", "chebyshev", "root"]));
             format!("the functions are {}", names.join(", "))
         };
 

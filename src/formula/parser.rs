@@ -1,7 +1,10 @@
 //! From tokens to steps in postfix order, by recursive descent.
 //!
 //! ```text
-//! equation = sum ["=" sum]
+//! equation = any ["=" sum]
+//! any      = all {"|" all}
+//! all      = chain {"&" chain}
+//! chain    = {"!"} sum {("<" | "<=" | ">" | ">=") sum}
 //! sum      = product {("+" | "-") product}
 //! product  = signed {("*" | "/") signed | power}
 //! signed   = {"+" | "-"} power
@@ -14,10 +17,11 @@
 //! dropping it recurses at all.
 
 use super::error::{Fault, Span};
-use super::function::Function;
+use super::function::{Binary, Function};
 use super::lexer::{Kind, Token, plain_digits};
 use super::limits::{self, Limit};
 use super::names::{Name, Names};
+use crate::algebra::Signs;
 
 /// One operation of a stack machine, and the text whose value it leaves on the stack.
 #[derive(Debug)]
@@ -40,13 +44,21 @@ pub(super) enum Operation {
     Multiply,
     Divide,
     Raise,
+    /// Compares each of some values with the next.
+    Compare(Box<[Signs]>),
+    /// Of this many conditions.
+    All(usize),
+    Any(usize),
+    Not,
 }
 
 impl Operation {
     /// How many values it takes from the stack.
     pub(super) fn operands(&self) -> usize {
         match self {
-            Self::Name(Name::Function(_)) | Self::Negate => 1,
+            Self::Name(Name::Function(_)) | Self::Negate | Self::Not => 1,
+            Self::Compare(relations) => relations.len() + 1,
+            Self::All(count) | Self::Any(count) => *count,
             Self::Name(Name::Binary(_)) => 2,
             Self::Number(_) | Self::Name(_) => 0,
             Self::Call(_, axes) => axes.len(),
@@ -80,7 +92,7 @@ pub(super) fn parse(
         steps: Vec::new(),
     };
     let start = parser.peek().span;
-    parser.sum()?;
+    parser.any()?;
     if equation && parser.eat(Kind::Equals) {
         parser.sum()?;
         parser.emit(Operation::Subtract, start);
@@ -89,6 +101,10 @@ pub(super) fn parse(
     match kind {
         Kind::End => Ok(parser.steps),
         Kind::Close(bracket) => Err(span.fault(format!("this `{bracket}` closes no bracket"))),
+        Kind::Relation(_) | Kind::And | Kind::Or => Err(span
+            .fault("an equation cannot be joined to a condition")
+            .help("give the condition apart, as `where`")),
+        Kind::Not => Err(span.fault("`!` goes before a condition")),
         _ if equation => Err(span
             .fault("a formula can have only one `=`")
             .help("close each definition before it with `;`")),
@@ -138,6 +154,45 @@ impl Parser<'_> {
         self.depth += 1;
         rule(self)?;
         self.depth -= 1;
+        Ok(())
+    }
+
+    /// Both levels are in one function, so that a bracket takes little of the call stack.
+    fn any(&mut self) -> Result<(), Fault> {
+        let (start, mut alternatives) = (self.peek().span, 0);
+        while alternatives == 0 || self.eat(Kind::Or) {
+            let (start, mut parts) = (self.peek().span, 0);
+            while parts == 0 || self.eat(Kind::And) {
+                self.chain()?;
+                parts += 1;
+            }
+            if parts > 1 {
+                self.emit(Operation::All(parts), start);
+            }
+            alternatives += 1;
+        }
+        if alternatives > 1 {
+            self.emit(Operation::Any(alternatives), start);
+        }
+        Ok(())
+    }
+
+    fn chain(&mut self) -> Result<(), Fault> {
+        let (first, mut negations) = (self.peek().span, 0);
+        while self.eat(Kind::Not) {
+            negations += 1;
+        }
+        let (start, mut relations) = (self.peek().span, Vec::new());
+        self.sum()?;
+        while let Kind::Relation(signs) = self.peek().kind {
+            self.next += 1;
+            self.sum()?;
+            relations.push(signs);
+        }
+        if !relations.is_empty() {
+            self.emit(Operation::Compare(relations.into()), start);
+        }
+        (0..negations).for_each(|_| self.emit(Operation::Not, first));
         Ok(())
     }
 
@@ -294,6 +349,7 @@ impl Parser<'_> {
                 self.check_operand_ends("argument", true)?;
             }
             Name::Function(_) => self.argument(span, "(2)")?,
+            Name::Binary(Binary::Min | Binary::Max) if is_open => self.extremes(name, span)?,
             Name::Binary(function) => self.arguments(span, 2, function.example())?,
             Name::Parameter(index) if is_open && let Some(axes) = self.names.arguments(index) => {
                 let example = ["(x)", "(x, y)", "(x, y, z)"][axes.len() - 1];
@@ -303,6 +359,28 @@ impl Parser<'_> {
             _ => {}
         }
         Ok(Operation::Name(name))
+    }
+
+    /// The arguments of `min` or `max`, of which there may be any number from two up.
+    fn extremes(&mut self, name: Name, span: Span) -> Result<(), Fault> {
+        let open = self.peek();
+        self.next += 1;
+        self.nested(Self::sum)?;
+        if self.peek().kind != Kind::Comma {
+            let name = span.of(self.text);
+            let fault = span.fault(format!("`{name}` has the wrong number of arguments"));
+            return Err(fault.help(format!("for example, `{name}(x, y)`")));
+        }
+        while self.eat(Kind::Comma) {
+            self.nested(Self::sum)?;
+            if self.peek().kind == Kind::Comma {
+                self.emit(Operation::Name(name), span);
+            }
+        }
+        match open.kind {
+            Kind::Open(bracket) => self.close(open.span, bracket),
+            _ => unreachable!("the caller saw a bracket"),
+        }
     }
 
     /// The rest of `\sqrt[3]{2}`, as `2^(1/3)`.
@@ -344,7 +422,7 @@ impl Parser<'_> {
     /// The rest of a group, after its opening bracket.
     fn group(&mut self, bracket: char) -> Result<(), Fault> {
         let open = self.previous().span;
-        self.nested(Self::sum)?;
+        self.nested(Self::any)?;
         self.close(open, bracket)
     }
 
@@ -355,6 +433,9 @@ impl Parser<'_> {
         let Token { kind, span } = self.peek();
         Err(match kind {
             Kind::Close(other) => span.fault(format!("expected `{bracket}`, not `{other}`")),
+            Kind::Equals => span
+                .fault("`=` cannot stand in brackets")
+                .help("a condition compares by < <= > >="),
             _ => open
                 .fault(format!("this `{}` is never closed", open.of(self.text)))
                 .help(format!("add the missing `{bracket}`")),
@@ -364,6 +445,10 @@ impl Parser<'_> {
     fn missing_operand(&self) -> Fault {
         let Token { kind, span } = self.previous();
         let expected = "expected a number, a name or a bracket";
+        if kind == Kind::Or {
+            let fault = span.fault(format!("{expected}, not `|`"));
+            return fault.help("for the size of a value, write `abs(a)`");
+        }
         span.fault(match kind {
             Kind::End if self.next == 1 => "it is empty".into(),
             Kind::End => format!("{expected}, but the text ends"),

@@ -122,7 +122,19 @@ impl<'a> Overlays<'a> {
                 Some(_) => Selection::Thin,
                 None => Selection::ThinAndBounded,
             };
-            let bounds = surface.bounds().expect("a confined surface has bounds");
+            let boxed = || {
+                surface.extent(true).map(|[min, max]| Bounds::Box {
+                    min: min.into(),
+                    max: max.into(),
+                })
+            };
+            let Some(bounds) = surface
+                .bounds()
+                .or_else(boxed)
+                .filter(|_| !locus.is_empty())
+            else {
+                continue;
+            };
             let [low, high] = corners(bounds);
             let step = low.distance(high) / FRAMING_STEPS;
             let is_coarse = |[start, middle, end]: [DVec3; 3]| {
@@ -137,7 +149,13 @@ impl<'a> Overlays<'a> {
                 &Demand::new([low, high], step, &is_coarse),
             )?;
             let chords = polylines.iter().flat_map(|polyline| segments(polyline));
-            points.extend(chords.filter_map(|ends| within(bounds, ends)).flatten());
+            let is_kept = surface.kept();
+            points.extend(
+                chords
+                    .filter_map(|ends| within(bounds, ends))
+                    .flatten()
+                    .filter(|&point| is_kept(point)),
+            );
         }
         Ok(points)
     }
@@ -171,13 +189,19 @@ impl<'a> Overlays<'a> {
                 if let Some(thin) = thin.filter(|thin| !thin.is_empty()) {
                     let pen = pen(Nib::thin(lens.size));
                     let color = self.scene.materials[index].front.color;
-                    strokes.push((color, pen.draw(&pen.trace(&thin, Selection::Thin)?)));
+                    strokes.push((
+                        color,
+                        pen.draw(&kept(surface, pen.trace(&thin, Selection::Thin)?)),
+                    ));
                 }
             }
             if let Some(inks) = inks
-                && let Some(singular) = locus(Goal::All, false)?
+                && let Some(singular) = locus(Goal::All, false)?.filter(|locus| !locus.is_empty())
             {
-                let polylines = pen(inks[0].1).trace(&singular, Selection::Singular)?;
+                let polylines = kept(
+                    surface,
+                    pen(inks[0].1).trace(&singular, Selection::Singular)?,
+                );
                 for (fragments, (_, nib)) in marks.iter_mut().zip(inks) {
                     fragments.extend(pen(nib).draw(&polylines));
                 }
@@ -201,6 +225,51 @@ impl Layers {
         picture.may_lack_thin_parts = self.may_lack_thin_parts;
         self.layers.iter().for_each(|layer| layer.paint(picture));
     }
+}
+
+/// The parts of some polylines on a surface that its cuts keep.
+fn kept(surface: &Surface, polylines: Vec<Vec<DVec3>>) -> Vec<Vec<DVec3>> {
+    /// A chord is looked at in this many steps, and where it is cut, is then halved this often.
+    const STEPS: u32 = 64;
+    const HALVINGS: usize = 24;
+    if !surface.is_cut() {
+        return polylines;
+    }
+    let (is_kept, mut runs) = (surface.kept(), Vec::new());
+    let edge = |mut inside: DVec3, mut outside: DVec3| {
+        for _ in 0..HALVINGS {
+            let middle = inside.midpoint(outside);
+            *(if is_kept(middle) {
+                &mut inside
+            } else {
+                &mut outside
+            }) = middle;
+        }
+        inside
+    };
+    for polyline in polylines.iter().filter(|polyline| !polyline.is_empty()) {
+        let (mut run, mut last) = (
+            Vec::from_iter(Some(polyline[0]).filter(|&p| is_kept(p))),
+            polyline[0],
+        );
+        for &[start, end] in polyline.array_windows() {
+            for step in 1..=STEPS {
+                let point = start.lerp(end, f64::from(step) / f64::from(STEPS));
+                match (run.is_empty(), is_kept(point)) {
+                    (true, true) => run.extend([edge(point, last), point]),
+                    (false, true) => run.extend((step == STEPS).then_some(point)),
+                    (false, false) => {
+                        run.push(edge(last, point));
+                        runs.push(std::mem::take(&mut run));
+                    }
+                    (true, false) => {}
+                }
+                last = point;
+            }
+        }
+        runs.extend((!run.is_empty()).then_some(run));
+    }
+    runs
 }
 
 /// A ball about the camera, so large that a curve which leaves it is at its vanishing point.

@@ -102,7 +102,7 @@ impl<'a> Painter<'a> {
         lights: &mut Vec<Vec4>,
     ) -> Result<Vec<usize>, Error> {
         self.go_on()?;
-        self.view.trace_points(points, samples);
+        self.view.trace_points(points, samples)?;
         lights.clear();
         lights.resize(samples.len(), self.background);
         match &self.method {

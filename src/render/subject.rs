@@ -3,7 +3,6 @@
 //! A box round the surfaces would frame them loosely, so a small trial picture finds the points that
 //! are seen. Its rays pass by a spike or a speck, which subdivision then finds outside the frame.
 
-use std::convert::Infallible;
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
@@ -11,7 +10,7 @@ use glam::{DQuat, DVec3};
 use super::overlay::Overlays;
 use crate::cast::RayGrid;
 use crate::scene::MAX_LENGTH;
-use crate::surface::Reach;
+use crate::surface::{MANY, Reach};
 use crate::{Backend, Bounds, Engine, Error, Surface};
 
 /// Pixels a side of the trial picture, and of the one that only asks whether the surfaces face it.
@@ -122,7 +121,9 @@ impl<'a> Subject<'a> {
         let whole = confined.filter(|(_, reach)| *reach != Reach::Cut);
         carried(
             whole
-                .filter_map(|(surface, _)| surface.outlier(highest))
+                .filter_map(|(surface, _)| {
+                    surface.outlier(highest, self.frames[0].confined.len() >= MANY)
+                })
                 .collect(),
             table,
         )
@@ -175,19 +176,22 @@ fn trial(
     let mut parts = vec![Vec::new(); side.div_ceil(rows) as usize];
     let bands = ((0..).step_by(rows as usize).zip(&mut parts))
         .map(|(top, part)| (top..side.min(top + rows), (top, part)));
-    let go_on = || Ok::<_, Infallible>(());
-    let Ok(()) = view.sweep(bands, go_on, |(top, part), samples| {
-        let hits = ((top * side..).zip(samples)).filter(|(_, sample)| sample.depth.is_finite());
-        part.extend(hits.map(|(pixel, sample)| {
-            let [x, y] = [pixel % side, pixel / side].map(|index| f64::from(index) + 0.5);
-            let point = grid.ray(x, y).at(sample.depth);
-            (
-                DVec3::from(point),
-                DVec3::from(sample.normal.map(f64::from)),
-            )
-        }));
-        Ok(())
-    });
+    view.sweep(
+        bands,
+        || Ok(()),
+        |(top, part), samples| {
+            let hits = ((top * side..).zip(samples)).filter(|(_, sample)| sample.depth.is_finite());
+            part.extend(hits.map(|(pixel, sample)| {
+                let [x, y] = [pixel % side, pixel / side].map(|index| f64::from(index) + 0.5);
+                let point = grid.ray(x, y).at(sample.depth);
+                (
+                    DVec3::from(point),
+                    DVec3::from(sample.normal.map(f64::from)),
+                )
+            }));
+            Ok(())
+        },
+    )?;
     Ok(parts.concat())
 }
 
@@ -207,7 +211,8 @@ impl Ball {
             Bounds::Box { min, max } => [min.into(), max.into()],
         };
         let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-        let [min, max] = (surfaces.iter().filter_map(Surface::extent).reduce(union))
+        let extent = |surface: &Surface| surface.extent(surfaces.len() >= MANY);
+        let [min, max] = (surfaces.iter().filter_map(extent).reduce(union))
             .or_else(|| {
                 surfaces
                     .iter()
@@ -215,7 +220,7 @@ impl Ball {
                     .map(corners)
                     .reduce(union)
             })
-            .expect("a scene has a surface, and each has bounds by now");
+            .unwrap_or([DVec3::ZERO; 2]);
         let radius = min.distance(max) / 2.0;
         Self {
             center: min.midpoint(max),

@@ -1,8 +1,8 @@
 //! Light that takes more rays than the camera's: shadows, occlusion and transparency.
 //!
-//! The rays from a hit to its sky and its lamps are a [fan](Fans). Each starts on the surface and
-//! [leaves](crate::Ray::leaving) it, so the engine skips just the root that it starts from. No
-//! point is ever pushed off its surface, and there is no bias to choose.
+//! The rays from a hit to its sky and its lamps are a [fan](Fans). Each starts at the near end of the hit's
+//! enclosure, which is proven to be in front of every surface, however close another lies behind. It also
+//! [leaves](crate::Ray::leaving) the surface, so there is no bias to choose.
 
 use std::cell::Cell;
 
@@ -167,7 +167,9 @@ impl<'a> Tracer<'a> {
             let ([x, y], sample) = (points[index], samples[index]);
             let ray = self.shot.grid.ray(x, y);
             let ahead = DVec3::from(ray.direction).normalize();
-            let point = DVec3::from(ray.origin) + ahead * sample.depth;
+            let [constant, slope] = self.shot.grid.fine().tolerance();
+            let doubt = constant * DVec3::from(ray.direction).length() + slope * sample.depth;
+            let point = DVec3::from(ray.origin) + ahead * (sample.depth - doubt);
             let gradient = DVec3::from(sample.normal.map(f64::from));
             (
                 index,
@@ -197,7 +199,7 @@ impl<'a> Tracer<'a> {
         for ((&index, ray), hits) in hits.iter().zip(&rays).zip(all.iter()) {
             let eye = -DVec3::from(ray.direction).normalize();
             for hit in hits {
-                let (point, gradient) = (ray.at(hit.t).into(), hit.normal.into());
+                let (point, gradient) = (ray.at(hit.t_lo).into(), hit.normal.into());
                 let interaction = self.interaction(point, eye, gradient, hit.surface);
                 let is_last = interaction.side.material.opacity == 1.0;
                 met.push((index, interaction));

@@ -4,7 +4,7 @@
 //! is placed sees all of it, unless the scene gives a cut.
 
 use super::Scene;
-use crate::surface::Reach;
+use crate::surface::{MANY, Reach};
 use crate::{Error, ExactBounds, Surface};
 
 impl Scene {
@@ -15,10 +15,19 @@ impl Scene {
         }
         let confine = |(surface, cut): (&Surface, &Option<ExactBounds>)| match cut {
             Some(cut) => Ok((surface.within_exactly(cut.clone()), Reach::Cut)),
-            None => surface.confined(),
+            None => surface.confined(self.surfaces.len() >= MANY),
         };
-        let confined =
-            Result::<_, Error>::from_iter(self.surfaces.iter().zip(&self.cuts).map(confine))?;
+        let mut confined: Vec<(Surface, Reach)> = Vec::new();
+        for each @ (surface, _) in self.surfaces.iter().zip(&self.cuts) {
+            confined.push(match confined.first().filter(|_| self.model.is_some()) {
+                // The cells of a model share their bounds.
+                Some((first, reach)) => match first.exact_bounds() {
+                    Some(bounds) => (surface.within_exactly(bounds.clone()), *reach),
+                    None => (surface.clone(), *reach),
+                },
+                None => confine(each)?,
+            });
+        }
         Ok(self.confined.get_or_init(|| confined))
     }
 
@@ -26,7 +35,10 @@ impl Scene {
     pub(crate) fn pictured(&self) -> Result<impl Iterator<Item = (&Surface, bool)>, Error> {
         let each = self.confined()?.iter().enumerate();
         Ok(each.map(|(index, (confined, reach))| {
-            let is_free = self.camera.position.is_some() && self.cuts[index].is_none();
+            // A ray could go through a model's lattices for ever.
+            let is_free = self.camera.position.is_some()
+                && self.cuts[index].is_none()
+                && self.model.is_none();
             match is_free && *reach != Reach::Whole {
                 true => (&self.surfaces[index], false),
                 false => (confined, *reach == Reach::Cut),

@@ -29,7 +29,7 @@ pub(super) fn is_recognised(text: &str) -> bool {
 }
 
 /// The scene that `text` describes. Messages call the file `name`.
-pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result<Scene, Error> {
+pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<Scene, Error> {
     let entries =
         properties::read(text).map_err(|cause| Error::Scene(format!("{name}: {cause}")))?;
     let file = File { name, entries };
@@ -39,14 +39,10 @@ pub(super) fn read(name: &str, text: &str, overrides: &[(&str, &str)]) -> Result
         center: center.into(),
         radius,
     };
-    let bounds =
-        (bounds.try_into()).map_err(|error| file.refuse("surface_transform_matrix", error))?;
-    let mut overrides = Overrides::new(overrides);
-    let surface = (overrides.surface(&mut equation, Some(bounds)))
-        .map_err(|error| file.refuse(EQUATION, error))?;
-    overrides
-        .finish()
-        .map_err(|cause| Error::Scene(format!("{name}: {cause}")))?;
+    equation.bounds =
+        Some((bounds.try_into()).map_err(|error| file.refuse("surface_transform_matrix", error))?);
+    let surface =
+        (overrides.surface(&mut equation)).map_err(|error| file.refuse(EQUATION, error))?;
 
     let (camera, axes) = file.camera(to_surface, center, radius)?;
     Ok(Scene {

@@ -23,11 +23,18 @@ impl Scene {
         is_limited: bool,
         watch: Watch,
     ) -> Result<Option<Locus>, Halt> {
+        let own = surface.description();
         let is_bounded = surface.bounds().is_some();
+        let nothing = || Ok(Some(Locus::Nodes([].into(), 0)));
+        if surface.is_solid() || surface.is_smooth_quadric() {
+            return nothing();
+        }
         self.loci.get(&(index, is_bounded, goal, is_limited), || {
-            let corners = surface.enclosure().filter(|_| is_bounded);
+            let corners = surface
+                .enclosure()
+                .filter(|_| is_bounded || !surface.is_plain());
             if is_bounded && corners.is_none() && surface.prepared().is_some() {
-                return Ok(Some(Locus::Nodes([].into(), 0)));
+                return nothing();
             }
             let most_sharers = THIN_WORK / LEAST_THIN_WORK;
             let curved = self
@@ -38,7 +45,15 @@ impl Scene {
             let sharers = curved.count() + self.surfaces.len().saturating_sub(most_sharers);
             let limit = is_limited.then_some(THIN_WORK / sharers.clamp(1, most_sharers));
             let analyser = Analyser::new().with_watch(watch);
-            match analyser.locus(surface.polynomial(), corners, goal, limit) {
+            // A part's own polynomial is far shorter, and mostly shows that there is nothing to place.
+            let unplaced = own
+                .placement
+                .as_ref()
+                .map(|_| analyser.locus(&own.polynomial, None, goal, limit));
+            let placed = || analyser.locus(surface.polynomial(), corners, goal, limit);
+            let is_final =
+                |found: &Result<Locus, Halt>| found.as_ref().map_or(true, Locus::is_empty);
+            match unplaced.filter(is_final).unwrap_or_else(placed) {
                 Err(Halt::Exhausted | Halt::TooLarge(_)) if is_limited => Ok(None),
                 outcome => outcome.map(Some),
             }

@@ -1,6 +1,9 @@
 //! How each side of a surface answers light.
 
+use std::f32::consts::TAU;
+
 use super::{Color, Shading};
+use crate::Surface;
 
 /// A matte colour under a clear gloss.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,8 +35,27 @@ const PALETTE: [[u32; 2]; 4] = [
 ];
 
 impl Sides {
-    /// The default materials of the surface with this index.
-    pub fn from_palette(index: usize) -> Self {
+    /// Those of the surface with this index. A solid looks the same from within.
+    pub fn by_default((index, surface): (usize, &Surface)) -> Self {
+        let Self { front, back } = Self::from_palette(index);
+        let back = if surface.is_solid() { front } else { back };
+        Self { front, back }
+    }
+
+    /// Those of one of a model's many materials or cells. Hues are a golden angle apart.
+    pub fn of_a_cell(rank: usize) -> Self {
+        let hue = (0.08 + rank as f64 * 0.381_966).fract() as f32;
+        let (level, chroma) = [(0.66, 0.3), (0.56, 0.26), (0.76, 0.2)][rank % 3];
+        let channel = |turn: f32| level + chroma * (TAU * (hue - turn / 3.0)).cos();
+        let front = Material {
+            color: Color([0.0, 1.0, 2.0].map(channel)),
+            specular: 0.2,
+            ..Self::from_palette(0).front
+        };
+        Self { front, back: front }
+    }
+
+    fn from_palette(index: usize) -> Self {
         let [front, back] = PALETTE[index % PALETTE.len()].map(|digits| Material {
             color: Color::hex(digits),
             diffuse: 1.0,

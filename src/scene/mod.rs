@@ -12,13 +12,14 @@ mod jsurf;
 mod light;
 mod loci;
 mod material;
+mod openmc;
 mod parameters;
+mod part;
 mod properties;
+mod reader;
 mod viewpoint;
 mod writer;
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -26,12 +27,12 @@ pub(crate) use camera::{Camera, MAX_LENGTH, Pixels, Projection, axes};
 pub(crate) use color::{Color, linear_from_srgb};
 pub(crate) use light::{Frame, Light, Occlusion, Shading};
 pub(crate) use material::{Material, Sides};
+pub use reader::SceneReader;
 pub use viewpoint::Viewpoint;
 
 use crate::surface::Reach;
-use crate::text::{decoded, with_line_feeds};
 use crate::{Bounds, Error, ExactBounds, Surface};
-use parameters::{Equation, Overrides, Parameters};
+use parameters::{Equation, Overrides};
 
 /// The most pixels on a side of a picture.
 const MAX_SIDE: u32 = 16_384;
@@ -39,10 +40,7 @@ const MAX_SIDE: u32 = 16_384;
 /// The version of the scene files that are written.
 const VERSION: u32 = 2;
 
-/// The longest scene file, in MiB.
-const MAX_FILE_MIB: u64 = 64;
-
-/// Surfaces, and how to picture them.
+/// Surfaces and solids, and how to picture them.
 ///
 /// ```
 /// let text = r#"Scene(
@@ -55,8 +53,12 @@ const MAX_FILE_MIB: u64 = 64;
 #[derive(Clone, Debug)]
 pub struct Scene {
     surfaces: Vec<Surface>,
-    /// One for each surface, or none if the scene was made from a [`Surface`].
+    /// One for each surface, or none if the scene was made from a [`Surface`] or a model.
     equations: Vec<Equation>,
+    /// Those that cut the whole scene, in the world's coordinates.
+    conditions: Vec<Equation>,
+    /// The text of the OpenMC model, and its cells before any cut, if it is one.
+    model: Option<Arc<(String, Vec<Surface>)>>,
     /// For each surface, what pictures cut it to in place of bounds, if that is not left open.
     cuts: Vec<Option<ExactBounds>>,
     /// See [`Scene::confined`]. Clones share them, so that a moved camera prepares nothing again.
@@ -76,47 +78,16 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a scene file, one of SURFER's, or a `.txt` file that holds a formula, in UTF-8, UTF-16 or Windows-1252. See
+    /// Reads a scene file, one of SURFER's, an OpenMC model, or a `.txt` file that holds a formula, in UTF-8, UTF-16 or Windows-1252. See
     /// [`Scene::parse`] for `parameters`.
     ///
     /// # Errors
     /// If the file cannot be read or is over 64 MiB, and as [`Scene::parse`].
     pub fn open(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let name = path.display().to_string();
-        let refuse = |cause| Error::Scene(format!("cannot read {name}: {cause}"));
-
-        let limit = MAX_FILE_MIB << 20;
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .map_err(|error| refuse(error.to_string()))?;
-        if bytes.len() as u64 > limit {
-            return Err(refuse(format!(
-                "it is over the limit of {MAX_FILE_MIB} MiB"
-            )));
-        }
-        let text = decoded(&bytes[..])
-            .and_then(io::read_to_string)
-            .map_err(|error| refuse(error.to_string()))?;
-        if text.contains('\0') {
-            let cause = "it is not text in UTF-8, UTF-16 or Windows-1252, as a scene file is";
-            return Err(refuse(cause.into()));
-        }
-        let text = with_line_feeds(&text);
-        let ends_in =
-            |wanted| (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-        if ends_in("jsurf") {
-            jsurf::read(&name, &text, parameters)
-        } else if ends_in("txt") && !text.contains("surfaces") && !jsurf::is_recognised(&text) {
-            let scene = Self::from_formula(&without_comments(&text), None, parameters);
-            scene.map_err(|error| Error::Scene(format!("{name}: {error}")))
-        } else {
-            Self::read(&name, &text, parameters)
-        }
+        SceneReader::new(parameters).open(path)
     }
 
-    /// Reads the text of a scene file, or of one of SURFER's.
+    /// Reads the text of a scene file, of one of SURFER's, or of an OpenMC model.
     ///
     /// `parameters` are names with constant expressions. They replace the file's values in every
     /// surface.
@@ -124,10 +95,10 @@ impl Scene {
     /// # Errors
     /// If the text is not a scene, or no surface uses one of the `parameters`.
     pub fn parse(text: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::read("scene", text, parameters)
+        SceneReader::new(parameters).parse(text)
     }
 
-    /// The scene of one formula, framed and lit by default.
+    /// The scene of one formula, framed and lit by default. A condition makes a solid.
     ///
     /// # Errors
     /// As [`Surface::with_parameters`] and [`Surface::within`], and if the formula does not use one
@@ -137,15 +108,7 @@ impl Scene {
         bounds: Option<Bounds>,
         parameters: &[(&str, &str)],
     ) -> Result<Self, Error> {
-        let mut overrides = Overrides::new(parameters);
-        let mut equation = Equation::new(formula, Parameters::default());
-        let surface =
-            overrides.surface(&mut equation, bounds.map(TryInto::try_into).transpose()?)?;
-        overrides.finish().map_err(Error::Scene)?;
-        Ok(Self {
-            equations: vec![equation],
-            ..surface.into()
-        })
+        SceneReader::new(parameters).formula(formula, bounds)
     }
 
     /// The scene of these surfaces, framed, coloured and lit by default.
@@ -163,18 +126,32 @@ impl Scene {
     /// The text of a scene file that reads back as this very scene.
     ///
     /// # Errors
-    /// If the scene was made from a [`Surface`], which keeps no formula.
+    /// If the scene was made from a [`Surface`], which keeps no formula, or is an OpenMC model.
     pub fn to_ron(&self) -> Result<String, Error> {
         match self.equations.is_empty() {
+            true if self.model.is_some() => Err(Error::Scene(
+                "a scene file cannot hold a model's universes; use the model's own file".into(),
+            )),
             true => Err(Error::Scene("the scene has no formula to write".into())),
             false => Ok(writer::Ron(self).to_string()),
         }
     }
 
+    /// The text of the OpenMC model that it was read from, if it was.
+    pub fn model_text(&self) -> Option<&str> {
+        self.model.as_ref().map(|model| &*model.0)
+    }
+
+    /// The name that the scene file gives to each surface and solid, in the order of [`Scene::surfaces`].
+    pub fn names(&self) -> Vec<Option<&str>> {
+        let own = |index: usize| self.equations.get(index)?.name.as_deref();
+        (0..self.surfaces.len()).map(own).collect()
+    }
+
     /// The parameters that the formulas depend on, by name, each rounded to the nearest `f64`. If
     /// surfaces disagree on one, the first counts.
     pub fn parameters(&self) -> Vec<(&str, f64)> {
-        let values = self.equations.iter().flat_map(|equation| &equation.values);
+        let values = (self.equations.iter().chain(&self.conditions)).flat_map(|each| &each.values);
         let mut values = Vec::from_iter(values.map(|(name, value)| (&**name, *value)));
         values.sort_by_key(|&(name, _)| name);
         values.dedup_by_key(|&mut (name, _)| name);
@@ -190,28 +167,29 @@ impl Scene {
             return Ok(self);
         }
         let mut overrides = Overrides::new(parameters);
-        for (surface, equation) in self.surfaces.iter_mut().zip(&mut self.equations) {
-            *surface = overrides.surface(equation, surface.exact_bounds().cloned())?;
-        }
+        self.read_again(&mut overrides)?;
         overrides.finish().map_err(Error::Scene)?;
-        Ok(Self {
-            confined: Arc::default(),
-            loci: Arc::default(),
-            ..self
-        })
+        Ok(self)
     }
 
-    /// The same scene, with each surface cut to these bounds in place of any that it had.
+    /// The same scene, with each surface cut to these bounds in place of any that it had. Those of a
+    /// part with a `transform` move with it.
     #[must_use]
-    pub fn within(self, bounds: &ExactBounds) -> Self {
-        let cut = |surface: &Surface| surface.within_exactly(bounds.clone());
-        Self {
-            surfaces: self.surfaces.iter().map(cut).collect(),
-            cuts: vec![None; self.surfaces.len()],
-            confined: Arc::default(),
-            loci: Arc::default(),
-            ..self
+    pub fn within(mut self, bounds: &ExactBounds) -> Self {
+        for equation in &mut self.equations {
+            equation.bounds = Some(bounds.clone());
         }
+        let cut = |surface: &Surface| surface.within_exactly(bounds.clone());
+        if let Some(model) = &mut self.model {
+            *model = Arc::new((model.0.clone(), model.1.iter().map(cut).collect()));
+        }
+        match self.equations.iter().any(|each| each.transform.is_some()) {
+            true => (self.read_again(&mut Overrides::new(&[]))).expect("it was read before"),
+            false => self.surfaces = self.surfaces.iter().map(cut).collect(),
+        }
+        self.cuts.fill(None);
+        self.forget();
+        self
     }
 
     /// The same scene, seen from there. A surface that its pictures cut stays cut as it was.
@@ -222,6 +200,22 @@ impl Scene {
             cuts: self.settled_cuts(),
             ..self
         }
+    }
+
+    /// The same scene, with a model's cells coloured each by itself, or else by their materials.
+    #[must_use]
+    pub fn with_cell_colors(mut self, by_cell: bool) -> Self {
+        let key = |surface: &Surface| match by_cell {
+            true => surface.cell_id(),
+            false => surface.material_id().or(surface.cell_id()),
+        };
+        let keys = indexmap::IndexSet::<u32>::from_iter(self.surfaces.iter().filter_map(key));
+        for (sides, surface) in self.materials.iter_mut().zip(&self.surfaces) {
+            if let Some(rank) = key(surface).and_then(|key| keys.get_index_of(&key)) {
+                *sides = Sides::of_a_cell(rank);
+            }
+        }
+        self
     }
 
     /// The same scene, with or without shadows.
@@ -246,7 +240,7 @@ impl Scene {
         }
     }
 
-    /// The surfaces in the order given, with only the bounds that were given.
+    /// The surfaces in the order given and then the solids, with only the bounds that were given.
     pub fn surfaces(&self) -> &[Surface] {
         &self.surfaces
     }
@@ -275,21 +269,43 @@ impl Scene {
         }
     }
 
-    fn read(name: &str, text: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        let text = text.trim_start_matches('\u{feff}');
-        match jsurf::is_recognised(text) {
-            true => jsurf::read(name, text, parameters),
-            false => file::read(name, text, parameters),
+    /// Keeps only the points at which an equation's text holds.
+    fn cut_by(&mut self, mut equation: Equation, overrides: &mut Overrides) -> Result<(), Error> {
+        let (condition, is_rounded) = overrides.condition(&mut equation)?;
+        for surface in &mut self.surfaces {
+            *surface = surface.cut_by(&condition, is_rounded);
         }
+        self.conditions.push(equation);
+        Ok(())
+    }
+
+    /// Makes the surfaces afresh from their text, if they have any.
+    fn read_again(&mut self, overrides: &mut Overrides) -> Result<(), Error> {
+        if let Some(model) = &self.model {
+            self.surfaces.clone_from(&model.1);
+        }
+        for (surface, equation) in self.surfaces.iter_mut().zip(&mut self.equations) {
+            *surface = overrides.surface(equation)?;
+        }
+        self.forget();
+        (std::mem::take(&mut self.conditions).into_iter())
+            .try_for_each(|condition| self.cut_by(condition, overrides))
+    }
+
+    /// Drops what was worked out for other surfaces.
+    fn forget(&mut self) {
+        (self.confined, self.loci) = Default::default();
     }
 
     /// A scene with every choice left at its default.
     fn of(surfaces: Vec<Surface>) -> Self {
         Self {
-            materials: (0..surfaces.len()).map(Sides::from_palette).collect(),
+            materials: surfaces.iter().enumerate().map(Sides::by_default).collect(),
             cuts: vec![None; surfaces.len()],
             surfaces,
             equations: Vec::new(),
+            conditions: Vec::new(),
+            model: None,
             confined: Arc::default(),
             loci: Arc::default(),
             camera: Camera::default(),
@@ -301,23 +317,8 @@ impl Scene {
             has_transparent_background: false,
             size: [1024; 2],
         }
+        .with_cell_colors(false)
     }
-}
-
-/// With each line that is a comment left blank.
-fn without_comments(text: &str) -> String {
-    let is_comment = |line: &str| {
-        let is_marked = ["#", "%", "//"].iter().any(|mark| line.starts_with(mark));
-        is_marked && !line.starts_with("#declare")
-    };
-    let lines = text.lines().map(|line| {
-        if is_comment(line.trim_start()) {
-            ""
-        } else {
-            line
-        }
-    });
-    Vec::from_iter(lines).join("\n")
 }
 
 /// The surface alone, framed and lit by default.

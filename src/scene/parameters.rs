@@ -2,14 +2,16 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::diagnosis::suggestion;
-use crate::formula::SCENE_COST;
-use crate::{ExactBounds, Surface};
+use crate::algebra::Condition;
+use crate::formula::{Formula, SCENE_COST, read_condition};
+use crate::{ExactBounds, Surface, Transform};
 
 /// Names with constant expressions, in the file's order.
 #[derive(Clone, Debug, Default)]
@@ -25,10 +27,16 @@ impl Parameters {
     }
 }
 
-/// A surface as its author wrote it, kept so that it can be written or read again.
+/// A surface or a solid as its author wrote it, kept so that it can be written or read again.
 #[derive(Clone, Debug)]
 pub(super) struct Equation {
+    pub name: Option<String>,
+    /// An equation, or a solid's region.
     pub text: String,
+    /// These two are in its own coordinates.
+    pub condition: Option<String>,
+    pub bounds: Option<ExactBounds>,
+    pub transform: Option<Transform>,
     pub parameters: Parameters,
     /// The parameters that it depended on when it was last read, with their rounded values.
     pub values: Vec<(String, f64)>,
@@ -37,10 +45,21 @@ pub(super) struct Equation {
 impl Equation {
     pub fn new(text: &str, parameters: Parameters) -> Self {
         Self {
+            name: None,
             text: text.into(),
+            condition: None,
+            bounds: None,
+            transform: None,
             parameters,
             values: Vec::new(),
         }
+    }
+
+    /// A surface of its formulas, within its bounds and in its place.
+    pub fn placed(&self, surface: Surface) -> Result<Surface, crate::Error> {
+        let bounded = (self.bounds.clone()).map(|bounds| surface.within_exactly(bounds));
+        let surface = bounded.unwrap_or(surface);
+        (self.transform.as_ref()).map_or(Ok(surface.clone()), |place| surface.transformed(place))
     }
 }
 
@@ -63,39 +82,74 @@ impl<'a> Overrides<'a> {
     }
 
     /// The surface of an equation, whose own parameters give way to these, and stay so.
-    pub fn surface(
+    pub fn surface(&mut self, equation: &mut Equation) -> Result<Surface, crate::Error> {
+        let surface = self.unplaced(equation)?;
+        equation.placed(surface)
+    }
+
+    /// The same in its own coordinates, and with no bounds.
+    pub fn unplaced(&mut self, equation: &mut Equation) -> Result<Surface, crate::Error> {
+        let (parameters, mut values) = (self.set(equation), Vec::new());
+        let (mut surface, formula) =
+            Surface::read(&equation.text, &Vec::from_iter(parameters.iter()))?;
+        self.count(formula, &mut values)?;
+        if let Some(text) = &equation.condition {
+            let (condition, is_rounded) = self.read_condition(text, &parameters, &mut values)?;
+            surface = surface.cut_by(&condition, is_rounded);
+        }
+        equation.values = values;
+        Ok(surface)
+    }
+
+    /// Likewise the condition that is an equation's text, and whether a constant in it was rounded.
+    pub fn condition(
         &mut self,
         equation: &mut Equation,
-        bounds: Option<ExactBounds>,
-    ) -> Result<Surface, crate::Error> {
+    ) -> Result<(Arc<Condition>, bool), crate::Error> {
+        let parameters = self.set(equation);
+        equation.values.clear();
+        self.read_condition(&equation.text, &parameters, &mut equation.values)
+    }
+
+    /// Unused ones are kept too, since the value of another may name them.
+    fn set(&self, equation: &mut Equation) -> Parameters {
+        for (name, value) in self.values {
+            equation.parameters.set(name, value);
+        }
+        equation.parameters.clone()
+    }
+
+    pub fn read_condition(
+        &mut self,
+        text: &str,
+        parameters: &Parameters,
+        values: &mut Vec<(String, f64)>,
+    ) -> Result<(Arc<Condition>, bool), crate::Error> {
+        let (condition, formula) = read_condition(text, &Vec::from_iter(parameters.iter()))?;
+        let is_rounded = formula.has_rounded_constants;
+        self.count(formula, values)
+            .map(|()| (condition.into(), is_rounded))
+    }
+
+    fn count(
+        &mut self,
+        formula: Formula,
+        values: &mut Vec<(String, f64)>,
+    ) -> Result<(), crate::Error> {
         if self.cost > SCENE_COST {
             return Err(crate::Error::Scene(format!(
                 "the work to expand and keep the scene's formulas is over the limit of \
                  {SCENE_COST} steps"
             )));
         }
-        let parameters = equation
-            .parameters
-            .iter()
-            .chain(self.values.iter().copied());
-        let (surface, formula) = Surface::read(&equation.text, &Vec::from_iter(parameters))?;
         self.cost = self.cost.saturating_add(formula.cost);
-        // Unused ones are kept too, since the value of another may name them.
-        for (name, value) in self.values {
-            equation.parameters.set(name, value);
-        }
         self.used.extend(formula.used_parameters.iter().cloned());
-        equation.values = Vec::from_iter(
-            formula
-                .used_parameters
-                .into_iter()
-                .zip(formula.parameter_values)
-                .filter_map(|(name, value)| Some((name, value?))),
-        );
-        Ok(match bounds {
-            Some(bounds) => surface.within_exactly(bounds),
-            None => surface,
-        })
+        let named = formula
+            .used_parameters
+            .into_iter()
+            .zip(formula.parameter_values);
+        values.extend(named.filter_map(|(name, value)| Some((name, value?))));
+        Ok(())
     }
 
     /// Refuses a name that no surface used, since it is most likely misspelt.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::parameters::Equation;
+use super::parameters::Parameters;
 use super::{Camera, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION};
 use crate::{Bounds, ExactBounds};
 
@@ -12,15 +12,29 @@ pub(super) struct Ron<'a>(pub &'a Scene);
 impl Display for Ron<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let scene = self.0;
-        writeln!(f, "Scene(\n    version: {VERSION},\n    surfaces: [")?;
-        for (index, equation) in scene.equations.iter().enumerate() {
-            let regions = [
-                ("bounds", scene.surfaces[index].exact_bounds()),
-                ("cut", scene.cuts[index].as_ref()),
-            ];
-            surface(f, equation, regions, scene.materials[index])?;
+        writeln!(f, "Scene(\n    version: {VERSION},")?;
+        for (list, is_solid) in [("surfaces", false), ("solids", true)] {
+            let is_listed = |&index: &usize| scene.surfaces[index].is_solid() == is_solid;
+            let listed = Vec::from_iter((0..scene.equations.len()).filter(is_listed));
+            if !listed.is_empty() {
+                writeln!(f, "    {list}: [")?;
+                listed
+                    .into_iter()
+                    .try_for_each(|index| part(f, scene, index))?;
+                writeln!(f, "    ],")?;
+            }
         }
-        writeln!(f, "    ],")?;
+        if let Some(last) = scene.conditions.last() {
+            let texts = Vec::from_iter(scene.conditions.iter().map(|each| &*each.text));
+            writeln!(f, "    where: {:?},", joined(&texts))?;
+            let mut all = last.parameters.clone();
+            let given = scene
+                .conditions
+                .iter()
+                .flat_map(|each| each.parameters.iter());
+            given.for_each(|(name, value)| all.set(name, value));
+            parameters(f, "    ", &all)?;
+        }
         camera(f, &scene.camera)?;
         if scene.lights != Light::STUDIO {
             writeln!(f, "    lights: [")?;
@@ -44,28 +58,43 @@ impl Display for Ron<'_> {
     }
 }
 
-fn surface(
-    f: &mut Formatter,
-    equation: &Equation,
-    regions: [(&str, Option<&ExactBounds>); 2],
-    sides: Sides,
-) -> fmt::Result {
-    writeln!(
-        f,
-        "        Surface(\n            equation: {:?},",
-        equation.text
-    )?;
-    let parameter = |(name, value): (&str, &str)| format!("{name:?}: {}", constant(value));
-    let parameters = Vec::from_iter(equation.parameters.iter().map(parameter));
-    if !parameters.is_empty() {
-        writeln!(f, "            parameters: {{{}}},", parameters.join(", "))?;
-    }
-    for (field, bounds) in regions {
-        if let Some(bounds) = bounds {
-            writeln!(f, "            {field}: {},", region(bounds))?;
+fn part(f: &mut Formatter, scene: &Scene, index: usize) -> fmt::Result {
+    const INDENT: &str = "            ";
+    let (equation, Sides { front, back }) = (&scene.equations[index], scene.materials[index]);
+    let (entry, field, sides) = match scene.surfaces[index].is_solid() {
+        true => ("Solid", "region", vec![("material", front)]),
+        false => (
+            "Surface",
+            "equation",
+            vec![("front", front), ("back", back)],
+        ),
+    };
+    writeln!(f, "        {entry}(")?;
+    let texts = [
+        ("name", &equation.name),
+        (field, &Some(equation.text.clone())),
+        ("where", &equation.condition),
+    ];
+    for (field, text) in texts {
+        if let Some(text) = text {
+            writeln!(f, "{INDENT}{field}: {text:?},")?;
         }
     }
-    for (side, material) in [("front", sides.front), ("back", sides.back)] {
+    parameters(f, INDENT, &equation.parameters)?;
+    for (field, bounds) in [("bounds", &equation.bounds), ("cut", &scene.cuts[index])] {
+        if let Some(bounds) = bounds {
+            writeln!(f, "{INDENT}{field}: {},", region(bounds))?;
+        }
+    }
+    if let Some(transform) = &equation.transform {
+        let [scale, rotate, translate] = (transform.spellings.each_ref())
+            .map(|numbers| numbers.each_ref().map(|number| constant(number)).join(", "));
+        writeln!(
+            f,
+            "{INDENT}transform: Transform(scale: ({scale}), rotate: ({rotate}), translate: ({translate})),"
+        )?;
+    }
+    for (side, material) in sides {
         let Material {
             color,
             diffuse,
@@ -80,6 +109,28 @@ fn surface(
         )?;
     }
     writeln!(f, "        ),")
+}
+
+fn parameters(f: &mut Formatter, indent: &str, parameters: &Parameters) -> fmt::Result {
+    let parameter = |(name, value): (&str, &str)| format!("{name:?}: {}", constant(value));
+    match &Vec::from_iter(parameters.iter().map(parameter))[..] {
+        [] => Ok(()),
+        all => writeln!(f, "{indent}parameters: {{{}}},", all.join(", ")),
+    }
+}
+
+/// The condition that all of these hold, with their definitions first.
+fn joined(conditions: &[&str]) -> String {
+    if let [only] = conditions {
+        return (*only).into();
+    }
+    let split = |text: &&str| {
+        let text = text.trim_end().trim_end_matches(';');
+        let (definitions, last) = text.split_at(text.rfind(';').map_or(0, |at| at + 1));
+        (definitions.to_owned(), format!("({last})"))
+    };
+    let (definitions, lasts): (String, Vec<_>) = conditions.iter().map(split).unzip();
+    definitions + &lasts.join(" & ")
 }
 
 fn region(bounds: &ExactBounds) -> String {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::algebra::{Constant, decimal};
+use crate::algebra::{Condition, Constant, Logic, Signs, Trivariate, decimal};
 use crate::float::Arithmetic;
 use crate::{Error, formula};
 
@@ -181,6 +181,40 @@ impl ExactBounds {
     /// The centre and then the radius, or one corner and then the other.
     pub(crate) fn values(&self) -> impl Iterator<Item = &Constant> + Clone {
         self.numbers.iter().map(|(value, _)| value)
+    }
+
+    /// Polynomials that are at most 0 within the bounds: the ball's, or one for each number of the box.
+    pub(crate) fn faces(&self) -> Vec<Trivariate> {
+        let numbers = Vec::from_iter(self.values());
+        let power = |axis: usize, power| [0, 1, 2].map(|k| if k == axis { power } else { 0 });
+        if let [center @ .., radius] = &numbers[..4]
+            && numbers.len() == 4
+        {
+            let squares = center
+                .iter()
+                .fold(-&(*radius * radius), |sum, &x| &sum + &(x * x));
+            let terms = center.iter().enumerate().flat_map(|(axis, &x)| {
+                [
+                    (power(axis, 2), Constant::whole(1)),
+                    (power(axis, 1), -&(x + x)),
+                ]
+            });
+            return vec![Trivariate::from_constants(terms.chain([([0; 3], squares)]))];
+        }
+        let face = |(at, &level): (usize, &&Constant)| {
+            let terms = [(power(at % 3, 1), Constant::whole(1)), ([0; 3], -level)];
+            let above = Trivariate::from_constants(terms);
+            if at < 3 { above.negated() } else { above }
+        };
+        numbers.iter().enumerate().map(face).collect()
+    }
+
+    /// That a point is within them.
+    pub(crate) fn condition(&self) -> Condition {
+        let atoms = Vec::from_iter(self.faces().into_iter().map(Arc::new));
+        let tests = (0..atoms.len() as u32).map(|atom| Logic::test(atom, !Signs::POSITIVE));
+        let logic = Logic::all(tests);
+        Condition { atoms, logic }
     }
 
     /// The same numbers, as they were given.

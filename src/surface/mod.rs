@@ -1,5 +1,7 @@
-//! A formula made ready for rays: square-free, moved and scaled exactly, then rounded.
+//! What rays are cast at: a formula's zeros or a solid, exactly as described; and a polynomial made ready
+//! for floating point, which is square-free, moved and scaled exactly, and then rounded.
 
+mod aabb;
 mod bounds;
 mod critical;
 mod dense;
@@ -7,49 +9,123 @@ mod family;
 pub(crate) mod features;
 mod horner_plan;
 mod hull;
+pub(crate) mod model;
+mod parts;
 mod prepared;
 pub(crate) mod ranges;
 mod reach;
 mod rounded;
 mod section;
+mod transform;
 
+use std::any::Any;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use dashu_ratio::RBig;
 use glam::DVec3;
 
+pub(crate) use aabb::Aabb;
 pub use bounds::{Bounds, ExactBounds};
 pub(crate) use dense::{Dense, Support};
 pub(crate) use horner_plan::HornerPlan;
+pub use model::Boundary;
+pub(crate) use parts::MANY;
 pub(crate) use prepared::{Extent, Interior, LENGTH_BITS, PreparedSurface, Region};
 pub(crate) use reach::Reach;
 pub(crate) use rounded::RoundedPolynomial;
+pub use transform::Transform;
+pub(crate) use transform::cosines_and_sines;
 
 use self::family::Family;
-use crate::algebra::{self, Constant, Trivariate};
+use self::model::Model;
+use crate::algebra::{self, Affine, Condition, Trivariate};
+use crate::threads::lock;
 use crate::{Error, formula};
 
-/// The real zeros of a polynomial in `x`, `y` and `z`, perhaps cut to some [`Bounds`].
+/// The lists that start with one surface, for which something is kept.
+const REMEMBERED_LISTS: usize = 2;
+
+/// The real zeros of a polynomial in `x`, `y` and `z`, or the boundary of a [solid](Surface::solid). It
+/// may be [cut](Surface::cut), [transformed](Surface::transformed), and kept [within](Surface::within) bounds.
 ///
 /// The coefficients are exact real algebraic numbers, and repeated factors are removed. The polynomials that
 /// rays need are built at the first query and shared by clones, so make a surface once and reuse
 /// it.
 #[derive(Clone)]
-pub struct Surface {
-    polynomial: Arc<Trivariate>,
+pub struct Surface(Arc<Shared>);
+
+struct Shared {
+    description: Description,
+    /// The polynomial in the world's coordinates, if it has a placement.
+    placed: OnceLock<Trivariate>,
+    prepared: OnceLock<Option<Arc<PreparedSurface>>>,
+    aabb: OnceLock<Option<Aabb>>,
+    remembered: Mutex<Vec<Remembered>>,
+}
+
+/// A list of surfaces, and what was made of it.
+type Remembered = (Vec<Weak<Shared>>, Arc<dyn Any + Send + Sync>);
+
+/// A set of points: those of its kind that meet both conditions and are within the bounds.
+#[derive(Clone)]
+pub(crate) struct Description {
+    pub kind: Kind,
+    /// In the part's own coordinates. It is 1 for a solid.
+    pub polynomial: Arc<Trivariate>,
+    /// Likewise. A solid has one.
+    pub condition: Option<Arc<Condition>>,
+    /// It can stand [beside](Affine::beside) each of those polynomials.
+    pub placement: Option<Arc<Affine>>,
+    /// In the world's coordinates, as the bounds are. There is one only if there is a placement.
+    pub outer: Option<Arc<Condition>>,
+    pub bounds: Option<ExactBounds>,
     has_rounded_constants: bool,
     /// If it was made from a formula that uses parameters.
     family: Option<Arc<Family>>,
-    bounds: Option<ExactBounds>,
-    prepared: Arc<OnceLock<Option<Arc<PreparedSurface>>>>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Zeros,
+    Solid,
+    /// All the copies of the cell with this place in a model.
+    Cell(Arc<Model>, usize),
+}
+
+impl Description {
+    fn of(kind: Kind, square_free: Trivariate) -> Self {
+        Self {
+            kind,
+            polynomial: square_free.into(),
+            condition: None,
+            placement: None,
+            outer: None,
+            bounds: None,
+            has_rounded_constants: false,
+            family: None,
+        }
+    }
+}
+
+impl From<Description> for Surface {
+    fn from(description: Description) -> Self {
+        Self(Arc::new(Shared {
+            description,
+            placed: OnceLock::new(),
+            prepared: OnceLock::new(),
+            aabb: OnceLock::new(),
+            remembered: Mutex::default(),
+        }))
+    }
 }
 
 impl Surface {
     /// The surface `formula = 0`, or `lhs = rhs`. A number means what it spells: `0.1` is 1/10.
     ///
+    /// Square roots, quotients, `abs`, `min` and `max` of `x`, `y` and `z` make a polynomial and a cut.
+    ///
     /// # Errors
-    /// If the formula is not a polynomial, is zero, or is past a limit.
+    /// If the formula is not algebraic, is zero, or is past a limit.
     pub fn new(formula: &str) -> Result<Self, Error> {
         Self::with_parameters(formula, &[])
     }
@@ -66,7 +142,10 @@ impl Surface {
     /// # Errors
     /// As [`Surface::new`], and if a parameter is missing or is not a constant.
     pub fn with_parameters(formula: &str, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        Ok(Self::read(formula, parameters)?.0)
+        match Self::read(formula, parameters)?.0 {
+            solid if solid.is_solid() => Err(formula::not_an_equation(formula).into()),
+            surface => Ok(surface),
+        }
     }
 
     /// The surface on which the terms `([i, j, k], c)`, each `c * x^i * y^j * z^k`, sum to zero.
@@ -101,32 +180,32 @@ impl Surface {
             let cause = "the polynomial is zero, so every point would be on the surface";
             return Err(Error::Coefficients(cause.into()));
         }
-        Ok(Self::of(polynomial.square_free_part()))
+        Ok(Description::of(Kind::Zeros, polynomial.square_free_part()).into())
     }
 
-    /// With what else was learnt from the formula.
+    /// That of an equation or a condition, with what else was learnt from it.
     pub(crate) fn read(
         text: &str,
         parameters: &[(&str, &str)],
     ) -> Result<(Self, formula::Formula), Error> {
-        let (square_free, formula) = formula::read_square_free(text, parameters)?;
-        let varies = !formula.used_parameters.is_empty();
-        let surface = Self {
+        let (square_free, mut formula) = formula::read_square_free(text, parameters)?;
+        let varies = !formula.used_parameters.is_empty() && !formula.is_condition;
+        let kind = if formula.is_condition {
+            Kind::Solid
+        } else {
+            Kind::Zeros
+        };
+        let description = Description {
+            condition: formula.condition.take().map(Arc::new),
             has_rounded_constants: formula.has_rounded_constants,
             family: varies.then(|| Arc::new(Family::new(text, parameters))),
-            ..Self::of(square_free)
+            ..Description::of(kind, square_free)
         };
-        Ok((surface, formula))
+        Ok((description.into(), formula))
     }
 
-    fn of(square_free: Trivariate) -> Self {
-        Self {
-            polynomial: Arc::new(square_free),
-            has_rounded_constants: false,
-            family: None,
-            bounds: None,
-            prepared: Arc::default(),
-        }
+    pub(crate) fn description(&self) -> &Description {
+        &self.0.description
     }
 
     /// The same polynomial, cut to `bounds` in place of any that it had.
@@ -140,11 +219,10 @@ impl Surface {
     /// As [`Surface::within`], for bounds whose numbers need not be those of an `f64`.
     #[must_use]
     pub fn within_exactly(&self, bounds: ExactBounds) -> Self {
-        Self {
+        Self::from(Description {
             bounds: Some(bounds),
-            prepared: Arc::default(),
-            ..self.clone()
-        }
+            ..self.description().clone()
+        })
     }
 
     /// The bounds, if there are any, with each number rounded to the nearest `f64`.
@@ -154,88 +232,146 @@ impl Surface {
 
     /// The bounds as they were given.
     pub fn exact_bounds(&self) -> Option<&ExactBounds> {
-        self.bounds.as_ref()
+        self.description().bounds.as_ref()
     }
 
-    /// The degree, once repeated factors are removed.
+    /// The degree, once repeated factors are removed. For a solid, it is the sum of its faces' degrees.
     pub fn degree(&self) -> usize {
-        self.polynomial.degree()
+        let own = self.description();
+        let sum = |condition: &Condition| condition.atoms.iter().map(|atom| atom.degree()).sum();
+        match &own.kind {
+            Kind::Zeros => own.polynomial.degree(),
+            Kind::Solid => own
+                .condition
+                .iter()
+                .chain(&own.outer)
+                .map(|c| sum(c))
+                .sum::<usize>(),
+            Kind::Cell(model, cell) => sum(&model.cells[*cell].region),
+        }
     }
 
+    /// In the world's coordinates, whatever cuts it. It is 1 for a solid.
     pub(crate) fn polynomial(&self) -> &Trivariate {
-        &self.polynomial
+        let own = self.description();
+        match &own.placement {
+            Some(place) => (self.0.placed).get_or_init(|| place.placed(&own.polynomial)),
+            None => &own.polynomial,
+        }
     }
 
     /// Whether a constant was rounded to its nearest `f64`: a transcendental one such as `pi`, or
     /// algebraic ones past a limit. Every answer is then for the rounded surface.
     pub fn has_rounded_constants(&self) -> bool {
-        self.has_rounded_constants
+        self.description().has_rounded_constants
     }
 
-    /// What floating point works with; `None` if the surface is beyond its range.
+    /// What floating point works with; `None` if the surface is beyond its range, or is not
+    /// [plain](Self::is_plain).
     pub(crate) fn prepared(&self) -> Option<&Arc<PreparedSurface>> {
         let place = || {
-            // A sphere loses nothing to its own ball, but every root would be a tie with it.
-            let cut = self.bounds().filter(|_| !self.is_its_own_boundary());
-            PreparedSurface::new(&self.polynomial, cut.as_ref(), self.family.clone()).map(Arc::new)
+            let (family, cut) = (self.description().family.clone(), self.effective_bounds());
+            PreparedSurface::new(self.polynomial(), cut.as_ref(), family).map(Arc::new)
         };
-        self.prepared.get_or_init(place).as_ref()
+        self.is_plain()
+            .then(|| self.0.prepared.get_or_init(place).as_ref())?
     }
 
     /// A fairly tight box round the surface within its bounds; `None` if it is empty, or was not
     /// shown to be bounded.
     pub(crate) fn enclosure(&self) -> Option<[DVec3; 2]> {
-        self.prepared()?.enclosure()
+        match self.is_plain() {
+            true => self.prepared()?.enclosure(),
+            false => (self.aabb().filter(|aabb| aabb.is_finite())).map(|aabb| [aabb.min, aabb.max]),
+        }
     }
 
     /// An estimate of the centre and radius of the region where the surface's features lie.
     pub(crate) fn core(&self) -> (DVec3, f64) {
-        features::estimate(&self.polynomial)
+        features::estimate(&self.description().polynomial)
     }
 
-    /// A distance from `point` within which the surface has no point, as far as rounding can tell.
+    /// A distance from `point` within which a plain surface has no point, as far as rounding can tell.
     pub(crate) fn clearance(&self, point: DVec3) -> f64 {
         match self.bounds() {
             Some(bounds) => bounds.distance(point),
-            None => features::clearance(&self.polynomial, point),
+            None => features::clearance(self.polynomial(), point),
         }
     }
 
+    /// What `make` gives for this list of surfaces, which is not empty. It is kept while the first lives.
+    pub(crate) fn remembered<T: Any + Send + Sync>(
+        all: &[Self],
+        make: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        let is_for_all = |list: &[Weak<Shared>]| {
+            let differences = list
+                .iter()
+                .zip(all)
+                .map(|(own, other)| own.as_ptr().addr() ^ Arc::as_ptr(&other.0).addr());
+            list.len() == all.len() && differences.fold(0, |all, one| all | one) == 0
+        };
+        let mut remembered = lock(&all[0].0.remembered);
+        let mut known = remembered.iter().filter(|(list, _)| is_for_all(list));
+        if let Some(found) = known.find_map(|(_, made)| Arc::clone(made).downcast().ok()) {
+            return found;
+        }
+        let (list, made) = (
+            all.iter().map(|each| Arc::downgrade(&each.0)),
+            Arc::new(make()),
+        );
+        remembered.truncate(REMEMBERED_LISTS - 1);
+        remembered.insert(0, (list.collect(), made.clone()));
+        made
+    }
+
     /// A point near the surface at which some function is above 0, and about as high as it gets.
-    /// `highest` gives its greatest value on a box. The surface must have an enclosure.
-    pub(crate) fn outlier(&self, highest: impl Fn([DVec3; 2]) -> f64) -> Option<DVec3> {
+    /// `highest` gives its greatest value on a box. The surface must have an enclosure. If it is not plain
+    /// or `is_one_of_many`, only the middle of that is tried.
+    pub(crate) fn outlier(
+        &self,
+        highest: impl Fn([DVec3; 2]) -> f64,
+        is_one_of_many: bool,
+    ) -> Option<DVec3> {
+        if is_one_of_many || !self.is_plain() {
+            let middle = self.extent(true).map(|[min, max]| min.midpoint(max));
+            return middle.filter(|&middle| highest([middle; 2]) > 0.0);
+        }
         let bounds = self.bounds();
         hull::outlier(
-            &self.polynomial,
+            self.polynomial(),
             bounds.as_ref(),
             self.enclosure()?,
             highest,
         )
     }
 
-    fn is_its_own_boundary(&self) -> bool {
-        let numbers = Vec::from_iter(self.bounds.iter().flat_map(ExactBounds::values));
-        let (&[x, y, z, radius], 2) = (&numbers[..], self.degree()) else {
-            return false;
+    /// Bounds that keep the same points. A sphere loses nothing to its own ball, nor a plane to the face
+    /// that it lies in, but every root would be a tie with those.
+    fn effective_bounds(&self) -> Option<Bounds> {
+        let Bounds::Box { mut min, mut max } = self.bounds()? else {
+            return self.bounds().filter(|_| !self.is_its_own_ball());
         };
-        // Irrational ones may be of another field than the polynomial.
-        let [Some(x), Some(y), Some(z), Some(square)] =
-            [x, y, z, &(radius * radius)].map(Constant::to_rational)
-        else {
-            return false;
-        };
-        let sphere = |sign: i8| {
-            let mut terms = vec![([0; 3], -&square)];
-            for (axis, center) in [&x, &y, &z].into_iter().enumerate() {
-                let powers = |power| [0, 1, 2].map(|other| if other == axis { power } else { 0 });
-                terms.push((powers(2), RBig::ONE));
-                terms.push((powers(1), RBig::from(-2) * center));
-                terms.push((powers(0), center.sqr()));
-            }
-            let signed = |(powers, coefficient)| (powers, RBig::from(sign) * coefficient);
-            Trivariate::from_rational_terms(terms.into_iter().map::<(_, RBig), _>(signed))
-        };
-        [1, -1].map(sphere).contains(&self.polynomial)
+        if let Some(face) = self.face_of_its_box() {
+            let room = (DVec3::from(max) - DVec3::from(min)).max_element() / 64.0;
+            let axis = face % 3;
+            let level = [min, max][face / 3][axis];
+            let room = room.max(level.abs() / 64.0);
+            (min[axis], max[axis]) = (level - room, level + room);
+        }
+        Some(Bounds::Box { min, max })
+    }
+
+    /// The place among its bounds' numbers of a face whose plane it is.
+    fn face_of_its_box(&self) -> Option<usize> {
+        let own = (self.degree() == 1).then(|| self.polynomial().clone().normalised())?;
+        let faces = self.exact_bounds()?.faces();
+        faces.into_iter().position(|face| face.normalised() == own)
+    }
+
+    fn is_its_own_ball(&self) -> bool {
+        let is_ball = |bounds: &ExactBounds| matches!(&bounds.faces()[..], [ball] if *ball == self.polynomial().clone().normalised());
+        self.degree() == 2 && self.exact_bounds().is_some_and(is_ball)
     }
 }
 

@@ -10,7 +10,7 @@ use glam::DVec3;
 use super::hull::{self, Cuboid};
 use super::rounded::RoundedPolynomial;
 use super::section::Section;
-use super::{Bounds, Surface, critical, features};
+use super::{Aabb, Bounds, Description, Kind, Surface, critical, features};
 use crate::Error;
 use crate::algebra::Trivariate;
 use crate::float::power_of_two;
@@ -43,22 +43,74 @@ pub(crate) enum Reach {
 }
 
 impl Surface {
-    /// The surface with its own bounds, or else with bounds that show it well.
-    pub(crate) fn confined(&self) -> Result<(Self, Reach), Error> {
-        if self.bounds.is_some() {
+    /// The surface with its own bounds, or else with bounds that show it well. One that is not plain, or
+    /// `is_one_of_many`, needs none if its [box](Self::aabb) is finite.
+    pub(crate) fn confined(&self, is_one_of_many: bool) -> Result<(Self, Reach), Error> {
+        let is_boxed = || self.aabb().is_none_or(Aabb::is_finite);
+        if self.bounds().is_some() || (is_one_of_many || !self.is_plain()) && is_boxed() {
             return Ok((self.clone(), Reach::Whole));
+        } else if !self.is_plain() {
+            let (bounds, reach) = self.bounds_of_a_part()?;
+            return Ok((self.within(bounds)?, reach));
         }
-        if let Some(corners) = self.extent() {
+        if let Some(corners) = self.extent(false) {
             return Ok((self.within(padded(corners))?, Reach::Whole));
         }
         let (bounds, reach) = Survey::of(self).bounds()?;
         Ok((self.within(bounds)?, reach))
     }
 
+    /// For one that is not plain, and whose box is endless.
+    fn bounds_of_a_part(&self) -> Result<(Bounds, Reach), Error> {
+        let (own, aabb) = (self.description(), self.aabb().unwrap_or(Aabb::ALL));
+        let of_features = |polynomial: &Trivariate| {
+            let (center, radius) = features::estimate(polynomial);
+            let (center, radius) = (center.into(), CLOSE_CUT * radius);
+            Aabb::around(Bounds::Ball { center, radius })
+        };
+        let mut features = match &own.kind {
+            Kind::Cell(model, _) => return Ok((filled_in(aabb, model.landmarks()), Reach::Cut)),
+            Kind::Solid => {
+                let atoms = own.condition.iter().flat_map(|condition| &condition.atoms);
+                let boxes = atoms.map(|atom| of_features(atom)).reduce(Aabb::union);
+                boxes.unwrap_or(Aabb::around(Bounds::ball(1.0)))
+            }
+            Kind::Zeros => {
+                let whole = Self::from(Description::of(Kind::Zeros, (*own.polynomial).clone()));
+                let (whole, reach) = whole.confined(false)?;
+                let bounds = whole.bounds().expect("a plain surface gets bounds");
+                if own.placement.is_none()
+                    && (reach != Reach::Cut || !aabb.size().is_finite_mask().any())
+                {
+                    return Ok((bounds, reach));
+                }
+                Aabb::around(bounds)
+            }
+        };
+        features = own
+            .placement
+            .as_ref()
+            .map_or(features, |place| features.placed(place));
+        let finite = aabb.size().is_finite_mask();
+        let [min, max] = [(aabb.min, features.min), (aabb.max, features.max)]
+            .map(|(own, other)| DVec3::select(finite, own, other));
+        let half = (max - min) / 2.0;
+        let held = DVec3::select(finite, half, DVec3::ZERO).length();
+        let (center, radius) = (
+            min.midpoint(max).into(),
+            half.max_element().max(MARGIN * held),
+        );
+        Ok((Bounds::Ball { center, radius }, Reach::Cut))
+    }
+
     /// The ball that a scene file of version 1 cuts the surface to, if it does.
     pub(crate) fn first_version_cut(&self) -> Result<Option<Bounds>, Error> {
         let survey = Survey::of(self);
-        if self.bounds.is_some() || self.enclosure().is_some() || survey.well_inside()?.is_some() {
+        if !self.is_plain()
+            || self.bounds().is_some()
+            || self.enclosure().is_some()
+            || survey.well_inside()?.is_some()
+        {
             return Ok(None);
         }
         let is_close = survey.enclosure(CLOSE_CUT)?.is_some();
@@ -70,7 +122,14 @@ impl Surface {
     }
 
     /// The surface's enclosure; or, if that has shrunk to a point, a box the size of its features.
-    pub(crate) fn extent(&self) -> Option<[DVec3; 2]> {
+    /// For one of many, a box that is quick to find will do.
+    pub(crate) fn extent(&self, is_one_of_many: bool) -> Option<[DVec3; 2]> {
+        if is_one_of_many {
+            return self
+                .aabb()
+                .filter(|aabb| aabb.is_finite())
+                .map(|aabb| [aabb.min, aabb.max]);
+        }
         Some(sizeable(self.enclosure()?, self.core().1))
     }
 }
@@ -207,6 +266,20 @@ fn sizeable([min, max]: [DVec3; 2], half: f64) -> [DVec3; 2] {
         true => [middle - half, middle + half],
         false => [min, max],
     }
+}
+
+/// A model's box, ended where it is endless: past the landmarks, and about as long as it is wide.
+fn filled_in(aabb: Aabb, landmarks: Aabb) -> Bounds {
+    let marks = landmarks.marked(aabb.min).marked(aabb.max);
+    let width = Some(marks.size().max_element()).filter(|&width| width > 0.0);
+    let middle = marks
+        .min
+        .midpoint(marks.max)
+        .map(|x| if x.is_finite() { x } else { 0.0 });
+    let half = (marks.size() * MARGIN).max(DVec3::splat(width.unwrap_or(2.0))) / 2.0;
+    let [min, max] = [(aabb.min, middle - half), (aabb.max, middle + half)]
+        .map(|(own, other)| DVec3::select(own.is_finite_mask(), own, other).into());
+    Bounds::Box { min, max }
 }
 
 /// The box with room to spare, which keeps roots off the bounds, where they are slow to decide.

@@ -128,7 +128,9 @@ impl<'a> Analyser<'a> {
         let surfaces = surfaces.as_ref();
         Ok(Topology {
             has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
-            ignores_bounds: surfaces.iter().any(|surface| surface.bounds().is_some()),
+            ignores_bounds: surfaces
+                .iter()
+                .any(|surface| surface.bounds().is_some() || surface.is_cut()),
             ..self.decompose(&union(surfaces, self.watch)?)?
         })
     }
@@ -171,7 +173,10 @@ impl<'a> Analyser<'a> {
 
 /// The square-free polynomial whose zeros are those of all the surfaces.
 pub(crate) fn union(surfaces: &[Surface], watch: Watch) -> Result<Trivariate, Error> {
-    if let [surface] = surfaces {
+    if surfaces.iter().any(Surface::is_solid) {
+        let cause = "a solid is not one polynomial's zeros; give the equation of one of its faces";
+        return Err(Error::Topology(cause.into()));
+    } else if let [surface] = surfaces {
         return Ok(surface.polynomial().clone());
     }
     let degree: usize = surfaces.iter().map(Surface::degree).sum();

@@ -398,7 +398,9 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
             }
 
             let mut samples = Vec::new();
-            (engine.view(trial.surface.as_ref(), &grid)).trace_points(&points, &mut samples);
+            (engine.view(trial.surface.as_ref(), &grid))
+                .trace_points(&points, &mut samples)
+                .unwrap();
             for ((sample, ray), roots) in samples.iter().zip(&pixels).zip(&of_pixels) {
                 assert!(
                     is_right(sample, ray, roots, &grid),
@@ -418,10 +420,15 @@ fn every_instruction_set_agrees_with_exact_arithmetic() {
                         (2043 + index / 4096) as f64 + 0.5,
                     );
                     let roots = trial.roots(&ray, true);
-                    (is_right(&samples[index], &ray, &roots, &grid).then_some(())).ok_or(index)
+                    (is_right(&samples[index], &ray, &roots, &grid).then_some(())).ok_or(
+                        crate::Error::Ray {
+                            index,
+                            cause: "it is wrong",
+                        },
+                    )
                 })
             });
-            assert_eq!(wrong, Ok(()), "{} on {level:?}", trial.name);
+            assert!(wrong.is_ok(), "{} on {level:?}: {wrong:?}", trial.name);
             assert!(
                 engine.stats().settled_exact < 20,
                 "{} on {level:?}",

@@ -1,6 +1,7 @@
 //! Which root a [leaving](Ray::leaving) ray skips.
 
 use super::ExactSurface;
+use super::bounds::WholeBounds;
 use super::fibre::Fibre;
 use crate::Ray;
 use crate::algebra::{Algebraic, Dyadic};
@@ -13,7 +14,7 @@ pub(super) struct Departure {
 }
 
 /// A surface's root that is nearest to `t = 0`.
-struct Candidate {
+pub(in crate::cast) struct Candidate {
     t: Algebraic,
     /// The greater of `|t|` and the gap to the bounds; `|t|`; and whether `t` is positive.
     remoteness: Algebraic,
@@ -27,9 +28,12 @@ impl Departure {
         let surface = ray.named_surface();
         let eligible = (surfaces.iter().zip(fibres).enumerate())
             .filter(|&(index, _)| ray.leaving && surface.is_none_or(|named| named == index));
-        let candidates = eligible
-            .filter_map(|(_, (surface, fibre))| Candidate::of(ray, surface, fibre.as_ref()?));
-        let Candidate { t, .. } = candidates.reduce(Candidate::nearer)?;
+        let candidates = eligible.filter_map(|(_, (surface, fibre))| {
+            let root = fibre.as_ref()?.root_nearest_zero()?;
+            Some(Candidate::new(ray, root, surface.bounds.as_ref()))
+        });
+        let Candidate { t, .. } =
+            candidates.reduce(|mut a, mut b| if a.is_nearer(&mut b) { a } else { b })?;
         Some(Self { t, surface })
     }
 
@@ -39,26 +43,26 @@ impl Departure {
 }
 
 impl Candidate {
-    fn of(ray: &Ray, surface: &ExactSurface<'_>, fibre: &Fibre) -> Option<Self> {
-        let mut t = fibre.root_nearest_zero()?;
+    pub(in crate::cast) fn new(ray: &Ray, mut t: Algebraic, bounds: Option<&WholeBounds>) -> Self {
         let is_ahead = t.compare_dyadic(&Dyadic::ZERO).is_gt();
         let mut size = if is_ahead { t.clone() } else { t.negated() };
-        let gap = surface.bounds.as_ref().and_then(|bounds| bounds.gap(ray));
+        let gap = bounds.and_then(|bounds| bounds.gap(ray));
         let remoteness = gap
             .and_then(|mut gap| gap.compare(&mut size).is_gt().then_some(gap))
             .unwrap_or_else(|| size.clone());
-        Some(Self {
+        Self {
             t,
             remoteness,
             size,
             is_ahead,
-        })
+        }
     }
 
-    fn nearer(mut self, mut other: Self) -> Self {
+    /// Or as near.
+    pub(in crate::cast) fn is_nearer(&mut self, other: &mut Self) -> bool {
         let order = (self.remoteness.compare(&mut other.remoteness))
             .then_with(|| self.size.compare(&mut other.size))
             .then(self.is_ahead.cmp(&other.is_ahead));
-        if order.is_le() { self } else { other }
+        order.is_le()
     }
 }

@@ -12,21 +12,24 @@ use crate::algebra::{Algebraic, Dyadic, Line, RealRoots, SturmHabicht, Trivariat
 /// The greatest degree for which the Sturm-Habicht sequence is the quicker way, over the integers.
 const SHORT: usize = 6;
 
-pub(super) enum Fibre {
+pub(in crate::cast) enum Fibre {
     /// The line lies in the surface.
     Line,
     /// Each real root of the fibre is a simple root of just one of these.
     Factors(Vec<Factor>),
 }
 
-pub(super) struct Factor {
-    pub(super) polynomial: Arc<Univariate>,
-    pub(super) multiplicity: u32,
+pub(in crate::cast) struct Factor {
+    pub polynomial: Arc<Univariate>,
+    pub multiplicity: u32,
 }
 
 impl Fibre {
     pub(super) fn new(surface: &Trivariate, line: &Line) -> Self {
-        let (mut rest, _) = surface.along(line);
+        Self::of(surface.along(line).0)
+    }
+
+    pub(in crate::cast) fn of(mut rest: Univariate) -> Self {
         if rest.is_zero() {
             return Self::Line;
         }
@@ -74,7 +77,7 @@ impl Fibre {
         }
     }
 
-    fn factors(&self) -> &[Factor] {
+    pub(in crate::cast) fn factors(&self) -> &[Factor] {
         match self {
             Self::Line => &[],
             Self::Factors(factors) => factors,

@@ -21,8 +21,10 @@ use super::stats::Tier;
 use crate::algebra::{Algebraic, Line, Trivariate, Watch};
 use crate::{ExactBounds, Hit, HitKind, Ray, Surface};
 use bounds::WholeBounds;
+pub(super) use departure::Candidate;
 use departure::Departure;
-use fibre::Fibre;
+pub(super) use fibre::Fibre;
+pub(super) use normal::unit_vector_at;
 use range::Range;
 
 /// The rung for all the surfaces at once. Its rays must be as they were given, with no answers yet.

@@ -5,7 +5,7 @@
 
 use std::array;
 
-use crate::algebra::{Algebraic, Dyadic, Line, Trivariate};
+use crate::algebra::{Algebraic, Dyadic, Line, Trivariate, Univariate};
 use crate::{Hit, Ray};
 
 /// The error in each component is at most `2^-ACCURACY` of the largest.
@@ -55,7 +55,14 @@ pub(super) fn from_floats(f: &Trivariate, ray: &Ray, hit: &Hit) -> Option<[f64; 
 
 /// From the gradient's three polynomials along the line. Zero just if all vanish at the root.
 pub(super) fn exactly(f: &Trivariate, line: &Line, t: &mut Algebraic) -> [f64; 3] {
-    let components = [0, 1, 2].map(|axis| f.derivative(axis).along(line));
+    unit_vector_at([0, 1, 2].map(|axis| f.derivative(axis).along(line)), t)
+}
+
+/// The direction of three polynomials' values, each times a power of two. Zero just if all vanish.
+pub(in crate::cast) fn unit_vector_at(
+    components: [(Univariate, isize); 3],
+    t: &mut Algebraic,
+) -> [f64; 3] {
     if components.iter().all(|(p, _)| t.is_root_of(p)) {
         return [0.0; 3];
     }

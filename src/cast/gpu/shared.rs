@@ -148,6 +148,7 @@ impl Gpu {
         purpose: Purpose<'_>,
         others: &[Kernel],
     ) -> Option<Tracer> {
+        crate::world::World::of(surfaces).is_none().then_some(())?;
         let suits = |prepared: &&Arc<PreparedSurface>| {
             suits_a_device(prepared) && is_held_exactly(prepared.center - purpose.reference)
         };

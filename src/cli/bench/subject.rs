@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::Scene;
+use quadray::{Scene, SceneReader};
 use serde::Deserialize;
 
 use crate::cli::built_in;
@@ -82,7 +82,7 @@ impl Subject {
     pub fn load(&self, size: [u32; 2]) -> Result<Scene> {
         let scene = match &self.source {
             Source::Text(text) => Scene::parse(text, &[])?,
-            Source::File(path) => built_in::open(path, &[])?,
+            Source::File(path) => built_in::open(path, SceneReader::new(&[]))?,
         };
         Ok(scene.with_size(size)?)
     }

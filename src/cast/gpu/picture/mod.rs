@@ -65,6 +65,7 @@ impl<'a> Drawing<'a> {
         grid: &RayGrid,
         design: &'a Design,
     ) -> Option<Self> {
+        crate::world::World::of(surfaces).is_none().then_some(())?;
         let prepared = (surfaces.iter()).map(|surface| Some(&**surface.prepared()?));
         let camera = Camera::new(grid, &prepared.collect::<Option<Vec<_>>>()?)?;
         let plan = Plan::new(design, surfaces, grid, camera.t_reference)?;

@@ -1,5 +1,7 @@
 //! The stack machine that runs a parsed formula.
 
+mod deferred;
+
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -15,6 +17,7 @@ use super::function::{self, Binary, Function, Refusal};
 use super::limits::{self, Budget, Limit, gcd_work};
 use super::names::Name;
 use super::parser::{Operation, Step};
+use super::pieces::{Graph, Meaning};
 use crate::algebra::{Constant, Univariate, exact, power_of_ten};
 
 /// What an expression stands for.
@@ -27,6 +30,8 @@ pub(super) struct Value {
     angle: Option<RBig>,
     /// How many times the field had grown when the coefficients were written.
     age: usize,
+    /// Its place in the graph, if it is no polynomial. The polynomial is then a stand-in that is not constant.
+    node: Option<usize>,
 }
 
 /// A value, and the text that it came from.
@@ -40,6 +45,8 @@ pub(super) struct Evaluator {
     parameters: Vec<Option<Value>>,
     /// Formulas repeat `sqrt(5)` and the like. The key tells whether the argument was rounded.
     applications: HashMap<(Function, Constant, bool, Option<RBig>), Value>,
+    /// The operations that give no polynomial; `None` if only polynomials are wanted.
+    graph: Option<Graph<Value>>,
     field: Field,
     budget: Budget,
     /// Whether a step passed a limit that rounded constants might keep within.
@@ -65,10 +72,17 @@ impl Evaluator {
         Self {
             parameters: vec![None; parameters],
             applications: HashMap::new(),
+            graph: None,
             field: Field::new(is_exact),
             budget: Budget::default(),
             is_overtaxed: false,
         }
+    }
+
+    /// The same, for conditions and for roots, quotients and extremes of x, y and z too.
+    pub(super) fn with_pieces(self) -> Self {
+        let graph = Some(Graph(Vec::new()));
+        Self { graph, ..self }
     }
 
     /// Rounds every irrational constant from here on.
@@ -87,13 +101,18 @@ impl Evaluator {
         Ok(())
     }
 
-    pub(super) fn polynomial(&mut self, steps: &[Step]) -> Result<Value, Fault> {
+    /// What the formula stands for, and whether a rounded constant went into it.
+    pub(super) fn meaning(&mut self, steps: &[Step]) -> Result<(Meaning, bool), Fault> {
         let Operand { value, span } = self.run(steps)?;
-        if value.polynomial.terms().next().is_none() {
+        let meaning = match value.node {
+            None => Meaning::Zeros(value.polynomial, None),
+            Some(node) => (self.lower(node)).map_err(|limit| self.fault(limit.into(), span))?,
+        };
+        if matches!(&meaning, Meaning::Zeros(polynomial, _) if polynomial.is_zero()) {
             let fault = span.fault("this is the zero polynomial, which every point satisfies");
             return Err(fault.help("look for terms that cancel, or a factor that is 0"));
         }
-        Ok(value)
+        Ok((meaning, value.is_rounded))
     }
 
     /// The value of a parameter that these steps have defined, and whether that was rounded.
@@ -155,6 +174,10 @@ impl Evaluator {
         for operand in &mut stack[first..] {
             self.update(&mut operand.value)?;
         }
+        if let Some(value) = self.defer(operation, &stack[first..])? {
+            stack.truncate(first);
+            return Ok(value);
+        }
         let is_rounded = stack[first..]
             .iter()
             .any(|operand| operand.value.is_rounded);
@@ -178,6 +201,16 @@ impl Evaluator {
                 let degree = self.count(&next(), "the degree of a Chebyshev polynomial", 0)?;
                 let argument = next().value.polynomial;
                 (argument.chebyshev(degree, &mut self.budget)?, None)
+            }
+            Operation::Name(Name::Binary(extreme @ (Binary::Min | Binary::Max))) => {
+                let (role, help) = ("an argument of `min` or `max`", Function::Abs.advice());
+                let (a, b) = (next(), next());
+                let excess = &self.constant(&a, role, help)? - &self.constant(&b, role, help)?;
+                let is_first = excess.sign().is_lt() == (extreme == Binary::Min);
+                (if is_first { a } else { b }.value.polynomial, None)
+            }
+            Operation::Compare(_) | Operation::All(_) | Operation::Any(_) | Operation::Not => {
+                return Err(Refusal::Condition.into());
             }
             Operation::Call(index, ref axes) => {
                 let mut value = self.recall(index)?;
@@ -230,6 +263,7 @@ impl Evaluator {
                 is_rounded,
                 angle,
                 age: self.field.embeddings.len(),
+                node: None,
             },
         })
     }
@@ -244,6 +278,7 @@ impl Evaluator {
             is_rounded,
             angle: None,
             age: self.field.embeddings.len(),
+            node: None,
         }
     }
 
@@ -440,7 +475,8 @@ impl Evaluator {
 
     fn root(&mut self, polynomial: &Operand, place: &Operand) -> Result<Value, Failure> {
         let place = self.count(place, "the place of a root", 1)?;
-        let Some(p) = (polynomial.value.polynomial.to_univariate()).filter(|p| p.degree() > 0)
+        let Some(p) = (polynomial.value.polynomial.to_univariate())
+            .filter(|p| p.degree() > 0 && polynomial.value.node.is_none())
         else {
             let fault = (polynomial.span).fault("`root` needs a polynomial in x alone");
             let help = "the cube root of 2 is `root(x^3 - 2, 1)`, or `2^(1/3)`";

@@ -1,0 +1,147 @@
+//! A model of cells, universes and lattices, as OpenMC has them. No copy is ever unfolded.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::DVec3;
+
+use super::Aabb;
+use crate::algebra::affine::Vector;
+use crate::algebra::{Affine, Condition, Constant, Trivariate};
+
+/// The deepest that universes and lattices may lie in each other.
+pub(crate) const DEEPEST_NESTING: usize = 32;
+
+/// Its exact numbers are all of one field.
+pub(crate) struct Model {
+    pub cells: Vec<Cell>,
+    /// The cells of each. None fills itself.
+    pub universes: Vec<Vec<usize>>,
+    pub lattices: Vec<Lattice>,
+    pub root: usize,
+    pub aabb: OnceLock<Option<Aabb>>,
+}
+
+pub(crate) struct Cell {
+    pub id: u32,
+    pub region: Condition,
+    /// Those of its atoms at which a track ends.
+    pub boundaries: Vec<(Arc<Trivariate>, Boundary)>,
+    pub fill: Fill,
+}
+
+pub(crate) enum Fill {
+    /// Its id; `None` for a void.
+    Material(Option<u32>),
+    Universe(usize, Affine),
+    Lattice(usize, Affine),
+}
+
+/// The boundary condition of a surface in an OpenMC model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Particles are lost.
+    Vacuum,
+    /// They are mirrored.
+    Reflective,
+    /// They come in again at another surface.
+    Periodic,
+    /// They are scattered back.
+    White,
+}
+
+/// Equal elements, which families of parallel walls cut out of space.
+pub(crate) struct Lattice {
+    pub tiling: Tiling,
+    /// For a hexagonal one, three families whose coordinates sum to zero. Those along z come last.
+    pub walls: Vec<Walls>,
+    /// The centre of the element `[0, 0, 0]`, and the step for each index.
+    pub first: Vector,
+    pub steps: [Vector; 3],
+    pub size: [u32; 3],
+    /// By the indices, the first running fastest; `None` where the outer universe is.
+    pub universes: Vec<Option<u32>>,
+    pub outer: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tiling {
+    Rectangular,
+    /// The element `[c, c, _]` in the middle has its centre where the first three coordinates are 0. A
+    /// step of the first index adds `(2, -1, -1)` to those, and one of the second `(-1, 2, -1)`.
+    Hexagonal,
+}
+
+/// The planes on which the coordinate `normal . x + offset` is a whole number. Each belongs to the slab
+/// below it, whose index is one less.
+pub(crate) struct Walls {
+    pub normal: Vector,
+    pub offset: Constant,
+    /// No element but the outer ones lies beyond these two.
+    pub range: [i32; 2],
+}
+
+impl Model {
+    /// The cells that are solids for rays, with their places. Voids are not, unless there is nothing else.
+    pub(crate) fn solids(&self) -> impl Iterator<Item = (usize, &Cell)> {
+        let has_matter =
+            (self.cells.iter()).any(|cell| matches!(cell.fill, Fill::Material(Some(_))));
+        self.cells.iter().enumerate().filter(move |(_, cell)| {
+            matches!(cell.fill, Fill::Material(material) if material.is_some() || !has_matter)
+        })
+    }
+
+    /// A box round all its solids.
+    pub(crate) fn aabb(&self) -> Option<Aabb> {
+        *self.aabb.get_or_init(|| self.new_aabb())
+    }
+
+    fn new_aabb(&self) -> Option<Aabb> {
+        let shows_voids = (self.solids().next()).is_some_and(|(_, cell)| cell.is_void());
+        let cells = self.universes[self.root].iter().map(|&at| &self.cells[at]);
+        let cells = cells.filter(|cell| shows_voids || !cell.is_void());
+        (cells.filter_map(|cell| Aabb::ALL.within(&cell.region))).reduce(Aabb::union)
+    }
+
+    /// The box of the finite coordinates that bound its outermost cells. Where there are none, it is
+    /// reversed.
+    pub(crate) fn landmarks(&self) -> Aabb {
+        let (mut marks, mut universe, mut shift) = (Aabb::NONE, self.root, DVec3::ZERO);
+        let rounded = |vector: &Vector| DVec3::from(vector.each_ref().map(Constant::nearest));
+        loop {
+            let mut endless = None;
+            for cell in self.universes[universe].iter().map(|&at| &self.cells[at]) {
+                let Some(aabb) = Aabb::ALL.within(&cell.region) else {
+                    continue;
+                };
+                marks = marks.marked(aabb.min + shift).marked(aabb.max + shift);
+                let is_material = matches!(cell.fill, Fill::Material(_));
+                endless = endless
+                    .or((!is_material && !aabb.size().is_finite_mask().any()).then_some(cell));
+            }
+            match endless.map(|cell| &cell.fill) {
+                Some(Fill::Universe(inner, place)) => {
+                    (universe, shift) = (*inner, shift + rounded(&place.center));
+                }
+                Some(Fill::Lattice(lattice, place)) => {
+                    let Lattice {
+                        first, steps, size, ..
+                    } = &self.lattices[*lattice];
+                    let corner = |corner: usize| {
+                        let index = |k: usize| f64::from(size[k] * (corner >> k & 1) as u32) - 0.5;
+                        let offset: DVec3 = (0..3).map(|k| rounded(&steps[k]) * index(k)).sum();
+                        shift + rounded(&place.center) + rounded(first) + offset
+                    };
+                    return (0..8).map(corner).fold(marks, Aabb::marked);
+                }
+                _ => return marks,
+            }
+        }
+    }
+}
+
+impl Cell {
+    fn is_void(&self) -> bool {
+        matches!(self.fill, Fill::Material(None))
+    }
+}

@@ -1,0 +1,153 @@
+//! A polynomial apart from where it is, exactly and as floating point takes it.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Turn, enclosure};
+use crate::algebra::affine::Matrix;
+use crate::algebra::{Constant, Trivariate};
+use crate::float::{Interval, power_of_two};
+use crate::surface::{Aabb, LENGTH_BITS, RoundedPolynomial, features};
+
+/// The function `polynomial(turn * x)`. The polynomial is square-free and [monic].
+pub(crate) struct Form {
+    pub polynomial: Arc<Trivariate>,
+    pub turn: Option<Box<Turn>>,
+    /// A bit for each coordinate of `x` that it depends on.
+    pub axes: u8,
+    pub kernel: Kernel,
+}
+
+/// A positive multiple of the polynomial.
+pub(crate) enum Kernel {
+    /// The coordinate on this axis.
+    Level(usize),
+    /// `normal . x + offset`.
+    Plane([Interval; 3], Interval),
+    /// The squares of the coordinates on its axes, less this: a sphere or an upright cylinder.
+    Round(Interval),
+    General(Box<General>),
+    /// It is out of the range of `f64`.
+    Beyond,
+}
+
+/// In the coordinates `(turn * x - focus) * scale`, where its features are of about unit size.
+pub(crate) struct General {
+    pub focus: DVec3,
+    /// A power of two.
+    pub scale: f64,
+    /// By descending powers.
+    pub terms: Vec<([u8; 3], Interval)>,
+    pub degree: usize,
+    /// A bit for each of these coordinates that it depends on.
+    pub axes: u8,
+    /// Before the focus and the scale, a box that it keeps clear of and is positive outside, if there is one.
+    pub aabb: Option<Aabb>,
+}
+
+/// The one multiple of a polynomial that all its multiples have. Its leading coefficient is positive.
+pub(super) fn monic(polynomial: &Trivariate) -> Trivariate {
+    let Some((_, leading)) = polynomial
+        .terms()
+        .last()
+        .filter(|_| polynomial.field().is_some())
+    else {
+        return polynomial.clone().normalised();
+    };
+    let scale = Constant::whole(leading.clone()).reciprocal();
+    Trivariate::from_constants(
+        polynomial
+            .terms()
+            .map(|(e, c)| (e, &Constant::whole(c.clone()) * &scale)),
+    )
+}
+
+/// A bit for each of three things that is so.
+pub(super) fn mask(bits: [bool; 3]) -> u8 {
+    (0..3).map(|at| u8::from(bits[at]) << at).sum()
+}
+
+impl Turn {
+    pub(super) fn new(exact: Matrix) -> Box<Self> {
+        Box::new(Self {
+            matrix: exact.each_ref().map(|row| row.each_ref().map(enclosure)),
+            support: exact
+                .each_ref()
+                .map(|row| mask(row.each_ref().map(|x| !x.is_zero()))),
+            exact,
+        })
+    }
+}
+
+impl Form {
+    pub(super) fn new(polynomial: Arc<Trivariate>, matrix: Option<Matrix>) -> Self {
+        let (own, turn) = (
+            mask(polynomial.degrees().map(|degree| degree > 0)),
+            matrix.map(Turn::new),
+        );
+        let rows =
+            |turn: &Turn| (0..3).fold(0, |all, row| all | turn.support[row] * (own >> row & 1));
+        let simple = turn
+            .is_none()
+            .then(|| Kernel::simple(&polynomial))
+            .flatten();
+        let general = || General::new(&polynomial, own).map(|form| Kernel::General(form.into()));
+        Self {
+            kernel: simple.or_else(general).unwrap_or(Kernel::Beyond),
+            axes: turn.as_deref().map_or(own, rows),
+            polynomial,
+            turn,
+        }
+    }
+}
+
+impl Kernel {
+    fn simple(polynomial: &Trivariate) -> Option<Self> {
+        let terms = Vec::from_iter(polynomial.terms());
+        let (&(top, leading), degree) = (terms.last()?, polynomial.degree());
+        let scale = Constant::whole(leading.clone()).reciprocal();
+        let coefficient = |powers: [usize; 3]| match terms.iter().find(|term| term.0 == powers) {
+            Some(&(_, c)) => enclosure(&(&Constant::whole(c.clone()) * &scale)),
+            None => Interval::ZERO,
+        };
+        match (degree, &terms[..]) {
+            (1, [_]) => top.iter().position(|&power| power == 1).map(Self::Level),
+            (1, _) => {
+                let normal = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(coefficient);
+                Some(Self::Plane(normal, coefficient([0; 3])))
+            }
+            (2, [([0, 0, 0], _), squares @ ..]) => {
+                let is_round = squares
+                    .iter()
+                    .all(|(powers, c)| powers.contains(&2) && *c == leading);
+                is_round.then(|| Self::Round(-coefficient([0; 3])))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl General {
+    fn new(polynomial: &Arc<Trivariate>, axes: u8) -> Option<Self> {
+        let (focus, radius) = features::estimate(polynomial);
+        let exponent = radius.log2().round();
+        (exponent.abs() < LENGTH_BITS.into() && focus.is_finite()).then_some(())?;
+        let size = power_of_two(exponent as i32);
+        let rounded = RoundedPolynomial::new(polynomial, focus, DVec3::splat(size));
+        // Each is the nearest to a number that has 120 right bits.
+        let term =
+            |(powers, c): (_, f64)| (powers, Interval::rounded(c, c.abs() * power_of_two(-100)));
+        let aabb = (rounded.degree() > 2)
+            .then(|| Aabb::ALL.on(polynomial))
+            .flatten();
+        Some(Self {
+            focus,
+            scale: size.recip(),
+            terms: rounded.terms().map(term).collect(),
+            degree: rounded.degree(),
+            axes,
+            aabb: aabb.filter(|aabb| aabb.is_finite()).map(Aabb::padded),
+        })
+    }
+}
