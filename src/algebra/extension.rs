@@ -133,16 +133,13 @@ pub(crate) fn product_over_one_field<'a>(
                 continue;
             }
         };
-        let (equation, root) = (other.minimal_polynomial(), other.generator());
-        let Some(extension) = adjoin(Some(&own), &equation, root, limit, watch)? else {
+        let Some((first, second)) = compositum(&own, other, limit, watch)? else {
             return Ok(None);
         };
-        let mut field = &own;
-        if let Some(embedding) = &extension.embedding {
-            (product, field) = (embedding.polynomial(&product), &embedding.field);
+        if let Some(embedding) = first {
+            product = embedding.polynomial(&product);
         }
-        let embedding = Embedding::new(field, other.degree(), &extension.root);
-        product = product.times(&embedding.polynomial(factor));
+        product = product.times(&second.polynomial(factor));
     }
     Ok(Some(product))
 }
@@ -159,17 +156,32 @@ pub(crate) fn in_one_field(lists: &[Vec<Constant>], limit: usize) -> Option<Vec<
         if own == other {
             continue;
         }
-        let (equation, root) = (other.minimal_polynomial(), other.generator());
-        let extension = adjoin(Some(own), &equation, root, limit, Watch::NEVER).ok()??;
+        let (first, second) = compositum(own, other, limit, Watch::NEVER).ok()??;
         let (last, earlier) = joined.split_last_mut()?;
-        if let Some(embedding) = extension.embedding {
+        if let Some(embedding) = first {
             (earlier.iter_mut().flatten()).for_each(|c| *c = embedding.constant(c));
             *own = embedding.field;
         }
-        let embedding = Embedding::new(own, other.degree(), &extension.root);
-        last.iter_mut().for_each(|c| *c = embedding.constant(c));
+        last.iter_mut().for_each(|c| *c = second.constant(c));
     }
     Some(joined)
+}
+
+/// How two fields lie in the least one that holds both, which may be the first itself. `None` if its
+/// degree is over the limit.
+pub(super) fn compositum(
+    own: &Arc<NumberField>,
+    other: &NumberField,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<(Option<Embedding>, Embedding)>, Halt> {
+    let (equation, root) = (other.minimal_polynomial(), other.generator());
+    let extension = adjoin(Some(own), &equation, root, limit, watch)?;
+    Ok(extension.map(|Extension { embedding, root }| {
+        let field = embedding.as_ref().map_or(own, |embedding| &embedding.field);
+        let second = Embedding::new(field, other.degree(), &root);
+        (embedding, second)
+    }))
 }
 
 /// The monic polynomial whose roots are these times a whole number, and that number.

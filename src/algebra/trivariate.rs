@@ -29,6 +29,14 @@ impl Trivariate {
         Self::from_terms(terms.into_iter().map(|(e, c)| (e, cleared(c).into())))
     }
 
+    /// The same for numbers of one field.
+    pub(crate) fn from_constants(terms: impl IntoIterator<Item = ([usize; 3], Constant)>) -> Self {
+        let terms = terms.into_iter().filter(|(_, c)| !c.is_zero());
+        let (powers, constants): (Vec<_>, Vec<_>) = terms.unzip();
+        let (cleared, _) = Univariate::cleared_constants(&constants);
+        Self::from_terms(powers.into_iter().zip(cleared.into_coefficients()))
+    }
+
     /// The sum of the terms, over the gcd of its coefficients' coordinates.
     pub(crate) fn from_terms(terms: impl IntoIterator<Item = ([usize; 3], Coefficient)>) -> Self {
         Self::sum(terms).primitive()
