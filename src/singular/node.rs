@@ -193,10 +193,9 @@ impl<'a> Node<'a> {
                 return Ok(Verdict::Off);
             }
         }
-        // That is about a quarter of what the gap takes.
-        let guessed = watch.at_most(self.derivatives.work(gap / 2), |watch| {
-            self.recognise(watch)
-        })?;
+        // If the guess fails, it has added about an eighth to the work of the gap.
+        let limit = self.derivatives.work(gap / 2) / 8;
+        let guessed = watch.at_most(limit, |watch| self.recognise(watch))?;
         Ok(match guessed.flatten() {
             Some(point) => Verdict::SingularAt(point),
             None if self.is_clear(gap, watch)? => Verdict::Off,
