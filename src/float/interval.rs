@@ -166,6 +166,40 @@ impl Div for Interval {
     }
 }
 
+/// An interval by which many are multiplied, with what the radii of the products have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct Factor {
+    mid: f64,
+    /// The radius of a product, for each unit of the other's radius, and of its midpoint. The second covers
+    /// rounding the product, and a sum of two.
+    gain: f64,
+    spread: f64,
+}
+
+impl From<Interval> for Factor {
+    #[inline]
+    fn from(Interval { mid, radius }: Interval) -> Self {
+        Self {
+            mid,
+            gain: mid.abs() + radius,
+            spread: radius + 2.01 * UNIT * mid.abs(),
+        }
+    }
+}
+
+impl Factor {
+    /// `self * a + other * b`.
+    #[inline(always)]
+    pub(crate) fn times_plus(self, a: Interval, other: Self, b: Interval) -> Interval {
+        let own = self.gain * a.radius + self.spread * a.mid.abs();
+        let radius = own + (other.gain * b.radius + other.spread * b.mid.abs()) + TINY;
+        Interval {
+            mid: self.mid * a.mid + other.mid * b.mid,
+            radius,
+        }
+    }
+}
+
 #[inline]
 pub(crate) fn dot(a: &[Interval; 3], b: &[Interval; 3]) -> Interval {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
@@ -196,6 +230,10 @@ mod tests {
             let ((a, x), (b, y)) = (operand(), operand());
             holds(a - b, &x - &y);
             holds(a * b + a * b.mid, &x * &y + &x * exact(b.mid));
+            holds(
+                Factor::from(a).times_plus(b, b.into(), b),
+                &x * &y + &y * &y,
+            );
             if b.sign().is_some() {
                 holds(a / b, &x / &y);
             }

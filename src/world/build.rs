@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 
 use super::form::{mask, monic};
 use super::{
-    Bvh, Cell, Content, Form, Lattice, Placement, Position, Primitive, Turn, Universe, User, Walls,
-    World, Zeros, enclosure,
+    Bvh, Cell, Content, Form, Lattice, Placement, Position, Primitive, Table, Turn, Universe, User,
+    Walls, World, Zeros, enclosure,
 };
 use crate::algebra::affine::{Matrix, Vector};
 use crate::algebra::{Affine, Centred, Condition, Constant, Logic, Trivariate};
@@ -289,10 +289,12 @@ impl Builder {
         let boxes = cells
             .clone()
             .map(|cell| (cell, world.cells[cell as usize].aabb));
+        let primitives = first_primitive..world.primitives.len() as u32;
         world.universes.push(Universe {
+            table: Table::new(world, cells.clone(), primitives.clone()),
             bvh: (is_root || cells.len() > FEW_CELLS).then(|| Bvh::new(boxes.collect())),
             cells,
-            primitives: first_primitive..world.primitives.len() as u32,
+            primitives,
         });
     }
 
@@ -365,6 +367,8 @@ impl Builder {
             walls: first_walls..self.world.walls.len() as u32,
             first: Position::new(exact.first.clone()),
             steps: exact.steps.clone().map(Position::new),
+            strides: [0, 1, 2]
+                .map(|axis| mask(exact.steps.each_ref().map(|step| !step[axis].is_zero()))),
             has_plain_outside: exact.outer.is_none_or(is_uniform),
         });
     }

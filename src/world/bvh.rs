@@ -56,7 +56,10 @@ impl Slabs {
         margin: f64,
     ) -> Option<Self> {
         let (mut origins, mut is_moderate) = ([[0.0; 3]; 2], true);
-        let sides = direction.map(|speed| usize::from(speed.mid.is_sign_negative()));
+        let sides = [0, 1, 2].map(
+            #[inline(always)]
+            |axis| usize::from(direction[axis].mid.is_sign_negative()),
+        );
         for axis in 0..3 {
             let Interval {
                 mid: speed,

@@ -38,12 +38,21 @@ pub(crate) struct General {
     /// A power of two.
     pub scale: f64,
     /// By descending powers.
-    pub terms: Vec<([u8; 3], Interval)>,
+    pub terms: Vec<Term>,
     pub degree: usize,
     /// A bit for each of these coordinates that it depends on.
     pub axes: u8,
     /// Before the focus and the scale, a box that it keeps clear of and is positive outside, if there is one.
     pub aabb: Option<Aabb>,
+}
+
+/// A step of Horner's rule, nested three deep. Its coefficient is added to the sum for z. Then from z back to
+/// `last`, each axis' sum is multiplied by a power of that coordinate and, but for the last, moved to the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    pub coefficient: Interval,
+    pub powers: [u8; 3],
+    pub last: u8,
 }
 
 /// The one multiple of a polynomial that all its multiples have. Its leading coefficient is positive.
@@ -135,16 +144,28 @@ impl General {
         (exponent.abs() < LENGTH_BITS.into() && focus.is_finite()).then_some(())?;
         let size = power_of_two(exponent as i32);
         let rounded = RoundedPolynomial::new(polynomial, focus, DVec3::splat(size));
-        // Each is the nearest to a number that has 120 right bits.
-        let term =
-            |(powers, c): (_, f64)| (powers, Interval::rounded(c, c.abs() * power_of_two(-100)));
+        let term = |(at, (own, c)): (usize, ([u8; 3], f64))| {
+            let next = rounded.plan.powers.get(at + 1).copied();
+            let last = next.and_then(|next| (0..3).find(|&axis| next[axis] != own[axis]));
+            let mut powers = own;
+            if let Some((next, last)) = next.zip(last) {
+                powers[last] -= next[last];
+            }
+            // It is the nearest to a number that has 120 right bits.
+            let coefficient = Interval::rounded(c, c.abs() * power_of_two(-100));
+            Term {
+                coefficient,
+                powers,
+                last: last.unwrap_or(0) as u8,
+            }
+        };
         let aabb = (rounded.degree() > 2)
             .then(|| Aabb::ALL.on(polynomial))
             .flatten();
         Some(Self {
             focus,
             scale: size.recip(),
-            terms: rounded.terms().map(term).collect(),
+            terms: rounded.terms().enumerate().map(term).collect(),
             degree: rounded.degree(),
             axes,
             aabb: aabb.filter(|aabb| aabb.is_finite()).map(Aabb::padded),

@@ -9,6 +9,7 @@ mod build;
 mod bvh;
 mod form;
 mod position;
+mod table;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub(crate) use self::build::FEW_CELLS;
 pub(crate) use self::bvh::{Bvh, Slabs};
 pub(crate) use self::form::{Form, General, Kernel};
 pub(crate) use self::position::{Grains, Position, REACH, enclosure};
+pub(crate) use self::table::Table;
 use crate::algebra::Trivariate;
 use crate::algebra::affine::Matrix;
 use crate::algebra::logic::Test;
@@ -92,6 +94,7 @@ pub(crate) struct Universe {
     pub primitives: Range<u32>,
     /// Over its cells. Only the root and the large ones have one.
     pub bvh: Option<Bvh>,
+    pub table: Option<Table>,
 }
 
 /// The point `x` has the coordinates `matrix * (x - center)` in what is placed.
@@ -115,6 +118,8 @@ pub(crate) struct Lattice {
     pub walls: Range<u32>,
     pub first: Position,
     pub steps: [Position; 3],
+    /// For each axis, a bit for each step that moves along it.
+    pub strides: [u8; 3],
     /// Whether all that is outside its elements is alike, so that no wall there need be crossed.
     pub has_plain_outside: bool,
 }

@@ -198,7 +198,7 @@ impl Walker<'_> {
                 self.pass(group.clone());
                 face = (self.holds(own) != is_inside).then(|| self.face(own, group));
             }
-            let ends = [start, face.map_or(end, |face| face.time)];
+            let ends = &mut [start, face.map_or(end, |face| face.time)];
             match is_inside {
                 true => self.descend(cell, 0, ends, &mut changes)?,
                 false => changes.visit(self, ends, Occupant::Nothing)?,
@@ -311,7 +311,12 @@ struct Changes<'s> {
 impl Visitor for Changes<'_> {
     const IS_TRACK: bool = false;
 
-    fn visit(&mut self, walker: &mut Walker<'_>, [time, _]: [Time; 2], occupant: Occupant) -> Flow {
+    fn visit(
+        &mut self,
+        walker: &mut Walker<'_>,
+        &mut [time, _]: &mut [Time; 2],
+        occupant: Occupant,
+    ) -> Flow {
         let now = match occupant {
             Occupant::Cell(cell) => walker.world.cells[cell as usize].surface,
             _ => None,

@@ -1,7 +1,5 @@
 //! The ray in the coordinates of a universe. Its parameter is the same in all of them.
 
-use std::array;
-
 use super::Walker;
 use crate::Ray;
 use crate::algebra::{AlgebraicLine, Constant};
@@ -34,11 +32,18 @@ pub(super) struct Line {
     pub moves: u8,
 }
 
+/// `array::from_fn` and `map` are often left as calls.
+#[inline(always)]
+pub(super) fn each<T>(value: impl Fn(usize) -> T) -> [T; 3] {
+    [value(0), value(1), value(2)]
+}
+
 impl Frame {
+    #[inline]
     pub fn of(ray: &Ray) -> Self {
         let line = Line {
-            origin: ray.origin.map(Interval::exact),
-            direction: ray.direction.map(Interval::exact),
+            origin: each(|axis| Interval::exact(ray.origin[axis])),
+            direction: each(|axis| Interval::exact(ray.direction[axis])),
             moves: (0..3)
                 .map(|axis| u8::from(ray.direction[axis] != 0.0) << axis)
                 .sum(),
@@ -53,9 +58,9 @@ impl Frame {
 
 impl Line {
     /// In the coordinates `turn * (x - center)`.
-    #[inline]
+    #[inline(always)]
     pub fn within(&self, center: &[Interval; 3], turn: Option<&Turn>) -> Self {
-        let origin = array::from_fn(|axis| self.origin[axis].less(center[axis]));
+        let origin = each(|axis| self.origin[axis].less(center[axis]));
         let Some(Turn {
             matrix, support, ..
         }) = turn
@@ -72,14 +77,14 @@ impl Line {
         };
         Self {
             origin: matrix.each_ref().map(|row| dot(row, &origin)),
-            direction: array::from_fn(speed),
+            direction: each(speed),
             moves: (0..3).map(|row| u8::from(moves[row]) << row).sum(),
         }
     }
 
     #[inline]
     pub fn at(&self, t: Interval) -> [Interval; 3] {
-        array::from_fn(|axis| self.origin[axis] + self.direction[axis] * t)
+        each(|axis| self.origin[axis] + self.direction[axis] * t)
     }
 
     /// About where it is nearest to the origin, as far as these axes tell. It moves on one of them.
@@ -101,7 +106,7 @@ impl Walker<'_> {
     }
 
     /// Makes the frame that a step leads to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, parent: u32, step: Step) -> u32 {
         let line = match step {
             Step::None => return parent,
@@ -112,21 +117,12 @@ impl Walker<'_> {
             }
             Step::Element(lattice, indices) => {
                 let lattice = &self.world.lattices[lattice as usize];
-                let mut center = lattice.first.rounded;
-                for (step, index) in lattice
-                    .steps
-                    .iter()
-                    .zip(indices)
-                    .filter(|(_, index)| *index != 0)
-                {
-                    for (sum, length) in center
-                        .iter_mut()
-                        .zip(step.rounded)
-                        .filter(|(_, length)| !length.is_zero())
-                    {
-                        *sum = *sum + length * f64::from(index);
-                    }
-                }
+                let center = each(|axis| {
+                    let offsets = (0..3).filter(|k| lattice.strides[axis] >> k & 1 == 1);
+                    let offsets =
+                        offsets.map(|k| lattice.steps[k].rounded[axis] * f64::from(indices[k]));
+                    offsets.fold(lattice.first.rounded[axis], |sum, offset| sum + offset)
+                });
                 self.line(parent).within(&center, None)
             }
         };
@@ -171,7 +167,7 @@ impl Walker<'_> {
             }
             Step::Element(lattice, indices) => {
                 let lattice = self.world.lattices[lattice as usize].exact();
-                let center = array::from_fn(|axis| {
+                let center = each(|axis| {
                     let offsets =
                         (0..3).map(|k| &lattice.steps[k][axis] * &Constant::whole(indices[k]));
                     offsets.fold(lattice.first[axis].clone(), |sum, offset| &sum + &offset)

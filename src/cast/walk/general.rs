@@ -3,11 +3,12 @@
 use std::cmp::Ordering;
 
 use super::Walker;
-use super::frame::Line;
+use super::frame::{Line, each};
 use super::isolate::{enclose, isolate, root_bound};
-use super::roots::Site;
+use super::roots::{Search, Site};
 use super::time::{Source, Time};
 use crate::float::Interval;
+use crate::float::interval::Factor;
 use crate::world::{General, Slabs};
 
 /// A search starts this far off the nearest point, and goes this far past its window, in units of the
@@ -17,25 +18,23 @@ const MARGIN: f64 = 0.007_319;
 
 /// A ray in a form's unit coordinates, where `t = anchor + s * unit`.
 struct Chart {
-    point: [Interval; 3],
-    direction: [Interval; 3],
+    point: [Factor; 3],
+    direction: [Factor; 3],
+    moves: u8,
     anchor: f64,
     unit: f64,
 }
 
 impl Chart {
     /// `line` is about the form's focus.
+    #[inline]
     fn new(general: &General, line: &Line, anchor: f64, unit: f64) -> Self {
-        let speed = |speed: Interval| {
-            if speed.is_zero() {
-                speed
-            } else {
-                speed * unit * general.scale
-            }
-        };
+        let point =
+            |axis: usize| (line.origin[axis] + line.direction[axis] * anchor) * general.scale;
         Self {
-            point: line.at(Interval::exact(anchor)).map(|x| x * general.scale),
-            direction: line.direction.map(speed),
+            point: each(|axis| point(axis).into()),
+            direction: each(|axis| (line.direction[axis] * unit * general.scale).into()),
+            moves: line.moves,
             anchor,
             unit,
         }
@@ -55,60 +54,55 @@ impl Chart {
     fn restrict(&self, general: &General, room: &mut Vec<Interval>) -> usize {
         let stride = general.degree + 1;
         room.resize(room.len().max(3 * stride), Interval::ZERO);
+        let (total, rest) = room.split_at_mut(stride);
+        let (row, column) = rest.split_at_mut(stride);
         let mut lengths = [0; 3];
-        for (at, &(powers, coefficient)) in general.terms.iter().enumerate() {
-            let next = general.terms.get(at + 1).map(|next| next.0);
-            room[2 * stride] = if lengths[2] == 0 {
-                coefficient
-            } else {
-                room[2 * stride] + coefficient
-            };
-            lengths[2] = lengths[2].max(1);
-            for axis in (0..3).rev() {
-                let goes_on = next.filter(|next| next[..axis] == powers[..axis]);
-                let (outer, sum) = room.split_at_mut(axis * stride);
-                for _ in goes_on.map_or(0, |next| next[axis])..powers[axis] {
-                    lengths[axis] = self.multiply(sum, lengths[axis], axis);
-                }
-                if goes_on.is_some() || axis == 0 {
-                    break;
-                }
-                for (k, slot) in outer[(axis - 1) * stride..][..lengths[axis]]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    *slot = if k < lengths[axis - 1] {
-                        *slot + sum[k]
-                    } else {
-                        sum[k]
-                    };
-                }
-                lengths[axis - 1] = lengths[axis - 1].max(std::mem::take(&mut lengths[axis]));
+        for term in &general.terms {
+            lengths[2] = add(column, lengths[2], &[term.coefficient]);
+            lengths[2] =
+                (0..term.powers[2]).fold(lengths[2], |length, _| self.multiply(column, length, 2));
+            if term.last < 2 {
+                lengths[1] = add(row, lengths[1], &column[..std::mem::take(&mut lengths[2])]);
+                lengths[1] =
+                    (0..term.powers[1]).fold(lengths[1], |length, _| self.multiply(row, length, 1));
+            }
+            if term.last < 1 {
+                lengths[0] = add(total, lengths[0], &row[..std::mem::take(&mut lengths[1])]);
+                lengths[0] = (0..term.powers[0])
+                    .fold(lengths[0], |length, _| self.multiply(total, length, 0));
             }
         }
         lengths[0]
     }
 
     /// By one coordinate. Returns the new length, which is no more if the ray keeps that fixed.
-    #[inline]
+    #[inline(always)]
     fn multiply(&self, p: &mut [Interval], length: usize, axis: usize) -> usize {
         let (point, direction) = (self.point[axis], self.direction[axis]);
-        if direction.is_zero() {
-            p[..length].iter_mut().for_each(|c| *c = *c * point);
+        let mut lower = Interval::ZERO;
+        for c in &mut p[..length] {
+            (lower, *c) = (*c, point.times_plus(*c, direction, lower));
+        }
+        if self.moves >> axis & 1 == 0 {
             return length;
         }
-        let mut lower = p[0];
-        p[0] = lower * point;
-        for c in &mut p[1..length] {
-            (lower, *c) = (*c, *c * point + lower * direction);
-        }
-        p[length] = lower * direction;
+        p[length] = direction.times_plus(lower, direction, Interval::ZERO);
         length + 1
     }
 }
 
+/// Adds one polynomial to another of this length, and returns its new length.
+#[inline(always)]
+fn add(sum: &mut [Interval], length: usize, more: &[Interval]) -> usize {
+    for (k, (slot, &c)) in sum.iter_mut().zip(more).enumerate() {
+        *slot = if k < length { *slot + c } else { c };
+    }
+    length.max(more.len())
+}
+
 impl Walker<'_> {
     /// The ray in a primitive's own coordinates, and the same about its focus.
+    #[inline(always)]
     pub(super) fn lines_in(&self, site: Site, general: &General) -> [Line; 2] {
         let center = &self.world.primitives[site.primitive as usize]
             .center
@@ -118,17 +112,17 @@ impl Walker<'_> {
             .within(center, self.world.form_of(site.primitive).turn.as_deref());
         [
             own,
-            own.within(&general.focus.to_array().map(Interval::exact), None),
+            own.within(&each(|axis| Interval::exact(general.focus[axis])), None),
         ]
     }
 
     /// As [`Walker::solve`], unless floating point cannot tell.
     pub(super) fn solve_general(
         &mut self,
-        site: Site,
+        search: &mut Search,
         general: &General,
-        window: [f64; 2],
     ) -> Option<Ordering> {
+        let (site, window) = (search.site, search.range());
         let [own, line] = self.lines_in(site, general);
         let mut room = std::mem::take(&mut self.room.coefficients);
         let sign = if line.moves & general.axes == 0 {
@@ -141,7 +135,7 @@ impl Walker<'_> {
                 (window[1] + MARGIN * unit).next_up(),
             ];
             match chord(general, &own, window) {
-                Some(window) => self.search(site, general, &line, (window, unit), &mut room),
+                Some(window) => self.search(search, general, &line, (window, unit), &mut room),
                 None => Some(Ordering::Greater),
             }
         };
@@ -151,7 +145,7 @@ impl Walker<'_> {
 
     fn search(
         &mut self,
-        site: Site,
+        search: &mut Search,
         general: &General,
         line: &Line,
         (window, unit): ([f64; 2], f64),
@@ -168,18 +162,23 @@ impl Walker<'_> {
         let length = chart.restrict(general, room);
         if let (2, &[constant, linear, leading]) = (general.degree, &room[..length])
             && let Some(sign) =
-                self.quadratic(site, [constant, linear * 0.5, leading], anchor, unit)
+                self.quadratic(search, [constant, linear * 0.5, leading], anchor, unit)
         {
             return Some(sign);
         }
         self.room.events.truncate(first);
+        search.is_flipped = false;
         room.truncate(length);
-        let reach = root_bound(room);
+        let reach = if general.aabb.is_some() {
+            f64::INFINITY
+        } else {
+            root_bound(room)
+        };
         let ends = window
             .map(|t| ((t - anchor) / unit).abs() * (1.0 + 4.0 * f64::EPSILON) + f64::MIN_POSITIVE);
         isolate(room, ends.map(|end| end.min(reach)), |p, guess, bracket| {
             let (enclosure, rises) = enclose(p, guess, bracket, [chart.anchor, chart.unit])?;
-            self.add_root(site, enclosure, rises)
+            self.add_root(search, enclosure, rises)
         })
     }
 
@@ -218,13 +217,15 @@ fn chord(general: &General, own: &Line, window: [f64; 2]) -> Option<[f64; 2]> {
     let Some(aabb) = &general.aabb else {
         return Some(window);
     };
+    let mut window = window;
     // A direction that is uncertain needs a finite range. On the fastest axis, the box gives one.
-    let speeds = own.direction.map(|speed| speed.mid.abs());
-    let axis = glam::DVec3::from(speeds).max_position();
-    let across = (Interval::spanning(aabb.min[axis], aabb.max[axis]) - own.origin[axis])
-        / own.direction[axis];
-    let [start, end] = own.direction[axis].sign().map_or(window, |_| across.ends());
-    let window = [window[0].max(start), window[1].min(end)];
+    if own.direction.iter().any(|speed| speed.radius != 0.0) {
+        let axis = glam::DVec3::from(each(|axis| own.direction[axis].mid.abs())).max_position();
+        let across = (Interval::spanning(aabb.min[axis], aabb.max[axis]) - own.origin[axis])
+            / own.direction[axis];
+        let [start, end] = own.direction[axis].sign().map_or(window, |_| across.ends());
+        window = [window[0].max(start), window[1].min(end)];
+    }
     match Slabs::new(&own.origin, &own.direction, window, 0.0) {
         Some(slabs) => slabs.clip(aabb, window),
         None => (window[0] <= window[1]).then_some(window),

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::float::Interval;
+use crate::float::{Arithmetic, Interval, power_of_two};
 
 /// After this many halvings in all, the roots are taken to be too close for floating point.
 const MOST_SPLITS: usize = 512;
@@ -23,7 +23,7 @@ pub(super) fn root_bound(p: &[Interval]) -> f64 {
         (bits(c.most()) - bits(leading.least()) + 2).div_euclid(gap) + 1
     };
     let most = lower.iter().rev().zip(1..).map(exponent).max().unwrap_or(0);
-    2.03 * 2.0_f64.powi(most.max(-500))
+    2.03 * power_of_two(most.clamp(-500, 1023))
 }
 
 /// Gives `found` each root from `-ends[0]` to `ends[1]`, ascending: the polynomial, a guess, and a bracket
@@ -59,14 +59,22 @@ pub(super) fn isolate(
 
 /// From the coefficients of `p(s)` to the Bernstein form of `p(end * u)` on `[0, 1]`.
 fn into_bernstein(p: &mut [Interval], end: f64) {
-    let (degree, mut factor) = (p.len() - 1, Interval::exact(1.0));
+    // Each factor has three roundings more than the last. An underflow grows by a binomial at most.
+    let (degree, mut factor) = (p.len() - 1, 1.0);
+    let rounding = Arithmetic::DOUBLE.gamma(3 * degree);
     for (k, c) in p.iter_mut().enumerate().skip(1) {
-        factor = factor * Interval::rounded(k as f64 / (degree + 1 - k) as f64, 0.0) * end;
-        *c = *c * factor;
+        factor *= end * (k as f64 / (degree + 1 - k) as f64);
+        let radius = factor.abs() * rounding + power_of_two(-700);
+        *c = *c
+            * Interval {
+                mid: factor,
+                radius,
+            };
     }
     for start in 1..=degree {
-        for k in (start..=degree).rev() {
-            p[k] = p[k] + p[k - 1];
+        let mut lower = p[start - 1];
+        for c in &mut p[start..] {
+            (lower, *c) = (*c, *c + lower);
         }
     }
 }

@@ -41,7 +41,7 @@ impl Walker<'_> {
         &mut self,
         lattice: u32,
         frame: u32,
-        [mut start, mut end]: [Time; 2],
+        &mut [mut start, mut end]: &mut [Time; 2],
         visitor: &mut V,
     ) -> Flow {
         let own = &self.world.lattices[lattice as usize];
@@ -89,7 +89,7 @@ impl Walker<'_> {
                 self.step(1)?;
                 continue;
             }
-            let inner = element.and_then(|indices| universe(exact, indices));
+            let inner = element.and_then(|(_, inner)| inner);
             let is_adrift = || {
                 let is_past = |(course, family): (&Course, &model::Walls)| match course.heading {
                     1 => course.slab >= family.range[1],
@@ -106,12 +106,17 @@ impl Walker<'_> {
                 Some(universe) => {
                     let local = self.enter(
                         frame,
-                        element.map_or(Step::None, |at| Step::Element(lattice, at)),
+                        element.map_or(Step::None, |(at, _)| Step::Element(lattice, at)),
                     );
-                    self.walk(own.first_universe + universe, local, [start, wall], visitor)?;
+                    self.walk(
+                        own.first_universe + universe,
+                        local,
+                        &mut [start, wall],
+                        visitor,
+                    )?;
                     self.return_to(frame);
                 }
-                None => visitor.visit(self, [start, wall], Occupant::Gap)?,
+                None => visitor.visit(self, &mut [start, wall], Occupant::Gap)?,
             }
             if crossed == 0 {
                 return Ok(());
@@ -187,7 +192,7 @@ impl Walker<'_> {
     }
 
     /// The time of the wall on one side of a slab.
-    #[inline]
+    #[inline(always)]
     fn wall(&mut self, course: &Course, side: i32, frame: u32) -> Time {
         let index = course.slab + i32::from(side > 0);
         if !(course.range[0]..=course.range[1]).contains(&index) {
@@ -219,13 +224,16 @@ impl Course {
     };
 }
 
-/// The indices of the element that these slabs are in; `None` if it is outside, where all is alike.
-#[inline]
+/// An element's indices, and its universe unless that is the outer one.
+type Element = ([i32; 3], Option<u32>);
+
+/// The one that these slabs are in; `None` if it is outside, where all is alike.
+#[inline(always)]
 fn locate(
     lattice: &model::Lattice,
     courses: &[Course],
     has_plain_outside: bool,
-) -> Result<Option<[i32; 3]>, Stop> {
+) -> Result<Option<Element>, Stop> {
     if courses
         .iter()
         .any(|course| !(course.range[0]..course.range[1]).contains(&course.slab))
@@ -238,22 +246,20 @@ fn locate(
     }
     let slab = |family: usize| courses.get(family).map_or(0, |course| course.slab);
     let indices = match lattice.tiling {
-        Tiling::Rectangular => [0, 1, 2].map(slab),
+        Tiling::Rectangular => [slab(0), slab(1), slab(2)],
         Tiling::Hexagonal => {
             let index =
                 |family| (slab(family) - slab(2) + 1).div_euclid(3) + lattice.size[0] as i32 / 2;
             [index(0), index(1), slab(3)]
         }
     };
-    Ok(Some(indices).filter(|&indices| !has_plain_outside || universe(lattice, indices).is_some()))
-}
-
-#[inline]
-fn universe(lattice: &model::Lattice, indices: [i32; 3]) -> Option<u32> {
-    let mut place = 0;
-    for (index, size) in indices.into_iter().zip(lattice.size).rev() {
-        place = place * size as usize
-            + u32::try_from(index).ok().filter(|&index| index < size)? as usize;
-    }
-    lattice.universes[place]
+    let ([i, j, k], [across, deep, high]) = (indices, lattice.size);
+    let is_within = ((i as u32) < across) & ((j as u32) < deep) & ((k as u32) < high);
+    let place = || (k as usize * deep as usize + j as usize) * across as usize + i as usize;
+    let universe = if is_within {
+        lattice.universes[place()]
+    } else {
+        None
+    };
+    Ok((universe.is_some() || !has_plain_outside).then_some((indices, universe)))
 }

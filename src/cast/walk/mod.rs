@@ -13,7 +13,7 @@
 //! |---|---|
 //! | [`frame`], [`time`] | the ray in each universe's coordinates; the order of two roots |
 //! | [`roots`], [`general`], [`isolate`], [`normal`] | one primitive along the ray |
-//! | [`sweep`], [`lattice`] | the stretches through a universe, and through a lattice |
+//! | [`sweep`], [`table`], [`lattice`] | the stretches through a universe, and through a lattice |
 //! | [`crossings`], [`leaving`], [`track`] | the queries |
 
 mod crossings;
@@ -25,6 +25,7 @@ mod leaving;
 mod normal;
 mod roots;
 mod sweep;
+mod table;
 mod time;
 mod track;
 
@@ -55,7 +56,7 @@ pub(super) const TOO_LONG: &str =
 enum Stop {
     /// The query has its answer.
     Done,
-    Boundary(Boundary, Time),
+    Boundary,
     TooLong,
 }
 
@@ -110,6 +111,8 @@ pub(super) struct Walker<'a> {
     overlaps: usize,
     /// Whether it has been found to lie in a primitive or in a wall.
     is_on_a_face: bool,
+    /// The boundary at which it has stopped, if it has.
+    ending: Option<(Boundary, Time)>,
     room: Room,
 }
 
@@ -151,11 +154,13 @@ impl<'a> Walker<'a> {
             floor: 0,
             overlaps: 0,
             is_on_a_face: false,
+            ending: None,
             room,
         }
     }
 
     /// Whether enough has been done to ask again if the work is cancelled.
+    #[inline]
     pub(super) fn is_due(&mut self) -> bool {
         const QUIET_STEPS: usize = 1 << 14;
         self.unwatched = self.unwatched.saturating_add(1 + self.steps);
@@ -165,6 +170,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Starts on a ray, and returns its range.
+    #[inline]
     fn begin(&mut self, ray: &Ray) -> [Time; 2] {
         let Room {
             frames,
@@ -192,7 +198,7 @@ impl<'a> Walker<'a> {
         } else {
             Tier::Exact
         };
-        [ray.tmin, ray.tmax].map(Time::at)
+        [Time::at(ray.tmin), Time::at(ray.tmax)]
     }
 
     #[inline]

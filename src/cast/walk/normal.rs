@@ -142,22 +142,18 @@ fn turned_back(turn: &Turn, gradient: &[Interval; 3]) -> [Interval; 3] {
 fn gradient_of(general: &General, point: [Interval; 3]) -> [Interval; 3] {
     // For each axis, a value and its derivatives along that axis and the later ones.
     let mut sums = [[Interval::ZERO; 4]; 3];
-    for (at, &(powers, coefficient)) in general.terms.iter().enumerate() {
-        let next = general.terms.get(at + 1).map(|next| next.0);
-        sums[2][3] = sums[2][3] + coefficient;
+    for term in &general.terms {
+        sums[2][3] = sums[2][3] + term.coefficient;
         for axis in (0..3).rev() {
-            let (goes_on, sum) = (
-                next.filter(|next| next[..axis] == powers[..axis]),
-                &mut sums[axis],
-            );
-            for _ in goes_on.map_or(0, |next| next[axis])..powers[axis] {
+            let sum = &mut sums[axis];
+            for _ in 0..term.powers[axis] {
                 let value = sum[3];
                 sum[axis..]
                     .iter_mut()
                     .for_each(|part| *part = *part * point[axis]);
                 sum[axis] = sum[axis] + value;
             }
-            if goes_on.is_some() || axis == 0 {
+            if axis == usize::from(term.last) {
                 break;
             }
             let finished = std::mem::take(sum);

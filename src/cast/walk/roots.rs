@@ -2,122 +2,150 @@
 
 use std::cmp::Ordering;
 
+use glam::DVec3;
+
 use super::Walker;
+use super::frame::Line;
 use super::sweep::Event;
 use super::time::{Source, Time};
 use crate::algebra::{Algebraic, RealRoots, Signs};
 use crate::cast::exact::Fibre;
-use crate::float::Interval;
+use crate::cast::stats::Tier;
 use crate::float::interval::dot;
+use crate::float::{Arithmetic, Interval, power_of_two};
 use crate::world::Kernel;
 
-/// Where the roots that are being found belong.
+/// Within this factor of 1, a line's numbers overflow nothing, and underflow loses less than [`TINY`].
+const MODERATE: f64 = power_of_two(100);
+const TINY: f64 = power_of_two(-200);
+
+/// A primitive, and the frame of its universe.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
     pub primitive: u32,
     pub frame: u32,
 }
 
+/// What is wanted of one primitive, and what has been found of it beside its events.
+pub(super) struct Search {
+    pub site: Site,
+    /// Bounds on the start of the window, and on its end.
+    pub window: [[f64; 2]; 2],
+    /// Whether an odd number of roots have been passed over, being surely before the window.
+    pub is_flipped: bool,
+    /// Whether some event is not surely within it.
+    pub is_in_doubt: bool,
+}
+
+impl Search {
+    /// A range that holds the window.
+    #[inline]
+    pub fn range(&self) -> [f64; 2] {
+        [self.window[0][0], self.window[1][1]]
+    }
+}
+
 impl Walker<'_> {
     /// Adds an event for each root in a closed window, and perhaps for others, ascending. Returns the sign
-    /// before the first, or in the window if there is none. It is zero if the ray lies in the primitive.
-    #[inline]
-    pub(super) fn solve(&mut self, site: Site, window: [f64; 2]) -> Signs {
+    /// before the first root that it has seen. That is zero if the ray lies in the primitive.
+    #[inline(always)]
+    pub(super) fn solve(&mut self, search: &mut Search) -> Signs {
         let first = self.room.events.len();
-        let sign = self.level.and_then(|_| self.solve_in_floats(site, window));
-        let sign = sign.unwrap_or_else(|| {
-            self.room.events.truncate(first);
-            self.solve_exactly(site)
-        });
-        self.is_on_a_face |= sign.is_eq();
-        Signs::of(sign)
+        if self.level.is_some()
+            && let Some(sign) = self.solve_in_floats(search)
+        {
+            return sign;
+        }
+        self.room.events.truncate(first);
+        (search.is_flipped, search.is_in_doubt) = (false, true);
+        self.solve_exactly(search.site)
     }
 
-    #[inline]
-    fn solve_in_floats(&mut self, site: Site, window: [f64; 2]) -> Option<Ordering> {
-        let (form, line) = (self.world.form_of(site.primitive), self.line(site.frame));
-        let center = &self.world.primitives[site.primitive as usize]
-            .center
-            .rounded;
-        let moves = line.moves & form.axes != 0;
+    #[inline(always)]
+    fn solve_in_floats(&mut self, search: &mut Search) -> Option<Signs> {
+        let own = &self.world.primitives[search.site.primitive as usize];
+        let (form, line) = (
+            &self.world.forms[own.form as usize],
+            self.line(search.site.frame),
+        );
+        let center = &own.center.rounded;
         match &form.kernel {
-            Kernel::Level(axis) => {
-                let (start, rate) = (
-                    line.origin[*axis].less(center[*axis]),
-                    line.direction[*axis],
-                );
-                self.linear(site, [start, rate], 0.0, window)
+            Kernel::Level(axis) => self.linear(
+                search,
+                line.origin[*axis].less(center[*axis]),
+                line.direction[*axis],
+            ),
+            Kernel::Round(square) if line.moves & form.axes != 0 => {
+                let Some([first, second]) = chord(line, center, form.axes, *square)? else {
+                    return Some(Signs::POSITIVE);
+                };
+                self.add_root(search, first, false)?;
+                self.add_root(search, second, true)?;
+                Some(Signs::POSITIVE)
             }
+            _ => self.solve_seldom(search),
+        }
+    }
+
+    #[inline(never)]
+    fn solve_seldom(&mut self, search: &mut Search) -> Option<Signs> {
+        let Site { primitive, frame } = search.site;
+        let (form, center) = (
+            self.world.form_of(primitive),
+            &self.world.primitives[primitive as usize].center,
+        );
+        let line = || self.line(frame).within(&center.rounded, None);
+        match &form.kernel {
             Kernel::Plane(normal, offset) => {
-                let line = line.within(center, None);
+                let (line, moves) = (line(), self.line(frame).moves & form.axes != 0);
                 let rate = if moves {
                     dot(normal, &line.direction)
                 } else {
                     Interval::ZERO
                 };
-                self.linear(
-                    site,
-                    [dot(normal, &line.origin) + *offset, rate],
-                    0.0,
-                    window,
-                )
+                self.linear(search, dot(normal, &line.origin) + *offset, rate)
             }
             Kernel::Round(square) => {
-                // About the nearest point, the terms do not cancel however far the origin is.
-                let line = line.within(center, None);
-                let anchor = if moves {
-                    line.closest_approach(form.axes)
-                } else {
-                    0.0
-                };
-                let [mut constant, mut half, mut leading] =
-                    [-*square, Interval::ZERO, Interval::ZERO];
-                for axis in (0..3).filter(|axis| form.axes >> axis & 1 == 1) {
-                    let speed = line.direction[axis];
-                    let place = line.origin[axis] + speed * anchor;
-                    constant = constant + place * place;
-                    (half, leading) = (half + place * speed, leading + speed * speed);
-                }
-                match moves {
-                    true => self.quadratic(site, [constant, half, leading], anchor, 1.0),
-                    false => constant.sign(),
-                }
+                let (origin, axes) = (
+                    line().origin,
+                    (0..3).filter(|axis| form.axes >> axis & 1 == 1),
+                );
+                axes.fold(-*square, |sum, axis| sum + origin[axis] * origin[axis])
+                    .sign()
+                    .map(Signs::of)
             }
-            Kernel::General(general) => self.solve_general(site, general, window),
-            Kernel::Beyond => None,
+            Kernel::General(general) => self.solve_general(search, general).map(Signs::of),
+            Kernel::Level(_) | Kernel::Beyond => None,
         }
     }
 
-    /// Of `start + rate * (t - anchor)`.
-    #[inline]
-    pub(super) fn linear(
-        &mut self,
-        site: Site,
-        [start, rate]: [Interval; 2],
-        anchor: f64,
-        [lo, hi]: [f64; 2],
-    ) -> Option<Ordering> {
+    /// Of `start + rate * t`.
+    #[inline(always)]
+    fn linear(&mut self, search: &mut Search, start: Interval, rate: Interval) -> Option<Signs> {
         let Some(slope) = rate.sign() else {
+            let [lo, hi] = search.range();
             return match rate.is_zero() {
-                true => start.sign().or(start.is_zero().then_some(Ordering::Equal)),
-                false => {
-                    (start + rate * (Interval::spanning(lo, hi) - Interval::exact(anchor))).sign()
-                }
+                true if start.is_zero() => Some(Signs::ZERO),
+                true => start.sign().map(Signs::of),
+                false => (start + rate * Interval::spanning(lo, hi))
+                    .sign()
+                    .map(Signs::of),
             };
         };
-        let root = match start.is_zero() {
-            true => [anchor; 2],
-            false => (-(start / rate)).less(Interval::exact(-anchor)).ends(),
+        let root = if start.is_zero() {
+            [0.0; 2]
+        } else {
+            (-start / rate).ends()
         };
-        self.add_root(site, root, slope.is_gt())?;
-        Some(slope.reverse())
+        self.add_root(search, root, slope.is_gt())?;
+        Some(Signs::of(slope.reverse()))
     }
 
     /// Of `constant + 2 half s + leading s^2`, where `t = anchor + s * unit` and the unit is positive.
     #[inline]
     pub(super) fn quadratic(
         &mut self,
-        site: Site,
+        search: &mut Search,
         [constant, half, leading]: [Interval; 3],
         anchor: f64,
         unit: f64,
@@ -139,27 +167,33 @@ impl Walker<'_> {
             (first, second) = (second, first);
         }
         (first[1] < second[0]).then_some(())?;
-        self.add_root(site, first, far.is_lt())?;
-        self.add_root(site, second, far.is_gt())?;
+        self.add_root(search, first, far.is_lt())?;
+        self.add_root(search, second, far.is_gt())?;
         Some(far)
     }
 
-    /// A simple one.
-    #[inline]
-    pub(super) fn add_root(&mut self, site: Site, enclosure: [f64; 2], rises: bool) -> Option<()> {
-        let time = Time::within(
-            enclosure,
-            Source::Primitive(site.primitive),
-            site.frame,
-            rises,
-        )?;
-        self.room.events.push(Event::new(site.primitive, time, 1));
+    /// A simple one. Which side of the window it is on takes no branch, since none could be predicted.
+    #[inline(always)]
+    pub(super) fn add_root(
+        &mut self,
+        search: &mut Search,
+        [lo, hi]: [f64; 2],
+        rises: bool,
+    ) -> Option<()> {
+        let (Site { primitive, frame }, [start, end]) = (search.site, search.window);
+        let time = Time::within([lo, hi], Source::Primitive(primitive), frame, rises)?;
+        let (is_before, is_after) = (hi < start[0], end[1] < lo);
+        search.is_flipped ^= is_before;
+        search.is_in_doubt |= !(is_before | is_after | (start[1] < lo) & (hi < end[0]));
+        let kept = self.room.events.len() + usize::from(!(is_before | is_after));
+        self.room.events.push(Event::new(primitive, time, 1));
+        self.room.events.truncate(kept);
         Some(())
     }
 
     #[inline(never)]
-    fn solve_exactly(&mut self, Site { primitive, frame }: Site) -> Ordering {
-        self.tier = crate::cast::stats::Tier::Exact;
+    fn solve_exactly(&mut self, Site { primitive, frame }: Site) -> Signs {
+        self.tier = Tier::Exact;
         let polynomial = &self.world.form_of(primitive).polynomial;
         let along = self
             .exact_line_in(primitive, frame)
@@ -190,6 +224,60 @@ impl Walker<'_> {
                 .events
                 .push(Event::new(primitive, time, multiplicity));
         }
-        first
+        Signs::of(first)
     }
+}
+
+/// Enclosures of where a line enters a sphere or a cylinder and leaves it, which are apart, unless it misses
+/// that. The line moves on one of the axes. `None` if it is too near to a touch to tell.
+///
+/// It goes by the line's nearest point to the centre, so that nothing cancels however far the origin is
+/// (Haines, Günther and Akenine-Möller, "Precision improvements for ray/sphere intersection").
+#[inline(always)]
+fn chord(
+    line: &Line,
+    center: &[Interval; 3],
+    axes: u8,
+    square: Interval,
+) -> Option<Option<[[f64; 2]; 2]>> {
+    const GAMMA: f64 = Arithmetic::DOUBLE.gamma(16);
+    let part = |value: &dyn Fn(usize) -> f64| {
+        let own = |axis: usize| {
+            if axes >> axis & 1 == 1 {
+                value(axis)
+            } else {
+                0.0
+            }
+        };
+        DVec3::new(own(0), own(1), own(2))
+    };
+    let offset = part(&|axis| line.origin[axis].mid - center[axis].mid);
+    let slack = part(&|axis| line.origin[axis].radius + center[axis].radius).element_sum();
+    let direction = part(&|axis| line.direction[axis].mid);
+    let (speed, distance) = (direction.abs().element_sum(), offset.abs().element_sum());
+    let pace = direction.length_squared().recip();
+    let middle = -offset.dot(direction) * pace;
+    let nearest = offset + direction * middle;
+    let room = square.mid - nearest.length_squared();
+
+    // The direction's relative error; how far the nearest point may be off; and the error of the room.
+    let veer = part(&|axis| line.direction[axis].radius).element_sum() * speed * pace + GAMMA;
+    let stray = 1.01 * slack + 3.0 * veer * distance + TINY;
+    let size = nearest.abs().element_sum();
+    let doubt = 1.01 * (stray * (2.0 * size + stray) + square.radius)
+        + GAMMA * (square.mid.abs() + size * size);
+    let is_moderate =
+        (1.0 / MODERATE < speed) & (speed + distance < MODERATE) & (veer < power_of_two(-20));
+    (is_moderate & (room.abs() > doubt)).then_some(())?;
+    if room < 0.0 {
+        return Some(None);
+    }
+    let half = (room * pace).sqrt();
+    let error =
+        1.01 * (stray * speed * pace + half * (doubt / room + 2.0 * veer)) + GAMMA * middle.abs();
+    let [enter, leave] = [middle - half, middle + half];
+    (enter + error < leave - error).then_some(Some([
+        [enter - error, enter + error],
+        [leave - error, leave + error],
+    ]))
 }

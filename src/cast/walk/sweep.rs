@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::frame::Step;
-use super::roots::Site;
+use super::roots::{Search, Site};
 use super::time::Time;
 use super::{Flow, Stop, Walker};
 use crate::algebra::{Signs, logic};
@@ -61,13 +61,24 @@ pub(super) enum Occupant {
     Nothing,
 }
 
+impl Occupant {
+    /// What holds a stretch that none of a universe's cells does.
+    pub fn void(universe: u32) -> Self {
+        if universe == ROOT {
+            Self::Nothing
+        } else {
+            Self::Gap
+        }
+    }
+}
+
 /// What a walk is for.
 pub(super) trait Visitor {
     /// Whether it ends at a boundary, and is told of each cell in an overlap and not just the first.
     const IS_TRACK: bool;
 
     /// Takes the next stretch, whose length is positive. Its times are good only during the call.
-    fn visit(&mut self, walker: &mut Walker<'_>, ends: [Time; 2], occupant: Occupant) -> Flow;
+    fn visit(&mut self, walker: &mut Walker<'_>, ends: &mut [Time; 2], occupant: Occupant) -> Flow;
 
     /// The walk goes back, for another cell of an overlap.
     fn branch(&mut self) {}
@@ -83,15 +94,42 @@ struct Holders {
 impl Walker<'_> {
     /// Finds a primitive's sign at the start of a window, and adds an event for each root after that. If the
     /// window `is_closed`, the sign is that before the start, and a root there is an event too.
-    #[inline]
-    pub(super) fn cross(&mut self, site: Site, window: &mut [Time; 2], is_closed: bool) {
-        let first = self.room.events.len();
-        let (mut sign, mut kept) = (self.solve(site, [window[0].lo, window[1].hi]), first);
+    #[inline(always)]
+    pub(super) fn cross(&mut self, site: Site, window: &mut [Time; 2], is_closed: bool) -> Signs {
+        let (first, bounds) = (
+            self.room.events.len(),
+            [[window[0].lo, window[0].hi], [window[1].lo, window[1].hi]],
+        );
+        let mut search = Search {
+            site,
+            window: bounds,
+            is_flipped: false,
+            is_in_doubt: false,
+        };
+        let mut sign = self.solve(&mut search);
+        if search.is_in_doubt {
+            search.is_flipped ^= self.trim(first, window, is_closed);
+        }
+        sign = if search.is_flipped {
+            sign.negated()
+        } else {
+            sign
+        };
+        self.is_on_a_face |= sign == Signs::ZERO;
+        self.room.signs[site.primitive as usize] = sign;
+        sign
+    }
+
+    /// Drops those of one primitive's events that are outside a window. Returns whether those before it flip
+    /// the sign.
+    #[inline(never)]
+    fn trim(&mut self, first: usize, window: &mut [Time; 2], is_closed: bool) -> bool {
+        let (mut is_flipped, mut kept) = (false, first);
         for at in first..self.room.events.len() {
             let mut event = self.room.events[at];
             let start = self.compare(&mut event.time, &mut window[0]);
             if start.is_lt() || start.is_eq() && !is_closed {
-                sign = if event.flips() { sign.negated() } else { sign };
+                is_flipped ^= event.flips();
                 continue;
             }
             let end = self.compare(&mut event.time, &mut window[1]);
@@ -103,7 +141,7 @@ impl Walker<'_> {
             kept += 1;
         }
         self.room.events.truncate(kept);
-        self.room.signs[site.primitive as usize] = sign;
+        is_flipped
     }
 
     /// Puts the events from this one on in order, and marks the ties.
@@ -222,35 +260,59 @@ impl Walker<'_> {
         &mut self,
         universe: u32,
         frame: u32,
-        mut window: [Time; 2],
+        window: &mut [Time; 2],
+        visitor: &mut V,
+    ) -> Flow {
+        let (own, first) = (
+            &self.world.universes[universe as usize],
+            self.room.events.len(),
+        );
+        let flow = match &own.table {
+            Some(table) => self.walk_by_table(universe, table, frame, window, visitor),
+            None => self.walk_by_programs(universe, frame, (window, None), visitor),
+        };
+        self.room.events.truncate(first);
+        flow
+    }
+
+    /// If all the universe's primitives have been [crossed](Self::cross), their events start at `crossed`.
+    #[inline(never)]
+    pub(super) fn walk_by_programs<V: Visitor>(
+        &mut self,
+        universe: u32,
+        frame: u32,
+        (window, crossed): (&mut [Time; 2], Option<usize>),
         visitor: &mut V,
     ) -> Flow {
         let (own, world) = (&self.world.universes[universe as usize], self.world);
-        let (first_cell, first_event) = (self.room.candidates.len(), self.room.events.len());
+        let (first_cell, first_event) = (
+            self.room.candidates.len(),
+            crossed.unwrap_or(self.room.events.len()),
+        );
         let has_volume =
             |cell: &u32| !matches!(world.cells[*cell as usize].content, Content::Zeros(_));
-        if own.cells.len() <= FEW_CELLS
-            && (universe != ROOT || own.cells.clone().all(|cell| has_volume(&cell)))
+        let mut primitives = Vec::new();
+        if crossed.is_some()
+            || own.cells.len() <= FEW_CELLS && own.cells.clone().all(|cell| has_volume(&cell))
         {
             self.room.candidates.extend(own.cells.clone());
-            for primitive in own.primitives.clone() {
-                self.cross(Site { primitive, frame }, &mut window, false);
-            }
+            primitives.extend(own.primitives.clone().filter(|_| crossed.is_none()));
         } else {
             self.gather(own, frame, [window[0].lo, window[1].hi], 0.0);
             let mut cells = self.room.candidates.split_off(first_cell);
             cells.retain(has_volume);
             cells.sort_unstable();
-            let uses = cells
-                .iter()
-                .flat_map(|&cell| world.uses_of(&world.cells[cell as usize]));
-            let mut primitives = Vec::from_iter(uses.copied());
+            primitives.extend(
+                cells
+                    .iter()
+                    .flat_map(|&cell| world.uses_of(&world.cells[cell as usize])),
+            );
             primitives.sort_unstable();
             primitives.dedup();
             self.room.candidates.append(&mut cells);
-            for primitive in primitives {
-                self.cross(Site { primitive, frame }, &mut window, false);
-            }
+        }
+        for primitive in primitives {
+            self.cross(Site { primitive, frame }, window, false);
         }
         self.order(first_event);
 
@@ -265,11 +327,10 @@ impl Walker<'_> {
             frame,
             cells,
         };
-        let flow = self.sweep(&place, first_event, window, holders, visitor);
+        let flow = self.sweep(&place, first_event, *window, holders, visitor);
         for cell in self.room.candidates.drain(first_cell..) {
             self.room.presences[cell as usize] = Presence::Away;
         }
-        self.room.events.truncate(first_event);
         flow
     }
 
@@ -305,7 +366,7 @@ impl Walker<'_> {
                         if was_inside
                             && self.room.presences[user.cell as usize] == Presence::Outside
                         {
-                            boundary = Some(Stop::Boundary(kind, self.room.events[at].time));
+                            boundary = Some((kind, self.room.events[at].time));
                         }
                     }
                 }
@@ -317,7 +378,8 @@ impl Walker<'_> {
                 let stop = face.map_or(end, |face| face.time);
                 self.stretch(place, [start, stop], (before, &overlap), visitor)?;
                 if boundary.is_some() || is_last {
-                    return boundary.map_or(Ok(()), Err);
+                    self.ending = boundary.or(self.ending);
+                    return boundary.map_or(Ok(()), |_| Err(Stop::Boundary));
                 }
                 start = stop;
             }
@@ -359,14 +421,14 @@ impl Walker<'_> {
     fn stretch<V: Visitor>(
         &mut self,
         place: &Place,
-        ends: [Time; 2],
+        mut ends: [Time; 2],
         (holders, overlap): (Holders, &[u32]),
         visitor: &mut V,
     ) -> Flow {
+        let ends = &mut ends;
         self.step(1)?;
         match holders.count {
-            0 if place.universe == ROOT => visitor.visit(self, ends, Occupant::Nothing),
-            0 => visitor.visit(self, ends, Occupant::Gap),
+            0 => visitor.visit(self, ends, Occupant::void(place.universe)),
             1 => self.descend(holders.sum, place.frame, ends, visitor),
             _ if !V::IS_TRACK => self.descend(overlap[0], place.frame, ends, visitor),
             _ => {
@@ -387,12 +449,12 @@ impl Walker<'_> {
     }
 
     /// Visits a stretch that a cell holds, or the stretches of what fills it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn descend<V: Visitor>(
         &mut self,
         cell: u32,
         frame: u32,
-        ends: [Time; 2],
+        ends: &mut [Time; 2],
         visitor: &mut V,
     ) -> Flow {
         let content = &self.world.cells[cell as usize].content;

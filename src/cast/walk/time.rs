@@ -282,12 +282,13 @@ impl<'a> Walker<'a> {
     }
 
     /// An enclosure within the tolerance, or of neighbouring floats.
-    #[inline]
+    #[inline(always)]
     pub(super) fn estimate(&mut self, time: &mut Time) -> Estimate {
         let (lo, hi) = (time.lo, time.hi);
         match time.exact == UNKNOWN && (lo == hi || self.is_narrow(time)) {
+            true if lo == hi => Estimate { t: lo, lo, hi },
             true => Estimate {
-                t: lo.midpoint(hi),
+                t: 0.5 * lo + 0.5 * hi,
                 lo,
                 hi,
             },

@@ -96,19 +96,20 @@ impl Walker<'_> {
         })
     }
 
+    #[inline(always)]
     fn follow(
         &mut self,
         ray: &Ray,
         visitor: &mut impl Visitor,
     ) -> Result<Option<(crate::Boundary, Time)>, &'static str> {
-        let window = self.begin(ray);
+        let window = &mut self.begin(ray);
         match if ray.tmin < ray.tmax {
             self.walk(ROOT, 0, window, visitor)
         } else {
             Ok(())
         } {
             Err(Stop::TooLong) => Err(TOO_LONG),
-            Err(Stop::Boundary(kind, time)) => Ok(Some((kind, time))),
+            Err(Stop::Boundary) => Ok(self.ending),
             _ => Ok(None),
         }
     }
@@ -134,11 +135,11 @@ struct Rows<'s> {
 impl Visitor for Rows<'_> {
     const IS_TRACK: bool = true;
 
-    #[inline]
+    #[inline(always)]
     fn visit(
         &mut self,
         walker: &mut Walker<'_>,
-        [mut start, mut end]: [Time; 2],
+        [start, end]: &mut [Time; 2],
         occupant: Occupant,
     ) -> Flow {
         let (kind, cell) = match occupant {
@@ -168,9 +169,9 @@ impl Visitor for Rows<'_> {
                 (last.t_in, errors[0])
             }
             (Some((_, errors)), Some(last)) => (last.t_out, errors[1]),
-            _ => rounded(&mut start),
+            _ => rounded(start),
         };
-        let (mut t_out, mut error_out) = rounded(&mut end);
+        let (mut t_out, mut error_out) = rounded(end);
         if t_out <= t_in {
             // It is thinner than its ends are known. The true end is after the true start.
             t_out = t_in.next_up();
@@ -198,7 +199,12 @@ struct Last(Option<(u32, Time)>);
 impl Visitor for Last {
     const IS_TRACK: bool = true;
 
-    fn visit(&mut self, walker: &mut Walker<'_>, [_, end]: [Time; 2], occupant: Occupant) -> Flow {
+    fn visit(
+        &mut self,
+        walker: &mut Walker<'_>,
+        &mut [_, end]: &mut [Time; 2],
+        occupant: Occupant,
+    ) -> Flow {
         if let Occupant::Cell(cell) = occupant {
             walker.keep_frames();
             self.0 = Some((cell, end));
@@ -212,7 +218,7 @@ struct Holders(Vec<u32>);
 impl Visitor for Holders {
     const IS_TRACK: bool = true;
 
-    fn visit(&mut self, _: &mut Walker<'_>, _: [Time; 2], occupant: Occupant) -> Flow {
+    fn visit(&mut self, _: &mut Walker<'_>, _: &mut [Time; 2], occupant: Occupant) -> Flow {
         if let Occupant::Cell(cell) = occupant {
             self.0.push(cell);
         }
