@@ -26,9 +26,7 @@ fn first_pass(@builtin(global_invocation_id) id: vec3<u32>) {
     if !opening.fits {
         status |= SEARCHED | UNDECIDED;
     } else if opening.span.leg != PAST_THE_END {
-        // Otherwise a second search could only follow a root in the chord's margin, which is rare.
-        let goes_on = HAS_TAILS | asks(ALL) | asks(TRANSMITTANCE);
-        status = search(ray, opening.span, status | SEARCHED, select(1u, EXPANSIONS, goes_on));
+        status = search(ray, opening.span, status | SEARCHED, EXPANSIONS);
     }
     atomicStore(&statuses[index], status);
 }
