@@ -144,6 +144,23 @@ pub(crate) fn product_over_one_field<'a>(
     Ok(Some(product))
 }
 
+/// How two fields lie in the least one that holds both, which may be the first itself. `None` if its
+/// degree is over the limit.
+pub(super) fn compositum(
+    own: &Arc<NumberField>,
+    other: &NumberField,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<(Option<Embedding>, Embedding)>, Halt> {
+    let (equation, root) = (other.minimal_polynomial(), other.generator());
+    let extension = adjoin(Some(own), &equation, root, limit, watch)?;
+    Ok(extension.map(|Extension { embedding, root }| {
+        let field = embedding.as_ref().map_or(own, |embedding| &embedding.field);
+        let second = Embedding::new(field, other.degree(), &root);
+        (embedding, second)
+    }))
+}
+
 /// Lists of numbers, each list over its own field, written in one; `None` if that passes the limit.
 pub(crate) fn in_one_field(lists: &[Vec<Constant>], limit: usize) -> Option<Vec<Vec<Constant>>> {
     let (mut joined, mut field) = (Vec::<Vec<Constant>>::new(), None::<Arc<NumberField>>);
@@ -165,23 +182,6 @@ pub(crate) fn in_one_field(lists: &[Vec<Constant>], limit: usize) -> Option<Vec<
         last.iter_mut().for_each(|c| *c = second.constant(c));
     }
     Some(joined)
-}
-
-/// How two fields lie in the least one that holds both, which may be the first itself. `None` if its
-/// degree is over the limit.
-pub(super) fn compositum(
-    own: &Arc<NumberField>,
-    other: &NumberField,
-    limit: usize,
-    watch: Watch,
-) -> Result<Option<(Option<Embedding>, Embedding)>, Halt> {
-    let (equation, root) = (other.minimal_polynomial(), other.generator());
-    let extension = adjoin(Some(own), &equation, root, limit, watch)?;
-    Ok(extension.map(|Extension { embedding, root }| {
-        let field = embedding.as_ref().map_or(own, |embedding| &embedding.field);
-        let second = Embedding::new(field, other.degree(), &root);
-        (embedding, second)
-    }))
 }
 
 /// The monic polynomial whose roots are these times a whole number, and that number.
