@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::node::{Derivatives, Node, Verdict};
 use super::search::{Goal, MARGIN, Stop, critical_points};
 use super::taylor::Cell;
-use crate::algebra::{Constant, Halt, Trivariate, Watch, exact};
+use crate::algebra::{Constant, Dyadic, Halt, Trivariate, Watch, exact};
 use crate::float::power_of_two;
 use crate::surface::{LENGTH_BITS, features};
 use crate::threads;
@@ -265,20 +265,30 @@ impl Candidate<'_> {
 
     /// A sum of the homogeneous coordinates to 64 bits, or `None` if it is exactly zero.
     fn value(&mut self, weights: [f64; 4], watch: Watch) -> Result<Option<RBig>, Halt> {
-        let point = match &mut self.place {
-            Place::Exact(point) => point.clone(),
-            Place::Enclosed(node) => match node.value(&self.chart.linear_form(weights), watch)? {
-                Some(_) => (node.enclosure()).map(|side| RBig::from(&side.centre()).into()),
-                None => return Ok(None),
-            },
-        };
-        let mut coordinates = [1; 4].map(Constant::whole);
-        for (axis, x) in self.chart.axes.into_iter().zip(point) {
-            coordinates[axis] = x;
-        }
-        let terms = (coordinates.iter().zip(weights)).map(|(x, weight)| x * &exact(weight).into());
-        let sum = terms.fold(Constant::whole(0), |sum, term| &sum + &term);
-        let [nearly, _] = sum.bounds(64);
-        Ok((!sum.is_zero()).then_some(nearly))
+        // That of the coordinate which is 1, and those of the variables.
+        let constant = weights[6 - self.chart.axes.iter().sum::<usize>()];
+        let factors = self.chart.axes.map(|axis| weights[axis]);
+        Ok(match &mut self.place {
+            Place::Exact(point) => {
+                let terms = point
+                    .iter()
+                    .zip(factors)
+                    .map(|(x, factor)| x * &exact(factor).into());
+                let sum = terms.fold(Constant::from(exact(constant)), |sum, term| &sum + &term);
+                let [nearly, _] = sum.bounds(64);
+                (!sum.is_zero()).then_some(nearly)
+            }
+            Place::Enclosed(node) => {
+                node.value(&self.chart.linear_form(weights), watch)?
+                    .map(|_| {
+                        let terms = node.enclosure().into_iter().zip(factors);
+                        let terms =
+                            terms.map(|(side, factor)| &side.centre() * &Dyadic::from_f64(factor));
+                        let sum: Dyadic = terms.chain([Dyadic::from_f64(constant)]).sum();
+                        // A fraction with all the point's digits would take long to reduce.
+                        RBig::from(&sum.floor(sum.magnitude().unwrap_or(0) - 128))
+                    })
+            }
+        })
     }
 }

@@ -17,7 +17,7 @@ use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::{Analyser, Topology, threads};
 
 /// The first turns' work, when there is no limit: of subdivision, and of the decomposition.
-const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 24];
+const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 23];
 const GROWTH: usize = 4;
 
 /// The same for each round within a limit, in thousandths of it. Along a curve of cusps, subdivision

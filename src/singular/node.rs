@@ -193,8 +193,8 @@ impl<'a> Node<'a> {
                 return Ok(Verdict::Off);
             }
         }
-        // If the guess fails, it has added about an eighth to the work of the gap.
-        let limit = self.derivatives.work(gap / 2) / 8;
+        // If the guess fails, it has added up to half to the work of the gap.
+        let limit = self.derivatives.work(gap / 2) / 2;
         let guessed = watch.at_most(limit, |watch| self.recognise(watch))?;
         Ok(match guessed.flatten() {
             Some(point) => Verdict::SingularAt(point),
