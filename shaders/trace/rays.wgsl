@@ -13,6 +13,8 @@ struct Ray {
     // Whether it may leave the job's surface, and whether that depends on which is nearest.
     leaves: bool,
     leaves_nearest: bool,
+    // What it leaves, as a code.
+    leaving: u32,
     // Whether its numbers are all moderate. If not, they are nonsense.
     is_sound: bool,
 }
@@ -81,7 +83,7 @@ fn ray_of(index: u32) -> Ray {
 }
 
 fn camera_ray(offset: vec2<f32>) -> Ray {
-    return Ray(Point(), view.direction, offset, vec2(view.start, FAR), view.slack, view.drift, false, false, true);
+    return Ray(Point(), view.direction, offset, vec2(view.start, FAR), view.slack, view.drift, false, false, 0u, true);
 }
 
 fn interaction_of(index: u32) -> u32 {
@@ -101,7 +103,8 @@ fn secondary_ray(index: u32) -> Ray {
     }
     ray.range = vec2(0.0, stored.w);
     ray.slack = view.slack;
-    ray.leaves = interactions[start].surface == job.surface;
+    ray.leaving = NAMED + interactions[start].surface;
+    ray.leaves = ray.leaving == NAMED + job.surface;
     ray.is_sound = true;
     return ray;
 }
@@ -137,6 +140,7 @@ fn ray_within(ends: vec2<u32>, leaving: u32) -> Ray {
     let sizes = ends & vec2(0x7fffffffu);
     var ray: Ray;
     ray.range = bitcast<vec2<f32>>((ends ^ sizes) | min(sizes, vec2(bitcast<u32>(FAR))));
+    ray.leaving = leaving;
     ray.leaves_nearest = leaving == NEAREST;
     ray.leaves = ray.leaves_nearest | (leaving == NAMED + job.surface);
     ray.is_sound = all(sizes <= vec2(0x7f800000u)) & (leaving < NAMED + job.surfaces);

@@ -12,8 +12,10 @@ use super::gpu::DeviceHit;
 use super::hit::{Hit, HitKind};
 use super::host::Host;
 use super::ray::Ray;
+use super::segment::Segment;
 use crate::Surface;
 use crate::float::power_of_two;
+use crate::surface::Aabb;
 
 /// The width of an enclosure on a hard ray, which crosses its surface's frame in about a unit of `t`.
 pub(crate) const TRIAL_TOLERANCE: f64 = power_of_two(-26);
@@ -52,6 +54,15 @@ pub(crate) fn agrees(claim: &Hit, truth: &Hit) -> bool {
 /// The same for all of a ray's hits.
 pub(crate) fn all_agree(claims: &[Hit], truths: &[Hit]) -> bool {
     claims.len() == truths.len() && claims.iter().zip(truths).all(|(a, b)| agrees(a, b))
+}
+
+/// The same for a ray's track.
+pub(super) fn tracks_agree(claims: &[Segment], truths: &[Segment]) -> bool {
+    let agree = |(a, b): (&Segment, &Segment)| {
+        let is_near = |x: f64, y: f64| x == y || (x - y).abs() <= a.error + b.error;
+        (a.kind, a.cell) == (b.kind, b.cell) && is_near(a.t_in, b.t_in) && is_near(a.t_out, b.t_out)
+    };
+    claims.len() == truths.len() && claims.iter().zip(truths).all(agree)
 }
 
 /// The same for a hit in a buffer, which may say only whether there is one, or nothing at all.
@@ -110,20 +121,30 @@ impl Tangent {
 
 /// Some random rays through a surface's frame, and a tangent at each of their first hits.
 pub(crate) fn probe(surface: &Surface, count: usize) -> (Vec<Ray>, Vec<Tangent>) {
-    let Some(prepared) = surface.prepared() else {
+    let frame = match surface.is_plain() {
+        true => surface
+            .prepared()
+            .map(|prepared| (prepared.center, prepared.scale.recip())),
+        false => surface.aabb().map(|aabb| {
+            let finite = Aabb::NONE.marked(aabb.min).marked(aabb.max);
+            let size = Some(finite.size().max_element()).filter(|&size| size > 0.0);
+            (
+                finite
+                    .min
+                    .midpoint(finite.max)
+                    .map(|x| if x.is_finite() { x } else { 0.0 }),
+                size.unwrap_or(1.0),
+            )
+        }),
+    };
+    let Some((center, size)) = frame else {
         return Default::default();
     };
-    let (mut random, size) = (
-        fastrand::Rng::with_seed(count as u64),
-        prepared.scale.recip(),
-    );
+    let mut random = fastrand::Rng::with_seed(count as u64);
     let mut vector = || DVec3::from([0; 3].map(|_| random.f64() - 0.5));
     let ray = |_| {
         let direction = vector().normalize_or(DVec3::X) * size;
-        Ray::new(
-            prepared.center + vector() * size - 3.0 * direction,
-            direction,
-        )
+        Ray::new(center + vector() * size - 3.0 * direction, direction)
     };
     let mut rays = Vec::from_iter((0..count).map(ray));
     rays.retain(|ray| ray.defect().is_none());

@@ -146,6 +146,27 @@ impl<T> Part<T> {
     }
 }
 
+impl<T: Copy> Part<T> {
+    /// Gives some rays, ascending, these lists in place of their empty ones.
+    pub(super) fn fill<'a>(&mut self, lists: impl Iterator<Item = (usize, &'a [T])>)
+    where
+        T: 'a,
+    {
+        let (mut lists, mut items, mut start) =
+            (lists.peekable(), Vec::with_capacity(self.items.len()), 0);
+        for (ray, end) in self.ends.iter_mut().enumerate() {
+            let own = &self.items[std::mem::replace(&mut start, *end)..*end];
+            items.extend_from_slice(
+                lists
+                    .next_if(|list| list.0 == ray)
+                    .map_or(own, |list| list.1),
+            );
+            *end = items.len();
+        }
+        self.items = items;
+    }
+}
+
 impl Part {
     /// For this many rays, given each hit with its ray's index among them, in order.
     pub(super) fn new(rays: usize, hits: &[(usize, Hit)]) -> Self {

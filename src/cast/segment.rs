@@ -33,6 +33,40 @@ pub struct Segment {
     pub error: f64,
 }
 
+/// One end of a segment.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub t: f64,
+    pub error: f64,
+}
+
+impl End {
+    /// The same end of a stretch that has this start, and may be thinner than its ends are known.
+    #[inline]
+    pub(super) fn after(self, start: Self) -> Self {
+        if start.t < self.t {
+            return self;
+        }
+        // The true end is after the true start.
+        let t = start.t.next_up();
+        let error = self.error.max(start.error + (t - start.t));
+        Self { t, error }
+    }
+}
+
+impl Segment {
+    #[inline]
+    pub(super) fn new(kind: SegmentKind, cell: Option<u32>, [start, end]: [End; 2]) -> Self {
+        Self {
+            kind,
+            cell,
+            t_in: start.t,
+            t_out: end.t,
+            error: start.error.max(end.error),
+        }
+    }
+}
+
 /// Where a ray's track leaves its last cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::audit::{self, TRIAL_TOLERANCE, with_auditor};
 use super::engine::Engine;
+use super::gpu::{Gpu, Sampling, Tracked, Tracker};
 use super::hit::Part;
 use super::host::Host;
 use super::ray::Ray;
@@ -44,7 +46,8 @@ impl Engine {
         let host = self.host(surfaces.as_ref());
         let world = world_of(host.surfaces)?;
         Ray::check_all(rays, usize::MAX)?;
-        host.tracks(&world, rays)
+        let offloaded = self.offer(|gpu| host.tracks_on(gpu, &world, rays));
+        offloaded.unwrap_or_else(|| host.tracks(&world, rays))
     }
 
     /// Where each ray's [track](Self::tracks) leaves its last cell; `None` if it has none, or never leaves.
@@ -94,6 +97,62 @@ fn world_of(surfaces: &[Surface]) -> Result<Arc<World>, Error> {
 }
 
 impl Host<'_> {
+    /// With a GPU first, whose answers are audited. `None` if it fails, or is found wrong.
+    fn tracks_on(
+        &self,
+        gpu: &Gpu,
+        world: &Arc<World>,
+        rays: &[Ray],
+    ) -> Option<Result<Tracks, Error>> {
+        let tracker = Tracker::new(gpu, world)?;
+        let audited = |rays: &[Ray], tolerance: f64, sampling: Sampling| {
+            let Tracked { parts, undecided } =
+                tracker.tracks(rays, tolerance, self.is_cancelled)?;
+            let (claims, places) = (Tracks { parts }, sampling.places(rays.len()));
+            let places = Vec::from_iter(places.filter(|ray| undecided.binary_search(ray).is_err()));
+            let sample = Vec::from_iter(places.iter().map(|&ray| rays[ray]));
+            let truths = with_auditor(*self, tolerance, |host| {
+                Host { tolerance, ..host }.tracks(world, &sample)
+            })
+            .ok();
+            let agrees = |(&ray, truth): (&usize, &[Segment])| {
+                claims
+                    .get(ray)
+                    .is_some_and(|claim| audit::tracks_agree(claim, truth))
+            };
+            gpu.judge(truths.is_some_and(|truths| places.iter().zip(truths.iter()).all(agrees)))?;
+            Some((claims, undecided))
+        };
+        tracker.try_once(|| {
+            let rays = audit::trial_rays(self.surfaces, &[self.surfaces.len() - 1]);
+            let rays =
+                Vec::from_iter(rays.iter().map(|ray| {
+                    Ray::new(ray.origin, ray.direction).within(ray.tmin, ray.tmin + 4.0)
+                }));
+            Some(audited(&rays, TRIAL_TOLERANCE, Sampling::ALL)?.1.len() < rays.len())
+        })?;
+
+        let (mut tracks, undecided) = audited(rays, self.tolerance, gpu.sampling(rays.len()))?;
+        let hits = tracks
+            .iter()
+            .filter(|segments| !segments.is_empty())
+            .count();
+        lock(self.stats)
+            .count_on_device([rays.len() - undecided.len(), hits, 0].map(|count| count as u64));
+        let rest = self.tracks(
+            world,
+            &Vec::from_iter(undecided.iter().map(|&ray| rays[ray])),
+        );
+        Some(rest.map_err(|error| error.among(&undecided)).map(|rest| {
+            let patches = Vec::from_iter(undecided.iter().copied().zip(rest.iter()));
+            for patches in patches.chunk_by(|a, b| a.0 / BATCH == b.0 / BATCH) {
+                tracks.parts[patches[0].0 / BATCH]
+                    .fill(patches.iter().map(|&(ray, list)| (ray % BATCH, list)));
+            }
+            tracks
+        }))
+    }
+
     /// Of rays that have no defect.
     pub(super) fn tracks(&self, world: &World, rays: &[Ray]) -> Result<Tracks, Error> {
         let start = |count| Part::<Segment> {

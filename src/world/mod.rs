@@ -15,7 +15,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use self::build::FEW_CELLS;
-pub(crate) use self::bvh::{Bvh, Slabs};
+pub(crate) use self::bvh::{Bvh, LEAF, Slabs, WIDTH};
 pub(crate) use self::form::{Form, General, Kernel};
 pub(crate) use self::position::{Grains, Position, REACH, enclosure};
 pub(crate) use self::table::Table;

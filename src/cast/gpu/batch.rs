@@ -36,6 +36,9 @@ const CHUNK: usize = 1 << 8;
 /// passes take to compile. So those wait until a device has been given more, or been prepared for more.
 const FEW_RAYS: usize = 1 << 12;
 
+/// The room for all the hits of a ray in a world. A ray for which none is left goes to the host.
+const WORLD_ROOTS: usize = 31;
+
 /// Some surfaces, on a device that can take them.
 ///
 /// A query gives `None` if the device fails. If it is cancelled, the rest of its rays are undecided.
@@ -89,11 +92,16 @@ impl<'a> Batch<'a> {
             may_leave,
             is_brief,
             reference: DVec3::ZERO,
+            clarities: &[],
         };
+        let tracer = gpu.tracer(surfaces, purpose, &[])?;
         Some(Self {
-            tracer: gpu.tracer(surfaces, purpose, &[])?,
+            roots: match tracer.walk {
+                Some(_) => WORLD_ROOTS,
+                None => surfaces.iter().map(Surface::degree).sum(),
+            },
+            tracer,
             gpu,
-            roots: surfaces.iter().map(Surface::degree).sum(),
             is_cancelled,
         })
     }
@@ -159,6 +167,8 @@ impl<'a> Batch<'a> {
         rays: &[Ray],
         tolerance: f64,
     ) -> Option<Answered<Listed>> {
+        // Every hit in a model is a tie of two cells, which only the host can order.
+        (!self.tracer.walk.as_ref().is_some_and(|walk| walk.is_nested)).then_some(())?;
         let all = Listed {
             hits: Vec::new(),
             starts: vec![0],
@@ -250,15 +260,7 @@ impl<'a> Batch<'a> {
         rays: Range<usize>,
         job: Job,
     ) -> Result<Wave<'s>, Fault> {
-        let (count, each) = (rays.len(), size_of::<PackedRay>());
-        let parts = all[rays.clone()].par_chunks(PART).enumerate();
-        parts.try_for_each(|(part, rays)| {
-            let mut view = session.stage(part * PART * each..(part * PART + rays.len()) * each)?;
-            let (slots, _) = view.slice(..).into_chunks::<{ size_of::<PackedRay>() }>();
-            (slots.into_iter().zip(rays)).for_each(|(slot, ray)| pack(ray, slot.into()));
-            Ok::<_, Fault>(())
-        })?;
-
+        let (count, upload) = (rays.len(), stage(session, &all[rays.clone()])?);
         let mut recording = Recording::default();
         let job = Job {
             count: count as u32,
@@ -270,7 +272,7 @@ impl<'a> Batch<'a> {
             (Buffer::Hits, 0..count * size_of::<layout::Hit>()),
         ];
         let transfers = Transfers {
-            upload: count * each,
+            upload,
             downloads: &downloads[..if job.query == FIRST { 2 } else { 1 }],
         };
         let reset = |encoder: &mut _, workspace: &Workspace| {
@@ -289,7 +291,7 @@ impl<'a> Batch<'a> {
             rays,
             statuses,
             session,
-            listed: finished.header.listed as usize,
+            listed: finished.header.listed.min(job.capacity) as usize,
         })
     }
 }
@@ -349,6 +351,18 @@ impl Listed {
         }
         self.starts.extend(ends);
     }
+}
+
+/// Packs the next upload, and returns its bytes.
+pub(super) fn stage(session: &Session, rays: &[Ray]) -> Result<usize, Fault> {
+    const EACH: usize = size_of::<PackedRay>();
+    (rays.par_chunks(PART).enumerate()).try_for_each(|(part, rays)| {
+        let mut view = session.stage(part * PART * EACH..(part * PART + rays.len()) * EACH)?;
+        let (slots, _) = view.slice(..).into_chunks::<EACH>();
+        (slots.into_iter().zip(rays)).for_each(|(slot, ray)| pack(ray, slot.into()));
+        Ok::<_, Fault>(())
+    })?;
+    Ok(rays.len() * EACH)
 }
 
 /// Writes a [`PackedRay`] field by field, since a whole one would be put together on the stack, and

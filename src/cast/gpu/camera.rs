@@ -4,9 +4,11 @@ use glam::{DVec2, DVec3};
 
 use super::layout::{self, FAR, TILE, View};
 use super::source::FURTHEST;
+use crate::Surface;
 use crate::cast::camera::grid::RayGrid;
 use crate::float::{Arithmetic, power_of_two};
-use crate::surface::{Extent, PreparedSurface};
+use crate::surface::{Aabb, Extent, PreparedSurface};
+use crate::world::{ROOT, World};
 
 pub(super) struct Camera {
     /// For a strip that starts at the picture's top, with no size yet.
@@ -18,16 +20,60 @@ pub(super) struct Camera {
     pub cones: Vec<[f32; 2]>,
 }
 
+/// What a camera needs to know of a surface, or of a whole world.
+pub(super) struct Subject {
+    /// As in a [`PreparedSurface`].
+    center: DVec3,
+    scale: f64,
+    enclosure: Option<[DVec3; 2]>,
+    /// Whether its roots can be outside that.
+    is_endless: bool,
+}
+
+impl From<&PreparedSurface> for Subject {
+    fn from(surface: &PreparedSurface) -> Self {
+        Self {
+            center: surface.center,
+            scale: surface.scale,
+            enclosure: surface.enclosure(),
+            is_endless: matches!(surface.extent, Extent::Anywhere),
+        }
+    }
+}
+
+impl Subject {
+    /// `None` if a surface is beyond floating point.
+    pub(super) fn all(surfaces: &[Surface]) -> Option<Vec<Self>> {
+        let Some(world) = World::of(surfaces) else {
+            return surfaces
+                .iter()
+                .map(|surface| Some((&**surface.prepared()?).into()))
+                .collect();
+        };
+        // All of a model's cells have the same box.
+        let parts = &surfaces[..surfaces
+            .len()
+            .min(world.universes[ROOT as usize].cells.len().max(1))];
+        let boxes = parts
+            .iter()
+            .filter_map(Surface::aabb)
+            .filter(|aabb| aabb.is_finite());
+        let aabb = boxes.reduce(Aabb::union);
+        Some(vec![Self {
+            center: aabb.map_or(DVec3::ZERO, |aabb| aabb.min.midpoint(aabb.max)),
+            scale: aabb.map_or(1.0, |aabb| aabb.size().max_element().recip()),
+            enclosure: aabb.map(|aabb| [aabb.min, aabb.max]),
+            is_endless: true,
+        }])
+    }
+}
+
 impl Camera {
     /// `None` if the view is too extreme for `f32`.
-    pub(super) fn new(grid: &RayGrid, surfaces: &[&PreparedSurface]) -> Option<Self> {
-        let boxes = Vec::from_iter(surfaces.iter().map(|surface| surface.enclosure()));
+    pub(super) fn new(grid: &RayGrid, surfaces: &[Subject]) -> Option<Self> {
+        let boxes = Vec::from_iter(surfaces.iter().map(|surface| surface.enclosure));
         let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-        let endless = Vec::from_iter(
-            surfaces
-                .iter()
-                .filter(|surface| matches!(surface.extent, Extent::Anywhere)),
-        );
+        let endless = Vec::from_iter(surfaces.iter().filter(|surface| surface.is_endless));
         let [low, high] = (boxes.iter().flatten().copied().reduce(union)).unwrap_or(
             [endless
                 .first()
@@ -81,11 +127,11 @@ impl Camera {
 
         let axes = [grid.right, -grid.up];
         let extent = width_at(t_reference) * (size.element_sum() + f64::from(2 * TILE));
-        let is_moderate = |surface: &&PreparedSurface| {
+        let is_moderate = |surface: &Subject| {
             let distance = (surface.center - reference).abs().max_element() + extent;
             slack * surface.scale < power_of_two(-12) && distance * surface.scale < FURTHEST / 2.0
         };
-        let cone = |(surface, enclosure): (&&PreparedSurface, &Option<[DVec3; 2]>)| {
+        let cone = |(surface, enclosure): (&Subject, &Option<[DVec3; 2]>)| {
             let width = width_at(enclosure.map_or(0.0, furthest)) * surface.scale * f64::from(TILE);
             let [across, down] = axes.map(|axis| axis.abs().max_element() * width);
             let sag = (across * across + down * down) / 8.0;

@@ -197,6 +197,7 @@ impl Caster {
             may_leave: true,
             is_brief: false,
             reference: DVec3::ZERO,
+            clarities: &[],
         };
         let own = [Kernel::Export, Kernel::Gather, Kernel::Patch];
         let (tracer, device) = (gpu.tracer(surfaces, purpose, &own), &gpu.device);

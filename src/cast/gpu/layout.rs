@@ -58,6 +58,9 @@ codes! {
     /// Nor for what the first pass leaves.
     IS_BRIEF = 32;
 
+    /// Tracks that pause are counted.
+    IS_LAST_ROUND = 128;
+
     // What a ray leaves, if not 0: the nearest surface, or the one with this much less than its code.
     NEAREST = 1;
     NAMED = 2;
@@ -84,6 +87,34 @@ codes! {
     KIND_MISS = 0;
     KIND_HIT = 1;
     KIND_UNDECIDED = 3;
+
+    // In a world's tables: the kinds of form, of cell and of what fills one.
+    LINEAR = 0;
+    ROUND = 1;
+    GENERAL = 2;
+    BEYOND = 3;
+    ZEROS = 0;
+    SOLID = 1;
+    FILLED = 2;
+    UNIVERSE = 0;
+    LATTICE_NODE = 1;
+    // The rows of some records.
+    CELL_ROWS = 3;
+    WALL_ROWS = 6;
+    POSITION_ROWS = 5;
+    // The ends of a program, and the flags of a test beside its signs.
+    FAILS = 0;
+    HOLDS = 1;
+    IS_FACTOR = 8;
+    IS_BOUNDARY = 16;
+    /// Marks a child in a BVH that is a cell.
+    LEAF = crate::world::LEAF;
+    NO_KIN = u32::MAX;
+    NO_SURFACE = u32::MAX;
+    GAP = u32::MAX - 1;
+    /// The work after which a track pauses, and after which any ray is left to the host.
+    PAUSING_WORK = 1 << 14;
+    MOST_WORK = 1 << 18;
 }
 
 /// As many as a status can tell apart.

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | [`batch`], [`picture`], [`caster`] | the three kinds of work: host arrays, pictures, and the caller's own buffers |
 //! | [`trace`] | the passes that all three share |
+//! | [`world`] | the tables of cuts, solids and models, and their tracks |
 //! | [`recording`], [`submit`], [`pace`] | passes as data; running them; how much to run at a time |
 //! | [`resident`], [`program`], [`camera`], [`workspace`], [`layout`] | what is in the buffers |
 //! | [`device`], [`source`], [`straight_line`] | kernels, and their text |
@@ -34,6 +35,7 @@ mod tests;
 mod trace;
 mod unroll;
 mod workspace;
+mod world;
 
 pub use adapter::Adapter;
 pub(super) use adapter::{Choice, Devices, adapters};
@@ -43,3 +45,4 @@ pub use caster::{DeviceHit, DeviceRay};
 pub(crate) use layout::{PLACES, Sampling};
 pub(crate) use picture::{Design, Drawing, Lamp, Material, Planes, Strip};
 pub(crate) use shared::Gpu;
+pub(super) use world::{Tracked, Tracker};

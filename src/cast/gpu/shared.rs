@@ -14,10 +14,12 @@ use super::resident::{Resident, suits_a_device};
 use super::source::{Kernel, Terms};
 use super::submit::{Needs, Session, Transfers};
 use super::trace::{Purpose, Tracer};
+use super::world::ResidentWorld;
 use crate::Surface;
 use crate::cast::stats::Stats;
 use crate::surface::PreparedSurface;
 use crate::threads::lock;
+use crate::world::World;
 
 /// An audit takes this many answers of a job, and one more in so many.
 const LEAST_AUDITED: usize = 24;
@@ -26,6 +28,9 @@ const AUDITED_ONE_IN: usize = 1 << 14;
 /// A surface that has been uploaded, which is kept for as long as that lives.
 type Tenancy = (Weak<PreparedSurface>, Arc<Resident>);
 
+/// Likewise a world, or the finding that it is not for a device.
+type WorldTenancy = (Weak<World>, Option<Arc<ResidentWorld>>);
+
 /// What decides how long a ray takes: the kernels of its surfaces, its sources, and whether it is brief.
 type Workload = (Vec<Terms>, Vec<u32>, bool);
 
@@ -33,6 +38,7 @@ pub(crate) struct Gpu {
     pub(super) device: Device,
     /// By the surface's address.
     residents: Mutex<HashMap<usize, Tenancy>>,
+    worlds: Mutex<Vec<WorldTenancy>>,
     paces: Mutex<HashMap<Workload, Arc<Pace>>>,
     /// Those that no caller has, and how many others there are.
     sessions: Mutex<Vec<Session>>,
@@ -51,6 +57,7 @@ impl Gpu {
         let gpu = Self {
             device: Device::new(device, queue),
             residents: Mutex::default(),
+            worlds: Mutex::default(),
             paces: Mutex::default(),
             sessions: Mutex::default(),
             in_use: AtomicUsize::new(0),
@@ -148,7 +155,19 @@ impl Gpu {
         purpose: Purpose<'_>,
         others: &[Kernel],
     ) -> Option<Tracer> {
-        crate::world::World::of(surfaces).is_none().then_some(())?;
+        if let Some(world) = World::of(surfaces) {
+            is_held_exactly(purpose.reference).then_some(())?;
+            let resident = match purpose.clarities {
+                [] => self.resident_world(&world)?,
+                clarities => self
+                    .device
+                    .guarded(|| ResidentWorld::new(&self.device, &world, clarities))??
+                    .into(),
+            };
+            return (self.device).guarded(|| {
+                Tracer::of_world(&self.device, (&resident, surfaces.len()), purpose, others)
+            });
+        }
         let suits = |prepared: &&Arc<PreparedSurface>| {
             suits_a_device(prepared) && is_held_exactly(prepared.center - purpose.reference)
         };
@@ -183,6 +202,24 @@ impl Gpu {
         let resident = Arc::new(Resident::new(&self.device, prepared)?);
         residents.insert(address, (Arc::downgrade(prepared), Arc::clone(&resident)));
         Ok(resident)
+    }
+
+    /// `None` if the CPU must do the work.
+    pub(super) fn resident_world(&self, world: &Arc<World>) -> Option<Arc<ResidentWorld>> {
+        let mut worlds = lock(&self.worlds);
+        worlds.retain(|(owner, _)| owner.strong_count() > 0);
+        if let Some((_, resident)) = worlds
+            .iter()
+            .find(|(owner, _)| owner.as_ptr() == Arc::as_ptr(world))
+        {
+            return resident.clone();
+        }
+        let resident = self
+            .device
+            .guarded(|| ResidentWorld::new(&self.device, world, &[]))?
+            .map(Arc::new);
+        worlds.push((Arc::downgrade(world), resident.clone()));
+        resident
     }
 
     /// How many callers are using the device, with this one.

@@ -18,6 +18,12 @@ use crate::roots::{
 };
 use crate::surface::HornerPlan;
 
+macro_rules! shaders {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl")), "\n"),*)
+    };
+}
+
 /// The highest degree that a device takes. Beyond it, `f32` would decide next to nothing.
 pub(super) const DEGREE_LIMIT: usize = 20;
 
@@ -26,6 +32,9 @@ pub(super) const SCALE_LIMIT: i32 = 48;
 
 /// In a surface's frame, no ray starts further away.
 pub(super) const FURTHEST: f64 = power_of_two(26);
+
+/// The share of a depth's tolerance to which a point is found if rays are to leave it.
+pub(super) const DEPARTURE: f64 = power_of_two(-15);
 
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
@@ -128,12 +137,38 @@ pub(super) enum Kernel {
     Export,
     Gather,
     Patch,
+    /// For the rays of one source.
+    Cast(Build, u32),
+    Track(Build),
+    Rows,
 }
 
-macro_rules! shaders {
-    ($($name:literal),*) => {
-        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl")), "\n"),*)
-    };
+/// What the kernels for a world are written for. Most worlds share one of a few.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Build {
+    /// One of [`Build::DEGREES`]: that of the forms which have no closed form of their own, at least.
+    pub degree: usize,
+    /// Whether it is a model, whose universes lie in each other.
+    pub is_nested: bool,
+}
+
+impl Build {
+    pub(super) const DEGREES: [usize; 5] = [0, 2, 4, 8, DEGREE_LIMIT];
+
+    /// The most frames of a ray in a model.
+    const DEPTHS: usize = 12;
+
+    fn constants(self, is_tracking: bool) -> String {
+        let switches = [
+            ("HAS_GENERAL", self.degree > 0),
+            ("IS_TRACKING", is_tracking),
+            ("IS_STEPPING", is_tracking || self.is_nested),
+        ];
+        declare([("DEPTHS", if self.is_nested { Self::DEPTHS } else { 1 })])
+            + &declare([("GRAIN_REACH", literal(crate::world::REACH))])
+            + &declare(switches)
+            + &flatten(shaders!("numbers/wide"))
+    }
 }
 
 const RAYS: &str = shaders!("view", "trace/rays", "trace/line", "trace/answers");
@@ -151,6 +186,15 @@ const JET: &str = shaders!("trace/jet", "trace/fixed_jet");
 const SCENE: &str = shaders!("picture/scene", "picture/lighting", "picture/interaction");
 const MARKS: &str = shaders!("picture/marks");
 const TALLY: &str = shaders!("tally");
+const WALK: &str = shaders!(
+    "world/numbers",
+    "world/time",
+    "world/roots",
+    "world/cells",
+    "world/lattice",
+    "world/steps",
+    "world/start"
+);
 
 impl Kernel {
     pub(super) fn wgsl(&self) -> String {
@@ -159,6 +203,11 @@ impl Kernel {
             .terms()
             .map(|terms| floating(&terms.plan, is_double_float));
         let floating = floating.unwrap_or_default();
+        let wide = match self {
+            Self::Cast(build, _) => build.constants(false),
+            Self::Track(build) => build.constants(true),
+            _ => String::new(),
+        };
         #[rustfmt::skip]
         let files: &[&str] = match self {
             Self::TilePrepass(_) => &[SURFACE, CLIPPING, &floating, shaders!("trace/tile_prepass")],
@@ -179,6 +228,9 @@ impl Kernel {
             Self::Export => &[shaders!("buffers/export")],
             Self::Gather => &[TALLY, shaders!("buffers/gather")],
             Self::Patch => &[shaders!("buffers/patch")],
+            Self::Cast(..) => &[&wide, WALK, shaders!("world/cast")],
+            Self::Track(_) => &[&wide, WALK, shaders!("world/track")],
+            Self::Rows => &[shaders!("world/rows")],
         };
         let numbers = flatten(match is_double_float {
             true => shaders!("numbers/pin", "numbers/double_float", "numbers/precise"),
@@ -217,6 +269,7 @@ impl Kernel {
         match (self, self.terms()) {
             (_, Some(terms)) => terms.plan.degree.max(2),
             (Self::ThirdPass { degree, .. }, _) => *degree,
+            (Self::Cast(build, _) | Self::Track(build), _) => build.degree.max(2),
             _ => DEGREE_LIMIT,
         }
     }
@@ -232,6 +285,7 @@ impl Kernel {
             ("FIXED_GAIN", program::GAIN),
             ("LINE_ROUNDINGS", 12.0),
             ("FURTHEST", FURTHEST),
+            ("DEPARTURE", DEPARTURE),
             ("FINE_NORMAL", power_of_two(-23)),
             ("COARSE_NORMAL", power_of_two(-8)),
         ];
@@ -240,7 +294,8 @@ impl Kernel {
             terms.plan.powers.len() + derivatives.sum::<usize>()
         });
         let source = match self {
-            Self::FirstPass(_, source) => format!("{source}u"),
+            Self::FirstPass(_, source) | Self::Cast(_, source) => format!("{source}u"),
+            Self::Track(_) => "DOUBLES".into(),
             Self::TilePrepass(_) | Self::Resolve { .. } => "CAMERA".into(),
             _ => "job.source".into(),
         };

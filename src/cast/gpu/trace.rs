@@ -17,6 +17,7 @@ use super::pace::Pace;
 use super::recording::{Pass, Recording};
 use super::resident::Resident;
 use super::source::{Kernel, Terms};
+use super::world::ResidentWorld;
 use crate::surface::{Extent, PreparedSurface};
 use crate::threads::lock;
 
@@ -25,19 +26,31 @@ pub(super) type Uploaded<'a> = (&'a PreparedSurface, Arc<Resident>);
 
 /// Some surfaces, with the kernels for the rays of some sources.
 pub(super) struct Tracer {
-    pub surfaces: Vec<Traced>,
+    /// None, if they make a world.
+    surfaces: Vec<Traced>,
+    pub walk: Option<Walk>,
     pub pace: Arc<Pace>,
     /// The kernels that have had no trial, each with the last surface that uses it.
     untried: HashMap<Kernel, usize>,
 }
 
-pub(super) struct Traced {
+/// The one pass that takes a ray through a world.
+pub(super) struct Walk {
+    pub is_nested: bool,
+    /// The world's origin, and how many surfaces it has.
+    center: layout::Point,
+    surfaces: u32,
+    /// By source.
+    passes: [Option<Pass>; 4],
+}
+
+struct Traced {
     center: layout::Point,
     scale: f32,
     is_nowhere: bool,
-    /// As in a [`Job`], for a picture to set.
-    pub cone: [f32; 2],
-    pub clarity: [f32; 2],
+    /// As in a [`Job`].
+    cone: [f32; 2],
+    clarity: [f32; 2],
     passes: Kernels<Pass>,
 }
 
@@ -62,6 +75,8 @@ pub(super) struct Purpose<'a> {
     pub is_brief: bool,
     /// The point from which the rays' origins are counted.
     pub reference: DVec3,
+    /// For each surface, the share of light that gets through its front and its back; none if all are opaque.
+    pub clarities: &'a [[f32; 2]],
 }
 
 impl Purpose<'_> {
@@ -112,23 +127,62 @@ impl Tracer {
         );
         kernels.retain(|(kernel, _)| !lock(&device.trusted).contains(kernel));
         device.compile(kernels.iter().map(|(kernel, _)| kernel.clone()).collect())?;
-        let traced = |(prepared, resident): &Uploaded<'_>| Traced {
+        let traced = |(index, (prepared, resident)): (usize, &Uploaded<'_>)| Traced {
             center: layout::point(prepared.center - purpose.reference),
             scale: prepared.scale as f32,
             is_nowhere: matches!(prepared.extent, Extent::Nowhere),
             cone: [0.0; 2],
-            clarity: [0.0; 2],
+            clarity: purpose.clarities.get(index).copied().unwrap_or_default(),
             passes: purpose.kernels(&resident.terms, surfaces.len(), |kernel| {
                 Pass::new(device, &kernel, &resident.tables)
             }),
         };
-        let surfaces = surfaces.iter().map(traced).collect();
+        let surfaces = surfaces.iter().enumerate().map(traced).collect();
         let untried = kernels.into_iter().collect();
         Ok(Self {
             surfaces,
+            walk: None,
             pace,
             untried,
         })
+    }
+
+    /// The same for a world of this many surfaces.
+    pub(super) fn of_world(
+        device: &Device,
+        (world, surfaces): (&ResidentWorld, usize),
+        purpose: Purpose<'_>,
+        others: &[Kernel],
+    ) -> Result<Self, Fault> {
+        let kernel = |source| {
+            purpose
+                .sources
+                .contains(&source)
+                .then_some(Kernel::Cast(world.build, source))
+        };
+        let mut kernels = Vec::from_iter((0..4).filter_map(kernel).chain(others.iter().cloned()));
+        kernels.retain(|kernel| !lock(&device.trusted).contains(kernel));
+        device.compile(kernels.clone())?;
+        Ok(Self {
+            surfaces: Vec::new(),
+            walk: Some(Walk {
+                is_nested: world.build.is_nested,
+                center: layout::point(-purpose.reference),
+                surfaces: surfaces as u32,
+                passes: [0, 1, 2, 3]
+                    .map(|source| Some(Pass::new(device, &kernel(source)?, &world.tables))),
+            }),
+            pace: Arc::clone(&world.paces[0]),
+            untried: kernels
+                .into_iter()
+                .map(|kernel| (kernel, surfaces - 1))
+                .collect(),
+        })
+    }
+
+    /// Sets each surface's `cone`, for a camera's rays.
+    pub(super) fn aim(&mut self, cones: &[[f32; 2]]) {
+        (self.surfaces.iter_mut().zip(cones)).for_each(|(surface, &cone)| surface.cone = cone);
     }
 
     /// Has `trial` test the kernels that are not trusted yet, on the surfaces with these places.
@@ -149,6 +203,21 @@ impl Tracer {
     /// Leaves a status for each of the job's rays, and the hits that its query wants. The job's
     /// queue is taken once, if it says so.
     pub(super) fn record<'a>(&'a self, recording: &mut Recording<'a>, mut rays: Job) {
+        if let Some(Walk {
+            center,
+            surfaces,
+            passes,
+            ..
+        }) = &self.walk
+        {
+            let pass = passes[rays.source as usize].as_ref();
+            let job = Job {
+                center: *center,
+                surfaces: *surfaces,
+                ..rays
+            };
+            return recording.run(pass.expect("a source that the tracer was made for"), job);
+        }
         let mut next = |index: usize, surface: &Traced, flags: u32| {
             let job = Job {
                 center: surface.center,

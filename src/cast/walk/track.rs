@@ -3,10 +3,10 @@
 use glam::DVec3;
 
 use super::sweep::{Occupant, Visitor};
-use super::time::Time;
+use super::time::{Estimate, Time};
 use super::{Flow, Stop, TOO_LONG, Walker};
 use crate::Ray;
-use crate::cast::segment::{Exit, Segment, SegmentKind};
+use crate::cast::segment::{End, Exit, Segment, SegmentKind};
 use crate::float::power_of_two;
 use crate::world::{Content, ROOT};
 
@@ -127,8 +127,8 @@ struct Rows<'s> {
     segments: &'s mut Vec<Segment>,
     /// The ray's own start here.
     first: usize,
-    /// If the last one ends where the next stretch starts: what holds it, and the errors of its ends.
-    open: Option<(Occupant, [f64; 2])>,
+    /// If the last one ends where the next stretch starts: what holds it, and its ends.
+    open: Option<(Occupant, [End; 2])>,
     has_overlap: bool,
 }
 
@@ -155,36 +155,23 @@ impl Visitor for Rows<'_> {
         };
         self.has_overlap |= walker.overlaps > 0;
         let mut rounded = |time: &mut Time| {
-            let estimate = walker.estimate(time);
-            let width = if estimate.lo == estimate.hi {
-                0.0
-            } else {
-                estimate.hi - estimate.lo
-            };
-            (estimate.t, width)
-        };
-        let (t_in, error_in) = match (self.open, self.segments.last()) {
-            (Some((holder, errors)), Some(&last)) if holder == occupant => {
-                self.segments.pop();
-                (last.t_in, errors[0])
+            let Estimate { t, lo, hi } = walker.estimate(time);
+            End {
+                t,
+                error: if lo == hi { 0.0 } else { hi - lo },
             }
-            (Some((_, errors)), Some(last)) => (last.t_out, errors[1]),
-            _ => rounded(start),
         };
-        let (mut t_out, mut error_out) = rounded(end);
-        if t_out <= t_in {
-            // It is thinner than its ends are known. The true end is after the true start.
-            t_out = t_in.next_up();
-            error_out = error_out.max(error_in + (t_out - t_in));
-        }
-        self.open = Some((occupant, [error_in, error_out]));
-        self.segments.push(Segment {
-            kind,
-            cell,
-            t_in,
-            t_out,
-            error: error_in.max(error_out),
-        });
+        let start = match self.open {
+            Some((holder, [start, _])) if holder == occupant => {
+                self.segments.pop();
+                start
+            }
+            Some((_, [_, end])) => end,
+            None => rounded(start),
+        };
+        let ends = [start, rounded(end).after(start)];
+        self.open = Some((occupant, ends));
+        self.segments.push(Segment::new(kind, cell, ends));
         Ok(())
     }
 

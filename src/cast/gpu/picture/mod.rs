@@ -19,7 +19,7 @@ pub(crate) use self::design::{Design, Lamp, Material};
 use self::image::Image;
 pub(crate) use self::image::{Planes, Strip};
 use self::wave::{Passes, Plan};
-use super::camera::Camera;
+use super::camera::{Camera, Subject};
 use super::device::Fault;
 use super::layout::{CAMERA, Header, PIXELS, PLACES, SECONDARY, Sampling, View, WORKGROUP};
 use super::recording::Recording;
@@ -65,21 +65,22 @@ impl<'a> Drawing<'a> {
         grid: &RayGrid,
         design: &'a Design,
     ) -> Option<Self> {
-        crate::world::World::of(surfaces).is_none().then_some(())?;
-        let prepared = (surfaces.iter()).map(|surface| Some(&**surface.prepared()?));
-        let camera = Camera::new(grid, &prepared.collect::<Option<Vec<_>>>()?)?;
+        let camera = Camera::new(grid, &Subject::all(surfaces)?)?;
         let plan = Plan::new(design, surfaces, grid, camera.t_reference)?;
+        let clarities = design
+            .materials
+            .iter()
+            .map(|sides| sides.map(|side| 1.0 - side.opacity));
+        let is_opaque = clarities.clone().all(|sides| sides == [0.0; 2]);
         let purpose = Purpose {
+            clarities: &Vec::from_iter(clarities.filter(|_| !is_opaque)),
             sources: &[CAMERA, SECONDARY][..1 + usize::from(plan.is_traced)],
             may_leave: false,
             is_brief: false,
             reference: camera.reference,
         };
         let mut tracer = gpu.tracer(surfaces, purpose, &plan.kernels())?;
-        let each = camera.cones.iter().zip(&design.materials);
-        for (surface, (&cone, sides)) in tracer.surfaces.iter_mut().zip(each) {
-            (surface.cone, surface.clarity) = (cone, sides.map(|side| 1.0 - side.opacity));
-        }
+        tracer.aim(&camera.cones);
         Some(Self {
             gpu,
             stats,

@@ -15,10 +15,9 @@ use crate::cast::gpu::layout::{
     TAKES_QUEUE, TILE, TRANSMITTANCE, WORKGROUP,
 };
 use crate::cast::gpu::recording::{Pass, Recording};
-use crate::cast::gpu::source::{ITERATION_LIMIT, Kernel};
+use crate::cast::gpu::source::{DEPARTURE, ITERATION_LIMIT, Kernel};
 use crate::cast::gpu::trace::{Tracer, corners};
 use crate::cast::gpu::workspace::{Room, WAVE};
-use crate::float::power_of_two;
 
 /// The most samples of a wave that has no interactions, and of one that has.
 const MOST_SAMPLES: usize = WAVE / 2;
@@ -26,9 +25,6 @@ const MOST_INTERACTIONS: usize = WAVE / 8;
 
 /// A sample that sees more sheets than this is left to the host.
 const MOST_LAYERS: usize = 12;
-
-/// The share of a depth's tolerance to which a point is found if rays are to leave it.
-const DEPARTURE: f64 = power_of_two(-15);
 
 /// What the waves of one picture have in common.
 pub(super) struct Plan {

@@ -23,7 +23,7 @@ use super::layout::{
     Shape, View,
 };
 use super::resident::terms_of;
-use super::source::{DEGREE_LIMIT, Kernel, Terms};
+use super::source::{Build, DEGREE_LIMIT, Kernel, Terms};
 use crate::Surface;
 use crate::surface::HornerPlan;
 
@@ -50,6 +50,17 @@ fn variants() -> Vec<Kernel> {
             is_surfer,
         };
         kernels.extend([resolve(true), resolve(false), Shade { is_surfer }]);
+    }
+    for (index, degree) in Build::DEGREES.into_iter().enumerate() {
+        let [flat, nested] = [false, true].map(|is_nested| Build { degree, is_nested });
+        let source = [CAMERA, SECONDARY, DOUBLES, SINGLES][index % 4];
+        kernels.extend([
+            Cast(flat, source),
+            Cast(nested, source),
+            Track(flat),
+            Track(nested),
+            Rows,
+        ]);
     }
     for degree in 0..=DEGREE_LIMIT as u8 {
         let sparse = HornerPlan::new(vec![

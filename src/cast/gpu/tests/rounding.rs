@@ -90,7 +90,7 @@ impl Judge {
         if is_parallel {
             (grid.is_perspective, grid.spread) = (false, trial.radius);
         }
-        let camera = Camera::new(&grid, &[trial.prepared()]).unwrap();
+        let camera = Camera::new(&grid, &[trial.prepared().into()]).unwrap();
         let [column, row] = point.map(|share| (share * f64::from(side / TILE)) as u32);
         let [constant, slope] = grid.tolerance();
         let job = Job {
