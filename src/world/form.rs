@@ -96,7 +96,7 @@ impl Form {
             matrix.map(Turn::new),
         );
         let rows =
-            |turn: &Turn| (0..3).fold(0, |all, row| all | turn.support[row] * (own >> row & 1));
+            |turn: &Turn| (0..3).fold(0, |all, row| all | (turn.support[row] * (own >> row & 1)));
         let simple = turn
             .is_none()
             .then(|| Kernel::simple(&polynomial))

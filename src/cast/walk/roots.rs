@@ -199,7 +199,7 @@ impl Walker<'_> {
             .exact_line_in(primitive, frame)
             .restrict(polynomial, polynomial.degree());
         let leading = along.term(along.degree()).sign();
-        let first = if along.degree() % 2 == 0 {
+        let first = if along.degree().is_multiple_of(2) {
             leading
         } else {
             leading.reverse()

@@ -82,8 +82,8 @@ pub(super) fn hexagonal(
             range,
         });
     }
-    for k in 0..2 {
-        lattice.steps[k] = scaled(&neighbours[k], &pitches[0]);
+    for (step, neighbour) in lattice.steps.iter_mut().zip(&neighbours[..2]) {
+        *step = scaled(neighbour, &pitches[0]);
     }
     let back = scaled(&neighbours[2], &(&pitches[0] * &Constant::whole(last)));
     lattice.first = array::from_fn(|axis| &middle[axis] + &back[axis]);
