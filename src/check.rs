@@ -24,11 +24,16 @@ const LUMPY: &str =
 const DENSE: &str =
     r#"(equation: "(x + 2y + 3z + 1)^10 / 1e6 + x^2 + y^2 + z^2 = 1", bounds: Ball(radius: 1.5))"#;
 
+/// A cut, a turned part, and a face that two share, which one kernel walks.
+const PARTS: &str = r#"(equation: "x^2 + y^2 + z^2 = 1", where: "z <= 0.5", bounds: Ball(radius: 1.5)),
+    (equation: "z = 0.5", where: "x^2 + y^2 + z^2 <= 1", bounds: Ball(radius: 1.5)),
+    (equation: "(sqrt(x^2 + y^2) - 1)^2 + z^2 = 0.1", where: "x < 0.9", transform: (rotate: (30, 0, 0)))"#;
+
 const LIT: &str = "shadows: true, occlusion: (samples: 4),
     lights: [Ambient(intensity: 0.3), Directional(from: (1, 0, 1)), Point(at: (-2, -1, 4))],";
 
 /// A name, some surfaces, and what is cast at them.
-const CASES: [(&str, &[&str], &[Part]); 6] = [
+const CASES: [(&str, &[&str], &[Part]); 7] = [
     (
         "a torus",
         &[TORUS],
@@ -51,6 +56,7 @@ const CASES: [(&str, &[&str], &[Part]); 6] = [
     ),
     ("degree 14", &[LUMPY], &[Part::Arrays, Part::Picture("")]),
     ("degree 10, with all terms", &[DENSE], &[Part::Arrays]),
+    ("cuts", &[PARTS], &[Part::Arrays, Part::Picture("")]),
 ];
 
 /// The side of a picture, in pixels; and its height in space.

@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use quadray::toolbox::{Interval, Number, Polynomial};
-use quadray::{Scene, Surface};
+use quadray::{Backend, Engine, Ray, Scene, Surface};
 
 const MIB: u64 = 1 << 20;
 
@@ -74,6 +74,29 @@ fn damaged_scenes() {
         include_str!("../scenes/chair.ron"),
     ];
     check(&scenes, 8000, round_trip);
+}
+
+#[test]
+fn damaged_conditions() {
+    let conditions = [
+        "r = x^2 + y^2; 0 < z <= 2 & !(r > 1 | x >= y)",
+        "max(abs(x), min(y, 2)) < 1 / (1 + sqrt(3 - z^2))",
+    ];
+    check(&conditions, 4000, Surface::solid);
+    check(&[include_str!("../examples/solids.ron")], 1000, round_trip);
+}
+
+#[test]
+fn damaged_models() {
+    let models = [
+        include_str!("data/openmc/lattices.xml"),
+        include_str!("data/openmc/surfaces.xml"),
+    ];
+    let engine = Engine::new(Backend::Cpu).unwrap();
+    let ray = Ray::new([-2.0, -1.9, 0.1], [1.0, 0.9, 0.1]).within(0.0, 9.0);
+    check(&models, 2000, |text| {
+        engine.tracks(Scene::parse(text, &[])?.surfaces(), &[ray])
+    });
 }
 
 #[test]

@@ -16,8 +16,10 @@ from ._engine import Adapter, Check, adapters, check
 from ._hits import Hits, Kind
 from ._picture import Picture
 from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
-from ._surfaces import Scene, Surface
+from ._surfaces import Scene, Solid, Surface
 from ._topology import Arrangement, Cell, Component, Singularities, Topology
+from ._tracks import Boundary, Exits, SegmentKind, Tracks
+from ._transform import Transform
 
 __version__: str = _native.VERSION
 
@@ -25,20 +27,26 @@ __all__ = [
     "Adapter",
     "Arrangement",
     "Ball",
+    "Boundary",
     "Box",
     "Cell",
     "Check",
     "CommonRoot",
     "Component",
+    "Exits",
     "Hits",
     "Kind",
     "Picture",
     "RootInterval",
     "Roots",
     "Scene",
+    "SegmentKind",
     "Singularities",
+    "Solid",
     "Surface",
     "Topology",
+    "Tracks",
+    "Transform",
     "adapters",
     "check",
     "common_root",

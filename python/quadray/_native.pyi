@@ -10,12 +10,15 @@ __all__ = [
     "Scene",
     "adapters",
     "cast",
+    "cells_at",
     "common_root",
+    "exits",
     "render",
     "roots",
     "run_command",
     "singular",
     "topology",
+    "track",
 ]
 
 _Point: TypeAlias = tuple[float, float, float]
@@ -37,20 +40,36 @@ class Engine:
 @final
 class Scene:
     @staticmethod
-    def from_formula(
-        formula: str, parameters: _Parameters, bounds: tuple[_Texts, str | _Texts] | None
+    def from_part(
+        formula: str,
+        is_solid: bool,
+        parameters: _Parameters,
+        bounds: tuple[_Texts, str | _Texts] | None,
+        condition: str | None,
+        transform: tuple[_Texts, ...] | None,
     ) -> Scene: ...
     @staticmethod
     def join(scenes: list[Scene]) -> Scene: ...
     @staticmethod
-    def open(path: str | PathLike[str], parameters: _Parameters) -> Scene: ...
+    def open(
+        path: str | PathLike[str], parameters: _Parameters, condition: str | None
+    ) -> Scene: ...
     @staticmethod
-    def parse(text: str, parameters: _Parameters) -> Scene: ...
+    def parse(text: str, parameters: _Parameters, condition: str | None) -> Scene: ...
     def to_ron(self) -> str: ...
     @property
     def rounded_constants(self) -> bool: ...
     @property
     def degrees(self) -> list[int]: ...
+    @property
+    def model_text(self) -> str | None: ...
+    @property
+    def names(self) -> list[str | None]: ...
+    @property
+    def cell_ids(self) -> list[int | None]: ...
+    @property
+    def material_ids(self) -> list[int | None]: ...
+    def __len__(self) -> int: ...
 
 class _Topology(TypedDict):
     arrangement: tuple[int, int, int]
@@ -73,6 +92,13 @@ def adapters() -> list[tuple[str, str, str, str, bool]]: ...
 def cast(
     engine: Engine, scene: Scene, rays: tuple[NDArray[Any], ...], query: str, tolerance: float
 ) -> Any: ...
+def track(
+    engine: Engine, scene: Scene, rays: tuple[NDArray[Any], ...], tolerance: float
+) -> dict[str, NDArray[Any]]: ...
+def exits(
+    engine: Engine, scene: Scene, rays: tuple[NDArray[Any], ...], tolerance: float
+) -> dict[str, NDArray[Any]]: ...
+def cells_at(engine: Engine, scene: Scene, points: NDArray[np.float64]) -> NDArray[np.int32]: ...
 def render(
     engine: Engine, scene: Scene, options: dict[str, object]
 ) -> tuple[
@@ -81,7 +107,7 @@ def render(
     bytes,
     NDArray[np.float64] | None,
     NDArray[np.float32] | None,
-    list[tuple[list[float], float] | None],
+    list[tuple[list[float], list[float]] | None],
     bool,
 ]: ...
 def singular(scene: Scene, timeout: float) -> _Singularities: ...

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._bounds import Ball
+from ._bounds import Ball, Box
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,8 +23,8 @@ class Picture:
     depth: NDArray[np.float64] | None
     #: If it was asked for: H x W x 3, the unit gradient there, and zero on a miss.
     normals: NDArray[np.float32] | None
-    #: For each surface, the ball that it was cut to, if it has no bounds and is not drawn whole.
-    cuts: tuple[Ball | None, ...] = ()
+    #: For each surface, what it was cut to, if it has no bounds and is not drawn whole.
+    cuts: tuple[Ball | Box | None, ...] = ()
     #: Whether looking for curves and isolated points was given up, so that any are not drawn.
     may_lack_thin_parts: bool = False
 

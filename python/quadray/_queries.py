@@ -1,4 +1,4 @@
-"""What can be asked of a surface, and of a scene."""
+"""What can be asked of a surface, a solid and a scene."""
 
 import math
 import operator
@@ -6,14 +6,16 @@ import warnings
 from collections.abc import Iterable
 from typing import Literal, SupportsIndex
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _hits, _native, _rays
-from ._bounds import Ball
+from ._bounds import Ball, Box
 from ._engine import Backend, report_fault
 from ._hits import Hits
 from ._picture import Picture
 from ._topology import Singularities, Topology, analyse, find_singularities
+from ._tracks import Exits, Tracks
 
 
 class Queries:
@@ -60,7 +62,7 @@ class Queries:
             ValueError: If a ray is not finite or has no direction, or an option is out of range.
             RuntimeError: If a GPU is demanded and none opens.
         """
-        left = _rays.indices(from_surface, len(self._scene.degrees), "from_surface")
+        left = _rays.indices(from_surface, len(self._scene), "from_surface")
         shape, rays = _rays.broadcast(origins, directions, tmin, tmax, leaving, left)
         engine = _native.Engine(backend, adapter)
         answer = _native.cast(engine, self._scene, rays, query, tolerance)
@@ -68,6 +70,61 @@ class Queries:
         if query == "any":
             return _hits.from_kinds(answer[0], answer[1], shape)
         return _hits.from_columns(answer, answer[0].shape if query == "all" else shape)
+
+    def track(
+        self,
+        origins: ArrayLike,
+        directions: ArrayLike,
+        *,
+        tmin: ArrayLike = 0.0,
+        tmax: ArrayLike = math.inf,
+        tolerance: float = 1e-9,
+        backend: Backend = "auto",
+        adapter: str | None = None,
+    ) -> Tracks:
+        """The solids or a model's cells along each ray, with every gap and overlap.
+
+        In a model, a track ends at a surface with a boundary condition. The arguments are as for
+        `cast`.
+
+        Raises:
+            ValueError: If there is no solid, and as `cast` does.
+        """
+        _, rays = _rays.broadcast(origins, directions, tmin, tmax, False, np.array(-1, np.int64))
+        engine = _native.Engine(backend, adapter)
+        columns = _native.track(engine, self._scene, rays, tolerance)
+        report_fault(engine)
+        return Tracks(**columns)
+
+    def exits(
+        self,
+        origins: ArrayLike,
+        directions: ArrayLike,
+        *,
+        tmin: ArrayLike = 0.0,
+        tmax: ArrayLike = math.inf,
+        tolerance: float = 1e-9,
+        backend: Literal["cpu", "exact"] = "cpu",
+    ) -> Exits:
+        """Where each ray's `track` leaves its last cell.
+
+        A ray that is reflected there, or scattered at its `tmax`, can go on from `Exits.point`, and
+        is never lost.
+        """
+        left = np.array(-1, np.int64)
+        shape, rays = _rays.broadcast(origins, directions, tmin, tmax, False, left)
+        columns = _native.exits(_native.Engine(backend, None), self._scene, rays, tolerance)
+        shapes = {"point": (*shape, 3), "normal": (*shape, 3)}
+        return Exits(**{key: own.reshape(shapes.get(key, shape)) for key, own in columns.items()})
+
+    def cell_at(
+        self, points: ArrayLike, *, backend: Literal["cpu", "exact"] = "cpu"
+    ) -> NDArray[np.int32]:
+        """The cell that holds each point of an array of the shape `(..., 3)`, or -1."""
+        given = _rays.vectors(points, "points")
+        flat = np.ascontiguousarray(given, np.float64).reshape(-1, 3)
+        cells = _native.cells_at(_native.Engine(backend, None), self._scene, flat)
+        return cells.reshape(given.shape[:-1])
 
     def render(
         self,
@@ -79,6 +136,7 @@ class Queries:
         shadows: bool | None = None,
         occlusion: bool | None = None,
         transparent: bool | None = None,
+        color_by: Literal["material", "cell"] = "material",
         thin_parts: Literal["auto", "on", "off"] = "auto",
         mark_singular: bool = False,
         mark_size: float | None = None,
@@ -95,6 +153,7 @@ class Queries:
             samples: The rays for a pixel at an edge. With 1, each has only its centre's.
             turn: Moves the camera round the subject by these degrees, rightwards and upwards.
             zoom: Makes everything this many times as large.
+            color_by: What gives each cell of an OpenMC model its colour.
             thin_parts: When to draw curves and isolated points, which rays miss.
             mark_singular: Marks singular curves and points, which takes as long as `singular`.
             mark_size, mark_color: Marks them this many pixels wide, or in this `#rrggbb`.
@@ -113,6 +172,7 @@ class Queries:
             "shadows": shadows,
             "occlusion": occlusion,
             "transparent": transparent,
+            "color_by": color_by,
             "thin_parts": thin_parts,
             "mark_singular": mark_singular or mark_size is not None or mark_color is not None,
             "mark_size": mark_size,
@@ -133,7 +193,7 @@ class Queries:
             png,
             None if depths is None else depths.reshape(height, width),
             None if gradients is None else gradients.reshape(height, width, 3),
-            tuple(None if cut is None else Ball(cut[1], cut[0]) for cut in cuts),
+            tuple(None if cut is None else region(*cut) for cut in cuts),
             gave_up,
         )
 
@@ -154,6 +214,11 @@ class Queries:
             timeout: The seconds after which to raise `TimeoutError`.
         """
         return find_singularities(self._scene, seconds(timeout))
+
+
+def region(start: list[float], extent: list[float]) -> Ball | Box:
+    """From a centre and a radius, or two corners."""
+    return Ball(extent[0], start) if len(extent) == 1 else Box(start, extent)
 
 
 def seconds(timeout: float | None) -> float:

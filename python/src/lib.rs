@@ -14,6 +14,7 @@ mod render;
 mod roots;
 mod scene;
 mod topology;
+mod track;
 mod wait;
 
 #[pyo3::pymodule(gil_used = true)]
@@ -27,6 +28,7 @@ mod _native {
         roots::{common_root, roots},
         scene::Scene,
         topology::{singular, topology},
+        track::{cells_at, exits, track},
     };
 
     #[pymodule_export]

@@ -17,6 +17,8 @@ const THIN_PARTS: [(&str, ThinParts); 3] = [
     ("off", ThinParts::Off),
 ];
 
+const COLORINGS: [(&str, bool); 2] = [("material", false), ("cell", true)];
+
 /// What is `None` stays as the scene has it.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -28,6 +30,7 @@ pub struct Options {
     shadows: Option<bool>,
     occlusion: Option<bool>,
     transparent: Option<bool>,
+    color_by: String,
     thin_parts: String,
     mark_singular: bool,
     mark_size: Option<f64>,
@@ -72,7 +75,7 @@ type Drawn<'py> = (
     Bound<'py, PyBytes>,
     Option<Flat<'py, f64>>,
     Option<Flat<'py, f32>>,
-    Vec<Option<([f64; 3], f64)>>,
+    Vec<Option<([f64; 3], Vec<f64>)>>,
     bool,
 );
 
@@ -84,7 +87,9 @@ pub fn render<'py>(
     options: Options,
 ) -> PyResult<Drawn<'py>> {
     let thin_parts = choose("thin_parts", &options.thin_parts, &THIN_PARTS)?;
-    let (pool, engine, scene) = (process::pool(py)?, engine.0, scene.0.clone());
+    let by_cell = choose("color_by", &options.color_by, &COLORINGS)?;
+    let scene = scene.0.clone().with_cell_colors(by_cell);
+    let (pool, engine) = (process::pool(py)?, engine.0);
     let (picture, png) = wait::for_owned(py, None, move |stop| {
         let is_cancelled = || stop.is_set();
         let mut renderer = Renderer::new(engine)
@@ -112,13 +117,14 @@ pub fn render<'py>(
     })?;
     let depth = picture.depth().map(|depth| copied(py, depth));
     let normals = picture.normals().map(|all| copied(py, all.as_flattened()));
-    let ball = |cut: &Option<Bounds>| match *cut {
-        Some(Bounds::Ball { center, radius }) => Some((center, radius)),
+    let region = |cut: &Option<Bounds>| match *cut {
+        Some(Bounds::Ball { center, radius }) => Some((center, vec![radius])),
+        Some(Bounds::Box { min, max }) => Some((min, max.into())),
         _ => None,
     };
     let (pixels, cuts) = (
         pixels(py, &picture)?,
-        picture.cuts().iter().map(ball).collect(),
+        picture.cuts().iter().map(region).collect(),
     );
     Ok((
         picture.size(),

@@ -1,9 +1,9 @@
-//! Surfaces and scenes. A lone surface is a scene too.
+//! Surfaces, solids and scenes. A lone part is a scene too.
 
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use quadray::{Error, ExactBounds, Surface};
+use quadray::{Error, ExactBounds, SceneReader, Surface, Transform};
 
 use crate::error::exception;
 use crate::wait;
@@ -27,9 +27,6 @@ enum Region {
 
 impl Region {
     fn read(&self) -> Result<ExactBounds, Error> {
-        fn texts(point: &[String; 3]) -> [&str; 3] {
-            point.each_ref().map(String::as_str)
-        }
         match self {
             Self::Ball(center, radius) => ExactBounds::ball(texts(center), radius),
             Self::Box(min, max) => ExactBounds::cuboid(texts(min), texts(max)),
@@ -43,19 +40,32 @@ pub struct Scene(pub quadray::Scene);
 #[pymethods]
 impl Scene {
     #[staticmethod]
-    fn from_formula(
+    fn from_part(
         py: Python<'_>,
         formula: String,
+        is_solid: bool,
         parameters: Parameters,
         bounds: Option<Region>,
+        condition: Option<String>,
+        transform: Option<[[String; 3]; 3]>,
     ) -> PyResult<Self> {
         Self::read(py, move || {
-            let surface = Surface::with_parameters(&formula, &parameters.borrowed())?;
-            let surface = match bounds {
-                None => surface,
-                Some(region) => surface.within_exactly(region.read()?),
+            let parameters = parameters.borrowed();
+            let mut part = match is_solid {
+                true => Surface::solid_with_parameters(&formula, &parameters)?,
+                false => Surface::with_parameters(&formula, &parameters)?,
             };
-            Ok(surface.into())
+            if let Some(region) = bounds {
+                part = part.within_exactly(region.read()?);
+            }
+            if let Some(condition) = condition {
+                part = part.cut_with_parameters(&condition, &parameters)?;
+            }
+            if let Some([scale, rotate, translate]) = &transform {
+                let transform = Transform::new(texts(scale), texts(rotate), texts(translate))?;
+                part = part.transformed(&transform)?;
+            }
+            Ok(part.into())
         })
     }
 
@@ -67,17 +77,51 @@ impl Scene {
     }
 
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf, parameters: Parameters) -> PyResult<Self> {
+    fn open(
+        py: Python<'_>,
+        path: PathBuf,
+        parameters: Parameters,
+        condition: Option<String>,
+    ) -> PyResult<Self> {
         Self::read(py, move || {
-            quadray::Scene::open(path, &parameters.borrowed())
+            reader(&parameters.borrowed(), condition.as_deref()).open(path)
         })
     }
 
     #[staticmethod]
-    fn parse(py: Python<'_>, text: String, parameters: Parameters) -> PyResult<Self> {
+    fn parse(
+        py: Python<'_>,
+        text: String,
+        parameters: Parameters,
+        condition: Option<String>,
+    ) -> PyResult<Self> {
         Self::read(py, move || {
-            quadray::Scene::parse(&text, &parameters.borrowed())
+            reader(&parameters.borrowed(), condition.as_deref()).parse(&text)
         })
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.surfaces().len()
+    }
+
+    #[getter]
+    fn model_text(&self) -> Option<&str> {
+        self.0.model_text()
+    }
+
+    #[getter]
+    fn names(&self) -> Vec<Option<&str>> {
+        self.0.names()
+    }
+
+    #[getter]
+    fn cell_ids(&self) -> Vec<Option<u32>> {
+        self.0.surfaces().iter().map(Surface::cell_id).collect()
+    }
+
+    #[getter]
+    fn material_ids(&self) -> Vec<Option<u32>> {
+        self.0.surfaces().iter().map(Surface::material_id).collect()
     }
 
     fn to_ron(&self) -> PyResult<String> {
@@ -102,4 +146,13 @@ impl Scene {
     ) -> PyResult<Self> {
         wait::for_owned(py, None, |_| read()).map(Self)
     }
+}
+
+fn texts(point: &[String; 3]) -> [&str; 3] {
+    point.each_ref().map(String::as_str)
+}
+
+fn reader<'a>(parameters: &'a [(&'a str, &'a str)], condition: Option<&'a str>) -> SceneReader<'a> {
+    let reader = SceneReader::new(parameters);
+    condition.map_or(reader, |condition| reader.with_condition(condition))
 }

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import EAST, ROOT, TORUS, assert_same, random_rays
 
-from quadray import Ball, Box, Scene, Surface
+from quadray import Ball, Box, Scene, Solid, Surface, Transform
 
 
 @pytest.mark.parametrize("protocol", [0, pickle.HIGHEST_PROTOCOL])
@@ -19,6 +19,10 @@ from quadray import Ball, Box, Scene, Surface
         Surface("x^2 + y^2 = a z", {"a": Fraction(1, 3)}, Ball(2, (0.1, 0, 0))),
         Scene([Surface("x y = z", bounds=Box((-1, -2, -3), (3, 2, 1))), Surface(TORUS)]),
         Scene.open(ROOT / "scenes/torus.ron", {"r": "sqrt(1/2)"}),
+        Surface(TORUS, where="z > x", transform=Transform(scale=0.5, rotate=(30, 0, 0))),
+        Scene([Solid("x^2 + y^2 < a", {"a": 2}, 3)]),
+        Scene.open(ROOT / "examples/solids.ron", where="x < 0"),
+        Scene.open(ROOT / "examples/pin-cell.xml", {"h": 0.1}, where="x < h"),
     ],
 )
 def test_a_copy_gives_the_same_answers(original: Surface | Scene, protocol: int) -> None:
@@ -43,5 +47,5 @@ def test_format_1_still_opens() -> None:
 
 
 def test_a_later_format_is_refused(torus: Surface) -> None:
-    with pytest.raises(ValueError, match="this pickle has format 2.*upgrade quadray"):
-        Surface.__new__(Surface).__setstate__({**torus.__getstate__(), "format": 2})
+    with pytest.raises(ValueError, match="this pickle has format 3.*upgrade quadray"):
+        Surface.__new__(Surface).__setstate__({**torus.__getstate__(), "format": 3})

@@ -25,6 +25,7 @@ mod surfer;
 mod thin_parts;
 mod toolbox;
 mod topology;
+mod tracks;
 mod usage;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;

@@ -9,7 +9,7 @@ use crate::cast::gpu::adapter::{Choice, Devices, enumerate};
 use crate::cast::gpu::layout::{CAMERA, DOUBLES, SECONDARY, SINGLES};
 use crate::cast::gpu::source::Kernel::{self, *};
 use crate::threads::lock;
-use crate::{Backend, BufferCaster, Engine, Error, Renderer, Scene};
+use crate::{Backend, BufferCaster, Engine, Error, Ray, Renderer, Scene, Surface};
 
 const NO_PINS: &[[&str; 2]] = &[[") | opaque_zero)", "))"]];
 const SKIPPED: &[[&str; 2]] = &[["    job = given_job;", "    if true { return false; }"]];
@@ -136,6 +136,28 @@ fn a_pass_that_is_skipped_is_found_out() {
     for (index, (is_for, work, _)) in cases().into_iter().enumerate() {
         assert_given_up((is_for, work, SKIPPED), &format!("skipping case {index}"));
     }
+}
+
+#[test]
+#[ignore = "needs an adapter"]
+fn a_broken_walk_is_found_out() {
+    fn solids() -> [Surface; 1] {
+        [Surface::solid("x^2 + y^2 + z^2 < 1 & x + y < 0.5").unwrap()]
+    }
+    let hits = |engine: &Engine| {
+        let ray = Ray::new([0.0; 3], [0.0, 0.0, 1.0]);
+        assert!((engine.first_hits(&solids(), &[ray]).unwrap()[0].t - 1.0).abs() <= 1e-9);
+    };
+    let tracks = |engine: &Engine| {
+        let tracks = engine
+            .tracks(&solids(), &[Ray::new([0.0; 3], [0.0, 0.0, 1.0])])
+            .unwrap();
+        assert!((tracks.get(0).unwrap()[0].t_out - 1.0).abs() <= 1e-9);
+    };
+    let root = &[["wide(0.5)", "wide(-9e3)"]];
+    assert_given_up((|k| matches!(k, Cast(..)), hits, root), "a cast");
+    assert_given_up((|k| matches!(k, Track(_)), tracks, root), "a track");
+    assert_given_up((|k| *k == Rows, tracks, SKIPPED), "the rows");
 }
 
 /// Only rays far into a wave go wrong, which no trial has.
