@@ -425,9 +425,9 @@ fn coincident_surfaces_need_no_exact_arithmetic(engine: &Engine, rng: &mut Rng) 
     ] {
         let scene = Scene::parse(&format!("Scene(surfaces: [{surfaces}])"), &[]).unwrap();
         let rays = Vec::from_iter((0..2000).map(|_| Ray::new(0.25 * in_ball(rng), heading(rng))));
-        let before = engine.stats().settled_exactly;
+        let before = engine.stats().settled_exact;
         let hits = engine.first_hits(scene.surfaces(), &rays).unwrap();
         assert!(hits.iter().filter(|hit| !hit.is_miss()).count() > 500);
-        assert_eq!(engine.stats().settled_exactly, before, "{surfaces}");
+        assert_eq!(engine.stats().settled_exact, before, "{surfaces}");
     }
 }
