@@ -66,6 +66,7 @@ impl Sub for Polynomial {
 impl Mul for &Polynomial {
     type Output = Polynomial;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "powers add")]
     fn mul(self, other: Self) -> Polynomial {
         let mut product = vec![RBig::ZERO; self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate() {
