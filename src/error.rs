@@ -53,6 +53,10 @@ pub enum Error {
     #[error("cannot find the topology: {0}")]
     Topology(String),
 
+    /// A mesh that cannot be made as asked.
+    #[error("cannot make the mesh: {0}")]
+    Mesh(String),
+
     /// A polynomial, an interval, a curve or a patch that the [toolbox](crate::toolbox) cannot
     /// take, or a request of it that is past a limit.
     #[error("{0}")]

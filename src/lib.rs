@@ -59,6 +59,7 @@ mod error;
 mod float;
 mod formula;
 mod memory;
+mod mesh;
 mod render;
 mod roots;
 mod scene;
@@ -80,6 +81,7 @@ pub use cast::{
 pub use check::{Check, Finding};
 pub use error::Error;
 pub use formula::FormulaError;
+pub use mesh::{Doubt, Mesh, MeshFormat, MeshStage, Mesher, Unproven};
 pub use render::{Framed, Picture, Renderer, ThinParts};
 pub use scene::{Scene, Viewpoint};
 pub use singular::Singularities;

@@ -123,12 +123,22 @@ pub(crate) fn product_over_one_field<'a>(
     limit: usize,
     watch: Watch,
 ) -> Result<Option<Trivariate>, Halt> {
-    let mut product = Trivariate::one();
-    for factor in factors {
-        let (own, other) = match (product.field().cloned(), factor.field()) {
+    let product = |factors: Vec<_>| (factors.iter()).fold(Trivariate::one(), |p, q| p.times(q));
+    Ok(over_one_field(factors, limit, watch)?.map(product))
+}
+
+/// Positive multiples of polynomials over any fields, all over one; `None` if that passes the limit.
+pub(crate) fn over_one_field<'a>(
+    polynomials: impl IntoIterator<Item = &'a Trivariate>,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<Vec<Trivariate>>, Halt> {
+    let mut done: Vec<Trivariate> = Vec::new();
+    for p in polynomials {
+        let (own, other) = match (done.iter().find_map(Trivariate::field).cloned(), p.field()) {
             (Some(own), Some(other)) if own != *other => (own, other),
             _ => {
-                product = product.times(factor);
+                done.push(p.clone());
                 continue;
             }
         };
@@ -138,12 +148,12 @@ pub(crate) fn product_over_one_field<'a>(
         };
         let mut field = &own;
         if let Some(embedding) = &extension.embedding {
-            (product, field) = (embedding.polynomial(&product), &embedding.field);
+            done = done.iter().map(|p| embedding.polynomial(p)).collect();
+            field = &embedding.field;
         }
-        let embedding = Embedding::new(field, other.degree(), &extension.root);
-        product = product.times(&embedding.polynomial(factor));
+        done.push(Embedding::new(field, other.degree(), &extension.root).polynomial(p));
     }
-    Ok(Some(product))
+    Ok(Some(done))
 }
 
 /// The monic polynomial whose roots are these times a whole number, and that number.

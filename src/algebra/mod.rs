@@ -44,7 +44,7 @@ pub(crate) use cube::Cube;
 pub(crate) use descartes::RealRoots;
 pub(crate) use dyadic::Dyadic;
 pub(crate) use evaluation::Evaluation;
-pub(crate) use extension::{Embedding, adjoin, product_over_one_field};
+pub(crate) use extension::{Embedding, adjoin, over_one_field, product_over_one_field};
 pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use restriction::Line;

@@ -83,6 +83,22 @@ impl Trivariate {
         }))
     }
 
+    /// With `x + a z` for x, and `y + b z` for y.
+    pub(crate) fn sheared(&self, [a, b]: [i8; 2]) -> Self {
+        let shear = |p: &Self, axis: usize, slope: i8| {
+            let form = Self::sum([
+                (with_power([0; 3], axis, 1), Coefficient::ONE),
+                ([0, 0, 1], slope.into()),
+            ]);
+            let horner = |sum: Self, c: Self| {
+                Self::sum(sum.times(&form).terms.into_iter().chain(c.terms))
+            };
+            let coefficients = p.coefficients(axis).into_iter().rev();
+            coefficients.fold(Self::sum([]), horner)
+        };
+        shear(&shear(self, 0, a), 1, b)
+    }
+
     pub(crate) fn times(&self, other: &Self) -> Self {
         Self::sum(self.terms().flat_map(|([i, j, k], c)| {
             let terms = other.terms();

@@ -22,6 +22,11 @@ impl Allowance {
         Self(work.into())
     }
 
+    /// Lets the work go on without limit.
+    pub(crate) fn lift(&self) {
+        self.0.store(usize::MAX, Ordering::Relaxed);
+    }
+
     pub(crate) fn left(&self) -> usize {
         self.0.load(Ordering::Relaxed)
     }

@@ -41,6 +41,11 @@ examples! {
         "quadray singular barth-sextic",
         "quadray singular -e '2x^2 + y^2 + z^2 + 2sqrt(2) xyz = 1' --json --timeout 60",
     ]
+    MESH: [
+        "quadray mesh chair -o chair.glb",
+        "quadray mesh -e 'x^2 = y^2 z' --radius 1 --tolerance 0.005 -o umbrella.obj",
+        "quadray mesh cayley --thickness 0.15 --size-mm 80 -o cayley.3mf",
+    ]
     ROOTS: [
         "quadray roots 'x^4 - 7x^3 + 7x - 1'",
         "quadray roots 't^3 - 2t + 1/2' --interval 0,inf",

@@ -16,6 +16,7 @@ mod examples;
 mod failure;
 mod format;
 mod hits;
+mod mesh;
 mod motion;
 mod npy;
 mod output;
@@ -80,6 +81,9 @@ enum Command {
     /// Find and prove a surface's real singular points, in all of space and at infinity
     #[command(after_help = examples::SINGULAR)]
     Singular(singular::Arguments),
+    /// Write a mesh whose topology and distance from the surface are proven, or a solid to print
+    #[command(after_help = examples::MESH)]
+    Mesh(mesh::Arguments),
     /// Find all real roots of a polynomial in one variable
     #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
@@ -124,7 +128,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         }
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
-        Command::Topology(_) | Command::Singular(_) => start_the_workers()?,
+        Command::Topology(_) | Command::Singular(_) | Command::Mesh(_) => start_the_workers()?,
         _ => {}
     }
     match command {
@@ -136,6 +140,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::Cast(arguments) => cast::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
         Command::Singular(arguments) => singular::run(&arguments),
+        Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::CommonRoot(arguments) => common_root::run(&arguments),
         Command::Curve(command) => curve::run(&command),

@@ -185,7 +185,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Gives, in one line, the ball that each unbounded surface was cut to.
-fn report_cuts(cuts: &[Option<Bounds>]) {
+pub fn report_cuts(cuts: &[Option<Bounds>]) {
     let ball = |(index, cut): (usize, &Option<Bounds>)| {
         let Bounds::Ball { center, radius } = (*cut)? else {
             return None;

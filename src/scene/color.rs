@@ -23,6 +23,11 @@ impl Color {
         ColorVisitor.visit_str(text)
     }
 
+    /// Red, green and blue, each to the nearest of 256 levels.
+    pub fn bytes(self) -> [u8; 3] {
+        self.0.map(|channel| (channel * 255.0).round() as u8)
+    }
+
     /// The colour in linear light.
     pub fn linear(self) -> Vec3A {
         self.0.map(linear_from_srgb).into()
@@ -32,7 +37,7 @@ impl Color {
 /// As a scene file has it: in hexadecimal, if that loses nothing.
 impl fmt::Display for Color {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let [r, g, b] = self.0.map(|channel| (channel * 255.0).round() as u32);
+        let [r, g, b] = self.bytes().map(u32::from);
         let digits = r << 16 | g << 8 | b;
         match Self::hex(digits) == *self {
             true => write!(f, "\"#{digits:06x}\""),

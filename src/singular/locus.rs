@@ -39,6 +39,23 @@ impl Locus {
 }
 
 impl Analyser<'_> {
+    /// The singular points within a box, and perhaps some just outside it, if subdivision shows that all
+    /// are nodes.
+    pub(crate) fn nodes(
+        &self,
+        f: &Trivariate,
+        corners: [DVec3; 2],
+    ) -> Result<Option<Vec<[f64; 3]>>, Halt> {
+        if f.degree() < 2 {
+            return Ok(Some(Vec::new()));
+        }
+        match atlas::nodes(f, Some(corners), Goal::All, [self.watch; 2], self.progress) {
+            Ok(nodes) => Ok(Some(nodes.points)),
+            Err(Stop::Degenerate | Stop::Halt(Halt::Exhausted)) => Ok(None),
+            Err(Stop::Halt(halt)) => Err(halt),
+        }
+    }
+
     /// The points of a goal within a box, or everywhere. [`Halt::Exhausted`] if that is more work than
     /// the limit.
     pub(crate) fn locus(

@@ -1,7 +1,7 @@
 //! The classes of an equivalence that is given pair by pair.
 
 /// A forest over `0..len`, in which each class is a tree with its least member at the root.
-pub(super) struct Classes(Vec<usize>);
+pub(crate) struct Classes(Vec<usize>);
 
 impl Classes {
     pub fn new(len: usize) -> Self {

@@ -3,13 +3,12 @@
 //! Its arrangement keeps each point where the silhouette may be singular, so it is finer than the
 //! minimal one, and a cell is either singular throughout or nowhere.
 
-use super::limits::by_counting;
-use super::neighbourhood::{Limits, Neighbourhood};
+use super::neighbourhood::{Limits, approaches};
 use super::partition::Partition;
 use super::plane::{Patch, Plane};
 use super::projection::Projection;
 use super::stack::Stack;
-use super::{Stage, Z, on_all_cores};
+use super::{Stage, on_all_cores};
 use crate::algebra::{Eliminator, Halt, Point, Trivariate};
 
 /// A cell of the working decomposition.
@@ -139,7 +138,11 @@ impl Complex {
 
     fn connect(&mut self, eliminator: &Eliminator) -> Result<(), Halt> {
         let features = Vec::from_iter(0..self.stacks.len());
-        let approaches = on_all_cores(&features, |&feature| self.approaches(feature, eliminator))?;
+        let approaches = on_all_cores(&features, |&feature| {
+            let (plane, partition) = (&self.plane, &self.partition);
+            let stack = |feature: usize| &self.stacks[feature];
+            approaches(feature, stack, plane, partition, &self.projection, eliminator)
+        })?;
         for (feature, approaches) in approaches.into_iter().enumerate() {
             // An interval of a vertical stack ends at the sheets below and above it.
             let sheets = self.stacks[feature].sheets.len();
@@ -159,49 +162,6 @@ impl Complex {
             stratum.boundary.dedup();
         }
         Ok(())
-    }
-
-    /// The patches of higher dimension round a feature's sample, with the limits of their sheets.
-    fn approaches(
-        &self,
-        feature: usize,
-        eliminator: &Eliminator,
-    ) -> Result<Vec<(Patch, Limits)>, Halt> {
-        let (plane, stack) = (&self.plane, &self.stacks[feature]);
-        let centre = self.partition.features[feature].typical;
-        let is_higher = |&gap: &Patch| {
-            let holder = &self.partition.features[self.partition.locate(plane, gap)];
-            holder.dimension() == gap.dimension()
-        };
-        let mut around = Vec::new();
-        if !centre.in_slab() {
-            around.extend(plane.beside(centre, 0).chain(plane.beside(centre, 1)));
-        }
-        // A gap of a column that lies within a face says nothing that the slabs do not.
-        let has_gaps = !centre.is_gap() && centre.gaps().iter().all(is_higher);
-        if has_gaps {
-            around.extend(centre.gaps());
-        }
-
-        let degree = self.projection.primitive.degrees()[Z];
-        let counted = around.iter().map(|&patch| {
-            let limits = by_counting(&stack.fibre, degree, self.stack_over(patch).sheets.len())?;
-            Some(limits.into_iter().map(|limit| [limit; 2]).collect())
-        });
-        let mut limits = Vec::new();
-        if let Some(counted) = counted.collect() {
-            limits = counted;
-        } else {
-            let near = Neighbourhood::new(stack, centre, plane, &self.projection, eliminator)?;
-            for side in (0..2).filter(|_| !centre.in_slab()) {
-                limits.extend(near.across_strip(side)?);
-            }
-            for side in (0..2).filter(|_| has_gaps) {
-                limits.push(near.along_strip(side)?);
-            }
-        }
-        assert_eq!(around.len(), limits.len(), "the box meets each patch once");
-        Ok(around.into_iter().zip(limits).collect())
     }
 
     /// Records what the strata over one feature tend to over another.
@@ -224,7 +184,7 @@ impl Complex {
 }
 
 /// The arrangement with a vertex wherever the surface over a curve might change.
-fn working_partition(
+pub(super) fn working_partition(
     plane: &Plane,
     projection: &Projection,
     eliminator: &Eliminator,

@@ -14,6 +14,7 @@
 //! | adjacency | `limits`, `neighbourhood` | section 4 |
 //! | all of these together | `complex` | |
 //! | what is reported | `cell`, `component` | definition 4.7 |
+//! | several polynomials at once, for meshes | `cylinders` | |
 //! | drawing | `trace`, `svg` | |
 //!
 //! We add vertical components, the singular locus and the invariants. The refinement into simply
@@ -25,6 +26,7 @@ mod cell;
 mod classes;
 mod complex;
 mod component;
+mod cylinders;
 mod limits;
 mod neighbourhood;
 mod partition;
@@ -41,7 +43,10 @@ use std::fmt;
 pub(crate) use analyser::union;
 pub use analyser::{Analyser, Stage};
 pub use cell::Cell;
+pub(crate) use classes::Classes;
 pub use component::Component;
+pub(crate) use cylinders::{Cylinders, has_no_vertical_lines};
+pub(crate) use plane::Patch;
 pub(crate) use trace::{Demand, Selection};
 
 use crate::algebra::{Halt, Point};

@@ -9,7 +9,8 @@
 use std::cmp::Ordering;
 
 use super::Z;
-use super::limits::{buckets, window};
+use super::limits::{buckets, by_counting, window};
+use super::partition::Partition;
 use super::plane::{Patch, Plane, clear_window};
 use super::projection::Projection;
 use super::stack::{Stack, level_eliminants};
@@ -20,7 +21,53 @@ use crate::algebra::{
 /// For each sheet over a patch, the lowest and the highest bucket that it tends to.
 pub(super) type Limits = Vec<[usize; 2]>;
 
-pub(super) struct Neighbourhood<'a> {
+/// The patches of higher dimension round a feature's sample, with the limits of their sheets.
+pub(super) fn approaches<'a>(
+    feature: usize,
+    stack_over: impl Fn(usize) -> &'a Stack,
+    plane: &Plane,
+    partition: &Partition,
+    projection: &Projection,
+    eliminator: &Eliminator,
+) -> Result<Vec<(Patch, Limits)>, Halt> {
+    let (stack, centre) = (stack_over(feature), partition.features[feature].typical);
+    let is_higher = |&gap: &Patch| {
+        let holder = &partition.features[partition.locate(plane, gap)];
+        holder.dimension() == gap.dimension()
+    };
+    let mut around = Vec::new();
+    if !centre.in_slab() {
+        around.extend(plane.beside(centre, 0).chain(plane.beside(centre, 1)));
+    }
+    // A gap of a column that lies within a face says nothing that the slabs do not.
+    let has_gaps = !centre.is_gap() && centre.gaps().iter().all(is_higher);
+    if has_gaps {
+        around.extend(centre.gaps());
+    }
+
+    let degree = projection.primitive.degrees()[Z];
+    let counted = around.iter().map(|&patch| {
+        let sheets = stack_over(partition.locate(plane, patch)).sheets.len();
+        let limits = by_counting(&stack.fibre, degree, sheets)?;
+        Some(limits.into_iter().map(|limit| [limit; 2]).collect())
+    });
+    let mut limits = Vec::new();
+    if let Some(counted) = counted.collect() {
+        limits = counted;
+    } else {
+        let near = Neighbourhood::new(stack, centre, plane, projection, eliminator)?;
+        for side in (0..2).filter(|_| !centre.in_slab()) {
+            limits.extend(near.across_strip(side)?);
+        }
+        for side in (0..2).filter(|_| has_gaps) {
+            limits.push(near.along_strip(side)?);
+        }
+    }
+    assert_eq!(around.len(), limits.len(), "the box meets each patch once");
+    Ok(around.into_iter().zip(limits).collect())
+}
+
+struct Neighbourhood<'a> {
     projection: &'a Projection,
     eliminator: &'a Eliminator<'a>,
     centre: &'a Point,
@@ -34,7 +81,7 @@ pub(super) struct Neighbourhood<'a> {
 
 impl<'a> Neighbourhood<'a> {
     /// Round the base of a stack, which lies in this patch.
-    pub fn new(
+    fn new(
         stack: &'a Stack,
         patch: Patch,
         plane: &Plane,
@@ -90,12 +137,12 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// For the gap below the centre (0), or above it (1).
-    pub fn along_strip(&self, side: usize) -> Result<Limits, Halt> {
+    fn along_strip(&self, side: usize) -> Result<Limits, Halt> {
         self.visited(&self.centre.base().with(&self.ys[side]))
     }
 
     /// For the patches to the left of the centre (0), or to its right (1), ascending.
-    pub fn across_strip(&self, side: usize) -> Result<Vec<Limits>, Halt> {
+    fn across_strip(&self, side: usize) -> Result<Vec<Limits>, Halt> {
         let x = Point::GROUND.with(&self.xs[side]);
         let mut crossings = Merged::default();
         for curve in self.projection.curves.iter().chain(&self.level_curves) {

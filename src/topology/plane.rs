@@ -14,7 +14,7 @@ use crate::algebra::{
 
 /// One piece of the decomposition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Patch {
+pub(crate) struct Patch {
     pub strip: usize,
     pub row: usize,
 }
@@ -227,6 +227,17 @@ impl Plane {
         let below = ends.partition_point(|end| 2 * end < patch.row + 1);
         let through = ends.partition_point(|end| 2 * end <= patch.row + 1);
         (2 * below..=2 * through).map(move |row| Patch { strip, row })
+    }
+
+    /// The point of a column at which an arc ends on one side, unless it runs off to infinity.
+    pub fn end(&self, arc: Patch, side: usize) -> Option<Patch> {
+        let limit = *self.strips[arc.strip].ends[side].get(arc.row / 2)?;
+        let strip = arc.strip + 2 * side - 1;
+        let is_finite = (1..=self.strips[strip].points.len()).contains(&limit);
+        is_finite.then(|| Patch {
+            strip,
+            row: 2 * limit - 1,
+        })
     }
 
     /// The pieces of curve that end at a point of a column.

@@ -11,6 +11,7 @@ use super::{X, Y, Z, on_all_cores};
 use crate::algebra::{Eliminator, Fibre, Halt, Point, Polynomial, Trivariate};
 use crate::threads;
 
+#[derive(Clone)]
 pub(super) struct Projection {
     /// The factor that is free of z.
     pub walls: Polynomial,
@@ -32,12 +33,21 @@ impl Projection {
             shadows.push(eliminator.leading(&primitive, Z)?);
             shadows.push(eliminator.discriminant(&primitive, Z)?);
         }
+        Ok(Self {
+            walls,
+            primitive,
+            ..Self::of_shadows(&shadows, eliminator)?
+        })
+    }
+
+    /// Just the curves on which these polynomials in x and y vanish, with no surface over them.
+    pub fn of_shadows(shadows: &[Polynomial], eliminator: &Eliminator) -> Result<Self, Halt> {
         let basis = Trivariate::coprime_basis(shadows.iter().map(|p| &**p), eliminator.watch)?;
         let (curves, lines): (Vec<_>, _) = basis.into_iter().partition(|p| p.degrees()[Y] > 0);
         let lines = (lines.iter()).fold(Trivariate::one(), |product, line| product.times(line));
         Ok(Self {
-            walls,
-            primitive,
+            walls: Trivariate::one().into(),
+            primitive: Trivariate::one().into(),
             curves: curves.into_iter().map(Polynomial::from).collect(),
             lines: lines.into(),
         })

@@ -109,7 +109,7 @@ impl<'a> Eliminator<'a> {
     }
 
     /// A principal subresultant coefficient, up to sign.
-    pub(super) fn subresultant(
+    pub(crate) fn subresultant(
         &self,
         pair: [&Polynomial; 2],
         axis: usize,

@@ -1,0 +1,158 @@
+//! From one set to its mesh: a seed, remeshing, and the proof of the distance.
+//!
+//! The exact sweep takes any set, but its time grows steeply with the degree. Subdivision is quick at any
+//! degree, but proves only what is smooth or a node. Neither knows its cost beforehand, so they take turns.
+
+use glam::DVec3;
+
+use super::MeshStage;
+use super::columns::Spacing;
+use super::complex::Complex;
+use super::distance::Proof;
+use super::geometry::Aabb;
+use super::remesh::Remesher;
+use super::seed::Seed;
+use super::set::Set;
+use super::subdivision::Grid;
+use super::sweep::Sweep;
+use crate::Analyser;
+use crate::algebra::{Allowance, Eliminator, Halt, Watch};
+
+/// The shares of the work limit for the sweep's first turn, and for finding nodes.
+const FIRST_TURN: f64 = 1.0 / 256.0;
+const NODE_SEARCH: f64 = 1.0 / 2.0;
+
+/// The work that a tetrahedron stands for, with all that comes of it.
+const TETRAHEDRON_WORK: usize = 30_000;
+
+/// The most vertices in a seed from the sweep.
+const MOST_VERTICES: usize = 20_000_000;
+
+/// How far the sweep's triangles and its curves may stray, in tolerances, at each attempt. A coarse seed
+/// is quick, and enough wherever Newton's method can refine it.
+const SPACINGS: [[f64; 2]; 3] = [[2.0, 0.25], [0.4, 0.2], [0.1, 0.1]];
+
+/// The sweep's longest edge, as a share of the set's size.
+const LONGEST: f64 = 1.0 / 8.0;
+
+/// The times that a mesh is refined where its distance was not proven.
+const REPAIRS: usize = 6;
+
+/// A mesh in its set's frame, and the places at which something about it is not proven.
+pub(super) struct Part {
+    pub complex: Complex,
+    pub topology_doubts: Vec<Aabb>,
+    pub distance_doubts: Vec<DVec3>,
+}
+
+pub(super) struct Job<'a> {
+    pub set: &'a Set<'a>,
+    /// In the set's frame.
+    pub tolerance: f64,
+    pub work: usize,
+    pub watch: Watch<'a>,
+    pub announce: &'a (dyn Fn(MeshStage) + Sync),
+}
+
+impl Job<'_> {
+    pub fn run(&self) -> Result<Part, Halt> {
+        if let Some(part) = self.swept(FIRST_TURN)? {
+            return Ok(part);
+        }
+        let (nodes, are_all) = self.nodes()?;
+        let subdivided = || {
+            (self.announce)(MeshStage::Subdivision);
+            Grid::new(self.set, &nodes, self.tolerance).seed(self.work / TETRAHEDRON_WORK, self.watch)
+        };
+        let seed = are_all.then(subdivided).transpose()?;
+        if seed.as_ref().is_none_or(|seed| !seed.doubts.is_empty())
+            && let Some(part) = self.swept(1.0)?
+        {
+            return Ok(part);
+        }
+        self.finish(seed.map_or_else(subdivided, Ok)?)
+    }
+
+    fn allowance(&self, share: f64) -> Allowance {
+        Allowance::new((share * self.work as f64) as usize)
+    }
+
+    /// The nodes of the polynomials along which the set lies, and whether they are all the singular points.
+    fn nodes(&self) -> Result<(Vec<(usize, DVec3)>, bool), Halt> {
+        let (allowance, functions) = (self.allowance(NODE_SEARCH), Grid::functions(self.set));
+        let announce = |stage| (self.announce)(MeshStage::Analysis(stage));
+        let analyser = Analyser::new().with_progress(&announce).with_watch(self.watch.within(&allowance));
+        let (mut nodes, mut are_all) = (Vec::new(), true);
+        let sheeted = if self.set.is_solid { functions } else { &functions[..1] };
+        for (function, p) in sheeted.iter().enumerate() {
+            let found = analyser.nodes(&p.exact, [self.set.aabb.min, self.set.aabb.max])?;
+            are_all &= found.is_some();
+            nodes.extend(found.into_iter().flatten().map(|node| (function, node.into())));
+        }
+        Ok((nodes, are_all))
+    }
+
+    /// The mesh from the exact sweep, unless the decomposition needs more than this share of the work.
+    fn swept(&self, share: f64) -> Result<Option<Part>, Halt> {
+        let allowance = self.allowance(share);
+        let eliminator = Eliminator::new(self.watch.within(&allowance));
+        let announce = |stage| (self.announce)(MeshStage::Analysis(stage));
+        let sweep = match Sweep::new(self.set, &eliminator, &announce) {
+            Err(Halt::Exhausted | Halt::TooLarge(_)) => return Ok(None),
+            outcome => outcome?,
+        };
+        // What is left to do always ends, and grows with the size of the mesh.
+        allowance.lift();
+        let mut best: Option<Part> = None;
+        for [sheet, curve] in SPACINGS {
+            (self.announce)(MeshStage::Sweep);
+            let spacing = Spacing {
+                sheet: sheet * self.tolerance,
+                curve: curve * self.tolerance,
+                longest: LONGEST * self.set.aabb.size(),
+                witnesses: self.tolerance,
+                room: MOST_VERTICES.into(),
+                watch: self.watch,
+            };
+            let part = match sweep.seed(&spacing) {
+                Err(Halt::Exhausted) => break,
+                seed => self.finish(seed?)?,
+            };
+            if part.distance_doubts.is_empty() {
+                return Ok(Some(part));
+            }
+            best = best.into_iter().chain([part]).min_by_key(|part| part.distance_doubts.len());
+        }
+        Ok(best)
+    }
+
+    fn finish(&self, seed: Seed) -> Result<Part, Halt> {
+        dbg_time(&format!("seed {} points", seed.complex.points.len()));
+        let mut remesher = Remesher::new(seed.complex, Some(self.set), self.tolerance, self.watch);
+        remesher.run(&|vertices| (self.announce)(MeshStage::Remeshing { vertices }))?;
+        let (mut repairs, mut fewest) = (0, usize::MAX);
+        loop {
+            (self.announce)(MeshStage::Distance);
+            let complex = remesher.editor.snapshot();
+            dbg_time(&format!("remeshed {} points", complex.points.len()));
+            let mut failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance).failures(self.watch)?;
+            dbg_time(&format!("failures {} {:?}", failures.len(), &failures[..failures.len().min(3)]));
+            if failures.is_empty() || repairs == REPAIRS || failures.len() > fewest {
+                failures.extend(&seed.unwitnessed);
+                return Ok(Part {
+                    complex,
+                    topology_doubts: seed.doubts,
+                    distance_doubts: failures,
+                });
+            }
+            (repairs, fewest) = (repairs + 1, failures.len());
+            remesher.refine(&failures);
+        }
+    }
+}
+
+pub fn dbg_time(text: &str) {
+    if std::env::var_os("MESH_DEBUG").is_some() {
+        eprintln!("{:.3} {text}", cpu_time::ProcessTime::now().as_duration().as_secs_f64());
+    }
+}

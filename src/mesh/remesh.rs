@@ -1,0 +1,385 @@
+//! From any mesh of a set to one with few and well-shaped triangles, by collapses, flips, splits and
+//! smoothing (after Botsch and Kobbelt, "A remeshing approach to multiresolution modeling").
+//!
+//! No edge length is aimed at. An edit is made if the shapes are no worse and the mesh still seems
+//! close to the set: by the polynomial at a few points of each new triangle, and by *samples*, the
+//! first mesh's vertices, each of which must stay near a simplex. The [editor](super::editor) keeps the
+//! topology, and the distance is [proven](super::distance) afterwards, so these are only estimates.
+
+use glam::DVec3;
+use smallvec::SmallVec;
+
+use super::complex::{Complex, Simplex, Support};
+use super::editor::{Edit, Editor};
+use super::geometry::{Aabb, centroid, distance_to_triangle, longest_side};
+use super::set::Set;
+use crate::algebra::{Halt, Watch};
+
+/// The shares of the tolerance by which a triangle may seem to stray, an edge on a crease, and one on
+/// a curve that only its samples show.
+const SHEET_SHARE: f64 = 0.85;
+const CREASE_SHARE: f64 = 0.5;
+const CURVE_SHARE: f64 = 0.3;
+
+/// A vertex that is nearer to the set than this share is not moved onto it.
+const LANDED: f64 = 1e-6;
+
+/// A [shape](Remesher::shape) that a collapse may make, whose least angle is about 20 degrees; and
+/// one that is split.
+const FAIR: f64 = 0.55;
+const POOR: f64 = 0.4;
+
+/// No edge is split for its shape below this many tolerances, and below this many any is collapsed.
+const SHORT: f64 = 6.0;
+const TINY: f64 = 0.25;
+
+/// What a flip, and what smoothing, must take off the sum of the squared defects of shape.
+const FLIP_GAIN: f64 = 1e-3;
+const SMOOTHING_GAIN: f64 = 0.02;
+
+/// The passes stop once a round changes fewer than one vertex in so many, or after so many rounds.
+const SETTLED: usize = 100;
+const MOST_ROUNDS: usize = 48;
+
+/// A pass over the vertices, as a bit.
+#[derive(Clone, Copy)]
+enum Pass {
+    Collapse = 1,
+    Flip = 2,
+    Smooth = 4,
+    Split = 8,
+}
+
+pub(super) struct Remesher<'a> {
+    pub editor: Editor,
+    /// With none, vertices are only removed.
+    set: Option<&'a Set<'a>>,
+    tolerance: f64,
+    /// For each vertex, the unit normal if it is within a patch, and else zero.
+    normals: Vec<DVec3>,
+    /// For each vertex, the passes that have not seen it since its star changed.
+    pending: Vec<u8>,
+    /// For each simplex, the samples that it stands for.
+    samples: Vec<SmallVec<[u32; 4]>>,
+    first_points: Vec<DVec3>,
+    watch: Watch<'a>,
+}
+
+impl<'a> Remesher<'a> {
+    /// The vertices are samples. Each is first moved onto the set if it is not on it, or else is none.
+    pub fn new(complex: Complex, set: Option<&'a Set>, tolerance: f64, watch: Watch<'a>) -> Self {
+        let mut remesher = Self {
+            normals: complex.areas(),
+            pending: vec![u8::MAX; complex.points.len()],
+            samples: vec![SmallVec::new(); complex.simplices.len()],
+            first_points: Vec::new(),
+            editor: Editor::new(complex),
+            set,
+            tolerance,
+            watch,
+        };
+        for vertex in remesher.vertices() {
+            let star = remesher.editor.stars[vertex as usize].iter().copied();
+            if let Some(least) = star.min_by_key(|&index| remesher.editor.simplex(index).len()) {
+                if remesher.land(vertex, remesher.editor.simplex(least).support) {
+                    remesher.samples[least as usize].push(vertex);
+                }
+                let (support, area) = (remesher.editor.simplex(least).support, remesher.normals[vertex as usize]);
+                remesher.normals[vertex as usize] = match set {
+                    Some(set) => set.normal(support, remesher.editor.point(vertex)),
+                    None => area.normalize_or_zero(),
+                };
+            }
+        }
+        remesher.first_points = remesher.editor.complex.points.clone();
+        remesher
+    }
+
+    fn land(&mut self, vertex: u32, support: Support) -> bool {
+        let (here, editor) = (self.editor.point(vertex), &mut self.editor);
+        let Some(to) = self.set.and_then(|set| set.project(support, here)) else {
+            return true;
+        };
+        let length = |&other: &u32| here.distance(editor.point(other));
+        let reach = || editor.neighbours(vertex).iter().map(length).fold(0.0, f64::max);
+        here.distance(to) < LANDED * self.tolerance
+            || here.distance(to) < reach() && editor.apply(&editor.shift(vertex, to)).is_some()
+    }
+
+    fn vertices(&self) -> impl Iterator<Item = u32> + use<> {
+        0..self.normals.len() as u32
+    }
+
+    /// `progress` is told the number of vertices after each round.
+    pub fn run(&mut self, progress: &dyn Fn(usize)) -> Result<(), Halt> {
+        let mut count = self.normals.len();
+        for _ in 0..MOST_ROUNDS {
+            let collapses = self.pass(Pass::Collapse, Self::collapse)?;
+            let mut splits = 0;
+            self.pass(Pass::Flip, Self::flip)?;
+            // While there are far too many vertices, it is of no use to place them well.
+            if collapses * 8 < count && self.set.is_some() {
+                self.pass(Pass::Smooth, Self::smooth)?;
+                splits = self.pass(Pass::Split, Self::split)?;
+                self.pass(Pass::Flip, Self::flip)?;
+            }
+            count = self.editor.stars.iter().filter(|star| !star.is_empty()).count();
+            progress(count);
+            if (collapses + splits) * SETTLED <= count {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Splits the simplices that are about nearest to each of these places.
+    pub fn refine(&mut self, places: &[DVec3]) {
+        let mut edges = Vec::new();
+        for &place in places {
+            let places = |index: u32| self.editor.simplex(index).places(&self.editor.complex.points);
+            let distance = |index: &u32| distance_to_triangle(place, places(*index));
+            let near = self.editor.near(&Aabb::of([place]).grown(2.0 * self.tolerance));
+            let least = near.iter().map(distance).fold(f64::INFINITY, f64::min);
+            for &index in near.iter().filter(|index| distance(index) <= least + self.tolerance / 4.0) {
+                edges.push(self.longest_edge(self.editor.simplex(index)));
+            }
+        }
+        for [a, b] in edges {
+            if a != b && self.editor.star(a).any(|simplex| simplex.has(b)) {
+                self.split_edge([a, b]);
+            }
+        }
+    }
+
+    /// Visits the vertices whose stars have changed, and counts those at which an edit was made.
+    fn pass(&mut self, pass: Pass, edit: fn(&mut Self, u32) -> bool) -> Result<usize, Halt> {
+        let is_due = |&vertex: &u32| {
+            self.pending[vertex as usize] & pass as u8 != 0 && !self.editor.stars[vertex as usize].is_empty()
+        };
+        let key = |vertex| match pass {
+            Pass::Collapse => self.shortest_edge(vertex),
+            _ => 0,
+        };
+        let mut queue = Vec::from_iter(self.vertices().filter(is_due).map(|vertex| (key(vertex), vertex)));
+        queue.sort_unstable();
+        let mut count = 0;
+        for (turn, (key, vertex)) in queue.into_iter().enumerate() {
+            if turn % 1024 == 0 {
+                self.watch.check()?;
+            }
+            // A vertex whose edges have grown waits for its new place in the queue.
+            if !matches!(pass, Pass::Collapse) || self.shortest_edge(vertex) <= key {
+                self.pending[vertex as usize] &= !(pass as u8);
+                count += usize::from(edit(self, vertex));
+            }
+        }
+        Ok(count)
+    }
+
+    /// Its length, in half octaves: vertices with the same are visited in order, which suits the cache.
+    fn shortest_edge(&self, vertex: u32) -> u64 {
+        let length = |&other: &u32| self.editor.point(vertex).distance_squared(self.editor.point(other));
+        let least = self.editor.neighbours(vertex).iter().map(length).fold(f64::INFINITY, f64::min);
+        least.to_bits() >> (f64::MANTISSA_DIGITS - 1)
+    }
+
+    fn longest_edge(&self, simplex: &Simplex) -> [u32; 2] {
+        let (side, _) = longest_side(simplex.places(&self.editor.complex.points));
+        [side, (side + 1) % 3].map(|corner| simplex.padded()[corner])
+    }
+
+    fn collapse(&mut self, vertex: u32) -> bool {
+        let here = self.editor.point(vertex);
+        let length = |&other: &u32| (here.distance(self.editor.point(other)), other);
+        let mut neighbours = SmallVec::<[_; 10]>::from_iter(self.editor.neighbours(vertex).iter().map(length));
+        neighbours.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let old = SmallVec::<[_; 10]>::from_iter(self.shapes_at(vertex));
+        let (excess, least) = (|shape: &f64| (FAIR - shape).max(0.0).powi(2), |a: f64, b: &f64| a.min(*b));
+        let (old_excess, old_least) = (old.iter().map(excess).sum(), old.iter().fold(0.0, least));
+        neighbours.into_iter().any(|(length, onto)| {
+            let remaining = self.editor.star(vertex).filter(|s| s.len() == 3 && !s.has(onto));
+            let new = remaining.map(|triangle| self.shape(triangle.replacing(vertex, onto).padded()));
+            let new = SmallVec::<[_; 10]>::from_iter(new);
+            let is_no_worse = new.iter().map(excess).sum::<f64>() <= old_excess
+                || length < TINY * self.tolerance && new.iter().fold(0.0, least) >= old_least;
+            is_no_worse
+                && (self.editor.collapse(vertex, onto)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit))
+        })
+    }
+
+    /// Flips edges that face a vertex.
+    fn flip(&mut self, vertex: u32) -> bool {
+        let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
+        let sides = SmallVec::<[_; 10]>::from_iter(triangles.map(|triangle| triangle.opposite(vertex)));
+        let mut has_flipped = false;
+        for edge @ [a, b] in sides.into_iter().map(|side| [side[0], side[1]]) {
+            let Some(wings @ [c, d]) = self.editor.wings(edge) else {
+                continue;
+            };
+            let defect = |pair: [[u32; 3]; 2]| pair.map(|corners| (1.0 - self.shape(corners)).powi(2)).iter().sum::<f64>();
+            has_flipped |= defect([[c, a, d], [d, b, c]]) + FLIP_GAIN < defect([[a, b, c], [b, a, d]])
+                && (self.editor.flip(edge, wings)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit));
+        }
+        has_flipped
+    }
+
+    /// Moves a vertex towards the middle of its neighbours.
+    fn smooth(&mut self, vertex: u32) -> bool {
+        let (neighbours, here) = (self.editor.neighbours(vertex), self.editor.point(vertex));
+        let least = self.editor.star(vertex).min_by_key(|simplex| simplex.len());
+        let (Some(set), Some(&Simplex { support, .. })) = (self.set, least) else {
+            return false;
+        };
+        let middle = neighbours.iter().map(|&other| self.editor.point(other)).sum::<DVec3>();
+        let (step, normal) = (middle / neighbours.len() as f64 - here, self.normals[vertex as usize]);
+        let step = step - step.dot(normal) * normal;
+        let defect = |shape: f64| (1.0 - shape).powi(2);
+        let old: f64 = self.shapes_at(vertex).map(defect).sum();
+        !neighbours.is_empty() && [1.0, 0.5].into_iter().any(|share| {
+            let is_better = |edit: &Edit| self.shapes_after(edit).map(defect).sum::<f64>() + SMOOTHING_GAIN < old;
+            let mut edit = self.editor.shift(vertex, here + share * step);
+            is_better(&edit)
+                && set.project(support, edit.to).is_some_and(|to| {
+                    edit.to = to;
+                    is_better(&edit) && self.is_close(&edit)
+                })
+                && self.apply(&edit)
+        })
+    }
+
+    /// Splits the longest edge of a triangle at this vertex that is poor, or too far from the set.
+    fn split(&mut self, vertex: u32) -> bool {
+        let is_due = |triangle: &&Simplex| {
+            let places = triangle.places(&self.editor.complex.points);
+            let is_poor = triangle.len() == 3 && self.shape(triangle.padded()) < POOR && longest_side(places).1 > SHORT * self.tolerance;
+            is_poor || !self.seems_close(triangle, places)
+        };
+        let own = self.editor.star(vertex).filter(|simplex| simplex.len() > 1 && simplex[0] == vertex);
+        let edges = SmallVec::<[_; 4]>::from_iter(own.filter(is_due).map(|triangle| self.longest_edge(triangle)));
+        let mut has_split = false;
+        for [a, b] in edges {
+            has_split |= self.editor.star(a).any(|simplex| simplex.has(b)) && self.split_edge([a, b]);
+        }
+        has_split
+    }
+
+    fn split_edge(&mut self, edge @ [a, b]: [u32; 2]) -> bool {
+        let around = self.editor.star(a).filter(|simplex| simplex.has(b));
+        let (Some(set), Some(&least)) = (self.set, around.min_by_key(|simplex| simplex.len())) else {
+            return false;
+        };
+        let (middle, length) = (self.editor.point(a).midpoint(self.editor.point(b)), self.editor.point(a).distance(self.editor.point(b)));
+        let found = match least.support {
+            // A singular curve is known only by its chords.
+            Support::Other => Some(set.frame.snap(middle)),
+            support => set.project(support, middle),
+        };
+        let facing = self.normals[a as usize] + self.normals[b as usize];
+        let is_sound = |&to: &DVec3| to.distance(middle) <= length / 2.0 && set.normal(least.support, to).dot(facing) >= 0.0;
+        found.filter(is_sound).is_some_and(|to| self.apply(&self.editor.split(edge, to)))
+    }
+
+    /// 1 for an equilateral triangle that faces as its vertices do, 0 for one with no area, and
+    /// below 0 for one that faces away.
+    fn shape(&self, corners: [u32; 3]) -> f64 {
+        let facing = corners.iter().map(|&vertex| self.normals[vertex as usize]).sum();
+        shape(corners.map(|vertex| self.editor.point(vertex)), facing)
+    }
+
+    fn shapes_at(&self, vertex: u32) -> impl Iterator<Item = f64> {
+        let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
+        triangles.map(|triangle| self.shape(triangle.padded()))
+    }
+
+    fn shapes_after(&self, edit: &Edit) -> impl Iterator<Item = f64> {
+        edit.new.iter().filter(|simplex| simplex.len() == 3).map(|triangle| {
+            let facing = triangle.iter().map(|&vertex| self.normals[vertex as usize]).sum();
+            shape(self.editor.places(edit, triangle), facing)
+        })
+    }
+
+    fn is_close(&self, edit: &Edit) -> bool {
+        (edit.new.iter()).all(|simplex| self.seems_close(simplex, self.editor.places(edit, simplex)))
+    }
+
+    /// By the polynomial, at the centroid and the middles of the sides.
+    fn seems_close(&self, simplex: &Simplex, places @ [a, b, c]: [DVec3; 3]) -> bool {
+        let (set, polynomial) = match (self.set, simplex.support) {
+            (Some(set), Support::Sheet { polynomial, .. }) => (set, polynomial),
+            (Some(set), Support::Crease(_)) => {
+                let found = set.project(simplex.support, a.midpoint(b));
+                return found.is_none_or(|to| to.distance(a.midpoint(b)) <= CREASE_SHARE * self.tolerance);
+            }
+            _ => return true,
+        };
+        let (p, allowed) = (&set.polynomials[usize::from(polynomial)], SHEET_SHARE * self.tolerance);
+        let is_close = |point: DVec3| {
+            let (value, gradient) = p.jet(point);
+            value * value <= allowed * allowed * gradient.length_squared() || {
+                // Between two close sheets the gradient says nothing.
+                let step = allowed * (b - a).cross(c - a).normalize_or_zero();
+                [step, -step].iter().any(|step| p.value(point + *step) * value < 0.0)
+            }
+        };
+        let is_special = |vertex: u32| self.normals.get(vertex as usize) == Some(&DVec3::ZERO);
+        let sides = simplex.edges().zip([[a, b], [b, c], [c, a]]);
+        let mut inner = sides.filter(|(edge, _)| !edge.iter().copied().all(is_special));
+        longest_side(places).1 <= allowed
+            || is_close(centroid(places)) && inner.all(|(_, [start, end])| is_close(start.midpoint(end)))
+    }
+
+    /// Makes an edit, if every sample finds a new simplex and nothing is in the way.
+    fn apply(&mut self, edit: &Edit) -> bool {
+        let places = SmallVec::<[_; 10]>::from_iter(edit.new.iter().map(|simplex| self.editor.places(edit, simplex)));
+        let mut homes = SmallVec::<[(u32, usize); 64]>::new();
+        for &index in &edit.old {
+            let dimension = self.editor.simplex(index).len();
+            let share = match self.editor.simplex(index).support {
+                _ if dimension == 3 => SHEET_SHARE,
+                Support::Crease(_) => CREASE_SHARE,
+                _ => CURVE_SHARE,
+            };
+            let allowed = share * self.tolerance;
+            for &sample in &self.samples[index as usize] {
+                let (point, mut best) = (self.first_points[sample as usize], (allowed, None));
+                for home in (0..places.len()).filter(|&home| edit.new[home].len() == dimension) {
+                    if Aabb::of(places[home]).distance_squared(point) <= best.0 * best.0 {
+                        let distance = distance_to_triangle(point, places[home]);
+                        best = if distance <= best.0 { (distance, Some(home)) } else { best };
+                    }
+                }
+                let Some(home) = best.1 else {
+                    return false;
+                };
+                homes.push((sample, home));
+            }
+        }
+        let Some(indices) = self.editor.apply(edit) else {
+            return false;
+        };
+        self.samples.resize(self.editor.complex.simplices.len(), SmallVec::new());
+        self.normals.resize(self.editor.stars.len(), DVec3::ZERO);
+        self.pending.resize(self.editor.stars.len(), 0);
+        for &index in &edit.old {
+            self.samples[index as usize].clear();
+        }
+        for (sample, home) in homes {
+            self.samples[indices[home] as usize].push(sample);
+        }
+        for &vertex in edit.new.iter().flat_map(|simplex| simplex.iter()) {
+            self.pending[vertex as usize] = u8::MAX;
+        }
+        let own = edit.new.iter().filter(|simplex| simplex.has(edit.vertex));
+        if let (Some(set), Some(least)) = (self.set, own.min_by_key(|simplex| simplex.len())) {
+            self.normals[edit.vertex as usize] = set.normal(least.support, edit.to);
+        }
+        true
+    }
+}
+
+/// With no `facing` to go by, a triangle is taken to face the right way.
+fn shape([a, b, c]: [DVec3; 3], facing: DVec3) -> f64 {
+    let area = (b - a).cross(c - a);
+    let area = facing.try_normalize().map_or_else(|| area.length(), |facing| area.dot(facing));
+    12.0_f64.sqrt() * area / (a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a))
+}

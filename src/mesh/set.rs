@@ -1,0 +1,175 @@
+//! What is to be meshed: a semialgebraic set, in a frame in which it is of about unit size.
+
+use std::cmp::Ordering;
+
+use glam::{DMat2, DVec2, DVec3};
+use smallvec::SmallVec;
+
+use super::complex::Support;
+use super::geometry::Aabb;
+use super::polynomial::Rounded;
+use crate::algebra::Trivariate;
+use crate::float::power_of_two;
+
+/// Newton's method proposes a point only if it settles within so many steps.
+const NEWTON_STEPS: usize = 8;
+
+/// Whether a condition holds, given what is known of its polynomials' signs.
+pub(super) type Rule<'a> = Box<dyn Fn(&[Option<Ordering>]) -> Option<bool> + Sync + 'a>;
+
+/// The world point `centre + scale * p` has the coordinates `p`. The set is within `[-2, 2]^3`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Frame {
+    pub centre: DVec3,
+    /// A power of two.
+    pub scale: f64,
+    /// Vertices are whole multiples of this. Their midpoints, their shears and their world
+    /// coordinates are then exact.
+    pub grain: f64,
+}
+
+impl Frame {
+    /// For a set within this box, which has a size. The centre is 0 if it can be, to keep symmetries.
+    pub fn round(aabb: &Aabb) -> Self {
+        let above = |length: f64| power_of_two(length.log2().ceil() as i32);
+        let scale = above(aabb.size() / 2.0);
+        let centre = (aabb.centre() / scale).round() * scale;
+        Self {
+            centre,
+            scale,
+            grain: power_of_two(-46) * above((centre / scale).abs().max_element().max(1.0)),
+        }
+    }
+
+    pub fn snap(&self, point: DVec3) -> DVec3 {
+        // Adding zero leaves no negative one.
+        (point / self.grain).round() * self.grain + 0.0
+    }
+
+    pub fn to_world(self, point: DVec3) -> DVec3 {
+        self.centre + self.scale * point
+    }
+
+    pub fn to_local(self, point: DVec3) -> DVec3 {
+        (point - self.centre) / self.scale
+    }
+}
+
+/// The part of a surface on which a condition holds, or the boundary of the solid in which one does.
+pub(super) struct Set<'a> {
+    pub frame: Frame,
+    /// A box that holds it.
+    pub aabb: Aabb,
+    /// First the square-free ones along whose zeros it lies, and then the condition's.
+    pub polynomials: Vec<Rounded>,
+    pub sheeted: usize,
+    pub is_solid: bool,
+    rule: Rule<'a>,
+    /// For each of the condition's polynomials, whether it is zero all over the surface.
+    pub is_multiple: Vec<bool>,
+}
+
+impl<'a> Set<'a> {
+    /// With no surface, it is a solid. All the polynomials are over one field, and the set is within
+    /// the box.
+    pub fn new(
+        surface: Option<&Trivariate>,
+        condition: &[Trivariate],
+        rule: Rule<'a>,
+        aabb: &Aabb,
+    ) -> Self {
+        let mut sheeted = Vec::from_iter(surface.cloned());
+        for p in condition.iter().filter(|p| surface.is_none() && p.degree() > 0) {
+            let square_free = p.square_free_part().normalised();
+            if !sheeted.contains(&square_free) {
+                sheeted.push(square_free);
+            }
+        }
+        let frame = Frame::round(aabb);
+        let local = |p: &Trivariate| Rounded::new(p.substitute(frame.centre.into(), [frame.scale; 3]));
+        let is_multiple = |p: &Trivariate| surface.is_some_and(|f| p.divide(f).is_some());
+        Self {
+            frame,
+            aabb: Aabb::of([aabb.min, aabb.max].map(|corner| frame.to_local(corner))),
+            polynomials: sheeted.iter().chain(condition).map(local).collect(),
+            sheeted: sheeted.len(),
+            is_solid: surface.is_none(),
+            rule,
+            is_multiple: condition.iter().map(is_multiple).collect(),
+        }
+    }
+
+    /// The polynomials of the condition.
+    pub fn condition(&self) -> &[Rounded] {
+        &self.polynomials[self.sheeted..]
+    }
+
+    /// Whether the condition holds with these signs.
+    pub fn holds(&self, signs: impl IntoIterator<Item = Option<Ordering>>) -> Option<bool> {
+        (self.rule)(&SmallVec::<[_; 8]>::from_iter(signs))
+    }
+
+    /// Whether it holds everywhere within `radius` of a triangle, or nowhere, if that can be shown.
+    /// For a surface, only the points on that count.
+    pub fn holds_near(&self, triangle: [DVec3; 3], radius: f64) -> Option<bool> {
+        let sign = |(p, &is_multiple): (&Rounded, _)| match is_multiple {
+            true => Some(Ordering::Equal),
+            false => p.sign_near(&triangle, radius),
+        };
+        self.holds(self.condition().iter().zip(&self.is_multiple).map(sign))
+    }
+
+    /// Whether all within `radius` of a triangle is in front of the surface or outside the solid, or
+    /// all is behind or inside, if that can be shown.
+    pub fn is_in_front(&self, triangle: [DVec3; 3], radius: f64) -> Option<bool> {
+        match self.is_solid {
+            true => self.holds_near(triangle, radius).map(|is_inside| !is_inside),
+            false => (self.polynomials[0].sign_near(&triangle, radius)).map(Ordering::is_gt),
+        }
+    }
+
+    /// True only if no point of the set is within `radius` of a triangle.
+    pub fn is_clear_of(&self, triangle: [DVec3; 3], radius: f64) -> bool {
+        self.is_in_front(triangle, radius).is_some()
+            || !self.is_solid && self.holds_near(triangle, radius) == Some(false)
+    }
+
+    /// The unit normal on the front of a sheet; zero anywhere else, and where there is none.
+    pub fn normal(&self, support: Support, point: DVec3) -> DVec3 {
+        let Support::Sheet {
+            polynomial,
+            is_reversed,
+        } = support
+        else {
+            return DVec3::ZERO;
+        };
+        let (_, gradient) = self.polynomials[usize::from(polynomial)].jet(point);
+        (if is_reversed { -gradient } else { gradient }).normalize_or_zero()
+    }
+
+    /// A vertex on a sheet or a crease, if Newton's method finds one from this point.
+    pub fn project(&self, support: Support, mut point: DVec3) -> Option<DVec3> {
+        for _ in 0..NEWTON_STEPS {
+            let jet = |polynomial: u16| self.polynomials[usize::from(polynomial)].jet(point);
+            let step = match support {
+                Support::Sheet { polynomial, .. } => {
+                    let (value, gradient) = jet(polynomial);
+                    value / gradient.length_squared() * gradient
+                }
+                Support::Crease(pair) => {
+                    let [(f, u), (g, v)] = pair.map(jet);
+                    let gram = DMat2::from_cols_array(&[u.dot(u), u.dot(v), u.dot(v), v.dot(v)]);
+                    let weights = gram.try_inverse()? * DVec2::new(f, g);
+                    weights.x * u + weights.y * v
+                }
+                Support::Other => return None,
+            };
+            point -= step;
+            // The next step would be about the square of this one.
+            if step.length_squared() <= self.frame.grain {
+                return Some(self.frame.snap(point));
+            }
+        }
+        None
+    }
+}
