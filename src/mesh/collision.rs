@@ -45,10 +45,12 @@ impl Move<'_> {
         }
     }
 
+    #[inline]
     fn at(&self, vertex: u32) -> DVec3 {
         self.points[vertex as usize]
     }
 
+    #[inline]
     fn collapses(&self, simplex: &Simplex) -> bool {
         self.onto.is_some_and(|onto| simplex.has(onto))
     }
@@ -125,7 +127,7 @@ impl Shadow {
         let [from, to] = [step.from, step.to].map(|point| project(point, axis));
         let (mut sides, mut turns) = (SmallVec::<[_; 12]>::new(), 0);
         for face in step.link {
-            let [a, b] = ends(face).map(|point| project(point, axis));
+            let (a, b) = (project(step.at(face[0]), axis), project(step.at(face[1]), axis));
             let [a, b] = if area[axis] > 0.0 { [a, b] } else { [b, a] };
             if turn(a, b, from) <= 0.0 || !step.collapses(face) && turn(a, b, to) <= 0.0 {
                 return None;
@@ -141,10 +143,10 @@ impl Shadow {
     }
 
     /// True only if a line parts the triangle from the polygon's interior.
-    fn misses(&self, triangle: [DVec3; 3]) -> bool {
-        let corners @ [p, q, r] = triangle.map(|point| project(point, self.axis));
+    fn misses(&self, [p, q, r]: [DVec3; 3]) -> bool {
+        let (p, q, r) = (project(p, self.axis), project(q, self.axis), project(r, self.axis));
         let is_beyond = |&([a, b], is_outer): &([DVec2; 2], bool)| {
-            is_outer && corners.iter().all(|&corner| turn(a, b, corner) <= 0.0)
+            is_outer && turn(a, b, p) <= 0.0 && turn(a, b, q) <= 0.0 && turn(a, b, r) <= 0.0
         };
         self.sides.iter().any(is_beyond) || {
             let [q, r] = if turn(p, q, r) < 0.0 { [r, q] } else { [q, r] };
@@ -156,6 +158,7 @@ impl Shadow {
 }
 
 /// As seen from the positive end of an axis.
+#[inline]
 fn project(point: DVec3, axis: usize) -> DVec2 {
     match axis {
         0 => DVec2::new(point.y, point.z),
@@ -165,20 +168,21 @@ fn project(point: DVec3, axis: usize) -> DVec2 {
 }
 
 /// Positive just if the points are in anticlockwise order.
+#[inline]
 fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
     if c == a || c == b {
         return 0.0;
     }
-    let [a, b, c] = [a, b, c].map(|DVec2 { x, y }| Coord { x, y });
-    robust::orient2d(a, b, c)
+    let coord = |DVec2 { x, y }| Coord { x, y };
+    robust::orient2d(coord(a), coord(b), coord(c))
 }
 
 /// Whether the convex hull of the first few of five points meets that of the others.
 fn hulls_meet(points: [DVec3; 5], first: usize) -> bool {
     let coordinates = points.map(|DVec3 { x, y, z }| Coord3D { x, y, z });
     let minor = |left_out: usize| {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|i| coordinates[i + usize::from(i >= left_out)]);
-        robust::orient3d(a, b, c, d)
+        let kept = |index: usize| coordinates[index + usize::from(index >= left_out)];
+        robust::orient3d(kept(0), kept(1), kept(2), kept(3))
     };
     // In a plane, one of the three views is faithful. There, by Kirchberger's theorem, the hulls meet
     // just if those of some four of the points do.

@@ -31,6 +31,7 @@ pub(super) struct Simplex {
 }
 
 impl Simplex {
+    #[inline]
     pub fn new(vertices: &[u32], support: Support) -> Self {
         let mut corners = [ABSENT; 3];
         corners[..vertices.len()].copy_from_slice(vertices);
@@ -41,6 +42,7 @@ impl Simplex {
         }
     }
 
+    #[inline]
     pub fn map(mut self, rename: impl Fn(u32) -> u32) -> Self {
         for corner in &mut self.corners[..self.len.into()] {
             *corner = rename(*corner);
@@ -48,11 +50,13 @@ impl Simplex {
         self
     }
 
+    #[inline]
     pub fn replacing(self, old: u32, new: u32) -> Self {
         self.map(|vertex| if vertex == old { new } else { vertex })
     }
 
     /// The face opposite one of its vertices, in the order that they follow that one.
+    #[inline]
     pub fn opposite(&self, vertex: u32) -> Self {
         let [a, b, c] = self.corners;
         let corners = match vertex {
@@ -68,11 +72,13 @@ impl Simplex {
         }
     }
 
+    #[inline]
     pub fn has(&self, vertex: u32) -> bool {
         let [a, b, c] = self.corners;
         (a == vertex) | (b == vertex) | (c == vertex)
     }
 
+    #[inline]
     pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> + use<> {
         let [a, b, c] = self.corners;
         let count = [0, 0, 1, 3][usize::from(self.len)];
@@ -80,18 +86,24 @@ impl Simplex {
     }
 
     /// Its vertices, with the last repeated to make three.
+    #[inline]
     pub fn padded(&self) -> [u32; 3] {
-        [0, 1, 2].map(|index: usize| self[index.min(self.len() - 1)])
+        let [a, b, c] = self.corners;
+        let b = if b == ABSENT { a } else { b };
+        [a, b, if c == ABSENT { b } else { c }]
     }
 
+    #[inline]
     pub fn places(&self, points: &[DVec3]) -> [DVec3; 3] {
-        self.padded().map(|vertex| points[vertex as usize])
+        let [a, b, c] = self.padded();
+        [points[a as usize], points[b as usize], points[c as usize]]
     }
 }
 
 impl Deref for Simplex {
     type Target = [u32];
 
+    #[inline]
     fn deref(&self) -> &[u32] {
         &self.corners[..self.len.into()]
     }
@@ -223,7 +235,7 @@ impl Complex {
         for (star, vertex) in stars.iter().zip(0..) {
             let link = star.iter().map(|&s| self.simplices[s as usize].opposite(vertex));
             let link = Vec::from_iter(link);
-            if link.iter().all(|face| !face.is_empty()) && !is_regular(&link) {
+            if !link.is_empty() && link.iter().all(|face| !face.is_empty()) && !is_regular(&link) {
                 self.simplices.push(Simplex::new(&[vertex], Support::Other));
             }
         }

@@ -26,6 +26,9 @@ use crate::threads;
 /// each of the fewer than 2^10 operations that lead to one loses at most 2^-51.
 const SLACK: f64 = power_of_two(-40);
 
+/// The normal of a triangle whose first angle has a greater sine than this is good to within the slack.
+const WELL_SHAPED: f64 = power_of_two(-8);
+
 /// A piece is given up once it is this share of the distance wide.
 const SMALLEST: f64 = power_of_two(-12);
 
@@ -58,22 +61,64 @@ impl<'a> Proof<'a> {
         }
     }
 
-    /// The places at which it fails. With none, the distance is proven both ways.
-    pub fn failures(&self, watch: Watch) -> Result<Vec<DVec3>, Halt> {
+    /// The places at which it fails. With none, the distance is proven both ways. If it has been tried
+    /// before, only what is near these boxes is looked at: they must hold every change and failure since.
+    pub fn failures(&self, since: Option<Vec<Aabb>>, watch: Watch) -> Result<Vec<DVec3>, Halt> {
         let (stars, edges) = (self.complex.stars(), self.complex.edges());
         let unlisted = |vertices: &[u32]| Simplex::new(vertices, Support::Other);
         let mut faces = Vec::from_iter(self.complex.triangles().copied());
         faces.extend(edges.iter().map(|edge| unlisted(edge)));
         faces.extend((0..stars.len() as u32).map(|vertex| unlisted(&[vertex])));
+        if let Some(changes) = since.map(Tree::new) {
+            let reach = |face: &Simplex| Aabb::of(face.places(&self.complex.points)).grown(3.0 * self.distance);
+            faces.retain(|face| changes.any(&reach(face), |_| true));
+        }
 
-        let mut failures = Vec::from_iter(self.witnesses.iter().copied().filter(|&w| !self.is_covered([w; 3], SLACK)));
-        failures.extend(search(&self.complex.maximal(), watch, |simplex| self.leaves_the_set(simplex))?);
-        failures.extend(search(&faces, watch, |face| {
-            let star = stars[face[0] as usize].iter().map(|&index| &self.complex.simplices[index as usize]);
-            let around = star.filter(|simplex| face.iter().all(|&vertex| simplex.has(vertex)));
-            self.is_crossed(face, around.flat_map(|simplex| simplex.iter().copied()))
-        })?);
-        Ok(failures)
+        let batches = Vec::from_iter(faces.chunks(BATCH));
+        let found = threads::map(&batches, batches.len() / 4, |batch| {
+            let failure = |face: &Simplex| self.failure(face, &stars[face[0] as usize]);
+            watch.check().map(|()| Vec::from_iter(batch.iter().filter_map(failure)))
+        })?;
+        let strays = self.witnesses.iter().filter(|&&witness| !self.is_covered([witness; 3], SLACK));
+        Ok(found.iter().flatten().chain(strays).copied().collect())
+    }
+
+    /// For a face, with the simplices at its first vertex.
+    fn failure(&self, face: &Simplex, star: &[u32]) -> Option<DVec3> {
+        if face.len() == 3 && self.is_enclosed(face.places(&self.complex.points)) {
+            return None;
+        }
+        let mut others = SmallVec::<[u32; 16]>::new();
+        for simplex in star.iter().map(|&index| &self.complex.simplices[index as usize]) {
+            if face.iter().all(|&vertex| simplex.has(vertex)) {
+                for &vertex in simplex.iter().filter(|&&vertex| vertex != face[0]) {
+                    others.extend((!others.contains(&vertex)).then_some(vertex));
+                }
+            }
+        }
+        let is_maximal = others.len() + 1 == face.len();
+        is_maximal.then(|| self.leaves_the_set(face)).flatten().or_else(|| self.is_crossed(face, &others))
+    }
+
+    /// Both halves of the proof at once, for a triangle in the common case: its copies at the distance on
+    /// either side are clear of the set, and have it between them.
+    fn is_enclosed(&self, whole @ [a, b, c]: [DVec3; 3]) -> bool {
+        let area = (b - a).cross(c - a);
+        let step = self.distance / area.length() * area;
+        let is_parted = |piece: [DVec3; 3]| {
+            let sides = self.set.sides_of([moved(piece, step), moved(piece, -step)], 4.0 * SLACK);
+            matches!(sides, [Some(one), Some(other)] if one != other)
+                && (self.set.is_solid || self.set.holds_near(piece, self.distance + 4.0 * SLACK) == Some(true))
+        };
+        area.length() > WELL_SHAPED * a.distance(b) * a.distance(c)
+            && (is_parted(whole) || halves(whole).into_iter().flat_map(halves).all(is_parted))
+    }
+
+    fn dbg(&self, kind: &str, place: DVec3, [a, b, c]: [DVec3; 3], allowance: usize) {
+        if std::env::var_os("MESH_WHY").is_some() {
+            let (v, g) = self.set.polynomials[0].jet(place);
+            eprintln!("{kind} {place:.5} dist {:.3} sides {:.2e} {:.2e} {:.2e} facing {:.3} left {allowance}", v / g.length() / self.distance, a.distance(b) / self.distance, b.distance(c) / self.distance, a.distance(c) / self.distance, (b - a).cross(c - a).normalize_or_zero().dot(g.normalize()));
+        }
     }
 
     fn allowance(&self, corners: [DVec3; 3]) -> usize {
@@ -101,6 +146,7 @@ impl<'a> Proof<'a> {
             if length < 2.0 * self.distance && self.witness_tree.any(&Aabb::of([middle]).grown(self.distance), is_near) {
                 continue;
             } else if length < SMALLEST * self.distance || allowance == 0 {
+                self.dbg("A", middle, whole, allowance);
                 return Some(middle);
             }
             allowance -= 1;
@@ -125,7 +171,7 @@ impl<'a> Proof<'a> {
     /// the set between every pair of their points.
     fn is_bracketed(&self, piece: [DVec3; 3], polynomial: usize, direction: DVec3) -> bool {
         let reach = self.distance - 4.0 * SLACK;
-        let moved = |by: f64| piece.map(|corner| corner + by * direction);
+        let moved = |by: f64| moved(piece, by * direction);
         let side = |by: f64| Some((by, self.set.is_in_front(moved(by), SLACK)?));
         let is_parted = |[(from, one), (to, other)]: [(f64, bool); 2]| {
             let is_uncut = || self.set.holds_near(moved(from.midpoint(to)), (to - from) / 2.0 + SLACK) == Some(true);
@@ -185,24 +231,22 @@ impl<'a> Proof<'a> {
             && (self.set.is_solid || self.set.holds_near([start, end, end], SLACK) == Some(true))
     }
 
-    /// A place at the distance from a face, at which the set is not shown to be absent. `around` are
-    /// the vertices of the simplices that have the face.
-    fn is_crossed(&self, face: &Simplex, around: impl Iterator<Item = u32>) -> Option<DVec3> {
+    /// A place at the distance from a face, at which the set is not shown to be absent. The simplices that
+    /// have the face have these other vertices, beside its first.
+    fn is_crossed(&self, face: &Simplex, others: &[u32]) -> Option<DVec3> {
         let whole = face.places(&self.complex.points);
-        let mut others = SmallVec::<[u32; 16]>::from_iter(around.filter(|&vertex| vertex != face[0]));
-        others.sort_unstable();
-        others.dedup();
         let way = |vertex: &u32| self.complex.points[*vertex as usize] - whole[0];
         let walls = others.iter().map(way).chain(face[1..].iter().map(|vertex| -way(vertex)));
         let mut waiting = Vec::from_iter(Cone::polar(walls).map(|cone| (whole, cone)));
         let mut allowance = self.allowance(whole);
         while let Some((piece, cone)) = waiting.pop() {
             let (axis, spread) = cone.cap();
-            let moved = piece.map(|corner| corner + self.distance * axis);
+            let moved = moved(piece, self.distance * axis);
             let (radius, length) = (self.distance * spread + SLACK, longest_side(piece).1);
             if self.set.is_clear_of(moved, radius) || self.is_covered(moved, radius) {
                 continue;
             } else if radius.max(length) < SMALLEST * self.distance || allowance == 0 {
+                self.dbg(&format!("B{}", face.len()), centroid(moved), whole, allowance);
                 return Some(centroid(moved));
             }
             allowance -= 1;
@@ -225,23 +269,14 @@ impl<'a> Proof<'a> {
     }
 }
 
-/// The places that are found, on all cores.
-fn search(
-    simplices: &[Simplex],
-    watch: Watch,
-    find: impl Fn(&Simplex) -> Option<DVec3> + Sync,
-) -> Result<Vec<DVec3>, Halt> {
-    let batches = Vec::from_iter(simplices.chunks(BATCH));
-    let found = threads::map(&batches, batches.len() / 4, |batch| {
-        watch.check().map(|()| Vec::from_iter(batch.iter().filter_map(&find)))
-    });
-    Ok(found?.concat())
+fn moved([a, b, c]: [DVec3; 3], step: DVec3) -> [DVec3; 3] {
+    [a + step, b + step, c + step]
 }
 
 /// Across the longest side. A segment, whose last corner is repeated, gives two segments.
 fn halves(piece: [DVec3; 3]) -> [[DVec3; 3]; 2] {
     let (side, _) = longest_side(piece);
-    let [a, b, c] = [0, 1, 2].map(|corner| piece[(side + corner) % 3]);
+    let (a, b, c) = (piece[side], piece[(side + 1) % 3], piece[(side + 2) % 3]);
     let middle = a.midpoint(b);
     match c == a || c == b {
         true => [[a, middle, middle], [middle, b, b]],

@@ -23,6 +23,8 @@ pub(super) struct Editor {
     tree: Tree,
     /// The changes that the tree will bear before it is built afresh.
     patience: usize,
+    /// If it is kept, a box round each change.
+    pub journal: Option<Vec<Aabb>>,
 }
 
 /// A change that keeps the topology, and the isotopy class too if its move is free.
@@ -44,18 +46,22 @@ impl Editor {
             is_alive: vec![true; complex.simplices.len()],
             tree: Tree::new(complex.boxes()),
             patience: complex.simplices.len(),
+            journal: None,
             complex,
         }
     }
 
+    #[inline]
     pub fn point(&self, vertex: u32) -> DVec3 {
         self.complex.points[vertex as usize]
     }
 
+    #[inline]
     pub fn simplex(&self, index: u32) -> &Simplex {
         &self.complex.simplices[index as usize]
     }
 
+    #[inline]
     pub fn star(&self, vertex: u32) -> impl Iterator<Item = &Simplex> + Clone {
         self.stars[vertex as usize].iter().map(|&index| self.simplex(index))
     }
@@ -65,6 +71,7 @@ impl Editor {
     }
 
     /// That of the least simplex that is listed at a vertex: 2 within a patch, 1 on a curve.
+    #[inline]
     pub fn freedom(&self, vertex: u32) -> usize {
         self.star(vertex).map(|simplex| simplex.len() - 1).min().unwrap_or(0)
     }
@@ -139,15 +146,14 @@ impl Editor {
 
     /// The far corners of the two triangles on an edge, if it is within a patch.
     pub fn wings(&self, [a, b]: [u32; 2]) -> Option<[u32; 2]> {
-        let mut around = self.star(a).filter(|simplex| simplex.has(b));
-        match [around.next()?, around.next()?] {
-            pair if around.next().is_none() && pair.iter().all(|simplex| simplex.len() == 3) => {
-                let far = pair.map(|triangle| triangle.opposite(a));
-                let far = if far[0][0] == b { far } else { [far[1], far[0]] };
-                Some(far.map(|side| side.opposite(b)[0]))
-            }
-            _ => None,
+        let mut wings = [None; 2];
+        for simplex in self.star(a).filter(|simplex| simplex.has(b)) {
+            let &[next, last] = &simplex.opposite(a)[..] else {
+                return None;
+            };
+            if next == b { wings[0] = Some(last) } else { wings[1] = Some(next) }
         }
+        Some([wings[0]?, wings[1]?])
     }
 
     /// Of an edge with these [wings](Self::wings).
@@ -165,9 +171,11 @@ impl Editor {
     }
 
     /// Where the corners of a new simplex would be.
+    #[inline]
     pub fn places(&self, edit: &Edit, simplex: &Simplex) -> [DVec3; 3] {
         let place = |vertex| if vertex == edit.vertex { edit.to } else { self.point(vertex) };
-        simplex.padded().map(place)
+        let [a, b, c] = simplex.padded();
+        [place(a), place(b), place(c)]
     }
 
     /// Makes the change if its move is free, and gives the indices of the new simplices.
@@ -184,6 +192,9 @@ impl Editor {
                 let is_hit = |index| !edit.old.contains(&index) && hits(self.simplex(index));
                 self.tree.any(&step.reach(), is_hit)
             });
+        if let Some(journal) = self.journal.as_mut().filter(|_| is_free) {
+            journal.push(step.reach());
+        }
         is_free.then(|| self.commit(edit))
     }
 

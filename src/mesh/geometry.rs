@@ -15,14 +15,16 @@ impl Aabb {
         max: DVec3::NEG_INFINITY,
     };
 
+    #[inline]
     pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
-        let one = |point| Self {
-            min: point,
-            max: point,
-        };
-        points.into_iter().map(one).fold(Self::EMPTY, Self::union)
+        let mut aabb = Self::EMPTY;
+        for point in points {
+            (aabb.min, aabb.max) = (aabb.min.min(point), aabb.max.max(point));
+        }
+        aabb
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             min: self.min.min(other.min),
@@ -30,6 +32,7 @@ impl Aabb {
         }
     }
 
+    #[inline]
     pub fn grown(self, margin: f64) -> Self {
         Self {
             min: self.min - margin,
@@ -37,10 +40,12 @@ impl Aabb {
         }
     }
 
+    #[inline]
     pub fn meets(&self, other: &Self) -> bool {
-        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+        (self.min - other.max).max(other.min - self.max).max_element() <= 0.0
     }
 
+    #[inline]
     pub fn centre(&self) -> DVec3 {
         self.min.midpoint(self.max)
     }
@@ -50,12 +55,14 @@ impl Aabb {
         (self.max - self.min).max_element().max(0.0)
     }
 
+    #[inline]
     pub fn distance_squared(&self, point: DVec3) -> f64 {
         let beyond = (self.min - point).max(point - self.max);
         beyond.max(DVec3::ZERO).length_squared()
     }
 }
 
+#[inline]
 pub(super) fn nearest_on_segment(point: DVec3, [a, b]: [DVec3; 2]) -> DVec3 {
     let share = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
     a + share.clamp(0.0, 1.0) * (b - a)
@@ -83,16 +90,19 @@ pub(super) fn nearest_on_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> DVec3 
     best
 }
 
+#[inline]
 pub(super) fn distance_to_triangle(point: DVec3, triangle: [DVec3; 3]) -> f64 {
     nearest_on_triangle(point, triangle).distance(point)
 }
 
 /// The index of the corner at which the longest side begins, and that side's length.
+#[inline]
 pub(super) fn longest_side([a, b, c]: [DVec3; 3]) -> (usize, f64) {
     let sides = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
     (sides.max_position(), sides.max_element().sqrt())
 }
 
+#[inline]
 pub(super) fn centroid([a, b, c]: [DVec3; 3]) -> DVec3 {
     (a + b + c) / 3.0
 }

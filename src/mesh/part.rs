@@ -36,7 +36,7 @@ const SPACINGS: [[f64; 2]; 3] = [[2.0, 0.25], [0.4, 0.2], [0.1, 0.1]];
 const LONGEST: f64 = 1.0 / 8.0;
 
 /// The times that a mesh is refined where its distance was not proven.
-const REPAIRS: usize = 6;
+const REPAIRS: usize = 10;
 
 /// A mesh in its set's frame, and the places at which something about it is not proven.
 pub(super) struct Part {
@@ -59,12 +59,15 @@ impl Job<'_> {
         if let Some(part) = self.swept(FIRST_TURN)? {
             return Ok(part);
         }
+        dbg_time("first turn over");
         let (nodes, are_all) = self.nodes()?;
+        dbg_time(&format!("{} nodes {are_all}", nodes.len()));
         let subdivided = || {
             (self.announce)(MeshStage::Subdivision);
             Grid::new(self.set, &nodes, self.tolerance).seed(self.work / TETRAHEDRON_WORK, self.watch)
         };
         let seed = are_all.then(subdivided).transpose()?;
+        dbg_time(&format!("subdivided {:?}", seed.as_ref().map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))));
         if seed.as_ref().is_none_or(|seed| !seed.doubts.is_empty())
             && let Some(part) = self.swept(1.0)?
         {
@@ -102,6 +105,7 @@ impl Job<'_> {
             outcome => outcome?,
         };
         // What is left to do always ends, and grows with the size of the mesh.
+        dbg_time(&format!("decomposed, {} strips, work {:e}", sweep.cylinders.strips(), share * self.work as f64 - allowance.left() as f64));
         allowance.lift();
         let mut best: Option<Part> = None;
         for [sheet, curve] in SPACINGS {
@@ -127,17 +131,19 @@ impl Job<'_> {
     }
 
     fn finish(&self, seed: Seed) -> Result<Part, Halt> {
-        dbg_time(&format!("seed {} points", seed.complex.points.len()));
+        dbg_time(&format!("seed {} points, {} doubts {} unwit", seed.complex.points.len(), seed.doubts.len(), seed.unwitnessed.len()));
         let mut remesher = Remesher::new(seed.complex, Some(self.set), self.tolerance, self.watch);
         remesher.run(&|vertices| (self.announce)(MeshStage::Remeshing { vertices }))?;
-        let (mut repairs, mut fewest) = (0, usize::MAX);
+        let mut repairs = 0;
         loop {
             (self.announce)(MeshStage::Distance);
-            let complex = remesher.editor.snapshot();
+            let (complex, changes) = (remesher.editor.snapshot(), remesher.editor.journal.take());
             dbg_time(&format!("remeshed {} points", complex.points.len()));
-            let mut failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance).failures(self.watch)?;
+            let proof = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance);
+            let mut failures = proof.failures(changes, self.watch)?;
             dbg_time(&format!("failures {} {:?}", failures.len(), &failures[..failures.len().min(3)]));
-            if failures.is_empty() || repairs == REPAIRS || failures.len() > fewest {
+            remesher.editor.journal = Some(failures.iter().map(|&place| Aabb::of([place])).collect());
+            if repairs == REPAIRS || !remesher.refine(&failures)? {
                 failures.extend(&seed.unwitnessed);
                 return Ok(Part {
                     complex,
@@ -145,8 +151,7 @@ impl Job<'_> {
                     distance_doubts: failures,
                 });
             }
-            (repairs, fewest) = (repairs + 1, failures.len());
-            remesher.refine(&failures);
+            repairs += 1;
         }
     }
 }

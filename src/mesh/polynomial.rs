@@ -22,11 +22,14 @@ const QUADRATIC: [[usize; 3]; 10] = [
 const BOUND_ROUNDINGS: usize = 32;
 
 type Powers = SmallVec<[DVec3; 12]>;
+type Coefficients = SmallVec<[f64; 96]>;
 
 /// A positive multiple of an exact polynomial, with no coefficient over 1.
 pub(super) struct Rounded {
     pub exact: Trivariate,
     terms: Vec<([usize; 3], f64)>,
+    /// The same for Horner's rule: by the powers of x, of y and of z.
+    nested: Vec<Vec<Vec<f64>>>,
     degree: usize,
     /// Every monomial that divides a term, and the place of each.
     monomials: Vec<[usize; 3]>,
@@ -77,13 +80,19 @@ impl Rounded {
             steps
         });
         let mut coefficients = vec![0.0; monomials.len()];
-        for (exponents, c) in &terms {
-            coefficients[places[exponents]] = *c;
+        let mut nested = vec![Vec::new(); exact.degrees()[0] + 1];
+        // They come in lexicographic order, so no list is ever shortened.
+        for &([i, j, k], c) in &terms {
+            coefficients[places[&[i, j, k]]] = c;
+            nested[i].resize(j + 1, Vec::new());
+            nested[i][j].resize(k, 0.0);
+            nested[i][j].push(c);
         }
         Self {
             degree: exact.degree(),
             exact,
             terms,
+            nested,
             monomials,
             places,
             coefficients,
@@ -91,31 +100,43 @@ impl Rounded {
         }
     }
 
+    #[inline(always)]
     fn powers(&self, point: DVec3) -> Powers {
-        let mut powers: Powers = smallvec![DVec3::ONE; self.degree.max(2) + 1];
-        for k in 1..powers.len() {
-            powers[k] = powers[k - 1] * point;
+        let (mut powers, mut power) = (Powers::new(), DVec3::ONE);
+        for _ in 0..self.degree.max(2) + 1 {
+            powers.push(power);
+            power *= point;
         }
         powers
     }
 
+    /// With each coefficient changed first.
+    #[inline]
+    fn horner(&self, point: DVec3, change: impl Fn(f64) -> f64) -> f64 {
+        let mut whole = 0.0;
+        for plane in self.nested.iter().rev() {
+            let mut in_plane = 0.0;
+            for line in plane.iter().rev() {
+                in_plane = in_plane * point.y + line.iter().rfold(0.0, |sum, &c| sum * point.z + change(c));
+            }
+            whole = whole * point.x + in_plane;
+        }
+        whole
+    }
+
     pub fn value(&self, point: DVec3) -> f64 {
-        let powers = &self.powers(point)[..];
-        let term = |&([i, j, k], c): &([usize; 3], f64)| c * powers[i].x * powers[j].y * powers[k].z;
-        self.terms.iter().map(term).sum()
+        self.horner(point, |c| c)
     }
 
     /// The value, and a bound on its error that is above 0.
     pub fn value_with_error(&self, point: DVec3) -> (f64, f64) {
-        let gamma = Arithmetic::DOUBLE.gamma(self.degree + self.terms.len() + 4);
+        let gamma = Arithmetic::DOUBLE.gamma(2 * self.degree + 8);
         (self.value(point), gamma * self.size(point.abs()) + self.underflow())
     }
 
     /// The sum of the terms' sizes.
     fn size(&self, reach: DVec3) -> f64 {
-        let powers = &self.powers(reach)[..];
-        let size = |&([i, j, k], c): &([usize; 3], f64)| c.abs() * powers[i].x * powers[j].y * powers[k].z;
-        self.terms.iter().map(size).sum()
+        self.horner(reach, f64::abs)
     }
 
     /// What underflows can lose. Each is magnified by at most a power of the frame's reach.
@@ -125,13 +146,17 @@ impl Rounded {
 
     /// The value and the gradient.
     pub fn jet(&self, point: DVec3) -> (f64, DVec3) {
-        let powers = &self.powers(point)[..];
-        let slope = |k: usize| k as f64 * powers[k.saturating_sub(1)];
         let (mut value, mut gradient) = (0.0, DVec3::ZERO);
-        for &([i, j, k], c) in &self.terms {
-            let (x, y, z) = (c * powers[i].x, powers[j].y, powers[k].z);
-            value += x * y * z;
-            gradient += DVec3::new(c * slope(i).x * y * z, x * slope(j).y * z, x * y * slope(k).z);
+        for plane in self.nested.iter().rev() {
+            let (mut in_plane, mut by_y, mut by_z) = (0.0, 0.0, 0.0);
+            for line in plane.iter().rev() {
+                let (mut on_line, mut slope) = (0.0, 0.0);
+                for c in line.iter().rev() {
+                    (on_line, slope) = (on_line * point.z + c, slope * point.z + on_line);
+                }
+                (in_plane, by_y, by_z) = (in_plane * point.y + on_line, by_y * point.y + in_plane, by_z * point.y + slope);
+            }
+            (value, gradient) = (value * point.x + in_plane, gradient * point.x + DVec3::new(value, by_y, by_z));
         }
         (value, gradient)
     }
@@ -151,20 +176,19 @@ impl Rounded {
 
     /// The coefficients in `t` along `point + t direction`, of some positive multiple.
     pub fn along(&self, point: DVec3, direction: DVec3) -> SmallVec<[f64; 12]> {
-        let (coefficients, _) = self.shifted(point, DVec3::ZERO);
+        let mut coefficients = Coefficients::from_slice(&self.coefficients);
+        self.shift(&mut coefficients, point, DVec3::ZERO);
         let powers = self.powers(direction);
         let mut sums: SmallVec<[f64; 12]> = smallvec![0.0; powers.len()];
-        for (&[i, j, k], c) in self.monomials.iter().zip(coefficients) {
+        for (&[i, j, k], c) in self.monomials.iter().zip(&coefficients) {
             sums[i + j + k] += c * powers[i].x * powers[j].y * powers[k].z;
         }
         sums
     }
 
-    /// The coefficients about a point, and a bound on what their errors add up to within these half
+    /// Makes the coefficients those about a point, and bounds what their errors add up to within these half
     /// widths. Where that would drown the value, they are found exactly and only then rounded.
-    fn shifted(&self, centre: DVec3, half: DVec3) -> (SmallVec<[f64; 96]>, f64) {
-        let mut coefficients = SmallVec::<[f64; 96]>::from_slice(&self.coefficients);
-        let c = &mut coefficients[..];
+    fn shift(&self, c: &mut [f64], centre: DVec3, half: DVec3) -> f64 {
         for (steps, by) in self.shifts.iter().zip(centre.to_array()) {
             for &[lower, upper] in steps {
                 c[lower as usize] += by * c[upper as usize];
@@ -175,13 +199,13 @@ impl Rounded {
         let error = gamma * self.size(centre.abs() + half);
         let is_drowned = c[0].abs() + DVec3::from_slice(&c[1..4]).abs().dot(half) <= 8.0 * error;
         if !is_drowned {
-            return (coefficients, error);
+            return error;
         }
         c.fill(0.0);
         for (exponents, term) in rounded_terms(self.exact.substitute(centre.into(), [1.0; 3])) {
             c[self.places[&exponents]] = term;
         }
-        (coefficients, 0.0)
+        0.0
     }
 
     /// For a box that holds all within `radius` of these points, and is within `[-4, 4]^3`.
@@ -195,10 +219,11 @@ impl Rounded {
     pub fn expand(&self, centre: DVec3, half: DVec3) -> Expansion {
         let gamma = |roundings| Arithmetic::DOUBLE.gamma(roundings);
         let half = half * (1.0 + gamma(4));
-        let (c, shift_error) = self.shifted(centre, half);
+        let c = &mut Coefficients::from_slice(&self.coefficients)[..];
+        let shift_error = self.shift(c, centre, half);
         let powers = &self.powers(half)[..];
         let (mut low, mut higher, mut slopes) = (0.0, 0.0, 0.0);
-        for (&[i, j, k], c) in self.monomials.iter().zip(&c) {
+        for (&[i, j, k], c) in self.monomials.iter().zip(&*c) {
             let size = c.abs() * powers[i].x * powers[j].y * powers[k].z;
             match i + j + k {
                 ..=2 => low += size,

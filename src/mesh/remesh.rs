@@ -35,11 +35,15 @@ const TINY: f64 = 0.25;
 
 /// What a flip, and what smoothing, must take off the sum of the squared defects of shape.
 const FLIP_GAIN: f64 = 1e-3;
-const SMOOTHING_GAIN: f64 = 0.02;
+const SMOOTHING_GAIN: f64 = 0.05;
+
+/// Two triangles with no more than this sum are better than right-angled ones, so no flip improves them.
+const GOOD_PAIR: f64 = 0.03;
 
 /// The passes stop once a round changes fewer than one vertex in so many, or after so many rounds.
-const SETTLED: usize = 100;
+const SETTLED: usize = 16;
 const MOST_ROUNDS: usize = 48;
+const LAST_ROUNDS: usize = 12;
 
 /// A pass over the vertices, as a bit.
 #[derive(Clone, Copy)]
@@ -129,26 +133,34 @@ impl<'a> Remesher<'a> {
                 break;
             }
         }
+        self.settle()
+    }
+
+    /// Splits what is left to split.
+    fn settle(&mut self) -> Result<(), Halt> {
+        for _ in 0..if self.set.is_some() { LAST_ROUNDS } else { 0 } {
+            if self.pass(Pass::Split, Self::split)? + self.pass(Pass::Flip, Self::flip)? == 0 {
+                break;
+            }
+            self.pass(Pass::Smooth, Self::smooth)?;
+        }
         Ok(())
     }
 
-    /// Splits the simplices that are about nearest to each of these places.
-    pub fn refine(&mut self, places: &[DVec3]) {
-        let mut edges = Vec::new();
+    /// Refines the simplices that are about nearest to each of these places, and tells whether any was.
+    pub fn refine(&mut self, places: &[DVec3]) -> Result<bool, Halt> {
+        let mut chosen = Vec::new();
         for &place in places {
             let places = |index: u32| self.editor.simplex(index).places(&self.editor.complex.points);
             let distance = |index: &u32| distance_to_triangle(place, places(*index));
             let near = self.editor.near(&Aabb::of([place]).grown(2.0 * self.tolerance));
             let least = near.iter().map(distance).fold(f64::INFINITY, f64::min);
-            for &index in near.iter().filter(|index| distance(index) <= least + self.tolerance / 4.0) {
-                edges.push(self.longest_edge(self.editor.simplex(index)));
-            }
+            let nearest = near.iter().filter(|index| distance(index) <= least + self.tolerance / 4.0);
+            chosen.extend(nearest.map(|&index| *self.editor.simplex(index)));
         }
-        for [a, b] in edges {
-            if a != b && self.editor.star(a).any(|simplex| simplex.has(b)) {
-                self.split_edge([a, b]);
-            }
-        }
+        self.pending.fill(0);
+        let refined = chosen.iter().filter(|simplex| self.divide(simplex)).count();
+        self.settle().map(|()| refined > 0)
     }
 
     /// Visits the vertices whose stars have changed, and counts those at which an edit was made.
@@ -216,8 +228,9 @@ impl<'a> Remesher<'a> {
             let Some(wings @ [c, d]) = self.editor.wings(edge) else {
                 continue;
             };
-            let defect = |pair: [[u32; 3]; 2]| pair.map(|corners| (1.0 - self.shape(corners)).powi(2)).iter().sum::<f64>();
-            has_flipped |= defect([[c, a, d], [d, b, c]]) + FLIP_GAIN < defect([[a, b, c], [b, a, d]])
+            let defect = |corners| (1.0 - self.shape(corners)).powi(2);
+            let old = defect([a, b, c]) + defect([b, a, d]);
+            has_flipped |= old > GOOD_PAIR && defect([c, a, d]) + defect([d, b, c]) + FLIP_GAIN < old
                 && (self.editor.flip(edge, wings)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit));
         }
         has_flipped
@@ -235,9 +248,13 @@ impl<'a> Remesher<'a> {
         let step = step - step.dot(normal) * normal;
         let defect = |shape: f64| (1.0 - shape).powi(2);
         let old: f64 = self.shapes_at(vertex).map(defect).sum();
-        !neighbours.is_empty() && [1.0, 0.5].into_iter().any(|share| {
+        if neighbours.is_empty() || old < SMOOTHING_GAIN {
+            return false;
+        }
+        let mut edit = self.editor.shift(vertex, here);
+        [1.0, 0.5].into_iter().any(|share| {
             let is_better = |edit: &Edit| self.shapes_after(edit).map(defect).sum::<f64>() + SMOOTHING_GAIN < old;
-            let mut edit = self.editor.shift(vertex, here + share * step);
+            edit.to = here + share * step;
             is_better(&edit)
                 && set.project(support, edit.to).is_some_and(|to| {
                     edit.to = to;
@@ -247,20 +264,38 @@ impl<'a> Remesher<'a> {
         })
     }
 
-    /// Splits the longest edge of a triangle at this vertex that is poor, or too far from the set.
+    /// Divides the simplices that begin at this vertex and are poor, or too far from the set.
     fn split(&mut self, vertex: u32) -> bool {
-        let is_due = |triangle: &&Simplex| {
-            let places = triangle.places(&self.editor.complex.points);
-            let is_poor = triangle.len() == 3 && self.shape(triangle.padded()) < POOR && longest_side(places).1 > SHORT * self.tolerance;
-            is_poor || !self.seems_close(triangle, places)
+        let is_due = |simplex: &&Simplex| {
+            let places = simplex.places(&self.editor.complex.points);
+            let is_poor = simplex.len() == 3 && self.shape(simplex.padded()) < POOR;
+            is_poor && longest_side(places).1 > SHORT * self.tolerance || self.strain(simplex, places) > 1.0
         };
         let own = self.editor.star(vertex).filter(|simplex| simplex.len() > 1 && simplex[0] == vertex);
-        let edges = SmallVec::<[_; 4]>::from_iter(own.filter(is_due).map(|triangle| self.longest_edge(triangle)));
-        let mut has_split = false;
-        for [a, b] in edges {
-            has_split |= self.editor.star(a).any(|simplex| simplex.has(b)) && self.split_edge([a, b]);
+        let due = SmallVec::<[_; 4]>::from_iter(own.filter(is_due).copied());
+        due.iter().filter(|simplex| self.divide(simplex)).count() > 0
+    }
+
+    /// Splits a simplex's longest edge, if it is still there. A fin, which stands off the set, may be in
+    /// its own way; it is then removed at any cost in distance, which later splits make good.
+    fn divide(&mut self, simplex: &Simplex) -> bool {
+        if simplex.len() < 2 || !self.editor.star(simplex[0]).any(|other| other[..] == simplex[..]) {
+            return false;
         }
-        has_split
+        self.split_edge(self.longest_edge(simplex)) || simplex.len() == 3 && {
+            let is_fin = self.strain(simplex, simplex.places(&self.editor.complex.points)) > 1.0;
+            is_fin && simplex.iter().any(|&vertex| self.editor.freedom(vertex) == 2 && self.remove(vertex))
+        }
+    }
+
+    /// Collapses a vertex in the way that leaves the best worst shape, if that is a gain.
+    fn remove(&mut self, vertex: u32) -> bool {
+        let worst = self.shapes_at(vertex).fold(POOR, f64::min);
+        let edits = self.editor.neighbours(vertex).into_iter().filter_map(|onto| self.editor.collapse(vertex, onto));
+        let mut edits = Vec::from_iter(edits.map(|edit| (self.shapes_after(&edit).fold(1.0, f64::min), edit)));
+        edits.retain(|(shape, _)| worst < POOR && *shape > worst);
+        edits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        edits.iter().any(|(_, edit)| self.force(edit))
     }
 
     fn split_edge(&mut self, edge @ [a, b]: [u32; 2]) -> bool {
@@ -276,14 +311,15 @@ impl<'a> Remesher<'a> {
         };
         let facing = self.normals[a as usize] + self.normals[b as usize];
         let is_sound = |&to: &DVec3| to.distance(middle) <= length / 2.0 && set.normal(least.support, to).dot(facing) >= 0.0;
-        found.filter(is_sound).is_some_and(|to| self.apply(&self.editor.split(edge, to)))
+        found.filter(is_sound).is_some_and(|to| self.force(&self.editor.split(edge, to)))
     }
 
     /// 1 for an equilateral triangle that faces as its vertices do, 0 for one with no area, and
     /// below 0 for one that faces away.
-    fn shape(&self, corners: [u32; 3]) -> f64 {
-        let facing = corners.iter().map(|&vertex| self.normals[vertex as usize]).sum();
-        shape(corners.map(|vertex| self.editor.point(vertex)), facing)
+    fn shape(&self, [a, b, c]: [u32; 3]) -> f64 {
+        let (a, b, c) = (a as usize, b as usize, c as usize);
+        let (points, normals) = (&self.editor.complex.points, &self.normals);
+        shape([points[a], points[b], points[c]], normals[a] + normals[b] + normals[c])
     }
 
     fn shapes_at(&self, vertex: u32) -> impl Iterator<Item = f64> {
@@ -293,46 +329,72 @@ impl<'a> Remesher<'a> {
 
     fn shapes_after(&self, edit: &Edit) -> impl Iterator<Item = f64> {
         edit.new.iter().filter(|simplex| simplex.len() == 3).map(|triangle| {
-            let facing = triangle.iter().map(|&vertex| self.normals[vertex as usize]).sum();
-            shape(self.editor.places(edit, triangle), facing)
+            let normal = |corner: usize| self.normals[triangle[corner] as usize];
+            shape(self.editor.places(edit, triangle), normal(0) + normal(1) + normal(2))
         })
     }
 
+    /// Whether the new simplices seem close enough to the set, or no further than the old ones.
     fn is_close(&self, edit: &Edit) -> bool {
-        (edit.new.iter()).all(|simplex| self.seems_close(simplex, self.editor.places(edit, simplex)))
+        let old = |&index: &u32| {
+            let simplex = self.editor.simplex(index);
+            self.strain(simplex, simplex.places(&self.editor.complex.points))
+        };
+        let mut worst = None;
+        edit.new.iter().all(|simplex| {
+            let strain = self.strain(simplex, self.editor.places(edit, simplex));
+            strain <= 1.0 || strain <= *worst.get_or_insert_with(|| edit.old.iter().map(old).fold(0.0, f64::max))
+        })
     }
 
-    /// By the polynomial, at the centroid and the middles of the sides.
-    fn seems_close(&self, simplex: &Simplex, places @ [a, b, c]: [DVec3; 3]) -> bool {
+    /// How far a simplex seems to be from the set, as a share of what it may be: by the polynomial, at
+    /// the centroid and the middles of the sides.
+    fn strain(&self, simplex: &Simplex, places @ [a, b, c]: [DVec3; 3]) -> f64 {
         let (set, polynomial) = match (self.set, simplex.support) {
             (Some(set), Support::Sheet { polynomial, .. }) => (set, polynomial),
             (Some(set), Support::Crease(_)) => {
                 let found = set.project(simplex.support, a.midpoint(b));
-                return found.is_none_or(|to| to.distance(a.midpoint(b)) <= CREASE_SHARE * self.tolerance);
+                return found.map_or(0.0, |to| to.distance(a.midpoint(b)) / (CREASE_SHARE * self.tolerance));
             }
-            _ => return true,
+            _ => return 0.0,
         };
         let (p, allowed) = (&set.polynomials[usize::from(polynomial)], SHEET_SHARE * self.tolerance);
-        let is_close = |point: DVec3| {
+        let squared = |point: DVec3| {
             let (value, gradient) = p.jet(point);
-            value * value <= allowed * allowed * gradient.length_squared() || {
-                // Between two close sheets the gradient says nothing.
+            let squared = value * value / (allowed * allowed * gradient.length_squared());
+            // Between two close sheets the gradient says nothing.
+            let is_between = || {
                 let step = allowed * (b - a).cross(c - a).normalize_or_zero();
                 [step, -step].iter().any(|step| p.value(point + *step) * value < 0.0)
-            }
+            };
+            if squared > 1.0 && is_between() { 1.0 } else { squared }
         };
-        let is_special = |vertex: u32| self.normals.get(vertex as usize) == Some(&DVec3::ZERO);
-        let sides = simplex.edges().zip([[a, b], [b, c], [c, a]]);
-        let mut inner = sides.filter(|(edge, _)| !edge.iter().copied().all(is_special));
-        longest_side(places).1 <= allowed
-            || is_close(centroid(places)) && inner.all(|(_, [start, end])| is_close(start.midpoint(end)))
+        let is_special = |corner: usize| self.normals.get(simplex[corner] as usize) == Some(&DVec3::ZERO);
+        let mut worst = squared(centroid(places));
+        for (start, end) in [(0, 1), (1, 2), (2, 0)] {
+            if !(is_special(start) && is_special(end)) {
+                worst = worst.max(squared(places[start].midpoint(places[end])));
+            }
+        }
+        // No point of it is further from a corner than its length.
+        worst.sqrt().min(longest_side(places).1 / allowed)
     }
 
-    /// Makes an edit, if every sample finds a new simplex and nothing is in the way.
+    /// Makes an edit, if nothing is in the way, and it takes no sample too far from its simplex.
     fn apply(&mut self, edit: &Edit) -> bool {
+        self.carry_out(edit, false)
+    }
+
+    /// The same, however far it takes the samples.
+    fn force(&mut self, edit: &Edit) -> bool {
+        self.carry_out(edit, true)
+    }
+
+    fn carry_out(&mut self, edit: &Edit, is_forced: bool) -> bool {
         let places = SmallVec::<[_; 10]>::from_iter(edit.new.iter().map(|simplex| self.editor.places(edit, simplex)));
         let mut homes = SmallVec::<[(u32, usize); 64]>::new();
-        for &index in &edit.old {
+        for (rank, &index) in edit.old.iter().enumerate() {
+            let first = rank * places.len() / edit.old.len();
             let dimension = self.editor.simplex(index).len();
             let share = match self.editor.simplex(index).support {
                 _ if dimension == 3 => SHEET_SHARE,
@@ -341,14 +403,19 @@ impl<'a> Remesher<'a> {
             };
             let allowed = share * self.tolerance;
             for &sample in &self.samples[index as usize] {
-                let (point, mut best) = (self.first_points[sample as usize], (allowed, None));
-                for home in (0..places.len()).filter(|&home| edit.new[home].len() == dimension) {
-                    if Aabb::of(places[home]).distance_squared(point) <= best.0 * best.0 {
+                let (point, mut best) = (self.first_points[sample as usize], (f64::INFINITY, None));
+                // The new simplices are in the order of the old, so the first to try is the likeliest.
+                for home in (first..places.len()).chain(0..first) {
+                    if edit.new[home].len() == dimension {
                         let distance = distance_to_triangle(point, places[home]);
                         best = if distance <= best.0 { (distance, Some(home)) } else { best };
+                        if distance <= allowed {
+                            break;
+                        }
                     }
                 }
-                let Some(home) = best.1 else {
+                let before = || distance_to_triangle(point, self.editor.simplex(index).places(&self.editor.complex.points));
+                let Some(home) = best.1.filter(|_| is_forced || best.0 <= allowed || best.0 <= before()) else {
                     return false;
                 };
                 homes.push((sample, home));
@@ -378,6 +445,7 @@ impl<'a> Remesher<'a> {
 }
 
 /// With no `facing` to go by, a triangle is taken to face the right way.
+#[inline]
 fn shape([a, b, c]: [DVec3; 3], facing: DVec3) -> f64 {
     let area = (b - a).cross(c - a);
     let area = facing.try_normalize().map_or_else(|| area.length(), |facing| area.dot(facing));

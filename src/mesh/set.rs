@@ -128,6 +128,16 @@ impl<'a> Set<'a> {
         }
     }
 
+    /// The same for two triangles that are close together.
+    pub fn sides_of(&self, pair @ [one, other]: [[DVec3; 3]; 2], radius: f64) -> [Option<bool>; 2] {
+        if self.is_solid {
+            return [self.is_in_front(one, radius), self.is_in_front(other, radius)];
+        }
+        let expansion = self.polynomials[0].expand_round(pair.as_flattened(), radius);
+        let side = |triangle: [DVec3; 3]| expansion.sign_near(&triangle, radius).map(Ordering::is_gt);
+        [side(one), side(other)]
+    }
+
     /// True only if no point of the set is within `radius` of a triangle.
     pub fn is_clear_of(&self, triangle: [DVec3; 3], radius: f64) -> bool {
         self.is_in_front(triangle, radius).is_some()
