@@ -55,7 +55,7 @@ impl Embedding {
     }
 
     /// A positive multiple of the polynomial's image.
-    fn polynomial(&self, p: &Trivariate) -> Trivariate {
+    pub(super) fn polynomial(&self, p: &Trivariate) -> Trivariate {
         Trivariate::from_terms(p.terms().map(|(e, c)| (e, self.numerator(c))))
     }
 }
@@ -142,18 +142,32 @@ pub(crate) fn over_one_field<'a>(
                 continue;
             }
         };
-        let (equation, root) = (other.minimal_polynomial(), other.generator());
-        let Some(extension) = adjoin(Some(&own), &equation, root, limit, watch)? else {
+        let Some((first, second)) = compositum(&own, other, limit, watch)? else {
             return Ok(None);
         };
-        let mut field = &own;
-        if let Some(embedding) = &extension.embedding {
+        if let Some(embedding) = first {
             done = done.iter().map(|p| embedding.polynomial(p)).collect();
-            field = &embedding.field;
         }
-        done.push(Embedding::new(field, other.degree(), &extension.root).polynomial(p));
+        done.push(second.polynomial(p));
     }
     Ok(Some(done))
+}
+
+/// How two fields lie in the least one that holds both, which may be the first itself. `None` if its
+/// degree is over the limit.
+pub(super) fn compositum(
+    own: &Arc<NumberField>,
+    other: &NumberField,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<(Option<Embedding>, Embedding)>, Halt> {
+    let (equation, root) = (other.minimal_polynomial(), other.generator());
+    let extension = adjoin(Some(own), &equation, root, limit, watch)?;
+    Ok(extension.map(|Extension { embedding, root }| {
+        let field = embedding.as_ref().map_or(own, |embedding| &embedding.field);
+        let second = Embedding::new(field, other.degree(), &root);
+        (embedding, second)
+    }))
 }
 
 /// The monic polynomial whose roots are these times a whole number, and that number.

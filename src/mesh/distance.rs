@@ -39,7 +39,7 @@ const PIECES: f64 = 4096.0;
 const BATCH: usize = 256;
 
 pub(super) struct Proof<'a> {
-    set: &'a Set<'a>,
+    set: &'a Set,
     complex: &'a Complex,
     tree: Tree,
     /// Points of the set, each off by far less than the slack.

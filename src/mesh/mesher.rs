@@ -13,6 +13,7 @@ use super::thicken::thicken;
 use super::{Doubt, Mesh, Piece, Unproven};
 use crate::algebra::Watch;
 use crate::float::power_of_two;
+use crate::scene::Color;
 use crate::{Error, Scene, Stage};
 
 /// The default tolerance, as a share of the scene's size; and the least, of a surface's own.
@@ -177,8 +178,9 @@ impl<'a> Mesher<'a> {
     /// [`Error::Cancelled`] if it is, and [`Error::Mesh`] if a length is past a limit.
     pub fn mesh(&self, scene: &Scene) -> Result<Mesh, Error> {
         let subjects = Subject::all(scene, self.watch)?;
-        let boxes = subjects.iter().filter_map(|subject| subject.world_box());
-        let size = boxes.fold(Aabb::EMPTY, Aabb::union).size();
+        let sets = || subjects.iter().filter_map(|subject| Some((subject.set.as_ref()?, subject.colors)));
+        let corners = sets().flat_map(|(set, _)| [set.aabb.min, set.aabb.max].map(|p| set.frame.to_world(p)));
+        let size = Aabb::of(corners).size();
         let tolerance = self.tolerance.unwrap_or_else(|| one_digit(USUAL_TOLERANCE * size));
         let mut mesh = Mesh {
             pieces: Vec::new(),
@@ -189,10 +191,8 @@ impl<'a> Mesher<'a> {
             cavities: None,
             scale: 1.0,
         };
-        for subject in &subjects {
-            if let Some(set) = subject.set() {
-                self.add(&set, subject, &mut mesh)?;
-            }
+        for (set, colors) in sets() {
+            self.add(set, colors, &mut mesh)?;
         }
         if let Some(thickness) = self.thickness {
             self.thicken(thickness, &mut mesh)?;
@@ -203,7 +203,7 @@ impl<'a> Mesher<'a> {
         Ok(mesh)
     }
 
-    fn add(&self, set: &Set, subject: &Subject, mesh: &mut Mesh) -> Result<(), Error> {
+    fn add(&self, set: &Set, colors: [Color; 2], mesh: &mut Mesh) -> Result<(), Error> {
         let (frame, size) = (set.frame, set.aabb.size());
         let least = frame.scale * (LEAST_TOLERANCE * size).max(power_of_two(16) * frame.grain);
         if mesh.tolerance < least {
@@ -237,7 +237,7 @@ impl<'a> Mesher<'a> {
         mesh.pieces.push(Piece {
             complex,
             normals,
-            colors: subject.colors,
+            colors,
         });
         Ok(())
     }

@@ -47,6 +47,7 @@ use glam::DVec3;
 pub use doubt::{Doubt, Unproven};
 pub use format::MeshFormat;
 pub use mesher::{MeshStage, Mesher};
+pub(crate) use subject::trace;
 
 use crate::scene::Color;
 use crate::{Bounds, Error, Scene};

@@ -46,7 +46,7 @@ pub(super) struct Part {
 }
 
 pub(super) struct Job<'a> {
-    pub set: &'a Set<'a>,
+    pub set: &'a Set,
     /// In the set's frame.
     pub tolerance: f64,
     pub work: usize,
@@ -82,12 +82,11 @@ impl Job<'_> {
 
     /// The nodes of the polynomials along which the set lies, and whether they are all the singular points.
     fn nodes(&self) -> Result<(Vec<(usize, DVec3)>, bool), Halt> {
-        let (allowance, functions) = (self.allowance(NODE_SEARCH), Grid::functions(self.set));
+        let allowance = self.allowance(NODE_SEARCH);
         let announce = |stage| (self.announce)(MeshStage::Analysis(stage));
         let analyser = Analyser::new().with_progress(&announce).with_watch(self.watch.within(&allowance));
         let (mut nodes, mut are_all) = (Vec::new(), true);
-        let sheeted = if self.set.is_solid { functions } else { &functions[..1] };
-        for (function, p) in sheeted.iter().enumerate() {
+        for (function, p) in self.set.sheeted().iter().enumerate() {
             let found = analyser.nodes(&p.exact, [self.set.aabb.min, self.set.aabb.max])?;
             are_all &= found.is_some();
             nodes.extend(found.into_iter().flatten().map(|node| (function, node.into())));

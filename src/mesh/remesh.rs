@@ -57,7 +57,7 @@ enum Pass {
 pub(super) struct Remesher<'a> {
     pub editor: Editor,
     /// With none, vertices are only removed.
-    set: Option<&'a Set<'a>>,
+    set: Option<&'a Set>,
     tolerance: f64,
     /// For each vertex, the unit normal if it is within a patch, and else zero.
     normals: Vec<DVec3>,

@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 use super::complex::Support;
 use super::geometry::Aabb;
 use super::polynomial::Rounded;
-use crate::algebra::Trivariate;
+use crate::algebra::{Condition, Logic, Signs, Trivariate};
 use crate::float::power_of_two;
 
 /// Newton's method proposes a point only if it settles within so many steps.
 const NEWTON_STEPS: usize = 8;
 
-/// Whether a condition holds, given what is known of its polynomials' signs.
-pub(super) type Rule<'a> = Box<dyn Fn(&[Option<Ordering>]) -> Option<bool> + Sync + 'a>;
+/// A condition is tried with every sign of up to so many polynomials whose signs are not known.
+const MOST_UNKNOWN: usize = 6;
 
 /// The world point `centre + scale * p` has the coordinates `p`. The set is within `[-2, 2]^3`.
 #[derive(Clone, Copy, Debug)]
@@ -56,57 +56,65 @@ impl Frame {
 }
 
 /// The part of a surface on which a condition holds, or the boundary of the solid in which one does.
-pub(super) struct Set<'a> {
+pub(super) struct Set {
     pub frame: Frame,
     /// A box that holds it.
     pub aabb: Aabb,
-    /// First the square-free ones along whose zeros it lies, and then the condition's.
+    /// The surface's, if it is one, and then the condition's. All are square-free.
     pub polynomials: Vec<Rounded>,
-    pub sheeted: usize,
     pub is_solid: bool,
-    rule: Rule<'a>,
+    logic: Logic,
     /// For each of the condition's polynomials, whether it is zero all over the surface.
     pub is_multiple: Vec<bool>,
 }
 
-impl<'a> Set<'a> {
+impl Set {
     /// With no surface, it is a solid. All the polynomials are over one field, and the set is within
     /// the box.
-    pub fn new(
-        surface: Option<&Trivariate>,
-        condition: &[Trivariate],
-        rule: Rule<'a>,
-        aabb: &Aabb,
-    ) -> Self {
-        let mut sheeted = Vec::from_iter(surface.cloned());
-        for p in condition.iter().filter(|p| surface.is_none() && p.degree() > 0) {
-            let square_free = p.square_free_part().normalised();
-            if !sheeted.contains(&square_free) {
-                sheeted.push(square_free);
-            }
-        }
-        let frame = Frame::round(aabb);
+    pub fn new(surface: Option<&Trivariate>, condition: Condition, aabb: &Aabb) -> Self {
+        let (frame, atoms) = (Frame::round(aabb), condition.atoms.iter().map(|atom| &**atom));
         let local = |p: &Trivariate| Rounded::new(p.substitute(frame.centre.into(), [frame.scale; 3]));
         let is_multiple = |p: &Trivariate| surface.is_some_and(|f| p.divide(f).is_some());
         Self {
             frame,
             aabb: Aabb::of([aabb.min, aabb.max].map(|corner| frame.to_local(corner))),
-            polynomials: sheeted.iter().chain(condition).map(local).collect(),
-            sheeted: sheeted.len(),
+            polynomials: surface.into_iter().chain(atoms.clone()).map(local).collect(),
             is_solid: surface.is_none(),
-            rule,
-            is_multiple: condition.iter().map(is_multiple).collect(),
+            is_multiple: atoms.map(is_multiple).collect(),
+            logic: condition.logic,
         }
     }
 
-    /// The polynomials of the condition.
-    pub fn condition(&self) -> &[Rounded] {
-        &self.polynomials[self.sheeted..]
+    /// The polynomials along whose zeros it lies. They come first.
+    pub fn sheeted(&self) -> &[Rounded] {
+        &self.polynomials[..if self.is_solid { self.polynomials.len() } else { 1 }]
     }
 
-    /// Whether the condition holds with these signs.
+    /// The place of the first of the condition's polynomials.
+    pub fn first_atom(&self) -> usize {
+        usize::from(!self.is_solid)
+    }
+
+    /// Whether the condition holds with these signs of its polynomials, whatever the unknown ones are. A
+    /// solid is the closure of its interior, so for that no unknown sign is zero.
     pub fn holds(&self, signs: impl IntoIterator<Item = Option<Ordering>>) -> Option<bool> {
-        (self.rule)(&SmallVec::<[_; 8]>::from_iter(signs))
+        let mut signs = SmallVec::<[_; 8]>::from_iter(signs);
+        let is_few = signs.iter().filter(|sign| sign.is_none()).count() <= MOST_UNKNOWN;
+        is_few.then(|| self.holds_in_each_case(&mut signs))?
+    }
+
+    fn holds_in_each_case(&self, signs: &mut [Option<Ordering>]) -> Option<bool> {
+        let Some(unknown) = signs.iter().position(Option::is_none) else {
+            return Some(self.logic.holds(|atom| signs[atom as usize].map_or(Signs::ANY, Signs::of)));
+        };
+        let cases = &[Ordering::Less, Ordering::Greater, Ordering::Equal][..3 - usize::from(self.is_solid)];
+        let mut verdicts = cases.iter().map(|&case| {
+            signs[unknown] = Some(case);
+            self.holds_in_each_case(signs)
+        });
+        let verdict = verdicts.next()?.filter(|&first| verdicts.all(|other| other == Some(first)));
+        signs[unknown] = None;
+        verdict
     }
 
     /// Whether it holds everywhere within `radius` of a triangle, or nowhere, if that can be shown.
@@ -116,7 +124,7 @@ impl<'a> Set<'a> {
             true => Some(Ordering::Equal),
             false => p.sign_near(&triangle, radius),
         };
-        self.holds(self.condition().iter().zip(&self.is_multiple).map(sign))
+        self.holds(self.polynomials[self.first_atom()..].iter().zip(&self.is_multiple).map(sign))
     }
 
     /// Whether all within `radius` of a triangle is in front of the surface or outside the solid, or

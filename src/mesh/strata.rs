@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3};
 use super::complex::Support;
 use super::polynomial::Rounded;
 use super::set::Set;
-use crate::algebra::{Halt, Polynomial, Trivariate, Watch};
+use crate::algebra::{Halt, Trivariate, Watch};
 use crate::topology::{Cylinders, Patch, has_no_vertical_lines};
 
 /// The steepest shear. With it, coordinates stay exact.
@@ -24,7 +24,7 @@ pub(super) struct Chart {
 
 impl Chart {
     pub fn new(set: &Set, watch: Watch) -> Result<Self, Halt> {
-        let sheeted = &set.polynomials[..set.sheeted];
+        let sheeted = set.sheeted();
         let mut turns = [0, 1, 2];
         turns.sort_by_key(|&turn| {
             let degrees = sheeted.iter().map(|p| p.exact.degrees()[(2 + turn) % 3]);
@@ -84,10 +84,8 @@ struct Stratum {
 }
 
 impl Strata {
-    /// The signs of the `sided` polynomials tell the front of a sheet from its back.
-    pub fn new(set: &Set, cylinders: &Cylinders, sided: &[Polynomial]) -> Result<Self, Halt> {
-        let cells = |patch| cells(set, cylinders, sided, patch);
-        let by_feature = Result::<Vec<_>, _>::from_iter(cylinders.typical_patches().map(cells))?;
+    pub fn new(set: &Set, cylinders: &Cylinders) -> Self {
+        let by_feature = Vec::from_iter(cylinders.typical_patches().map(|patch| cells(set, cylinders, patch)));
         let strips = (0..cylinders.strips()).map(|strip| cylinders.patches(strip));
         let stratum = |patch| Stratum {
             kept: by_feature[cylinders.feature(patch)].clone(),
@@ -103,7 +101,7 @@ impl Strata {
         for patch in strips.flatten() {
             strata.finish(set, cylinders, patch);
         }
-        Ok(strata)
+        strata
     }
 
     /// Takes in the closure of one sheet over one patch.
@@ -178,23 +176,18 @@ impl Strata {
 }
 
 /// The set's own sheets over a patch. A solid's are those over faces that part inside from outside.
-fn cells(
-    set: &Set,
-    cylinders: &Cylinders,
-    sided: &[Polynomial],
-    patch: Patch,
-) -> Result<Vec<Cell>, Halt> {
+fn cells(set: &Set, cylinders: &Cylinders, patch: Patch) -> Vec<Cell> {
     let (sheets, is_face) = (cylinders.sheets(patch), patch.dimension() == 2);
     let holds = |signs: &[Ordering]| set.holds(signs.iter().copied().map(Some)) == Some(true);
     let is_in_front = |signs: &Vec<Ordering>| match set.is_solid {
         true => !holds(signs),
         false => signs[0].is_gt(),
     };
-    let layers = is_face.then(|| cylinders.layers(patch, sided)).transpose()?;
-    let fronts = Vec::from_iter(layers.iter().flatten().map(is_in_front));
+    let layers = if is_face { cylinders.layers(patch) } else { Vec::new() };
+    let fronts = Vec::from_iter(layers.iter().map(is_in_front));
     let is_kept = |&index: &usize| match set.is_solid {
         true => is_face && fronts[index] != fronts[index + 1],
-        false => holds(&sheets[index].signs[set.sheeted..]),
+        false => holds(&sheets[index].signs[1..]),
     };
     let cell = |index: usize| {
         let (polynomial, faces_up) = (sheets[index].polynomial, is_face && fronts[index + 1]);
@@ -202,10 +195,10 @@ fn cells(
             sheet: index,
             support: Support::Sheet {
                 polynomial: polynomial as u16,
-                is_reversed: is_face && faces_up != cylinders.is_positive_above(patch, index),
+                is_reversed: is_face && faces_up != layers[index + 1][polynomial].is_gt(),
             },
             faces_up,
         }
     };
-    Ok((0..sheets.len()).filter(is_kept).map(cell).collect())
+    (0..sheets.len()).filter(is_kept).map(cell).collect()
 }

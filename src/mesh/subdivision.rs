@@ -42,7 +42,7 @@ const BATCH: usize = 512;
 struct Block {
     aabb: Aabb,
     node: Node,
-    /// The place of its polynomial among the [functions](Grid::functions).
+    /// The place of its polynomial.
     function: usize,
 }
 
@@ -54,10 +54,9 @@ enum Verdict {
 }
 
 pub(super) struct Grid<'a> {
-    set: &'a Set<'a>,
-    /// The surface and its cuts, or a solid's condition; and the place of the first among the set's.
+    set: &'a Set,
+    /// The set's polynomials.
     functions: &'a [Rounded],
-    first: usize,
     tolerance: f64,
     /// No tetrahedron of this size is halved, so that three splits stay on the frame's grain.
     finest: i32,
@@ -66,18 +65,11 @@ pub(super) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    /// The polynomials whose signs it follows.
-    pub fn functions(set: &'a Set) -> &'a [Rounded] {
-        &set.polynomials[if set.is_solid { set.sheeted } else { 0 }..]
-    }
-
-    /// Each node comes with the place of its polynomial among the [functions](Self::functions).
+    /// Each node comes with the place of its polynomial.
     pub fn new(set: &'a Set, nodes: &[(usize, DVec3)], tolerance: f64) -> Self {
-        let functions = Self::functions(set);
         let mut grid = Self {
             set,
-            functions,
-            first: set.polynomials.len() - functions.len(),
+            functions: &set.polynomials,
             tolerance,
             finest: (set.frame.grain * power_of_two(3 * SPLIT_BITS) / UNIT).max(1.0) as i32,
             blocks: Vec::new(),
@@ -109,7 +101,7 @@ impl<'a> Grid<'a> {
 
     /// Whether a function is a cut that is zero all over the surface.
     fn is_ignored(&self, function: usize) -> bool {
-        (self.first + function).checked_sub(self.set.sheeted).is_some_and(|cut| self.set.is_multiple[cut])
+        function.checked_sub(self.set.first_atom()).is_some_and(|cut| self.set.is_multiple[cut])
     }
 
     /// With no more than about so many tetrahedra.
@@ -187,7 +179,7 @@ impl<'a> Grid<'a> {
 
     /// Whether the set is absent, and if not, whether the condition is open, given some of the signs.
     fn status(&self, signs: &[Option<Ordering>]) -> (bool, bool) {
-        let holds = self.set.holds(signs[signs.len() - self.set.condition().len()..].iter().copied());
+        let holds = self.set.holds(signs[self.set.first_atom()..].iter().copied());
         match self.set.is_solid {
             true => (holds.is_some(), true),
             false => (signs[0].is_some() || holds == Some(false), holds.is_none()),
@@ -295,7 +287,7 @@ impl<'a> Grid<'a> {
             true => Some(Ordering::Greater),
             false => Some(Ordering::Less),
         };
-        self.set.holds((self.set.sheeted - self.first..are_positive.len()).map(sign)) == Some(true)
+        self.set.holds((self.set.first_atom()..are_positive.len()).map(sign)) == Some(true)
     }
 
     /// A facet, if it is one of the set's and is seen from behind or from inside.
@@ -306,7 +298,7 @@ impl<'a> Grid<'a> {
             true => holds && !self.holds(&signs),
             false => holds && function == 0 && !is_reversed,
         };
-        let polynomial = (self.first + function) as u16;
+        let polynomial = function as u16;
         is_kept.then(|| Simplex::new(&corners, Support::Sheet { polynomial, is_reversed }))
     }
 
@@ -314,7 +306,7 @@ impl<'a> Grid<'a> {
     fn name_creases(&self, complex: &mut Complex, values: &[Values]) {
         let zeros = |vertices: &[u32]| {
             let is_zero = |&function: &usize| vertices.iter().all(|&v| values[v as usize][function] == 0.0);
-            Vec::from_iter((0..self.functions.len()).filter(is_zero).map(|f| (self.first + f) as u16))
+            Vec::from_iter((0..self.functions.len()).filter(is_zero).map(|f| f as u16))
         };
         let mut corners = Vec::new();
         for edge in complex.simplices.iter_mut().filter(|simplex| simplex.len() == 2) {

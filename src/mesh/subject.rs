@@ -1,22 +1,26 @@
-//! A scene's surfaces, each as polynomials over one field and a condition on their signs.
+//! A scene's surfaces, solids and curves, as sets.
 
-use std::cmp::Ordering;
-
-use dashu_int::{IBig, UBig};
 use glam::DVec3;
 
+use super::columns::Spacing;
 use super::geometry::Aabb;
 use super::set::Set;
-use crate::algebra::{Constant, MAX_FIELD_DEGREE, Trivariate, Watch, over_one_field};
+use super::sweep::Sweep;
+use crate::algebra::{Atoms, Condition, Eliminator, Logic, MAX_FIELD_DEGREE, Watch, over_one_field};
 use crate::scene::Color;
 use crate::surface::Reach;
-use crate::{Bounds, Error, ExactBounds, Scene};
+use crate::{Bounds, Error, Scene, Surface};
+
+/// The most polynomials in the condition of one surface or solid.
+const MOST_ATOMS: usize = 1024;
+
+/// How far a chord may seem to be from a curve that is traced, as a share of that one's size: a quarter
+/// of a pixel on a poster.
+const FLATNESS: f64 = 3e-5;
 
 pub(super) struct Subject {
-    /// The surface's, and then those that are not positive within its bounds.
-    polynomials: Vec<Trivariate>,
     /// None if it is proven empty.
-    aabb: Option<Aabb>,
+    pub set: Option<Set>,
     /// The bounds, if they were chosen for it and cut something off.
     pub cut: Option<Bounds>,
     pub colors: [Color; 2],
@@ -24,60 +28,84 @@ pub(super) struct Subject {
 
 impl Subject {
     pub fn all(scene: &Scene, watch: Watch) -> Result<Vec<Self>, Error> {
-        let each = scene.surfaces().iter().zip(scene.confined()?).zip(&scene.materials);
-        each.map(|((given, (confined, reach)), sides)| {
-            if confined.prepared().is_none() {
-                return Err(Error::Mesh("a surface is too large, too small or too far away for f64".into()));
-            }
-            let mut polynomials = vec![given.polynomial().clone()];
-            let is_whole = given.bounds().is_none() && given.enclosure().is_some() && *reach == Reach::Whole;
-            polynomials.extend(confined.exact_bounds().filter(|_| !is_whole).into_iter().flat_map(walls));
-            let too_many = || Error::Mesh(format!("the degree of its constants together is over the limit of {MAX_FIELD_DEGREE}"));
-            Ok(Self {
-                polynomials: over_one_field(&polynomials, MAX_FIELD_DEGREE, watch)?.ok_or_else(too_many)?,
-                aabb: confined.extent().map(Aabb::of),
+        let mut subjects = Vec::new();
+        for ((given, (confined, reach)), sides) in scene.surfaces().iter().zip(scene.confined()?).zip(&scene.materials) {
+            // Bounds that are proven to cut nothing off would only slow the work.
+            let is_whole = *reach == Reach::Whole && given.enclosure().is_some();
+            subjects.push(Self {
+                set: set_of(if is_whole { given } else { confined }, watch)?,
                 cut: confined.bounds().filter(|_| *reach == Reach::Cut),
                 colors: [sides.front.color, sides.back.color],
-            })
-        })
-        .collect()
-    }
-
-    pub fn world_box(&self) -> Option<Aabb> {
-        self.aabb
-    }
-
-    pub fn set(&self) -> Option<Set<'_>> {
-        let rule = |signs: &[Option<Ordering>]| match signs.contains(&Some(Ordering::Greater)) {
-            true => Some(false),
-            false => (!signs.contains(&None)).then_some(true),
-        };
-        Some(Set::new(Some(&self.polynomials[0]), &self.polynomials[1..], Box::new(rule), &self.aabb?))
-    }
-}
-
-/// Polynomials, none of which is positive within the bounds.
-fn walls(bounds: &ExactBounds) -> Vec<Trivariate> {
-    let power = |axis: usize, power: usize| DVec3::AXES[axis].to_array().map(|unit| unit as usize * power);
-    let (one, numbers) = (Constant::whole(1), Vec::from_iter(bounds.values()));
-    match numbers[..] {
-        [x, y, z, radius] => {
-            let squares = [x, y, z].into_iter().enumerate().flat_map(|(axis, centre)| {
-                [(power(axis, 2), one.clone()), (power(axis, 1), -&(centre + centre)), ([0; 3], centre * centre)]
             });
-            vec![cleared(squares.chain([([0; 3], -&(radius * radius))]).collect())]
         }
-        _ => (0..3)
-            .flat_map(|axis| {
-                let below = vec![(power(axis, 1), -&one), ([0; 3], numbers[axis].clone())];
-                [below, vec![(power(axis, 1), one.clone()), ([0; 3], -numbers[axis + 3])]].map(cleared)
-            })
-            .collect(),
+        for curve in &scene.curves {
+            subjects.push(Self {
+                set: set_of(&scene.confined_curve(curve)?, watch)?,
+                cut: None,
+                colors: [curve.material.color; 2],
+            });
+        }
+        Ok(subjects)
     }
 }
 
-/// A positive multiple of the sum of the terms.
-fn cleared(terms: Vec<([usize; 3], Constant)>) -> Trivariate {
-    let common: UBig = terms.iter().map(|(_, c)| c.denominator()).product();
-    Trivariate::from_terms(terms.iter().map(|(e, c)| (*e, c.numerator() * &IBig::from(&common / c.denominator()))))
+/// For a surface that has bounds, or is proven bounded.
+fn set_of(surface: &Surface, watch: Watch) -> Result<Option<Set>, Error> {
+    let refuse = |cause: &str| Error::Mesh(cause.into());
+    if surface.cell_id().is_some() {
+        return Err(refuse("an OpenMC model has lattices and universes; write its cells as a scene's solids"));
+    } else if surface.is_plain() && surface.prepared().is_none() {
+        return Err(refuse("a surface is too large, too small or too far away for f64"));
+    }
+    let conditions = surface.condition().map(|own| (*own).clone()).into_iter();
+    let conditions = conditions.chain(surface.exact_bounds().map(|bounds| bounds.condition()));
+    let everywhere = Condition {
+        atoms: Vec::new(),
+        logic: Logic::constant(true),
+    };
+    let condition = conditions.fold(everywhere, |all, one| all.and(&one));
+    if condition.atoms.len() > MOST_ATOMS {
+        return Err(refuse(&format!("a condition has over the limit of {MOST_ATOMS} polynomials")));
+    }
+
+    let given = [surface.polynomial()].into_iter().chain(condition.atoms.iter().map(|atom| &**atom));
+    let polynomials = over_one_field(given, MAX_FIELD_DEGREE, watch)?;
+    let polynomials = polynomials.ok_or_else(|| {
+        refuse(&format!("the degree of a surface's constants together is over the limit of {MAX_FIELD_DEGREE}"))
+    })?;
+    // Polynomials that differ only by a factor become one.
+    let mut atoms = Atoms::default();
+    let logic = condition.logic.substituted(|atom, signs| {
+        let compared = atoms.compare(polynomials[1 + atom as usize].clone(), signs, usize::MAX);
+        compared.expect("the work has no limit").0
+    });
+    let (condition, zeros) = (atoms.condition(logic), (!surface.is_solid()).then_some(&polynomials[0]));
+    let is_void = zeros.map_or(condition.atoms.is_empty(), |p| p.degree() == 0);
+    let aabb = surface.extent(false).filter(|_| !is_void).map(Aabb::of);
+    Ok(aabb.map(|aabb| Set::new(zeros, condition, &aabb)))
+}
+
+/// Chords along a surface that is cut down to curves, for a picture. A lone point is a chord of no length.
+/// Their ends are on the curves, and they are joined as those are.
+pub(crate) fn trace(curves: &Surface, watch: Watch) -> Result<Vec<[DVec3; 2]>, Error> {
+    let Some(set) = set_of(curves, watch)? else {
+        return Ok(Vec::new());
+    };
+    let eliminator = Eliminator::new(watch);
+    let sweep = Sweep::new(&set, &eliminator, &|_| {})?;
+    if sweep.has_area() {
+        return Err(Error::Scene("a curve's two surfaces have a whole piece in common".into()));
+    }
+    let size = set.aabb.size();
+    let spacing = Spacing {
+        sheet: size,
+        curve: FLATNESS * size,
+        longest: size / 2.0,
+        witnesses: f64::INFINITY,
+        room: usize::MAX.into(),
+        watch,
+    };
+    let complex = sweep.seed(&spacing)?.complex;
+    let chord = |[a, b, _]: [DVec3; 3]| [a, b].map(|end| set.frame.to_world(end));
+    Ok(complex.maximal().iter().map(|simplex| chord(simplex.places(&complex.points))).collect())
 }

@@ -20,7 +20,7 @@ use crate::topology::{Cylinders, Patch, Stage};
 
 /// The exact decomposition of a set, from which meshes of any fineness can be made.
 pub(super) struct Sweep<'a> {
-    pub set: &'a Set<'a>,
+    pub set: &'a Set,
     pub chart: Chart,
     pub cylinders: Cylinders<'a>,
     pub strata: Strata,
@@ -35,18 +35,19 @@ impl<'a> Sweep<'a> {
         let chart = Chart::new(set, eliminator.watch)?;
         let exact = chart.polynomials.iter().map(|p| p.exact.clone().into());
         let exact: Vec<Polynomial> = exact.collect();
-        let (sheeted, condition) = exact.split_at(set.sheeted);
-        let (cuts, sided) = match set.is_solid {
-            true => (&[][..], condition),
-            false => (condition, sheeted),
-        };
+        let (sheeted, cuts) = exact.split_at(set.sheeted().len());
         let cylinders = Cylinders::new(sheeted, cuts, eliminator, announce)?;
         Ok(Self {
-            strata: Strata::new(set, &cylinders, sided)?,
+            strata: Strata::new(set, &cylinders),
             set,
             chart,
             cylinders,
         })
+    }
+
+    pub fn has_area(&self) -> bool {
+        let mut faces = self.cylinders.typical_patches().filter(|patch| patch.dimension() == 2);
+        faces.any(|face| !self.strata.kept(face).is_empty())
     }
 
     /// It has no doubts.

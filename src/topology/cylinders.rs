@@ -232,23 +232,15 @@ impl<'a> Cylinders<'a> {
         Ok(Fibre::new(&self.projections[polynomial].primitive, base, self.eliminator)?.roots)
     }
 
-    /// The signs of some polynomials below the sheets over a patch, between each two, and above them.
-    pub fn layers(&self, patch: Patch, of: &[Polynomial]) -> Result<Vec<Vec<Ordering>>, Halt> {
+    /// The signs of the polynomials that have sheets: below those over a patch, between each two, and above.
+    pub fn layers(&self, patch: Patch) -> Vec<Vec<Ordering>> {
         let Cylinder { stacks, sheets, .. } = self.cylinder(patch);
         let samples = Vec::from_iter(sheets.iter().map(|sheet| sheet.sample.clone()));
         let signs = |z: &Dyadic| {
             let point = stacks[0].base.with(z);
-            of.iter().map(|p| self.sign(p, &point)).collect()
+            self.projections.iter().map(|each| strict_sign(&each.primitive, &point)).collect()
         };
         separators(&samples).iter().map(signs).collect()
-    }
-
-    /// Whether a sheet's own polynomial is positive just above it.
-    pub fn is_positive_above(&self, patch: Patch, sheet: usize) -> bool {
-        let Sheet { polynomial, rank, .. } = self.sheets(patch)[sheet];
-        let stack = &self.cylinder(patch).stacks[polynomial];
-        let above = stack.sample(2 * rank + 3);
-        strict_sign(&self.projections[polynomial].primitive, &above).is_gt()
     }
 
     /// The sheet that one tends to, over a patch in the closure of its own; none if it runs off to
