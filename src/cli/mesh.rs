@@ -8,6 +8,7 @@ use quadray::{Doubt, Mesh, MeshFormat, MeshStage, Mesher, Unproven};
 use serde_json::json;
 
 use super::analysis::{Announce, Patience, json_object, list, point};
+use super::colors::Colors;
 use super::failure::{Failure, Result};
 use super::output::ending::Formats;
 use super::output::{Outputs, commit};
@@ -45,6 +46,9 @@ pub struct Arguments {
     #[arg(long, value_name = "L", allow_hyphen_values = true)]
     size_mm: Option<f64>,
 
+    #[command(flatten)]
+    colors: Colors,
+
     /// In a .glb, give every triangle a second time, reversed and in the back's colour
     #[arg(long)]
     two_sided: bool,
@@ -70,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (_, true) => return Err(Failure::Input("--two-sided is only for a .glb".into())),
         (format, false) => format,
     };
-    let (mesher, scene) = (mesher(arguments)?, arguments.source.load()?);
+    let (mesher, scene) = (mesher(arguments)?, arguments.colors.apply(arguments.source.load()?)?);
     let mut outputs = Outputs::sparing(arguments.source.path());
     let mut file = outputs.open(&path)?;
     if file.is_terminal() {

@@ -7,6 +7,7 @@ mod bench;
 mod built_in;
 mod cast;
 mod check;
+mod colors;
 mod common_root;
 mod completions;
 mod convert;
@@ -48,7 +49,6 @@ use clap::{CommandFactory, Parser};
 use quadray::text::printable;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
-use built_in::BuiltIn;
 use failure::Failure;
 
 /// Intersects rays with algebraic surfaces, and proves every answer.
@@ -206,7 +206,7 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
         let plain = word.chars().all(|c| c.is_ascii_alphabetic() || c == '-');
         let is_scene = Path::new(first).is_file()
             || Path::new(first).with_extension("ron").is_file()
-            || BuiltIn::resembling(&word).is_some();
+            || built_in::resembling(&word).is_some();
         word == "help" || Command::command().find_subcommand(first).is_some() || plain && !is_scene
     };
     if !is_command {

@@ -2,6 +2,7 @@
 
 use quadray::Scene;
 
+use super::colors::Colors;
 use super::failure::Result;
 use super::render::size;
 
@@ -31,6 +32,25 @@ pub struct SceneOptions {
     #[arg(long)]
     transparent: bool,
 
+    /// The colour behind everything
+    #[arg(long, value_name = "#RRGGBB", conflicts_with = "transparent")]
+    background: Option<String>,
+
+    #[command(flatten)]
+    colors: Colors,
+
+    /// Look from this direction, such as 0,0,1 for above, and show everything
+    #[arg(long, value_name = "X,Y,Z", value_parser = direction, allow_hyphen_values = true)]
+    view: Option<[f64; 3]>,
+
+    /// Make everything this many times as large
+    #[arg(long, value_name = "FACTOR", allow_hyphen_values = true)]
+    zoom: Option<f64>,
+
+    /// Draw labelled axes
+    #[arg(long)]
+    axes: bool,
+
     /// What gives the cells of an OpenMC model their colours [default: material]
     #[arg(long, value_enum, value_name = "WHAT", ignore_case = true)]
     color_by: Option<ColorBy>,
@@ -57,7 +77,26 @@ impl SceneOptions {
         if let Some(key) = self.color_by {
             scene = scene.with_cell_colors(key == ColorBy::Cell);
         }
+        if let Some(color) = &self.background {
+            scene = scene.with_background(color)?;
+        }
+        if let Some(from) = self.view {
+            scene = scene.with_view(from)?;
+        }
+        if self.axes {
+            scene = scene.with_axes(true);
+        }
         let size = self.size.unwrap_or(scene.size());
-        Ok(scene.with_size(size)?)
+        let scene = self.colors.apply(scene)?.with_size(size)?;
+        Ok(match self.zoom {
+            Some(factor) => scene.with_zoom(factor)?,
+            None => scene,
+        })
     }
+}
+
+fn direction(text: &str) -> Result<[f64; 3], &'static str> {
+    let numbers = text.trim_matches(['(', ')', ' ']).split(',').map(|number| number.trim().parse().ok());
+    let numbers = Option::<Vec<f64>>::from_iter(numbers).and_then(|numbers| numbers.try_into().ok());
+    numbers.ok_or("expected three numbers, such as 1,-2,1")
 }

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
+use quadray::BuiltIn;
 
-use super::built_in::{BuiltIn, SCENES};
 use super::failure::Result;
 use super::output::{self, Outputs, ending};
 
@@ -13,7 +13,7 @@ use super::output::{self, Outputs, ending};
 pub struct Arguments {
     /// The scene to write out; without it, all are listed
     #[arg(
-        value_parser = PossibleValuesParser::new(SCENES.iter().map(|scene| scene.name)),
+        value_parser = PossibleValuesParser::new(BuiltIn::ALL.iter().map(|scene| scene.name)),
         hide_possible_values = true
     )]
     name: Option<String>,
@@ -47,8 +47,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn list() -> String {
-    let width = SCENES.iter().map(|scene| scene.name.len()).max();
+    let width = BuiltIn::ALL.iter().map(|scene| scene.name.len()).max();
     let width = width.unwrap_or_default();
     let line = |scene: &BuiltIn| format!("{:width$}  {}\n", scene.name, scene.summary());
-    SCENES.iter().map(line).collect()
+    BuiltIn::ALL.iter().map(line).collect()
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use quadray::{ExactBounds, Scene, SceneReader, Surface};
 
-use super::built_in::{self, BuiltIn};
+use super::built_in;
 use super::failure::{Failure, Result};
 use super::output::ending::has_ending;
 use super::tell;
@@ -47,7 +47,7 @@ impl Source {
     }
 
     pub fn is_built_in(&self) -> bool {
-        self.scene.as_deref().and_then(BuiltIn::behind).is_some()
+        self.scene.as_deref().and_then(built_in::behind).is_some()
     }
 
     /// What outputs are named after: the scene without its folder and ending, or `surface`.

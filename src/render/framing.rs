@@ -183,7 +183,10 @@ impl Aim {
                 axes_along(ball.center - position, camera)?
             }
             (Some(_), None) => usual_axes(camera, 0)?,
-            (None, _) => best_axes(subject, camera)?,
+            (None, _) => match camera.from {
+                Some(from) => axes_along(-DVec3::from(from), camera)?,
+                None => best_axes(subject, camera)?,
+            },
         };
         let is_fitted = matches!(
             (given, given_lens(camera)),

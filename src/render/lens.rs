@@ -56,11 +56,24 @@ impl Lens {
         self.size / 2.0 + self.off_axis(point) / self.pixel_width(self.depth(point))
     }
 
+    /// The point at the same depth that is so many pixels to the right of this one, and down.
+    pub fn beside(&self, point: DVec3, pixels: DVec2) -> DVec3 {
+        let depth = self.depth(point);
+        self.ray(self.project(point) + pixels, depth).at(depth).into()
+    }
+
+    /// The most that the picture stretches a small ball, anywhere in it.
+    pub fn distortion(&self) -> f64 {
+        let slope = self.growth * self.size.length() / 2.0;
+        let stretch = self.unstretch.abs();
+        slope.hypot(1.0) * (stretch.x_axis + stretch.y_axis).max_element()
+    }
+
     /// Linear functions, none of which is negative just where a point is to be drawn, by a pen
-    /// that reaches `margin` pixels.
-    pub fn walls(&self, point: DVec3, margin: f64) -> [f64; 5] {
+    /// that reaches `margin` pixels. In a fitted view, a curve that `is_endless` ends in the margin.
+    pub fn walls(&self, point: DVec3, margin: f64, is_endless: bool) -> [f64; 5] {
         let (depth, offset) = (self.depth(point), self.off_axis(point));
-        let half = match self.is_fitted {
+        let half = match self.is_fitted && is_endless {
             true => FITTED_SHARE * self.size / 2.0,
             false => self.size / 2.0 + margin,
         };

@@ -6,9 +6,12 @@
 //! whole.
 
 mod antialias;
+mod axes;
+mod brush;
 mod device;
 mod framing;
 mod lens;
+mod lettering;
 mod lighting;
 mod mask;
 mod overlay;
@@ -22,6 +25,7 @@ mod stroke;
 mod subject;
 mod tally;
 mod tracer;
+mod tube;
 
 use std::fmt;
 use std::sync::Mutex;
@@ -288,7 +292,7 @@ impl Framed<'_> {
             let (picture, layers) = rayon::join(|| renderer.trace(scene, shot), layers);
             (picture?, layers?)
         };
-        layers.paint(&mut picture);
+        layers.paint(scene, shot, Watch::new(renderer.is_cancelled), &mut picture)?;
         picture.cuts.clone_from(&shot.cuts);
         Ok(picture)
     }

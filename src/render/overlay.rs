@@ -1,19 +1,21 @@
-//! What rays cannot show: the curves and points of a surface that have no area, and marks on its
-//! singular ones. They are found exactly, and painted over the finished picture.
+//! What rays cannot show: a scene's curves, the parts of a surface that have no area, marks on its
+//! singular points, and axes. They are found exactly, and painted over the finished picture.
 
 use glam::{DVec2, DVec3, Vec3A};
 
 use super::Picture;
+use super::axes::Axes;
+use super::brush::Brush;
 use super::framing::Shot;
 use super::lens::Lens;
-use super::srgb::Encoder;
-use super::stroke::{Fragment, Nib, Pen, corners, segments, trace, within};
-use super::subject::Ball;
+use super::stroke::{Nib, Pen, corners, segments, trace, within};
+use super::subject::{Ball, extent};
+use super::tube::{Girth, Ink, Stroke};
 use crate::algebra::Watch;
-use crate::scene::Color;
+use crate::scene::{Color, Curve};
 use crate::singular::Goal;
 use crate::topology::{Demand, Selection};
-use crate::{Backend, Bounds, Engine, Error, HitKind, Scene, Surface};
+use crate::{Bounds, Error, Scene, Surface, mesh};
 
 /// For framing, a curve is followed in steps of this many to the diagonal of its bounds.
 const FRAMING_STEPS: f64 = 8.0;
@@ -41,23 +43,23 @@ impl Marks {
     };
 
     /// An outline and then the mark itself. One of their colours shows on any surface.
-    fn inks(self, picture: DVec2) -> [(Color, Nib); 2] {
+    fn nibs(self, picture: DVec2) -> [Nib; 2] {
         let usual = (MARK_WIDTH * picture.min_element()).max(LEAST_MARK_WIDTH);
         let radius = self.size.unwrap_or(usual) / 2.0;
         let rim = (radius / 4.0).max(1.0);
-        let nib = |margin: f64| Nib {
-            curve: radius / 3.0 + margin / 2.0,
-            point: radius + margin,
-            relief: Some(radius + rim),
+        let nib = |color: Color, margin: f64| Nib {
+            curve: Girth::Wire(radius / 3.0 + margin / 2.0),
+            point: Girth::Raised(radius + margin, radius + rim),
+            ink: Ink::Flat(color),
         };
-        let luminance = self.color.linear().dot(Vec3A::new(0.2126, 0.7152, 0.0722));
-        let outline = if luminance < 0.3 {
-            Color::WHITE
-        } else {
-            Color::hex(0)
-        };
-        [(outline, nib(rim)), (self.color, nib(0.0))]
+        [nib(contrast(self.color), rim), nib(self.color, 0.0)]
     }
+}
+
+/// White or black, whichever shows better on a colour.
+fn contrast(color: Color) -> Color {
+    let luminance = color.linear().dot(Vec3A::new(0.2126, 0.7152, 0.0722));
+    if luminance < 0.3 { Color::WHITE } else { Color::hex(0) }
 }
 
 /// When to draw a surface's curves and isolated points, which rays almost never meet.
@@ -83,10 +85,10 @@ pub(super) struct Overlays<'a> {
     watch: Watch<'a>,
 }
 
-/// What to paint, the topmost last.
+/// What to paint: tubes and axes, then the marks' outlines, then the marks.
 #[derive(Default)]
 pub(super) struct Layers {
-    layers: Vec<Layer>,
+    layers: [Vec<Stroke>; 3],
     may_lack_thin_parts: bool,
 }
 
@@ -103,6 +105,32 @@ impl<'a> Overlays<'a> {
             marks,
             watch,
         }
+    }
+
+    /// A curve's, which are found only once.
+    fn chords<'c>(&self, curve: &'c Curve, watch: Watch) -> Result<&'c [[DVec3; 2]], Error> {
+        if let Some(known) = curve.chords.get() {
+            return Ok(known);
+        }
+        let chords = mesh::trace(&self.scene.confined_curve(curve)?, watch)?;
+        Ok(curve.chords.get_or_init(|| chords))
+    }
+
+    /// Points round the scene's curves.
+    pub fn curve_points(&self) -> Result<Vec<DVec3>, Error> {
+        let mut points = Vec::new();
+        for curve in &self.scene.curves {
+            let (ends, radius) = (self.chords(curve, self.watch)?.as_flattened(), curve.width.unwrap_or(0.0) / 2.0);
+            let steps = DVec3::AXES.into_iter().flat_map(|axis| [radius * axis, -radius * axis]);
+            points.extend(steps.flat_map(|step| ends.iter().map(move |end| end + step)));
+        }
+        Ok(points)
+    }
+
+    /// If the scene has them, given the surfaces with their chosen bounds.
+    pub fn axes(&self, bounded: &[Surface]) -> Result<Option<Axes>, Error> {
+        let axes = || Ok(Axes::new(extent(bounded, &self.curve_points()?)));
+        self.scene.has_axes.then(axes).transpose()
     }
 
     /// Points of thin parts for a camera to take in, given the surfaces with their chosen bounds.
@@ -162,24 +190,17 @@ impl<'a> Overlays<'a> {
 
     /// Whether the layers may take long, or fail.
     pub fn are_demanded(&self) -> bool {
-        self.thin_parts == ThinParts::On || self.marks.is_some()
+        self.thin_parts == ThinParts::On || self.marks.is_some() || !self.scene.curves.is_empty()
     }
 
     /// `stop` is asked often during a long analysis.
     pub fn layers(&self, shot: &Shot, stop: &(dyn Fn() -> bool + Sync)) -> Result<Layers, Error> {
         let (lens, watch, mut all) = (Lens::new(shot), Watch::new(stop), Layers::default());
-        let inks = self.marks.map(|marks| marks.inks(lens.size));
-        let (mut strokes, mut marks) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let [tubes, marks @ ..] = &mut all.layers;
         for (index, surface) in shot.surfaces.iter().enumerate() {
             let locus =
                 |goal, is_limited| self.scene.locus((index, surface), goal, is_limited, watch);
-            let pen = |nib| {
-                Pen::new(
-                    &lens,
-                    surface.bounds().unwrap_or_else(|| horizon(shot)),
-                    nib,
-                )
-            };
+            let pen = || Pen::new(&lens, surface.bounds().unwrap_or_else(|| horizon(shot)));
             if self.thin_parts != ThinParts::Off {
                 let thin = match locus(Goal::Extrema, true)? {
                     None if self.thin_parts == ThinParts::On => locus(Goal::Extrema, false)?,
@@ -187,43 +208,42 @@ impl<'a> Overlays<'a> {
                 };
                 all.may_lack_thin_parts |= thin.is_none();
                 if let Some(thin) = thin.filter(|thin| !thin.is_empty()) {
-                    let pen = pen(Nib::thin(lens.size));
-                    let color = self.scene.materials[index].front.color;
-                    strokes.push((
-                        color,
-                        pen.draw(&kept(surface, pen.trace(&thin, Selection::Thin)?)),
-                    ));
+                    let (pen, nib) = (pen(), Nib::thin(lens.size, self.scene.materials[index].front));
+                    tubes.extend(pen.draw(&kept(surface, pen.trace(&thin, Selection::Thin)?), nib));
                 }
             }
-            if let Some(inks) = inks
+            if let Some(nibs) = self.marks.map(|marks| marks.nibs(lens.size))
                 && let Some(singular) = locus(Goal::All, false)?.filter(|locus| !locus.is_empty())
             {
-                let polylines = kept(
-                    surface,
-                    pen(inks[0].1).trace(&singular, Selection::Singular)?,
-                );
-                for (fragments, (_, nib)) in marks.iter_mut().zip(inks) {
-                    fragments.extend(pen(nib).draw(&polylines));
+                let pen = pen();
+                let polylines = kept(surface, pen.trace(&singular, Selection::Singular)?);
+                for (strokes, nib) in marks.iter_mut().zip(nibs) {
+                    strokes.extend(pen.draw(&polylines, nib));
                 }
             }
         }
-        strokes.extend(
-            inks.into_iter()
-                .flatten()
-                .map(|(color, _)| color)
-                .zip(marks),
-        );
-        for (color, fragments) in strokes.into_iter().filter(|stroke| !stroke.1.is_empty()) {
-            all.layers.push(Layer::new(color, fragments, shot)?);
+        for curve in &self.scene.curves {
+            let mut nib = Nib::thin(lens.size, curve.material);
+            if let Some(width) = curve.width {
+                (nib.curve, nib.point) = (Girth::Solid(width / 2.0), Girth::Solid(width / 2.0));
+            }
+            tubes.extend(self.chords(curve, watch)?.iter().filter_map(|&ends| nib.draw(&lens, ends)));
+        }
+        if let Some(axes) = self.axes(&shot.confined)? {
+            let paper = if self.scene.has_transparent_background { Color::WHITE } else { self.scene.background };
+            tubes.extend(axes.strokes(&lens, contrast(paper)));
         }
         Ok(all)
     }
 }
 
 impl Layers {
-    pub fn paint(&self, picture: &mut Picture) {
+    pub fn paint(&self, scene: &Scene, shot: &Shot, watch: Watch, picture: &mut Picture) -> Result<(), Error> {
         picture.may_lack_thin_parts = self.may_lack_thin_parts;
-        self.layers.iter().for_each(|layer| layer.paint(picture));
+        for strokes in self.layers.iter().filter(|strokes| !strokes.is_empty()) {
+            picture.has_overlay |= Brush::new(scene, shot, watch)?.paint(strokes, picture)?;
+        }
+        Ok(())
     }
 }
 
@@ -278,35 +298,5 @@ fn horizon(shot: &Shot) -> Bounds {
     Bounds::Ball {
         center: shot.position.into(),
         radius: HORIZON * (center.distance(shot.position) + radius),
-    }
-}
-
-/// Strokes of one colour, as the camera sees them.
-struct Layer {
-    color: Color,
-    /// At most one for a pixel.
-    fragments: Vec<Fragment>,
-}
-
-impl Layer {
-    /// Keeps, for each pixel, the best covering fragment that no surface hides.
-    fn new(color: Color, mut fragments: Vec<Fragment>, shot: &Shot) -> Result<Self, Error> {
-        let sights: Vec<_> = fragments.iter().map(|fragment| fragment.sight).collect();
-        // An engine of its own keeps these rays out of the caller's statistics.
-        let engine = Engine::new(Backend::Cpu)?;
-        let mut verdicts = engine.any_hits(&shot.surfaces, &sights)?.into_iter();
-        fragments.retain(|_| verdicts.next() == Some(HitKind::Miss));
-        fragments.sort_by(|a, b| (a.pixel.cmp(&b.pixel)).then(b.coverage.total_cmp(&a.coverage)));
-        fragments.dedup_by_key(|fragment| fragment.pixel);
-        Ok(Self { color, fragments })
-    }
-
-    fn paint(&self, picture: &mut Picture) {
-        let (encoder, color) = (Encoder::new(), self.color.linear());
-        picture.has_overlay |= !self.fragments.is_empty();
-        let whole = &mut picture.bands(picture.size()[1])[0];
-        for fragment in &self.fragments {
-            whole.cover(fragment.pixel, color, fragment.coverage, &encoder);
-        }
     }
 }

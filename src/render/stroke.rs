@@ -1,12 +1,13 @@
-//! Curves and points in space, drawn a fixed number of pixels wide.
+//! From curves and points in space to strokes, with enough chords for the picture.
 
 use glam::{DVec2, DVec3};
 
 use super::lens::Lens;
-use crate::scene::MAX_LENGTH;
+use super::tube::{Girth, Ink, Stroke};
+use crate::scene::{MAX_LENGTH, Material};
 use crate::singular::Locus;
 use crate::topology::{Demand, Selection};
-use crate::{Bounds, Error, Ray};
+use crate::{Bounds, Error};
 
 /// A curve is this share of the picture's shorter side wide, and at least so many pixels.
 const WIDTH: f64 = 1.0 / 320.0;
@@ -15,50 +16,37 @@ const LEAST_WIDTH: f64 = 1.5;
 /// A point is this many times as wide as a curve.
 const POINT_SCALE: f64 = 3.0;
 
-/// A stroke is hidden only by what is this many pixels' widths in front of it. A curve that lies
-/// in a surface would otherwise be hidden by its own rounding.
-const CLEARANCE: f64 = 3.0;
-
-/// The pixels along a segment that are searched at a time.
-const STRIDE: f64 = 8.0;
-
 /// The furthest, in pixels, that a chord may stray from its curve.
 const FLATNESS: f64 = 0.25;
 
-/// The part of a stroke in one pixel.
-pub(super) struct Fragment {
-    pub pixel: usize,
-    pub coverage: f32,
-    /// From the camera to the stroke's centre line. Whatever it meets hides the fragment.
-    pub sight: Ray,
-}
-
-/// Half the widths of what a pen draws, in pixels.
+/// What a pen draws with.
 #[derive(Clone, Copy)]
 pub(super) struct Nib {
-    pub curve: f64,
-    pub point: f64,
-    /// If so, a point is a disc that stands this many pixels' widths in front of its place. The
-    /// sheets that meet at a node would otherwise hide it from most sides.
-    pub relief: Option<f64>,
+    pub curve: Girth,
+    pub point: Girth,
+    pub ink: Ink,
 }
 
 impl Nib {
     /// For thin parts, in a picture of this size.
-    pub fn thin(size: DVec2) -> Self {
-        let curve = (WIDTH * size.min_element()).max(LEAST_WIDTH) / 2.0;
+    pub fn thin(size: DVec2, material: Material) -> Self {
+        let radius = (WIDTH * size.min_element()).max(LEAST_WIDTH) / 2.0;
         Self {
-            curve,
-            point: POINT_SCALE * curve,
-            relief: None,
+            curve: Girth::Wire(radius),
+            point: Girth::Wire(POINT_SCALE * radius),
+            ink: Ink::Lit(material),
         }
+    }
+
+    /// A chord of no length is a point.
+    pub fn draw(self, lens: &Lens, ends: [DVec3; 2]) -> Option<Stroke> {
+        Stroke::new(lens, ends, if ends[0] == ends[1] { self.point } else { self.curve }, self.ink)
     }
 }
 
 pub(super) struct Pen<'a> {
     lens: &'a Lens,
     bounds: Bounds,
-    nib: Nib,
 }
 
 /// The polylines of some of a locus, of which a point has one vertex.
@@ -75,8 +63,8 @@ pub(super) fn trace(
 
 impl<'a> Pen<'a> {
     /// A pen that draws only within these bounds.
-    pub fn new(lens: &'a Lens, bounds: Bounds, nib: Nib) -> Self {
-        Self { lens, bounds, nib }
+    pub fn new(lens: &'a Lens, bounds: Bounds) -> Self {
+        Self { lens, bounds }
     }
 
     /// Polylines with enough vertices for the picture.
@@ -90,19 +78,13 @@ impl<'a> Pen<'a> {
         )
     }
 
-    /// Their fragments, hidden or not.
-    pub fn draw(&self, polylines: &[Vec<DVec3>]) -> Vec<Fragment> {
-        let mut fragments = Vec::new();
-        for polyline in polylines {
-            let (radius, relief) = match polyline.len() {
-                1 => (self.nib.point, self.nib.relief),
-                _ => (self.nib.curve, None),
-            };
-            for ends in segments(polyline) {
-                self.segment(ends, radius, relief, &mut fragments);
-            }
-        }
-        fragments
+    /// Their strokes, hidden or not.
+    pub fn draw(&self, polylines: &[Vec<DVec3>], nib: Nib) -> Vec<Stroke> {
+        let chords = polylines.iter().flat_map(|polyline| {
+            let chords = segments(polyline).into_iter();
+            chords.filter(|[start, end]| polyline.len() == 1 || start != end)
+        });
+        chords.filter_map(|ends| nib.draw(self.lens, within(self.bounds, ends)?)).collect()
     }
 
     /// Detail is no finer than at this depth. A pixel has no width at the eye itself.
@@ -120,7 +102,7 @@ impl<'a> Pen<'a> {
 
         let [min, max] = [DVec3::min, DVec3::max].map(|most| most(most(start, middle), end));
         let [low, high] = corners(self.bounds);
-        let [a, b, c] = points.map(|point| self.lens.walls(point, self.nib.curve));
+        let [a, b, c] = points.map(|point| self.lens.walls(point, WIDTH * self.lens.size.min_element(), true));
         let is_off_picture =
             (0..a.len()).any(|wall| a[wall].max(b[wall]).max(c[wall]) < -(near + far));
         if is_off_picture || (min - bulge).cmpgt(high).any() || (max + bulge).cmplt(low).any() {
@@ -134,53 +116,6 @@ impl<'a> Pen<'a> {
         // A middle that is close to one end says little about the rest.
         let is_lopsided = near.max(far) > 4.0 * near.min(far);
         near + far > tolerance && (is_lopsided || bulge > tolerance)
-    }
-
-    fn segment(
-        &self,
-        ends: [DVec3; 2],
-        radius: f64,
-        relief: Option<f64>,
-        fragments: &mut Vec<Fragment>,
-    ) {
-        let (lens, reach) = (self.lens, radius + 0.5);
-        let in_view = |ends| clip(ends, |point| lens.walls(point, reach));
-        let Some(ends) = within(self.bounds, ends).and_then(in_view) else {
-            return;
-        };
-        let depths = ends.map(|end| lens.depth(end));
-        let widths = depths.map(|depth| lens.pixel_width(depth));
-        let [a, b] = ends.map(|end| lens.project(end));
-        // Only a segment through the eye, which is seen as a point, can fail this.
-        let is_in_picture = |end: DVec2| end.length() <= 2.0 * (lens.size + reach).length();
-        if !(is_in_picture(a) && is_in_picture(b) && widths[0].min(widths[1]) > 0.0) {
-            return;
-        }
-        let pieces = (a.distance(b) / STRIDE).ceil().max(1.0);
-        for piece in (0..pieces as u32).map(f64::from) {
-            let [from, to] = [piece, piece + 1.0].map(|end| a.lerp(b, end / pieces));
-            let low = (from.min(to) - reach).as_uvec2();
-            let high = (from.max(to) + reach).ceil().min(lens.size).as_uvec2();
-            for (i, j) in (low.y..high.y).flat_map(|j| (low.x..high.x).map(move |i| (i, j))) {
-                let centre = DVec2::new(i.into(), j.into()) + 0.5;
-                let share = (centre - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
-                let share = share.clamp(0.0, 1.0);
-                let nearest = a.lerp(b, share);
-                let coverage = (reach - nearest.distance(centre)).min(1.0) as f32;
-                if coverage > 0.0 {
-                    // In space, the nearer end takes up less of the segment than it seems to.
-                    let along = share * widths[0] / (share * widths[0] + (1.0 - share) * widths[1]);
-                    let depth = depths[0] + along * (depths[1] - depths[0]);
-                    let (through, lead) =
-                        relief.map_or((nearest, CLEARANCE), |r| (centre, r + CLEARANCE));
-                    fragments.push(Fragment {
-                        pixel: j as usize * lens.size.x as usize + i as usize,
-                        coverage,
-                        sight: lens.ray(through, depth - lead * lens.pixel_width(depth)),
-                    });
-                }
-            }
-        }
     }
 }
 
@@ -212,7 +147,7 @@ pub(super) fn within(bounds: Bounds, ends: [DVec3; 2]) -> Option<[DVec3; 2]> {
 }
 
 /// The part of a segment on which none of some linear functions is negative.
-fn clip<const N: usize>(
+pub(super) fn clip<const N: usize>(
     [a, b]: [DVec3; 2],
     walls: impl Fn(DVec3) -> [f64; N],
 ) -> Option<[DVec3; 2]> {

@@ -10,8 +10,8 @@ use glam::{DQuat, DVec3};
 use super::overlay::Overlays;
 use crate::cast::RayGrid;
 use crate::scene::MAX_LENGTH;
-use crate::surface::{MANY, Reach};
-use crate::{Backend, Bounds, Engine, Error, Surface};
+use crate::surface::{Aabb, MANY, Reach};
+use crate::{Backend, Engine, Error, Surface};
 
 /// Pixels a side of the trial picture, and of the one that only asks whether the surfaces face it.
 const TRIAL_SIDE: u32 = 192;
@@ -67,9 +67,10 @@ impl<'a> Subject<'a> {
         };
         let frames = Result::<Vec<_>, Error>::from_iter(frames.iter().map(frame))?;
         let surfaces = Vec::from_iter(frames.iter().flat_map(|frame| frame.surfaces.clone()));
+        let curves = frames.iter().map(|frame| frame.overlays.curve_points());
         Ok(Self {
+            ball: Ball::holding(extent(&surfaces, &Result::<Vec<_>, _>::from_iter(curves)?.concat())),
             frames,
-            ball: Ball::round(&surfaces),
         })
     }
 
@@ -86,10 +87,13 @@ impl<'a> Subject<'a> {
         let mut points = Vec::new();
         for frame in &self.frames {
             points.extend(frame.overlays.thin_points(&frame.surfaces)?);
+            let curves = frame.overlays.curve_points()?;
+            points.extend(&curves);
+            points.extend(frame.overlays.axes(&frame.surfaces)?.iter().flat_map(|axes| axes.ends()).flatten());
             for turn in turns(table, TRIAL_SIDES) {
                 let axes = axes.map(|axis| turn * axis);
                 let hits = trial(&frame.surfaces, self.ball, axes, TRIAL_SIDE)?;
-                if hits.len() < FEWEST_HITS {
+                if hits.len() < FEWEST_HITS && (curves.len() < FEWEST_HITS || !frame.surfaces.is_empty()) {
                     let ends = |axis: DVec3| [center - radius * axis, center + radius * axis];
                     points.extend(axes.into_iter().flat_map(ends));
                 }
@@ -202,29 +206,26 @@ pub(super) struct Ball {
 }
 
 impl Ball {
-    /// A ball that holds all the surfaces; if none has an enclosure, all their bounds.
+    /// One that holds the [extent] of some surfaces.
     pub fn round(surfaces: &[Surface]) -> Self {
-        let corners = |bounds| match bounds {
-            Bounds::Ball { center, radius } => {
-                [-radius, radius].map(|step| DVec3::from(center) + step)
-            }
-            Bounds::Box { min, max } => [min.into(), max.into()],
-        };
-        let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-        let extent = |surface: &Surface| surface.extent(surfaces.len() >= MANY);
-        let [min, max] = (surfaces.iter().filter_map(extent).reduce(union))
-            .or_else(|| {
-                surfaces
-                    .iter()
-                    .filter_map(Surface::bounds)
-                    .map(corners)
-                    .reduce(union)
-            })
-            .unwrap_or([DVec3::ZERO; 2]);
+        Self::holding(extent(surfaces, &[]))
+    }
+
+    fn holding([min, max]: [DVec3; 2]) -> Self {
         let radius = min.distance(max) / 2.0;
         Self {
             center: min.midpoint(max),
             radius: if radius > 0.0 { radius } else { 1.0 },
         }
     }
+}
+
+/// A box that holds all the surfaces and points; if that would be empty, all the surfaces' bounds.
+pub(super) fn extent(surfaces: &[Surface], points: &[DVec3]) -> [DVec3; 2] {
+    let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
+    let boxes = surfaces.iter().filter_map(|surface| surface.extent(surfaces.len() >= MANY));
+    let bounds = surfaces.iter().filter_map(Surface::bounds).map(Aabb::around);
+    (boxes.chain(points.iter().map(|&point| [point; 2])).reduce(union))
+        .or_else(|| bounds.map(|aabb| [aabb.min, aabb.max]).reduce(union))
+        .unwrap_or([DVec3::ZERO; 2])
 }

@@ -10,6 +10,8 @@ pub(crate) const MAX_LENGTH: f64 = 1e150;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Camera {
     pub position: Option<[f64; 3]>,
+    /// With no position, the direction from the subject to the camera.
+    pub from: Option<[f64; 3]>,
     pub look_at: Option<[f64; 3]>,
     pub up: Option<[f64; 3]>,
     #[serde(default)]
@@ -46,10 +48,11 @@ impl Default for Projection {
 }
 
 impl Camera {
-    /// The three vectors, by their names in a scene file.
-    pub fn vectors(&self) -> [(&'static str, Option<[f64; 3]>); 3] {
+    /// The vectors, by their names in a scene file.
+    pub fn vectors(&self) -> [(&'static str, Option<[f64; 3]>); 4] {
         [
             ("position", self.position),
+            ("from", self.from),
             ("look_at", self.look_at),
             ("up", self.up),
         ]
@@ -76,6 +79,12 @@ impl Camera {
         }
         if self.up.is_some_and(|up| unit(up.into()).is_none()) {
             return Err("`up` is zero; give a direction, such as (0, 0, 1)".into());
+        }
+        match self.from.map(DVec3::from) {
+            Some(_) if self.position.is_some() => return Err("give `position` or `from`, and not both".into()),
+            Some(from) if unit(from).is_none() => return Err("`from` is zero; give a direction, such as (0, -1, 1)".into()),
+            Some(from) => drop(axes(-from, self.up)?),
+            None => {}
         }
         if let (Some(position), Some(look_at)) = (self.position, self.look_at) {
             axes(DVec3::from(look_at) - DVec3::from(position), self.up)?;

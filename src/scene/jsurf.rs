@@ -156,7 +156,8 @@ impl File<'_> {
         };
         let camera = Camera {
             position: Some(position.into()),
-            look_at: Some(look_at.into()),
+            from: None,
+        look_at: Some(look_at.into()),
             up,
             projection,
             pixels: Pixels::EdgeToEdge,

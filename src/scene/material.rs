@@ -55,7 +55,7 @@ impl Sides {
         Self { front, back: front }
     }
 
-    fn from_palette(index: usize) -> Self {
+    pub(super) fn from_palette(index: usize) -> Self {
         let [front, back] = PALETTE[index % PALETTE.len()].map(|digits| Material {
             color: Color::hex(digits),
             diffuse: 1.0,

@@ -83,6 +83,7 @@ impl Viewpoint {
     pub(super) fn camera(&self) -> Camera {
         Camera {
             position: Some(self.position.into()),
+            from: None,
             look_at: Some(self.look_at.into()),
             up: Some(self.up.into()),
             projection: self.projection,

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::{Scene, SceneReader};
+use quadray::{BuiltIn, Scene, SceneReader};
 use serde::Deserialize;
 
 use crate::cli::built_in;
@@ -70,8 +70,8 @@ impl Subject {
     /// The built-in scenes that have both shadows and occlusion.
     pub fn lit_scenes() -> Vec<Self> {
         let is_lit = |text: &str| text.contains("shadows: true") && text.contains("occlusion:");
-        let lit = built_in::SCENES.iter().filter(|scene| is_lit(scene.text));
-        let subject = |scene: &built_in::BuiltIn| Self {
+        let lit = BuiltIn::ALL.iter().filter(|scene| is_lit(scene.text));
+        let subject = |scene: &BuiltIn| Self {
             name: scene.name.into(),
             source: Source::Text(scene.text.into()),
         };
