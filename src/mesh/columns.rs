@@ -328,9 +328,11 @@ impl Sweep<'_> {
             let middle = self.rounded(&self.cylinders.roots(sheet.polynomial, &base(&halfway)?)?[sheet.rank]);
             witnesses.push(middle);
             let halves = [([start, middle], [lo, halfway.clone()]), ([middle, end], [halfway, hi])];
-            for (ends @ [a, b], range) in halves {
-                if depth < END_BITS && a.distance(b) > spacing.witnesses {
-                    waiting.push((ends, range, depth + 1));
+            for (chord @ [a, b], range) in halves {
+                // The sites themselves are no witnesses.
+                let share = if a == ends[0] || b == ends[1] { 0.5 } else { 1.0 };
+                if depth < END_BITS && a.distance(b) > share * spacing.witnesses {
+                    waiting.push((chord, range, depth + 1));
                 }
             }
         }

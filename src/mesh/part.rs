@@ -30,13 +30,16 @@ const MOST_VERTICES: usize = 20_000_000;
 
 /// How far the sweep's triangles and its curves may stray, in tolerances, at each attempt. A coarse seed
 /// is quick, and enough wherever Newton's method can refine it.
-const SPACINGS: [[f64; 2]; 3] = [[2.0, 0.25], [0.4, 0.2], [0.1, 0.1]];
+const SPACINGS: [[f64; 2]; 4] = [[2.0, 0.25], [0.5, 0.2], [0.25, 0.15], [0.1, 0.1]];
 
 /// The sweep's longest edge, as a share of the set's size.
 const LONGEST: f64 = 1.0 / 8.0;
 
-/// The times that a mesh is refined where its distance was not proven.
-const REPAIRS: usize = 10;
+/// How far the grid's triangles may stray, likewise.
+const STRAYS: [f64; 2] = [f64::INFINITY, 0.5];
+
+/// Refinement is given up once it has failed so often to lessen the places at which the proof fails.
+const SETBACKS: usize = 4;
 
 /// A mesh in its set's frame, and the places at which something about it is not proven.
 pub(super) struct Part {
@@ -59,21 +62,44 @@ impl Job<'_> {
         if let Some(part) = self.swept(FIRST_TURN)? {
             return Ok(part);
         }
-        dbg_time("first turn over");
         let (nodes, are_all) = self.nodes()?;
         dbg_time(&format!("{} nodes {are_all}", nodes.len()));
-        let subdivided = || {
+        let grid = |stray: f64| {
             (self.announce)(MeshStage::Subdivision);
-            Grid::new(self.set, &nodes, self.tolerance).seed(self.work / TETRAHEDRON_WORK, self.watch)
+            let grid = Grid::new(self.set, &nodes, [self.tolerance, stray * self.tolerance]);
+            grid.seed(self.work / TETRAHEDRON_WORK, self.watch)
         };
-        let seed = are_all.then(subdivided).transpose()?;
-        dbg_time(&format!("subdivided {:?}", seed.as_ref().map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))));
-        if seed.as_ref().is_none_or(|seed| !seed.doubts.is_empty())
-            && let Some(part) = self.swept(1.0)?
-        {
-            return Ok(part);
+        let first = are_all.then(|| grid(STRAYS[0])).transpose()?;
+        dbg_time(&format!("subdivided {:?}", first.as_ref().map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))));
+        match first {
+            Some(seed) if seed.doubts.is_empty() => {
+                let finer = STRAYS[1..].iter().map(|&stray| grid(stray));
+                Ok(self.best([Ok(seed)].into_iter().chain(finer))?.expect("there is a seed"))
+            }
+            doubtful => match self.swept(1.0)? {
+                Some(part) => Ok(part),
+                None => self.finish(doubtful.map_or_else(|| grid(STRAYS[0]), Ok)?, &[]),
+            },
         }
-        self.finish(seed.map_or_else(subdivided, Ok)?)
+    }
+
+    /// The first mesh whose distance is proven, or else that with the fewest doubts. No seed is tried after
+    /// one that is past a limit.
+    fn best(&self, seeds: impl Iterator<Item = Result<Seed, Halt>>) -> Result<Option<Part>, Halt> {
+        let (mut best, mut difficult) = (None::<Part>, Vec::new());
+        for seed in seeds {
+            let part = match seed {
+                Ok(seed) if seed.doubts.is_empty() => self.finish(seed, &difficult)?,
+                Ok(_) | Err(Halt::Exhausted) => break,
+                Err(halt) => return Err(halt),
+            };
+            if part.distance_doubts.is_empty() {
+                return Ok(Some(part));
+            }
+            difficult.extend(&part.distance_doubts);
+            best = best.into_iter().chain([part]).min_by_key(|part| part.distance_doubts.len());
+        }
+        Ok(best)
     }
 
     fn allowance(&self, share: f64) -> Allowance {
@@ -106,52 +132,55 @@ impl Job<'_> {
         // What is left to do always ends, and grows with the size of the mesh.
         dbg_time(&format!("decomposed, {} strips, work {:e}", sweep.cylinders.strips(), share * self.work as f64 - allowance.left() as f64));
         allowance.lift();
-        let mut best: Option<Part> = None;
-        for [sheet, curve] in SPACINGS {
+        let spacings = SPACINGS.into_iter().skip(sweep.has_singular_curves().into());
+        self.best(spacings.map(|[sheet, curve]| {
             (self.announce)(MeshStage::Sweep);
-            let spacing = Spacing {
+            sweep.seed(&Spacing {
                 sheet: sheet * self.tolerance,
                 curve: curve * self.tolerance,
                 longest: LONGEST * self.set.aabb.size(),
                 witnesses: self.tolerance,
                 room: MOST_VERTICES.into(),
                 watch: self.watch,
-            };
-            let part = match sweep.seed(&spacing) {
-                Err(Halt::Exhausted) => break,
-                seed => self.finish(seed?)?,
-            };
-            if part.distance_doubts.is_empty() {
-                return Ok(Some(part));
-            }
-            best = best.into_iter().chain([part]).min_by_key(|part| part.distance_doubts.len());
-        }
-        Ok(best)
+            })
+        }))
     }
 
-    fn finish(&self, seed: Seed) -> Result<Part, Halt> {
+    /// Remeshes, and then refines wherever the proof of the distance fails, for as long as that helps.
+    fn finish(&self, seed: Seed, difficult: &[DVec3]) -> Result<Part, Halt> {
         dbg_time(&format!("seed {} points, {} doubts {} unwit", seed.complex.points.len(), seed.doubts.len(), seed.unwitnessed.len()));
-        let mut remesher = Remesher::new(seed.complex, Some(self.set), self.tolerance, self.watch);
+        let mut remesher = Remesher::new(seed.complex, seed.is_exact, Some(self.set), self.tolerance, self.watch);
+        remesher.take_care_near(difficult);
         remesher.run(&|vertices| (self.announce)(MeshStage::Remeshing { vertices }))?;
-        let mut repairs = 0;
-        loop {
-            (self.announce)(MeshStage::Distance);
+        (self.announce)(MeshStage::Distance);
+        let prove = |remesher: &mut Remesher| {
             let (complex, changes) = (remesher.editor.snapshot(), remesher.editor.journal.take());
             dbg_time(&format!("remeshed {} points", complex.points.len()));
-            let proof = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance);
-            let mut failures = proof.failures(changes, self.watch)?;
+            let failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance).failures(changes, self.watch)?;
             dbg_time(&format!("failures {} {:?}", failures.len(), &failures[..failures.len().min(3)]));
             remesher.editor.journal = Some(failures.iter().map(|&place| Aabb::of([place])).collect());
-            if repairs == REPAIRS || !remesher.refine(&failures)? {
-                failures.extend(&seed.unwitnessed);
-                return Ok(Part {
-                    complex,
-                    topology_doubts: seed.doubts,
-                    distance_doubts: failures,
-                });
+            Ok((complex, failures))
+        };
+        // With the topology in doubt, no distance is claimed.
+        let (mut complex, mut fewest) = match seed.doubts.is_empty() {
+            true => prove(&mut remesher)?,
+            false => (remesher.editor.snapshot(), Vec::new()),
+        };
+        let (mut failures, mut setbacks) = (fewest.clone(), 0);
+        while setbacks < SETBACKS && remesher.refine(&failures)? {
+            let repaired;
+            (repaired, failures) = prove(&mut remesher)?;
+            match failures.len() < fewest.len() {
+                true => (complex, fewest) = (repaired, failures.clone()),
+                false => setbacks += 1,
             }
-            repairs += 1;
         }
+        fewest.extend(seed.unwitnessed.iter().filter(|_| seed.doubts.is_empty()));
+        Ok(Part {
+            complex,
+            topology_doubts: seed.doubts,
+            distance_doubts: fewest,
+        })
     }
 }
 

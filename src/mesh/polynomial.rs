@@ -276,6 +276,12 @@ impl Expansion {
         }
     }
 
+    /// About how far the polynomial is from its linear interpolant between some points.
+    pub fn sag(&self, points: &[DVec3]) -> f64 {
+        let edges = points.iter().flat_map(|a| points.iter().map(move |b| a - b));
+        edges.map(|edge| edge.dot(self.form * edge).abs() / 4.0).fold(0.0, f64::max)
+    }
+
     /// The gradient of the quadratic terms.
     pub fn gradient_at(&self, point: DVec3) -> DVec3 {
         self.gradient + 2.0 * self.form * (point - self.centre)

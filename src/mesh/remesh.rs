@@ -13,6 +13,7 @@ use super::complex::{Complex, Simplex, Support};
 use super::editor::{Edit, Editor};
 use super::geometry::{Aabb, centroid, distance_to_triangle, longest_side};
 use super::set::Set;
+use super::tree::Tree;
 use crate::algebra::{Halt, Watch};
 
 /// The shares of the tolerance by which a triangle may seem to stray, an edge on a crease, and one on
@@ -21,8 +22,9 @@ const SHEET_SHARE: f64 = 0.85;
 const CREASE_SHARE: f64 = 0.5;
 const CURVE_SHARE: f64 = 0.3;
 
-/// A vertex that is nearer to the set than this share is not moved onto it.
-const LANDED: f64 = 1e-6;
+/// Within so many tolerances of a difficult place, samples are kept at this share of their usual distance.
+const CARE_REACH: f64 = 24.0;
+const CARE: f64 = 0.4;
 
 /// A [shape](Remesher::shape) that a collapse may make, whose least angle is about 20 degrees; and
 /// one that is split.
@@ -61,22 +63,26 @@ pub(super) struct Remesher<'a> {
     tolerance: f64,
     /// For each vertex, the unit normal if it is within a patch, and else zero.
     normals: Vec<DVec3>,
+    /// For each vertex, whether it is where Newton's method is of no use.
+    is_singular: Vec<bool>,
     /// For each vertex, the passes that have not seen it since its star changed.
     pending: Vec<u8>,
     /// For each simplex, the samples that it stands for.
     samples: Vec<SmallVec<[u32; 4]>>,
-    first_points: Vec<DVec3>,
+    /// Each sample's place, and the share of the usual distance at which its simplex may be.
+    anchors: Vec<(DVec3, f64)>,
     watch: Watch<'a>,
 }
 
 impl<'a> Remesher<'a> {
-    /// The vertices are samples. Each is first moved onto the set if it is not on it, or else is none.
-    pub fn new(complex: Complex, set: Option<&'a Set>, tolerance: f64, watch: Watch<'a>) -> Self {
+    /// The vertices become the samples. Unless the complex `is_exact`, each must first be moved onto the set.
+    pub fn new(complex: Complex, is_exact: bool, set: Option<&'a Set>, tolerance: f64, watch: Watch<'a>) -> Self {
         let mut remesher = Self {
             normals: complex.areas(),
+            is_singular: vec![false; complex.points.len()],
             pending: vec![u8::MAX; complex.points.len()],
             samples: vec![SmallVec::new(); complex.simplices.len()],
-            first_points: Vec::new(),
+            anchors: Vec::new(),
             editor: Editor::new(complex),
             set,
             tolerance,
@@ -85,29 +91,38 @@ impl<'a> Remesher<'a> {
         for vertex in remesher.vertices() {
             let star = remesher.editor.stars[vertex as usize].iter().copied();
             if let Some(least) = star.min_by_key(|&index| remesher.editor.simplex(index).len()) {
-                if remesher.land(vertex, remesher.editor.simplex(least).support) {
+                if is_exact || remesher.land(vertex, remesher.editor.simplex(least).support) {
                     remesher.samples[least as usize].push(vertex);
                 }
                 let (support, area) = (remesher.editor.simplex(least).support, remesher.normals[vertex as usize]);
+                remesher.is_singular[vertex as usize] = support == Support::Other;
                 remesher.normals[vertex as usize] = match set {
                     Some(set) => set.normal(support, remesher.editor.point(vertex)),
                     None => area.normalize_or_zero(),
                 };
             }
         }
-        remesher.first_points = remesher.editor.complex.points.clone();
+        remesher.anchors = remesher.editor.complex.points.iter().map(|&point| (point, 1.0)).collect();
         remesher
+    }
+
+    /// Keeps closer to the samples round these places, at which an earlier mesh was not close enough.
+    pub fn take_care_near(&mut self, places: &[DVec3]) {
+        let reach = |&place: &DVec3| Aabb::of([place]).grown(CARE_REACH * self.tolerance);
+        let tree = Tree::new(places.iter().map(reach).collect());
+        for (point, care) in &mut self.anchors {
+            *care = if tree.any(&Aabb::of([*point]), |_| true) { CARE } else { 1.0 };
+        }
     }
 
     fn land(&mut self, vertex: u32, support: Support) -> bool {
         let (here, editor) = (self.editor.point(vertex), &mut self.editor);
         let Some(to) = self.set.and_then(|set| set.project(support, here)) else {
-            return true;
+            return support == Support::Other;
         };
         let length = |&other: &u32| here.distance(editor.point(other));
         let reach = || editor.neighbours(vertex).iter().map(length).fold(0.0, f64::max);
-        here.distance(to) < LANDED * self.tolerance
-            || here.distance(to) < reach() && editor.apply(&editor.shift(vertex, to)).is_some()
+        here.distance(to) < reach() && editor.apply(&editor.shift(vertex, to)).is_some()
     }
 
     fn vertices(&self) -> impl Iterator<Item = u32> + use<> {
@@ -149,18 +164,37 @@ impl<'a> Remesher<'a> {
 
     /// Refines the simplices that are about nearest to each of these places, and tells whether any was.
     pub fn refine(&mut self, places: &[DVec3]) -> Result<bool, Halt> {
-        let mut chosen = Vec::new();
+        self.pending.fill(0);
+        let mut has_changed = false;
         for &place in places {
             let places = |index: u32| self.editor.simplex(index).places(&self.editor.complex.points);
-            let distance = |index: &u32| distance_to_triangle(place, places(*index));
-            let near = self.editor.near(&Aabb::of([place]).grown(2.0 * self.tolerance));
-            let least = near.iter().map(distance).fold(f64::INFINITY, f64::min);
-            let nearest = near.iter().filter(|index| distance(index) <= least + self.tolerance / 4.0);
-            chosen.extend(nearest.map(|&index| *self.editor.simplex(index)));
+            let near = self.editor.near(&Aabb::of([place]).grown(2.0 * self.tolerance)).into_iter();
+            let near = near.map(|index| (distance_to_triangle(place, places(index)), *self.editor.simplex(index)));
+            let mut near = Vec::from_iter(near);
+            near.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let least = near.first().map_or(0.0, |nearest| nearest.0);
+            near.retain(|&(distance, _)| distance <= least + self.tolerance / 4.0);
+            // A place that is well off the mesh is on the set, perhaps on a crest that no split would find.
+            has_changed |= least > SHEET_SHARE * self.tolerance && near.iter().any(|(_, simplex)| self.reach_for(place, simplex))
+                || near.iter().filter(|(_, simplex)| self.divide(simplex)).count() > 0;
         }
-        self.pending.fill(0);
-        let refined = chosen.iter().filter(|simplex| self.divide(simplex)).count();
-        self.settle().map(|()| refined > 0)
+        self.settle().map(|()| has_changed)
+    }
+
+    /// Splits an edge of a triangle, with the new vertex at a place on the set, which becomes a sample.
+    fn reach_for(&mut self, place: DVec3, triangle: &Simplex) -> bool {
+        let Some(to) = self.set.and_then(|set| set.project(triangle.support, place)) else {
+            return false;
+        };
+        let inner = triangle.edges().filter(|&edge| self.editor.wings(edge).is_some());
+        let mut edits = Vec::from_iter(inner.map(|edge| self.editor.split(edge, to)));
+        edits.sort_by(|a, b| a.from.distance(to).total_cmp(&b.from.distance(to)));
+        let made = (to.distance(place) < self.tolerance).then(|| edits.iter().find(|edit| self.force(edit)));
+        made.flatten().is_some_and(|edit| {
+            self.samples[self.editor.stars[edit.vertex as usize][0] as usize].push(self.anchors.len() as u32);
+            self.anchors.push((to, CARE));
+            true
+        })
     }
 
     /// Visits the vertices whose stars have changed, and counts those at which an edit was made.
@@ -210,7 +244,7 @@ impl<'a> Remesher<'a> {
         let (old_excess, old_least) = (old.iter().map(excess).sum(), old.iter().fold(0.0, least));
         neighbours.into_iter().any(|(length, onto)| {
             let remaining = self.editor.star(vertex).filter(|s| s.len() == 3 && !s.has(onto));
-            let new = remaining.map(|triangle| self.shape(triangle.replacing(vertex, onto).padded()));
+            let new = remaining.map(|triangle| self.shape(&triangle.replacing(vertex, onto)));
             let new = SmallVec::<[_; 10]>::from_iter(new);
             let is_no_worse = new.iter().map(excess).sum::<f64>() <= old_excess
                 || length < TINY * self.tolerance && new.iter().fold(0.0, least) >= old_least;
@@ -224,11 +258,12 @@ impl<'a> Remesher<'a> {
         let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
         let sides = SmallVec::<[_; 10]>::from_iter(triangles.map(|triangle| triangle.opposite(vertex)));
         let mut has_flipped = false;
-        for edge @ [a, b] in sides.into_iter().map(|side| [side[0], side[1]]) {
+        for side in sides {
+            let edge @ [a, b] = [side[0], side[1]];
             let Some(wings @ [c, d]) = self.editor.wings(edge) else {
                 continue;
             };
-            let defect = |corners| (1.0 - self.shape(corners)).powi(2);
+            let defect = |corners: [u32; 3]| (1.0 - self.shape(&Simplex::new(&corners, side.support))).powi(2);
             let old = defect([a, b, c]) + defect([b, a, d]);
             has_flipped |= old > GOOD_PAIR && defect([c, a, d]) + defect([d, b, c]) + FLIP_GAIN < old
                 && (self.editor.flip(edge, wings)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit));
@@ -268,7 +303,7 @@ impl<'a> Remesher<'a> {
     fn split(&mut self, vertex: u32) -> bool {
         let is_due = |simplex: &&Simplex| {
             let places = simplex.places(&self.editor.complex.points);
-            let is_poor = simplex.len() == 3 && self.shape(simplex.padded()) < POOR;
+            let is_poor = simplex.len() == 3 && self.shape(simplex) < POOR;
             is_poor && longest_side(places).1 > SHORT * self.tolerance || self.strain(simplex, places) > 1.0
         };
         let own = self.editor.star(vertex).filter(|simplex| simplex.len() > 1 && simplex[0] == vertex);
@@ -316,22 +351,31 @@ impl<'a> Remesher<'a> {
 
     /// 1 for an equilateral triangle that faces as its vertices do, 0 for one with no area, and
     /// below 0 for one that faces away.
-    fn shape(&self, [a, b, c]: [u32; 3]) -> f64 {
-        let (a, b, c) = (a as usize, b as usize, c as usize);
-        let (points, normals) = (&self.editor.complex.points, &self.normals);
-        shape([points[a], points[b], points[c]], normals[a] + normals[b] + normals[c])
+    #[inline]
+    fn shape(&self, triangle: &Simplex) -> f64 {
+        self.shape_at(triangle, triangle.places(&self.editor.complex.points))
+    }
+
+    #[inline]
+    fn shape_at(&self, triangle: &Simplex, places @ [a, b, c]: [DVec3; 3]) -> f64 {
+        let normal = |corner: usize| self.normals[triangle[corner] as usize];
+        let (area, mut facing) = ((b - a).cross(c - a), normal(0) + normal(1) + normal(2));
+        if facing == DVec3::ZERO {
+            let set = self.set.filter(|_| !triangle.iter().all(|&vertex| self.is_singular[vertex as usize]));
+            facing = set.map_or(area, |set| set.normal(triangle.support, centroid(places)));
+        }
+        let squares = a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a);
+        12.0_f64.sqrt() * area.dot(facing) / (squares * facing.length()).max(f64::MIN_POSITIVE)
     }
 
     fn shapes_at(&self, vertex: u32) -> impl Iterator<Item = f64> {
         let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
-        triangles.map(|triangle| self.shape(triangle.padded()))
+        triangles.map(|triangle| self.shape(triangle))
     }
 
     fn shapes_after(&self, edit: &Edit) -> impl Iterator<Item = f64> {
-        edit.new.iter().filter(|simplex| simplex.len() == 3).map(|triangle| {
-            let normal = |corner: usize| self.normals[triangle[corner] as usize];
-            shape(self.editor.places(edit, triangle), normal(0) + normal(1) + normal(2))
-        })
+        let triangles = edit.new.iter().filter(|simplex| simplex.len() == 3);
+        triangles.map(|triangle| self.shape_at(triangle, self.editor.places(edit, triangle)))
     }
 
     /// Whether the new simplices seem close enough to the set, or no further than the old ones.
@@ -369,10 +413,10 @@ impl<'a> Remesher<'a> {
             };
             if squared > 1.0 && is_between() { 1.0 } else { squared }
         };
-        let is_special = |corner: usize| self.normals.get(simplex[corner] as usize) == Some(&DVec3::ZERO);
+        let is_singular = |corner: usize| self.is_singular.get(simplex[corner] as usize) == Some(&true);
         let mut worst = squared(centroid(places));
         for (start, end) in [(0, 1), (1, 2), (2, 0)] {
-            if !(is_special(start) && is_special(end)) {
+            if !(is_singular(start) && is_singular(end)) {
                 worst = worst.max(squared(places[start].midpoint(places[end])));
             }
         }
@@ -401,9 +445,9 @@ impl<'a> Remesher<'a> {
                 Support::Crease(_) => CREASE_SHARE,
                 _ => CURVE_SHARE,
             };
-            let allowed = share * self.tolerance;
             for &sample in &self.samples[index as usize] {
-                let (point, mut best) = (self.first_points[sample as usize], (f64::INFINITY, None));
+                let (point, care) = self.anchors[sample as usize];
+                let (allowed, mut best) = (care * share * self.tolerance, (f64::INFINITY, None));
                 // The new simplices are in the order of the old, so the first to try is the likeliest.
                 for home in (first..places.len()).chain(0..first) {
                     if edit.new[home].len() == dimension {
@@ -426,6 +470,7 @@ impl<'a> Remesher<'a> {
         };
         self.samples.resize(self.editor.complex.simplices.len(), SmallVec::new());
         self.normals.resize(self.editor.stars.len(), DVec3::ZERO);
+        self.is_singular.resize(self.editor.stars.len(), false);
         self.pending.resize(self.editor.stars.len(), 0);
         for &index in &edit.old {
             self.samples[index as usize].clear();
@@ -439,15 +484,8 @@ impl<'a> Remesher<'a> {
         let own = edit.new.iter().filter(|simplex| simplex.has(edit.vertex));
         if let (Some(set), Some(least)) = (self.set, own.min_by_key(|simplex| simplex.len())) {
             self.normals[edit.vertex as usize] = set.normal(least.support, edit.to);
+            self.is_singular[edit.vertex as usize] = least.support == Support::Other;
         }
         true
     }
-}
-
-/// With no `facing` to go by, a triangle is taken to face the right way.
-#[inline]
-fn shape([a, b, c]: [DVec3; 3], facing: DVec3) -> f64 {
-    let area = (b - a).cross(c - a);
-    let area = facing.try_normalize().map_or_else(|| area.length(), |facing| area.dot(facing));
-    12.0_f64.sqrt() * area / (a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a))
 }

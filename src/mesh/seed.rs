@@ -7,6 +7,8 @@ use super::geometry::Aabb;
 
 pub(super) struct Seed {
     pub complex: Complex,
+    /// Whether its vertices are on the set, and not just near it.
+    pub is_exact: bool,
     /// Points of the set: one in each component, and more along the curves that stand alone.
     pub witnesses: Vec<DVec3>,
     /// A place in each component that has none.

@@ -165,6 +165,16 @@ impl Set {
         (if is_reversed { -gradient } else { gradient }).normalize_or_zero()
     }
 
+    /// Whether a point on a sheet's polynomial seems to be in the set.
+    fn keeps(&self, polynomial: u16, point: DVec3) -> bool {
+        let atoms = (0..).zip(&self.polynomials).skip(self.first_atom()).zip(&self.is_multiple);
+        let sign = |((index, p), &is_multiple): ((u16, &Rounded), _)| match is_multiple {
+            true => Some(Ordering::Equal),
+            false => (index != polynomial).then(|| p.value(point).total_cmp(&0.0)),
+        };
+        self.holds(atoms.map(sign)) == (!self.is_solid).then_some(true)
+    }
+
     /// A vertex on a sheet or a crease, if Newton's method finds one from this point.
     pub fn project(&self, support: Support, mut point: DVec3) -> Option<DVec3> {
         for _ in 0..NEWTON_STEPS {
@@ -185,7 +195,8 @@ impl Set {
             point -= step;
             // The next step would be about the square of this one.
             if step.length_squared() <= self.frame.grain {
-                return Some(self.frame.snap(point));
+                let is_off = matches!(support, Support::Sheet { polynomial, .. } if !self.keeps(polynomial, point));
+                return (!is_off).then(|| self.frame.snap(point));
             }
         }
         None

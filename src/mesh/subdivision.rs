@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::bisection::{Marks, SIDE, Tetrahedron};
 use super::complex::{Complex, Simplex, Support};
 use super::geometry::Aabb;
-use super::polynomial::Rounded;
+use super::polynomial::{Expansion, Rounded};
 use super::regularity::{Node, are_transversal, interpolant};
 use super::seed::Seed;
 use super::set::Set;
@@ -31,6 +31,9 @@ const ORIGIN: IVec3 = IVec3::new(-1_953_497, -1_999_633, -2_033_189);
 
 /// A tetrahedron that may meet the set is no more than this share of the set's size.
 const COARSEST: f64 = 1.0 / 8.0;
+
+/// By a rim or a crease, an interpolant's zeros seem to be within this share of the tolerance of the set.
+const CREASE_SHARE: f64 = 0.5;
 
 /// Below the tolerance, refinement goes on only while fewer tetrahedra than this fail at once. More
 /// are a sign of a singular curve, along which it would never end.
@@ -58,6 +61,8 @@ pub(super) struct Grid<'a> {
     /// The set's polynomials.
     functions: &'a [Rounded],
     tolerance: f64,
+    /// How far an interpolant's zeros may seem to be from a sheet.
+    stray: f64,
     /// No tetrahedron of this size is halved, so that three splits stay on the frame's grain.
     finest: i32,
     blocks: Vec<Block>,
@@ -66,11 +71,12 @@ pub(super) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     /// Each node comes with the place of its polynomial.
-    pub fn new(set: &'a Set, nodes: &[(usize, DVec3)], tolerance: f64) -> Self {
+    pub fn new(set: &'a Set, nodes: &[(usize, DVec3)], [tolerance, stray]: [f64; 2]) -> Self {
         let mut grid = Self {
             set,
             functions: &set.polynomials,
             tolerance,
+            stray,
             finest: (set.frame.grain * power_of_two(3 * SPLIT_BITS) / UNIT).max(1.0) as i32,
             blocks: Vec::new(),
             tree: Tree::new(Vec::new()),
@@ -226,7 +232,9 @@ impl<'a> Grid<'a> {
         }));
         // Newton's method will not move a corner of the set, so that must be near enough already.
         let is_small = size <= if active.len() > 2 { self.tolerance } else { COARSEST * self.set.aabb.size() };
-        match is_small && !is_at_the_edge && are_transversal(corners, &active) {
+        let allowed = if active.len() > 1 { CREASE_SHARE * self.tolerance } else { self.stray };
+        let is_flat = |(expansion, _): &(&Expansion, _)| expansion.sag(&corners) <= allowed * expansion.gradient.length();
+        match is_small && active.iter().all(is_flat) && !is_at_the_edge && are_transversal(corners, &active) {
             true => Verdict::Regular,
             false => Verdict::Irregular,
         }
@@ -274,6 +282,7 @@ impl<'a> Grid<'a> {
         let (witnesses, lacking) = self.witnesses(&complex, &crossings, &slicer.values);
         Seed {
             complex: Complex::compacted(&complex.points, complex.simplices.iter().copied()),
+            is_exact: false,
             witnesses,
             unwitnessed: lacking,
             doubts,

@@ -50,6 +50,11 @@ impl<'a> Sweep<'a> {
         faces.any(|face| !self.strata.kept(face).is_empty())
     }
 
+    pub fn has_singular_curves(&self) -> bool {
+        let mut edges = self.cylinders.typical_patches().filter(|patch| patch.dimension() == 1);
+        edges.any(|edge| self.strata.curves(edge).iter().any(|&(_, support)| support == Support::Other))
+    }
+
     /// It has no doubts.
     pub fn seed(&self, spacing: &Spacing) -> Result<Seed, Halt> {
         let strips = Vec::from_iter(0..self.cylinders.strips());
@@ -86,7 +91,7 @@ impl<'a> Sweep<'a> {
         let mut complex = Complex { points, simplices };
         self.mark_singular_points(&columns, &mut complex);
         complex.stratify();
-        Ok(Seed { complex, witnesses, unwitnessed: Vec::new(), doubts: Vec::new() })
+        Ok(Seed { complex, is_exact: true, witnesses, unwitnessed: Vec::new(), doubts: Vec::new() })
     }
 
     /// An exact point in the chart, rounded to the frame.

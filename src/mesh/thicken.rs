@@ -51,7 +51,7 @@ pub(super) fn thicken(
     let radius = thickness / frame.scale / 2.0;
     let mut solid = contour(&local, radius, watch)?;
     let cavities = cavities(&mut solid, is_hollow);
-    let mut remesher = Remesher::new(solid, None, 2.0 * radius * ROUGHNESS, watch);
+    let mut remesher = Remesher::new(solid, true, None, 2.0 * radius * ROUGHNESS, watch);
     remesher.run(progress)?;
     let mut solid = remesher.editor.snapshot();
     for point in &mut solid.points {
