@@ -68,6 +68,15 @@ def build(package: Path, program: str, *, is_example: bool = False) -> Path:
     return target / "release" / ("examples" if is_example else "") / program
 
 
+def build_with_cgal(name: str, *options: str) -> Path:
+    """Compiles one of this folder's C++ programs, unless that has been done."""
+    source, program = Path(__file__).with_name(f"{name}.cpp"), ROOT / "target" / name
+    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+        program.parent.mkdir(exist_ok=True)
+        run(["g++", "-O2", "-DNDEBUG", "-std=c++17", source, "-o", program, *options], ROOT)
+    return program
+
+
 class Quadray:
     def __init__(self, program: Path, surface: Surface, folder: Path) -> None:
         self.program, self.surface, self.folder = program, surface, folder

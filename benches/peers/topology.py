@@ -18,7 +18,7 @@ from pathlib import Path
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from compare import describe_machine, positive
-from programs import CORES, build, run
+from programs import CORES, build, build_with_cgal, run
 from suite import ROOT
 
 SURFACES = ("tangle", "chair", "hunt", "star", "c8", "random-4", "random-5")
@@ -34,16 +34,6 @@ def silhouette(equation: str) -> fmpz_mpoly:
     _, factors = surface.resultant(surface.derivative("z"), "z").factor_squarefree()
     product: fmpz_mpoly = math.prod((factor for factor, _ in factors), start=RING.constant(1))
     return product
-
-
-def build_cgal() -> Path:
-    source, program = Path(__file__).with_name("cgal_silhouette.cpp"), ROOT / "target/cgal-peer"
-    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
-        program.parent.mkdir(exist_ok=True)
-        options = ["-O2", "-DNDEBUG", "-DCGAL_USE_MPFI", "-std=c++17"]
-        libraries = ["-lmpfi", "-lmpfr", "-lgmpxx", "-lgmp"]
-        run(["g++", *options, source, "-o", program, *libraries], ROOT)
-    return program
 
 
 def cgal_seconds(program: Path, curve: fmpz_mpoly) -> float:
@@ -68,7 +58,8 @@ def main() -> None:
 
     cases = json.loads((ROOT / "tests/data/topology.json").read_text())["cases"]
     equations = {case["name"]: case["equation"] for case in cases}
-    cgal = build_cgal()
+    libraries = ("-lmpfi", "-lmpfr", "-lgmpxx", "-lgmp")
+    cgal = build_with_cgal("cgal_silhouette", "-DCGAL_USE_MPFI", *libraries)
     quadray = arguments.quadray.resolve() if arguments.quadray else build(ROOT, "quadray")
     # CGAL uses one core, so quadray gets no more.
     os.sched_setaffinity(0, CORES[-1:])

@@ -12,8 +12,10 @@ array([2., 4., 6., 8.])
 
 from . import _native
 from ._bounds import Ball, Box
+from ._built_in import scenes
 from ._engine import Adapter, Check, adapters, check
 from ._hits import Hits, Kind
+from ._mesh import Doubt, Mesh
 from ._picture import Picture
 from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
 from ._surfaces import Scene, Surface
@@ -30,8 +32,10 @@ __all__ = [
     "Check",
     "CommonRoot",
     "Component",
+    "Doubt",
     "Hits",
     "Kind",
+    "Mesh",
     "Picture",
     "RootInterval",
     "Roots",
@@ -43,6 +47,7 @@ __all__ = [
     "check",
     "common_root",
     "roots",
+    "scenes",
 ]
 
 # Pickles then name no private module, so those are free to move.

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 __all__ = [
     "VERSION",
     "Engine",
+    "Mesh",
     "Scene",
     "adapters",
+    "built_in",
     "cast",
     "common_root",
     "render",
@@ -52,6 +54,14 @@ class Scene:
     @property
     def degrees(self) -> list[int]: ...
 
+@final
+class Mesh:
+    def __new__(cls, scene: Scene, options: dict[str, object], timeout: float) -> Mesh: ...
+    def fields(self) -> dict[str, Any]: ...
+    def encode(
+        self, ending: str, two_sided: bool
+    ) -> tuple[bytes, list[tuple[str, _Point, _Point]]]: ...
+
 class _Topology(TypedDict):
     arrangement: tuple[int, int, int]
     cells: list[tuple[int, _Point, list[int], int]]
@@ -70,6 +80,7 @@ class _Singularities(TypedDict):
     rounded_constants: bool
 
 def adapters() -> list[tuple[str, str, str, str, bool]]: ...
+def built_in() -> list[tuple[str, str, str]]: ...
 def cast(
     engine: Engine, scene: Scene, rays: tuple[NDArray[Any], ...], query: str, tolerance: float
 ) -> Any: ...

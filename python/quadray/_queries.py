@@ -8,10 +8,11 @@ from typing import Literal, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from . import _hits, _native, _rays
+from . import _hits, _mesh, _native, _rays
 from ._bounds import Ball
 from ._engine import Backend, report_fault
 from ._hits import Hits
+from ._mesh import Mesh
 from ._picture import Picture
 from ._topology import Singularities, Topology, analyse, find_singularities
 
@@ -74,11 +75,16 @@ class Queries:
         size: SupportsIndex | Iterable[SupportsIndex] | None = None,
         *,
         samples: int = 16,
+        view: tuple[float, float, float] | None = None,
         turn: tuple[float, float] = (0, 0),
         zoom: float = 1,
         shadows: bool | None = None,
         occlusion: bool | None = None,
         transparent: bool | None = None,
+        background: str | None = None,
+        front_color: str | None = None,
+        back_color: str | None = None,
+        axes: bool | None = None,
         thin_parts: Literal["auto", "on", "off"] = "auto",
         mark_singular: bool = False,
         mark_size: float | None = None,
@@ -93,8 +99,12 @@ class Queries:
         Args:
             size: The width and the height, or one number for a square. A surface's is 1024.
             samples: The rays for a pixel at an edge. With 1, each has only its centre's.
+            view: Looks from this direction, such as `(0, 0, 1)` for above, and shows everything.
             turn: Moves the camera round the subject by these degrees, rightwards and upwards.
             zoom: Makes everything this many times as large.
+            background, front_color, back_color: Each is `#rrggbb`. The front is where the formula
+                is positive.
+            axes: Whether to draw labelled axes.
             thin_parts: When to draw curves and isolated points, which rays miss.
             mark_singular: Marks singular curves and points, which takes as long as `singular`.
             mark_size, mark_color: Marks them this many pixels wide, or in this `#rrggbb`.
@@ -113,6 +123,11 @@ class Queries:
             "shadows": shadows,
             "occlusion": occlusion,
             "transparent": transparent,
+            "background": background,
+            "front_color": front_color,
+            "back_color": back_color,
+            "view": view,
+            "axes": axes,
             "thin_parts": thin_parts,
             "mark_singular": mark_singular or mark_size is not None or mark_color is not None,
             "mark_size": mark_size,
@@ -136,6 +151,43 @@ class Queries:
             tuple(None if cut is None else Ball(cut[1], cut[0]) for cut in cuts),
             gave_up,
         )
+
+    def mesh(
+        self,
+        *,
+        tolerance: float | None = None,
+        thickness: float | None = None,
+        hollow: bool = False,
+        size_mm: float | None = None,
+        front_color: str | None = None,
+        back_color: str | None = None,
+        work_limit: float | None = None,
+        timeout: float | None = None,
+    ) -> Mesh:
+        """A mesh that is proven isotopic to each surface within its bounds, and near it.
+
+        Args:
+            tolerance: How far apart the two may be. By default, a thousandth of the size.
+            thickness: Makes a printable solid with walls this thick, in the surface's own units.
+            hollow: Keeps that solid's sealed cavities, which are otherwise filled.
+            size_mm: Scales the mesh until its longest side is this.
+            front_color, back_color: As for `render`.
+            work_limit: The work that exact analysis may take, in about seconds: 60 by default.
+                What is past it is in `Mesh.unproven`, and gives a `RuntimeWarning`.
+            timeout: The seconds after which to raise `TimeoutError`.
+        """
+        if hollow and thickness is None:
+            raise ValueError("hollow needs a thickness")
+        options: dict[str, object] = {
+            "tolerance": tolerance,
+            "thickness": thickness,
+            "hollow": hollow,
+            "size_mm": size_mm,
+            "front_color": front_color,
+            "back_color": back_color,
+            "work_limit": work_limit,
+        }
+        return _mesh.make(self, options, seconds(timeout))
 
     def topology(self, *, simply_connected: bool = False, timeout: float | None = None) -> Topology:
         """The exact shape in all of space: bounds are ignored, and several surfaces are united.

@@ -1,10 +1,11 @@
 """Surfaces and scenes: how they are made, and what their pickles hold."""
 
 from collections.abc import Iterable
-from os import PathLike
+from os import PathLike, fspath
+from pathlib import Path
 from typing import Any
 
-from . import _native
+from . import _built_in, _native
 from ._bounds import Ball, Bounds, Box, from_region, spell_region, to_region
 from ._queries import Queries
 from ._spelling import Formula, Parameters, spell_formula, spell_parameters
@@ -97,8 +98,18 @@ class Scene(Queries):
 
     @classmethod
     def open(cls, path: str | PathLike[str], parameters: Parameters | None = None) -> "Scene":
-        """Reads a scene file, or one of SURFER's. `parameters` replace the file's values."""
+        """Reads a scene file, or one of SURFER's. `parameters` replace the file's values.
+
+        As for the command, the name of a built-in scene will do, unless a file has it.
+        """
+        if fspath(path) in _built_in.scenes() and not Path(path).is_file():
+            return cls.built_in(fspath(path), parameters)
         return cls._of(_native.Scene.open(path, list(spell_parameters(parameters).items())))
+
+    @classmethod
+    def built_in(cls, name: str, parameters: Parameters | None = None) -> "Scene":
+        """One of the scenes that `quadray.scenes()` lists."""
+        return cls.parse(_built_in.text_of(name), parameters)
 
     @classmethod
     def parse(cls, text: str, parameters: Parameters | None = None) -> "Scene":

@@ -3,11 +3,13 @@
 
 #![forbid(unsafe_code)]
 
+mod built_in;
 mod cast;
 mod command;
 mod error;
 mod hits;
 mod ledger;
+mod mesh;
 mod process;
 mod rays;
 mod render;
@@ -20,8 +22,10 @@ mod wait;
 mod _native {
     #[pymodule_export]
     use crate::{
+        built_in::built_in,
         cast::cast,
         command::run_command,
+        mesh::Mesh,
         process::{Engine, adapters},
         render::render,
         roots::{common_root, roots},

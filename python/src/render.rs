@@ -28,6 +28,11 @@ pub struct Options {
     shadows: Option<bool>,
     occlusion: Option<bool>,
     transparent: Option<bool>,
+    background: Option<String>,
+    front_color: Option<String>,
+    back_color: Option<String>,
+    view: Option<[f64; 3]>,
+    axes: Option<bool>,
     thin_parts: String,
     mark_singular: bool,
     mark_size: Option<f64>,
@@ -46,6 +51,21 @@ impl Options {
         }
         if let Some(occlusion) = self.occlusion {
             scene = scene.with_occlusion(occlusion);
+        }
+        if let Some(color) = &self.background {
+            scene = scene.with_background(color)?;
+        }
+        if let Some(color) = &self.front_color {
+            scene = scene.with_front_color(color)?;
+        }
+        if let Some(color) = &self.back_color {
+            scene = scene.with_back_color(color)?;
+        }
+        if let Some(from) = self.view {
+            scene = scene.with_view(from)?;
+        }
+        if let Some(axes) = self.axes {
+            scene = scene.with_axes(axes);
         }
         if let Some(transparent) = self.transparent {
             scene = scene.with_transparent_background(transparent);

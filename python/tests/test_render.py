@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from support import SPHERE
 
-from quadray import Ball, Scene, Surface
+from quadray import Ball, Scene, Surface, scenes
 
 FROM_ABOVE = """Scene(
     surfaces: [Surface(equation: "x^2 + (y - 1)^2 + z^2 = r^2", parameters: {"r": 1})],
@@ -104,3 +104,23 @@ def test_bad_scenes_are_refused(tmp_path: Path) -> None:
 def test_a_picture_gives_the_cuts_that_it_chose() -> None:
     picture = Scene([Surface("z"), Surface("x^2 + y^2 + z^2/10000 = 1")]).render(8)
     assert picture.cuts == (Ball(2.5), None)
+
+
+def test_the_look_needs_no_scene_file() -> None:
+    cap = Surface("z = x^2 + y^2", bounds=1)
+    look = {"background": "#fff", "front_color": "#f00", "back_color": "#00f"}
+    above, below = (cap.render(33, view=(0, 0, z), **look).pixels for z in (1, -1))
+    assert above[0, 0].tolist() == [255, 255, 255]
+    assert (above[16, 20].argmax(), below[16, 20].argmax()) == (0, 2)
+    assert np.any(cap.render(96, axes=True).pixels.min(axis=2) > 200)
+
+
+def test_built_in_scenes_are_found_by_name(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    assert "27 lines" in scenes()["clebsch-lines"]
+    assert Scene.built_in("torus", {"r": 0.2}).topology().euler_characteristic == 0
+    monkeypatch.chdir(tmp_path)
+    assert Scene.open("torus").topology().euler_characteristic == 0
+    (tmp_path / "torus").write_text(FROM_ABOVE)
+    assert Scene.open("torus").topology().euler_characteristic == 2
+    with pytest.raises(ValueError, match="did you mean 'kummer'"):
+        Scene.built_in("Kumer")

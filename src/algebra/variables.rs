@@ -90,9 +90,8 @@ impl Trivariate {
                 (with_power([0; 3], axis, 1), Coefficient::ONE),
                 ([0, 0, 1], slope.into()),
             ]);
-            let horner = |sum: Self, c: Self| {
-                Self::sum(sum.times(&form).terms.into_iter().chain(c.terms))
-            };
+            let horner =
+                |sum: Self, c: Self| Self::sum(sum.times(&form).terms.into_iter().chain(c.terms));
             let coefficients = p.coefficients(axis).into_iter().rev();
             coefficients.fold(Self::sum([]), horner)
         };

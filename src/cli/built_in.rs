@@ -7,19 +7,19 @@ use quadray::{Scene, SceneReader};
 
 use super::failure::{Failure, Result};
 
-    /// The scene that a `SCENE` argument stands for, unless a file has that name.
-    pub fn behind(path: &Path) -> Option<&'static BuiltIn> {
-        BuiltIn::named(path.to_str()?).filter(|_| path.symlink_metadata().is_err() || path.is_dir())
-    }
+/// The scene that a `SCENE` argument stands for, unless a file has that name.
+pub fn behind(path: &Path) -> Option<&'static BuiltIn> {
+    BuiltIn::named(path.to_str()?).filter(|_| path.symlink_metadata().is_err() || path.is_dir())
+}
 
-    /// The scene whose name is this word but for its case, one slip, or a part after a hyphen.
-    pub fn resembling(word: &str) -> Option<&'static BuiltIn> {
-        let word = word.to_lowercase();
-        BuiltIn::ALL.iter().find(|scene| {
-            strsim::osa_distance(scene.name, &word) <= 1
-                || scene.name.split('-').any(|part| part == word)
-        })
-    }
+/// The scene whose name is this word but for its case, one slip, or a part after a hyphen.
+pub fn resembling(word: &str) -> Option<&'static BuiltIn> {
+    let word = word.to_lowercase();
+    BuiltIn::ALL.iter().find(|scene| {
+        strsim::osa_distance(scene.name, &word) <= 1
+            || scene.name.split('-').any(|part| part == word)
+    })
+}
 
 /// Reads what a `SCENE` argument names: a file, or else a built-in scene.
 pub fn open(path: &Path, reader: SceneReader) -> Result<Scene> {

@@ -74,24 +74,38 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (_, true) => return Err(Failure::Input("--two-sided is only for a .glb".into())),
         (format, false) => format,
     };
-    let (mesher, scene) = (mesher(arguments)?, arguments.colors.apply(arguments.source.load()?)?);
+    let (mesher, scene) = (
+        mesher(arguments)?,
+        arguments.colors.apply(arguments.source.load()?)?,
+    );
     let mut outputs = Outputs::sparing(arguments.source.path());
     let mut file = outputs.open(&path)?;
     if file.is_terminal() {
-        return Err(Failure::Input("a mesh is not written to a terminal; give -o FILE".into()));
+        return Err(Failure::Input(
+            "a mesh is not written to a terminal; give -o FILE".into(),
+        ));
     }
     // A mesh on standard output takes the report's place.
     let mut text = outputs.open(stdout).ok();
     report_rounding(&scene);
 
-    let mesh = arguments.patience.wait_for(start, move |announce: &Announce| {
-        let progress = |stage: MeshStage| announce(stage.to_string());
-        Ok(mesher.with_progress(&progress).mesh(&scene)?.stored_as(format)?)
-    })?;
+    let mesh = arguments
+        .patience
+        .wait_for(start, move |announce: &Announce| {
+            let progress = |stage: MeshStage| announce(stage.to_string());
+            Ok(mesher
+                .with_progress(&progress)
+                .mesh(&scene)?
+                .stored_as(format)?)
+        })?;
     file.write(|file| mesh.write(format, file))?;
     remark(&mesh);
     if let Some(text) = &mut text {
-        let report = if arguments.json { json(&mesh) } else { report(&mesh, arguments) };
+        let report = if arguments.json {
+            json(&mesh)
+        } else {
+            report(&mesh, arguments)
+        };
         text.write(|file| file.write_all(report.as_bytes()))?;
     }
     commit([Some(file), text])
@@ -115,13 +129,28 @@ fn mesher(arguments: &Arguments) -> Result<Mesher<'static>> {
 fn remark(mesh: &Mesh) {
     report_cuts(mesh.cuts());
     if mesh.vertices().is_empty() && mesh.doubts().is_empty() {
-        tell("note", "the surface has no point within its bounds, so the mesh is empty");
+        tell(
+            "note",
+            "the surface has no point within its bounds, so the mesh is empty",
+        );
     }
     for (unproven, advice) in [
-        (Unproven::Topology, "the topology is not proven everywhere; a greater --work-limit may do it"),
-        (Unproven::Distance, "the distance is not proven everywhere; another --tolerance may do it"),
-        (Unproven::ThinParts, "this format has no lines or points, so the thin parts are left out; write .obj, .ply or .glb, or give a --thickness"),
-        (Unproven::Rounding, "parts may touch, for want of digits; .obj and .ply have more"),
+        (
+            Unproven::Topology,
+            "the topology is not proven everywhere; a greater --work-limit may do it",
+        ),
+        (
+            Unproven::Distance,
+            "the distance is not proven everywhere; another --tolerance may do it",
+        ),
+        (
+            Unproven::ThinParts,
+            "this format has no lines or points, so the thin parts are left out; write .obj, .ply or .glb, or give a --thickness",
+        ),
+        (
+            Unproven::Rounding,
+            "parts may touch, for want of digits; .obj and .ply have more",
+        ),
     ] {
         if mesh.doubts().iter().any(|doubt| doubt.unproven == unproven) {
             tell("warning", advice);
@@ -152,26 +181,67 @@ fn report(mesh: &Mesh, arguments: &Arguments) -> String {
         format!("Euler characteristic: {}", mesh.euler_characteristic()),
         format!("Triangles: {}", mesh.triangles().len()),
     ];
-    let thin = [("Lines", mesh.lines().len()), ("Points", mesh.points().len())];
-    lines.extend(thin.iter().filter(|(_, count)| *count > 0).map(|(name, count)| format!("{name}: {count}")));
-    let unit = if arguments.size_mm.is_some() { " mm" } else { "" };
+    let thin = [
+        ("Lines", mesh.lines().len()),
+        ("Points", mesh.points().len()),
+    ];
+    lines.extend(
+        thin.iter()
+            .filter(|(_, count)| *count > 0)
+            .map(|(name, count)| format!("{name}: {count}")),
+    );
+    let unit = if arguments.size_mm.is_some() {
+        " mm"
+    } else {
+        ""
+    };
     let has = |unproven| mesh.doubts().iter().any(|doubt| doubt.unproven == unproven);
     let is_isotopic = !has(Unproven::Topology) && !has(Unproven::Rounding);
-    let but = if has(Unproven::ThinParts) { ", but for the thin parts" } else { "" };
+    let but = if has(Unproven::ThinParts) {
+        ", but for the thin parts"
+    } else {
+        ""
+    };
     if let Some((thickness, cavities)) = arguments.thickness.zip(mesh.cavities()) {
-        let fate = if arguments.hollow { "kept" } else { "filled; --hollow keeps them" };
-        lines.push(format!("Walls: about {}{unit} thick", rounded_up(thickness * mesh.scale())));
+        let fate = if arguments.hollow {
+            "kept"
+        } else {
+            "filled; --hollow keeps them"
+        };
+        lines.push(format!(
+            "Walls: about {}{unit} thick",
+            rounded_up(thickness * mesh.scale())
+        ));
         lines.extend((cavities > 0).then(|| format!("Sealed cavities: {cavities}, {fate}")));
     } else {
-        let bound = mesh.distance_bound().map(|bound| format!("{}{unit} both ways{but}", rounded_up(bound)));
-        lines.push(if is_isotopic { format!("Topology: proven{but}") } else { "Topology: not proven".into() });
-        lines.push(format!("Distance bound: {}", bound.as_deref().unwrap_or("not proven")));
+        let bound = mesh
+            .distance_bound()
+            .map(|bound| format!("{}{unit} both ways{but}", rounded_up(bound)));
+        lines.push(if is_isotopic {
+            format!("Topology: proven{but}")
+        } else {
+            "Topology: not proven".into()
+        });
+        lines.push(format!(
+            "Distance bound: {}",
+            bound.as_deref().unwrap_or("not proven")
+        ));
     }
     if !mesh.doubts().is_empty() {
-        lines.push(format!("Places where something is not proven: {}", mesh.doubts().len()));
-        lines.extend(list(mesh.doubts().iter().map(|doubt| match doubt.min == doubt.max {
-            true => format!("{} at {}", doubt.unproven, point(&doubt.min)),
-            false => format!("{} from {} to {}", doubt.unproven, point(&doubt.min), point(&doubt.max)),
+        lines.push(format!(
+            "Places where something is not proven: {}",
+            mesh.doubts().len()
+        ));
+        lines.extend(list(mesh.doubts().iter().map(|doubt| {
+            match doubt.min == doubt.max {
+                true => format!("{} at {}", doubt.unproven, point(&doubt.min)),
+                false => format!(
+                    "{} from {} to {}",
+                    doubt.unproven,
+                    point(&doubt.min),
+                    point(&doubt.max)
+                ),
+            }
         })));
     }
     lines.join("\n") + "\n"
@@ -179,7 +249,13 @@ fn report(mesh: &Mesh, arguments: &Arguments) -> String {
 
 /// To three digits, and no less than it is.
 fn rounded_up(length: f64) -> f64 {
-    let short = |length: f64| format!("{length:.2e}").parse::<f64>().expect("a number was written");
+    let short = |length: f64| {
+        format!("{length:.2e}")
+            .parse::<f64>()
+            .expect("a number was written")
+    };
     let unit = 10f64.powf(length.log10().floor() - 2.0);
-    Some(short(length)).filter(|&short| short >= length).unwrap_or_else(|| short(length + unit / 2.0))
+    Some(short(length))
+        .filter(|&short| short >= length)
+        .unwrap_or_else(|| short(length + unit / 2.0))
 }

@@ -96,7 +96,11 @@ impl SceneOptions {
 }
 
 fn direction(text: &str) -> Result<[f64; 3], &'static str> {
-    let numbers = text.trim_matches(['(', ')', ' ']).split(',').map(|number| number.trim().parse().ok());
-    let numbers = Option::<Vec<f64>>::from_iter(numbers).and_then(|numbers| numbers.try_into().ok());
+    let numbers = text
+        .trim_matches(['(', ')', ' '])
+        .split(',')
+        .map(|number| number.trim().parse().ok());
+    let numbers =
+        Option::<Vec<f64>>::from_iter(numbers).and_then(|numbers| numbers.try_into().ok());
     numbers.ok_or("expected three numbers, such as 1,-2,1")
 }

@@ -24,7 +24,8 @@ impl Tetrahedron {
         [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]].map(|axes| {
             let [first, second] = axes.map(|axis: usize| IVec3::AXES[axis]);
             Self {
-                corners: [IVec3::ZERO, first, first + second, IVec3::ONE].map(|step| origin + side * step),
+                corners: [IVec3::ZERO, first, first + second, IVec3::ONE]
+                    .map(|step| origin + side * step),
                 far: 3,
             }
         })
@@ -32,7 +33,9 @@ impl Tetrahedron {
 
     /// The longest side of its box.
     pub fn size(&self) -> i32 {
-        (self.corners[0] - self.corners[usize::from(self.far)]).abs().max_element()
+        (self.corners[0] - self.corners[usize::from(self.far)])
+            .abs()
+            .max_element()
     }
 
     /// Its size must be at least 2.
@@ -63,7 +66,10 @@ impl Marks {
 
     pub fn mark(&mut self, point: IVec3) {
         let bits = point.x | point.y | point.z;
-        let (step, is_inside) = (bits & -bits, point.min_element() >= 0 && point.max_element() <= SIDE);
+        let (step, is_inside) = (
+            bits & -bits,
+            point.min_element() >= 0 && point.max_element() <= SIDE,
+        );
         if !is_inside || step == 0 || step == SIDE || !self.0.insert(point) {
             return;
         }

@@ -40,7 +40,9 @@ impl Move<'_> {
             swept.hits(fixed)
         };
         match shadow {
-            Some(shadow) => !any(&mut |fixed| !shadow.misses(fixed.places(self.points)) && hits(fixed)),
+            Some(shadow) => {
+                !any(&mut |fixed| !shadow.misses(fixed.places(self.points)) && hits(fixed))
+            }
             None => !self.link.iter().any(|face| !face.is_empty() && hits(face)) && !any(&mut hits),
         }
     }
@@ -93,13 +95,19 @@ impl<'a> Swept<'a> {
         let is_crossed = |[x, y]: [u32; 2]| {
             let aabb = Aabb::of([at(x), at(y)]);
             self.edges.iter().any(|&(a, ref reach)| {
-                a != x && a != y && reach.meets(&aabb) && hulls_meet([from, to, at(a), at(x), at(y)], 3)
+                a != x
+                    && a != y
+                    && reach.meets(&aabb)
+                    && hulls_meet([from, to, at(a), at(x), at(y)], 3)
             })
         };
         let is_swept = |x: u32| {
             let aabb = Aabb::of([at(x)]);
             self.bases.iter().any(|&([a, b], ref reach)| {
-                a != x && b != x && reach.meets(&aabb) && hulls_meet([from, to, at(a), at(b), at(x)], 4)
+                a != x
+                    && b != x
+                    && reach.meets(&aabb)
+                    && hulls_meet([from, to, at(a), at(b), at(x)], 4)
             })
         };
         (fixed.edges()).any(|[x, y]| Some(x) != onto && Some(y) != onto && is_crossed([x, y]))
@@ -127,7 +135,10 @@ impl Shadow {
         let [from, to] = [step.from, step.to].map(|point| project(point, axis));
         let (mut sides, mut turns) = (SmallVec::<[_; 12]>::new(), 0);
         for face in step.link {
-            let (a, b) = (project(step.at(face[0]), axis), project(step.at(face[1]), axis));
+            let (a, b) = (
+                project(step.at(face[0]), axis),
+                project(step.at(face[1]), axis),
+            );
             let [a, b] = if area[axis] > 0.0 { [a, b] } else { [b, a] };
             if turn(a, b, from) <= 0.0 || !step.collapses(face) && turn(a, b, to) <= 0.0 {
                 return None;
@@ -144,15 +155,19 @@ impl Shadow {
 
     /// True only if a line parts the triangle from the polygon's interior.
     fn misses(&self, [p, q, r]: [DVec3; 3]) -> bool {
-        let (p, q, r) = (project(p, self.axis), project(q, self.axis), project(r, self.axis));
+        let (p, q, r) = (
+            project(p, self.axis),
+            project(q, self.axis),
+            project(r, self.axis),
+        );
         let is_beyond = |&([a, b], is_outer): &([DVec2; 2], bool)| {
             is_outer && turn(a, b, p) <= 0.0 && turn(a, b, q) <= 0.0 && turn(a, b, r) <= 0.0
         };
         self.sides.iter().any(is_beyond) || {
             let [q, r] = if turn(p, q, r) < 0.0 { [r, q] } else { [q, r] };
-            [[p, q], [q, r], [r, p]].into_iter().any(|[a, b]| {
-                a != b && self.sides.iter().all(|&([c, _], _)| turn(a, b, c) <= 0.0)
-            })
+            [[p, q], [q, r], [r, p]]
+                .into_iter()
+                .any(|[a, b]| a != b && self.sides.iter().all(|&([c, _], _)| turn(a, b, c) <= 0.0))
         }
     }
 }
@@ -189,7 +204,8 @@ fn hulls_meet(points: [DVec3; 5], first: usize) -> bool {
     is_radon_partition(5, first, minor).unwrap_or_else(|| {
         (0..3).all(|axis| {
             (0..5).any(|left_out| {
-                let four = [0, 1, 2, 3].map(|i| project(points[i + usize::from(i >= left_out)], axis));
+                let four =
+                    [0, 1, 2, 3].map(|i| project(points[i + usize::from(i >= left_out)], axis));
                 flat_hulls_meet(four, first - usize::from(left_out < first))
             })
         })
@@ -213,7 +229,11 @@ fn is_radon_partition(count: usize, first: usize, minor: impl Fn(usize) -> f64) 
     let (mut has_positive, mut has_negative) = (false, false);
     for index in 0..count {
         let is_negated = (index % 2 == 1) != (index >= first);
-        let weight = if is_negated { -minor(index) } else { minor(index) };
+        let weight = if is_negated {
+            -minor(index)
+        } else {
+            minor(index)
+        };
         (has_positive, has_negative) = (has_positive || weight > 0.0, has_negative || weight < 0.0);
         if has_positive && has_negative {
             return Some(false);

@@ -68,9 +68,21 @@ impl Sweep<'_> {
     }
 
     /// The columns within a slab, ascending. There is at least one.
-    pub fn slab(&self, slab: usize, sides: [&Column; 2], spacing: &Spacing) -> Result<Vec<Column>, Halt> {
+    pub fn slab(
+        &self,
+        slab: usize,
+        sides: [&Column; 2],
+        spacing: &Spacing,
+    ) -> Result<Vec<Column>, Halt> {
         let (mut columns, range) = (Vec::new(), between(&sides[0].exact, &sides[1].exact));
-        self.divide(slab, sides, range, (0, f64::INFINITY), spacing, &mut columns)?;
+        self.divide(
+            slab,
+            sides,
+            range,
+            (0, f64::INFINITY),
+            spacing,
+            &mut columns,
+        )?;
         Ok(columns)
     }
 
@@ -109,10 +121,15 @@ impl Sweep<'_> {
         for patch in self.cylinders.patches(middle.strip) {
             let lifted = |column: &Column, chain: &[&Site], sheet| {
                 let height = |site: &Site| site.heights[self.rank(patch, sheet, site.patch)];
-                Vec::from_iter(chain.iter().map(|site| self.place(column.x, site.y, height(site))))
+                Vec::from_iter(
+                    chain
+                        .iter()
+                        .map(|site| self.place(column.x, site.y, height(site))),
+                )
             };
             for &(sheet, _) in self.strata.curves(patch) {
-                let points = band.map(|column| lifted(column, &self.chain(column, patch), sheet)[0]);
+                let points =
+                    band.map(|column| lifted(column, &self.chain(column, patch), sheet)[0]);
                 worst = worst.max(bulge(points, spacing.curve, spacing));
             }
             if !patch.is_gap() || self.strata.kept(patch).is_empty() {
@@ -161,7 +178,13 @@ impl Sweep<'_> {
         self.chart.to_frame(DVec3::new(x, y, z))
     }
 
-    fn column(&self, strip: usize, exact: Point, points: Vec<Point>, spacing: &Spacing) -> Result<Column, Halt> {
+    fn column(
+        &self,
+        strip: usize,
+        exact: Point,
+        points: Vec<Point>,
+        spacing: &Spacing,
+    ) -> Result<Column, Halt> {
         spacing.watch.check()?;
         let patches = || self.cylinders.patches(strip);
         let is_wanted = |patch: &Patch| !self.strata.wanted(*patch).is_empty();
@@ -174,12 +197,25 @@ impl Sweep<'_> {
         };
         for patch in patches().filter(|patch| !patch.is_gap()).filter(is_wanted) {
             let point = &column.points[patch.row / 2];
-            let site = self.site(patch, [column.x, coordinate(point)], || point.clone(), spacing)?;
+            let site = self.site(
+                patch,
+                [column.x, coordinate(point)],
+                || point.clone(),
+                spacing,
+            )?;
             column.rows[patch.row].push(site);
         }
         for patch in patches().filter(|patch| patch.is_gap()).filter(is_wanted) {
             let (mut sites, ends) = (Vec::new(), patch.gaps().map(|end| &column.rows[end.row][0]));
-            self.fill(&column, patch, ends, [0.0, 1.0], f64::INFINITY, spacing, &mut sites)?;
+            self.fill(
+                &column,
+                patch,
+                ends,
+                [0.0, 1.0],
+                f64::INFINITY,
+                spacing,
+                &mut sites,
+            )?;
             column.rows[patch.row] = sites;
         }
         Ok(column)
@@ -187,7 +223,10 @@ impl Sweep<'_> {
 
     /// The sites between two in a gap, which `t` crosses from 0 to 1. That slows down towards the
     /// ends, where sheets are steep.
-    #[expect(clippy::too_many_arguments, reason = "they are the state of a recursion")]
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "they are the state of a recursion"
+    )]
     fn fill(
         &self,
         column: &Column,
@@ -205,7 +244,9 @@ impl Sweep<'_> {
         let exact = || {
             let ends = column.ends_of(gap);
             let step = &(&ends[1 - near] - &ends[near]) * &Dyadic::from_f64(share);
-            column.exact.with(&(&ends[near] + &step.truncated(f64::MANTISSA_DIGITS as usize)))
+            column
+                .exact
+                .with(&(&ends[near] + &step.truncated(f64::MANTISSA_DIGITS as usize)))
         };
         let y = ys[near] + share * (ys[1 - near] - ys[near]);
         let middle = self.site(gap, [column.x, y], exact, spacing)?;
@@ -217,18 +258,42 @@ impl Sweep<'_> {
         let strain = |thread: &[usize; 3]| {
             let place = |site: &Site| {
                 let sheet = thread[site.patch.row + 1 - gap.row];
-                let rank = self.strata.wanted(site.patch).partition_point(|&other| other < sheet);
+                let rank = self
+                    .strata
+                    .wanted(site.patch)
+                    .partition_point(|&other| other < sheet);
                 self.place(column.x, site.y, site.heights[rank])
             };
             bulge([below, &middle, above].map(place), allowed, spacing)
         };
-        let strain = self.strata.threads(gap).iter().map(strain).fold(0.0, f64::max);
+        let strain = self
+            .strata
+            .threads(gap)
+            .iter()
+            .map(strain)
+            .fold(0.0, f64::max);
         if to - from < power_of_two(-DEEPEST) || strain <= 1.0 && last_strain <= LUCKY_GAIN {
             return Ok(());
         }
-        self.fill(column, gap, [below, &middle], [from, t], strain, spacing, sites)?;
+        self.fill(
+            column,
+            gap,
+            [below, &middle],
+            [from, t],
+            strain,
+            spacing,
+            sites,
+        )?;
         let place = sites.len();
-        self.fill(column, gap, [&middle, above], [t, to], strain, spacing, sites)?;
+        self.fill(
+            column,
+            gap,
+            [&middle, above],
+            [t, to],
+            strain,
+            spacing,
+            sites,
+        )?;
         sites.insert(place, middle);
         Ok(())
     }
@@ -242,12 +307,20 @@ impl Sweep<'_> {
     ) -> Result<Site, Halt> {
         let sheets = self.cylinders.sheets(patch);
         let (mut heights, mut known) = (SmallVec::new(), SmallVec::<[(usize, Vec<f64>); 1]>::new());
-        for sheet in self.strata.wanted(patch).iter().map(|&sheet| &sheets[sheet]) {
+        for sheet in self
+            .strata
+            .wanted(patch)
+            .iter()
+            .map(|&sheet| &sheets[sheet])
+        {
             if self.cylinders.dimension(patch) == 0 {
                 heights.push(coordinate(&sheet.sample));
                 continue;
             }
-            if known.iter().all(|(polynomial, _)| *polynomial != sheet.polynomial) {
+            if known
+                .iter()
+                .all(|(polynomial, _)| *polynomial != sheet.polynomial)
+            {
                 let roots = match self.quick_roots(patch, sheet.polynomial, [x, y], spacing) {
                     Some(roots) => roots.iter().map(|root| root.place).collect(),
                     None => (self.cylinders.roots(sheet.polynomial, &exact())?.iter())
@@ -256,7 +329,9 @@ impl Sweep<'_> {
                 };
                 known.push((sheet.polynomial, roots));
             }
-            let own = known.iter().filter(|(polynomial, _)| *polynomial == sheet.polynomial);
+            let own = known
+                .iter()
+                .filter(|(polynomial, _)| *polynomial == sheet.polynomial);
             heights.extend(own.map(|(_, roots)| roots[sheet.rank]));
         }
         Ok(Site {
@@ -267,23 +342,38 @@ impl Sweep<'_> {
         })
     }
 
-    fn quick_roots(&self, patch: Patch, polynomial: usize, [x, y]: [f64; 2], spacing: &Spacing) -> Option<Roots> {
+    fn quick_roots(
+        &self,
+        patch: Patch,
+        polynomial: usize,
+        [x, y]: [f64; 2],
+        spacing: &Spacing,
+    ) -> Option<Roots> {
         let fibre = self.cylinders.fibre(patch, polynomial);
         let coefficients = &self.chart.polynomials[polynomial].over(x, y)[..=fibre.degree?];
         let (&[leading, _], lower) = coefficients.split_last()?;
         // Fujiwara's bound.
-        let bounds = lower.iter().rev().zip(1..).map(|(c, k)| (c[0] / leading).abs().powf(1.0 / f64::from(k)));
+        let bounds = lower
+            .iter()
+            .rev()
+            .zip(1..)
+            .map(|(c, k)| (c[0] / leading).abs().powf(1.0 / f64::from(k)));
         let found = roots(coefficients, 1.0 + 2.0 * bounds.fold(0.0, f64::max));
         let multiplicities = found.iter().map(|root| root.multiplicity);
         let is_right = multiplicities.eq(fibre.roots.iter().map(Point::multiplicity))
-            && (found.iter()).all(|root| root.error <= ACCURACY * spacing.curve * root.place.abs().max(1.0));
+            && (found.iter())
+                .all(|root| root.error <= ACCURACY * spacing.curve * root.place.abs().max(1.0));
         is_right.then_some(found)
     }
 
     /// Exact points along the curves that stand alone within an event's column.
     pub fn witnesses_within(&self, column: &Column, spacing: &Spacing) -> Result<Vec<DVec3>, Halt> {
         let mut witnesses = Vec::new();
-        for patch in self.cylinders.patches(column.strip).filter(|patch| patch.is_gap()) {
+        for patch in self
+            .cylinders
+            .patches(column.strip)
+            .filter(|patch| patch.is_gap())
+        {
             for sheet in self.strata.bare_curves(patch) {
                 let base = |y: &Dyadic| Ok(column.exact.with(y));
                 let ends = patch.gaps().map(|end| (column, &column.rows[end.row][0]));
@@ -295,11 +385,20 @@ impl Sweep<'_> {
     }
 
     /// The same between two columns that are next to each other.
-    pub fn witnesses_between(&self, band: [&Column; 2], spacing: &Spacing) -> Result<Vec<DVec3>, Halt> {
+    pub fn witnesses_between(
+        &self,
+        band: [&Column; 2],
+        spacing: &Spacing,
+    ) -> Result<Vec<DVec3>, Halt> {
         let (mut witnesses, slab) = (Vec::new(), band[usize::from(band[0].strip % 2 == 1)].strip);
         for patch in self.cylinders.patches(slab) {
             for sheet in self.strata.bare_curves(patch) {
-                let base = |x: &Dyadic| Ok(self.cylinders.arcs_over(slab, x)?.swap_remove(patch.row / 2));
+                let base = |x: &Dyadic| {
+                    Ok(self
+                        .cylinders
+                        .arcs_over(slab, x)?
+                        .swap_remove(patch.row / 2))
+                };
                 let ends = band.map(|column| (column, self.chain(column, patch)[0]));
                 let range = between(&band[0].exact, &band[1].exact);
                 self.follow((patch, sheet), base, ends, range, spacing, &mut witnesses)?;
@@ -320,17 +419,29 @@ impl Sweep<'_> {
         witnesses: &mut Vec<DVec3>,
     ) -> Result<(), Halt> {
         let ends = ends.map(|(column, site)| {
-            self.place(column.x, site.y, site.heights[self.rank(patch, sheet, site.patch)])
+            self.place(
+                column.x,
+                site.y,
+                site.heights[self.rank(patch, sheet, site.patch)],
+            )
         });
         let (sheet, mut waiting) = (&self.cylinders.sheets(patch)[sheet], vec![(ends, range, 0)]);
         while let Some(([start, end], [lo, hi], depth)) = waiting.pop() {
             let halfway = near_middle(&lo, &hi);
-            let middle = self.rounded(&self.cylinders.roots(sheet.polynomial, &base(&halfway)?)?[sheet.rank]);
+            let middle = self
+                .rounded(&self.cylinders.roots(sheet.polynomial, &base(&halfway)?)?[sheet.rank]);
             witnesses.push(middle);
-            let halves = [([start, middle], [lo, halfway.clone()]), ([middle, end], [halfway, hi])];
+            let halves = [
+                ([start, middle], [lo, halfway.clone()]),
+                ([middle, end], [halfway, hi]),
+            ];
             for (chord @ [a, b], range) in halves {
                 // The sites themselves are no witnesses.
-                let share = if a == ends[0] || b == ends[1] { 0.5 } else { 1.0 };
+                let share = if a == ends[0] || b == ends[1] {
+                    0.5
+                } else {
+                    1.0
+                };
                 if depth < END_BITS && a.distance(b) > share * spacing.witnesses {
                     waiting.push((chord, range, depth + 1));
                 }
@@ -346,7 +457,12 @@ impl Column {
     }
 
     fn pay(&self, spacing: &Spacing) -> Result<(), Halt> {
-        let count: usize = self.rows.iter().flatten().map(|site| site.heights.len()).sum();
+        let count: usize = self
+            .rows
+            .iter()
+            .flatten()
+            .map(|site| site.heights.len())
+            .sum();
         let pay = |room: usize| room.checked_sub(count);
         let paid = (spacing.room).fetch_update(Ordering::Relaxed, Ordering::Relaxed, pay);
         paid.map(drop).map_err(|_| Halt::Exhausted)
@@ -372,7 +488,8 @@ pub(super) fn zip(chains: &[Vec<&Site>; 2]) -> Vec<[usize; 3]> {
     while left(at, inner) > 0 {
         let is_inner_step = at[inner] == 0
             || left(at, 1 - inner) == 0
-            || left(at, inner) > 1 && progress(inner, at[inner]) <= progress(1 - inner, at[1 - inner]);
+            || left(at, inner) > 1
+                && progress(inner, at[inner]) <= progress(1 - inner, at[1 - inner]);
         let side = if is_inner_step { inner } else { 1 - inner };
         let corners = [at[0], chains[0].len() + at[1]];
         triangles.push([corners[0], corners[1], corners[side] + 1]);

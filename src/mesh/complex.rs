@@ -214,7 +214,9 @@ impl Complex {
     pub fn stratify(&mut self) {
         let mut stars = self.stars();
         for [a, b] in self.edges() {
-            let around = stars[a as usize].iter().map(|&s| self.simplices[s as usize]);
+            let around = stars[a as usize]
+                .iter()
+                .map(|&s| self.simplices[s as usize]);
             let around = SmallVec::<[_; 4]>::from_iter(around.filter(|simplex| simplex.has(b)));
             let sheet = |simplex: &Simplex| match simplex.support {
                 Support::Sheet { polynomial, .. } => Some(polynomial),
@@ -233,7 +235,9 @@ impl Complex {
             self.simplices.push(Simplex::new(&[a, b], support));
         }
         for (star, vertex) in stars.iter().zip(0..) {
-            let link = star.iter().map(|&s| self.simplices[s as usize].opposite(vertex));
+            let link = star
+                .iter()
+                .map(|&s| self.simplices[s as usize].opposite(vertex));
             let link = Vec::from_iter(link);
             if !link.is_empty() && link.iter().all(|face| !face.is_empty()) && !is_regular(&link) {
                 self.simplices.push(Simplex::new(&[vertex], Support::Other));
@@ -244,7 +248,11 @@ impl Complex {
 
 /// Whether the link of a vertex is one cycle, or is paths between the two neighbours on a curve.
 fn is_regular(link: &[Simplex]) -> bool {
-    let ends = Vec::from_iter(link.iter().filter(|face| face.len() == 1).map(|face| face[0]));
+    let ends = Vec::from_iter(
+        link.iter()
+            .filter(|face| face.len() == 1)
+            .map(|face| face[0]),
+    );
     let mut left = Vec::from_iter(link.iter().filter(|face| face.len() == 2));
     let mut walk = |from: u32, stops: &[u32]| {
         let mut here = None;

@@ -20,10 +20,18 @@ impl Cone {
         (0..6).filter_map(move |face| {
             let axis = |turn: usize| DVec3::AXES[(face + turn) % 3];
             let (out, u, v) = (if face < 3 { axis(0) } else { -axis(0) }, axis(1), axis(2));
-            if walls.iter().any(|wall| wall.dot(out) - wall.abs().dot(u + v) > LEEWAY) {
+            if walls
+                .iter()
+                .any(|wall| wall.dot(out) - wall.abs().dot(u + v) > LEEWAY)
+            {
                 return None;
             }
-            let mut cone = Self(SmallVec::from_slice(&[out + u + v, out - u + v, out - u - v, out + u - v]));
+            let mut cone = Self(SmallVec::from_slice(&[
+                out + u + v,
+                out - u + v,
+                out - u - v,
+                out + u - v,
+            ]));
             walls.iter().all(|&wall| cone.clip(wall)).then_some(cone)
         })
     }
@@ -36,7 +44,8 @@ impl Cone {
         for index in 0..count {
             let (corner, here) = (self.0[index], self.0[index].dot(wall) - LEEWAY);
             if (before > 0.0) != (here > 0.0) {
-                self.0.push(last + before / (before - here) * (corner - last));
+                self.0
+                    .push(last + before / (before - here) * (corner - last));
             }
             if here <= 0.0 {
                 self.0.push(corner);
@@ -51,7 +60,10 @@ impl Cone {
     pub fn cap(&self) -> (DVec3, f64) {
         let units = self.units();
         let axis = Aabb::of(units.iter().copied()).centre().normalize();
-        let spread = units.iter().map(|unit| unit.distance_squared(axis)).fold(0.0, f64::max);
+        let spread = units
+            .iter()
+            .map(|unit| unit.distance_squared(axis))
+            .fold(0.0, f64::max);
         (axis, spread.sqrt())
     }
 

@@ -30,7 +30,7 @@ const SLACK: f64 = power_of_two(-40);
 const WELL_SHAPED: f64 = power_of_two(-8);
 
 /// A piece is given up once it is this share of the distance wide.
-const SMALLEST: f64 = power_of_two(-12);
+const SMALLEST: f64 = power_of_two(-16);
 
 /// The pieces that a simplex may take, for each time that the distance goes into its length.
 const PIECES: f64 = 4096.0;
@@ -70,16 +70,23 @@ impl<'a> Proof<'a> {
         faces.extend(edges.iter().map(|edge| unlisted(edge)));
         faces.extend((0..stars.len() as u32).map(|vertex| unlisted(&[vertex])));
         if let Some(changes) = since.map(Tree::new) {
-            let reach = |face: &Simplex| Aabb::of(face.places(&self.complex.points)).grown(3.0 * self.distance);
+            let reach = |face: &Simplex| {
+                Aabb::of(face.places(&self.complex.points)).grown(3.0 * self.distance)
+            };
             faces.retain(|face| changes.any(&reach(face), |_| true));
         }
 
         let batches = Vec::from_iter(faces.chunks(BATCH));
         let found = threads::map(&batches, batches.len() / 4, |batch| {
             let failure = |face: &Simplex| self.failure(face, &stars[face[0] as usize]);
-            watch.check().map(|()| Vec::from_iter(batch.iter().filter_map(failure)))
+            watch
+                .check()
+                .map(|()| Vec::from_iter(batch.iter().filter_map(failure)))
         })?;
-        let strays = self.witnesses.iter().filter(|&&witness| !self.is_covered([witness; 3], SLACK));
+        let strays = self
+            .witnesses
+            .iter()
+            .filter(|&&witness| !self.is_covered([witness; 3], SLACK));
         Ok(found.iter().flatten().chain(strays).copied().collect())
     }
 
@@ -89,7 +96,10 @@ impl<'a> Proof<'a> {
             return None;
         }
         let mut others = SmallVec::<[u32; 16]>::new();
-        for simplex in star.iter().map(|&index| &self.complex.simplices[index as usize]) {
+        for simplex in star
+            .iter()
+            .map(|&index| &self.complex.simplices[index as usize])
+        {
             if face.iter().all(|&vertex| simplex.has(vertex)) {
                 for &vertex in simplex.iter().filter(|&&vertex| vertex != face[0]) {
                     others.extend((!others.contains(&vertex)).then_some(vertex));
@@ -97,7 +107,10 @@ impl<'a> Proof<'a> {
             }
         }
         let is_maximal = others.len() + 1 == face.len();
-        is_maximal.then(|| self.leaves_the_set(face)).flatten().or_else(|| self.is_crossed(face, &others))
+        is_maximal
+            .then(|| self.leaves_the_set(face))
+            .flatten()
+            .or_else(|| self.is_crossed(face, &others))
     }
 
     /// Both halves of the proof at once, for a triangle in the common case: its copies at the distance on
@@ -106,9 +119,12 @@ impl<'a> Proof<'a> {
         let area = (b - a).cross(c - a);
         let step = self.distance / area.length() * area;
         let is_parted = |piece: [DVec3; 3]| {
-            let sides = self.set.sides_of([moved(piece, step), moved(piece, -step)], 4.0 * SLACK);
+            let sides = self
+                .set
+                .sides_of([moved(piece, step), moved(piece, -step)], 4.0 * SLACK);
             matches!(sides, [Some(one), Some(other)] if one != other)
-                && (self.set.is_solid || self.set.holds_near(piece, self.distance + 4.0 * SLACK) == Some(true))
+                && (self.set.is_solid
+                    || self.set.holds_near(piece, self.distance + 4.0 * SLACK) == Some(true))
         };
         area.length() > WELL_SHAPED * a.distance(b) * a.distance(c)
             && (is_parted(whole) || halves(whole).into_iter().flat_map(halves).all(is_parted))
@@ -117,7 +133,14 @@ impl<'a> Proof<'a> {
     fn dbg(&self, kind: &str, place: DVec3, [a, b, c]: [DVec3; 3], allowance: usize) {
         if std::env::var_os("MESH_WHY").is_some() {
             let (v, g) = self.set.polynomials[0].jet(place);
-            eprintln!("{kind} {place:.5} dist {:.3} sides {:.2e} {:.2e} {:.2e} facing {:.3} left {allowance}", v / g.length() / self.distance, a.distance(b) / self.distance, b.distance(c) / self.distance, a.distance(c) / self.distance, (b - a).cross(c - a).normalize_or_zero().dot(g.normalize()));
+            eprintln!(
+                "{kind} {place:.5} dist {:.3} sides {:.2e} {:.2e} {:.2e} facing {:.3} left {allowance}",
+                v / g.length() / self.distance,
+                a.distance(b) / self.distance,
+                b.distance(c) / self.distance,
+                a.distance(c) / self.distance,
+                (b - a).cross(c - a).normalize_or_zero().dot(g.normalize())
+            );
         }
     }
 
@@ -129,7 +152,10 @@ impl<'a> Proof<'a> {
     fn leaves_the_set(&self, simplex: &Simplex) -> Option<DVec3> {
         let whole @ [a, b, c] = simplex.places(&self.complex.points);
         let mut normal = (b - a).cross(c - a).normalize_or_zero();
-        let (mut waiting, mut allowance) = (SmallVec::<[_; 16]>::from_slice(&[whole]), self.allowance(whole));
+        let (mut waiting, mut allowance) = (
+            SmallVec::<[_; 16]>::from_slice(&[whole]),
+            self.allowance(whole),
+        );
         while let Some(piece) = waiting.pop() {
             let (middle, length) = (centroid(piece), longest_side(piece).1);
             if let Support::Sheet { polynomial, .. } = simplex.support {
@@ -137,13 +163,23 @@ impl<'a> Proof<'a> {
                     continue;
                 }
                 // A sliver's own normal may be anything.
-                normal = self.set.normal(simplex.support, middle).try_normalize().unwrap_or(normal);
-                if length < 2.0 * self.distance && self.is_near_a_crossing(piece, simplex, polynomial.into()) {
+                normal = self
+                    .set
+                    .normal(simplex.support, middle)
+                    .try_normalize()
+                    .unwrap_or(normal);
+                if length < 2.0 * self.distance
+                    && self.is_near_a_crossing(piece, simplex, polynomial.into())
+                {
                     continue;
                 }
             }
             let is_near = |index: u32| self.is_within(piece, self.witnesses[index as usize], 0.0);
-            if length < 2.0 * self.distance && self.witness_tree.any(&Aabb::of([middle]).grown(self.distance), is_near) {
+            if length < 2.0 * self.distance
+                && self
+                    .witness_tree
+                    .any(&Aabb::of([middle]).grown(self.distance), is_near)
+            {
                 continue;
             } else if length < SMALLEST * self.distance || allowance == 0 {
                 self.dbg("A", middle, whole, allowance);
@@ -156,15 +192,28 @@ impl<'a> Proof<'a> {
     }
 
     fn is_within(&self, piece: [DVec3; 3], point: DVec3, error: f64) -> bool {
-        piece.iter().all(|corner| corner.distance(point) + error + 2.0 * SLACK <= self.distance)
+        piece
+            .iter()
+            .all(|corner| corner.distance(point) + error + 2.0 * SLACK <= self.distance)
     }
 
     /// The ends of a stretch along a line, and between them the places where a polynomial turns.
     fn stations(&self, polynomial: usize, point: DVec3, direction: DVec3) -> SmallVec<[f64; 8]> {
-        let (reach, line) = (self.distance - 4.0 * SLACK, self.set.polynomials[polynomial].along(point, direction));
-        let slope = line.iter().zip(0..).skip(1).map(|(c, k)| [f64::from(k) * c, 0.0]);
+        let (reach, line) = (
+            self.distance - 4.0 * SLACK,
+            self.set.polynomials[polynomial].along(point, direction),
+        );
+        let slope = line
+            .iter()
+            .zip(0..)
+            .skip(1)
+            .map(|(c, k)| [f64::from(k) * c, 0.0]);
         let turns = roots(&SmallVec::<[_; 12]>::from_iter(slope), reach);
-        [-reach].into_iter().chain(turns.iter().map(|turn| turn.place)).chain([reach]).collect()
+        [-reach]
+            .into_iter()
+            .chain(turns.iter().map(|turn| turn.place))
+            .chain([reach])
+            .collect()
     }
 
     /// Whether two copies of a piece, each moved along a unit vector by no more than the distance, have
@@ -174,18 +223,30 @@ impl<'a> Proof<'a> {
         let moved = |by: f64| moved(piece, by * direction);
         let side = |by: f64| Some((by, self.set.is_in_front(moved(by), SLACK)?));
         let is_parted = |[(from, one), (to, other)]: [(f64, bool); 2]| {
-            let is_uncut = || self.set.holds_near(moved(from.midpoint(to)), (to - from) / 2.0 + SLACK) == Some(true);
+            let is_uncut = || {
+                self.set
+                    .holds_near(moved(from.midpoint(to)), (to - from) / 2.0 + SLACK)
+                    == Some(true)
+            };
             one != other && (self.set.is_solid || is_uncut())
         };
         let ends = [side(-reach), side(reach)];
-        if let [Some(one), Some(other)] = ends && is_parted([one, other]) {
+        if let [Some(one), Some(other)] = ends
+            && is_parted([one, other])
+        {
             return true;
         } else if ends == [None; 2] {
             return false;
         }
         let stations = self.stations(polynomial, centroid(piece), direction);
         let turns = stations[1..stations.len() - 1].iter().map(|&by| side(by));
-        let sides = SmallVec::<[_; 8]>::from_iter([ends[0]].into_iter().chain(turns).chain([ends[1]]).flatten());
+        let sides = SmallVec::<[_; 8]>::from_iter(
+            [ends[0]]
+                .into_iter()
+                .chain(turns)
+                .chain([ends[1]])
+                .flatten(),
+        );
         sides.array_windows().any(|&pair| is_parted(pair))
     }
 
@@ -196,12 +257,17 @@ impl<'a> Proof<'a> {
         let whole @ [a, b, c] = simplex.places(&self.complex.points);
         let normal = (b - a).cross(c - a).normalize_or_zero();
         let inwards = [b - a, c - b, a - c].map(|side| normal.cross(side));
-        let ways = inwards.into_iter().chain(whole.map(|corner| corner - middle));
+        let ways = inwards
+            .into_iter()
+            .chain(whole.map(|corner| corner - middle));
         let steps = [0.25, 0.5, 0.75].into_iter().flat_map(|share| {
             (ways.clone()).map(move |way| share * self.distance * way.normalize_or_zero())
         });
         let is_crossed = |start: DVec3, direction: DVec3| {
-            let (stations, line) = (self.stations(polynomial, start, direction), p.along(start, direction));
+            let (stations, line) = (
+                self.stations(polynomial, start, direction),
+                p.along(start, direction),
+            );
             let is_negative = |t: f64| line.iter().rfold(0.0, |sum, c| sum * t + c) < 0.0;
             stations.array_windows().any(|&[mut lo, mut hi]| {
                 let first = is_negative(lo);
@@ -211,15 +277,24 @@ impl<'a> Proof<'a> {
                 while hi - lo > SMALLEST * self.distance {
                     // Off the middle, where a root may be just so.
                     let between = lo + (hi - lo) * (0.5 - SMALLEST);
-                    *(if is_negative(between) == first { &mut lo } else { &mut hi }) = between;
+                    *(if is_negative(between) == first {
+                        &mut lo
+                    } else {
+                        &mut hi
+                    }) = between;
                 }
                 self.has_crossing_near(piece, [lo, hi].map(|t| start + t * direction))
             })
         };
-        [DVec3::ZERO].into_iter().chain(steps).map(|step| middle + step).any(|start| {
-            self.is_within(piece, start, 0.0)
-                && (is_crossed(start, normal) || is_crossed(start, p.jet(start).1.normalize_or_zero()))
-        })
+        [DVec3::ZERO]
+            .into_iter()
+            .chain(steps)
+            .map(|step| middle + step)
+            .any(|start| {
+                self.is_within(piece, start, 0.0)
+                    && (is_crossed(start, normal)
+                        || is_crossed(start, p.jet(start).1.normalize_or_zero()))
+            })
     }
 
     /// Whether a short segment is near a piece, and has a point of the set.
@@ -236,7 +311,10 @@ impl<'a> Proof<'a> {
     fn is_crossed(&self, face: &Simplex, others: &[u32]) -> Option<DVec3> {
         let whole = face.places(&self.complex.points);
         let way = |vertex: &u32| self.complex.points[*vertex as usize] - whole[0];
-        let walls = others.iter().map(way).chain(face[1..].iter().map(|vertex| -way(vertex)));
+        let walls = others
+            .iter()
+            .map(way)
+            .chain(face[1..].iter().map(|vertex| -way(vertex)));
         let mut waiting = Vec::from_iter(Cone::polar(walls).map(|cone| (whole, cone)));
         let mut allowance = self.allowance(whole);
         while let Some((piece, cone)) = waiting.pop() {
@@ -246,7 +324,12 @@ impl<'a> Proof<'a> {
             if self.set.is_clear_of(moved, radius) || self.is_covered(moved, radius) {
                 continue;
             } else if radius.max(length) < SMALLEST * self.distance || allowance == 0 {
-                self.dbg(&format!("B{}", face.len()), centroid(moved), whole, allowance);
+                self.dbg(
+                    &format!("B{}", face.len()),
+                    centroid(moved),
+                    whole,
+                    allowance,
+                );
                 return Some(centroid(moved));
             }
             allowance -= 1;
@@ -263,7 +346,9 @@ impl<'a> Proof<'a> {
         let reach = self.distance - radius - SLACK;
         let covers = |index: u32| {
             let simplex = self.complex.simplices[index as usize].places(&self.complex.points);
-            piece.iter().all(|&corner| distance_to_triangle(corner, simplex) < reach)
+            piece
+                .iter()
+                .all(|&corner| distance_to_triangle(corner, simplex) < reach)
         };
         reach > 0.0 && self.tree.any(&Aabb::of([piece[0]]).grown(reach), covers)
     }

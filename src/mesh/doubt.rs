@@ -46,7 +46,11 @@ pub struct Doubt {
 
 impl Doubt {
     /// A few that hold all these places, in a mesh of this size.
-    pub(super) fn round(unproven: Unproven, places: impl IntoIterator<Item = Aabb>, size: f64) -> Vec<Self> {
+    pub(super) fn round(
+        unproven: Unproven,
+        places: impl IntoIterator<Item = Aabb>,
+        size: f64,
+    ) -> Vec<Self> {
         let mut groups = Vec::<Aabb>::new();
         for mut place in places {
             let reach = place.grown(NEAR * size);

@@ -63,25 +63,35 @@ impl Editor {
 
     #[inline]
     pub fn star(&self, vertex: u32) -> impl Iterator<Item = &Simplex> + Clone {
-        self.stars[vertex as usize].iter().map(|&index| self.simplex(index))
+        self.stars[vertex as usize]
+            .iter()
+            .map(|&index| self.simplex(index))
     }
 
     pub fn alive(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.is_alive).filter_map(|(index, &is_alive)| is_alive.then_some(index))
+        (0..)
+            .zip(&self.is_alive)
+            .filter_map(|(index, &is_alive)| is_alive.then_some(index))
     }
 
     /// That of the least simplex that is listed at a vertex: 2 within a patch, 1 on a curve.
     #[inline]
     pub fn freedom(&self, vertex: u32) -> usize {
-        self.star(vertex).map(|simplex| simplex.len() - 1).min().unwrap_or(0)
+        self.star(vertex)
+            .map(|simplex| simplex.len() - 1)
+            .min()
+            .unwrap_or(0)
     }
 
     /// Those to which a vertex may go.
     pub fn neighbours(&self, vertex: u32) -> SmallVec<[u32; 10]> {
         let freedom = self.freedom(vertex);
-        let own = self.star(vertex).filter(|simplex| simplex.len() - 1 == freedom);
+        let own = self
+            .star(vertex)
+            .filter(|simplex| simplex.len() - 1 == freedom);
         // In a patch, each neighbour comes first in one triangle.
-        own.filter_map(|simplex| simplex.opposite(vertex).first().copied()).collect()
+        own.filter_map(|simplex| simplex.opposite(vertex).first().copied())
+            .collect()
     }
 
     /// The simplices whose boxes meet this one.
@@ -99,7 +109,10 @@ impl Editor {
             old: self.stars[vertex as usize].clone(),
             new: self.star(vertex).copied().collect(),
             vertex,
-            link: self.star(vertex).map(|simplex| simplex.opposite(vertex)).collect(),
+            link: self
+                .star(vertex)
+                .map(|simplex| simplex.opposite(vertex))
+                .collect(),
             from: self.point(vertex),
             to,
             onto: None,
@@ -110,12 +123,21 @@ impl Editor {
     pub fn collapse(&self, vertex: u32, onto: u32) -> Option<Edit> {
         let mut edit = self.shift(vertex, self.point(onto));
         edit.new.retain(|simplex| !simplex.has(onto));
-        let is_apex = |other| edit.link.iter().any(|face| face.has(onto) && face.has(other));
+        let is_apex = |other| {
+            edit.link
+                .iter()
+                .any(|face| face.has(onto) && face.has(other))
+        };
         for simplex in self.star(onto).filter(|simplex| !simplex.has(vertex)) {
             let face = simplex.opposite(onto);
             let is_shared = |other| edit.link.iter().any(|own| own.has(other));
-            let is_doubled = |own: &Simplex| own.len() == face.len() && face.iter().all(|&v| own.has(v));
-            if face.iter().any(|&other| is_shared(other) && !is_apex(other)) || edit.link.iter().any(is_doubled) {
+            let is_doubled =
+                |own: &Simplex| own.len() == face.len() && face.iter().all(|&v| own.has(v));
+            if face
+                .iter()
+                .any(|&other| is_shared(other) && !is_apex(other))
+                || edit.link.iter().any(is_doubled)
+            {
                 return None;
             }
         }
@@ -151,7 +173,11 @@ impl Editor {
             let &[next, last] = &simplex.opposite(a)[..] else {
                 return None;
             };
-            if next == b { wings[0] = Some(last) } else { wings[1] = Some(next) }
+            if next == b {
+                wings[0] = Some(last)
+            } else {
+                wings[1] = Some(next)
+            }
         }
         Some([wings[0]?, wings[1]?])
     }
@@ -173,7 +199,13 @@ impl Editor {
     /// Where the corners of a new simplex would be.
     #[inline]
     pub fn places(&self, edit: &Edit, simplex: &Simplex) -> [DVec3; 3] {
-        let place = |vertex| if vertex == edit.vertex { edit.to } else { self.point(vertex) };
+        let place = |vertex| {
+            if vertex == edit.vertex {
+                edit.to
+            } else {
+                self.point(vertex)
+            }
+        };
         let [a, b, c] = simplex.padded();
         [place(a), place(b), place(c)]
     }
@@ -226,12 +258,15 @@ impl Editor {
         }
         for (&index, &simplex) in indices.iter().zip(&edit.new) {
             self.complex.simplices[index as usize] = simplex;
-            self.tree.set(index, Aabb::of(simplex.places(&self.complex.points)));
+            self.tree
+                .set(index, Aabb::of(simplex.places(&self.complex.points)));
             for &vertex in simplex.iter() {
                 self.stars[vertex as usize].push(index);
             }
         }
-        self.patience = self.patience.saturating_sub(1 + 2 * edit.old.len().abs_diff(edit.new.len()));
+        self.patience = self
+            .patience
+            .saturating_sub(1 + 2 * edit.old.len().abs_diff(edit.new.len()));
         if self.patience == 0 {
             self.patience = self.alive().count();
             self.tree.rebuild();
@@ -241,6 +276,9 @@ impl Editor {
 
     /// The complex as it now is.
     pub fn snapshot(&self) -> Complex {
-        Complex::compacted(&self.complex.points, self.alive().map(|index| *self.simplex(index)))
+        Complex::compacted(
+            &self.complex.points,
+            self.alive().map(|index| *self.simplex(index)),
+        )
     }
 }

@@ -42,7 +42,10 @@ impl Aabb {
 
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
-        (self.min - other.max).max(other.min - self.max).max_element() <= 0.0
+        (self.min - other.max)
+            .max(other.min - self.max)
+            .max_element()
+            <= 0.0
     }
 
     #[inline]
@@ -79,7 +82,11 @@ pub(super) fn nearest_on_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> DVec3 
         return a + (s * u + t * v) / whole;
     }
     let mut best = a;
-    for (is_beyond, side) in [(t <= 0.0, [a, b]), (s <= 0.0, [a, c]), (s + t >= whole, [b, c])] {
+    for (is_beyond, side) in [
+        (t <= 0.0, [a, b]),
+        (s <= 0.0, [a, c]),
+        (s + t >= whole, [b, c]),
+    ] {
         if is_beyond {
             let near = nearest_on_segment(point, side);
             if near.distance_squared(point) < best.distance_squared(point) {
@@ -98,7 +105,11 @@ pub(super) fn distance_to_triangle(point: DVec3, triangle: [DVec3; 3]) -> f64 {
 /// The index of the corner at which the longest side begins, and that side's length.
 #[inline]
 pub(super) fn longest_side([a, b, c]: [DVec3; 3]) -> (usize, f64) {
-    let sides = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+    let sides = DVec3::new(
+        a.distance_squared(b),
+        b.distance_squared(c),
+        c.distance_squared(a),
+    );
     (sides.max_position(), sides.max_element().sqrt())
 }
 

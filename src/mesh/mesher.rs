@@ -178,10 +178,17 @@ impl<'a> Mesher<'a> {
     /// [`Error::Cancelled`] if it is, and [`Error::Mesh`] if a length is past a limit.
     pub fn mesh(&self, scene: &Scene) -> Result<Mesh, Error> {
         let subjects = Subject::all(scene, self.watch)?;
-        let sets = || subjects.iter().filter_map(|subject| Some((subject.set.as_ref()?, subject.colors)));
-        let corners = sets().flat_map(|(set, _)| [set.aabb.min, set.aabb.max].map(|p| set.frame.to_world(p)));
+        let sets = || {
+            subjects
+                .iter()
+                .filter_map(|subject| Some((subject.set.as_ref()?, subject.colors)))
+        };
+        let corners =
+            sets().flat_map(|(set, _)| [set.aabb.min, set.aabb.max].map(|p| set.frame.to_world(p)));
         let size = Aabb::of(corners).size();
-        let tolerance = self.tolerance.unwrap_or_else(|| one_digit(USUAL_TOLERANCE * size));
+        let tolerance = self
+            .tolerance
+            .unwrap_or_else(|| one_digit(USUAL_TOLERANCE * size));
         let mut mesh = Mesh {
             pieces: Vec::new(),
             tolerance,
@@ -225,10 +232,17 @@ impl<'a> Mesher<'a> {
             topology_doubts,
             distance_doubts,
         } = job.run()?;
-        let distance_doubts = Vec::from_iter(distance_doubts.into_iter().map(|place| Aabb::of([place])));
-        for (unproven, places) in [(Unproven::Topology, topology_doubts), (Unproven::Distance, distance_doubts)] {
-            let places = places.iter().map(|place| Aabb::of([place.min, place.max].map(|p| frame.to_world(p))));
-            mesh.doubts.extend(Doubt::round(unproven, places, frame.scale * size));
+        let distance_doubts =
+            Vec::from_iter(distance_doubts.into_iter().map(|place| Aabb::of([place])));
+        for (unproven, places) in [
+            (Unproven::Topology, topology_doubts),
+            (Unproven::Distance, distance_doubts),
+        ] {
+            let places = places
+                .iter()
+                .map(|place| Aabb::of([place.min, place.max].map(|p| frame.to_world(p))));
+            mesh.doubts
+                .extend(Doubt::round(unproven, places, frame.scale * size));
         }
         let normals = normals(&complex, Some(set));
         for point in &mut complex.points {
@@ -245,7 +259,9 @@ impl<'a> Mesher<'a> {
     fn thicken(&self, thickness: f64, mesh: &mut Mesh) -> Result<(), Error> {
         (self.progress)(MeshStage::Thickening);
         let mut whole = Complex::default();
-        mesh.pieces.iter().for_each(|piece| whole.append(&piece.complex));
+        mesh.pieces
+            .iter()
+            .for_each(|piece| whole.append(&piece.complex));
         mesh.cavities = Some(0);
         if whole.points.is_empty() {
             return Ok(());
@@ -260,7 +276,8 @@ impl<'a> Mesher<'a> {
             )));
         }
         let progress = |vertices| (self.progress)(MeshStage::Remeshing { vertices });
-        let (complex, cavities) = thicken(&whole, thickness, self.is_hollow, &progress, self.watch)?;
+        let (complex, cavities) =
+            thicken(&whole, thickness, self.is_hollow, &progress, self.watch)?;
         mesh.cavities = Some(cavities);
         mesh.pieces = vec![Piece {
             normals: normals(&complex, None),
@@ -274,20 +291,29 @@ impl<'a> Mesher<'a> {
 /// Both the coordinates and the factor are first made short, so that their products are exact.
 fn scale(size: f64, mesh: &mut Mesh) -> Result<(), Error> {
     if mesh.aabb().size() == 0.0 {
-        return Err(Error::Mesh("it is empty or a single point, so no scale gives it a size".into()));
+        return Err(Error::Mesh(
+            "it is empty or a single point, so no scale gives it a size".into(),
+        ));
     }
     mesh.round(f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS);
     let factor = (size / mesh.aabb().size()) as f32;
     if !factor.is_normal() {
-        return Err(Error::Mesh(format!("the size {size:e} is too far from the surface's own")));
+        return Err(Error::Mesh(format!(
+            "the size {size:e} is too far from the surface's own"
+        )));
     }
     mesh.scale = factor.into();
     (mesh.tolerance, mesh.distance) = (mesh.scale * mesh.tolerance, mesh.scale * mesh.distance);
-    for point in mesh.pieces.iter_mut().flat_map(|piece| &mut piece.complex.points) {
+    for point in mesh
+        .pieces
+        .iter_mut()
+        .flat_map(|piece| &mut piece.complex.points)
+    {
         *point *= mesh.scale;
     }
     for doubt in &mut mesh.doubts {
-        [doubt.min, doubt.max] = [doubt.min, doubt.max].map(|corner| corner.map(|x| mesh.scale * x));
+        [doubt.min, doubt.max] =
+            [doubt.min, doubt.max].map(|corner| corner.map(|x| mesh.scale * x));
     }
     Ok(())
 }
@@ -299,23 +325,37 @@ fn normals(complex: &Complex, set: Option<&Set>) -> Vec<DVec3> {
         return Vec::new();
     }
     let normal = |((star, area), &point): ((&Star, DVec3), &DVec3)| {
-        let supports = || star.iter().map(|&index| complex.simplices[index as usize].support);
+        let supports = || {
+            star.iter()
+                .map(|&index| complex.simplices[index as usize].support)
+        };
         let sheet = supports().find(|support| matches!(support, Support::Sheet { .. }));
-        let own = set.zip(sheet).filter(|_| supports().all(|support| support != Support::Other));
+        let own = set
+            .zip(sheet)
+            .filter(|_| supports().all(|support| support != Support::Other));
         let own = own.and_then(|(set, sheet)| set.normal(sheet, point).try_normalize());
         own.or(area.try_normalize()).unwrap_or(DVec3::Z)
     };
     let stars = complex.stars();
-    stars.iter().zip(complex.areas()).zip(&complex.points).map(normal).collect()
+    stars
+        .iter()
+        .zip(complex.areas())
+        .zip(&complex.points)
+        .map(normal)
+        .collect()
 }
 
 fn positive(name: &str, value: f64) -> Result<f64, Error> {
     match value > 0.0 && value.is_finite() {
         true => Ok(value),
-        false => Err(Error::Mesh(format!("the {name} must be a finite number above 0, not {value}"))),
+        false => Err(Error::Mesh(format!(
+            "the {name} must be a finite number above 0, not {value}"
+        ))),
     }
 }
 
 fn one_digit(length: f64) -> f64 {
-    format!("{length:.0e}").parse().expect("a number was written")
+    format!("{length:.0e}")
+        .parse()
+        .expect("a number was written")
 }

@@ -133,12 +133,18 @@ impl Mesh {
 
     /// The number of connected components, of each surface and solid by itself.
     pub fn components(&self) -> usize {
-        self.pieces.iter().map(|piece| piece.complex.components().1).sum()
+        self.pieces
+            .iter()
+            .map(|piece| piece.complex.components().1)
+            .sum()
     }
 
     /// The vertices, less the edges, plus the triangles.
     pub fn euler_characteristic(&self) -> i64 {
-        self.pieces.iter().map(|piece| piece.complex.euler_characteristic()).sum()
+        self.pieces
+            .iter()
+            .map(|piece| piece.complex.euler_characteristic())
+            .sum()
     }
 
     /// The distance that was asked for or chosen, times the [scale](Self::scale).
@@ -150,7 +156,10 @@ impl Mesh {
     /// mesh. It is none if that is in doubt, or if the mesh was thickened. It is over the tolerance only if
     /// a format's numbers are too short for that.
     pub fn distance_bound(&self) -> Option<f64> {
-        let is_proven = self.doubts.iter().all(|doubt| matches!(doubt.unproven, Unproven::Rounding | Unproven::ThinParts));
+        let is_proven = self
+            .doubts
+            .iter()
+            .all(|doubt| matches!(doubt.unproven, Unproven::Rounding | Unproven::ThinParts));
         (is_proven && self.cavities.is_none()).then(|| self.distance.max(self.tolerance))
     }
 
@@ -178,14 +187,23 @@ impl Mesh {
     fn simplices<const N: usize>(&self) -> Vec<[u32; N]> {
         let (mut first, mut all) = (0, Vec::new());
         for piece in &self.pieces {
-            all.extend(piece.simplices().into_iter().map(|corners: [u32; N]| corners.map(|v| first + v)));
+            all.extend(
+                piece
+                    .simplices()
+                    .into_iter()
+                    .map(|corners: [u32; N]| corners.map(|v| first + v)),
+            );
             first += piece.complex.points.len() as u32;
         }
         all
     }
 
     fn aabb(&self) -> Aabb {
-        Aabb::of(self.pieces.iter().flat_map(|piece| piece.complex.points.iter().copied()))
+        Aabb::of(
+            self.pieces
+                .iter()
+                .flat_map(|piece| piece.complex.points.iter().copied()),
+        )
     }
 
     /// Shortens every coordinate to so many bits.
@@ -195,7 +213,8 @@ impl Mesh {
         for piece in &mut self.pieces {
             let (moved, stuck) = rounding::round(&mut piece.complex, step);
             let places = stuck.into_iter().map(|place| Aabb::of([place]));
-            self.doubts.extend(Doubt::round(Unproven::Rounding, places, aabb.size()));
+            self.doubts
+                .extend(Doubt::round(Unproven::Rounding, places, aabb.size()));
             furthest = furthest.max(moved);
         }
         self.distance += furthest;
@@ -208,7 +227,10 @@ impl Piece {
             3 => self.complex.simplices.clone(),
             _ => self.complex.maximal(),
         };
-        maximal.iter().filter_map(|simplex| simplex[..].try_into().ok()).collect()
+        maximal
+            .iter()
+            .filter_map(|simplex| simplex[..].try_into().ok())
+            .collect()
     }
 }
 

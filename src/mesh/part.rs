@@ -19,11 +19,11 @@ use crate::Analyser;
 use crate::algebra::{Allowance, Eliminator, Halt, Watch};
 
 /// The shares of the work limit for the sweep's first turn, and for finding nodes.
-const FIRST_TURN: f64 = 1.0 / 256.0;
+const FIRST_TURN: f64 = 1.0 / 100.0;
 const NODE_SEARCH: f64 = 1.0 / 2.0;
 
 /// The work that a tetrahedron stands for, with all that comes of it.
-const TETRAHEDRON_WORK: usize = 30_000;
+const TETRAHEDRON_WORK: usize = 12_000;
 
 /// The most vertices in a seed from the sweep.
 const MOST_VERTICES: usize = 20_000_000;
@@ -70,11 +70,18 @@ impl Job<'_> {
             grid.seed(self.work / TETRAHEDRON_WORK, self.watch)
         };
         let first = are_all.then(|| grid(STRAYS[0])).transpose()?;
-        dbg_time(&format!("subdivided {:?}", first.as_ref().map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))));
+        dbg_time(&format!(
+            "subdivided {:?}",
+            first
+                .as_ref()
+                .map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))
+        ));
         match first {
             Some(seed) if seed.doubts.is_empty() => {
                 let finer = STRAYS[1..].iter().map(|&stray| grid(stray));
-                Ok(self.best([Ok(seed)].into_iter().chain(finer))?.expect("there is a seed"))
+                Ok(self
+                    .best([Ok(seed)].into_iter().chain(finer))?
+                    .expect("there is a seed"))
             }
             doubtful => match self.swept(1.0)? {
                 Some(part) => Ok(part),
@@ -97,7 +104,10 @@ impl Job<'_> {
                 return Ok(Some(part));
             }
             difficult.extend(&part.distance_doubts);
-            best = best.into_iter().chain([part]).min_by_key(|part| part.distance_doubts.len());
+            best = best
+                .into_iter()
+                .chain([part])
+                .min_by_key(|part| part.distance_doubts.len());
         }
         Ok(best)
     }
@@ -110,12 +120,19 @@ impl Job<'_> {
     fn nodes(&self) -> Result<(Vec<(usize, DVec3)>, bool), Halt> {
         let allowance = self.allowance(NODE_SEARCH);
         let announce = |stage| (self.announce)(MeshStage::Analysis(stage));
-        let analyser = Analyser::new().with_progress(&announce).with_watch(self.watch.within(&allowance));
+        let analyser = Analyser::new()
+            .with_progress(&announce)
+            .with_watch(self.watch.within(&allowance));
         let (mut nodes, mut are_all) = (Vec::new(), true);
         for (function, p) in self.set.sheeted().iter().enumerate() {
             let found = analyser.nodes(&p.exact, [self.set.aabb.min, self.set.aabb.max])?;
             are_all &= found.is_some();
-            nodes.extend(found.into_iter().flatten().map(|node| (function, node.into())));
+            nodes.extend(
+                found
+                    .into_iter()
+                    .flatten()
+                    .map(|node| (function, node.into())),
+            );
         }
         Ok((nodes, are_all))
     }
@@ -130,9 +147,15 @@ impl Job<'_> {
             outcome => outcome?,
         };
         // What is left to do always ends, and grows with the size of the mesh.
-        dbg_time(&format!("decomposed, {} strips, work {:e}", sweep.cylinders.strips(), share * self.work as f64 - allowance.left() as f64));
+        dbg_time(&format!(
+            "decomposed, {} strips, work {:e}",
+            sweep.cylinders.strips(),
+            share * self.work as f64 - allowance.left() as f64
+        ));
         allowance.lift();
-        let spacings = SPACINGS.into_iter().skip(sweep.has_singular_curves().into());
+        let spacings = SPACINGS
+            .into_iter()
+            .skip(sweep.has_singular_curves().into());
         self.best(spacings.map(|[sheet, curve]| {
             (self.announce)(MeshStage::Sweep);
             sweep.seed(&Spacing {
@@ -148,17 +171,34 @@ impl Job<'_> {
 
     /// Remeshes, and then refines wherever the proof of the distance fails, for as long as that helps.
     fn finish(&self, seed: Seed, difficult: &[DVec3]) -> Result<Part, Halt> {
-        dbg_time(&format!("seed {} points, {} doubts {} unwit", seed.complex.points.len(), seed.doubts.len(), seed.unwitnessed.len()));
-        let mut remesher = Remesher::new(seed.complex, seed.is_exact, Some(self.set), self.tolerance, self.watch);
+        dbg_time(&format!(
+            "seed {} points, {} doubts {} unwit",
+            seed.complex.points.len(),
+            seed.doubts.len(),
+            seed.unwitnessed.len()
+        ));
+        let mut remesher = Remesher::new(
+            seed.complex,
+            seed.is_exact,
+            Some(self.set),
+            self.tolerance,
+            self.watch,
+        );
         remesher.take_care_near(difficult);
         remesher.run(&|vertices| (self.announce)(MeshStage::Remeshing { vertices }))?;
         (self.announce)(MeshStage::Distance);
         let prove = |remesher: &mut Remesher| {
             let (complex, changes) = (remesher.editor.snapshot(), remesher.editor.journal.take());
             dbg_time(&format!("remeshed {} points", complex.points.len()));
-            let failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance).failures(changes, self.watch)?;
-            dbg_time(&format!("failures {} {:?}", failures.len(), &failures[..failures.len().min(3)]));
-            remesher.editor.journal = Some(failures.iter().map(|&place| Aabb::of([place])).collect());
+            let failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance)
+                .failures(changes, self.watch)?;
+            dbg_time(&format!(
+                "failures {} {:?}",
+                failures.len(),
+                &failures[..failures.len().min(3)]
+            ));
+            remesher.editor.journal =
+                Some(failures.iter().map(|&place| Aabb::of([place])).collect());
             Ok((complex, failures))
         };
         // With the topology in doubt, no distance is claimed.
@@ -186,6 +226,9 @@ impl Job<'_> {
 
 pub fn dbg_time(text: &str) {
     if std::env::var_os("MESH_DEBUG").is_some() {
-        eprintln!("{:.3} {text}", cpu_time::ProcessTime::now().as_duration().as_secs_f64());
+        eprintln!(
+            "{:.3} {text}",
+            cpu_time::ProcessTime::now().as_duration().as_secs_f64()
+        );
     }
 }

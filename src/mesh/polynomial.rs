@@ -117,7 +117,8 @@ impl Rounded {
         for plane in self.nested.iter().rev() {
             let mut in_plane = 0.0;
             for line in plane.iter().rev() {
-                in_plane = in_plane * point.y + line.iter().rfold(0.0, |sum, &c| sum * point.z + change(c));
+                in_plane = in_plane * point.y
+                    + line.iter().rfold(0.0, |sum, &c| sum * point.z + change(c));
             }
             whole = whole * point.x + in_plane;
         }
@@ -131,7 +132,10 @@ impl Rounded {
     /// The value, and a bound on its error that is above 0.
     pub fn value_with_error(&self, point: DVec3) -> (f64, f64) {
         let gamma = Arithmetic::DOUBLE.gamma(2 * self.degree + 8);
-        (self.value(point), gamma * self.size(point.abs()) + self.underflow())
+        (
+            self.value(point),
+            gamma * self.size(point.abs()) + self.underflow(),
+        )
     }
 
     /// The sum of the terms' sizes.
@@ -154,9 +158,16 @@ impl Rounded {
                 for c in line.iter().rev() {
                     (on_line, slope) = (on_line * point.z + c, slope * point.z + on_line);
                 }
-                (in_plane, by_y, by_z) = (in_plane * point.y + on_line, by_y * point.y + in_plane, by_z * point.y + slope);
+                (in_plane, by_y, by_z) = (
+                    in_plane * point.y + on_line,
+                    by_y * point.y + in_plane,
+                    by_z * point.y + slope,
+                );
             }
-            (value, gradient) = (value * point.x + in_plane, gradient * point.x + DVec3::new(value, by_y, by_z));
+            (value, gradient) = (
+                value * point.x + in_plane,
+                gradient * point.x + DVec3::new(value, by_y, by_z),
+            );
         }
         (value, gradient)
     }
@@ -262,7 +273,8 @@ impl Expansion {
             let bent = self.form * offset;
             slope = slope.max((self.gradient + 2.0 * bent).length_squared());
             for other in points[index..].iter().map(|other| other - self.centre) {
-                let blossom = self.value + self.gradient.dot(offset + other) / 2.0 + bent.dot(other);
+                let blossom =
+                    self.value + self.gradient.dot(offset + other) / 2.0 + bent.dot(other);
                 (least, most) = (least.min(blossom), most.max(blossom));
             }
         }
@@ -276,10 +288,30 @@ impl Expansion {
         }
     }
 
+    /// Less the multiple of another, for the same box, that takes most from its gradient. On the other's zeros
+    /// it has the same values.
+    pub fn modulo(&self, other: &Self) -> Self {
+        let factor = self.gradient.dot(other.gradient)
+            / other.gradient.length_squared().max(f64::MIN_POSITIVE);
+        Self {
+            centre: self.centre,
+            value: self.value - factor * other.value,
+            gradient: self.gradient - factor * other.gradient,
+            form: self.form - factor * other.form,
+            // Doubling covers these roundings, which are far fewer than those in each remainder.
+            remainder: 2.0 * (self.remainder + factor.abs() * other.remainder),
+            slope_remainder: 2.0 * (self.slope_remainder + factor.abs() * other.slope_remainder),
+        }
+    }
+
     /// About how far the polynomial is from its linear interpolant between some points.
     pub fn sag(&self, points: &[DVec3]) -> f64 {
-        let edges = points.iter().flat_map(|a| points.iter().map(move |b| a - b));
-        edges.map(|edge| edge.dot(self.form * edge).abs() / 4.0).fold(0.0, f64::max)
+        let edges = points
+            .iter()
+            .flat_map(|a| points.iter().map(move |b| a - b));
+        edges
+            .map(|edge| edge.dot(self.form * edge).abs() / 4.0)
+            .fold(0.0, f64::max)
     }
 
     /// The gradient of the quadratic terms.
@@ -292,6 +324,11 @@ impl Expansion {
 fn rounded_terms(exact: Trivariate) -> Vec<([usize; 3], f64)> {
     let terms = exact.into_integer_terms();
     let longest = terms.iter().map(|(_, c)| c.bit_len()).max().unwrap_or(0);
-    let round = |(exponents, c)| (exponents, Dyadic::from(c).scaled(-(longest as isize)).nearest());
+    let round = |(exponents, c)| {
+        (
+            exponents,
+            Dyadic::from(c).scaled(-(longest as isize)).nearest(),
+        )
+    };
     terms.into_iter().map(round).collect()
 }

@@ -21,7 +21,7 @@ use crate::float::power_of_two;
 const MARGIN: f64 = power_of_two(-20);
 
 /// A block is so small that the higher terms turn no gradient by more than about this many radians.
-const TURN: f64 = 0.25;
+const TURN: f64 = 0.5;
 
 /// The unit gradient of the linear function with these values at the corners.
 pub(super) fn interpolant([a, b, c, d]: [DVec3; 4], [p, q, r, s]: [f64; 4]) -> DVec3 {
@@ -36,7 +36,9 @@ fn deviation(gradients: &[DVec3], remainder: f64, direction: DVec3) -> Option<f6
     let along = |gradient: &DVec3| gradient.dot(direction) - MARGIN * gradient.length();
     let least = gradients.iter().map(along).fold(f64::INFINITY, f64::min);
     let chord = |gradient: &DVec3| gradient.normalize().distance(direction);
-    (least > remainder).then(|| gradients.iter().map(chord).fold(MARGIN, f64::max) + MARGIN + 2.0 * remainder / least)
+    (least > remainder).then(|| {
+        gradients.iter().map(chord).fold(MARGIN, f64::max) + MARGIN + 2.0 * remainder / least
+    })
 }
 
 /// For the polynomials that may be zero in a tetrahedron, each with its interpolant's unit gradient.
@@ -45,7 +47,8 @@ pub(super) fn are_transversal(corners: [DVec3; 4], active: &[(&Expansion, DVec3)
         let gradients = corners.map(|corner| expansion.gradient_at(corner));
         deviation(&gradients, expansion.slope_remainder, direction)
     };
-    let Some(deviations) = Option::<SmallVec<[f64; 3]>>::from_iter(active.iter().map(deviation)) else {
+    let Some(deviations) = Option::<SmallVec<[f64; 3]>>::from_iter(active.iter().map(deviation))
+    else {
         return false;
     };
     // A bound on the least singular value of the interpolants' gradients.
@@ -69,7 +72,11 @@ impl Node {
         let mut expansion = p.expand(place, DVec3::splat(reach));
         // At the true node these are zero, and the other terms are as good as the same.
         (expansion.value, expansion.gradient) = (0.0, DVec3::ZERO);
-        let DMat3 { x_axis: a, y_axis: b, z_axis: c } = expansion.form;
+        let DMat3 {
+            x_axis: a,
+            y_axis: b,
+            z_axis: c,
+        } = expansion.form;
         let size = a.length() + b.length() + c.length();
         expansion.remainder += MARGIN * (expansion.remainder + size * reach * reach);
         expansion.slope_remainder += MARGIN * (expansion.slope_remainder + size * reach);

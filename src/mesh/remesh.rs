@@ -76,7 +76,13 @@ pub(super) struct Remesher<'a> {
 
 impl<'a> Remesher<'a> {
     /// The vertices become the samples. Unless the complex `is_exact`, each must first be moved onto the set.
-    pub fn new(complex: Complex, is_exact: bool, set: Option<&'a Set>, tolerance: f64, watch: Watch<'a>) -> Self {
+    pub fn new(
+        complex: Complex,
+        is_exact: bool,
+        set: Option<&'a Set>,
+        tolerance: f64,
+        watch: Watch<'a>,
+    ) -> Self {
         let mut remesher = Self {
             normals: complex.areas(),
             is_singular: vec![false; complex.points.len()],
@@ -94,7 +100,10 @@ impl<'a> Remesher<'a> {
                 if is_exact || remesher.land(vertex, remesher.editor.simplex(least).support) {
                     remesher.samples[least as usize].push(vertex);
                 }
-                let (support, area) = (remesher.editor.simplex(least).support, remesher.normals[vertex as usize]);
+                let (support, area) = (
+                    remesher.editor.simplex(least).support,
+                    remesher.normals[vertex as usize],
+                );
                 remesher.is_singular[vertex as usize] = support == Support::Other;
                 remesher.normals[vertex as usize] = match set {
                     Some(set) => set.normal(support, remesher.editor.point(vertex)),
@@ -102,7 +111,13 @@ impl<'a> Remesher<'a> {
                 };
             }
         }
-        remesher.anchors = remesher.editor.complex.points.iter().map(|&point| (point, 1.0)).collect();
+        remesher.anchors = remesher
+            .editor
+            .complex
+            .points
+            .iter()
+            .map(|&point| (point, 1.0))
+            .collect();
         remesher
     }
 
@@ -111,7 +126,11 @@ impl<'a> Remesher<'a> {
         let reach = |&place: &DVec3| Aabb::of([place]).grown(CARE_REACH * self.tolerance);
         let tree = Tree::new(places.iter().map(reach).collect());
         for (point, care) in &mut self.anchors {
-            *care = if tree.any(&Aabb::of([*point]), |_| true) { CARE } else { 1.0 };
+            *care = if tree.any(&Aabb::of([*point]), |_| true) {
+                CARE
+            } else {
+                1.0
+            };
         }
     }
 
@@ -121,7 +140,13 @@ impl<'a> Remesher<'a> {
             return support == Support::Other;
         };
         let length = |&other: &u32| here.distance(editor.point(other));
-        let reach = || editor.neighbours(vertex).iter().map(length).fold(0.0, f64::max);
+        let reach = || {
+            editor
+                .neighbours(vertex)
+                .iter()
+                .map(length)
+                .fold(0.0, f64::max)
+        };
         here.distance(to) < reach() && editor.apply(&editor.shift(vertex, to)).is_some()
     }
 
@@ -142,7 +167,12 @@ impl<'a> Remesher<'a> {
                 splits = self.pass(Pass::Split, Self::split)?;
                 self.pass(Pass::Flip, Self::flip)?;
             }
-            count = self.editor.stars.iter().filter(|star| !star.is_empty()).count();
+            count = self
+                .editor
+                .stars
+                .iter()
+                .filter(|star| !star.is_empty())
+                .count();
             progress(count);
             if (collapses + splits) * SETTLED <= count {
                 break;
@@ -167,31 +197,57 @@ impl<'a> Remesher<'a> {
         self.pending.fill(0);
         let mut has_changed = false;
         for &place in places {
-            let places = |index: u32| self.editor.simplex(index).places(&self.editor.complex.points);
-            let near = self.editor.near(&Aabb::of([place]).grown(2.0 * self.tolerance)).into_iter();
-            let near = near.map(|index| (distance_to_triangle(place, places(index)), *self.editor.simplex(index)));
+            let places = |index: u32| {
+                self.editor
+                    .simplex(index)
+                    .places(&self.editor.complex.points)
+            };
+            let near = self
+                .editor
+                .near(&Aabb::of([place]).grown(2.0 * self.tolerance))
+                .into_iter();
+            let near = near.map(|index| {
+                (
+                    distance_to_triangle(place, places(index)),
+                    *self.editor.simplex(index),
+                )
+            });
             let mut near = Vec::from_iter(near);
             near.sort_by(|a, b| a.0.total_cmp(&b.0));
             let least = near.first().map_or(0.0, |nearest| nearest.0);
             near.retain(|&(distance, _)| distance <= least + self.tolerance / 4.0);
             // A place that is well off the mesh is on the set, perhaps on a crest that no split would find.
-            has_changed |= least > SHEET_SHARE * self.tolerance && near.iter().any(|(_, simplex)| self.reach_for(place, simplex))
-                || near.iter().filter(|(_, simplex)| self.divide(simplex)).count() > 0;
+            has_changed |= least > SHEET_SHARE * self.tolerance
+                && near
+                    .iter()
+                    .any(|(_, simplex)| self.reach_for(place, simplex))
+                || near
+                    .iter()
+                    .filter(|(_, simplex)| self.divide(simplex))
+                    .count()
+                    > 0;
         }
         self.settle().map(|()| has_changed)
     }
 
     /// Splits an edge of a triangle, with the new vertex at a place on the set, which becomes a sample.
     fn reach_for(&mut self, place: DVec3, triangle: &Simplex) -> bool {
-        let Some(to) = self.set.and_then(|set| set.project(triangle.support, place)) else {
+        let Some(to) = self
+            .set
+            .and_then(|set| set.project(triangle.support, place))
+        else {
             return false;
         };
-        let inner = triangle.edges().filter(|&edge| self.editor.wings(edge).is_some());
+        let inner = triangle
+            .edges()
+            .filter(|&edge| self.editor.wings(edge).is_some());
         let mut edits = Vec::from_iter(inner.map(|edge| self.editor.split(edge, to)));
         edits.sort_by(|a, b| a.from.distance(to).total_cmp(&b.from.distance(to)));
-        let made = (to.distance(place) < self.tolerance).then(|| edits.iter().find(|edit| self.force(edit)));
+        let made = (to.distance(place) < self.tolerance)
+            .then(|| edits.iter().find(|edit| self.force(edit)));
         made.flatten().is_some_and(|edit| {
-            self.samples[self.editor.stars[edit.vertex as usize][0] as usize].push(self.anchors.len() as u32);
+            self.samples[self.editor.stars[edit.vertex as usize][0] as usize]
+                .push(self.anchors.len() as u32);
             self.anchors.push((to, CARE));
             true
         })
@@ -200,13 +256,18 @@ impl<'a> Remesher<'a> {
     /// Visits the vertices whose stars have changed, and counts those at which an edit was made.
     fn pass(&mut self, pass: Pass, edit: fn(&mut Self, u32) -> bool) -> Result<usize, Halt> {
         let is_due = |&vertex: &u32| {
-            self.pending[vertex as usize] & pass as u8 != 0 && !self.editor.stars[vertex as usize].is_empty()
+            self.pending[vertex as usize] & pass as u8 != 0
+                && !self.editor.stars[vertex as usize].is_empty()
         };
         let key = |vertex| match pass {
             Pass::Collapse => self.shortest_edge(vertex),
             _ => 0,
         };
-        let mut queue = Vec::from_iter(self.vertices().filter(is_due).map(|vertex| (key(vertex), vertex)));
+        let mut queue = Vec::from_iter(
+            self.vertices()
+                .filter(is_due)
+                .map(|vertex| (key(vertex), vertex)),
+        );
         queue.sort_unstable();
         let mut count = 0;
         for (turn, (key, vertex)) in queue.into_iter().enumerate() {
@@ -224,8 +285,17 @@ impl<'a> Remesher<'a> {
 
     /// Its length, in half octaves: vertices with the same are visited in order, which suits the cache.
     fn shortest_edge(&self, vertex: u32) -> u64 {
-        let length = |&other: &u32| self.editor.point(vertex).distance_squared(self.editor.point(other));
-        let least = self.editor.neighbours(vertex).iter().map(length).fold(f64::INFINITY, f64::min);
+        let length = |&other: &u32| {
+            self.editor
+                .point(vertex)
+                .distance_squared(self.editor.point(other))
+        };
+        let least = self
+            .editor
+            .neighbours(vertex)
+            .iter()
+            .map(length)
+            .fold(f64::INFINITY, f64::min);
         least.to_bits() >> (f64::MANTISSA_DIGITS - 1)
     }
 
@@ -237,36 +307,52 @@ impl<'a> Remesher<'a> {
     fn collapse(&mut self, vertex: u32) -> bool {
         let here = self.editor.point(vertex);
         let length = |&other: &u32| (here.distance(self.editor.point(other)), other);
-        let mut neighbours = SmallVec::<[_; 10]>::from_iter(self.editor.neighbours(vertex).iter().map(length));
+        let mut neighbours =
+            SmallVec::<[_; 10]>::from_iter(self.editor.neighbours(vertex).iter().map(length));
         neighbours.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let old = SmallVec::<[_; 10]>::from_iter(self.shapes_at(vertex));
-        let (excess, least) = (|shape: &f64| (FAIR - shape).max(0.0).powi(2), |a: f64, b: &f64| a.min(*b));
+        let (excess, least) = (
+            |shape: &f64| (FAIR - shape).max(0.0).powi(2),
+            |a: f64, b: &f64| a.min(*b),
+        );
         let (old_excess, old_least) = (old.iter().map(excess).sum(), old.iter().fold(0.0, least));
         neighbours.into_iter().any(|(length, onto)| {
-            let remaining = self.editor.star(vertex).filter(|s| s.len() == 3 && !s.has(onto));
+            let remaining = self
+                .editor
+                .star(vertex)
+                .filter(|s| s.len() == 3 && !s.has(onto));
             let new = remaining.map(|triangle| self.shape(&triangle.replacing(vertex, onto)));
             let new = SmallVec::<[_; 10]>::from_iter(new);
             let is_no_worse = new.iter().map(excess).sum::<f64>() <= old_excess
                 || length < TINY * self.tolerance && new.iter().fold(0.0, least) >= old_least;
             is_no_worse
-                && (self.editor.collapse(vertex, onto)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit))
+                && (self.editor.collapse(vertex, onto))
+                    .is_some_and(|edit| self.is_close(&edit) && self.apply(&edit))
         })
     }
 
     /// Flips edges that face a vertex.
     fn flip(&mut self, vertex: u32) -> bool {
-        let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
-        let sides = SmallVec::<[_; 10]>::from_iter(triangles.map(|triangle| triangle.opposite(vertex)));
+        let triangles = self
+            .editor
+            .star(vertex)
+            .filter(|simplex| simplex.len() == 3);
+        let sides =
+            SmallVec::<[_; 10]>::from_iter(triangles.map(|triangle| triangle.opposite(vertex)));
         let mut has_flipped = false;
         for side in sides {
             let edge @ [a, b] = [side[0], side[1]];
             let Some(wings @ [c, d]) = self.editor.wings(edge) else {
                 continue;
             };
-            let defect = |corners: [u32; 3]| (1.0 - self.shape(&Simplex::new(&corners, side.support))).powi(2);
+            let defect = |corners: [u32; 3]| {
+                (1.0 - self.shape(&Simplex::new(&corners, side.support))).powi(2)
+            };
             let old = defect([a, b, c]) + defect([b, a, d]);
-            has_flipped |= old > GOOD_PAIR && defect([c, a, d]) + defect([d, b, c]) + FLIP_GAIN < old
-                && (self.editor.flip(edge, wings)).is_some_and(|edit| self.is_close(&edit) && self.apply(&edit));
+            has_flipped |= old > GOOD_PAIR
+                && defect([c, a, d]) + defect([d, b, c]) + FLIP_GAIN < old
+                && (self.editor.flip(edge, wings))
+                    .is_some_and(|edit| self.is_close(&edit) && self.apply(&edit));
         }
         has_flipped
     }
@@ -278,8 +364,14 @@ impl<'a> Remesher<'a> {
         let (Some(set), Some(&Simplex { support, .. })) = (self.set, least) else {
             return false;
         };
-        let middle = neighbours.iter().map(|&other| self.editor.point(other)).sum::<DVec3>();
-        let (step, normal) = (middle / neighbours.len() as f64 - here, self.normals[vertex as usize]);
+        let middle = neighbours
+            .iter()
+            .map(|&other| self.editor.point(other))
+            .sum::<DVec3>();
+        let (step, normal) = (
+            middle / neighbours.len() as f64 - here,
+            self.normals[vertex as usize],
+        );
         let step = step - step.dot(normal) * normal;
         let defect = |shape: f64| (1.0 - shape).powi(2);
         let old: f64 = self.shapes_at(vertex).map(defect).sum();
@@ -288,7 +380,9 @@ impl<'a> Remesher<'a> {
         }
         let mut edit = self.editor.shift(vertex, here);
         [1.0, 0.5].into_iter().any(|share| {
-            let is_better = |edit: &Edit| self.shapes_after(edit).map(defect).sum::<f64>() + SMOOTHING_GAIN < old;
+            let is_better = |edit: &Edit| {
+                self.shapes_after(edit).map(defect).sum::<f64>() + SMOOTHING_GAIN < old
+            };
             edit.to = here + share * step;
             is_better(&edit)
                 && set.project(support, edit.to).is_some_and(|to| {
@@ -304,9 +398,13 @@ impl<'a> Remesher<'a> {
         let is_due = |simplex: &&Simplex| {
             let places = simplex.places(&self.editor.complex.points);
             let is_poor = simplex.len() == 3 && self.shape(simplex) < POOR;
-            is_poor && longest_side(places).1 > SHORT * self.tolerance || self.strain(simplex, places) > 1.0
+            is_poor && longest_side(places).1 > SHORT * self.tolerance
+                || self.strain(simplex, places) > 1.0
         };
-        let own = self.editor.star(vertex).filter(|simplex| simplex.len() > 1 && simplex[0] == vertex);
+        let own = self
+            .editor
+            .star(vertex)
+            .filter(|simplex| simplex.len() > 1 && simplex[0] == vertex);
         let due = SmallVec::<[_; 4]>::from_iter(own.filter(is_due).copied());
         due.iter().filter(|simplex| self.divide(simplex)).count() > 0
     }
@@ -314,20 +412,35 @@ impl<'a> Remesher<'a> {
     /// Splits a simplex's longest edge, if it is still there. A fin, which stands off the set, may be in
     /// its own way; it is then removed at any cost in distance, which later splits make good.
     fn divide(&mut self, simplex: &Simplex) -> bool {
-        if simplex.len() < 2 || !self.editor.star(simplex[0]).any(|other| other[..] == simplex[..]) {
+        if simplex.len() < 2
+            || !self
+                .editor
+                .star(simplex[0])
+                .any(|other| other[..] == simplex[..])
+        {
             return false;
         }
-        self.split_edge(self.longest_edge(simplex)) || simplex.len() == 3 && {
-            let is_fin = self.strain(simplex, simplex.places(&self.editor.complex.points)) > 1.0;
-            is_fin && simplex.iter().any(|&vertex| self.editor.freedom(vertex) == 2 && self.remove(vertex))
-        }
+        self.split_edge(self.longest_edge(simplex))
+            || simplex.len() == 3 && {
+                let is_fin =
+                    self.strain(simplex, simplex.places(&self.editor.complex.points)) > 1.0;
+                is_fin
+                    && simplex
+                        .iter()
+                        .any(|&vertex| self.editor.freedom(vertex) == 2 && self.remove(vertex))
+            }
     }
 
     /// Collapses a vertex in the way that leaves the best worst shape, if that is a gain.
     fn remove(&mut self, vertex: u32) -> bool {
         let worst = self.shapes_at(vertex).fold(POOR, f64::min);
-        let edits = self.editor.neighbours(vertex).into_iter().filter_map(|onto| self.editor.collapse(vertex, onto));
-        let mut edits = Vec::from_iter(edits.map(|edit| (self.shapes_after(&edit).fold(1.0, f64::min), edit)));
+        let edits = self
+            .editor
+            .neighbours(vertex)
+            .into_iter()
+            .filter_map(|onto| self.editor.collapse(vertex, onto));
+        let mut edits =
+            Vec::from_iter(edits.map(|edit| (self.shapes_after(&edit).fold(1.0, f64::min), edit)));
         edits.retain(|(shape, _)| worst < POOR && *shape > worst);
         edits.sort_by(|a, b| b.0.total_cmp(&a.0));
         edits.iter().any(|(_, edit)| self.force(edit))
@@ -335,18 +448,26 @@ impl<'a> Remesher<'a> {
 
     fn split_edge(&mut self, edge @ [a, b]: [u32; 2]) -> bool {
         let around = self.editor.star(a).filter(|simplex| simplex.has(b));
-        let (Some(set), Some(&least)) = (self.set, around.min_by_key(|simplex| simplex.len())) else {
+        let (Some(set), Some(&least)) = (self.set, around.min_by_key(|simplex| simplex.len()))
+        else {
             return false;
         };
-        let (middle, length) = (self.editor.point(a).midpoint(self.editor.point(b)), self.editor.point(a).distance(self.editor.point(b)));
+        let (middle, length) = (
+            self.editor.point(a).midpoint(self.editor.point(b)),
+            self.editor.point(a).distance(self.editor.point(b)),
+        );
         let found = match least.support {
             // A singular curve is known only by its chords.
             Support::Other => Some(set.frame.snap(middle)),
             support => set.project(support, middle),
         };
         let facing = self.normals[a as usize] + self.normals[b as usize];
-        let is_sound = |&to: &DVec3| to.distance(middle) <= length / 2.0 && set.normal(least.support, to).dot(facing) >= 0.0;
-        found.filter(is_sound).is_some_and(|to| self.force(&self.editor.split(edge, to)))
+        let is_sound = |&to: &DVec3| {
+            to.distance(middle) <= length / 2.0 && set.normal(least.support, to).dot(facing) >= 0.0
+        };
+        found
+            .filter(is_sound)
+            .is_some_and(|to| self.force(&self.editor.split(edge, to)))
     }
 
     /// 1 for an equilateral triangle that faces as its vertices do, 0 for one with no area, and
@@ -361,7 +482,11 @@ impl<'a> Remesher<'a> {
         let normal = |corner: usize| self.normals[triangle[corner] as usize];
         let (area, mut facing) = ((b - a).cross(c - a), normal(0) + normal(1) + normal(2));
         if facing == DVec3::ZERO {
-            let set = self.set.filter(|_| !triangle.iter().all(|&vertex| self.is_singular[vertex as usize]));
+            let set = self.set.filter(|_| {
+                !triangle
+                    .iter()
+                    .all(|&vertex| self.is_singular[vertex as usize])
+            });
             facing = set.map_or(area, |set| set.normal(triangle.support, centroid(places)));
         }
         let squares = a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a);
@@ -369,7 +494,10 @@ impl<'a> Remesher<'a> {
     }
 
     fn shapes_at(&self, vertex: u32) -> impl Iterator<Item = f64> {
-        let triangles = self.editor.star(vertex).filter(|simplex| simplex.len() == 3);
+        let triangles = self
+            .editor
+            .star(vertex)
+            .filter(|simplex| simplex.len() == 3);
         triangles.map(|triangle| self.shape(triangle))
     }
 
@@ -387,7 +515,9 @@ impl<'a> Remesher<'a> {
         let mut worst = None;
         edit.new.iter().all(|simplex| {
             let strain = self.strain(simplex, self.editor.places(edit, simplex));
-            strain <= 1.0 || strain <= *worst.get_or_insert_with(|| edit.old.iter().map(old).fold(0.0, f64::max))
+            strain <= 1.0
+                || strain
+                    <= *worst.get_or_insert_with(|| edit.old.iter().map(old).fold(0.0, f64::max))
         })
     }
 
@@ -398,22 +528,34 @@ impl<'a> Remesher<'a> {
             (Some(set), Support::Sheet { polynomial, .. }) => (set, polynomial),
             (Some(set), Support::Crease(_)) => {
                 let found = set.project(simplex.support, a.midpoint(b));
-                return found.map_or(0.0, |to| to.distance(a.midpoint(b)) / (CREASE_SHARE * self.tolerance));
+                return found.map_or(0.0, |to| {
+                    to.distance(a.midpoint(b)) / (CREASE_SHARE * self.tolerance)
+                });
             }
             _ => return 0.0,
         };
-        let (p, allowed) = (&set.polynomials[usize::from(polynomial)], SHEET_SHARE * self.tolerance);
+        let (p, allowed) = (
+            &set.polynomials[usize::from(polynomial)],
+            SHEET_SHARE * self.tolerance,
+        );
         let squared = |point: DVec3| {
             let (value, gradient) = p.jet(point);
             let squared = value * value / (allowed * allowed * gradient.length_squared());
             // Between two close sheets the gradient says nothing.
             let is_between = || {
                 let step = allowed * (b - a).cross(c - a).normalize_or_zero();
-                [step, -step].iter().any(|step| p.value(point + *step) * value < 0.0)
+                [step, -step]
+                    .iter()
+                    .any(|step| p.value(point + *step) * value < 0.0)
             };
-            if squared > 1.0 && is_between() { 1.0 } else { squared }
+            if squared > 1.0 && is_between() {
+                1.0
+            } else {
+                squared
+            }
         };
-        let is_singular = |corner: usize| self.is_singular.get(simplex[corner] as usize) == Some(&true);
+        let is_singular =
+            |corner: usize| self.is_singular.get(simplex[corner] as usize) == Some(&true);
         let mut worst = squared(centroid(places));
         for (start, end) in [(0, 1), (1, 2), (2, 0)] {
             if !(is_singular(start) && is_singular(end)) {
@@ -435,7 +577,11 @@ impl<'a> Remesher<'a> {
     }
 
     fn carry_out(&mut self, edit: &Edit, is_forced: bool) -> bool {
-        let places = SmallVec::<[_; 10]>::from_iter(edit.new.iter().map(|simplex| self.editor.places(edit, simplex)));
+        let places = SmallVec::<[_; 10]>::from_iter(
+            edit.new
+                .iter()
+                .map(|simplex| self.editor.places(edit, simplex)),
+        );
         let mut homes = SmallVec::<[(u32, usize); 64]>::new();
         for (rank, &index) in edit.old.iter().enumerate() {
             let first = rank * places.len() / edit.old.len();
@@ -452,14 +598,28 @@ impl<'a> Remesher<'a> {
                 for home in (first..places.len()).chain(0..first) {
                     if edit.new[home].len() == dimension {
                         let distance = distance_to_triangle(point, places[home]);
-                        best = if distance <= best.0 { (distance, Some(home)) } else { best };
+                        best = if distance <= best.0 {
+                            (distance, Some(home))
+                        } else {
+                            best
+                        };
                         if distance <= allowed {
                             break;
                         }
                     }
                 }
-                let before = || distance_to_triangle(point, self.editor.simplex(index).places(&self.editor.complex.points));
-                let Some(home) = best.1.filter(|_| is_forced || best.0 <= allowed || best.0 <= before()) else {
+                let before = || {
+                    distance_to_triangle(
+                        point,
+                        self.editor
+                            .simplex(index)
+                            .places(&self.editor.complex.points),
+                    )
+                };
+                let Some(home) = best
+                    .1
+                    .filter(|_| is_forced || best.0 <= allowed || best.0 <= before())
+                else {
                     return false;
                 };
                 homes.push((sample, home));
@@ -468,7 +628,8 @@ impl<'a> Remesher<'a> {
         let Some(indices) = self.editor.apply(edit) else {
             return false;
         };
-        self.samples.resize(self.editor.complex.simplices.len(), SmallVec::new());
+        self.samples
+            .resize(self.editor.complex.simplices.len(), SmallVec::new());
         self.normals.resize(self.editor.stars.len(), DVec3::ZERO);
         self.is_singular.resize(self.editor.stars.len(), false);
         self.pending.resize(self.editor.stars.len(), 0);

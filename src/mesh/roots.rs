@@ -23,7 +23,11 @@ pub(super) fn roots(p: &[[f64; 2]], reach: f64) -> Roots {
     if p.len() < 2 {
         return found;
     }
-    let derivative = p.iter().enumerate().skip(1).map(|(k, c)| c.map(|c| k as f64 * c));
+    let derivative = p
+        .iter()
+        .enumerate()
+        .skip(1)
+        .map(|(k, c)| c.map(|c| k as f64 * c));
     let turns = roots(&SmallVec::<[_; 12]>::from_iter(derivative), reach);
     let (mut left, mut before) = (-reach, jet(p, -reach)[0]);
     for turn in turns.into_iter().map(Some).chain([None]) {
@@ -36,7 +40,14 @@ pub(super) fn roots(p: &[[f64; 2]], reach: f64) -> Roots {
                 ..turn
             });
         } else if before != 0.0 && (before < 0.0) != (value < 0.0) {
-            found.push(newton(p, if before < 0.0 { [left, right] } else { [right, left] }));
+            found.push(newton(
+                p,
+                if before < 0.0 {
+                    [left, right]
+                } else {
+                    [right, left]
+                },
+            ));
         }
         (left, before) = (right, value);
     }
@@ -63,7 +74,11 @@ fn newton(p: &[[f64; 2]], [mut below, mut above]: [f64; 2]) -> Root {
             place = if is_inside { next } else { place };
             break;
         }
-        place = if is_inside { next } else { below.midpoint(above) };
+        place = if is_inside {
+            next
+        } else {
+            below.midpoint(above)
+        };
     }
     Root {
         place,

@@ -16,22 +16,34 @@ const TURNS: usize = 4;
 /// The step of the finest grid on which no coordinate of these points has more than so many bits.
 pub(super) fn step(points: &[DVec3], bits: u32) -> f64 {
     let aabb = Aabb::of(points.iter().copied());
-    let reach = aabb.min.abs().max(aabb.max.abs()).max_element().clamp(f64::MIN_POSITIVE.sqrt(), f64::MAX.sqrt());
+    let reach = aabb
+        .min
+        .abs()
+        .max(aabb.max.abs())
+        .max_element()
+        .clamp(f64::MIN_POSITIVE.sqrt(), f64::MAX.sqrt());
     // A vertex may go a few steps further out.
-    power_of_two((reach * (1.0 + power_of_two(4 - bits as i32))).log2().ceil() as i32 - bits as i32)
+    power_of_two(
+        (reach * (1.0 + power_of_two(4 - bits as i32)))
+            .log2()
+            .ceil() as i32
+            - bits as i32,
+    )
 }
 
 /// Moves each vertex onto a grid. It gives a bound on how far any went, and the places of those that
 /// could get there only by touching something.
 pub(super) fn round(complex: &mut Complex, step: f64) -> (f64, Vec<DVec3>) {
     let nearest = |point: DVec3| (point / step).round() * step + 0.0;
-    let is_off = |&vertex: &u32| nearest(complex.points[vertex as usize]) != complex.points[vertex as usize];
+    let is_off =
+        |&vertex: &u32| nearest(complex.points[vertex as usize]) != complex.points[vertex as usize];
     let mut left = Vec::from_iter((0..complex.points.len() as u32).filter(is_off));
     if left.is_empty() {
         return (0.0, Vec::new());
     }
     let span = || -REACH..=REACH;
-    let offsets = span().flat_map(|x| span().flat_map(move |y| span().map(move |z| IVec3::new(x, y, z))));
+    let offsets =
+        span().flat_map(|x| span().flat_map(move |y| span().map(move |z| IVec3::new(x, y, z))));
     let mut offsets = Vec::from_iter(offsets);
     offsets.sort_by_key(|offset| offset.length_squared());
 
@@ -39,7 +51,11 @@ pub(super) fn round(complex: &mut Complex, step: f64) -> (f64, Vec<DVec3>) {
     for _ in 0..TURNS {
         left.retain(|&vertex| {
             let mut places = offsets.iter().map(|offset| offset.as_dvec3() * step);
-            !places.any(|offset| editor.apply(&editor.shift(vertex, nearest(editor.point(vertex)) + offset)).is_some())
+            !places.any(|offset| {
+                editor
+                    .apply(&editor.shift(vertex, nearest(editor.point(vertex)) + offset))
+                    .is_some()
+            })
         });
     }
     let mut furthest = 0.0_f64;
@@ -47,5 +63,10 @@ pub(super) fn round(complex: &mut Complex, step: f64) -> (f64, Vec<DVec3>) {
         furthest = furthest.max((*point - nearest(moved)).abs().element_sum());
         *point = nearest(moved);
     }
-    (furthest, left.iter().map(|&vertex| complex.points[vertex as usize]).collect())
+    (
+        furthest,
+        left.iter()
+            .map(|&vertex| complex.points[vertex as usize])
+            .collect(),
+    )
 }

@@ -72,13 +72,21 @@ impl Set {
     /// With no surface, it is a solid. All the polynomials are over one field, and the set is within
     /// the box.
     pub fn new(surface: Option<&Trivariate>, condition: Condition, aabb: &Aabb) -> Self {
-        let (frame, atoms) = (Frame::round(aabb), condition.atoms.iter().map(|atom| &**atom));
-        let local = |p: &Trivariate| Rounded::new(p.substitute(frame.centre.into(), [frame.scale; 3]));
+        let (frame, atoms) = (
+            Frame::round(aabb),
+            condition.atoms.iter().map(|atom| &**atom),
+        );
+        let local =
+            |p: &Trivariate| Rounded::new(p.substitute(frame.centre.into(), [frame.scale; 3]));
         let is_multiple = |p: &Trivariate| surface.is_some_and(|f| p.divide(f).is_some());
         Self {
             frame,
             aabb: Aabb::of([aabb.min, aabb.max].map(|corner| frame.to_local(corner))),
-            polynomials: surface.into_iter().chain(atoms.clone()).map(local).collect(),
+            polynomials: surface
+                .into_iter()
+                .chain(atoms.clone())
+                .map(local)
+                .collect(),
             is_solid: surface.is_none(),
             is_multiple: atoms.map(is_multiple).collect(),
             logic: condition.logic,
@@ -87,7 +95,11 @@ impl Set {
 
     /// The polynomials along whose zeros it lies. They come first.
     pub fn sheeted(&self) -> &[Rounded] {
-        &self.polynomials[..if self.is_solid { self.polynomials.len() } else { 1 }]
+        &self.polynomials[..if self.is_solid {
+            self.polynomials.len()
+        } else {
+            1
+        }]
     }
 
     /// The place of the first of the condition's polynomials.
@@ -105,14 +117,20 @@ impl Set {
 
     fn holds_in_each_case(&self, signs: &mut [Option<Ordering>]) -> Option<bool> {
         let Some(unknown) = signs.iter().position(Option::is_none) else {
-            return Some(self.logic.holds(|atom| signs[atom as usize].map_or(Signs::ANY, Signs::of)));
+            return Some(
+                self.logic
+                    .holds(|atom| signs[atom as usize].map_or(Signs::ANY, Signs::of)),
+            );
         };
-        let cases = &[Ordering::Less, Ordering::Greater, Ordering::Equal][..3 - usize::from(self.is_solid)];
+        let cases =
+            &[Ordering::Less, Ordering::Greater, Ordering::Equal][..3 - usize::from(self.is_solid)];
         let mut verdicts = cases.iter().map(|&case| {
             signs[unknown] = Some(case);
             self.holds_in_each_case(signs)
         });
-        let verdict = verdicts.next()?.filter(|&first| verdicts.all(|other| other == Some(first)));
+        let verdict = verdicts
+            .next()?
+            .filter(|&first| verdicts.all(|other| other == Some(first)));
         signs[unknown] = None;
         verdict
     }
@@ -122,16 +140,33 @@ impl Set {
     pub fn holds_near(&self, triangle: [DVec3; 3], radius: f64) -> Option<bool> {
         let sign = |(p, &is_multiple): (&Rounded, _)| match is_multiple {
             true => Some(Ordering::Equal),
-            false => p.sign_near(&triangle, radius),
+            false => {
+                let own = p.expand_round(&triangle, radius);
+                // A cut that grazes the surface changes far less on it than off it.
+                let on_surface =
+                    || own.modulo(&self.polynomials[0].expand_round(&triangle, radius));
+                own.sign_near(&triangle, radius).or_else(|| {
+                    (!self.is_solid)
+                        .then(on_surface)?
+                        .sign_near(&triangle, radius)
+                })
+            }
         };
-        self.holds(self.polynomials[self.first_atom()..].iter().zip(&self.is_multiple).map(sign))
+        self.holds(
+            self.polynomials[self.first_atom()..]
+                .iter()
+                .zip(&self.is_multiple)
+                .map(sign),
+        )
     }
 
     /// Whether all within `radius` of a triangle is in front of the surface or outside the solid, or
     /// all is behind or inside, if that can be shown.
     pub fn is_in_front(&self, triangle: [DVec3; 3], radius: f64) -> Option<bool> {
         match self.is_solid {
-            true => self.holds_near(triangle, radius).map(|is_inside| !is_inside),
+            true => self
+                .holds_near(triangle, radius)
+                .map(|is_inside| !is_inside),
             false => (self.polynomials[0].sign_near(&triangle, radius)).map(Ordering::is_gt),
         }
     }
@@ -139,10 +174,14 @@ impl Set {
     /// The same for two triangles that are close together.
     pub fn sides_of(&self, pair @ [one, other]: [[DVec3; 3]; 2], radius: f64) -> [Option<bool>; 2] {
         if self.is_solid {
-            return [self.is_in_front(one, radius), self.is_in_front(other, radius)];
+            return [
+                self.is_in_front(one, radius),
+                self.is_in_front(other, radius),
+            ];
         }
         let expansion = self.polynomials[0].expand_round(pair.as_flattened(), radius);
-        let side = |triangle: [DVec3; 3]| expansion.sign_near(&triangle, radius).map(Ordering::is_gt);
+        let side =
+            |triangle: [DVec3; 3]| expansion.sign_near(&triangle, radius).map(Ordering::is_gt);
         [side(one), side(other)]
     }
 
@@ -167,7 +206,10 @@ impl Set {
 
     /// Whether a point on a sheet's polynomial seems to be in the set.
     fn keeps(&self, polynomial: u16, point: DVec3) -> bool {
-        let atoms = (0..).zip(&self.polynomials).skip(self.first_atom()).zip(&self.is_multiple);
+        let atoms = (0..)
+            .zip(&self.polynomials)
+            .skip(self.first_atom())
+            .zip(&self.is_multiple);
         let sign = |((index, p), &is_multiple): ((u16, &Rounded), _)| match is_multiple {
             true => Some(Ordering::Equal),
             false => (index != polynomial).then(|| p.value(point).total_cmp(&0.0)),

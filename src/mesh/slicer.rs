@@ -64,7 +64,10 @@ impl Slicer {
             }
             let value = |vertex: u32| self.values[vertex as usize][function];
             let edges = part.iter().flat_map(|&a| part.map(|b| [a, b]));
-            match edges.filter(|&[a, b]| value(a) < 0.0 && value(b) > 0.0).min() {
+            match edges
+                .filter(|&[a, b]| value(a) < 0.0 && value(b) > 0.0)
+                .min()
+            {
                 None => waiting.push((part, function + 1)),
                 Some(edge) => {
                     let middle = self.split(edge, function, locate);
@@ -75,7 +78,12 @@ impl Slicer {
         }
     }
 
-    fn split(&mut self, edge: [u32; 2], function: usize, locate: &impl Fn([DVec3; 2], [f64; 2]) -> f64) -> u32 {
+    fn split(
+        &mut self,
+        edge: [u32; 2],
+        function: usize,
+        locate: &impl Fn([DVec3; 2], [f64; 2]) -> f64,
+    ) -> u32 {
         if let Some(&known) = self.splits.get(&edge) {
             return known;
         }
@@ -95,7 +103,10 @@ impl Slicer {
             let error = Arithmetic::DOUBLE.gamma(18) * (from.abs() + to.abs());
             let value = from + share * (to - from);
             is_uncertain |= from * to < 0.0 && value.abs() <= error;
-            value.abs().max(error).copysign(if from * to < 0.0 { value } else { from + to })
+            value
+                .abs()
+                .max(error)
+                .copysign(if from * to < 0.0 { value } else { from + to })
         };
         let values = (0..below.len()).map(&mut interpolate).collect();
         self.uncertain.extend(is_uncertain.then_some(point));

@@ -33,10 +33,14 @@ impl Chart {
         let slopes = || -STEEPEST..=STEEPEST;
         let mut shears = Vec::from_iter(slopes().flat_map(|a| slopes().map(move |b| [-a, -b])));
         shears.sort_by_key(|[a, b]| a * a + b * b);
-        let views = shears.into_iter().flat_map(|shear| turns.map(|turn| (turn, shear)));
+        let views = shears
+            .into_iter()
+            .flat_map(|shear| turns.map(|turn| (turn, shear)));
         'views: for (turn, shear) in views {
             let seen = |p: &Rounded| {
-                let turned = |(e, c): ([usize; 3], _)| ([0, 1, 2].map(|a| e[(a + turn) % 3]), Clone::clone(c));
+                let turned = |(e, c): ([usize; 3], _)| {
+                    ([0, 1, 2].map(|a| e[(a + turn) % 3]), Clone::clone(c))
+                };
                 Trivariate::sum(p.exact.terms().map(turned)).sheared(shear)
             };
             for p in sheeted {
@@ -46,7 +50,11 @@ impl Chart {
             }
             let [x, y, z] = [0, 1, 2].map(|axis| DVec3::AXES[(axis + turn) % 3]);
             return Ok(Self {
-                to_frame: DMat3::from_cols(x, y, z + f64::from(shear[0]) * x + f64::from(shear[1]) * y),
+                to_frame: DMat3::from_cols(
+                    x,
+                    y,
+                    z + f64::from(shear[0]) * x + f64::from(shear[1]) * y,
+                ),
                 polynomials: set.polynomials.iter().map(seen).map(Rounded::new).collect(),
             });
         }
@@ -85,15 +93,28 @@ struct Stratum {
 
 impl Strata {
     pub fn new(set: &Set, cylinders: &Cylinders) -> Self {
-        let by_feature = Vec::from_iter(cylinders.typical_patches().map(|patch| cells(set, cylinders, patch)));
+        let by_feature = Vec::from_iter(
+            cylinders
+                .typical_patches()
+                .map(|patch| cells(set, cylinders, patch)),
+        );
         let strips = (0..cylinders.strips()).map(|strip| cylinders.patches(strip));
         let stratum = |patch| Stratum {
             kept: by_feature[cylinders.feature(patch)].clone(),
             ..Stratum::default()
         };
-        let mut strata = Self(strips.clone().map(|rows| rows.map(stratum).collect()).collect());
+        let mut strata = Self(
+            strips
+                .clone()
+                .map(|rows| rows.map(stratum).collect())
+                .collect(),
+        );
         // The rest of a feature is in the closure of its patches of full dimension.
-        for patch in strips.clone().flatten().filter(|&patch| patch.dimension() == cylinders.dimension(patch)) {
+        for patch in strips
+            .clone()
+            .flatten()
+            .filter(|&patch| patch.dimension() == cylinders.dimension(patch))
+        {
             for cell in strata.kept(patch).to_vec() {
                 strata.close(cylinders, patch, cell.sheet);
             }
@@ -114,10 +135,15 @@ impl Strata {
             runs.push(ends.map(|arc| cylinders.end(arc, side).expect(BOUNDED)));
         }
         for [lowest, highest] in runs {
-            let limit = |row| cylinders.limit(patch, sheet, Patch { row, ..lowest }).expect(BOUNDED);
+            let limit = |row| {
+                cylinders
+                    .limit(patch, sheet, Patch { row, ..lowest })
+                    .expect(BOUNDED)
+            };
             for row in lowest.row..=highest.row {
                 let stratum = &mut self.0[lowest.strip][row];
-                *stratum.borders.entry(limit(row)).or_default() += usize::from(patch.dimension() == 2);
+                *stratum.borders.entry(limit(row)).or_default() +=
+                    usize::from(patch.dimension() == 2);
                 if row % 2 == 0 {
                     stratum.threads.push([row - 1, row, row + 1].map(limit));
                 }
@@ -146,7 +172,9 @@ impl Strata {
     }
 
     pub fn is_used(&self, strip: usize) -> bool {
-        self.0[strip].iter().any(|stratum| !stratum.wanted.is_empty())
+        self.0[strip]
+            .iter()
+            .any(|stratum| !stratum.wanted.is_empty())
     }
 
     pub fn kept(&self, patch: Patch) -> &[Cell] {
@@ -183,7 +211,11 @@ fn cells(set: &Set, cylinders: &Cylinders, patch: Patch) -> Vec<Cell> {
         true => !holds(signs),
         false => signs[0].is_gt(),
     };
-    let layers = if is_face { cylinders.layers(patch) } else { Vec::new() };
+    let layers = if is_face {
+        cylinders.layers(patch)
+    } else {
+        Vec::new()
+    };
     let fronts = Vec::from_iter(layers.iter().map(is_in_front));
     let is_kept = |&index: &usize| match set.is_solid {
         true => is_face && fronts[index] != fronts[index + 1],

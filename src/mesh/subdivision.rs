@@ -81,46 +81,76 @@ impl<'a> Grid<'a> {
             blocks: Vec::new(),
             tree: Tree::new(Vec::new()),
         };
-        grid.blocks = nodes.iter().filter_map(|node| grid.block(node, nodes)).collect();
+        grid.blocks = nodes
+            .iter()
+            .filter_map(|node| grid.block(node, nodes))
+            .collect();
         grid.tree = Tree::new(grid.blocks.iter().map(|block| block.aabb).collect());
         grid
     }
 
     /// The widest cube round a node in which it is like a cone, and nothing else happens.
-    fn block(&self, own @ &(function, place): &(usize, DVec3), nodes: &[(usize, DVec3)]) -> Option<Block> {
+    fn block(
+        &self,
+        own @ &(function, place): &(usize, DVec3),
+        nodes: &[(usize, DVec3)],
+    ) -> Option<Block> {
         let others = nodes.iter().filter(|other| *other != own);
-        let room = others.map(|other| (other.1 - place).abs().max_element()).fold(COARSEST * self.set.aabb.size(), f64::min);
-        let halves = (0..).map(|level| SIDE >> level).take_while(|&half| half >= 16 * self.finest);
-        halves.map(|half| f64::from(half) * UNIT).filter(|half| 4.0 * half < room).find_map(|half| {
-            let centre = point(IVec3::ZERO) + ((place - point(IVec3::ZERO)) / half).round() * half;
-            let is_alone = (self.functions.iter().enumerate())
-                .all(|(other, p)| other == function || self.is_ignored(other) || p.sign_near(&[centre], 2.0 * half).is_some());
-            let reach = half + (place - centre).abs().max_element();
-            let node = Node::within(&self.functions[function], place, reach).filter(|_| is_alone)?;
-            Some(Block {
-                aabb: Aabb::of([centre]).grown(half),
-                node,
-                function,
+        let room = others
+            .map(|other| (other.1 - place).abs().max_element())
+            .fold(COARSEST * self.set.aabb.size(), f64::min);
+        let halves = (0..)
+            .map(|level| SIDE >> level)
+            .take_while(|&half| half >= 16 * self.finest);
+        halves
+            .map(|half| f64::from(half) * UNIT)
+            .filter(|half| 4.0 * half < room)
+            .find_map(|half| {
+                let centre =
+                    point(IVec3::ZERO) + ((place - point(IVec3::ZERO)) / half).round() * half;
+                let is_alone = (self.functions.iter().enumerate()).all(|(other, p)| {
+                    other == function
+                        || self.is_ignored(other)
+                        || p.sign_near(&[centre], 2.0 * half).is_some()
+                });
+                let reach = half + (place - centre).abs().max_element();
+                let node =
+                    Node::within(&self.functions[function], place, reach).filter(|_| is_alone)?;
+                Some(Block {
+                    aabb: Aabb::of([centre]).grown(half),
+                    node,
+                    function,
+                })
             })
-        })
     }
 
     /// Whether a function is a cut that is zero all over the surface.
     fn is_ignored(&self, function: usize) -> bool {
-        function.checked_sub(self.set.first_atom()).is_some_and(|cut| self.set.is_multiple[cut])
+        function
+            .checked_sub(self.set.first_atom())
+            .is_some_and(|cut| self.set.is_multiple[cut])
     }
 
     /// With no more than about so many tetrahedra.
     pub fn seed(&self, most: usize, watch: Watch) -> Result<Seed, Halt> {
-        let (mut fresh, mut marks) = (Tetrahedron::of_cube(IVec3::ZERO, SIDE).to_vec(), Marks::default());
+        let (mut fresh, mut marks) = (
+            Tetrahedron::of_cube(IVec3::ZERO, SIDE).to_vec(),
+            Marks::default(),
+        );
         let (mut leaves, mut is_refining) = (Vec::<(Tetrahedron, Verdict)>::new(), true);
         while !fresh.is_empty() {
             let batches = Vec::from_iter(fresh.chunks(BATCH));
             let verdicts = threads::map(&batches, batches.len() / 2, |batch| {
-                watch.check().map(|()| Vec::from_iter(batch.iter().map(|cell| self.examine(cell))))
+                watch
+                    .check()
+                    .map(|()| Vec::from_iter(batch.iter().map(|cell| self.examine(cell))))
             })?;
             let judged = Vec::from_iter(fresh.drain(..).zip(verdicts.concat()));
-            let failures = || judged.iter().filter(|(_, verdict)| *verdict == Verdict::Irregular);
+            let failures = || {
+                judged
+                    .iter()
+                    .filter(|(_, verdict)| *verdict == Verdict::Irregular)
+            };
             let is_deep = |cell: &Tetrahedron| f64::from(cell.size()) * UNIT < self.tolerance;
             let are_few = failures().filter(|(cell, _)| is_deep(cell)).count() < FEW_FAILURES;
             is_refining &= leaves.len() + judged.len() < most;
@@ -130,11 +160,24 @@ impl<'a> Grid<'a> {
                     marks.mark(cell.middle());
                 }
             }
-            leaves.extend(judged.into_iter().filter(|(_, verdict)| *verdict != Verdict::Empty));
-            let mut split = Vec::from_iter(leaves.extract_if(.., |(cell, _)| marks.splits(cell)).map(|leaf| leaf.0));
+            leaves.extend(
+                judged
+                    .into_iter()
+                    .filter(|(_, verdict)| *verdict != Verdict::Empty),
+            );
+            let mut split = Vec::from_iter(
+                leaves
+                    .extract_if(.., |(cell, _)| marks.splits(cell))
+                    .map(|leaf| leaf.0),
+            );
             while let Some(cell) = split.pop() {
                 for half in cell.halves() {
-                    (if marks.splits(&half) { &mut split } else { &mut fresh }).push(half);
+                    (if marks.splits(&half) {
+                        &mut split
+                    } else {
+                        &mut fresh
+                    })
+                    .push(half);
                 }
             }
         }
@@ -185,7 +228,9 @@ impl<'a> Grid<'a> {
 
     /// Whether the set is absent, and if not, whether the condition is open, given some of the signs.
     fn status(&self, signs: &[Option<Ordering>]) -> (bool, bool) {
-        let holds = self.set.holds(signs[self.set.first_atom()..].iter().copied());
+        let holds = self
+            .set
+            .holds(signs[self.set.first_atom()..].iter().copied());
         match self.set.is_solid {
             true => (holds.is_some(), true),
             false => (signs[0].is_some() || holds == Some(false), holds.is_none()),
@@ -204,7 +249,10 @@ impl<'a> Grid<'a> {
         for (block, base) in bases {
             let base = base.map(|corner| corners[corner]);
             if block.node.sign_on_cone(base).is_none() {
-                if !block.node.is_transversal(base, base.map(|corner| self.value(block.function, corner))) {
+                if !block
+                    .node
+                    .is_transversal(base, base.map(|corner| self.value(block.function, corner)))
+                {
                     return Verdict::Irregular;
                 }
                 verdict = Verdict::Regular;
@@ -217,24 +265,47 @@ impl<'a> Grid<'a> {
             if function == 0 && !self.set.is_solid && sign.is_some() {
                 return verdict;
             }
-            signs.push(if self.is_ignored(function) { Some(Ordering::Equal) } else { sign });
+            signs.push(if self.is_ignored(function) {
+                Some(Ordering::Equal)
+            } else {
+                sign
+            });
         }
         let (is_absent, is_open) = self.status(&signs);
         if is_absent {
             return verdict;
         }
         let size = f64::from(cell.size()) * UNIT;
-        let is_at_the_edge = cell.corners.iter().any(|c| c.min_element() == 0 || c.max_element() == SIDE);
-        let active = (0..signs.len()).filter(|&function| signs[function].is_none() && (is_open || function == 0));
+        let is_at_the_edge = cell
+            .corners
+            .iter()
+            .any(|c| c.min_element() == 0 || c.max_element() == SIDE);
+        let active = (0..signs.len())
+            .filter(|&function| signs[function].is_none() && (is_open || function == 0));
         let active = SmallVec::<[_; 3]>::from_iter(active.map(|function| {
             let values = corners.map(|corner| self.value(function, corner));
             (&expansions[function], interpolant(corners, values))
         }));
         // Newton's method will not move a corner of the set, so that must be near enough already.
-        let is_small = size <= if active.len() > 2 { self.tolerance } else { COARSEST * self.set.aabb.size() };
-        let allowed = if active.len() > 1 { CREASE_SHARE * self.tolerance } else { self.stray };
-        let is_flat = |(expansion, _): &(&Expansion, _)| expansion.sag(&corners) <= allowed * expansion.gradient.length();
-        match is_small && active.iter().all(is_flat) && !is_at_the_edge && are_transversal(corners, &active) {
+        let is_small = size
+            <= if active.len() > 2 {
+                self.tolerance
+            } else {
+                COARSEST * self.set.aabb.size()
+            };
+        let allowed = if active.len() > 1 {
+            CREASE_SHARE * self.tolerance
+        } else {
+            self.stray
+        };
+        let is_flat = |(expansion, _): &(&Expansion, _)| {
+            expansion.sag(&corners) <= allowed * expansion.gradient.length()
+        };
+        match is_small
+            && active.iter().all(is_flat)
+            && !is_at_the_edge
+            && are_transversal(corners, &active)
+        {
             true => Verdict::Regular,
             false => Verdict::Irregular,
         }
@@ -243,7 +314,13 @@ impl<'a> Grid<'a> {
     fn slice(&self, leaves: &[(Tetrahedron, Verdict)]) -> Seed {
         let (mut slicer, mut names) = (Slicer::default(), HashMap::new());
         let values = |place| {
-            let value = |function| if self.is_ignored(function) { 1.0 } else { self.value(function, place) };
+            let value = |function| {
+                if self.is_ignored(function) {
+                    1.0
+                } else {
+                    self.value(function, place)
+                }
+            };
             Values::from_iter((0..self.functions.len()).map(value))
         };
         let (mut simplices, mut doubts, mut crossings) = (Vec::new(), Vec::new(), Vec::new());
@@ -259,12 +336,21 @@ impl<'a> Grid<'a> {
         }
         for (cell, verdict) in leaves {
             let places = cell.corners.map(point);
-            let corners = cell.corners.map(|c| *names.entry(c).or_insert_with(|| slicer.add(point(c), values(point(c)))));
+            let corners = cell.corners.map(|c| {
+                *names
+                    .entry(c)
+                    .or_insert_with(|| slicer.add(point(c), values(point(c))))
+            });
             let first = simplices.len();
             let mut emit = |facet: Facet| simplices.extend(self.triangle(facet));
             slicer.slice(corners, &|_, values| linear(values), &mut emit);
             for (block, [a, b, c]) in self.bases(places).into_iter().flatten() {
-                let cone = [apices[&std::ptr::from_ref(block)], corners[a], corners[b], corners[c]];
+                let cone = [
+                    apices[&std::ptr::from_ref(block)],
+                    corners[a],
+                    corners[b],
+                    corners[c],
+                ];
                 slicer.slice(cone, &|_, values| linear(values), &mut emit);
             }
             match verdict {
@@ -274,7 +360,11 @@ impl<'a> Grid<'a> {
         }
         doubts.extend(slicer.uncertain.iter().map(|&place| Aabb::of([place])));
         let mut complex = Complex {
-            points: slicer.points.iter().map(|&place| self.set.frame.snap(place)).collect(),
+            points: slicer
+                .points
+                .iter()
+                .map(|&place| self.set.frame.snap(place))
+                .collect(),
             simplices,
         };
         complex.stratify();
@@ -296,11 +386,20 @@ impl<'a> Grid<'a> {
             true => Some(Ordering::Greater),
             false => Some(Ordering::Less),
         };
-        self.set.holds((self.set.first_atom()..are_positive.len()).map(sign)) == Some(true)
+        self.set
+            .holds((self.set.first_atom()..are_positive.len()).map(sign))
+            == Some(true)
     }
 
     /// A facet, if it is one of the set's and is seen from behind or from inside.
-    fn triangle(&self, Facet { corners, function, mut signs }: Facet) -> Option<Simplex> {
+    fn triangle(
+        &self,
+        Facet {
+            corners,
+            function,
+            mut signs,
+        }: Facet,
+    ) -> Option<Simplex> {
         let (is_reversed, holds) = (signs[function], self.holds(&signs));
         signs[function] = !is_reversed;
         let is_kept = match self.set.is_solid {
@@ -308,17 +407,33 @@ impl<'a> Grid<'a> {
             false => holds && function == 0 && !is_reversed,
         };
         let polynomial = function as u16;
-        is_kept.then(|| Simplex::new(&corners, Support::Sheet { polynomial, is_reversed }))
+        is_kept.then(|| {
+            Simplex::new(
+                &corners,
+                Support::Sheet {
+                    polynomial,
+                    is_reversed,
+                },
+            )
+        })
     }
 
     /// Gives each rim the two polynomials that are zero along it, and lists the corners.
     fn name_creases(&self, complex: &mut Complex, values: &[Values]) {
         let zeros = |vertices: &[u32]| {
-            let is_zero = |&function: &usize| vertices.iter().all(|&v| values[v as usize][function] == 0.0);
+            let is_zero = |&function: &usize| {
+                vertices
+                    .iter()
+                    .all(|&v| values[v as usize][function] == 0.0)
+            };
             Vec::from_iter((0..self.functions.len()).filter(is_zero).map(|f| f as u16))
         };
         let mut corners = Vec::new();
-        for edge in complex.simplices.iter_mut().filter(|simplex| simplex.len() == 2) {
+        for edge in complex
+            .simplices
+            .iter_mut()
+            .filter(|simplex| simplex.len() == 2)
+        {
             if let [one, other] = zeros(edge)[..] {
                 edge.support = Support::Crease([one, other]);
             }
@@ -326,12 +441,21 @@ impl<'a> Grid<'a> {
         }
         corners.sort_unstable();
         corners.dedup();
-        (complex.simplices).extend(corners.iter().map(|&corner| Simplex::new(&[corner], Support::Other)));
+        (complex.simplices).extend(
+            corners
+                .iter()
+                .map(|&corner| Simplex::new(&[corner], Support::Other)),
+        );
     }
 
     /// A point of the set in each component, and a vertex of each for which none is found. One is on any
     /// edge of the grid that the set crosses, and along which the interpolants' set stays in that component.
-    fn witnesses(&self, complex: &Complex, crossings: &[(u32, [u32; 4])], values: &[Values]) -> (Vec<DVec3>, Vec<DVec3>) {
+    fn witnesses(
+        &self,
+        complex: &Complex,
+        crossings: &[(u32, [u32; 4])],
+        values: &[Values],
+    ) -> (Vec<DVec3>, Vec<DVec3>) {
         let (component_of, count) = complex.components();
         let mut witnesses = vec![None; count];
         for (block, apex) in self.blocks.iter().zip(0..) {
@@ -343,30 +467,55 @@ impl<'a> Grid<'a> {
                 let pairs = values[a as usize].iter().zip(&values[b as usize]);
                 pairs.filter(|(p, q)| (**p > 0.0) != (**q > 0.0)).count()
             };
-            if witness.is_none() && corners.iter().all(|&a| corners.iter().all(|&b| differ(a, b) <= 1)) {
-                let far = corners.into_iter().find(|&other| differ(corners[0], other) == 1);
-                *witness = far.and_then(|far| self.crossing([corners[0], far].map(|end| complex.points[end as usize])));
+            if witness.is_none()
+                && corners
+                    .iter()
+                    .all(|&a| corners.iter().all(|&b| differ(a, b) <= 1))
+            {
+                let far = corners
+                    .into_iter()
+                    .find(|&other| differ(corners[0], other) == 1);
+                *witness = far.and_then(|far| {
+                    self.crossing([corners[0], far].map(|end| complex.points[end as usize]))
+                });
             }
         }
         let mut firsts = vec![None; count];
         for simplex in &complex.simplices {
             firsts[component_of[simplex[0] as usize]] = Some(complex.points[simplex[0] as usize]);
         }
-        let used = firsts.into_iter().zip(witnesses).filter_map(|(first, witness)| Some((first?, witness)));
-        let lacking = used.clone().filter_map(|(first, witness)| witness.is_none().then_some(first));
-        (used.clone().filter_map(|(_, witness)| witness).collect(), lacking.collect())
+        let used = firsts
+            .into_iter()
+            .zip(witnesses)
+            .filter_map(|(first, witness)| Some((first?, witness)));
+        let lacking = used
+            .clone()
+            .filter_map(|(first, witness)| witness.is_none().then_some(first));
+        (
+            used.clone().filter_map(|(_, witness)| witness).collect(),
+            lacking.collect(),
+        )
     }
 
     /// A point of the set on a segment, to the frame's finest grain, if just one function may be zero there.
     fn crossing(&self, [mut start, mut end]: [DVec3; 2]) -> Option<DVec3> {
-        let is_open = |function: &usize| !self.is_ignored(*function) && self.functions[*function].sign_near(&[start, end], 0.0).is_none();
+        let is_open = |function: &usize| {
+            !self.is_ignored(*function)
+                && self.functions[*function]
+                    .sign_near(&[start, end], 0.0)
+                    .is_none()
+        };
         let [function] = Vec::from_iter((0..self.functions.len()).filter(is_open))[..] else {
             return None;
         };
         let is_positive = |place| self.value(function, place) > 0.0;
         while start.distance(end) > power_of_two(-46) {
             let middle = start.midpoint(end);
-            *(if is_positive(middle) == is_positive(start) { &mut start } else { &mut end }) = middle;
+            *(if is_positive(middle) == is_positive(start) {
+                &mut start
+            } else {
+                &mut end
+            }) = middle;
         }
         Some(start)
     }

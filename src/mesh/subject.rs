@@ -6,7 +6,9 @@ use super::columns::Spacing;
 use super::geometry::Aabb;
 use super::set::Set;
 use super::sweep::Sweep;
-use crate::algebra::{Atoms, Condition, Eliminator, Logic, MAX_FIELD_DEGREE, Watch, over_one_field};
+use crate::algebra::{
+    Atoms, Condition, Eliminator, Logic, MAX_FIELD_DEGREE, Watch, over_one_field,
+};
 use crate::scene::Color;
 use crate::surface::Reach;
 use crate::{Bounds, Error, Scene, Surface};
@@ -29,7 +31,12 @@ pub(super) struct Subject {
 impl Subject {
     pub fn all(scene: &Scene, watch: Watch) -> Result<Vec<Self>, Error> {
         let mut subjects = Vec::new();
-        for ((given, (confined, reach)), sides) in scene.surfaces().iter().zip(scene.confined()?).zip(&scene.materials) {
+        for ((given, (confined, reach)), sides) in scene
+            .surfaces()
+            .iter()
+            .zip(scene.confined()?)
+            .zip(&scene.materials)
+        {
             // Bounds that are proven to cut nothing off would only slow the work.
             let is_whole = *reach == Reach::Whole && given.enclosure().is_some();
             subjects.push(Self {
@@ -50,12 +57,16 @@ impl Subject {
 }
 
 /// For a surface that has bounds, or is proven bounded.
-fn set_of(surface: &Surface, watch: Watch) -> Result<Option<Set>, Error> {
+pub(super) fn set_of(surface: &Surface, watch: Watch) -> Result<Option<Set>, Error> {
     let refuse = |cause: &str| Error::Mesh(cause.into());
     if surface.cell_id().is_some() {
-        return Err(refuse("an OpenMC model has lattices and universes; write its cells as a scene's solids"));
+        return Err(refuse(
+            "an OpenMC model has lattices and universes; write its cells as a scene's solids",
+        ));
     } else if surface.is_plain() && surface.prepared().is_none() {
-        return Err(refuse("a surface is too large, too small or too far away for f64"));
+        return Err(refuse(
+            "a surface is too large, too small or too far away for f64",
+        ));
     }
     let conditions = surface.condition().map(|own| (*own).clone()).into_iter();
     let conditions = conditions.chain(surface.exact_bounds().map(|bounds| bounds.condition()));
@@ -65,13 +76,19 @@ fn set_of(surface: &Surface, watch: Watch) -> Result<Option<Set>, Error> {
     };
     let condition = conditions.fold(everywhere, |all, one| all.and(&one));
     if condition.atoms.len() > MOST_ATOMS {
-        return Err(refuse(&format!("a condition has over the limit of {MOST_ATOMS} polynomials")));
+        return Err(refuse(&format!(
+            "a condition has over the limit of {MOST_ATOMS} polynomials"
+        )));
     }
 
-    let given = [surface.polynomial()].into_iter().chain(condition.atoms.iter().map(|atom| &**atom));
+    let given = [surface.polynomial()]
+        .into_iter()
+        .chain(condition.atoms.iter().map(|atom| &**atom));
     let polynomials = over_one_field(given, MAX_FIELD_DEGREE, watch)?;
     let polynomials = polynomials.ok_or_else(|| {
-        refuse(&format!("the degree of a surface's constants together is over the limit of {MAX_FIELD_DEGREE}"))
+        refuse(&format!(
+            "the degree of a surface's constants together is over the limit of {MAX_FIELD_DEGREE}"
+        ))
     })?;
     // Polynomials that differ only by a factor become one.
     let mut atoms = Atoms::default();
@@ -79,7 +96,10 @@ fn set_of(surface: &Surface, watch: Watch) -> Result<Option<Set>, Error> {
         let compared = atoms.compare(polynomials[1 + atom as usize].clone(), signs, usize::MAX);
         compared.expect("the work has no limit").0
     });
-    let (condition, zeros) = (atoms.condition(logic), (!surface.is_solid()).then_some(&polynomials[0]));
+    let (condition, zeros) = (
+        atoms.condition(logic),
+        (!surface.is_solid()).then_some(&polynomials[0]),
+    );
     let is_void = zeros.map_or(condition.atoms.is_empty(), |p| p.degree() == 0);
     let aabb = surface.extent(false).filter(|_| !is_void).map(Aabb::of);
     Ok(aabb.map(|aabb| Set::new(zeros, condition, &aabb)))
@@ -94,7 +114,9 @@ pub(crate) fn trace(curves: &Surface, watch: Watch) -> Result<Vec<[DVec3; 2]>, E
     let eliminator = Eliminator::new(watch);
     let sweep = Sweep::new(&set, &eliminator, &|_| {})?;
     if sweep.has_area() {
-        return Err(Error::Scene("a curve's two surfaces have a whole piece in common".into()));
+        return Err(Error::Scene(
+            "a curve's two surfaces have a whole piece in common".into(),
+        ));
     }
     let size = set.aabb.size();
     let spacing = Spacing {
@@ -107,5 +129,9 @@ pub(crate) fn trace(curves: &Surface, watch: Watch) -> Result<Vec<[DVec3; 2]>, E
     };
     let complex = sweep.seed(&spacing)?.complex;
     let chord = |[a, b, _]: [DVec3; 3]| [a, b].map(|end| set.frame.to_world(end));
-    Ok(complex.maximal().iter().map(|simplex| chord(simplex.places(&complex.points))).collect())
+    Ok(complex
+        .maximal()
+        .iter()
+        .map(|simplex| chord(simplex.places(&complex.points)))
+        .collect())
 }

@@ -46,13 +46,24 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn has_area(&self) -> bool {
-        let mut faces = self.cylinders.typical_patches().filter(|patch| patch.dimension() == 2);
+        let mut faces = self
+            .cylinders
+            .typical_patches()
+            .filter(|patch| patch.dimension() == 2);
         faces.any(|face| !self.strata.kept(face).is_empty())
     }
 
     pub fn has_singular_curves(&self) -> bool {
-        let mut edges = self.cylinders.typical_patches().filter(|patch| patch.dimension() == 1);
-        edges.any(|edge| self.strata.curves(edge).iter().any(|&(_, support)| support == Support::Other))
+        let mut edges = self
+            .cylinders
+            .typical_patches()
+            .filter(|patch| patch.dimension() == 1);
+        edges.any(|edge| {
+            self.strata
+                .curves(edge)
+                .iter()
+                .any(|&(_, support)| support == Support::Other)
+        })
     }
 
     /// It has no doubts.
@@ -63,15 +74,22 @@ impl<'a> Sweep<'a> {
             let is_event = strip % 2 == 1 && is_used(strip);
             is_event.then(|| self.event(strip, spacing)).transpose()
         })?;
-        let slabs = threads::map(&strips, usize::MAX, |&strip| match strip % 2 == 0 && is_used(strip) {
-            true => {
-                let sides = [strip - 1, strip + 1].map(|side| events[side].as_ref());
-                self.slab(strip, sides.map(|side| side.expect("the set is bounded")), spacing)
+        let slabs = threads::map(&strips, usize::MAX, |&strip| {
+            match strip % 2 == 0 && is_used(strip) {
+                true => {
+                    let sides = [strip - 1, strip + 1].map(|side| events[side].as_ref());
+                    self.slab(
+                        strip,
+                        sides.map(|side| side.expect("the set is bounded")),
+                        spacing,
+                    )
+                }
+                false => Ok(Vec::new()),
             }
-            false => Ok(Vec::new()),
         })?;
         let strips = slabs.into_iter().zip(events);
-        let mut columns = Vec::from_iter(strips.flat_map(|(slab, event)| slab.into_iter().chain(event)));
+        let mut columns =
+            Vec::from_iter(strips.flat_map(|(slab, event)| slab.into_iter().chain(event)));
 
         let points = self.number(&mut columns);
         let (mut simplices, mut witnesses) = (Vec::new(), self.samples());
@@ -79,9 +97,9 @@ impl<'a> Sweep<'a> {
             self.lift_event(column, &mut simplices);
             witnesses.extend(self.witnesses_within(column, spacing)?);
         }
-        let bands = columns.array_windows().filter(|[left, right]| {
-            left.strip.is_multiple_of(2) || right.strip.is_multiple_of(2)
-        });
+        let bands = columns
+            .array_windows()
+            .filter(|[left, right]| left.strip.is_multiple_of(2) || right.strip.is_multiple_of(2));
         let bands = Vec::from_iter(bands.map(|[left, right]| [left, right]));
         for &band in &bands {
             self.lift_band(band, &mut simplices);
@@ -91,7 +109,13 @@ impl<'a> Sweep<'a> {
         let mut complex = Complex { points, simplices };
         self.mark_singular_points(&columns, &mut complex);
         complex.stratify();
-        Ok(Seed { complex, is_exact: true, witnesses, unwitnessed: Vec::new(), doubts: Vec::new() })
+        Ok(Seed {
+            complex,
+            is_exact: true,
+            witnesses,
+            unwitnessed: Vec::new(),
+            doubts: Vec::new(),
+        })
     }
 
     /// An exact point in the chart, rounded to the frame.
@@ -104,7 +128,10 @@ impl<'a> Sweep<'a> {
     fn samples(&self) -> Vec<DVec3> {
         let cells = self.cylinders.typical_patches().flat_map(|patch| {
             let sheets = self.cylinders.sheets(patch);
-            self.strata.kept(patch).iter().map(|cell| &sheets[cell.sheet].sample)
+            self.strata
+                .kept(patch)
+                .iter()
+                .map(|cell| &sheets[cell.sheet].sample)
         });
         cells.map(|sample| self.rounded(sample)).collect()
     }
@@ -146,7 +173,11 @@ impl<'a> Sweep<'a> {
 
     /// The curves that run within an event's column.
     fn lift_event(&self, column: &Column, simplices: &mut Vec<Simplex>) {
-        for patch in self.cylinders.patches(column.strip).filter(|patch| patch.is_gap()) {
+        for patch in self
+            .cylinders
+            .patches(column.strip)
+            .filter(|patch| patch.is_gap())
+        {
             for &(sheet, support) in self.strata.curves(patch) {
                 let sites = column.rows[patch.row - 1..=patch.row + 1].iter().flatten();
                 let vertices = Vec::from_iter(sites.map(|site| self.vertex(patch, sheet, site)));
@@ -184,15 +215,27 @@ impl<'a> Sweep<'a> {
     /// Lists the points that stand alone, the corners, and the singular points on no singular curve.
     fn mark_singular_points(&self, columns: &[Column], complex: &mut Complex) {
         let stars = complex.stars();
-        let sites = columns.iter().flat_map(|column| column.rows.iter().flatten());
+        let sites = columns
+            .iter()
+            .flat_map(|column| column.rows.iter().flatten());
         for site in sites.filter(|site| self.cylinders.dimension(site.patch) == 0) {
-            for (&sheet, vertex) in self.strata.wanted(site.patch).iter().zip(site.first_vertex..) {
-                let (sheet, star) = (&self.cylinders.sheets(site.patch)[sheet], &stars[vertex as usize]);
+            for (&sheet, vertex) in self
+                .strata
+                .wanted(site.patch)
+                .iter()
+                .zip(site.first_vertex..)
+            {
+                let (sheet, star) = (
+                    &self.cylinders.sheets(site.patch)[sheet],
+                    &stars[vertex as usize],
+                );
                 let is_on_singular_curve = (star.iter().map(|&s| complex.simplices[s as usize]))
                     .any(|simplex| simplex.len() == 2 && simplex.support == Support::Other);
                 let is_corner = sheet.signs.iter().filter(|sign| sign.is_eq()).count() > 2;
                 if star.is_empty() || is_corner || sheet.is_singular && !is_on_singular_curve {
-                    complex.simplices.push(Simplex::new(&[vertex], Support::Other));
+                    complex
+                        .simplices
+                        .push(Simplex::new(&[vertex], Support::Other));
                 }
             }
         }

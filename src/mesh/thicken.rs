@@ -45,7 +45,11 @@ pub(super) fn thicken(
     let aabb = Aabb::of(mesh.points.iter().copied()).grown(thickness);
     let frame = Frame::round(&aabb);
     let local = Complex {
-        points: mesh.points.iter().map(|&point| frame.to_local(point)).collect(),
+        points: mesh
+            .points
+            .iter()
+            .map(|&point| frame.to_local(point))
+            .collect(),
         simplices: mesh.maximal(),
     };
     let radius = thickness / frame.scale / 2.0;
@@ -63,8 +67,11 @@ pub(super) fn thicken(
 fn contour(mesh: &Complex, radius: f64, watch: Watch) -> Result<Complex, Error> {
     let tree = Tree::new(mesh.boxes());
     let excess = |point: DVec3, reach: f64| {
-        let on = |index: u32| nearest_on_triangle(point, mesh.simplices[index as usize].places(&mesh.points));
-        tree.nearest(point, radius + reach, on).map_or(reach, |near| near.distance(point) - radius)
+        let on = |index: u32| {
+            nearest_on_triangle(point, mesh.simplices[index as usize].places(&mesh.points))
+        };
+        tree.nearest(point, radius + reach, on)
+            .map_or(reach, |near| near.distance(point) - radius)
     };
     let unit = (radius.log2().floor() - f64::from(STEP_BITS)).exp2();
     let step = (radius / unit).floor() * unit;
@@ -107,11 +114,20 @@ fn contour(mesh: &Complex, radius: f64, watch: Watch) -> Result<Complex, Error> 
             let corners = cell.corners.map(|corner| {
                 *names.entry(corner).or_insert_with(|| {
                     let value = excess(corner.as_dvec3() * step, 2.0 * step);
-                    slicer.add(corner.as_dvec3() * step, smallvec![if value == 0.0 { -f64::MIN_POSITIVE } else { value }])
+                    slicer.add(
+                        corner.as_dvec3() * step,
+                        smallvec![if value == 0.0 {
+                            -f64::MIN_POSITIVE
+                        } else {
+                            value
+                        }],
+                    )
                 })
             });
             slicer.slice(corners, &locate, &mut |facet: Facet| {
-                simplices.extend((!facet.signs[0]).then(|| Simplex::new(&facet.corners, Support::Other)));
+                simplices.extend(
+                    (!facet.signs[0]).then(|| Simplex::new(&facet.corners, Support::Other)),
+                );
             });
         }
     }
@@ -127,18 +143,27 @@ fn cavities(solid: &mut Complex, is_hollow: bool) -> usize {
     }
     let volume = |shell: &[[DVec3; 3]]| {
         let cone = |triangle: &[DVec3; 3]| triangle.map(|corner| corner - shell[0][0]);
-        shell.iter().map(cone).map(|[a, b, c]| a.dot(b.cross(c))).sum::<f64>()
+        shell
+            .iter()
+            .map(cone)
+            .map(|[a, b, c]| a.dot(b.cross(c)))
+            .sum::<f64>()
     };
     let inner = shells.iter().filter(|shell| volume(shell) < 0.0);
-    let inner = Vec::from_iter(inner.map(|shell| (shell, Aabb::of(shell.as_flattened().iter().copied()))));
+    let inner =
+        Vec::from_iter(inner.map(|shell| (shell, Aabb::of(shell.as_flattened().iter().copied()))));
     let is_outer = |shell: &Vec<[DVec3; 3]>| {
         let point = shell[0][0];
         volume(shell) >= 0.0
-            && !(inner.iter()).any(|(cavity, aabb)| aabb.meets(&Aabb::of([point])) && encloses(cavity, point))
+            && !(inner.iter())
+                .any(|(cavity, aabb)| aabb.meets(&Aabb::of([point])) && encloses(cavity, point))
     };
     if !is_hollow {
         let is_kept = Vec::from_iter(shells.iter().map(is_outer));
-        let kept = solid.simplices.iter().filter(|triangle| is_kept[shell_of[triangle[0] as usize]]);
+        let kept = solid
+            .simplices
+            .iter()
+            .filter(|triangle| is_kept[shell_of[triangle[0] as usize]]);
         *solid = Complex::compacted(&solid.points, kept.copied());
     }
     inner.len()
@@ -149,7 +174,8 @@ fn cavities(solid: &mut Complex, is_hollow: bool) -> usize {
 fn encloses(shell: &[[DVec3; 3]], point: DVec3) -> bool {
     let half_angle = |triangle: &[DVec3; 3]| {
         let [a, b, c] = triangle.map(|corner| (corner - point).normalize_or_zero());
-        a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+        a.dot(b.cross(c))
+            .atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
     };
     shell.iter().map(half_angle).sum::<f64>().abs() > PI
 }

@@ -116,7 +116,8 @@ impl Tree {
                     }
                 }
             } else {
-                let [a, b] = [2 * node, 2 * node + 1].map(|n| (n, self.nodes[n].distance_squared(point)));
+                let [a, b] =
+                    [2 * node, 2 * node + 1].map(|n| (n, self.nodes[n].distance_squared(point)));
                 waiting.extend(if a.1 < b.1 { [b, a] } else { [a, b] });
             }
         }

@@ -34,7 +34,9 @@ pub(super) struct Axes {
 impl Axes {
     /// For a subject in this box.
     pub fn new([min, max]: [DVec3; 2]) -> Self {
-        let size = Some((max - min).max_element()).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let size = Some((max - min).max_element())
+            .filter(|&size| size > 0.0)
+            .unwrap_or(1.0);
         let (low, high) = (min - OVERHANG[0] * size, max + OVERHANG[1] * size);
         let exponent = (LEAST_STEP * size).log10().floor() as i32;
         let is_enough = |&digit: &i64| digit as f64 * 10f64.powi(exponent) >= LEAST_STEP * size;
@@ -42,7 +44,10 @@ impl Axes {
             origin: DVec3::ZERO.clamp(low, max),
             low,
             high,
-            step: ([1, 2, 5].into_iter().find(is_enough).unwrap_or(10), exponent),
+            step: (
+                [1, 2, 5].into_iter().find(is_enough).unwrap_or(10),
+                exponent,
+            ),
         }
     }
 
@@ -61,7 +66,8 @@ impl Axes {
     pub fn strokes(&self, lens: &Lens, color: Color) -> Vec<Stroke> {
         let figure = (FIGURE * lens.size.min_element()).max(LEAST_FIGURE);
         let (pen, mut strokes) = ((PEN * figure).max(0.5), Vec::new());
-        let mut draw = |ends, girth| strokes.extend(Stroke::new(lens, ends, girth, Ink::Flat(color)));
+        let mut draw =
+            |ends, girth| strokes.extend(Stroke::new(lens, ends, girth, Ink::Flat(color)));
         for (axis, ends @ [start, tip]) in self.ends().into_iter().enumerate() {
             // One that is seen from its end would be a blot.
             let run = lens.project(tip) - lens.project(start);
@@ -73,11 +79,23 @@ impl Axes {
             let beside = |point: DVec3, offset: DVec2| lens.beside(point, figure * offset);
             draw(ends, Girth::Wire(pen));
             for side in [aside, -aside] {
-                draw([tip, beside(tip, BARB.y * side - BARB.x * along)], Girth::Wire(pen));
+                draw(
+                    [tip, beside(tip, BARB.y * side - BARB.x * along)],
+                    Girth::Wire(pen),
+                );
             }
-            let mut labels = vec![(["x", "y", "z"][axis].to_owned(), tip, along, LETTER, Girth::Label(pen))];
+            let mut labels = vec![(
+                ["x", "y", "z"][axis].to_owned(),
+                tip,
+                along,
+                LETTER,
+                Girth::Label(pen),
+            )];
             for (text, point) in self.ticks(axis) {
-                draw([-TICK, TICK].map(|reach| beside(point, reach * aside)), Girth::Wire(pen));
+                draw(
+                    [-TICK, TICK].map(|reach| beside(point, reach * aside)),
+                    Girth::Wire(pen),
+                );
                 labels.push((text, point, aside, 1.0, Girth::Wire(pen)));
             }
             for (text, anchor, way, height, girth) in labels {
@@ -85,7 +103,10 @@ impl Axes {
                 let half = DVec2::new(width, HEIGHT) / 2.0;
                 let centre = way * (2.0 * TICK + height / HEIGHT * half.dot(way.abs()));
                 for chord in chords {
-                    draw(chord.map(|end| beside(anchor, centre + height / HEIGHT * (end - half))), girth);
+                    draw(
+                        chord.map(|end| beside(anchor, centre + height / HEIGHT * (end - half))),
+                        girth,
+                    );
                 }
             }
         }
@@ -96,11 +117,19 @@ impl Axes {
     fn ticks(&self, axis: usize) -> impl Iterator<Item = (String, DVec3)> {
         let (digit, exponent) = self.step;
         let step = digit as f64 * 10f64.powi(exponent);
-        let [first, last] = [(self.low[axis] / step).ceil(), (self.high[axis] / step - 0.2).floor()];
-        (first as i64..=last as i64).take(16).filter_map(move |multiple| {
-            let number: f64 = format!("{}e{exponent}", multiple.checked_mul(digit)?).parse().ok()?;
-            let text = format!("{number:?}").trim_end_matches(".0").to_owned();
-            ((number - self.origin[axis]).abs() > step / 4.0).then(|| (text, self.point(axis, number)))
-        })
+        let [first, last] = [
+            (self.low[axis] / step).ceil(),
+            (self.high[axis] / step - 0.2).floor(),
+        ];
+        (first as i64..=last as i64)
+            .take(16)
+            .filter_map(move |multiple| {
+                let number: f64 = format!("{}e{exponent}", multiple.checked_mul(digit)?)
+                    .parse()
+                    .ok()?;
+                let text = format!("{number:?}").trim_end_matches(".0").to_owned();
+                ((number - self.origin[axis]).abs() > step / 4.0)
+                    .then(|| (text, self.point(axis, number)))
+            })
     }
 }

@@ -59,7 +59,9 @@ impl Lens {
     /// The point at the same depth that is so many pixels to the right of this one, and down.
     pub fn beside(&self, point: DVec3, pixels: DVec2) -> DVec3 {
         let depth = self.depth(point);
-        self.ray(self.project(point) + pixels, depth).at(depth).into()
+        self.ray(self.project(point) + pixels, depth)
+            .at(depth)
+            .into()
     }
 
     /// The most that the picture stretches a small ball, anywhere in it.

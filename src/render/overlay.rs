@@ -59,7 +59,11 @@ impl Marks {
 /// White or black, whichever shows better on a colour.
 fn contrast(color: Color) -> Color {
     let luminance = color.linear().dot(Vec3A::new(0.2126, 0.7152, 0.0722));
-    if luminance < 0.3 { Color::WHITE } else { Color::hex(0) }
+    if luminance < 0.3 {
+        Color::WHITE
+    } else {
+        Color::hex(0)
+    }
 }
 
 /// When to draw a surface's curves and isolated points, which rays almost never meet.
@@ -120,8 +124,13 @@ impl<'a> Overlays<'a> {
     pub fn curve_points(&self) -> Result<Vec<DVec3>, Error> {
         let mut points = Vec::new();
         for curve in &self.scene.curves {
-            let (ends, radius) = (self.chords(curve, self.watch)?.as_flattened(), curve.width.unwrap_or(0.0) / 2.0);
-            let steps = DVec3::AXES.into_iter().flat_map(|axis| [radius * axis, -radius * axis]);
+            let (ends, radius) = (
+                self.chords(curve, self.watch)?.as_flattened(),
+                curve.width.unwrap_or(0.0) / 2.0,
+            );
+            let steps = DVec3::AXES
+                .into_iter()
+                .flat_map(|axis| [radius * axis, -radius * axis]);
             points.extend(steps.flat_map(|step| ends.iter().map(move |end| end + step)));
         }
         Ok(points)
@@ -208,7 +217,10 @@ impl<'a> Overlays<'a> {
                 };
                 all.may_lack_thin_parts |= thin.is_none();
                 if let Some(thin) = thin.filter(|thin| !thin.is_empty()) {
-                    let (pen, nib) = (pen(), Nib::thin(lens.size, self.scene.materials[index].front));
+                    let (pen, nib) = (
+                        pen(),
+                        Nib::thin(lens.size, self.scene.materials[index].front),
+                    );
                     tubes.extend(pen.draw(&kept(surface, pen.trace(&thin, Selection::Thin)?), nib));
                 }
             }
@@ -227,10 +239,18 @@ impl<'a> Overlays<'a> {
             if let Some(width) = curve.width {
                 (nib.curve, nib.point) = (Girth::Solid(width / 2.0), Girth::Solid(width / 2.0));
             }
-            tubes.extend(self.chords(curve, watch)?.iter().filter_map(|&ends| nib.draw(&lens, ends)));
+            tubes.extend(
+                self.chords(curve, watch)?
+                    .iter()
+                    .filter_map(|&ends| nib.draw(&lens, ends)),
+            );
         }
         if let Some(axes) = self.axes(&shot.confined)? {
-            let paper = if self.scene.has_transparent_background { Color::WHITE } else { self.scene.background };
+            let paper = if self.scene.has_transparent_background {
+                Color::WHITE
+            } else {
+                self.scene.background
+            };
             tubes.extend(axes.strokes(&lens, contrast(paper)));
         }
         Ok(all)
@@ -238,7 +258,13 @@ impl<'a> Overlays<'a> {
 }
 
 impl Layers {
-    pub fn paint(&self, scene: &Scene, shot: &Shot, watch: Watch, picture: &mut Picture) -> Result<(), Error> {
+    pub fn paint(
+        &self,
+        scene: &Scene,
+        shot: &Shot,
+        watch: Watch,
+        picture: &mut Picture,
+    ) -> Result<(), Error> {
         picture.may_lack_thin_parts = self.may_lack_thin_parts;
         for strokes in self.layers.iter().filter(|strokes| !strokes.is_empty()) {
             picture.has_overlay |= Brush::new(scene, shot, watch)?.paint(strokes, picture)?;

@@ -40,7 +40,16 @@ impl Nib {
 
     /// A chord of no length is a point.
     pub fn draw(self, lens: &Lens, ends: [DVec3; 2]) -> Option<Stroke> {
-        Stroke::new(lens, ends, if ends[0] == ends[1] { self.point } else { self.curve }, self.ink)
+        Stroke::new(
+            lens,
+            ends,
+            if ends[0] == ends[1] {
+                self.point
+            } else {
+                self.curve
+            },
+            self.ink,
+        )
     }
 }
 
@@ -84,7 +93,9 @@ impl<'a> Pen<'a> {
             let chords = segments(polyline).into_iter();
             chords.filter(|[start, end]| polyline.len() == 1 || start != end)
         });
-        chords.filter_map(|ends| nib.draw(self.lens, within(self.bounds, ends)?)).collect()
+        chords
+            .filter_map(|ends| nib.draw(self.lens, within(self.bounds, ends)?))
+            .collect()
     }
 
     /// Detail is no finer than at this depth. A pixel has no width at the eye itself.
@@ -102,7 +113,10 @@ impl<'a> Pen<'a> {
 
         let [min, max] = [DVec3::min, DVec3::max].map(|most| most(most(start, middle), end));
         let [low, high] = corners(self.bounds);
-        let [a, b, c] = points.map(|point| self.lens.walls(point, WIDTH * self.lens.size.min_element(), true));
+        let [a, b, c] = points.map(|point| {
+            self.lens
+                .walls(point, WIDTH * self.lens.size.min_element(), true)
+        });
         let is_off_picture =
             (0..a.len()).any(|wall| a[wall].max(b[wall]).max(c[wall]) < -(near + far));
         if is_off_picture || (min - bulge).cmpgt(high).any() || (max + bulge).cmplt(low).any() {

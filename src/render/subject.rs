@@ -69,7 +69,10 @@ impl<'a> Subject<'a> {
         let surfaces = Vec::from_iter(frames.iter().flat_map(|frame| frame.surfaces.clone()));
         let curves = frames.iter().map(|frame| frame.overlays.curve_points());
         Ok(Self {
-            ball: Ball::holding(extent(&surfaces, &Result::<Vec<_>, _>::from_iter(curves)?.concat())),
+            ball: Ball::holding(extent(
+                &surfaces,
+                &Result::<Vec<_>, _>::from_iter(curves)?.concat(),
+            )),
             frames,
         })
     }
@@ -89,11 +92,20 @@ impl<'a> Subject<'a> {
             points.extend(frame.overlays.thin_points(&frame.surfaces)?);
             let curves = frame.overlays.curve_points()?;
             points.extend(&curves);
-            points.extend(frame.overlays.axes(&frame.surfaces)?.iter().flat_map(|axes| axes.ends()).flatten());
+            points.extend(
+                frame
+                    .overlays
+                    .axes(&frame.surfaces)?
+                    .iter()
+                    .flat_map(|axes| axes.ends())
+                    .flatten(),
+            );
             for turn in turns(table, TRIAL_SIDES) {
                 let axes = axes.map(|axis| turn * axis);
                 let hits = trial(&frame.surfaces, self.ball, axes, TRIAL_SIDE)?;
-                if hits.len() < FEWEST_HITS && (curves.len() < FEWEST_HITS || !frame.surfaces.is_empty()) {
+                if hits.len() < FEWEST_HITS
+                    && (curves.len() < FEWEST_HITS || !frame.surfaces.is_empty())
+                {
                     let ends = |axis: DVec3| [center - radius * axis, center + radius * axis];
                     points.extend(axes.into_iter().flat_map(ends));
                 }
@@ -223,9 +235,16 @@ impl Ball {
 /// A box that holds all the surfaces and points; if that would be empty, all the surfaces' bounds.
 pub(super) fn extent(surfaces: &[Surface], points: &[DVec3]) -> [DVec3; 2] {
     let union = |[min, max]: [DVec3; 2], [low, high]: [DVec3; 2]| [min.min(low), max.max(high)];
-    let boxes = surfaces.iter().filter_map(|surface| surface.extent(surfaces.len() >= MANY));
-    let bounds = surfaces.iter().filter_map(Surface::bounds).map(Aabb::around);
-    (boxes.chain(points.iter().map(|&point| [point; 2])).reduce(union))
-        .or_else(|| bounds.map(|aabb| [aabb.min, aabb.max]).reduce(union))
-        .unwrap_or([DVec3::ZERO; 2])
+    let boxes = surfaces
+        .iter()
+        .filter_map(|surface| surface.extent(surfaces.len() >= MANY));
+    let bounds = surfaces
+        .iter()
+        .filter_map(Surface::bounds)
+        .map(Aabb::around);
+    (boxes
+        .chain(points.iter().map(|&point| [point; 2]))
+        .reduce(union))
+    .or_else(|| bounds.map(|aabb| [aabb.min, aabb.max]).reduce(union))
+    .unwrap_or([DVec3::ZERO; 2])
 }

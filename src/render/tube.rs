@@ -63,11 +63,19 @@ impl Stroke {
             let nearest = lens.pixel_width(lens.depth(ends[0]).min(lens.depth(ends[1])).max(0.0));
             (girth.radius(nearest) / nearest * lens.distortion()).min(widest) + 1.0
         };
-        let ends = clip(ends, |point| lens.walls(point, reach(ends), girth.is_endless()))?;
+        let ends = clip(ends, |point| {
+            lens.walls(point, reach(ends), girth.is_endless())
+        })?;
         let projected = ends.map(|end| lens.project(end));
         // Only a segment through the eye, which is seen as a point, can fail this.
-        let is_in_picture = projected.iter().all(|end| end.length() <= 4.0 * (widest + 1.0));
-        (is_in_picture && ends.iter().all(|&end| lens.pixel_width(lens.depth(end)) > 0.0)).then(|| Self {
+        let is_in_picture = projected
+            .iter()
+            .all(|end| end.length() <= 4.0 * (widest + 1.0));
+        (is_in_picture
+            && ends
+                .iter()
+                .all(|&end| lens.pixel_width(lens.depth(end)) > 0.0))
+        .then(|| Self {
             ends,
             girth,
             ink,
@@ -79,21 +87,32 @@ impl Stroke {
     /// The least and the greatest pixels of boxes that hold it, each round so many pixels of its length.
     pub fn boxes(&self, stride: f64) -> impl Iterator<Item = [IVec2; 2]> {
         let [start, end] = self.projected;
-        let pieces = (start.distance(end) / stride.max(self.reach)).ceil().max(1.0);
+        let pieces = (start.distance(end) / stride.max(self.reach))
+            .ceil()
+            .max(1.0);
         (0..pieces as u32).map(f64::from).map(move |piece| {
             let [from, to] = [piece, piece + 1.0].map(|share| start.lerp(end, share / pieces));
-            [from.min(to) - self.reach, from.max(to) + self.reach].map(|corner| corner.floor().as_ivec2())
+            [from.min(to) - self.reach, from.max(to) + self.reach]
+                .map(|corner| corner.floor().as_ivec2())
         })
     }
 
     pub fn fragment(&self, lens: &Lens, position: DVec2) -> Option<Fragment<'_>> {
         let [from, to] = self.projected;
-        let share = (position - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
-        if from.lerp(to, share.clamp(0.0, 1.0)).distance_squared(position) > self.reach * self.reach {
+        let share =
+            (position - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
+        if from
+            .lerp(to, share.clamp(0.0, 1.0))
+            .distance_squared(position)
+            > self.reach * self.reach
+        {
             return None;
         }
         let ray = lens.ray(position, 0.0);
-        let (origin, forward) = (DVec3::from(ray.origin), DVec3::from(ray.direction).normalize());
+        let (origin, forward) = (
+            DVec3::from(ray.origin),
+            DVec3::from(ray.direction).normalize(),
+        );
         let across = |vector: DVec3| vector.reject_from_normalized(forward);
         let (start, along) = (self.ends[0] - origin, self.ends[1] - self.ends[0]);
         let slant = across(along).length_squared().max(f64::MIN_POSITIVE);
@@ -108,12 +127,18 @@ impl Stroke {
             return None;
         }
         // Where the ray enters the whole cylinder, and then the ball about the nearest point of the segment.
-        let room = |centre: DVec3| (radius * radius - across(centre).length_squared()).max(0.0).sqrt();
+        let room = |centre: DVec3| {
+            (radius * radius - across(centre).length_squared())
+                .max(0.0)
+                .sqrt()
+        };
         let tilt = along.dot(forward) / along.length().max(f64::MIN_POSITIVE);
         let centre = on_axis(closest - room(start + closest * along) * tilt / slant.sqrt());
         let offset = (centre.dot(forward) - room(centre)) * forward;
         let depth = lens.depth(origin + offset);
-        let lifted = |through: DVec2, pixels: f64| lens.ray(through, lens.depth(axis) - (pixels + CLEARANCE) * pixel);
+        let lifted = |through: DVec2, pixels: f64| {
+            lens.ray(through, lens.depth(axis) - (pixels + CLEARANCE) * pixel)
+        };
         Some(Fragment {
             stroke: self,
             coverage,
@@ -151,6 +176,7 @@ impl Fragment<'_> {
     /// Whether that of the next pixel is of the same tube.
     pub fn joins(&self, other: &Self) -> bool {
         self.stroke.ink == other.stroke.ink
-            && (std::ptr::eq(self.stroke, other.stroke) || self.point.distance(other.point) < 2.0 * self.radius)
+            && (std::ptr::eq(self.stroke, other.stroke)
+                || self.point.distance(other.point) < 2.0 * self.radius)
     }
 }

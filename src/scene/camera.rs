@@ -81,8 +81,12 @@ impl Camera {
             return Err("`up` is zero; give a direction, such as (0, 0, 1)".into());
         }
         match self.from.map(DVec3::from) {
-            Some(_) if self.position.is_some() => return Err("give `position` or `from`, and not both".into()),
-            Some(from) if unit(from).is_none() => return Err("`from` is zero; give a direction, such as (0, -1, 1)".into()),
+            Some(_) if self.position.is_some() => {
+                return Err("give `position` or `from`, and not both".into());
+            }
+            Some(from) if unit(from).is_none() => {
+                return Err("`from` is zero; give a direction, such as (0, -1, 1)".into());
+            }
             Some(from) => drop(axes(-from, self.up)?),
             None => {}
         }

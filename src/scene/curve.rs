@@ -45,16 +45,26 @@ pub(crate) struct Curve {
 impl CurveEntry {
     pub fn read(&self, shading: Shading, overrides: &mut Overrides) -> Result<Curve, String> {
         let [first, second] = &self.equations[..] else {
-            return Err(format!("give two `equations`, not {}", self.equations.len()));
+            return Err(format!(
+                "give two `equations`, not {}",
+                self.equations.len()
+            ));
         };
-        if let Some(width) = self.width.filter(|&width| !(0.0 < width && width < MAX_LENGTH)) {
-            return Err(format!("`width` must be above 0 and under {MAX_LENGTH:e}, not {width}"));
+        if let Some(width) = self
+            .width
+            .filter(|&width| !(0.0 < width && width < MAX_LENGTH))
+        {
+            return Err(format!(
+                "`width` must be above 0 and under {MAX_LENGTH:e}, not {width}"
+            ));
         }
         let material = self.material.over(Material {
             color: COLOR,
             ..Sides::from_palette(0).front
         });
-        material.check(shading).map_err(|cause| format!("material: {cause}"))?;
+        material
+            .check(shading)
+            .map_err(|cause| format!("material: {cause}"))?;
         let bounds = self.bounds.as_ref().map(BoundsEntry::read).transpose();
         let bounds = bounds.map_err(|error| error.to_string())?;
         let mut equations = [first, second].map(|text| Equation {
@@ -97,13 +107,18 @@ impl Scene {
     pub(crate) fn confined_curve(&self, curve: &Curve) -> Result<Surface, Error> {
         let (own, reach) = curve.surface.confined(false)?;
         let bounded = self.surfaces.iter().zip(self.confined()?);
-        let mut lenders = bounded.filter(|(given, (_, reach))| given.bounds().is_some() || *reach == Reach::Cut);
-        let lent = lenders.find_map(|(_, (confined, _))| confined.exact_bounds().filter(|_| reach == Reach::Cut));
+        let mut lenders =
+            bounded.filter(|(given, (_, reach))| given.bounds().is_some() || *reach == Reach::Cut);
+        let lent = lenders
+            .find_map(|(_, (confined, _))| confined.exact_bounds().filter(|_| reach == Reach::Cut));
         Ok(lent.map_or(own, |bounds| curve.surface.within_exactly(bounds.clone())))
     }
 }
 
-fn intersection(equations: &mut [Equation; 2], overrides: &mut Overrides) -> Result<Surface, Error> {
+fn intersection(
+    equations: &mut [Equation; 2],
+    overrides: &mut Overrides,
+) -> Result<Surface, Error> {
     let mut read = |equation: &mut Equation| match overrides.surface(equation)? {
         surface if surface.is_solid() => Err(Error::from(formula::not_an_equation(&equation.text))),
         surface => Ok(surface),

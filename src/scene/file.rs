@@ -103,7 +103,9 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
     }
     for (index, entry) in file.curves.iter().enumerate() {
         let curve = entry.read(file.shading, overrides);
-        scene.curves.push(curve.map_err(|cause| refuse(format!("curve {index}: {cause}")))?);
+        scene
+            .curves
+            .push(curve.map_err(|cause| refuse(format!("curve {index}: {cause}")))?);
     }
     if let Some(text) = &file.condition {
         (scene.cut_by(Equation::new(text, file.parameters), overrides))

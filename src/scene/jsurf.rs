@@ -157,7 +157,7 @@ impl File<'_> {
         let camera = Camera {
             position: Some(position.into()),
             from: None,
-        look_at: Some(look_at.into()),
+            look_at: Some(look_at.into()),
             up,
             projection,
             pixels: Pixels::EdgeToEdge,

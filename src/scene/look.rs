@@ -24,7 +24,11 @@ impl Scene {
         let color = read("the front", color)?;
         for (sides, surface) in self.materials.iter_mut().zip(&self.surfaces) {
             sides.front.color = color;
-            sides.back.color = if surface.is_solid() { color } else { sides.back.color };
+            sides.back.color = if surface.is_solid() {
+                color
+            } else {
+                sides.back.color
+            };
         }
         Ok(self)
     }
@@ -55,7 +59,9 @@ impl Scene {
             up: None,
             ..self.camera
         };
-        camera.check().map_err(|cause| Error::Scene(format!("the view: {cause}")))?;
+        camera
+            .check()
+            .map_err(|cause| Error::Scene(format!("the view: {cause}")))?;
         Ok(Self { camera, ..self })
     }
 
@@ -66,7 +72,9 @@ impl Scene {
     /// If the factor is not a finite number above 0, and as [`Viewpoint::of`].
     pub fn with_zoom(self, factor: f64) -> Result<Self, Error> {
         if !(factor > 0.0 && factor.is_finite()) {
-            return Err(Error::Scene(format!("the zoom must be a finite number above 0, not {factor}")));
+            return Err(Error::Scene(format!(
+                "the zoom must be a finite number above 0, not {factor}"
+            )));
         }
         let viewpoint = Viewpoint::of(std::slice::from_ref(&self))?;
         Ok(self.with_viewpoint(viewpoint.zoomed(factor)))
@@ -80,5 +88,6 @@ impl Scene {
 }
 
 fn read(what: &str, text: &str) -> Result<Color, Error> {
-    Color::parse(text).map_err(|_| Error::Scene(format!("the color of {what} is `#rrggbb`, not {text:?}")))
+    Color::parse(text)
+        .map_err(|_| Error::Scene(format!("the color of {what} is `#rrggbb`, not {text:?}")))
 }

@@ -196,7 +196,9 @@ impl Scene {
             true => (self.read_again(&mut Overrides::new(&[]))).expect("it was read before"),
             false => self.surfaces = self.surfaces.iter().map(cut).collect(),
         }
-        self.curves.iter_mut().for_each(|curve| curve.confine(bounds));
+        self.curves
+            .iter_mut()
+            .for_each(|curve| curve.confine(bounds));
         self.cuts.fill(None);
         self.forget();
         self

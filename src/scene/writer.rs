@@ -112,7 +112,11 @@ fn part(f: &mut Formatter, scene: &Scene, index: usize) -> fmt::Result {
 
 fn curve(f: &mut Formatter, curve: &Curve) -> fmt::Result {
     let [first, second] = &curve.equations;
-    writeln!(f, "        Curve(\n{INDENT}equations: [{:?}, {:?}],", first.text, second.text)?;
+    writeln!(
+        f,
+        "        Curve(\n{INDENT}equations: [{:?}, {:?}],",
+        first.text, second.text
+    )?;
     if let Some(text) = &first.condition {
         writeln!(f, "{INDENT}where: {text:?},")?;
     }

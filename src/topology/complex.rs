@@ -141,7 +141,14 @@ impl Complex {
         let approaches = on_all_cores(&features, |&feature| {
             let (plane, partition) = (&self.plane, &self.partition);
             let stack = |feature: usize| &self.stacks[feature];
-            approaches(feature, stack, plane, partition, &self.projection, eliminator)
+            approaches(
+                feature,
+                stack,
+                plane,
+                partition,
+                &self.projection,
+                eliminator,
+            )
         })?;
         for (feature, approaches) in approaches.into_iter().enumerate() {
             // An interval of a vertical stack ends at the sheets below and above it.

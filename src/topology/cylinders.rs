@@ -229,7 +229,12 @@ impl<'a> Cylinders<'a> {
 
     /// The real roots of one polynomial over any point of the plane.
     pub fn roots(&self, polynomial: usize, base: &Point) -> Result<Vec<Point>, Halt> {
-        Ok(Fibre::new(&self.projections[polynomial].primitive, base, self.eliminator)?.roots)
+        Ok(Fibre::new(
+            &self.projections[polynomial].primitive,
+            base,
+            self.eliminator,
+        )?
+        .roots)
     }
 
     /// The signs of the polynomials that have sheets: below those over a patch, between each two, and above.
@@ -238,7 +243,10 @@ impl<'a> Cylinders<'a> {
         let samples = Vec::from_iter(sheets.iter().map(|sheet| sheet.sample.clone()));
         let signs = |z: &Dyadic| {
             let point = stacks[0].base.with(z);
-            self.projections.iter().map(|each| strict_sign(&each.primitive, &point)).collect()
+            self.projections
+                .iter()
+                .map(|each| strict_sign(&each.primitive, &point))
+                .collect()
         };
         separators(&samples).iter().map(signs).collect()
     }
@@ -302,7 +310,10 @@ pub(crate) fn has_no_vertical_lines(p: &Trivariate, watch: Watch) -> Result<bool
             None => first.principal_subresultant(&other, Y, 0, watch)?,
         };
         if !eliminant.is_zero() {
-            let gcd = common.as_ref().unwrap_or(&eliminant).gcd(&eliminant, watch)?;
+            let gcd = common
+                .as_ref()
+                .unwrap_or(&eliminant)
+                .gcd(&eliminant, watch)?;
             if gcd.degree() == 0 {
                 return Ok(true);
             }

@@ -14,9 +14,11 @@ mod csv;
 mod damage;
 #[cfg(target_os = "linux")]
 mod damaged;
+mod figures;
 mod formats;
 mod framing;
 mod light;
+mod mesh;
 mod outputs;
 mod pictures;
 mod sandbox;

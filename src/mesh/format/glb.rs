@@ -28,10 +28,17 @@ struct Document {
 
 pub(super) fn write(mesh: &Mesh, is_two_sided: bool, out: &mut impl Write) -> io::Result<()> {
     let mut document = Document::default();
-    for piece in mesh.pieces.iter().filter(|piece| !piece.complex.points.is_empty()) {
+    for piece in mesh
+        .pieces
+        .iter()
+        .filter(|piece| !piece.complex.points.is_empty())
+    {
         let positions = document.vectors(piece.complex.points.iter().copied());
         let triangles = piece.simplices::<3>();
-        let reversed = triangles.iter().filter(|_| is_two_sided).flat_map(|&[a, b, c]| [a, c, b]);
+        let reversed = triangles
+            .iter()
+            .filter(|_| is_two_sided)
+            .flat_map(|&[a, b, c]| [a, c, b]);
         let front = document.material(piece.colors[0], !is_two_sided);
         let mut primitives = Vec::new();
         for (mode, facing, indices) in [
@@ -45,9 +52,15 @@ pub(super) fn write(mesh: &Mesh, is_two_sided: bool, out: &mut impl Write) -> io
             }
             let mut attributes = json!({"POSITION": positions});
             if mode == TRIANGLES && !piece.normals.is_empty() {
-                attributes["NORMAL"] = document.vectors(piece.normals.iter().map(|normal| facing * normal)).into();
+                attributes["NORMAL"] = document
+                    .vectors(piece.normals.iter().map(|normal| facing * normal))
+                    .into();
             }
-            let material = if facing > 0.0 { front } else { document.material(piece.colors[1], false) };
+            let material = if facing > 0.0 {
+                front
+            } else {
+                document.material(piece.colors[1], false)
+            };
             let indices = document.indices(&indices);
             primitives.push(json!({"attributes": attributes, "indices": indices, "material": material, "mode": mode}));
         }
@@ -68,18 +81,25 @@ impl Document {
 
     fn vectors(&mut self, vectors: impl Iterator<Item = DVec3>) -> usize {
         let vectors = Vec::from_iter(vectors.map(|vector| vector.as_vec3()));
-        let [min, max] = [Vec3::min, Vec3::max].map(|most| vectors.iter().copied().reduce(most).map(<[f32; 3]>::from));
+        let [min, max] = [Vec3::min, Vec3::max]
+            .map(|most| vectors.iter().copied().reduce(most).map(<[f32; 3]>::from));
         let accessor = json!({"componentType": FLOAT, "type": "VEC3", "count": vectors.len(), "min": min, "max": max});
         let words = vectors.iter().flat_map(Vec3::to_array).map(f32::to_bits);
         self.accessor(accessor, words, ARRAY_BUFFER)
     }
 
     fn indices(&mut self, indices: &[u32]) -> usize {
-        let accessor = json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len()});
+        let accessor =
+            json!({"componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices.len()});
         self.accessor(accessor, indices.iter().copied(), ELEMENT_ARRAY_BUFFER)
     }
 
-    fn accessor(&mut self, mut accessor: Value, words: impl Iterator<Item = u32>, target: u32) -> usize {
+    fn accessor(
+        &mut self,
+        mut accessor: Value,
+        words: impl Iterator<Item = u32>,
+        target: u32,
+    ) -> usize {
         let start = self.bytes.len();
         self.bytes.extend(words.flat_map(u32::to_le_bytes));
         accessor["bufferView"] = self.views.len().into();
@@ -93,7 +113,9 @@ impl Document {
         // No list may be empty.
         if !self.meshes.is_empty() {
             root["scenes"][0]["nodes"] = (0..self.meshes.len()).collect();
-            root["nodes"] = (0..self.meshes.len()).map(|mesh| json!({"mesh": mesh})).collect();
+            root["nodes"] = (0..self.meshes.len())
+                .map(|mesh| json!({"mesh": mesh}))
+                .collect();
             root["buffers"] = json!([{"byteLength": self.bytes.len()}]);
             root["meshes"] = self.meshes.into();
             root["materials"] = self.materials.into();
@@ -104,7 +126,11 @@ impl Document {
         text.resize(text.len().next_multiple_of(4), b' ');
         let chunks = [(b"JSON", text), (b"BIN\0", self.bytes)];
         let chunks = chunks.iter().filter(|(_, bytes)| !bytes.is_empty());
-        let length = 12 + chunks.clone().map(|(_, bytes)| 8 + bytes.len()).sum::<usize>();
+        let length = 12
+            + chunks
+                .clone()
+                .map(|(_, bytes)| 8 + bytes.len())
+                .sum::<usize>();
         let length = u32::try_from(length).map_err(|_| io::ErrorKind::FileTooLarge)?;
         out.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
         for (kind, bytes) in chunks {

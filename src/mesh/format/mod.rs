@@ -46,7 +46,9 @@ impl MeshFormat {
     /// The one that the ending of a file's name asks for, in any case.
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
         let ending = path.as_ref().extension()?;
-        let known = Self::ENDINGS.iter().find(|(own, _)| ending.eq_ignore_ascii_case(own));
+        let known = Self::ENDINGS
+            .iter()
+            .find(|(own, _)| ending.eq_ignore_ascii_case(own));
         known.map(|&(_, format)| format)
     }
 
@@ -66,11 +68,24 @@ impl Mesh {
     pub fn stored_as(&self, format: MeshFormat) -> Result<Self, Error> {
         let mut mesh = self.clone();
         for piece in mesh.pieces.iter_mut().filter(|_| !format.has_thin_parts()) {
-            let thin = Vec::from_iter(piece.complex.maximal().into_iter().filter(|simplex| simplex.len() < 3));
+            let thin = Vec::from_iter(
+                piece
+                    .complex
+                    .maximal()
+                    .into_iter()
+                    .filter(|simplex| simplex.len() < 3),
+            );
             if !thin.is_empty() {
-                let places = thin.iter().map(|simplex| Aabb::of(simplex.places(&piece.complex.points)));
-                mesh.doubts.extend(Doubt::round(Unproven::ThinParts, places, self.aabb().size()));
-                piece.complex = Complex::compacted(&piece.complex.points, piece.complex.triangles().copied());
+                let places = thin
+                    .iter()
+                    .map(|simplex| Aabb::of(simplex.places(&piece.complex.points)));
+                mesh.doubts.extend(Doubt::round(
+                    Unproven::ThinParts,
+                    places,
+                    self.aabb().size(),
+                ));
+                piece.complex =
+                    Complex::compacted(&piece.complex.points, piece.complex.triangles().copied());
                 piece.complex.stratify();
                 piece.normals.clear();
             }
@@ -93,7 +108,10 @@ impl Mesh {
     /// # Errors
     /// If the writer fails, or the mesh is too large for the format.
     pub fn write(&self, format: MeshFormat, writer: impl Write) -> io::Result<()> {
-        let (mesh, mut writer) = (self.stored_as(format).map_err(io::Error::other)?, BufWriter::new(writer));
+        let (mesh, mut writer) = (
+            self.stored_as(format).map_err(io::Error::other)?,
+            BufWriter::new(writer),
+        );
         match format {
             MeshFormat::Stl => write_stl(&mesh, &mut writer),
             MeshFormat::Obj => obj::write(&mesh, &mut writer),
@@ -107,7 +125,9 @@ impl Mesh {
 }
 
 fn write_stl(mesh: &Mesh, writer: &mut impl Write) -> io::Result<()> {
-    let (vertices, short) = (mesh.vertices(), |v: DVec3| stl_io::Vector::new(v.as_vec3().into()));
+    let (vertices, short) = (mesh.vertices(), |v: DVec3| {
+        stl_io::Vector::new(v.as_vec3().into())
+    });
     let triangle = |corners: [u32; 3]| {
         let corners @ [a, b, c] = corners.map(|vertex| DVec3::from(vertices[vertex as usize]));
         stl_io::Triangle {

@@ -25,7 +25,11 @@ const MODEL: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     // By way of memory, since some readers need an archive's sizes to come before its contents.
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("[Content_Types].xml", CONTENT_TYPES), ("_rels/.rels", RELATIONSHIPS), ("3D/3dmodel.model", MODEL)] {
+    for (name, text) in [
+        ("[Content_Types].xml", CONTENT_TYPES),
+        ("_rels/.rels", RELATIONSHIPS),
+        ("3D/3dmodel.model", MODEL),
+    ] {
         archive.start_file(name, SimpleFileOptions::default())?;
         archive.write_all(text.as_bytes())?;
     }
@@ -40,15 +44,30 @@ fn write_model(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     for (piece, id) in pieces.clone() {
         let ([r, g, b], material) = (piece.colors[0].bytes(), id + 1);
         let base = format!(r##"<base name="front" displaycolor="#{r:02X}{g:02X}{b:02X}"/>"##);
-        writeln!(out, r#"<basematerials id="{material}">{base}</basematerials>"#)?;
+        writeln!(
+            out,
+            r#"<basematerials id="{material}">{base}</basematerials>"#
+        )?;
         let triangles = piece.simplices::<3>();
         // A `model` must be closed, with each edge once in each direction.
-        let edges = HashSet::<_>::from_iter(triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]));
-        let is_closed = edges.len() == 3 * triangles.len() && edges.iter().all(|&[a, b]| edges.contains(&[b, a]));
+        let edges = HashSet::<_>::from_iter(
+            triangles
+                .iter()
+                .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]),
+        );
+        let is_closed = edges.len() == 3 * triangles.len()
+            && edges.iter().all(|&[a, b]| edges.contains(&[b, a]));
         let kind = if is_closed { "model" } else { "surface" };
-        writeln!(out, r#"<object id="{id}" type="{kind}" pid="{material}" pindex="0"><mesh><vertices>"#)?;
+        writeln!(
+            out,
+            r#"<object id="{id}" type="{kind}" pid="{material}" pindex="0"><mesh><vertices>"#
+        )?;
         for point in &piece.complex.points {
-            writeln!(out, r#"<vertex x="{}" y="{}" z="{}"/>"#, point.x, point.y, point.z)?;
+            writeln!(
+                out,
+                r#"<vertex x="{}" y="{}" z="{}"/>"#,
+                point.x, point.y, point.z
+            )?;
         }
         writeln!(out, "</vertices><triangles>")?;
         for [a, b, c] in triangles {
