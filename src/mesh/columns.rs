@@ -28,6 +28,9 @@ const LUCKY_GAIN: f64 = 16.0;
 /// A height in `f64` may be off by this share of the error of a chord.
 const ACCURACY: f64 = power_of_two(-16);
 
+/// At a focus, sites are this share of that error apart.
+const FOCUSED: f64 = 1.0 / 8.0;
+
 /// How close together the sites are to be.
 pub(super) struct Spacing<'a> {
     /// How far a triangle may seem to be from the set, and an edge from a special curve.
@@ -37,9 +40,31 @@ pub(super) struct Spacing<'a> {
     pub longest: f64,
     /// The distance between witnesses, along a curve that stands alone.
     pub witnesses: f64,
+    /// Places in the chart round which the sites close in, since something narrow was missed there.
+    pub foci: Vec<DVec3>,
     /// The vertices that may yet be made.
     pub room: AtomicUsize,
     pub watch: Watch<'a>,
+}
+
+impl Spacing<'_> {
+    /// For triangles and edges that may stray so far, in a set of about unit size, with no other demand.
+    pub fn new(sheet: f64, curve: f64, watch: Watch) -> Spacing {
+        Spacing {
+            sheet,
+            curve,
+            longest: 1.0,
+            witnesses: f64::INFINITY,
+            foci: Vec::new(),
+            room: usize::MAX.into(),
+            watch,
+        }
+    }
+
+    /// Whether a stretch of this length is long beside its distance from some focus.
+    fn is_by_a_focus(&self, length: f64, distance: impl Fn(&DVec3) -> f64) -> bool {
+        length > FOCUSED * self.curve && self.foci.iter().any(|focus| distance(focus) < length)
+    }
 }
 
 pub(super) struct Column {
@@ -102,7 +127,9 @@ impl Sweep<'_> {
             0 => 0.0,
             _ => self.strain([left, &middle, right], spacing),
         };
-        let is_wide = right.x - left.x > spacing.longest;
+        let width = right.x - left.x;
+        let is_wide = width > spacing.longest
+            || spacing.is_by_a_focus(width, |focus| (focus.x - middle.x).abs());
         if depth > END_BITS || strain <= 1.0 && !is_wide && last_strain <= LUCKY_GAIN {
             return Ok(());
         }
@@ -272,7 +299,12 @@ impl Sweep<'_> {
             .iter()
             .map(strain)
             .fold(0.0, f64::max);
-        if to - from < power_of_two(-DEEPEST) || strain <= 1.0 && last_strain <= LUCKY_GAIN {
+        let is_long = spacing.is_by_a_focus(above.y - below.y, |focus| {
+            (focus.x - column.x).hypot(focus.y - y)
+        });
+        if to - from < power_of_two(-DEEPEST)
+            || strain <= 1.0 && !is_long && last_strain <= LUCKY_GAIN
+        {
             return Ok(());
         }
         self.fill(

@@ -130,20 +130,6 @@ impl<'a> Proof<'a> {
             && (is_parted(whole) || halves(whole).into_iter().flat_map(halves).all(is_parted))
     }
 
-    fn dbg(&self, kind: &str, place: DVec3, [a, b, c]: [DVec3; 3], allowance: usize) {
-        if std::env::var_os("MESH_WHY").is_some() {
-            let (v, g) = self.set.polynomials[0].jet(place);
-            eprintln!(
-                "{kind} {place:.5} dist {:.3} sides {:.2e} {:.2e} {:.2e} facing {:.3} left {allowance}",
-                v / g.length() / self.distance,
-                a.distance(b) / self.distance,
-                b.distance(c) / self.distance,
-                a.distance(c) / self.distance,
-                (b - a).cross(c - a).normalize_or_zero().dot(g.normalize())
-            );
-        }
-    }
-
     fn allowance(&self, corners: [DVec3; 3]) -> usize {
         (PIECES * (1.0 + longest_side(corners).1 / self.distance)) as usize
     }
@@ -182,7 +168,6 @@ impl<'a> Proof<'a> {
             {
                 continue;
             } else if length < SMALLEST * self.distance || allowance == 0 {
-                self.dbg("A", middle, whole, allowance);
                 return Some(middle);
             }
             allowance -= 1;
@@ -324,12 +309,6 @@ impl<'a> Proof<'a> {
             if self.set.is_clear_of(moved, radius) || self.is_covered(moved, radius) {
                 continue;
             } else if radius.max(length) < SMALLEST * self.distance || allowance == 0 {
-                self.dbg(
-                    &format!("B{}", face.len()),
-                    centroid(moved),
-                    whole,
-                    allowance,
-                );
                 return Some(centroid(moved));
             }
             allowance -= 1;

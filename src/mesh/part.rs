@@ -32,6 +32,9 @@ const MOST_VERTICES: usize = 20_000_000;
 /// is quick, and enough wherever Newton's method can refine it.
 const SPACINGS: [[f64; 2]; 4] = [[2.0, 0.25], [0.5, 0.2], [0.25, 0.15], [0.1, 0.1]];
 
+/// The most places that the sweep closes in on. Each costs some columns.
+const MOST_FOCI: usize = 16;
+
 /// The sweep's longest edge, as a share of the set's size.
 const LONGEST: f64 = 1.0 / 8.0;
 
@@ -63,25 +66,19 @@ impl Job<'_> {
             return Ok(part);
         }
         let (nodes, are_all) = self.nodes()?;
-        dbg_time(&format!("{} nodes {are_all}", nodes.len()));
         let grid = |stray: f64| {
             (self.announce)(MeshStage::Subdivision);
             let grid = Grid::new(self.set, &nodes, [self.tolerance, stray * self.tolerance]);
             grid.seed(self.work / TETRAHEDRON_WORK, self.watch)
         };
         let first = are_all.then(|| grid(STRAYS[0])).transpose()?;
-        dbg_time(&format!(
-            "subdivided {:?}",
-            first
-                .as_ref()
-                .map(|s| (s.complex.points.len(), s.doubts.len(), s.doubts.first()))
-        ));
         match first {
             Some(seed) if seed.doubts.is_empty() => {
-                let finer = STRAYS[1..].iter().map(|&stray| grid(stray));
-                Ok(self
-                    .best([Ok(seed)].into_iter().chain(finer))?
-                    .expect("there is a seed"))
+                let mut first = Some(seed);
+                let best = self.best(&STRAYS, |&stray, _| {
+                    first.take().map_or_else(|| grid(stray), Ok)
+                })?;
+                Ok(best.expect("the first seed has no doubts"))
             }
             doubtful => match self.swept(1.0)? {
                 Some(part) => Ok(part),
@@ -90,12 +87,17 @@ impl Job<'_> {
         }
     }
 
-    /// The first mesh whose distance is proven, or else that with the fewest doubts. No seed is tried after
-    /// one that is past a limit.
-    fn best(&self, seeds: impl Iterator<Item = Result<Seed, Halt>>) -> Result<Option<Part>, Halt> {
+    /// Makes a seed with each setting in turn, given the places at which the proof has failed so far. It gives
+    /// the first mesh whose distance is proven, or else that with the fewest doubts. None is tried after a seed
+    /// that is past a limit.
+    fn best<T>(
+        &self,
+        settings: &[T],
+        mut seed: impl FnMut(&T, &[DVec3]) -> Result<Seed, Halt>,
+    ) -> Result<Option<Part>, Halt> {
         let (mut best, mut difficult) = (None::<Part>, Vec::new());
-        for seed in seeds {
-            let part = match seed {
+        for setting in settings {
+            let part = match seed(setting, &difficult) {
                 Ok(seed) if seed.doubts.is_empty() => self.finish(seed, &difficult)?,
                 Ok(_) | Err(Halt::Exhausted) => break,
                 Err(halt) => return Err(halt),
@@ -147,36 +149,23 @@ impl Job<'_> {
             outcome => outcome?,
         };
         // What is left to do always ends, and grows with the size of the mesh.
-        dbg_time(&format!(
-            "decomposed, {} strips, work {:e}",
-            sweep.cylinders.strips(),
-            share * self.work as f64 - allowance.left() as f64
-        ));
         allowance.lift();
-        let spacings = SPACINGS
-            .into_iter()
-            .skip(sweep.has_singular_curves().into());
-        self.best(spacings.map(|[sheet, curve]| {
+        let spacings = &SPACINGS[sweep.has_singular_curves().into()..];
+        self.best(spacings, |&[sheet, curve], difficult| {
             (self.announce)(MeshStage::Sweep);
+            let foci = difficult.iter().rev().take(MOST_FOCI);
             sweep.seed(&Spacing {
-                sheet: sheet * self.tolerance,
-                curve: curve * self.tolerance,
                 longest: LONGEST * self.set.aabb.size(),
                 witnesses: self.tolerance,
+                foci: foci.map(|&place| sweep.chart.to_chart(place)).collect(),
                 room: MOST_VERTICES.into(),
-                watch: self.watch,
+                ..Spacing::new(sheet * self.tolerance, curve * self.tolerance, self.watch)
             })
-        }))
+        })
     }
 
     /// Remeshes, and then refines wherever the proof of the distance fails, for as long as that helps.
     fn finish(&self, seed: Seed, difficult: &[DVec3]) -> Result<Part, Halt> {
-        dbg_time(&format!(
-            "seed {} points, {} doubts {} unwit",
-            seed.complex.points.len(),
-            seed.doubts.len(),
-            seed.unwitnessed.len()
-        ));
         let mut remesher = Remesher::new(
             seed.complex,
             seed.is_exact,
@@ -189,14 +178,8 @@ impl Job<'_> {
         (self.announce)(MeshStage::Distance);
         let prove = |remesher: &mut Remesher| {
             let (complex, changes) = (remesher.editor.snapshot(), remesher.editor.journal.take());
-            dbg_time(&format!("remeshed {} points", complex.points.len()));
             let failures = Proof::new(self.set, &complex, &seed.witnesses, self.tolerance)
                 .failures(changes, self.watch)?;
-            dbg_time(&format!(
-                "failures {} {:?}",
-                failures.len(),
-                &failures[..failures.len().min(3)]
-            ));
             remesher.editor.journal =
                 Some(failures.iter().map(|&place| Aabb::of([place])).collect());
             Ok((complex, failures))
@@ -221,14 +204,5 @@ impl Job<'_> {
             topology_doubts: seed.doubts,
             distance_doubts: fewest,
         })
-    }
-}
-
-pub fn dbg_time(text: &str) {
-    if std::env::var_os("MESH_DEBUG").is_some() {
-        eprintln!(
-            "{:.3} {text}",
-            cpu_time::ProcessTime::now().as_duration().as_secs_f64()
-        );
     }
 }

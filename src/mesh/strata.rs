@@ -61,6 +61,10 @@ impl Chart {
         Err(Halt::Exhausted)
     }
 
+    pub fn to_chart(&self, point: DVec3) -> DVec3 {
+        self.to_frame.inverse() * point
+    }
+
     /// It keeps the orientation, and is exact on the frame's grain.
     pub fn to_frame(&self, point: DVec3) -> DVec3 {
         self.to_frame * point

@@ -119,14 +119,7 @@ pub(crate) fn trace(curves: &Surface, watch: Watch) -> Result<Vec<[DVec3; 2]>, E
         ));
     }
     let size = set.aabb.size();
-    let spacing = Spacing {
-        sheet: size,
-        curve: FLATNESS * size,
-        longest: size / 2.0,
-        witnesses: f64::INFINITY,
-        room: usize::MAX.into(),
-        watch,
-    };
+    let spacing = Spacing::new(size, FLATNESS * size, watch);
     let complex = sweep.seed(&spacing)?.complex;
     let chord = |[a, b, _]: [DVec3; 3]| [a, b].map(|end| set.frame.to_world(end));
     Ok(complex

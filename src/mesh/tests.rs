@@ -209,14 +209,7 @@ fn subdivision_and_the_sweep_agree() {
         Surface::solid("x^2 + y^2 + z^2 < 1 & x^2 + y^2 > 0.1 & x + z < 0.6").unwrap(),
     ] {
         let (set, eliminator) = (set(&surface), Eliminator::new(Watch::NEVER));
-        let spacing = Spacing {
-            sheet: 0.1,
-            curve: 0.1,
-            longest: 1.0,
-            witnesses: 1.0,
-            room: usize::MAX.into(),
-            watch: Watch::NEVER,
-        };
+        let spacing = Spacing::new(0.1, 0.1, Watch::NEVER);
         let swept = Sweep::new(&set, &eliminator, &|_| {})
             .unwrap()
             .seed(&spacing)

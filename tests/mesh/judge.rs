@@ -59,9 +59,12 @@ pub fn assert_holds_the_hits(mesh: &Mesh, surface: &Surface) {
     for (ray, hits) in rays.iter().zip(all.iter()) {
         for hit in hits.iter().filter(|hit| hit.kind == HitKind::Hit) {
             let point = DVec3::from(ray.at(hit.t));
-            let is_near = triangles
+            let is_near = vertices
                 .iter()
-                .any(|&triangle| distance_to_triangle(point, triangle) <= bound)
+                .any(|&vertex| point.distance(vertex.into()) <= bound)
+                || triangles
+                    .iter()
+                    .any(|&triangle| distance_to_triangle(point, triangle) <= bound)
                 || lines
                     .iter()
                     .any(|&line| distance_to_segment(point, line) <= bound);

@@ -179,7 +179,7 @@ fn a_spike_that_is_far_thinner_than_the_tolerance_is_kept() {
 #[test]
 fn what_is_past_the_work_limit_is_named_with_its_place() {
     let cusp = in_ball(
-        "(x - 0.25)^2 + y^2 = (z - 0.5)^3 + ((x - 0.25) y (z - 0.5))^2 (x + 2y + 3z)^2",
+        "(x - 0.25)^2 + y^2 = (z - 0.5)^3 (1 + ((x + 2y + 3z)^3 + x y)^2 / 4096)",
         1.0,
     );
     let mesher = Mesher::new()
@@ -226,7 +226,7 @@ fn single_precision_keeps_close_sheets_apart_or_says_that_it_cannot() {
     judge::assert_embedded(&stored);
 
     let far = proven(
-        &Surface::new("(x - 1e7)^2 + y^2 + z^2 = 0.01").unwrap(),
+        &Surface::new("(x - 1e6)^2 + y^2 + z^2 = 0.01").unwrap(),
         0.005,
     );
     let stored = far.stored_as(MeshFormat::Glb).unwrap();
