@@ -25,7 +25,7 @@ impl Scene {
     ) -> Result<Option<Locus>, Halt> {
         let own = surface.description();
         let is_bounded = surface.bounds().is_some();
-        let nothing = || Ok(Some(Locus::Nodes([].into(), 0)));
+        let nothing = || Ok(Some(Locus::Points(Default::default())));
         if surface.is_solid() || surface.is_smooth_quadric() {
             return nothing();
         }
