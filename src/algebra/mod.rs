@@ -53,7 +53,9 @@ pub(crate) use cube::Cube;
 pub(crate) use descartes::RealRoots;
 pub(crate) use dyadic::Dyadic;
 pub(crate) use evaluation::Evaluation;
-pub(crate) use extension::{Embedding, Extension, adjoin, over_one_field, in_one_field, product_over_one_field};
+pub(crate) use extension::{
+    Embedding, Extension, adjoin, in_one_field, over_one_field, product_over_one_field,
+};
 pub(crate) use logic::{Logic, Signs};
 pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};

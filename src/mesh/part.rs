@@ -65,13 +65,13 @@ impl Job<'_> {
         if let Some(part) = self.swept(FIRST_TURN)? {
             return Ok(part);
         }
-        let (nodes, are_all) = self.nodes()?;
+        let (nodes, are_isolated) = self.nodes()?;
         let grid = |stray: f64| {
             (self.announce)(MeshStage::Subdivision);
             let grid = Grid::new(self.set, &nodes, [self.tolerance, stray * self.tolerance]);
             grid.seed(self.work / TETRAHEDRON_WORK, self.watch)
         };
-        let first = are_all.then(|| grid(STRAYS[0])).transpose()?;
+        let first = are_isolated.then(|| grid(STRAYS[0])).transpose()?;
         match first {
             Some(seed) if seed.doubts.is_empty() => {
                 let mut first = Some(seed);
@@ -118,17 +118,17 @@ impl Job<'_> {
         Allowance::new((share * self.work as f64) as usize)
     }
 
-    /// The nodes of the polynomials along which the set lies, and whether they are all the singular points.
+    /// The nodes of the polynomials along which the set lies, and whether every singular point is isolated.
     fn nodes(&self) -> Result<(Vec<(usize, DVec3)>, bool), Halt> {
         let allowance = self.allowance(NODE_SEARCH);
         let announce = |stage| (self.announce)(MeshStage::Analysis(stage));
         let analyser = Analyser::new()
             .with_progress(&announce)
             .with_watch(self.watch.within(&allowance));
-        let (mut nodes, mut are_all) = (Vec::new(), true);
+        let (mut nodes, mut are_isolated) = (Vec::new(), true);
         for (function, p) in self.set.sheeted().iter().enumerate() {
             let found = analyser.nodes(&p.exact, [self.set.aabb.min, self.set.aabb.max])?;
-            are_all &= found.is_some();
+            are_isolated &= found.is_some();
             nodes.extend(
                 found
                     .into_iter()
@@ -136,7 +136,7 @@ impl Job<'_> {
                     .map(|node| (function, node.into())),
             );
         }
-        Ok((nodes, are_all))
+        Ok((nodes, are_isolated))
     }
 
     /// The mesh from the exact sweep, unless the decomposition needs more than this share of the work.

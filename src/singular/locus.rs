@@ -39,8 +39,8 @@ impl Locus {
 }
 
 impl Analyser<'_> {
-    /// The singular points within a box, and perhaps some just outside it, if subdivision shows that all
-    /// are nodes.
+    /// The nodes within a box, and perhaps some just outside it, if subdivision shows that all the singular
+    /// points there are isolated.
     pub(crate) fn nodes(
         &self,
         f: &Trivariate,
@@ -49,8 +49,16 @@ impl Analyser<'_> {
         if f.degree() < 2 {
             return Ok(Some(Vec::new()));
         }
-        match atlas::nodes(f, Some(corners), Goal::All, [self.watch; 2], self.progress) {
-            Ok(nodes) => Ok(Some(nodes.points)),
+        match atlas::isolated_points(f, Some(corners), Goal::All, [self.watch; 2], self.progress) {
+            Ok(Isolated {
+                points, is_node, ..
+            }) => {
+                let nodes = points
+                    .into_iter()
+                    .zip(is_node)
+                    .filter(|&(_, is_node)| is_node);
+                Ok(Some(nodes.map(|(point, _)| point).collect()))
+            }
             Err(Stop::Degenerate | Stop::Halt(Halt::Exhausted)) => Ok(None),
             Err(Stop::Halt(halt)) => Err(halt),
         }
