@@ -39,8 +39,8 @@ def read_triangles(path: Path) -> Floats:
     """T x 3 x 3, from an OFF or an OBJ file."""
     rows = [line.split() for line in path.read_text().splitlines() if line.strip()]
     if path.suffix == ".off":
-        count = int(rows[0][1])
-        vertices, faces = rows[1 : 1 + count], [row[1:] for row in rows[1 + count :]]
+        count = int(rows[1][0])
+        vertices, faces = rows[2 : 2 + count], [row[1:] for row in rows[2 + count :]]
     else:
         vertices = [row[1:4] for row in rows if row[0] == "v"]
         corners = ([word.split("/")[0] for word in row[1:]] for row in rows if row[0] == "f")

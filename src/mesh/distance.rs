@@ -35,6 +35,9 @@ const SMALLEST: f64 = power_of_two(-16);
 /// The pieces that a simplex may take, for each time that the distance goes into its length.
 const PIECES: f64 = 4096.0;
 
+/// The points of Newton's method, from the middle of a small piece, through which lines are tried.
+const DESCENTS: usize = 4;
+
 /// The simplices that a thread takes at a time.
 const BATCH: usize = 256;
 
@@ -236,7 +239,8 @@ impl<'a> Proof<'a> {
     }
 
     /// Whether a small piece is near a place where some line crosses the set. By a rim, a cusp or a sharp
-    /// crease, the line through the piece itself may miss, so others are tried, towards the corners.
+    /// crease, the line through the piece itself may miss, so others are tried: down the gradient, and
+    /// towards the corners.
     fn is_near_a_crossing(&self, piece: [DVec3; 3], simplex: &Simplex, polynomial: usize) -> bool {
         let (p, middle) = (&self.set.polynomials[polynomial], centroid(piece));
         let whole @ [a, b, c] = simplex.places(&self.complex.points);
@@ -271,15 +275,18 @@ impl<'a> Proof<'a> {
                 self.has_crossing_near(piece, [lo, hi].map(|t| start + t * direction))
             })
         };
-        [DVec3::ZERO]
-            .into_iter()
-            .chain(steps)
-            .map(|step| middle + step)
-            .any(|start| {
-                self.is_within(piece, start, 0.0)
-                    && (is_crossed(start, normal)
-                        || is_crossed(start, p.jet(start).1.normalize_or_zero()))
-            })
+        let descents = std::iter::successors(Some(middle), |&point| {
+            let (value, gradient) = p.jet(point);
+            Some(point - value / gradient.length_squared() * gradient)
+        });
+        let mut starts = descents
+            .take(DESCENTS)
+            .chain(steps.map(|step| middle + step));
+        starts.any(|start| {
+            self.is_within(piece, start, 0.0)
+                && (is_crossed(start, normal)
+                    || is_crossed(start, p.jet(start).1.normalize_or_zero()))
+        })
     }
 
     /// Whether a short segment is near a piece, and has a point of the set.

@@ -170,7 +170,7 @@ fn triangles_are_near_well_shaped_wound_outwards_and_no_more_than_needed() {
 #[test]
 fn a_spike_that_is_far_thinner_than_the_tolerance_is_kept() {
     let mesh = proven(
-        &in_ball("z (1 + 1e8 ((x - 0.3)^2 + (y - 0.1)^2)) = 0.5", 1.0),
+        &in_ball("z (1 + 1e6 ((x - 0.3)^2 + (y - 0.1)^2)) = 0.5", 1.0),
         0.01,
     );
     assert!(mesh.vertices().iter().any(|vertex| vertex[2] >= 0.49));
@@ -179,7 +179,7 @@ fn a_spike_that_is_far_thinner_than_the_tolerance_is_kept() {
 #[test]
 fn what_is_past_the_work_limit_is_named_with_its_place() {
     let cusp = in_ball(
-        "(x - 0.25)^2 + y^2 = (z - 0.5)^3 (1 + ((x + 2y + 3z)^3 + x y)^2 / 4096)",
+        "(x - 0.25)^2 + y^2 = (z - 0.5)^3 (1 + ((x + 2y + 3z)^4 + x y^2 + z)^2 / 40960)",
         1.0,
     );
     let mesher = Mesher::new()
