@@ -10,8 +10,9 @@ use quadray::{Backend, Engine, Renderer, Scene};
 
 const CHAIR_SIDE: u32 = 640;
 const STILL_LIFE_SIZE: [u32; 2] = [720, 450];
-const TILE_SIDE: u32 = 160;
-const COLUMNS: u32 = 7;
+const LINES_SIDE: u32 = 480;
+const TILE_SIDE: u32 = 140;
+const COLUMNS: u32 = 8;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -27,6 +28,9 @@ fn main() -> Result<()> {
 
     let still_life = draw(&engine, open("examples/still-life.ron")?, STILL_LIFE_SIZE)?;
     save(&still_life, &root.join("docs/images/still-life.png"))?;
+
+    let lines = draw(&engine, open("scenes/clebsch-lines.ron")?, [LINES_SIDE; 2])?;
+    save(&lines, &root.join("docs/images/clebsch-lines.png"))?;
 
     let mut scenes = Vec::new();
     for entry in fs::read_dir(root.join("scenes"))? {

@@ -125,6 +125,9 @@ pub fn caveats(scene: &quadray::Scene) -> Vec<String> {
             "The conditions are ignored: this describes all the zeros of the polynomial.\n".into(),
         );
     }
+    if surfaces.is_empty() {
+        lines.push("The scene has only curves, which are left out.\n".into());
+    }
     if surfaces.len() > 1 {
         let count = surfaces.len();
         lines.push(format!("This describes the union of {count} surfaces.\n"));

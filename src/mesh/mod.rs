@@ -4,9 +4,9 @@
 //! |---|---|
 //! | a scene's surfaces and solids, as sets | `mesher`, `subject`, `set`, `polynomial` |
 //! | the choice of method | `part` |
-//! | a seed from the exact decomposition | `sweep`, `strata`, `columns` |
-//! | a seed by subdivision | `subdivision`, `bisection`, `regularity`, `slicer` |
-//! | fewer and better triangles | `remesh`, `editor`, `collision` |
+//! | a seed from the exact decomposition | `sweep`, `strata`, `columns/` |
+//! | a seed by subdivision | `subdivision/`, `bisection`, `regularity`, `slicer` |
+//! | fewer and better triangles | `remesh/`, `editor`, `collision` |
 //! | the proof of the distance | `distance`, `cone` |
 //! | a printable solid | `thicken` |
 //! | files | `rounding`, `format/` |

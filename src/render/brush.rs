@@ -244,8 +244,7 @@ impl<'a> Brush<'a> {
             let through = |(hits, ray): (&[crate::Hit], &Ray)| {
                 let met = hits.iter().filter(|hit| !hit.is_miss());
                 met.map(|hit| {
-                    let (sides, normal) =
-                        (materials[hit.surface as usize], DVec3::from(hit.normal));
+                    let (sides, normal) = (materials[hit.surface], DVec3::from(hit.normal));
                     let is_back = normal.dot(ray.direction.into()) > 0.0;
                     1.0 - if is_back {
                         sides.back.opacity

@@ -72,7 +72,9 @@ impl<'a> SceneReader<'a> {
         let ends_in =
             |wanted| (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
         let is_formula = || {
-            let is_scene = text.contains("surfaces") || text.contains("solids");
+            let is_scene = ["surfaces", "solids", "curves"]
+                .iter()
+                .any(|list| text.contains(list));
             !is_scene && !jsurf::is_recognised(&text) && !openmc::is_recognised(&text)
         };
         if ends_in("jsurf") {

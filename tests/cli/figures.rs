@@ -99,6 +99,8 @@ fn a_bad_curve_is_refused() {
         sandbox.write("bad.ron", format!("Scene(curves: [Curve({curve})])"));
         sandbox.run("bad.ron --size 8").refuses(&[part]);
     }
+    sandbox.write("ring.ron", format!("Scene(curves: [{RING}])"));
+    sandbox.run("bench ring.ron").refuses(&["only curves"]);
 }
 
 #[test]

@@ -84,6 +84,12 @@ impl Subject {
             Source::Text(text) => Scene::parse(text, &[])?,
             Source::File(path) => built_in::open(path, SceneReader::new(&[]))?,
         };
+        if scene.surfaces().is_empty() {
+            return Err(Failure::Input(format!(
+                "{} has only curves, which no ray meets",
+                self.name
+            )));
+        }
         Ok(scene.with_size(size)?)
     }
 }

@@ -1,7 +1,7 @@
-//! Where the sweep puts its columns and their sites, and how high the sheets are there.
-//!
-//! Both are halved until chords seem close to the set. A height is found in `f64` if the roots then
-//! have the multiplicities that the decomposition gave them, and exactly if not.
+//! Where the sweep puts its columns and their sites. Both are halved until chords seem close to the set.
+
+mod heights;
+mod witnesses;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -9,7 +9,6 @@ use glam::DVec3;
 use smallvec::SmallVec;
 
 use super::geometry::{distance_to_triangle, nearest_on_segment};
-use super::roots::{Roots, roots};
 use super::sweep::Sweep;
 use crate::algebra::{Dyadic, Halt, Point, Watch, settle};
 use crate::float::power_of_two;
@@ -25,10 +24,7 @@ const DEEPEST: i32 = 50;
 /// Halving a chord divides its error by 4 or 8. One that seems to gain more than this is halved again.
 const LUCKY_GAIN: f64 = 16.0;
 
-/// A height in `f64` may be off by this share of the error of a chord.
-const ACCURACY: f64 = power_of_two(-16);
-
-/// At a focus, sites are this share of that error apart.
+/// At a focus, sites are this share of a curve's error apart.
 const FOCUSED: f64 = 1.0 / 8.0;
 
 /// How close together the sites are to be.
@@ -327,158 +323,6 @@ impl Sweep<'_> {
             sites,
         )?;
         sites.insert(place, middle);
-        Ok(())
-    }
-
-    fn site(
-        &self,
-        patch: Patch,
-        [x, y]: [f64; 2],
-        exact: impl Fn() -> Point,
-        spacing: &Spacing,
-    ) -> Result<Site, Halt> {
-        let sheets = self.cylinders.sheets(patch);
-        let (mut heights, mut known) = (SmallVec::new(), SmallVec::<[(usize, Vec<f64>); 1]>::new());
-        for sheet in self
-            .strata
-            .wanted(patch)
-            .iter()
-            .map(|&sheet| &sheets[sheet])
-        {
-            if self.cylinders.dimension(patch) == 0 {
-                heights.push(coordinate(&sheet.sample));
-                continue;
-            }
-            if known
-                .iter()
-                .all(|(polynomial, _)| *polynomial != sheet.polynomial)
-            {
-                let roots = match self.quick_roots(patch, sheet.polynomial, [x, y], spacing) {
-                    Some(roots) => roots.iter().map(|root| root.place).collect(),
-                    None => (self.cylinders.roots(sheet.polynomial, &exact())?.iter())
-                        .map(coordinate)
-                        .collect(),
-                };
-                known.push((sheet.polynomial, roots));
-            }
-            let own = known
-                .iter()
-                .filter(|(polynomial, _)| *polynomial == sheet.polynomial);
-            heights.extend(own.map(|(_, roots)| roots[sheet.rank]));
-        }
-        Ok(Site {
-            patch,
-            y,
-            heights,
-            first_vertex: 0,
-        })
-    }
-
-    fn quick_roots(
-        &self,
-        patch: Patch,
-        polynomial: usize,
-        [x, y]: [f64; 2],
-        spacing: &Spacing,
-    ) -> Option<Roots> {
-        let fibre = self.cylinders.fibre(patch, polynomial);
-        let coefficients = &self.chart.polynomials[polynomial].over(x, y)[..=fibre.degree?];
-        let (&[leading, _], lower) = coefficients.split_last()?;
-        // Fujiwara's bound.
-        let bounds = lower
-            .iter()
-            .rev()
-            .zip(1..)
-            .map(|(c, k)| (c[0] / leading).abs().powf(1.0 / f64::from(k)));
-        let found = roots(coefficients, 1.0 + 2.0 * bounds.fold(0.0, f64::max));
-        let multiplicities = found.iter().map(|root| root.multiplicity);
-        let is_right = multiplicities.eq(fibre.roots.iter().map(Point::multiplicity))
-            && (found.iter())
-                .all(|root| root.error <= ACCURACY * spacing.curve * root.place.abs().max(1.0));
-        is_right.then_some(found)
-    }
-
-    /// Exact points along the curves that stand alone within an event's column.
-    pub fn witnesses_within(&self, column: &Column, spacing: &Spacing) -> Result<Vec<DVec3>, Halt> {
-        let mut witnesses = Vec::new();
-        for patch in self
-            .cylinders
-            .patches(column.strip)
-            .filter(|patch| patch.is_gap())
-        {
-            for sheet in self.strata.bare_curves(patch) {
-                let base = |y: &Dyadic| Ok(column.exact.with(y));
-                let ends = patch.gaps().map(|end| (column, &column.rows[end.row][0]));
-                let range = column.ends_of(patch);
-                self.follow((patch, sheet), base, ends, range, spacing, &mut witnesses)?;
-            }
-        }
-        Ok(witnesses)
-    }
-
-    /// The same between two columns that are next to each other.
-    pub fn witnesses_between(
-        &self,
-        band: [&Column; 2],
-        spacing: &Spacing,
-    ) -> Result<Vec<DVec3>, Halt> {
-        let (mut witnesses, slab) = (Vec::new(), band[usize::from(band[0].strip % 2 == 1)].strip);
-        for patch in self.cylinders.patches(slab) {
-            for sheet in self.strata.bare_curves(patch) {
-                let base = |x: &Dyadic| {
-                    Ok(self
-                        .cylinders
-                        .arcs_over(slab, x)?
-                        .swap_remove(patch.row / 2))
-                };
-                let ends = band.map(|column| (column, self.chain(column, patch)[0]));
-                let range = between(&band[0].exact, &band[1].exact);
-                self.follow((patch, sheet), base, ends, range, spacing, &mut witnesses)?;
-            }
-        }
-        Ok(witnesses)
-    }
-
-    /// Halves a curve between two sites, until its points are close together. `base` gives the point of
-    /// the plane for each number in the range.
-    fn follow(
-        &self,
-        (patch, sheet): (Patch, usize),
-        base: impl Fn(&Dyadic) -> Result<Point, Halt>,
-        ends: [(&Column, &Site); 2],
-        range: [Dyadic; 2],
-        spacing: &Spacing,
-        witnesses: &mut Vec<DVec3>,
-    ) -> Result<(), Halt> {
-        let ends = ends.map(|(column, site)| {
-            self.place(
-                column.x,
-                site.y,
-                site.heights[self.rank(patch, sheet, site.patch)],
-            )
-        });
-        let (sheet, mut waiting) = (&self.cylinders.sheets(patch)[sheet], vec![(ends, range, 0)]);
-        while let Some(([start, end], [lo, hi], depth)) = waiting.pop() {
-            let halfway = near_middle(&lo, &hi);
-            let middle = self
-                .rounded(&self.cylinders.roots(sheet.polynomial, &base(&halfway)?)?[sheet.rank]);
-            witnesses.push(middle);
-            let halves = [
-                ([start, middle], [lo, halfway.clone()]),
-                ([middle, end], [halfway, hi]),
-            ];
-            for (chord @ [a, b], range) in halves {
-                // The sites themselves are no witnesses.
-                let share = if a == ends[0] || b == ends[1] {
-                    0.5
-                } else {
-                    1.0
-                };
-                if depth < END_BITS && a.distance(b) > share * spacing.witnesses {
-                    waiting.push((chord, range, depth + 1));
-                }
-            }
-        }
         Ok(())
     }
 }
