@@ -36,7 +36,7 @@ class Mesh:
 
     #: N x 3.
     vertices: NDArray[np.float64]
-    #: N x 3, of unit length; or `None` if the mesh has creases, which one normal would blur.
+    #: N x 3, of unit length; or `None` if sheets meet in a crease or a singular curve.
     normals: NDArray[np.float64] | None
     #: T x 3 indices, anticlockwise from where the formula is positive, or from outside a solid.
     triangles: NDArray[np.uint32]

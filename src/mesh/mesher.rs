@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::DVec3;
 
-use super::complex::{Complex, Star, Support};
+use super::complex::{Complex, Simplex, Star, Support};
 use super::geometry::Aabb;
 use super::part::{Job, Part};
 use super::set::Set;
@@ -318,10 +318,22 @@ fn scale(size: f64, mesh: &mut Mesh) -> Result<(), Error> {
     Ok(())
 }
 
-/// The set's own where it is smooth, and elsewhere the triangles'. None if it has a crease.
+/// The set's own where it is smooth, and elsewhere the triangles'. None if it has a crease or a singular curve
+/// between triangles.
 fn normals(complex: &Complex, set: Option<&Set>) -> Vec<DVec3> {
-    let is_solid = set.is_some_and(|set| set.is_solid);
-    if is_solid && complex.simplices.iter().any(|simplex| simplex.len() == 2) {
+    let (stars, is_solid) = (complex.stars(), set.is_some_and(|set| set.is_solid));
+    let is_crease = |edge: &Simplex| {
+        let around = stars[edge[0] as usize]
+            .iter()
+            .map(|&index| complex.simplices[index as usize]);
+        let triangles = around.filter(|simplex| simplex.len() == 3 && simplex.has(edge[1]));
+        triangles.count() > 1 && (is_solid || edge.support == Support::Other)
+    };
+    if complex
+        .simplices
+        .iter()
+        .any(|simplex| simplex.len() == 2 && is_crease(simplex))
+    {
         return Vec::new();
     }
     let normal = |((star, area), &point): ((&Star, DVec3), &DVec3)| {
@@ -336,7 +348,6 @@ fn normals(complex: &Complex, set: Option<&Set>) -> Vec<DVec3> {
         let own = own.and_then(|(set, sheet)| set.normal(sheet, point).try_normalize());
         own.or(area.try_normalize()).unwrap_or(DVec3::Z)
     };
-    let stars = complex.stars();
     stars
         .iter()
         .zip(complex.areas())

@@ -107,8 +107,8 @@ impl Mesh {
         points.map(DVec3::to_array).collect()
     }
 
-    /// A unit normal for each vertex; none if the mesh has creases, which one normal would blur. At a
-    /// singular point it is a mean of those round it.
+    /// A unit normal for each vertex; none if sheets meet in a crease or a singular curve, which one
+    /// normal would blur. At a singular point it is a mean of those round it.
     pub fn normals(&self) -> Option<Vec<[f64; 3]>> {
         let has_normals = |piece: &Piece| piece.normals.len() == piece.complex.points.len();
         let normals = self.pieces.iter().flat_map(|piece| &piece.normals);

@@ -133,6 +133,7 @@ fn double_lines_are_chains_of_edges_and_handles_are_lines() {
         ("x^2 y^2 + y^2 z^2 + z^2 x^2 + x y z", 3.0, 3.0),
     ] {
         let mesh = proven(&in_ball(formula, 1.0), 0.01);
+        assert_eq!(mesh.normals(), None);
         let fourfold = judge::edges(&mesh)
             .into_iter()
             .filter(|&(_, ways)| ways == [2, 2]);
