@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, astuple
-from os import PathLike
+from os import PathLike, fspath
+from pathlib import Path
 from typing import Any, ClassVar
 
-from . import _native
+from . import _built_in, _native
 from ._bounds import Ball, Bounds, Box, from_region, spell_region, to_region
 from ._queries import Queries
 from ._spelling import Formula, Parameters, spell_formula, spell_parameters
@@ -162,10 +163,18 @@ class Scene(Queries):
     ) -> "Scene":
         """Reads a scene file, one of SURFER's, or an OpenMC model.
 
-        `parameters` replace the file's values, and `where` cuts all that is in it.
+        `parameters` replace the file's values, and `where` cuts all that is in it. As for the
+        command, the name of a built-in scene will do, unless a file has it.
         """
+        if fspath(path) in _built_in.scenes() and not Path(path).is_file():
+            return cls.parse(_built_in.text_of(fspath(path)), parameters, where=where)
         values = list(spell_parameters(parameters).items())
         return cls._of(_native.Scene.open(path, values, where), values, where)
+
+    @classmethod
+    def built_in(cls, name: str, parameters: Parameters | None = None) -> "Scene":
+        """One of the scenes that `quadray.scenes()` lists."""
+        return cls.parse(_built_in.text_of(name), parameters)
 
     @classmethod
     def parse(

@@ -124,12 +124,22 @@ pub(crate) fn product_over_one_field<'a>(
     limit: usize,
     watch: Watch,
 ) -> Result<Option<Trivariate>, Halt> {
-    let mut product = Trivariate::one();
-    for factor in factors {
-        let (own, other) = match (product.field().cloned(), factor.field()) {
+    let product = |factors: Vec<_>| (factors.iter()).fold(Trivariate::one(), |p, q| p.times(q));
+    Ok(over_one_field(factors, limit, watch)?.map(product))
+}
+
+/// Positive multiples of polynomials over any fields, all over one; `None` if that passes the limit.
+pub(crate) fn over_one_field<'a>(
+    polynomials: impl IntoIterator<Item = &'a Trivariate>,
+    limit: usize,
+    watch: Watch,
+) -> Result<Option<Vec<Trivariate>>, Halt> {
+    let mut done: Vec<Trivariate> = Vec::new();
+    for p in polynomials {
+        let (own, other) = match (done.iter().find_map(Trivariate::field).cloned(), p.field()) {
             (Some(own), Some(other)) if own != *other => (own, other),
             _ => {
-                product = product.times(factor);
+                done.push(p.clone());
                 continue;
             }
         };
@@ -137,11 +147,11 @@ pub(crate) fn product_over_one_field<'a>(
             return Ok(None);
         };
         if let Some(embedding) = first {
-            product = embedding.polynomial(&product);
+            done = done.iter().map(|p| embedding.polynomial(p)).collect();
         }
-        product = product.times(&second.polynomial(factor));
+        done.push(second.polynomial(p));
     }
-    Ok(Some(product))
+    Ok(Some(done))
 }
 
 /// How two fields lie in the least one that holds both, which may be the first itself. `None` if its

@@ -1,75 +1,29 @@
-//! The scenes of `scenes/`, which the program carries so that it needs no checkout.
+//! The names of built-in scenes, where a file's may stand.
 
 use std::path::Path;
 
+use quadray::BuiltIn;
 use quadray::{Scene, SceneReader};
 
 use super::failure::{Failure, Result};
 
-pub struct BuiltIn {
-    pub name: &'static str,
-    pub text: &'static str,
+/// The scene that a `SCENE` argument stands for, unless a file has that name.
+pub fn behind(path: &Path) -> Option<&'static BuiltIn> {
+    BuiltIn::named(path.to_str()?).filter(|_| path.symlink_metadata().is_err() || path.is_dir())
 }
 
-macro_rules! scenes {
-    ($($name:literal),* $(,)?) => {
-        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenes/", $name, ".ron")) }),*]
-    };
-}
-
-pub const SCENES: &[BuiltIn] = scenes![
-    "barth-decic",
-    "barth-sextic",
-    "c8",
-    "cayley",
-    "chair",
-    "clebsch",
-    "dome",
-    "dupin",
-    "endrass",
-    "heart",
-    "hunt",
-    "kummer",
-    "labs",
-    "sarti",
-    "spiky",
-    "star",
-    "steiner",
-    "tangle",
-    "togliatti",
-    "torus",
-    "whitney-umbrella",
-];
-
-impl BuiltIn {
-    pub fn named(name: &str) -> Option<&'static Self> {
-        SCENES.iter().find(|scene| scene.name == name)
-    }
-
-    /// The scene that a `SCENE` argument stands for, unless a file has that name.
-    pub fn behind(path: &Path) -> Option<&'static Self> {
-        Self::named(path.to_str()?).filter(|_| path.symlink_metadata().is_err() || path.is_dir())
-    }
-
-    /// The scene whose name is this word but for its case, one slip, or a part after a hyphen.
-    pub fn resembling(word: &str) -> Option<&'static Self> {
-        let word = word.to_lowercase();
-        SCENES.iter().find(|scene| {
-            strsim::osa_distance(scene.name, &word) <= 1
-                || scene.name.split('-').any(|part| part == word)
-        })
-    }
-
-    /// The comment on the file's first line.
-    pub fn summary(&self) -> &'static str {
-        let first = self.text.lines().next().unwrap_or_default();
-        first.trim_start_matches('/').trim()
-    }
+/// The scene whose name is this word but for its case, one slip, or a part after a hyphen.
+pub fn resembling(word: &str) -> Option<&'static BuiltIn> {
+    let word = word.to_lowercase();
+    BuiltIn::ALL.iter().find(|scene| {
+        strsim::osa_distance(scene.name, &word) <= 1
+            || scene.name.split('-').any(|part| part == word)
+    })
 }
 
 /// Reads what a `SCENE` argument names: a file, or else a built-in scene.
 pub fn open(path: &Path, reader: SceneReader) -> Result<Scene> {
-    match BuiltIn::behind(path) {
+    match behind(path) {
         Some(scene) => Ok(reader.parse(scene.text)?),
         None => (reader.open(path))
             .map_err(|error| Failure::Input(format!("{error}{}", hint(path).unwrap_or_default()))),
@@ -85,7 +39,7 @@ fn hint(path: &Path) -> Option<String> {
         Some(format!("; did you mean {}?", with_ending.display()))
     } else if path.to_string_lossy().contains(['^', '*', '+', '=', '²']) {
         Some("; put -e before a formula".into())
-    } else if let Some(scene) = BuiltIn::resembling(path.file_stem()?.to_str()?) {
+    } else if let Some(scene) = resembling(path.file_stem()?.to_str()?) {
         Some(format!(
             "; did you mean the built-in scene `{}`?",
             scene.name

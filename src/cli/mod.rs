@@ -7,6 +7,7 @@ mod bench;
 mod built_in;
 mod cast;
 mod check;
+mod colors;
 mod common_root;
 mod completions;
 mod convert;
@@ -16,6 +17,7 @@ mod examples;
 mod failure;
 mod format;
 mod hits;
+mod mesh;
 mod motion;
 mod npy;
 mod output;
@@ -47,7 +49,6 @@ use clap::{CommandFactory, Parser};
 use quadray::text::printable;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 
-use built_in::BuiltIn;
 use failure::Failure;
 
 /// Intersects rays with algebraic surfaces, and proves every answer.
@@ -85,6 +86,9 @@ enum Command {
     /// Find and prove a surface's real singular points, in all of space and at infinity
     #[command(after_help = examples::SINGULAR)]
     Singular(singular::Arguments),
+    /// Write a mesh whose topology and distance from the surface are proven, or a solid to print
+    #[command(after_help = examples::MESH)]
+    Mesh(mesh::Arguments),
     /// Find all real roots of a polynomial in one variable
     #[command(after_help = examples::ROOTS)]
     Roots(roots::Arguments),
@@ -131,7 +135,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         | Command::Check(_) => join_the_workers()?,
         #[cfg(feature = "viewer")]
         Command::View(_) => start_the_workers()?,
-        Command::Topology(_) | Command::Singular(_) => start_the_workers()?,
+        Command::Topology(_) | Command::Singular(_) | Command::Mesh(_) => start_the_workers()?,
         _ => {}
     }
     match command {
@@ -144,6 +148,7 @@ fn execute(command: Command) -> Result<(), Failure> {
         Command::Track(arguments) => track::run(&arguments),
         Command::Topology(arguments) => topology::run(&arguments),
         Command::Singular(arguments) => singular::run(&arguments),
+        Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::CommonRoot(arguments) => common_root::run(&arguments),
         Command::Curve(command) => curve::run(&command),
@@ -201,7 +206,7 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
         let plain = word.chars().all(|c| c.is_ascii_alphabetic() || c == '-');
         let is_scene = Path::new(first).is_file()
             || Path::new(first).with_extension("ron").is_file()
-            || BuiltIn::resembling(&word).is_some();
+            || built_in::resembling(&word).is_some();
         word == "help" || Command::command().find_subcommand(first).is_some() || plain && !is_scene
     };
     if !is_command {

@@ -185,7 +185,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Gives, in one line, the ball that each unbounded surface was cut to.
-fn report_cuts(cuts: &[Option<Bounds>]) {
+pub fn report_cuts(cuts: &[Option<Bounds>]) {
     // Only a model is cut to a box, and all its cells alike.
     if let Some(Some(Bounds::Box { min, max })) = cuts.first() {
         let [min, max] =

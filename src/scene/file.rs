@@ -10,6 +10,7 @@ use ron::extensions::Extensions;
 use serde::Deserialize;
 
 use super::color::Background;
+use super::curve::CurveEntry;
 use super::parameters::{Equation, Overrides, Parameters};
 use super::part::{MaterialEntry, Part, Shelf, SolidEntry, SurfaceEntry};
 use super::{Camera, Light, Occlusion, Scene, Shading, VERSION, diagnosis};
@@ -23,6 +24,8 @@ struct SceneEntry<'a> {
     surfaces: Vec<SurfaceEntry<'a>>,
     #[serde(borrow, default)]
     solids: Vec<SolidEntry<'a>>,
+    #[serde(default)]
+    curves: Vec<CurveEntry>,
     #[serde(rename = "where")]
     condition: Option<String>,
     /// For that condition.
@@ -36,6 +39,8 @@ struct SceneEntry<'a> {
     shadows: Option<bool>,
     occlusion: Option<Occlusion>,
     background: Option<Background>,
+    #[serde(default)]
+    axes: bool,
     size: Option<[u32; 2]>,
 }
 
@@ -68,7 +73,7 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
             "the file has version {version}, and this quadray reads 1 to {VERSION}"
         )));
     }
-    if parts.is_empty() {
+    if parts.is_empty() && file.curves.is_empty() {
         return Err(refuse(
             "`surfaces` is empty; add a Surface(equation: \"...\"), or to `solids` a Solid(region: \"...\")".into(),
         ));
@@ -96,6 +101,12 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
         scene.cuts[index] = (part.cut(&scene.surfaces[index], keeps_first_cut))
             .map_err(|error| refuse_part(index, error.to_string()))?;
     }
+    for (index, entry) in file.curves.iter().enumerate() {
+        let curve = entry.read(file.shading, overrides);
+        scene
+            .curves
+            .push(curve.map_err(|cause| refuse(format!("curve {index}: {cause}")))?);
+    }
     if let Some(text) = &file.condition {
         (scene.cut_by(Equation::new(text, file.parameters), overrides))
             .map_err(|error| refuse(format!("where: {error}")))?;
@@ -106,6 +117,7 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
     scene.shading = file.shading;
     scene.shadows = file.shadows.unwrap_or(false);
     scene.occlusion = file.occlusion;
+    scene.has_axes = file.axes;
     match file.background {
         Some(Background::Solid(color)) => scene.background = color,
         Some(Background::Transparent) => scene.has_transparent_background = true,
@@ -125,6 +137,7 @@ impl SceneEntry<'_> {
             .flat_map(|entry| [&entry.front, &entry.back]);
         let is_spelt_out = materials.all(MaterialEntry::is_spelt_out)
             && self.solids.is_empty()
+            && self.curves.is_empty()
             && self.shadows.is_some()
             && self.background.is_some()
             && self.size.is_some();

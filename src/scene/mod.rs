@@ -3,14 +3,17 @@
 //! A scene holds what its author said and no more. What was left out, such as bounds or the
 //! camera's place, stays open here, and the renderer chooses it.
 
+mod built_in;
 mod camera;
 mod color;
+mod curve;
 mod cuts;
 mod diagnosis;
 mod file;
 mod jsurf;
 mod light;
 mod loci;
+mod look;
 mod material;
 mod openmc;
 mod parameters;
@@ -23,8 +26,10 @@ mod writer;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+pub use built_in::BuiltIn;
 pub(crate) use camera::{Camera, MAX_LENGTH, Pixels, Projection, axes};
 pub(crate) use color::{Color, linear_from_srgb};
+pub(crate) use curve::Curve;
 pub(crate) use light::{Frame, Light, Occlusion, Shading};
 pub(crate) use material::{Material, Sides};
 pub use reader::SceneReader;
@@ -67,6 +72,8 @@ pub struct Scene {
     loci: Arc<loci::Loci>,
     /// One for each surface.
     pub(crate) materials: Vec<Sides>,
+    pub(crate) curves: Vec<Curve>,
+    pub(crate) has_axes: bool,
     pub(crate) camera: Camera,
     pub(crate) lights: Vec<Light>,
     pub(crate) shading: Shading,
@@ -128,7 +135,7 @@ impl Scene {
     /// # Errors
     /// If the scene was made from a [`Surface`], which keeps no formula, or is an OpenMC model.
     pub fn to_ron(&self) -> Result<String, Error> {
-        match self.equations.is_empty() {
+        match self.equations.len() < self.surfaces.len() {
             true if self.model.is_some() => Err(Error::Scene(
                 "a scene file cannot hold a model's universes; use the model's own file".into(),
             )),
@@ -151,7 +158,9 @@ impl Scene {
     /// The parameters that the formulas depend on, by name, each rounded to the nearest `f64`. If
     /// surfaces disagree on one, the first counts.
     pub fn parameters(&self) -> Vec<(&str, f64)> {
-        let values = (self.equations.iter().chain(&self.conditions)).flat_map(|each| &each.values);
+        let curves = self.curves.iter().flat_map(|curve| &curve.equations);
+        let equations = self.equations.iter().chain(&self.conditions).chain(curves);
+        let values = equations.flat_map(|each| &each.values);
         let mut values = Vec::from_iter(values.map(|(name, value)| (&**name, *value)));
         values.sort_by_key(|&(name, _)| name);
         values.dedup_by_key(|&mut (name, _)| name);
@@ -187,6 +196,9 @@ impl Scene {
             true => (self.read_again(&mut Overrides::new(&[]))).expect("it was read before"),
             false => self.surfaces = self.surfaces.iter().map(cut).collect(),
         }
+        self.curves
+            .iter_mut()
+            .for_each(|curve| curve.confine(bounds));
         self.cuts.fill(None);
         self.forget();
         self
@@ -272,7 +284,8 @@ impl Scene {
     /// Keeps only the points at which an equation's text holds.
     fn cut_by(&mut self, mut equation: Equation, overrides: &mut Overrides) -> Result<(), Error> {
         let (condition, is_rounded) = overrides.condition(&mut equation)?;
-        for surface in &mut self.surfaces {
+        let curves = self.curves.iter_mut().map(Curve::surface_mut);
+        for surface in self.surfaces.iter_mut().chain(curves) {
             *surface = surface.cut_by(&condition, is_rounded);
         }
         self.conditions.push(equation);
@@ -287,6 +300,7 @@ impl Scene {
         for (surface, equation) in self.surfaces.iter_mut().zip(&mut self.equations) {
             *surface = overrides.surface(equation)?;
         }
+        (self.curves.iter_mut()).try_for_each(|curve| curve.read_again(overrides))?;
         self.forget();
         (std::mem::take(&mut self.conditions).into_iter())
             .try_for_each(|condition| self.cut_by(condition, overrides))
@@ -308,6 +322,8 @@ impl Scene {
             model: None,
             confined: Arc::default(),
             loci: Arc::default(),
+            curves: Vec::new(),
+            has_axes: false,
             camera: Camera::default(),
             lights: Light::STUDIO.to_vec(),
             shading: Shading::default(),

@@ -53,7 +53,7 @@ pub(super) struct SolidEntry<'a> {
 
 #[derive(Deserialize)]
 #[serde(rename = "Bounds", deny_unknown_fields)]
-enum BoundsEntry {
+pub(super) enum BoundsEntry {
     Ball {
         center: Option<[Number; 3]>,
         radius: Number,
@@ -74,7 +74,7 @@ struct TransformEntry {
 
 /// A number with all its digits, or a constant expression in quotes.
 #[derive(Clone)]
-struct Number(String);
+pub(super) struct Number(String);
 
 /// One number for all the axes, or one for each.
 struct Scale([Number; 3]);
@@ -271,7 +271,7 @@ fn texts<'a>(point: Option<&'a [Number; 3]>, default: &'a str) -> [&'a str; 3] {
 }
 
 impl BoundsEntry {
-    fn read(&self) -> Result<ExactBounds, Error> {
+    pub fn read(&self) -> Result<ExactBounds, Error> {
         match self {
             Self::Ball { center, radius } => {
                 ExactBounds::ball(texts(center.as_ref(), "0"), &radius.0)
@@ -324,7 +324,7 @@ impl MaterialEntry {
     }
 
     /// This material, with `default` for what it leaves out.
-    fn over(&self, default: Material) -> Material {
+    pub fn over(&self, default: Material) -> Material {
         Material {
             color: self.color.unwrap_or(default.color),
             diffuse: self.diffuse.unwrap_or(default.diffuse),

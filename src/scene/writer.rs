@@ -3,8 +3,11 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::parameters::Parameters;
-use super::{Camera, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION};
+use super::{Camera, Curve, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION};
 use crate::{Bounds, ExactBounds};
+
+/// That of the fields of a surface, a solid or a curve.
+const INDENT: &str = "            ";
 
 /// A scene that has an equation for each surface.
 pub(super) struct Ron<'a>(pub &'a Scene);
@@ -23,6 +26,11 @@ impl Display for Ron<'_> {
                     .try_for_each(|index| part(f, scene, index))?;
                 writeln!(f, "    ],")?;
             }
+        }
+        if !scene.curves.is_empty() {
+            writeln!(f, "    curves: [")?;
+            scene.curves.iter().try_for_each(|each| curve(f, each))?;
+            writeln!(f, "    ],")?;
         }
         if let Some(last) = scene.conditions.last() {
             let texts = Vec::from_iter(scene.conditions.iter().map(|each| &*each.text));
@@ -54,12 +62,14 @@ impl Display for Ron<'_> {
             true => writeln!(f, "    background: \"transparent\",")?,
             false => writeln!(f, "    background: {},", scene.background)?,
         }
+        if scene.has_axes {
+            writeln!(f, "    axes: true,")?;
+        }
         writeln!(f, "    size: {:?},\n)", <(u32, u32)>::from(scene.size))
     }
 }
 
 fn part(f: &mut Formatter, scene: &Scene, index: usize) -> fmt::Result {
-    const INDENT: &str = "            ";
     let (equation, Sides { front, back }) = (&scene.equations[index], scene.materials[index]);
     let (entry, field, sides) = match scene.surfaces[index].is_solid() {
         true => ("Solid", "region", vec![("material", front)]),
@@ -94,21 +104,46 @@ fn part(f: &mut Formatter, scene: &Scene, index: usize) -> fmt::Result {
             "{INDENT}transform: Transform(scale: ({scale}), rotate: ({rotate}), translate: ({translate})),"
         )?;
     }
-    for (side, material) in sides {
-        let Material {
-            color,
-            diffuse,
-            specular,
-            shininess,
-            opacity,
-        } = material;
-        writeln!(
-            f,
-            "            {side}: Material(color: {color}, diffuse: {diffuse:?}, \
-             specular: {specular:?}, shininess: {shininess:?}, opacity: {opacity:?}),"
-        )?;
+    for (side, own) in sides {
+        material(f, side, own)?;
     }
     writeln!(f, "        ),")
+}
+
+fn curve(f: &mut Formatter, curve: &Curve) -> fmt::Result {
+    let [first, second] = &curve.equations;
+    writeln!(
+        f,
+        "        Curve(\n{INDENT}equations: [{:?}, {:?}],",
+        first.text, second.text
+    )?;
+    if let Some(text) = &first.condition {
+        writeln!(f, "{INDENT}where: {text:?},")?;
+    }
+    parameters(f, INDENT, &first.parameters)?;
+    if let Some(bounds) = &first.bounds {
+        writeln!(f, "{INDENT}bounds: {},", region(bounds))?;
+    }
+    if let Some(width) = curve.width {
+        writeln!(f, "{INDENT}width: {width:?},")?;
+    }
+    material(f, "material", curve.material)?;
+    writeln!(f, "        ),")
+}
+
+fn material(f: &mut Formatter, field: &str, material: Material) -> fmt::Result {
+    let Material {
+        color,
+        diffuse,
+        specular,
+        shininess,
+        opacity,
+    } = material;
+    writeln!(
+        f,
+        "{INDENT}{field}: Material(color: {color}, diffuse: {diffuse:?}, \
+         specular: {specular:?}, shininess: {shininess:?}, opacity: {opacity:?}),"
+    )
 }
 
 fn parameters(f: &mut Formatter, indent: &str, parameters: &Parameters) -> fmt::Result {

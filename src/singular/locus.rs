@@ -39,6 +39,31 @@ impl Locus {
 }
 
 impl Analyser<'_> {
+    /// The nodes within a box, and perhaps some just outside it, if subdivision shows that all the singular
+    /// points there are isolated.
+    pub(crate) fn nodes(
+        &self,
+        f: &Trivariate,
+        corners: [DVec3; 2],
+    ) -> Result<Option<Vec<[f64; 3]>>, Halt> {
+        if f.degree() < 2 {
+            return Ok(Some(Vec::new()));
+        }
+        match atlas::isolated_points(f, Some(corners), Goal::All, [self.watch; 2], self.progress) {
+            Ok(Isolated {
+                points, is_node, ..
+            }) => {
+                let nodes = points
+                    .into_iter()
+                    .zip(is_node)
+                    .filter(|&(_, is_node)| is_node);
+                Ok(Some(nodes.map(|(point, _)| point).collect()))
+            }
+            Err(Stop::Degenerate | Stop::Halt(Halt::Exhausted)) => Ok(None),
+            Err(Stop::Halt(halt)) => Err(halt),
+        }
+    }
+
     /// The points of a goal within a box, or everywhere. [`Halt::Exhausted`] if that is more work than
     /// the limit. Such work stays on one thread, so that its count does not depend on a race.
     pub(crate) fn locus(

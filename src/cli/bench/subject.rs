@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use quadray::{Scene, SceneReader};
+use quadray::{BuiltIn, Scene, SceneReader};
 use serde::Deserialize;
 
 use crate::cli::built_in;
@@ -70,8 +70,8 @@ impl Subject {
     /// The built-in scenes that have both shadows and occlusion.
     pub fn lit_scenes() -> Vec<Self> {
         let is_lit = |text: &str| text.contains("shadows: true") && text.contains("occlusion:");
-        let lit = built_in::SCENES.iter().filter(|scene| is_lit(scene.text));
-        let subject = |scene: &built_in::BuiltIn| Self {
+        let lit = BuiltIn::ALL.iter().filter(|scene| is_lit(scene.text));
+        let subject = |scene: &BuiltIn| Self {
             name: scene.name.into(),
             source: Source::Text(scene.text.into()),
         };
@@ -84,6 +84,12 @@ impl Subject {
             Source::Text(text) => Scene::parse(text, &[])?,
             Source::File(path) => built_in::open(path, SceneReader::new(&[]))?,
         };
+        if scene.surfaces().is_empty() {
+            return Err(Failure::Input(format!(
+                "{} has only curves, which no ray meets",
+                self.name
+            )));
+        }
         Ok(scene.with_size(size)?)
     }
 }
