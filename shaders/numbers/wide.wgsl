@@ -5,7 +5,7 @@
 // docs/error-bound-solids.md has the proof.
 
 // The midpoint's low and high words, in two's complement; the radius, in its last place; and the exponent
-// of that place. The greater of the midpoint and the radius is from 2^60 to 2^61.
+// of that place. The greater of the midpoint and the radius is about 2^60 to 2^61.
 alias Wide = vec4<u32>;
 
 // The exponent of an exact zero, which stays one in products.
@@ -109,14 +109,16 @@ fn blur(radius: f32) -> Wide {
     return select(Wide(0u, 0u, digits, bitcast<u32>(max(exponent_of(radius), -126) - 60)), ZERO, radius == 0.0);
 }
 
-// A power of two that neither the midpoint nor the radius is over.
+// A power of two that the midpoint is not over, nor half the radius.
 fn magnitude(a: Wide) -> i32 {
     return bitcast<i32>(a.w) + 61;
 }
 
 // The next four are for the interval times 2^shift. Beyond 2^88 they give only some number that is too.
 
-// The midpoint, to a rounding and 2^-28 of the magnitude.
+// The midpoint, to a rounding, 2^-28 of the magnitude, and this.
+const ROUGH_UNDERFLOW = 0x1p-97f;
+
 fn rough(a: Wide, shift: i32) -> f32 {
     return f32(bitcast<i32>(a.y)) * power_of_two(min(bitcast<i32>(a.w) + 32 + shift, 61));
 }

@@ -50,7 +50,7 @@ fn finished(index: u32, crossing: Crossing) -> Hit {
     let t = crossing.time.t;
     let head = pin(rough(t, 0));
     let rest = sub(t, wide(head));
-    let radius = doubt(rest, 0) + gamma(4.0) * most(rest, 0) + UNDERFLOW;
+    let radius = doubt(rest, 0) + gamma(4.0) * most(rest, 0) + ROUGH_UNDERFLOW;
     let hit = Hit(select(normal, -normal, crossing.opposes), radius, vec2(head, pin(rough(rest, 0))), crossing.surface, index);
     is_lost |= !is_narrow(hit);
     return hit;
@@ -109,7 +109,7 @@ fn cross_parts(index: u32, start: Time, leaving: u32) {
             }
             now = verdict.next;
             is_root = true;
-            if ends_of(now).x > ends_of(here.limit).y {
+            if sign_of(sub(now.t, here.limit.t)) > 0 {
                 break;
             }
         }

@@ -52,6 +52,9 @@ fn clip(row: u32, window: vec2<f32>) -> vec2<f32> {
     let leave = select(max(far * slabs.slow, far * slabs.fast), vec3(ENDLESS), skips | select(is_open[1], is_open[0], is_back));
     enter = select(enter, vec3(ENDLESS), is_out & !slabs.is_unsure);
     let ends = vec2(max(max(enter.x, enter.y), enter.z) - UNDERFLOW, min(min(leave.x, leave.y), leave.z) + UNDERFLOW);
+    // FAR is no real end of a range.
+    is_lost |= (ends.x <= ends.y) & (ends.x < ENDLESS)
+        & ((min(ends.x, window.y) > FURTHEST_ROOT) | (max(ends.y, window.x) < -FURTHEST_ROOT));
     return vec2(max(window.x, ends.x), min(window.y, ends.y));
 }
 

@@ -200,7 +200,8 @@ fn march(details: vec4<u32>, line: Track, speed: i32, anchor: Wide, after: Time)
     let first = rough(start, speed) - doubt(start, speed) - 0x1p-16f * most(start, speed) - 0.007319;
     var last = rough(end, speed) + doubt(end, speed) + 0x1p-16f * most(end, speed);
     last = min(select(last, reach, most(here.limit.t, 0) > FURTHEST_ROOT), reach);
-    is_lost |= !has_ball & (most(after.t, 0) > FURTHEST_ROOT);
+    let is_endless = most(after.t, 0) > FURTHEST_ROOT;
+    is_lost |= select((first < -reach) | is_endless, is_endless & (first > -reach), has_ball);
     var place = doubled(wide(clamp(first, -reach, reach)), -speed);
 
     // The last step began at `behind`. If the polynomial is monotone within `2^zoom` of there, `slope` is a

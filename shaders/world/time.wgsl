@@ -91,7 +91,7 @@ fn order(a: Time, b: Time) -> i32 {
 // Bounds on a time, which are FAR or beyond where it is.
 fn ends_of(time: Time) -> vec2<f32> {
     let t = rough(time.t, 0);
-    let reach = doubt(time.t, 0) + gamma(4.0) * most(time.t, 0);
+    let reach = doubt(time.t, 0) + gamma(4.0) * most(time.t, 0) + ROUGH_UNDERFLOW;
     return vec2(t - reach, t + reach);
 }
 

@@ -65,6 +65,18 @@ impl Segment {
             error: start.error.max(end.error),
         }
     }
+
+    /// The same, if rounding has put its start before that of a stretch which it follows.
+    pub(super) fn not_before(self, t: f64) -> Self {
+        if t <= self.t_in {
+            return self;
+        }
+        let [start, end] = [(t, t - self.t_in), (self.t_out, 0.0)].map(|(t, shift)| End {
+            t,
+            error: self.error + shift,
+        });
+        Self::new(self.kind, self.cell, [start, end.after(start)])
+    }
 }
 
 /// Where a ray's track leaves its last cell.

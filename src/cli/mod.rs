@@ -13,6 +13,7 @@ mod completions;
 mod convert;
 mod curve;
 mod devices;
+mod drawing_options;
 mod examples;
 mod failure;
 mod format;

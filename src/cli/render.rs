@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use quadray::{Bounds, Engine, Renderer, ThinParts};
+use quadray::Bounds;
 
 use super::animation::Animation;
 use super::backend::{self, BackendOptions};
+use super::drawing_options::DrawingOptions;
 use super::failure::{Failure, Result};
 use super::format::Format;
 use super::motion::Motion;
@@ -33,25 +34,8 @@ pub struct Arguments {
     #[command(flatten)]
     scene_options: SceneOptions,
 
-    /// Rays for a pixel at an edge; 1 casts only the ray through each centre [default: 16]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    samples: Option<u32>,
-
-    /// When to draw the curves and points that have no area, which rays miss
-    #[arg(long, value_name = "WHEN", default_value = "auto")]
-    thin_parts: When,
-
-    /// Mark singular curves and isolated singular points; takes as long as `quadray singular`
-    #[arg(long)]
-    mark_singular: bool,
-
-    /// Mark them this wide [default: 1/96 of the picture]
-    #[arg(long, value_name = "PIXELS", allow_negative_numbers = true)]
-    mark_size: Option<f64>,
-
-    /// Mark them in this colour [default: #f0188c]
-    #[arg(long, value_name = "#RRGGBB")]
-    mark_color: Option<String>,
+    #[command(flatten)]
+    drawing: DrawingOptions,
 
     /// Write the distance to each pixel's first hit: H x W, float64, inf on a miss
     #[arg(long, value_name = "FILE.npy")]
@@ -70,16 +54,6 @@ pub struct Arguments {
 
     #[command(flatten)]
     backend: BackendOptions,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum When {
-    /// Unless finding them is more than about two seconds of work
-    Auto,
-    /// Always; may take as long as `quadray topology`
-    On,
-    /// Never
-    Off,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -113,7 +87,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         engine.time_kernels();
     }
     let renderer = arguments
+        .drawing
         .renderer(&engine)?
+        .with_depth(arguments.depth.is_some())
+        .with_normals(arguments.normals.is_some())
         .with_linear(format == Format::Exr);
     let progress = Progress::of_shares();
     let (mut setup, mut trace, mut has_overlay) = (None, Duration::ZERO, false);
@@ -218,30 +195,6 @@ pub fn report_cuts(cuts: &[Option<Bounds>]) {
         let named = balls[..balls.len().min(NAMED_CUTS)].join(", ");
         let advice = "--radius or `bounds` chooses another";
         tell("cut", format!("to a ball of {named}{more}; {advice}"));
-    }
-}
-
-impl Arguments {
-    fn renderer<'a>(&self, engine: &'a Engine) -> Result<Renderer<'a>> {
-        let is_styled = self.mark_size.is_some() || self.mark_color.is_some();
-        let mut renderer = Renderer::new(engine)
-            .with_thin_parts(match self.thin_parts {
-                When::Auto => ThinParts::Auto,
-                When::On => ThinParts::On,
-                When::Off => ThinParts::Off,
-            })
-            .with_singular_marks(self.mark_singular || is_styled)
-            .with_depth(self.depth.is_some())
-            .with_normals(self.normals.is_some());
-        if let Some(pixels) = self.mark_size {
-            renderer = renderer.with_mark_size(pixels)?;
-        }
-        if let Some(color) = &self.mark_color {
-            renderer = renderer.with_mark_color(color)?;
-        }
-        Ok(self
-            .samples
-            .map_or(Ok(renderer), |samples| renderer.with_samples(samples))?)
     }
 }
 

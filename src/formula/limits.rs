@@ -19,7 +19,9 @@ pub(crate) const LENGTH: usize = 2 << 20;
 /// The most work. A unit is about one product of two machine words, or a nanosecond.
 pub(super) const WORK: usize = 800_000_000;
 /// The most that the formulas of one scene may [cost](super::Formula::cost), before its last.
-pub(crate) const SCENE_COST: usize = 8 * WORK;
+pub(crate) const SCENE_COST: usize = 4 * WORK;
+/// So much of each one's cost counts by half, which lets a scene have over 100,000 small parts.
+pub(crate) const SMALL_COST: usize = 100_000;
 /// The work of reading one byte of text.
 pub(super) const READING_WORK: usize = 100;
 

@@ -23,7 +23,7 @@ mod univariate;
 use std::collections::HashMap;
 
 pub use error::FormulaError;
-pub(crate) use limits::{DEGREE as MAX_DEGREE, LENGTH as MAX_LENGTH, SCENE_COST};
+pub(crate) use limits::{DEGREE as MAX_DEGREE, LENGTH as MAX_LENGTH, SCENE_COST, SMALL_COST};
 pub(crate) use univariate::{read_constant, read_constants, read_univariate};
 
 use crate::algebra::{Condition, Constant, Trivariate};

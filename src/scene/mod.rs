@@ -155,6 +155,11 @@ impl Scene {
         (0..self.surfaces.len()).map(own).collect()
     }
 
+    /// Each surface's formula and each solid's condition, if the scene was read from them.
+    pub fn formulas(&self) -> impl Iterator<Item = &str> {
+        self.equations.iter().map(|equation| &*equation.text)
+    }
+
     /// The parameters that the formulas depend on, by name, each rounded to the nearest `f64`. If
     /// surfaces disagree on one, the first counts.
     pub fn parameters(&self) -> Vec<(&str, f64)> {

@@ -10,7 +10,7 @@ use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::diagnosis::suggestion;
 use crate::algebra::Condition;
-use crate::formula::{Formula, SCENE_COST, read_condition};
+use crate::formula::{Formula, SCENE_COST, SMALL_COST, read_condition};
 use crate::{ExactBounds, Surface, Transform};
 
 /// Names with constant expressions, in the file's order.
@@ -142,7 +142,8 @@ impl<'a> Overrides<'a> {
                  {SCENE_COST} steps"
             )));
         }
-        self.cost = self.cost.saturating_add(formula.cost);
+        let cost = formula.cost - formula.cost.min(SMALL_COST) / 2;
+        self.cost = self.cost.saturating_add(cost);
         self.used.extend(formula.used_parameters.iter().cloned());
         let named = formula
             .used_parameters

@@ -51,6 +51,40 @@ impl Viewpoint {
             .unwrap_or(self)
     }
 
+    /// Moved sideways with the point that it looks at, by these shares of the picture's [height](Self::height)
+    /// to the right and upwards. A share that is not finite moves nothing.
+    #[must_use]
+    pub fn panned(self, rightwards: f64, upwards: f64) -> Self {
+        let Ok([_, right, top]) = axes(self.look_at - self.position, Some(self.up.into())) else {
+            return self;
+        };
+        let shift = (right * rightwards + top * upwards) * self.height();
+        let (position, look_at) = (self.position + shift, self.look_at + shift);
+        Some(Self {
+            position,
+            look_at,
+            ..self
+        })
+        .filter(Self::is_valid)
+        .unwrap_or(self)
+    }
+
+    /// The point that it looks at.
+    pub fn target(&self) -> [f64; 3] {
+        self.look_at.into()
+    }
+
+    /// The length that spans the picture from top to bottom, at that point.
+    pub fn height(&self) -> f64 {
+        let spread =
+            |fov: f64| 2.0 * (fov / 2.0).to_radians().tan() * self.position.distance(self.look_at);
+        let height = match self.projection {
+            Projection::Perspective { fov } => fov.map(spread),
+            Projection::Orthographic { height } => height,
+        };
+        height.expect("a viewpoint leaves nothing open")
+    }
+
     /// From the same place, with everything this many times as large. A factor that would make no
     /// camera changes nothing.
     #[must_use]

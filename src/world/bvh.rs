@@ -24,6 +24,9 @@ const ROUNDING: f64 = Arithmetic::DOUBLE.gamma(6);
 /// A ray whose numbers are within this factor of 1 has distances that neither overflow nor underflow much.
 const MODERATE: f64 = power_of_two(200);
 
+/// A box is grown to reach within this, so that a moderate ray does not enter it at infinity.
+const REMOTE: f64 = power_of_two(800);
+
 pub(crate) struct Bvh {
     /// The root is the first.
     pub nodes: Vec<Node>,
@@ -146,7 +149,11 @@ impl Bvh {
                 [(cell, _)] => LEAF | *cell,
                 _ => self.add(group),
             };
-            for (faces, corner) in self.nodes[place].faces.iter_mut().zip([aabb.min, aabb.max]) {
+            let corners = [
+                aabb.min.min(DVec3::splat(REMOTE)),
+                aabb.max.max(DVec3::splat(-REMOTE)),
+            ];
+            for (faces, corner) in self.nodes[place].faces.iter_mut().zip(corners) {
                 (0..3).for_each(|axis| faces[axis][child] = corner[axis]);
             }
         }

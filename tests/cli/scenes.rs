@@ -81,7 +81,7 @@ fn mistakes_get_their_place_and_a_likely_fix() {
             r#"equaton: "x""#,
             &["bad.ron:2:9", "did you mean `equation`"][..],
         ),
-        ("", &["`equation` is missing"]),
+        ("", &["give either `equation`"]),
         ("equation: “x”", &["bad.ron:2:", "straight quotes"]),
         ("equation: x", &["bad.ron:2", "quotes"]),
         (

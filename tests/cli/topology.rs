@@ -138,7 +138,7 @@ fn bad_options_are_refused() {
         ("-e z --json --digits 100001", "100000"),
         ("-e z --json --svg -", "another output"),
         ("-e z --svg missing/a.svg", "no folder"),
-        ("-e 1/x", "not a polynomial"),
+        ("-e 2^x", "exponent"),
     ] {
         sandbox.run(&format!("topology {options}")).refuses(&[part]);
     }

@@ -52,7 +52,7 @@ fn a_track_ends_at_a_boundary_however_the_file_is_saved() {
     let bytes = sandbox.read("rows.npy");
     let (header, data) = split_npy(&bytes);
     assert!(
-        header.contains("('cell', '<i4')") && header.contains("(5,)"),
+        header.contains("('cell','<i4')") && header.contains("(5,)"),
         "{header}"
     );
     assert_eq!(data.len(), 5 * 29);

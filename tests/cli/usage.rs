@@ -79,7 +79,7 @@ fn bad_formulas_are_refused() {
         ("x^2+(y", "x^2+(y"),
         ("x+radius", "radius"),
         ("sin(x)", "sin"),
-        ("x/y", "x/y"),
+        ("x^y", "x^y"),
         ("x-x", "zero"),
         ("(x+y+z+1)^9999", "limit"),
         ("x-9^9^9^9", "limit"),

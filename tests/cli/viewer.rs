@@ -96,14 +96,14 @@ impl Desktop {
         }
     }
 
-    /// Waits until the window's lower half, which no text reaches, shows what `render` draws.
+    /// Waits until the window's lowest quarter, which no text reaches, shows what `render` draws.
     #[track_caller]
     fn until_it_shows(&self, source: &str) -> RgbImage {
         self.sandbox
             .run(&format!("{source} -o expected.png"))
             .succeeds();
         let expected = self.sandbox.image("expected.png");
-        self.until(source, || agree(&self.screen(), &expected, HEIGHT / 2));
+        self.until(source, || agree(&self.screen(), &expected, HEIGHT * 3 / 4));
         expected
     }
 
@@ -134,17 +134,20 @@ fn drive(backend: &str) {
         .map(Process)
         .unwrap();
     let first = desktop.until_it_shows("egg.ron");
+    assert!(!agree(&desktop.screen(), &first, 0), "the help is shown");
     desktop.xdotool("search --name quadray windowfocus --sync mousemove 100 100 key h");
     desktop.until("the picture without help", || {
         agree(&desktop.screen(), &first, 0)
     });
 
-    // A drag, the wheel and a key each change the picture, to just what the saved scene draws.
+    // Drags, the wheel and keys each change the picture, to just what the saved scene draws.
     let mut last = first.clone();
     let gestures = [
         "mousedown 1 mousemove 130 110 mousemove 160 120 mouseup 1",
         "click 5",
         "key Right",
+        "mousedown 3 mousemove 140 130 mouseup 3",
+        "key bracketleft bracketleft bracketleft bracketleft bracketleft",
     ];
     for (number, gesture) in (1..).zip(gestures) {
         desktop.xdotool(gesture);
@@ -174,7 +177,8 @@ fn drive(backend: &str) {
 
     // A good edit shows in the view that the user chose.
     sandbox.write("egg.ron", scene("#08f"));
-    let turned = String::from_utf8(sandbox.read("egg-2.ron")).unwrap();
+    let turned = String::from_utf8(sandbox.read("egg-4.ron")).unwrap();
+    let turned = turned.replace("{\"a\": 2.1}", "{\"a\": 2}");
     sandbox.write("blue.ron", turned.replace("#ff8800", "#0088ff"));
     assert!(!agree(&desktop.until_it_shows("blue.ron"), &last, 0));
     assert!(!desktop.screen().pixels().any(is_alarm));
@@ -211,5 +215,7 @@ fn with_no_display_the_viewer_says_so_but_bad_input_comes_first() {
         command.env_remove("DISPLAY").output().unwrap().into()
     };
     run(SPHERE).ends_with(1, &["no display", "quadray render"]);
+    run("x --mark-singular --thin-parts on").ends_with(1, &["no display"]);
+    run("x --mark-color nonsense").refuses(&["nonsense"]);
     run("x^q").refuses(&["unknown name `q`"]);
 }

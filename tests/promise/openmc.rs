@@ -13,7 +13,7 @@ const PIN: &str = include_str!("../../examples/pin-cell.xml");
 const LATTICES: &str = include_str!("../data/openmc/lattices.xml");
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.on(EVERY): lengths_agree_with_openmc, thin_gaps_and_overlaps_are_found, a_billion_copies_are_never_unfolded);
+    register!(tests.on(EVERY): lengths_agree_with_openmc, thin_gaps_and_overlaps_are_found, rows_within_an_ulp_keep_their_order, a_billion_copies_are_never_unfolded);
     register!(tests.on(FLOATING): rays_along_walls_and_through_corners, pictures_agree_with_exact_ones);
     register!(tests.on(&[Backend::Cpu]): no_ray_escapes_a_reflecting_pin_cell);
 }
@@ -77,6 +77,24 @@ fn thin_gaps_and_overlaps_are_found(engine: &Engine, _: &mut Rng) {
         let [a, b, c, d] = [1, 2, 3, 4].map(|cell| (Cell, Some(cell)));
         assert_eq!(found, [&[a, b, c], rows, &[d]].concat());
     }
+}
+
+fn rows_within_an_ulp_keep_their_order(engine: &Engine, _: &mut Rng) {
+    let scene = model(
+        r#"<geometry><surface id="1" type="x-plane" coeffs="0.899999999999999999"/>
+        <surface id="2" type="x-plane" coeffs="0.8999999999999999999"/>
+        <surface id="3" type="x-plane" coeffs="0.89999999999999999999"/>
+        <surface id="4" type="x-plane" coeffs="0.9"/>
+        <cell id="1" material="1" region="-1"/><cell id="2" material="1" region="1 -2"/>
+        <cell id="3" material="1" region="2 -4"/><cell id="4" material="1" region="3"/></geometry>"#,
+    );
+    let tracks = engine
+        .tracks(scene.surfaces(), &[Ray::new([0.0; 3], [1.0, 0.0, 0.0])])
+        .unwrap();
+    let track = tracks.get(0).unwrap();
+    let rows = Vec::from_iter(track.iter().map(|row| (row.kind as u8, row.cell.unwrap())));
+    assert_eq!(rows, [(0, 1), (0, 2), (0, 3), (2, 3), (2, 4), (0, 4)]);
+    assert!(track.is_sorted_by_key(|row| row.t_in) && track.iter().all(|row| row.t_in < row.t_out));
 }
 
 fn a_billion_copies_are_never_unfolded(engine: &Engine, _: &mut Rng) {

@@ -1,7 +1,7 @@
 //! Random cuts and solids, against an oracle of this test's own.
 //!
 //! All their numbers are on a coarse grid, so that rays run along faces, pass through edges and corners,
-//! and touch. The oracle isolates the roots of the product of all faces, and tests a point between each two.
+//! and touch. The oracle isolates the roots of all faces, and tests a point between each two.
 
 use dashu_ratio::RBig;
 use fastrand::Rng;
@@ -20,6 +20,7 @@ pub fn register(tests: &mut Tests) {
         roots_and_quotients_have_no_phantom_sheet,
         a_ray_leaves_a_solid_and_finds_its_far_side,
         many_spheres_are_met_as_each_is_alone,
+        hits_at_extreme_distances_are_found,
     );
     register!(tests.counted(FLOATING): coincident_surfaces_need_no_exact_arithmetic);
 }
@@ -166,8 +167,7 @@ impl Parts {
         let faces = [line, [y, Polynomial::default() - x, z]]
             .map(|line| Vec::from_iter(self.faces.iter().map(|face| face.along(&line))));
         let ends = &Polynomial::new(&[-ray.tmin, 1.0]) * &Polynomial::new(&[-ray.tmax, 1.0]);
-        let factors = faces.iter().flatten().filter(|face| !face.is_zero());
-        let sturm = Sturm::of(&factors.fold(ends, |product, face| &product * face));
+        let sturm = Sturm::of(faces.iter().flatten().chain([&ends]));
         let range = [ray.tmin, ray.tmax].map(exact);
         let points = sturm.separators(&range[0], &range[1]);
 
@@ -175,11 +175,7 @@ impl Parts {
             |own: usize, t: &RBig| Vec::from_iter(faces[own].iter().map(|face| face.sign_at(t)));
         let holds = |t| [0, 1].map(|own| self.conditions[own + 1].holds(&signs(own, t)));
         let inside = Vec::from_iter(points.iter().map(holds));
-        let chains = Vec::from_iter(
-            faces[0]
-                .iter()
-                .map(|face| (!face.is_zero()).then(|| Sturm::of(face))),
-        );
+        let chains = Vec::from_iter(faces[0].iter().map(|face| Sturm::of([face])));
         let mut hits = Vec::new();
         for root in 0..=points.len() {
             let is_inner = 0 < root && root < points.len();
@@ -192,8 +188,7 @@ impl Parts {
                 },
             );
             for (sign, chain) in at.iter_mut().zip(&chains) {
-                let vanishes = |chain: &Sturm| chain.count(&points[root - 1], &points[root]) > 0;
-                *sign *= i8::from(!(is_inner && chain.as_ref().is_some_and(vanishes)));
+                *sign *= i8::from(!is_inner || chain.count(&points[root - 1], &points[root]) == 0);
             }
             hits.extend((at[0] == 0 && self.conditions[0].holds(&at)).then_some((root, 0)));
             let changes = |&own: &usize| is_inner && inside[root - 1][own] != inside[root][own];
@@ -429,5 +424,31 @@ fn coincident_surfaces_need_no_exact_arithmetic(engine: &Engine, rng: &mut Rng) 
         let hits = engine.first_hits(scene.surfaces(), &rays).unwrap();
         assert!(hits.iter().filter(|hit| !hit.is_miss()).count() > 500);
         assert_eq!(engine.stats().settled_exact, before, "{surfaces}");
+    }
+}
+
+fn hits_at_extreme_distances_are_found(engine: &Engine, _: &mut Rng) {
+    for (region, direction, t) in [
+        (
+            "y > 100",
+            [1.0, 0.5f64.powi(54), 0.0],
+            100.0 * 2f64.powi(54),
+        ),
+        ("x > 2^-100", [1.0, 0.0, 0.0], 0.5f64.powi(100)),
+        ("x > 1e300", [1e-20, 0.0, 0.0], f64::INFINITY),
+        (
+            "(x + 2^24)^4 + y^4 + z^4 < 1",
+            [0.5f64.powi(40), 0.0, 0.0],
+            -(2f64.powi(24) + 1.0) * 2f64.powi(40),
+        ),
+    ] {
+        let ray = Ray::new([0.0; 3], direction).within(f64::NEG_INFINITY, f64::INFINITY);
+        let hit = engine
+            .first_hits(&[Surface::solid(region).unwrap()], &[ray; 2])
+            .unwrap()[0];
+        assert!(
+            !hit.is_miss() && hit.t_lo <= t && t <= hit.t_hi,
+            "{region}: {hit:?}"
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! Rational polynomials in one variable, and their real roots by Sturm's theorem. It shares no code with
 //! the library, so that it can judge the exact backend too.
 
+use std::collections::VecDeque;
 use std::ops::{Add, Mul, Sub};
 
 use dashu_ratio::RBig;
@@ -30,6 +31,14 @@ impl Polynomial {
     pub fn sign_at(&self, t: &RBig) -> i8 {
         let value = self.0.iter().rev().fold(RBig::ZERO, |sum, c| sum * t + c);
         value.cmp(&RBig::ZERO) as i8
+    }
+
+    fn slope(&self) -> Self {
+        Self(
+            (self.0.iter().enumerate().skip(1))
+                .map(|(k, c)| c * RBig::from(k))
+                .collect(),
+        )
     }
 
     /// The quotient and the remainder.
@@ -76,56 +85,80 @@ impl Mul for &Polynomial {
     }
 }
 
-/// The Sturm sequence of the square-free part of a polynomial that is not zero.
-pub struct Sturm(Vec<Polynomial>);
+/// Sturm sequences that share no root, and together have all those of some polynomials.
+pub struct Sturm(Vec<Vec<Polynomial>>);
+
+/// Euclid's remainders, with Sturm's signs. The last is the greatest common divisor.
+fn remainders(first: &Polynomial, second: Polynomial) -> Vec<Polynomial> {
+    let mut chain = vec![first.clone(), second];
+    while let [.., a, b] = &chain[..]
+        && !b.is_zero()
+    {
+        let [_, remainder] = a.clone().divided(b);
+        chain.push(Polynomial::default() - remainder);
+    }
+    chain.pop();
+    chain
+}
 
 impl Sturm {
-    pub fn of(polynomial: &Polynomial) -> Self {
-        let slope = (polynomial.0.iter().enumerate().skip(1)).map(|(k, c)| c * RBig::from(k));
-        let mut chain = vec![polynomial.clone(), Polynomial(slope.collect())];
-        while let [.., a, b] = &chain[..]
-            && !b.is_zero()
-        {
-            let [_, remainder] = a.clone().divided(b);
-            chain.push(Polynomial::default() - remainder);
+    /// Those that are zero are left out.
+    pub fn of<'a>(polynomials: impl IntoIterator<Item = &'a Polynomial>) -> Self {
+        let without = |own: Polynomial, other| {
+            let [quotient, _] = own.clone().divided(remainders(&own, other).last().unwrap());
+            quotient
+        };
+        let mut chains: Vec<Vec<Polynomial>> = Vec::new();
+        for given in polynomials.into_iter().filter(|each| !each.is_zero()) {
+            let simple = without(given.clone(), given.slope());
+            let new = chains
+                .iter()
+                .map(|chain| chain[0].clone())
+                .fold(simple, without);
+            chains.push(remainders(&new, new.slope()));
         }
-        chain.pop();
-        let common = chain.last().unwrap().clone();
-        Self(Vec::from_iter(
-            chain
-                .into_iter()
-                .map(|each| each.divided(&common)[0].clone()),
-        ))
+        Self(chains)
     }
 
     /// The distinct roots in `(low, high]`.
     pub fn count(&self, low: &RBig, high: &RBig) -> usize {
-        let changes = |t| {
-            let mut signs = Vec::from_iter(self.0.iter().map(|each| each.sign_at(t)));
+        let changes = |chain: &[Polynomial], t| {
+            let mut signs = Vec::from_iter(chain.iter().map(|each| each.sign_at(t)));
             signs.retain(|&sign| sign != 0);
             signs.chunk_by(i8::eq).count()
         };
-        changes(low).saturating_sub(changes(high))
+        self.0
+            .iter()
+            .map(|chain| changes(chain, low).saturating_sub(changes(chain, high)))
+            .sum()
     }
 
     /// A point that is no root between each two neighbouring roots of an interval, whose ends are roots.
     pub fn separators(&self, low: &RBig, high: &RBig) -> Vec<RBig> {
-        let middle = |low: &RBig, high: &RBig| (low + high) / RBig::from(2);
-        let (mut points, mut last) = (Vec::new(), low.clone());
-        for _ in 0..self.count(low, high) {
-            // Bisects for a point with just the wanted number of roots before it.
-            let (mut below, mut above) = (last, high.clone());
-            last = loop {
-                let point = middle(&below, &above);
-                let is_root = self.0[0].sign_at(&point) == 0;
-                match self.count(low, &point).cmp(&points.len()) {
-                    std::cmp::Ordering::Equal if !is_root => break point,
-                    std::cmp::Ordering::Greater => above = point,
-                    _ => below = point,
-                }
-            };
-            points.push(last.clone());
+        let (mut points, mut pieces) = (
+            Vec::<(usize, RBig)>::new(),
+            VecDeque::from([[low.clone(), high.clone()]]),
+        );
+        let total = self.count(low, high);
+        // A piece is halved while some stretch that it meets has no point.
+        while let Some([start, end]) = pieces.pop_front() {
+            let mut stretches =
+                self.count(low, &start)..self.count(low, &end) + usize::from(!self.has_root(&end));
+            if stretches.any(|stretch| points.iter().all(|point| point.0 != stretch)) {
+                let middle = (&start + &end) / RBig::from(2);
+                points.extend(
+                    (!self.has_root(&middle)).then(|| (self.count(low, &middle), middle.clone())),
+                );
+                pieces.extend([[start, middle.clone()], [middle, end]]);
+            }
         }
-        points
+        points.sort();
+        points.dedup_by_key(|point| point.0);
+        assert_eq!(points.len(), total);
+        points.into_iter().map(|point| point.1).collect()
+    }
+
+    fn has_root(&self, t: &RBig) -> bool {
+        self.0.iter().any(|chain| chain[0].sign_at(t) == 0)
     }
 }

@@ -36,7 +36,7 @@ pub(super) type Sink<'s> = &'s mut dyn FnMut(&mut Walker<'_>, Crossing) -> Flow;
 
 impl Walker<'_> {
     /// Gives `report` the hits that the query wants, in order. It fails only if the ray is too long.
-    pub(super) fn cast(&mut self, ray: &Ray, query: Query, mut report: impl FnMut(Hit)) -> Flow {
+    pub(super) fn cast(&mut self, ray: &Ray, query: Query, report: impl FnMut(Hit)) -> Flow {
         self.begin(ray);
         let mut departure = if ray.leaving { self.departure()? } else { None };
         let mut sink = |walker: &mut Walker<'_>, mut crossing: Crossing| {
@@ -84,8 +84,11 @@ impl Walker<'_> {
             }
         }
         for at in 0..self.room.crossings.len() {
-            report(self.finish(self.room.crossings[at], query));
+            let hit = self.finish(self.room.crossings[at], query);
+            self.room.hits.push(hit);
         }
+        make_ascending(&mut self.room.hits);
+        self.room.hits.drain(..).for_each(report);
         Ok(())
     }
 
@@ -296,6 +299,18 @@ impl Walker<'_> {
             is_contained = goes_on;
         }
         Ok(())
+    }
+}
+
+/// The roots are in order, so each one's enclosure also bounds those of its neighbours.
+fn make_ascending(hits: &mut [Hit]) {
+    for at in (1..hits.len()).rev() {
+        let earlier = &mut hits[at - 1..=at];
+        earlier[0].t_hi = earlier[0].t_hi.min(earlier[1].t_hi);
+        earlier[0].t = earlier[0].t.min(earlier[0].t_hi);
+    }
+    for at in 1..hits.len() {
+        hits[at].t = hits[at].t.max(hits[at - 1].t);
     }
 }
 

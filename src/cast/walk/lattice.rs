@@ -62,7 +62,7 @@ impl Walker<'_> {
                 },
                 frame,
                 &mut start,
-            )?;
+            );
         }
         let mut element = locate(exact, courses, own.has_plain_outside)?;
         loop {
@@ -126,7 +126,7 @@ impl Walker<'_> {
     }
 
     /// Where the ray is just after a time.
-    fn course(&mut self, mut course: Course, frame: u32, start: &mut Time) -> Result<Course, Stop> {
+    fn course(&mut self, mut course: Course, frame: u32, start: &mut Time) -> Course {
         let (walls, line) = (&self.world.walls[course.walls as usize], self.line(frame));
         let (mut place, mut rate) = (walls.offset, Interval::ZERO);
         for axis in (0..3).filter(|axis| walls.axes >> axis & 1 == 1) {
@@ -150,20 +150,20 @@ impl Walker<'_> {
             && lo.floor() == hi.floor()
             && lo > lo.floor()
         {
-            return Ok(Course {
+            return Course {
                 slab: slab_of(lo),
                 ..course
-            });
+            };
         } else {
             self.tier = Tier::Exact;
             let [place, rate] = self.exact_coordinate(course.walls, frame);
             if rate.is_zero() {
                 let ceiling = -(-&place).floor();
                 self.is_on_a_face |= place == Constant::whole(ceiling.clone());
-                return Ok(Course {
+                return Course {
                     slab: slab_of(ceiling.to_f64().value()),
                     ..course
-                });
+                };
             }
             course.heading = rate.sign() as i32;
         }
@@ -171,23 +171,28 @@ impl Walker<'_> {
             f64::NEG_INFINITY => slab_of(-f64::from(course.heading) * f64::INFINITY),
             t => slab_of(place.mid + rate.mid * t),
         };
-        // That was only a guess.
+        // That was only a guess. After its neighbour, the search bisects.
+        let (mut left, mut is_first) = ([least, most], true);
         loop {
             let (mut behind, mut ahead) = (
                 self.wall(&course, -course.heading, frame),
                 self.wall(&course, course.heading, frame),
             );
-            if self.compare(&mut behind, start).is_gt() {
-                course.slab -= course.heading;
+            let way = if self.compare(&mut behind, start).is_gt() {
+                -course.heading
             } else if self.compare(&mut ahead, start).is_le() {
-                course.slab += course.heading;
+                course.heading
             } else {
-                return Ok(Course {
+                return Course {
                     next: ahead,
                     ..course
-                });
-            }
-            self.step(OUTER_STEP / 16)?;
+                };
+            };
+            left[usize::from(way < 0)] = course.slab + way;
+            course.slab = match std::mem::take(&mut is_first) {
+                true => course.slab + way,
+                false => left[0].midpoint(left[1]),
+            };
         }
     }
 

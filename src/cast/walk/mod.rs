@@ -42,13 +42,15 @@ use super::queue::Queue;
 use super::ray::Ray;
 use super::rung::Rung;
 use super::stats::Tier;
-use crate::Boundary;
 use crate::algebra::{Algebraic, Signs, Watch};
 use crate::float::Interval;
 use crate::world::World;
+use crate::{Boundary, Hit};
 
 /// The most elements of lattices and cells that one ray may cross.
 const MOST_STEPS: usize = 1 << 22;
+/// A root that is known exactly counts as so many, since it is kept until the ray ends.
+const EXACT_STEPS: usize = 8;
 pub(super) const TOO_LONG: &str =
     "it crosses over the limit of 4194304 cells and lattice elements; give it a tmax";
 
@@ -128,6 +130,7 @@ struct Room {
     exact: Vec<Algebraic>,
     coefficients: Vec<Interval>,
     crossings: Vec<crossings::Crossing>,
+    hits: Vec<Hit>,
     /// By primitive and by cell. No universe is inside itself, so one of each will do.
     signs: Vec<Signs>,
     presences: Vec<Presence>,
@@ -201,10 +204,18 @@ impl<'a> Walker<'a> {
         [Time::at(ray.tmin), Time::at(ray.tmax)]
     }
 
+    /// Ends a track at a boundary.
+    #[inline]
+    fn end_at(&mut self, kind: Boundary, time: Time) -> Flow {
+        self.keep_frames();
+        self.ending = Some((kind, time));
+        Err(Stop::Boundary)
+    }
+
     #[inline]
     fn step(&mut self, count: usize) -> Flow {
         self.steps += count;
-        if self.steps > MOST_STEPS {
+        if self.steps + EXACT_STEPS * self.room.exact.len() > MOST_STEPS {
             Err(Stop::TooLong)
         } else {
             Ok(())

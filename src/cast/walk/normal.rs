@@ -30,13 +30,10 @@ impl Walker<'_> {
                 },
                 time,
             ),
-            Source::Wall(walls, _) => self.in_the_world(
-                self.world.walls[walls as usize]
-                    .normal
-                    .map(|x| x.mid)
-                    .into(),
-                time.frame,
-            ),
+            Source::Wall(walls, _) => {
+                let normal = DVec3::from(self.world.walls[walls as usize].normal.map(|x| x.mid));
+                self.in_the_world(normal / normal.abs().max_element(), time.frame)
+            }
         };
         if time.rises {
             gradient

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::frame::Step;
 use super::roots::{Search, Site};
 use super::time::Time;
-use super::{Flow, Stop, Walker};
+use super::{Flow, Walker};
 use crate::algebra::{Signs, logic};
 use crate::world::{Cell, Content, FEW_CELLS, ROOT, Slabs, Universe};
 
@@ -80,8 +80,8 @@ pub(super) trait Visitor {
     /// Takes the next stretch, whose length is positive. Its times are good only during the call.
     fn visit(&mut self, walker: &mut Walker<'_>, ends: &mut [Time; 2], occupant: Occupant) -> Flow;
 
-    /// The walk goes back, for another cell of an overlap.
-    fn branch(&mut self) {}
+    /// The walk is about to take a cell of an overlap, or has taken its last. It is then within so many.
+    fn branch(&mut self, _overlaps: usize) {}
 }
 
 /// The cells that hold a stretch: how many, and the exclusive or of their places.
@@ -378,8 +378,7 @@ impl Walker<'_> {
                 let stop = face.map_or(end, |face| face.time);
                 self.stretch(place, [start, stop], (before, &overlap), visitor)?;
                 if boundary.is_some() || is_last {
-                    self.ending = boundary.or(self.ending);
-                    return boundary.map_or(Ok(()), |_| Err(Stop::Boundary));
+                    return boundary.map_or(Ok(()), |(kind, time)| self.end_at(kind, time));
                 }
                 start = stop;
             }
@@ -435,14 +434,14 @@ impl Walker<'_> {
                 let mut flow = Ok(());
                 self.overlaps += 1;
                 for &cell in overlap {
-                    visitor.branch();
+                    visitor.branch(self.overlaps);
                     flow =
                         flow.and(self.step(1))
                             .and(self.descend(cell, place.frame, ends, visitor));
                     self.step(0)?;
                 }
                 self.overlaps -= 1;
-                visitor.branch();
+                visitor.branch(self.overlaps);
                 flow
             }
         }

@@ -6,7 +6,7 @@
 use super::roots::Site;
 use super::sweep::{Occupant, Visitor};
 use super::time::Time;
-use super::{Flow, Stop, Walker};
+use super::{Flow, Walker};
 use crate::algebra::Signs;
 use crate::world::Table;
 
@@ -90,8 +90,7 @@ impl Walker<'_> {
                 _ => self.descend(cell, frame, &mut ends, visitor)?,
             }
             if let Some(kind) = boundary {
-                self.ending = Some((kind, ends[1]));
-                return Err(Stop::Boundary);
+                return self.end_at(kind, ends[1]);
             }
             ends[0] = ends[1];
         }

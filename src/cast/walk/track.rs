@@ -26,11 +26,14 @@ impl Walker<'_> {
             first,
             segments,
             open: None,
+            overlap: None,
             has_overlap: false,
         };
         self.follow(ray, &mut rows)?;
         if rows.has_overlap {
-            segments[first..].sort_by(|a, b| a.t_in.total_cmp(&b.t_in));
+            for at in first + 1..segments.len() {
+                segments[at] = segments[at].not_before(segments[at - 1].t_in);
+            }
         }
         Ok(())
     }
@@ -129,6 +132,8 @@ struct Rows<'s> {
     first: usize,
     /// If the last one ends where the next stretch starts: what holds it, and its ends.
     open: Option<(Occupant, [End; 2])>,
+    /// The first of those of the present overlap.
+    overlap: Option<usize>,
     has_overlap: bool,
 }
 
@@ -153,7 +158,6 @@ impl Visitor for Rows<'_> {
                 return Ok(());
             }
         };
-        self.has_overlap |= walker.overlaps > 0;
         let mut rounded = |time: &mut Time| {
             let Estimate { t, lo, hi } = walker.estimate(time);
             End {
@@ -175,8 +179,13 @@ impl Visitor for Rows<'_> {
         Ok(())
     }
 
-    fn branch(&mut self) {
-        self.open = None;
+    fn branch(&mut self, overlaps: usize) {
+        (self.open, self.has_overlap) = (None, true);
+        let first = *self.overlap.get_or_insert(self.segments.len());
+        if overlaps == 0 {
+            self.segments[first..].sort_by(|a, b| a.t_in.total_cmp(&b.t_in));
+            self.overlap = None;
+        }
     }
 }
 

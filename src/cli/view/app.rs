@@ -5,7 +5,7 @@ use std::thread::{Builder, Scope};
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
-use quadray::{Engine, Picture, Scene};
+use quadray::{Picture, Renderer, Scene};
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
@@ -20,7 +20,7 @@ use super::{Arguments, News, no_window, saved_view};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::tell;
 
-const HELP: &str = "drag: turn   wheel: zoom   arrows: parameters\n\
+const HELP: &str = "drag: turn   right drag: pan   wheel: zoom   [ ]: ball   arrows: parameters\n\
                     S: save picture   W: save scene   R: reset   H: hide   Q: quit";
 
 /// How often the scene file is looked at.
@@ -38,7 +38,7 @@ const MONITOR_SHARE: f64 = 0.85;
 
 pub struct App<'scope, 'env> {
     arguments: &'scope Arguments,
-    engine: &'scope Engine,
+    renderer: Renderer<'scope>,
     scope: &'scope Scope<'scope, 'env>,
     news: EventLoopProxy<News>,
     stage: Stage<'scope>,
@@ -51,7 +51,8 @@ pub struct App<'scope, 'env> {
     remark: Option<Result<String, String>>,
     shows_help: bool,
     pointer: Option<DVec2>,
-    is_dragging: bool,
+    /// The button that is held.
+    dragging: Option<MouseButton>,
     is_shifted: bool,
     next_poll: Instant,
     outcome: Result<()>,
@@ -61,14 +62,15 @@ impl<'scope, 'env> App<'scope, 'env> {
     pub fn new(
         arguments: &'scope Arguments,
         stage: Stage<'scope>,
-        engine: &'scope Engine,
+        [drafter, renderer]: [Renderer<'scope>; 2],
         scope: &'scope Scope<'scope, 'env>,
         news: EventLoopProxy<News>,
     ) -> Result<Self> {
         Ok(Self {
-            canvas: Canvas::new(engine, scope, news.clone()).map_err(Failure::no_thread)?,
+            canvas: Canvas::new([drafter, renderer], scope, news.clone())
+                .map_err(Failure::no_thread)?,
             arguments,
-            engine,
+            renderer,
             scope,
             news,
             stage,
@@ -78,7 +80,7 @@ impl<'scope, 'env> App<'scope, 'env> {
             remark: None,
             shows_help: true,
             pointer: None,
-            is_dragging: false,
+            dragging: None,
             is_shifted: false,
             next_poll: Instant::now(),
             outcome: Ok(()),
@@ -144,12 +146,7 @@ impl<'scope, 'env> App<'scope, 'env> {
         let mut texts = Vec::new();
         if self.shows_help {
             texts.push((HELP.into(), PLAIN));
-            texts.extend(
-                self.stage
-                    .parameter_lines()
-                    .into_iter()
-                    .map(|line| (line, PLAIN)),
-            );
+            texts.extend(self.stage.lines().into_iter().map(|line| (line, PLAIN)));
         }
         texts.extend(self.broken.clone().map(|cause| (cause, ALARM)));
         texts.extend(self.remark.clone().map(|remark| match remark {
@@ -171,14 +168,16 @@ impl<'scope, 'env> App<'scope, 'env> {
             Key::Named(NamedKey::ArrowDown | NamedKey::Tab) => self.stage.choose(1),
             Key::Named(NamedKey::ArrowLeft) => self.step(-1.0),
             Key::Named(NamedKey::ArrowRight) => self.step(1.0),
+            Key::Character("[") => self.resize(1.0 / NOTCH),
+            Key::Character("]") => self.resize(NOTCH),
             Key::Character("h" | "H") => self.shows_help ^= true,
             Key::Character("r" | "R") => {
                 self.stage.reset();
                 self.changed();
             }
             Key::Character("s" | "S") => {
-                let (name, engine) = (self.arguments.source.name(), self.engine);
-                self.save(move |scene| saved_view::picture(name, engine, scene));
+                let (name, renderer) = (self.arguments.source.name(), self.renderer);
+                self.save(move |scene| saved_view::picture(name, renderer, scene));
             }
             Key::Character("w" | "W") => {
                 let name = self.arguments.source.name();
@@ -191,6 +190,14 @@ impl<'scope, 'env> App<'scope, 'env> {
 
     fn step(&mut self, direction: f64) {
         match self.stage.step(direction, self.is_shifted) {
+            Ok(()) => self.changed(),
+            Err(failure) => self.remark = Some(Err(failure.to_string())),
+        }
+    }
+
+    fn resize(&mut self, factor: f64) {
+        let cuts = self.picture.as_ref().map_or(&[][..], Picture::cuts);
+        match self.stage.resize(factor, cuts) {
             Ok(()) => self.changed(),
             Err(failure) => self.remark = Some(Err(failure.to_string())),
         }
@@ -225,11 +232,14 @@ impl<'scope, 'env> App<'scope, 'env> {
         let from = self
             .pointer
             .replace(place)
-            .filter(|&from| self.is_dragging && from != place);
+            .filter(|&from| self.dragging.is_some() && from != place);
         if let Some((from, screen)) = from.zip(self.screen.as_ref()) {
             // The surface follows the pointer, so the camera goes the other way.
-            let swing = (place - from) * SWING / f64::from(screen.window.inner_size().height);
-            self.stage.turn(-swing.x, swing.y);
+            let way = (place - from) / f64::from(screen.window.inner_size().height);
+            match self.dragging == Some(MouseButton::Left) && !self.is_shifted {
+                true => self.stage.turn(-way.x * SWING, way.y * SWING),
+                false => self.stage.pan(-way.x, way.y),
+            }
             self.changed();
         }
     }
@@ -269,11 +279,9 @@ impl ApplicationHandler<News> for App<'_, '_> {
                     self.press(event.logical_key.as_ref(), events);
                 }
             }
-            WindowEvent::MouseInput {
-                state,
-                button: MouseButton::Left,
-                ..
-            } => self.is_dragging = state.is_pressed(),
+            WindowEvent::MouseInput { state, button, .. } => {
+                self.dragging = state.is_pressed().then_some(button)
+            }
             WindowEvent::CursorMoved { position, .. } => {
                 self.point_at(DVec2::new(position.x, position.y))
             }

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{Builder, Scope};
 use std::time::{Duration, Instant};
 
-use quadray::{Engine, Error, Renderer, Scene};
+use quadray::{Error, Renderer, Scene};
 use winit::event_loop::EventLoopProxy;
 
 use super::News;
@@ -30,14 +30,15 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new<'scope>(
-        engine: &'scope Engine,
+        [drafter, renderer]: [Renderer<'scope>; 2],
         scope: &'scope Scope<'scope, '_>,
         news: EventLoopProxy<News>,
     ) -> io::Result<Self> {
         let (requests, queue) = mpsc::channel();
         let latest = Arc::new(AtomicU64::new(0));
         let artist = Artist {
-            engine,
+            drafter,
+            renderer,
             news,
             latest: Arc::clone(&latest),
             scale: 0.25,
@@ -64,7 +65,8 @@ impl Drop for Canvas {
 }
 
 struct Artist<'a> {
-    engine: &'a Engine,
+    drafter: Renderer<'a>,
+    renderer: Renderer<'a>,
     news: EventLoopProxy<News>,
     latest: Arc<AtomicU64>,
     /// The share of the window's pixels, on a side, that the next draft has.
@@ -95,7 +97,7 @@ impl Artist<'_> {
             .map(|side| (f64::from(side) * self.scale).ceil() as u32);
         let scene = scene.clone().with_occlusion(false).with_size(size)?;
         let start = Instant::now();
-        let picture = Renderer::new(self.engine).with_samples(1)?.render(&scene)?;
+        let picture = self.drafter.render(&scene)?;
         // Halfway to the size that would have been on time, so that one slow frame is no jolt.
         let gain = DRAFT_TIME.div_duration_f64(start.elapsed()).powf(0.25);
         self.scale = (self.scale * gain).clamp(COARSEST, 1.0);
@@ -105,14 +107,9 @@ impl Artist<'_> {
     /// First every pixel, which is quick, and then all that `quadray render` would do.
     fn refine(&self, number: u64, scene: &Scene) {
         let is_stale = || self.latest.load(Ordering::Relaxed) != number;
-        let renderer = Renderer::new(self.engine).with_cancellation(&is_stale);
-        let sharp = scene.clone().with_occlusion(false);
-        self.deliver(
-            renderer
-                .with_samples(1)
-                .and_then(|renderer| renderer.render(&sharp)),
-            None,
-        );
+        let [drafter, renderer] =
+            [self.drafter, self.renderer].map(|each| each.with_cancellation(&is_stale));
+        self.deliver(drafter.render(&scene.clone().with_occlusion(false)), None);
         if !is_stale() {
             self.deliver(renderer.render(scene), Some(number));
         }

@@ -13,6 +13,7 @@ mod stage;
 use winit::event_loop::EventLoop;
 
 use super::backend::{self, BackendOptions};
+use super::drawing_options::DrawingOptions;
 use super::failure::{Failure, Result};
 use super::scene_options::SceneOptions;
 use super::source::Source;
@@ -26,6 +27,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     scene_options: SceneOptions,
+
+    #[command(flatten)]
+    drawing: DrawingOptions,
 
     #[command(flatten)]
     backend: BackendOptions,
@@ -44,11 +48,21 @@ enum News {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let stage = Stage::open(&arguments.source, &arguments.scene_options)?;
-    let events = event_loop()?;
     let engine = arguments.backend.engine()?;
+    let (drafter, renderer) = (
+        arguments.drawing.drafter(&engine)?,
+        arguments.drawing.renderer(&engine)?,
+    );
+    let events = event_loop()?;
     // Leaving the scope waits for any picture that is still being saved.
     let outcome = std::thread::scope(|scope| {
-        let mut app = App::new(arguments, stage, &engine, scope, events.create_proxy())?;
+        let mut app = App::new(
+            arguments,
+            stage,
+            [drafter, renderer],
+            scope,
+            events.create_proxy(),
+        )?;
         events.run_app(&mut app).map_err(no_window)?;
         app.finish()
     });

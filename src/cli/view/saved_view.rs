@@ -5,14 +5,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use quadray::{Engine, Renderer, Scene};
+use quadray::{Renderer, Scene};
 
 use crate::cli::failure::Result;
 use crate::cli::output::{self, Outputs};
 
 /// Draws the scene in full, and saves it as a PNG.
-pub fn picture(name: &Path, engine: &Engine, scene: &Scene) -> Result<PathBuf> {
-    let picture = Renderer::new(engine).render(scene)?;
+pub fn picture(name: &Path, renderer: Renderer, scene: &Scene) -> Result<PathBuf> {
+    let picture = renderer.render(scene)?;
     save(name, "png", |file| picture.write_png(file))
 }
 

@@ -2,18 +2,23 @@
 
 use std::time::SystemTime;
 
-use quadray::{Scene, Viewpoint};
+use glam::DVec3;
+use quadray::{Bounds, Scene, Surface, Viewpoint};
 
 use crate::cli::failure::Result;
 use crate::cli::scene_options::SceneOptions;
 use crate::cli::source::{Source, report_rounding};
+
+/// The most formulas that are shown, and the most characters of each.
+const SHOWN_FORMULAS: usize = 3;
+const SHOWN_LENGTH: usize = 160;
 
 pub struct Stage<'a> {
     source: &'a Source,
     scene_options: &'a SceneOptions,
     /// Of the file as it was last read, well or not.
     stamp: Stamp,
-    /// As it was read, and with the parameters that keys have changed.
+    /// As it was read, and with the parameters and the ball that keys have changed.
     original: Scene,
     scene: Scene,
     home: Viewpoint,
@@ -74,7 +79,27 @@ impl<'a> Stage<'a> {
         self.viewpoint = self.viewpoint.zoomed(factor);
     }
 
-    /// Goes back to the source's view and parameters.
+    pub fn pan(&mut self, rightwards: f64, upwards: f64) {
+        self.viewpoint = self.viewpoint.panned(rightwards, upwards);
+    }
+
+    /// Cuts all to a ball this many times as large as the first bounds, a picture's first cut, or the view.
+    pub fn resize(&mut self, factor: f64, cuts: &[Option<Bounds>]) -> Result<()> {
+        let given = self.scene.surfaces().iter().map(Surface::bounds);
+        let (center, radius) = match given.chain(cuts.iter().copied()).flatten().next() {
+            Some(Bounds::Ball { center, radius }) => (center, radius),
+            Some(Bounds::Box { min, max }) => {
+                let [min, max] = [min, max].map(DVec3::from);
+                (min.midpoint(max).into(), min.distance(max) / 2.0)
+            }
+            None => (self.home.target(), self.home.height() / 2.0),
+        };
+        let radius = format!("{:.2e}", radius * factor).parse().unwrap_or(radius);
+        self.scene = (self.scene.clone()).within(&Bounds::Ball { center, radius }.try_into()?);
+        Ok(())
+    }
+
+    /// Goes back to the source's view, bounds and parameters.
     pub fn reset(&mut self) {
         (self.scene, self.viewpoint) = (self.original.clone(), self.home);
     }
@@ -111,17 +136,22 @@ impl<'a> Stage<'a> {
         Ok(())
     }
 
-    /// A line for each parameter, with the chosen one marked.
-    pub fn parameter_lines(&self) -> Vec<String> {
+    /// The first formulas, and a line for each parameter, with the chosen one marked.
+    pub fn lines(&self) -> Vec<String> {
+        let shortened = |text: &str| {
+            let words = Vec::from_iter(text.split_whitespace()).join(" ");
+            match words.char_indices().nth(SHOWN_LENGTH) {
+                Some((end, _)) => format!("{}...", &words[..end]),
+                None => words,
+            }
+        };
         let line = |(index, (name, value)): (usize, (&str, f64))| {
             let mark = if index == self.chosen { '>' } else { ' ' };
             format!("{mark} {name} = {}", value as f32)
         };
-        self.scene
-            .parameters()
-            .into_iter()
-            .enumerate()
-            .map(line)
+        let formulas = self.scene.formulas().take(SHOWN_FORMULAS).map(shortened);
+        formulas
+            .chain(self.scene.parameters().into_iter().enumerate().map(line))
             .collect()
     }
 }
