@@ -27,8 +27,9 @@ fn element_after(now: Time) -> Element {
     while family < header.z && goes_on(24u) {
         let walls = header.y + WALL_ROWS * family;
         let range = select(vec2(-FURTHEST_SLAB, FURTHEST_SLAB), bitcast<vec2<i32>>(world[walls + 4u].xy), has_plain_outside);
-        slabs[family] = slab_after(walls, range, now, &element);
-        is_within &= (range.x <= slabs[family]) & (slabs[family] < range.y);
+        let slab = slab_after(walls, range, now, &element);
+        slabs = select(slabs, vec4(slab), vec4(family) == vec4(0u, 1u, 2u, 3u));
+        is_within &= (range.x <= slab) & (slab < range.y);
         family++;
     }
     is_lost |= !is_within & !has_plain_outside;

@@ -76,7 +76,7 @@ fn expand_terms(first: u32, count: u32, given: Track) {
         sums[at] = ZERO;
         at++;
     }
-    var degrees = vec3(0u);
+    var degrees = array(0u, 0u, 0u);
     var term = first;
     while term < first + 2u * count && goes_on(1u) {
         sums[2u * TERMS] = add(sums[2u * TERMS], world[term]);

@@ -4,7 +4,7 @@
 fn begin_walk(given: Ray) -> Time {
     var ray = given;
     var offset = job.center;
-    is_lost = !ray.is_sound;
+    is_lost = !ray.is_sound | ((source() == SINGLES) & (largest(heads(ray.direction)) == 0.0));
     var axis = 0;
     while axis < 3 {
         var origin = wide_real(ray.origin[axis]);

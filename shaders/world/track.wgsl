@@ -29,6 +29,8 @@ fn track_rays(@builtin(global_invocation_id) id: vec3<u32>) {
         now = time_at(wide(own.t));
     }
     var status = 0u;
+    // One that goes on gets past the stretch in which it paused.
+    var may_pause = !has_flag(CONTINUES);
     var passed_a_boundary = false;
     while goes_on(1u) {
         let stretch = stretch_after(now);
@@ -42,10 +44,11 @@ fn track_rays(@builtin(global_invocation_id) id: vec3<u32>) {
         }
         let ends = vec2(ends_of(now).y, ends_of(stretch.until).x);
         own.t = pin(ends.x + min(0.5 * (ends.y - ends.x), 0x1p-4f * abs(ends.x)));
-        if (work > PAUSING_WORK) & (ends.x < own.t) & (own.t < ends.y) & (abs(own.t) > 0x1p-60f) {
+        if may_pause & (work > PAUSING_WORK) & (ends.x < own.t) & (own.t < ends.y) & (abs(own.t) > 0x1p-60f) {
             status = DEBT;
             break;
         }
+        may_pause = true;
         now = stretch.until;
         if !climb(&passed_a_boundary) {
             list(id.x, now, NO_SOLID);

@@ -132,9 +132,18 @@ impl<'a> Tracker<'a> {
                 * BATCH;
             let wave = done..rays.len().min(done + count);
             let listed = self.gpu.with_session(needs, |session| {
-                self.wave(session, (rays, wave.clone()), job, &mut tracked)
+                self.wave(
+                    session,
+                    (rays, wave.clone()),
+                    job,
+                    is_cancelled,
+                    &mut tracked,
+                )
             })?;
             (done, each) = (wave.end, (2 * listed).div_ceil(wave.len()).max(1));
+            if listed > changes {
+                each = each.max(FIRST_CHANGES);
+            }
         }
         tracked.undecided.extend(done..rays.len());
         let blank = |rays: &[Ray]| Part {
@@ -145,12 +154,13 @@ impl<'a> Tracker<'a> {
         Some(tracked)
     }
 
-    /// Returns the number of changes that the wave had, whether or not there was room for them.
+    /// Returns the number of changes that were listed. It is over the capacity if some found no room.
     fn wave(
         &self,
         session: &mut Session,
         (all, wave): (&[Ray], Range<usize>),
         job: Job,
+        is_cancelled: &dyn Fn() -> bool,
         tracked: &mut Tracked,
     ) -> Result<usize, Fault> {
         let (device, rays) = (&self.gpu.device, &all[wave.clone()]);
@@ -194,7 +204,7 @@ impl<'a> Tracker<'a> {
                 self.world.paces[1].observe(rays.len(), finished.elapsed);
             }
             header = Some(finished.header);
-            if std::mem::replace(&mut paused, finished.header.culled) == paused {
+            if std::mem::replace(&mut paused, finished.header.culled) == paused || is_cancelled() {
                 break;
             }
         }
