@@ -18,8 +18,10 @@ use super::sweep::Sweep;
 use crate::Analyser;
 use crate::algebra::{Allowance, Eliminator, Halt, Watch};
 
-/// The shares of the work limit for the sweep's first turn, and for finding nodes.
-const FIRST_TURN: f64 = 1.0 / 100.0;
+/// The shares of the work limit for the sweep and then for subdivision, in each round. The sweep then gets all.
+const TURNS: [[f64; 2]; 2] = [[0.01, 0.125], [0.125, 1.0]];
+
+/// The share for finding nodes.
 const NODE_SEARCH: f64 = 1.0 / 2.0;
 
 /// The work that a tetrahedron stands for, with all that comes of it.
@@ -62,29 +64,41 @@ pub(super) struct Job<'a> {
 
 impl Job<'_> {
     pub fn run(&self) -> Result<Part, Halt> {
-        if let Some(part) = self.swept(FIRST_TURN)? {
+        let (mut singular, mut doubtful) = (None, None);
+        for [sweeping, subdividing] in TURNS {
+            if let Some(part) = self.swept(sweeping)? {
+                return Ok(part);
+            }
+            let (nodes, are_isolated) = singular.take().map_or_else(|| self.nodes(), Ok)?;
+            if are_isolated {
+                let seed = self.subdivided(&nodes, STRAYS[0], subdividing)?;
+                if seed.doubts.is_empty() {
+                    let mut first = Some(seed);
+                    let finer = |stray| self.subdivided(&nodes, stray, 1.0);
+                    let best = self.best(&STRAYS, |&stray, _| {
+                        first.take().map_or_else(|| finer(stray), Ok)
+                    })?;
+                    return Ok(best.expect("the first seed has no doubts"));
+                }
+                doubtful = Some(seed);
+            }
+            singular = Some((nodes, are_isolated));
+        }
+        if let Some(part) = self.swept(1.0)? {
             return Ok(part);
         }
-        let (nodes, are_isolated) = self.nodes()?;
-        let grid = |stray: f64| {
-            (self.announce)(MeshStage::Subdivision);
-            let grid = Grid::new(self.set, &nodes, [self.tolerance, stray * self.tolerance]);
-            grid.seed(self.work / TETRAHEDRON_WORK, self.watch)
-        };
-        let first = are_isolated.then(|| grid(STRAYS[0])).transpose()?;
-        match first {
-            Some(seed) if seed.doubts.is_empty() => {
-                let mut first = Some(seed);
-                let best = self.best(&STRAYS, |&stray, _| {
-                    first.take().map_or_else(|| grid(stray), Ok)
-                })?;
-                Ok(best.expect("the first seed has no doubts"))
-            }
-            doubtful => match self.swept(1.0)? {
-                Some(part) => Ok(part),
-                None => self.finish(doubtful.map_or_else(|| grid(STRAYS[0]), Ok)?, &[]),
-            },
-        }
+        let seed = doubtful.map_or_else(|| self.subdivided(&[], STRAYS[0], 1.0), Ok)?;
+        self.finish(seed, &[])
+    }
+
+    /// With this share of the work.
+    fn subdivided(&self, nodes: &[(usize, DVec3)], stray: f64, share: f64) -> Result<Seed, Halt> {
+        (self.announce)(MeshStage::Subdivision);
+        let grid = Grid::new(self.set, nodes, [self.tolerance, stray * self.tolerance]);
+        grid.seed(
+            (share * self.work as f64) as usize / TETRAHEDRON_WORK,
+            self.watch,
+        )
     }
 
     /// Makes a seed with each setting in turn, given the places at which the proof has failed so far. It gives

@@ -21,7 +21,7 @@ use crate::float::power_of_two;
 const MARGIN: f64 = power_of_two(-20);
 
 /// A block is so small that the higher terms turn no gradient by more than about this many radians.
-const TURN: f64 = 0.5;
+const TURN: f64 = 0.1875;
 
 /// The unit gradient of the linear function with these values at the corners.
 pub(super) fn interpolant([a, b, c, d]: [DVec3; 4], [p, q, r, s]: [f64; 4]) -> DVec3 {

@@ -138,13 +138,14 @@ fn a_sign_that_is_given_is_the_exact_one_even_where_terms_cancel() {
         .clone();
     let (rounded, mut rng, mut decided) = (Rounded::new(exact.clone()), Rng::with_seed(0), 0);
     for _ in 0..2000 {
-        let scale = 0.5_f64.powi(rng.i32(0..30));
+        let scale = 0.5_f64.powi(rng.i32(0..24));
+        let size = scale * 0.5_f64.powi(rng.i32(0..12));
         let mut random = |scale: f64| scale * (DVec3::new(rng.f64(), rng.f64(), rng.f64()) - 0.5);
         let centre = DVec3::new(0.7, 0.7, 0.3) + random(scale);
-        let corners = [(); 3].map(|()| centre + random(scale / 4.0));
-        if let Some(sign) = rounded.sign_near(&corners, scale / 32.0) {
+        let corners = [(); 3].map(|()| centre + random(size));
+        if let Some(sign) = rounded.sign_near(&corners, size / 8.0) {
             decided += 1;
-            for point in corners.map(|corner| corner + random(scale / 32.0)) {
+            for point in corners.map(|corner| corner + random(size / 8.0)) {
                 let sides = point.to_array().map(|x| Ball::from(&Dyadic::from_f64(x)));
                 assert_eq!(exact.sign_within(&sides, 64), Some(sign));
             }
