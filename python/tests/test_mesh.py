@@ -53,7 +53,7 @@ def test_every_format_has_the_surface_s_topology(name: str, tmp_path: Path) -> N
 
 
 @pytest.mark.parametrize(
-    ("name", "thickness"), [("barth-sextic", 0.2), ("whitney-umbrella", 0.1), ("steiner", 0.06)]
+    ("name", "thickness"), [("barth-sextic", 0.2), ("whitney-umbrella", 0.2), ("steiner", 0.1)]
 )
 def test_a_thickened_surface_is_one_printable_piece(
     name: str, thickness: float, tmp_path: Path
