@@ -18,8 +18,10 @@ from ._hits import Hits, Kind
 from ._mesh import Doubt, Mesh
 from ._picture import Picture
 from ._roots import CommonRoot, RootInterval, Roots, common_root, roots
-from ._surfaces import Scene, Surface
+from ._surfaces import Scene, Solid, Surface
 from ._topology import Arrangement, Cell, Component, Singularities, Topology
+from ._tracks import Boundary, Exits, SegmentKind, Tracks
+from ._transform import Transform
 
 __version__: str = _native.VERSION
 
@@ -27,12 +29,14 @@ __all__ = [
     "Adapter",
     "Arrangement",
     "Ball",
+    "Boundary",
     "Box",
     "Cell",
     "Check",
     "CommonRoot",
     "Component",
     "Doubt",
+    "Exits",
     "Hits",
     "Kind",
     "Mesh",
@@ -40,9 +44,13 @@ __all__ = [
     "RootInterval",
     "Roots",
     "Scene",
+    "SegmentKind",
     "Singularities",
+    "Solid",
     "Surface",
     "Topology",
+    "Tracks",
+    "Transform",
     "adapters",
     "check",
     "common_root",
