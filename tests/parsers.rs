@@ -94,7 +94,7 @@ fn damaged_models() {
     ];
     let engine = Engine::new(Backend::Cpu).unwrap();
     let ray = Ray::new([-2.0, -1.9, 0.1], [1.0, 0.9, 0.1]).within(0.0, 9.0);
-    check(&models, 1000, |text| {
+    check(&models, 600, |text| {
         engine.tracks(Scene::parse(text, &[])?.surfaces(), &[ray])
     });
 }

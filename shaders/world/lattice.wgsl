@@ -80,7 +80,7 @@ fn slab_after(walls: u32, range: vec2<i32>, now: Time, element: ptr<function, El
             sign = sign_of(height);
             if heading != 0 {
                 let grains = long_plus(world[walls + 5u].xy, long_times(world[walls + 5u].zw, index));
-                wall = root_at(negated(mul(height, pace)), heading > 0, world[walls + 4u].z, 0u, grains);
+                wall = root_at(negated(mul(height, pace)), heading > 0, world[walls + 4u].z, 7u, grains);
                 wall.source = walls;
                 wall.is_wall = true;
                 sign = select(heading, -heading, order(wall, now) > 0);

@@ -4,7 +4,7 @@
 
 struct Time {
     t: Wide,
-    // For a level whose place is a whole number of grains, that number.
+    // For a level whose place is a whole number of grains, that number. For another wall, its index.
     grains: vec2<u32>,
     // For such a level, its axis. Otherwise a number that only copies of the same surface have, or NO_KIN.
     kin: u32,
@@ -65,7 +65,7 @@ fn deepest(depths: vec3<u32>, axes: u32) -> u32 {
 
 // A root in the present frame, of a source on these axes.
 fn root_at(t: Wide, rises: bool, kin: u32, axes: u32, grains: vec2<u32>) -> Time {
-    var time = Time(t, vec2(0u), kin, deepest(here.moved, axes), 0u, depth, false, rises);
+    var time = Time(t, grains, kin, deepest(here.moved, axes), 0u, depth, false, rises);
     is_lost |= most(t, 0) > FURTHEST_ROOT;
     for (var axis = 0; axis < 3; axis++) {
         if kin == axis {

@@ -7,7 +7,8 @@ use glam::DVec3;
 use quadray::{Backend, Boundary, Engine, Ray, Renderer, Scene, SegmentKind};
 use serde_json::{Value, from_value};
 
-use crate::harness::{EVERY, FLOATING, Tests, register, shared_engine, soak};
+use crate::harness::{EVERY, FLOATING, GPU, Tests, register, shared_engine, soak};
+use crate::random::{heading, in_ball};
 
 const PIN: &str = include_str!("../../examples/pin-cell.xml");
 const LATTICES: &str = include_str!("../data/openmc/lattices.xml");
@@ -15,6 +16,7 @@ const LATTICES: &str = include_str!("../data/openmc/lattices.xml");
 pub fn register(tests: &mut Tests) {
     register!(tests.on(EVERY): lengths_agree_with_openmc, thin_gaps_and_overlaps_are_found, rows_within_an_ulp_keep_their_order, a_billion_copies_are_never_unfolded);
     register!(tests.on(FLOATING): rays_along_walls_and_through_corners, pictures_agree_with_exact_ones);
+    register!(tests.counted(GPU): the_device_finishes_most_tracks_through_lattices);
     register!(tests.on(&[Backend::Cpu]): no_ray_escapes_a_reflecting_pin_cell);
 }
 
@@ -50,6 +52,13 @@ fn lengths_agree_with_openmc(engine: &Engine, _: &mut Rng) {
             );
         }
     }
+}
+
+fn the_device_finishes_most_tracks_through_lattices(engine: &Engine, rng: &mut Rng) {
+    let rays = Vec::from_iter((0..500).map(|_| Ray::new(3.0 * in_ball(rng), heading(rng))));
+    let before = engine.stats().settled_on_device;
+    engine.tracks(model(LATTICES).surfaces(), &rays).unwrap();
+    assert!(engine.stats().settled_on_device - before >= 490);
 }
 
 fn thin_gaps_and_overlaps_are_found(engine: &Engine, _: &mut Rng) {

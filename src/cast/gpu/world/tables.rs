@@ -282,13 +282,12 @@ impl Tables<'_> {
             let grains = walls.level.as_ref().and_then(|(_, [first, step])| {
                 first.grains[axis as usize].zip(step.grains[axis as usize])
             });
-            let ([a, b], [c, d]) =
-                grains.map_or_else(Default::default, |(first, step)| (long(first), long(step)));
+            // Other walls are kin to their own family alone, and are counted by their index.
+            let own = (NO_KIN - self.rows.len() as u32, (0, 1));
+            let (kin, (first, step)) = grains.map_or(own, |grains| (axis, grains));
+            let ([a, b], [c, d]) = (long(first), long(step));
             let [least, most] = family.range.map(|end| end as u32);
-            self.push([
-                [least, most, grains.map_or(NO_KIN, |_| axis), 0],
-                [a, b, c, d],
-            ]);
+            self.push([[least, most, kin, 0], [a, b, c, d]]);
             self.is_finite &= family.range[1] < 1 << 22;
         }
         let row_of = |universe: Option<u32>| {
