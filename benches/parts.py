@@ -48,6 +48,8 @@ def main(quadray: str, folder: Path) -> None:
     scenes = {
         "an asphere with an aperture": placed(ASPHERE, aperture, 0),
         "the same, tilted": placed(ASPHERE, aperture, 17),
+        "the asphere in a ball": placed(ASPHERE, ", bounds: Ball(radius: 1.1)", 0),
+        "that, tilted": placed(ASPHERE, ", bounds: Ball(radius: 1.1)", 17),
         "a torus": placed(TORUS, "", 0),
         "the torus, tilted": placed(TORUS, "", 17),
         "six planes in a larger box": cube(1.001),

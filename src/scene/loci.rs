@@ -30,9 +30,10 @@ impl Scene {
             return nothing();
         }
         self.loci.get(&(index, is_bounded, goal, is_limited), || {
-            let corners = surface
-                .enclosure()
-                .filter(|_| is_bounded || !surface.is_plain());
+            let corners = match surface.is_plain() && own.placement.is_none() {
+                true => surface.enclosure().filter(|_| is_bounded),
+                false => surface.quick_enclosure(),
+            };
             if is_bounded && corners.is_none() && surface.prepared().is_some() {
                 return nothing();
             }

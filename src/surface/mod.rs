@@ -282,13 +282,21 @@ impl Surface {
     pub(crate) fn enclosure(&self) -> Option<[DVec3; 2]> {
         match self.is_plain() {
             true => self.prepared()?.enclosure(),
-            false => (self.aabb().filter(|aabb| aabb.is_finite())).map(|aabb| [aabb.min, aabb.max]),
+            false => self.quick_enclosure(),
         }
+    }
+
+    /// A looser one, which takes no preparation.
+    pub(crate) fn quick_enclosure(&self) -> Option<[DVec3; 2]> {
+        (self.aabb().filter(|aabb| aabb.is_finite())).map(|aabb| [aabb.min, aabb.max])
     }
 
     /// An estimate of the centre and radius of the region where the surface's features lie.
     pub(crate) fn core(&self) -> (DVec3, f64) {
-        features::estimate(&self.description().polynomial)
+        features::estimate(match self.is_plain() {
+            true => self.polynomial(),
+            false => &self.description().polynomial,
+        })
     }
 
     /// A distance from `point` within which a plain surface has no point, as far as rounding can tell.

@@ -13,8 +13,10 @@ use crate::{Error, formula};
 /// From this many surfaces on, a BVH is quicker than taking each in turn.
 pub(crate) const MANY: usize = 32;
 
-/// Up to this degree, a polynomial is about as quick when a transform has been multiplied into it.
+/// Up to the first degree, a transform is multiplied into a polynomial at once. Up to the second, that waits
+/// until the kernels for one surface want it. They are quicker on all its terms than a walk is on a few.
 const MULTIPLIED_DEGREE: usize = 4;
+const PLAIN_DEGREE: usize = 12;
 
 impl Surface {
     /// The boundary of the solid in which a condition holds. A ray hits it where it enters or leaves,
@@ -75,7 +77,8 @@ impl Surface {
         cut.into()
     }
 
-    /// The same part, moved with its cuts and its bounds. Those are then no longer [its bounds](Self::bounds).
+    /// The same part, moved with its cuts and its bounds. A ball about the origin stays [its bounds](Self::bounds) if
+    /// the scale is uniform; others become a cut.
     ///
     /// # Errors
     /// If it is a cell of a model, which its own file must place.
@@ -89,7 +92,10 @@ impl Surface {
         part.family = None;
         part.settle();
         if let Some(bounds) = part.bounds.take() {
-            narrow(&mut part.condition, &bounds.condition().into());
+            part.bounds = transform.ball(&bounds);
+            if part.bounds.is_none() {
+                narrow(&mut part.condition, &bounds.condition().into());
+            }
         }
         let (atoms, place) = (
             part.condition.iter().flat_map(|c| &c.atoms),
@@ -155,7 +161,10 @@ impl Surface {
 
     /// Whether it is all of one polynomial's zeros within its bounds, as the kernels for one surface need.
     pub(crate) fn is_plain(&self) -> bool {
-        !self.is_solid() && !self.is_cut() && self.description().placement.is_none()
+        let own = self.description();
+        !self.is_solid()
+            && !self.is_cut()
+            && (own.placement.is_none() || own.polynomial.degree() <= PLAIN_DEGREE)
     }
 
     /// Whether it is a plane, or a quadric that is upright and has no singular point.

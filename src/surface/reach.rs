@@ -125,10 +125,7 @@ impl Surface {
     /// For one of many, a box that is quick to find will do.
     pub(crate) fn extent(&self, is_one_of_many: bool) -> Option<[DVec3; 2]> {
         if is_one_of_many {
-            return self
-                .aabb()
-                .filter(|aabb| aabb.is_finite())
-                .map(|aabb| [aabb.min, aabb.max]);
+            return self.quick_enclosure();
         }
         Some(sizeable(self.enclosure()?, self.core().1))
     }

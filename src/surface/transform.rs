@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::algebra::affine::{self, Matrix};
 use crate::algebra::{Affine, Constant};
-use crate::{Error, formula};
+use crate::{Bounds, Error, ExactBounds, formula};
 
 /// A scaling, then rotations about x, y and z in turn, then a translation.
 ///
@@ -55,6 +55,17 @@ impl Transform {
                 .map(|texts| texts.map(|text| text.trim().to_owned()))
                 .into(),
         })
+    }
+
+    /// What a ball about the origin becomes, if that is a ball whose numbers are exact.
+    pub(super) fn ball(&self, bounds: &ExactBounds) -> Option<ExactBounds> {
+        let ([scale, _, center], radius) = (&*self.spellings, bounds.spellings().nth(3)?);
+        let is_centred = bounds.values().take(3).all(Constant::is_zero);
+        let is_uniform = scale.iter().all(|each| *each == scale[0]);
+        (matches!(bounds.rounded(), Bounds::Ball { .. }) && is_centred && is_uniform)
+            .then_some(())?;
+        let radius = format!("abs({}) * ({radius})", scale[0]);
+        ExactBounds::ball(center.each_ref().map(String::as_str), &radius).ok()
     }
 }
 

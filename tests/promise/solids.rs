@@ -5,10 +5,10 @@
 
 use dashu_ratio::RBig;
 use fastrand::Rng;
-use glam::DVec3;
-use quadray::{Backend, Engine, Hit, HitKind, Ray, Scene, SegmentKind, Surface};
+use glam::{DQuat, DVec3};
+use quadray::{Backend, Bounds, Engine, Hit, HitKind, Ray, Scene, SegmentKind, Surface, Transform};
 
-use crate::harness::{EVERY, FLOATING, Tests, register, soak};
+use crate::harness::{EVERY, FLOATING, Tests, register, shared_engine, soak};
 use crate::random::{between, heading, in_ball};
 use crate::sturm::{Polynomial, Sturm, exact};
 
@@ -21,6 +21,7 @@ pub fn register(tests: &mut Tests) {
         a_ray_leaves_a_solid_and_finds_its_far_side,
         many_spheres_are_met_as_each_is_alone,
         hits_at_extreme_distances_are_found,
+        a_placed_surface_is_met_where_its_own_rays_meet_it,
     );
     register!(tests.counted(FLOATING): coincident_surfaces_need_no_exact_arithmetic);
 }
@@ -450,5 +451,47 @@ fn hits_at_extreme_distances_are_found(engine: &Engine, _: &mut Rng) {
             !hit.is_miss() && hit.t_lo <= t && t <= hit.t_hi,
             "{region}: {hit:?}"
         );
+    }
+}
+
+fn a_placed_surface_is_met_where_its_own_rays_meet_it(engine: &Engine, rng: &mut Rng) {
+    let own = Surface::new("x^6 + 2y^6 + z^2 - x y = 0.5")
+        .unwrap()
+        .within(Bounds::ball(1.0))
+        .unwrap();
+    let turn =
+        DQuat::from_rotation_z(45f64.to_radians()) * DQuat::from_rotation_x(30f64.to_radians());
+    let lines = Vec::from_iter((0..200).map(|_| (in_ball(rng), heading(rng))));
+    let truths = shared_engine(Backend::Exact)
+        .first_hits(
+            &own,
+            &Vec::from_iter(lines.iter().map(|&(o, d)| Ray::new(o, d))),
+        )
+        .unwrap();
+    // The first keeps its ball, and the second is cut to an ellipsoid.
+    for (scale, spelt) in [
+        (DVec3::splat(2.0), ["2"; 3]),
+        (DVec3::new(2.0, 1.0, -3.0), ["2", "1", "-3"]),
+    ] {
+        let transform = Transform::new(spelt, ["30", "0", "45"], ["5", "0", "1/2"]).unwrap();
+        let moved = |&(o, d): &(DVec3, DVec3)| {
+            Ray::new(
+                turn * (scale * o) + DVec3::new(5.0, 0.0, 0.5),
+                turn * (scale * d),
+            )
+        };
+        let placed = own.transformed(&transform).unwrap();
+        assert_eq!(placed.bounds().is_some(), spelt[1] == "2");
+        let hits = engine
+            .first_hits(&placed, &Vec::from_iter(lines.iter().map(moved)))
+            .unwrap();
+        for (hit, truth) in hits.iter().zip(&truths) {
+            let normal = (turn * (DVec3::from(truth.normal) / scale)).normalize_or_zero();
+            let is_near = hit.t == truth.t || (hit.t - truth.t).abs() < 1e-8;
+            assert!(
+                is_near && normal.abs_diff_eq(hit.normal.into(), 1e-5),
+                "{hit:?}, not {truth:?}"
+            );
+        }
     }
 }

@@ -25,6 +25,8 @@ pub struct Stage<'a> {
     viewpoint: Viewpoint,
     /// The index of the parameter that keys change.
     chosen: usize,
+    /// The one that keys have chosen.
+    ball: Option<Bounds>,
 }
 
 type Stamp = Option<(SystemTime, u64)>;
@@ -44,6 +46,7 @@ impl<'a> Stage<'a> {
             home,
             viewpoint: home,
             chosen: 0,
+            ball: None,
         })
     }
 
@@ -86,7 +89,10 @@ impl<'a> Stage<'a> {
     /// Cuts all to a ball this many times as large as the first bounds, a picture's first cut, or the view.
     pub fn resize(&mut self, factor: f64, cuts: &[Option<Bounds>]) -> Result<()> {
         let given = self.scene.surfaces().iter().map(Surface::bounds);
-        let (center, radius) = match given.chain(cuts.iter().copied()).flatten().next() {
+        let (center, radius) = match self
+            .ball
+            .or(given.chain(cuts.iter().copied()).flatten().next())
+        {
             Some(Bounds::Ball { center, radius }) => (center, radius),
             Some(Bounds::Box { min, max }) => {
                 let [min, max] = [min, max].map(DVec3::from);
@@ -95,13 +101,14 @@ impl<'a> Stage<'a> {
             None => (self.home.target(), self.home.height() / 2.0),
         };
         let radius = format!("{:.2e}", radius * factor).parse().unwrap_or(radius);
-        self.scene = (self.scene.clone()).within(&Bounds::Ball { center, radius }.try_into()?);
+        let ball = Bounds::Ball { center, radius };
+        (self.scene, self.ball) = (self.scene.clone().within(&ball.try_into()?), Some(ball));
         Ok(())
     }
 
     /// Goes back to the source's view, bounds and parameters.
     pub fn reset(&mut self) {
-        (self.scene, self.viewpoint) = (self.original.clone(), self.home);
+        (self.scene, self.viewpoint, self.ball) = (self.original.clone(), self.home, None);
     }
 
     /// Chooses the parameter this many places on, going round.
