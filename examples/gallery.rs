@@ -29,6 +29,12 @@ fn main() -> Result<()> {
     let still_life = draw(&engine, open("examples/still-life.ron")?, STILL_LIFE_SIZE)?;
     save(&still_life, &root.join("docs/images/still-life.png"))?;
 
+    let solids = open("examples/solids.ron")?.with_occlusion(true);
+    save(
+        &draw(&engine, solids, STILL_LIFE_SIZE)?,
+        &root.join("docs/images/solids.png"),
+    )?;
+
     let lines = draw(&engine, open("scenes/clebsch-lines.ron")?, [LINES_SIDE; 2])?;
     save(&lines, &root.join("docs/images/clebsch-lines.png"))?;
 

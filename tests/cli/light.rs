@@ -308,3 +308,22 @@ fn bad_light_is_refused() {
         sandbox.run("bad.ron").refuses(&[part]);
     }
 }
+
+#[test]
+fn a_surface_just_behind_another_casts_no_speckle_on_it() {
+    let sphere = |square: &str| {
+        format!(r##"(equation: "x^2 + y^2 + z^2 = {square}", front: (color: "#f80")),"##)
+    };
+    let draw = |surfaces: String| {
+        let camera =
+            "camera: (position: (0, -4, 1), look_at: (0, 0, 0), projection: Perspective(fov: 35))";
+        let fields = format!("surfaces: [{surfaces}], {camera}, shadows: true");
+        Sandbox::new().draw(&fields, "--size 64 --samples 1")
+    };
+    let alone = draw(sphere("1"));
+    for inner in ["1", "1 - 1e-13", "1 - 1e-9", "1 - 1e-6"] {
+        let both = draw(sphere("1") + &sphere(inner));
+        let is_near = |(a, b): (&u8, &u8)| a.abs_diff(*b) <= 2;
+        assert!(alone.iter().zip(both.iter()).all(is_near), "{inner}");
+    }
+}
