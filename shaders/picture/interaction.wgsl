@@ -24,8 +24,8 @@ fn meet(earlier: Interaction, ray: Ray, index: u32, status: u32) -> Interaction 
         at.head = line.point;
         at.eye = -unit(line.direction);
         if IS_TRACED {
-            // In front of every surface, however close another lies behind this one.
-            let point = double_line(ray, span, pin(hit.t.y - DEPARTURE * tolerance_at(hit.t.x + hit.t.y)), 0.0).point;
+            // Just before its enclosure, so in front of every surface, however close another lies behind this one.
+            let point = double_line(ray, span, pin(hit.t.y - 1.5 * hit.radius), 0.0).point;
             at.head = vec3(point[0].x, point[1].x, point[2].x);
             at.tail = vec3(point[0].z, point[1].z, point[2].z);
         }

@@ -258,7 +258,7 @@ fn mistakes_get_their_place_and_a_fix() {
         ("x < 1 & y", 9, "need conditions"),
         ("(x < 1) + y", 2, "not a number"),
         ("x = 1 & y < 0", 7, "`where`"),
-        ("y < 0 & x = 1", 1, "an equation cannot"),
+        ("y < 0 & x = 1", 9, "need conditions"),
         ("x != 1", 3, "a < b | a > b"),
         ("abs(x) = x", 1, "zero polynomial"),
         ("x = y = z", 7, "only one"),
@@ -319,7 +319,7 @@ fn bad_parameters_are_named() {
         &[("a", "b"), ("b", "1 + a")],
         &["parameter `b`", "column 5", "itself"],
     );
-    assert_refused("x/a", &[("a", "2y")], &["divisor", "constant"]);
+    assert_refused("x^a", &[("a", "2y")], &["exponent", "constant"]);
     assert_refused("x", &[("a", "1/0")], &["parameter `a`", "division by zero"]);
     assert_refused("x", &[("y", "1")], &["coordinate"]);
     assert_refused("x", &[("sin", "1")], &["function"]);

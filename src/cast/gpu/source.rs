@@ -33,9 +33,6 @@ pub(super) const SCALE_LIMIT: i32 = 48;
 /// In a surface's frame, no ray starts further away.
 pub(super) const FURTHEST: f64 = power_of_two(26);
 
-/// The share of a depth's tolerance to which a point is found if rays are to leave it.
-pub(super) const DEPARTURE: f64 = power_of_two(-15);
-
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
 
@@ -285,7 +282,6 @@ impl Kernel {
             ("FIXED_GAIN", program::GAIN),
             ("LINE_ROUNDINGS", 12.0),
             ("FURTHEST", FURTHEST),
-            ("DEPARTURE", DEPARTURE),
             ("FINE_NORMAL", power_of_two(-23)),
             ("COARSE_NORMAL", power_of_two(-8)),
         ];

@@ -15,9 +15,13 @@ use crate::cast::gpu::layout::{
     TAKES_QUEUE, TILE, TRANSMITTANCE, WORKGROUP,
 };
 use crate::cast::gpu::recording::{Pass, Recording};
-use crate::cast::gpu::source::{DEPARTURE, ITERATION_LIMIT, Kernel};
+use crate::cast::gpu::source::{ITERATION_LIMIT, Kernel};
 use crate::cast::gpu::trace::{Tracer, corners};
 use crate::cast::gpu::workspace::{Room, WAVE};
+use crate::float::power_of_two;
+
+/// The share of a depth's tolerance to which a point is found if rays are to leave it.
+const DEPARTURE: f64 = power_of_two(-15);
 
 /// The most samples of a wave that has no interactions, and of one that has.
 const MOST_SAMPLES: usize = WAVE / 2;
