@@ -38,6 +38,8 @@ fn track_rays(@builtin(global_invocation_id) id: vec3<u32>) {
         // Whether a cell is left at the very end of its own universe is not asked.
         is_lost |= passed_a_boundary & !has_ended;
         let is_unseen = has_ended | ((stretch.holder == IN_A_GAP) & (own.rows == 0u));
+        // The host looks for boundaries in a gap between cells.
+        is_lost |= (stretch.holder == IN_A_GAP) & !is_unseen & (world[here.node].x != LATTICE_NODE);
         list(id.x, now, select(stretch.holder, NO_SOLID, is_unseen));
         if has_ended {
             break;

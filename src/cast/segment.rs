@@ -88,7 +88,7 @@ pub struct Exit {
     /// Where, to the tolerance.
     pub t: f64,
     /// A point there that is proven to be inside the cell, so that a ray from it is never lost. `None` if the
-    /// cell is too thin there to hold one.
+    /// cell is too thin there to hold one, or a gap lies between it and the boundary.
     pub point: Option<[f64; 3]>,
     /// The unit normal out of the cell. Zero if the ray ends at its `tmax`.
     pub normal: [f64; 3],

@@ -22,7 +22,7 @@ pub(super) const BATCH: usize = 256;
 impl Engine {
     /// The cells along each ray: a scene's solids, or an OpenMC model's innermost cells.
     ///
-    /// Surfaces that are no solids take no part. In a model, a track ends where it leaves a cell through a
+    /// Surfaces that are no solids take no part. In a model, a track ends where it leaves a cell or a gap through a
     /// surface with a boundary condition, and has a segment for each gap once it has been in a cell.
     ///
     /// ```

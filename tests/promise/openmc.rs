@@ -14,7 +14,7 @@ const PIN: &str = include_str!("../../examples/pin-cell.xml");
 const LATTICES: &str = include_str!("../data/openmc/lattices.xml");
 
 pub fn register(tests: &mut Tests) {
-    register!(tests.on(EVERY): lengths_agree_with_openmc, thin_gaps_and_overlaps_are_found, rows_within_an_ulp_keep_their_order, a_billion_copies_are_never_unfolded);
+    register!(tests.on(EVERY): lengths_agree_with_openmc, thin_gaps_and_overlaps_are_found, rows_within_an_ulp_keep_their_order, a_gap_ends_at_a_boundary, a_billion_copies_are_never_unfolded);
     register!(tests.on(FLOATING): rays_along_walls_and_through_corners, pictures_agree_with_exact_ones);
     register!(tests.counted(GPU): the_device_finishes_most_tracks_through_lattices);
     register!(tests.on(&[Backend::Cpu]): no_ray_escapes_a_reflecting_pin_cell);
@@ -86,6 +86,27 @@ fn thin_gaps_and_overlaps_are_found(engine: &Engine, _: &mut Rng) {
         let [a, b, c, d] = [1, 2, 3, 4].map(|cell| (Cell, Some(cell)));
         assert_eq!(found, [&[a, b, c], rows, &[d]].concat());
     }
+}
+
+fn a_gap_ends_at_a_boundary(engine: &Engine, _: &mut Rng) {
+    // The water is missing from one half, and another cell lies beyond the mirror.
+    let more = r#"<surface id="10" type="x-plane" coeffs="0"/><surface id="11" type="x-plane" coeffs="1"/>
+        <cell id="5" material="Void" region="11"/></geometry>"#;
+    let scene = model(
+        &PIN.replace(r#""3 4"#, r#""-10 3 4"#)
+            .replace("</geometry>", more),
+    );
+    let tracks = engine
+        .tracks(scene.surfaces(), &[Ray::new([0.0; 3], [1.0, 0.0, 0.0])])
+        .unwrap();
+    let [.., last] = tracks.get(0).unwrap() else {
+        panic!("no track")
+    };
+    assert_eq!((last.kind, last.cell), (SegmentKind::Gap, None));
+    assert!(
+        (last.t_in - 0.46).abs().max((last.t_out - 0.63).abs()) <= 1e-9,
+        "{last:?}"
+    );
 }
 
 fn rows_within_an_ulp_keep_their_order(engine: &Engine, _: &mut Rng) {

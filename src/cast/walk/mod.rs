@@ -13,11 +13,12 @@
 //! |---|---|
 //! | [`frame`], [`time`] | the ray in each universe's coordinates; the order of two roots |
 //! | [`roots`], [`general`], [`isolate`], [`normal`] | one primitive along the ray |
-//! | [`sweep`], [`table`], [`lattice`] | the stretches through a universe, and through a lattice |
+//! | [`sweep`], [`table`], [`gap`], [`lattice`] | the stretches through a universe, and through a lattice |
 //! | [`crossings`], [`leaving`], [`track`] | the queries |
 
 mod crossings;
 mod frame;
+mod gap;
 mod general;
 mod isolate;
 mod lattice;

@@ -11,7 +11,7 @@ use super::roots::{Search, Site};
 use super::time::Time;
 use super::{Flow, Walker};
 use crate::algebra::{Signs, logic};
-use crate::world::{Cell, Content, FEW_CELLS, ROOT, Slabs, Universe};
+use crate::world::{Cell, Content, FEW_CELLS, Slabs, Universe};
 
 #[derive(Clone, Copy)]
 pub(super) struct Event {
@@ -61,17 +61,6 @@ pub(super) enum Occupant {
     Nothing,
 }
 
-impl Occupant {
-    /// What holds a stretch that none of a universe's cells does.
-    pub fn void(universe: u32) -> Self {
-        if universe == ROOT {
-            Self::Nothing
-        } else {
-            Self::Gap
-        }
-    }
-}
-
 /// What a walk is for.
 pub(super) trait Visitor {
     /// Whether it ends at a boundary, and is told of each cell in an overlap and not just the first.
@@ -79,6 +68,11 @@ pub(super) trait Visitor {
 
     /// Takes the next stretch, whose length is positive. Its times are good only during the call.
     fn visit(&mut self, walker: &mut Walker<'_>, ends: &mut [Time; 2], occupant: Occupant) -> Flow;
+
+    /// Whether it is a track that has been in a cell.
+    fn has_begun(&self) -> bool {
+        false
+    }
 
     /// The walk is about to take a cell of an overlap, or has taken its last. It is then within so many.
     fn branch(&mut self, _overlaps: usize) {}
@@ -427,7 +421,7 @@ impl Walker<'_> {
         let ends = &mut ends;
         self.step(1)?;
         match holders.count {
-            0 => visitor.visit(self, ends, Occupant::void(place.universe)),
+            0 => self.visit_void(place.universe, place.frame, ends, visitor),
             1 => self.descend(holders.sum, place.frame, ends, visitor),
             _ if !V::IS_TRACK => self.descend(overlap[0], place.frame, ends, visitor),
             _ => {

@@ -4,7 +4,7 @@
 //! to order, the ray lies in a face, or cells overlap; the [sweep](super::sweep) then takes over.
 
 use super::roots::Site;
-use super::sweep::{Occupant, Visitor};
+use super::sweep::Visitor;
 use super::time::Time;
 use super::{Flow, Walker};
 use crate::algebra::Signs;
@@ -86,7 +86,7 @@ impl Walker<'_> {
                 }
             }
             match holder {
-                Table::NONE => visitor.visit(self, &mut ends, Occupant::void(universe))?,
+                Table::NONE => self.visit_void(universe, frame, &mut ends, visitor)?,
                 _ => self.descend(cell, frame, &mut ends, visitor)?,
             }
             if let Some(kind) = boundary {

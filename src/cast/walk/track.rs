@@ -152,7 +152,7 @@ impl Visitor for Rows<'_> {
                 (SegmentKind::Overlap, Some(walker.label(cell)))
             }
             Occupant::Cell(cell) => (SegmentKind::Cell, Some(walker.label(cell))),
-            Occupant::Gap if self.segments.len() > self.first => (SegmentKind::Gap, None),
+            Occupant::Gap if self.has_begun() => (SegmentKind::Gap, None),
             _ => {
                 self.open = None;
                 return Ok(());
@@ -177,6 +177,10 @@ impl Visitor for Rows<'_> {
         self.open = Some((occupant, ends));
         self.segments.push(Segment::new(kind, cell, ends));
         Ok(())
+    }
+
+    fn has_begun(&self) -> bool {
+        self.segments.len() > self.first
     }
 
     fn branch(&mut self, overlaps: usize) {
@@ -206,6 +210,10 @@ impl Visitor for Last {
             self.0 = Some((cell, end));
         }
         Ok(())
+    }
+
+    fn has_begun(&self) -> bool {
+        self.0.is_some()
     }
 }
 

@@ -177,8 +177,10 @@ impl Reader<'_> {
         let fill = match (cell.text("material"), cell.id("fill")?) {
             // A list gives each copy a material of its own.
             (Some(list), None) => Fill::Material(match list.split_whitespace().next() {
-                None | Some("void") => None,
-                Some(word) => Some(cell.whole("material", word)?),
+                Some(word) if !word.eq_ignore_ascii_case("void") => {
+                    Some(cell.whole("material", word)?)
+                }
+                _ => None,
             }),
             (None, Some(id)) => match (
                 self.universes.get_index_of(&id),
