@@ -2,7 +2,7 @@
 
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
-use quadray::{Boundary, Error, Segment};
+use quadray::{Error, Segment};
 
 use crate::error::exception;
 use crate::hits::empty;
@@ -78,12 +78,9 @@ pub fn exits<'py>(
     let (rows, each) = (exits.len(), || exits.iter().copied());
     let points = each().flat_map(|exit| exit.and_then(|exit| exit.point).unwrap_or([f64::NAN; 3]));
     let normals = each().flat_map(|exit| exit.map_or([0.0; 3], |exit| exit.normal));
-    let boundaries = each().map(|exit| match exit.and_then(|exit| exit.boundary) {
-        None => 0,
-        Some(Boundary::Vacuum) => 1,
-        Some(Boundary::Reflective) => 2,
-        Some(Boundary::Periodic) => 3,
-        Some(Boundary::White) => 4,
+    let boundaries = each().map(|exit| {
+        exit.and_then(|exit| exit.boundary)
+            .map_or(0, |kind| kind as u8)
     });
     Ok(Exits {
         cell: column(

@@ -41,13 +41,13 @@ pub(crate) enum Fill {
 #[non_exhaustive]
 pub enum Boundary {
     /// Particles are lost.
-    Vacuum,
+    Vacuum = 1,
     /// They are mirrored.
-    Reflective,
+    Reflective = 2,
     /// They come in again at another surface.
-    Periodic,
+    Periodic = 3,
     /// They are scattered back.
-    White,
+    White = 4,
 }
 
 /// Equal elements, which families of parallel walls cut out of space.
