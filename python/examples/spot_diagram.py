@@ -52,9 +52,9 @@ def main(path: str) -> None:
     from matplotlib import pyplot
 
     figure, (view, *panels) = pyplot.subplots(1, 4, figsize=(11, 3), layout="constrained")
-    view.imshow(bench(4).render(400, turn=(50, -10), transparent=True).pixels)
+    view.imshow(bench(4).render(400, view=(3, -1, 0.7), transparent=True).pixels)
     view.set_axis_off()
-    for panel, tilt in zip(panels, (0, 1, 2), strict=True):
+    for panel, tilt in zip(panels, (0, 0.5, 1), strict=True):
         microns = 1000 * spots(tilt)
         microns -= microns.mean(axis=0)
         panel.scatter(*microns.T, s=2)

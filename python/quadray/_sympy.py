@@ -13,7 +13,7 @@ UNDERSTOOD = (
     *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.Float),
     *(sympy.exp, sympy.log, sympy.Abs, sympy.sign, sympy.floor, sympy.ceiling),
     *(sympy.sin, sympy.cos, sympy.tan, sympy.asin, sympy.acos, sympy.atan),
-    *(sympy.cot, sympy.sec, sympy.csc),
+    *(sympy.cot, sympy.sec, sympy.csc, sympy.Min, sympy.Max),
     *(type(sympy.pi), type(sympy.E), type(sympy.GoldenRatio), type(sympy.TribonacciConstant)),
 )
 

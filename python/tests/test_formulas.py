@@ -118,7 +118,7 @@ def test_sympy_is_not_imported_for_text() -> None:
         (sympy.Eq(x, x), "`True` cannot be part of a formula"),
         (sympy.Poly(x**2 + 1, modulus=5), r"over GF\(5\)"),
         (sympy.sin(x), "constant"),
-        (1 / x + y, "constant"),
+        (2**x + y, "constant"),
     ],
 )
 def test_bad_formulas_are_refused(formula: object, message: str) -> None:

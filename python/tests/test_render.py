@@ -97,7 +97,7 @@ def test_bad_scenes_are_refused(tmp_path: Path) -> None:
         Scene.parse(FROM_ABOVE, {"R": 1})
     with pytest.raises(ValueError, match="at least one surface"):
         Scene([])
-    with pytest.raises(TypeError, match="made of surfaces, not str"):
+    with pytest.raises(TypeError, match="made of surfaces and solids, not str"):
         Scene([SPHERE])
 
 

@@ -5,6 +5,7 @@ import runpy
 
 import numpy as np
 import pytest
+import sympy
 from support import EAST, ROOT
 
 from quadray import Boundary, Box, Scene, SegmentKind, Solid, Surface, Transform
@@ -19,6 +20,12 @@ def test_a_cut_moves_with_its_surface():
     np.testing.assert_allclose([hits.t[0], *hits.normal[0]], [7, 1, 0, 0], atol=1e-7)
     assert len(hits) == 1
     assert repr(eval(repr(cap))) == repr(cap)
+
+
+def test_sympy_s_roots_quotients_and_extremes_are_cuts():
+    x, y, z = sympy.symbols("x y z")
+    for formula in (2 / x + y - 1, sympy.sqrt(x + 2) - 2, sympy.Max(x, y, sympy.Min(z, x)) - 2):
+        assert Surface(formula).cast([-9, 0, 0], EAST, query="all").t.round(6).tolist() == [11]
 
 
 def test_tracks_have_overlaps_and_no_row_between_solids():
