@@ -213,7 +213,9 @@ impl<'a> Mesher<'a> {
     fn add(&self, set: &Set, colors: [Color; 2], mesh: &mut Mesh) -> Result<(), Error> {
         let (frame, size) = (set.frame, set.aabb.size());
         let least = frame.scale * (LEAST_TOLERANCE * size).max(power_of_two(16) * frame.grain);
-        if mesh.tolerance < least {
+        if size > 0.0 && size / 8.0 < power_of_two(16) * frame.grain {
+            return Err(Error::Mesh("a surface is too far away for its size".into()));
+        } else if mesh.tolerance < least {
             return Err(Error::Mesh(format!(
                 "the tolerance {:e} is under the limit of {least:.1e} for a surface of this size and place",
                 mesh.tolerance
@@ -297,9 +299,9 @@ fn scale(size: f64, mesh: &mut Mesh) -> Result<(), Error> {
     }
     mesh.round(f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS);
     let factor = (size / mesh.aabb().size()) as f32;
-    if !factor.is_normal() {
+    if !factor.is_normal() || !(f64::from(factor) * mesh.tolerance).is_finite() {
         return Err(Error::Mesh(format!(
-            "the size {size:e} is too far from the surface's own"
+            "the size {size:e} is too far from the surface's own, or from the tolerance"
         )));
     }
     mesh.scale = factor.into();

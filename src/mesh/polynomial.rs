@@ -279,7 +279,7 @@ impl Expansion {
             }
         }
         let bend = (self.form.abs() * DVec3::ONE).max_element();
-        let beyond = radius * (slope.sqrt() + radius * bend);
+        let beyond = radius * ((slope + f64::MIN_POSITIVE).sqrt() + radius * bend);
         let spread = beyond * (1.0 + Arithmetic::DOUBLE.gamma(BOUND_ROUNDINGS)) + self.remainder;
         match () {
             () if least > spread => Some(Ordering::Greater),

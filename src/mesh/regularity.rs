@@ -36,7 +36,8 @@ fn deviation(gradients: &[DVec3], remainder: f64, direction: DVec3) -> Option<f6
     let along = |gradient: &DVec3| gradient.dot(direction) - MARGIN * gradient.length();
     let least = gradients.iter().map(along).fold(f64::INFINITY, f64::min);
     let chord = |gradient: &DVec3| gradient.normalize().distance(direction);
-    (least > remainder).then(|| {
+    // The square of a shorter gradient might underflow.
+    (least > remainder.max(power_of_two(-500))).then(|| {
         gradients.iter().map(chord).fold(MARGIN, f64::max) + MARGIN + 2.0 * remainder / least
     })
 }

@@ -115,6 +115,22 @@ impl Set {
         is_few.then(|| self.holds_in_each_case(&mut signs))?
     }
 
+    /// Whether it may hold where some of up to two unknown signs are zero, and on no side of there.
+    pub fn may_be_thin(&self, signs: &[Option<Ordering>]) -> bool {
+        use Ordering::{Equal, Greater, Less};
+        let cases = [Less, Equal, Greater].map(|a| [Less, Equal, Greater].map(|b| [a, b]));
+        let holds = |case: &&[Ordering; 2]| {
+            let mut own = case.iter().copied();
+            self.holds(signs.iter().map(|sign| sign.or_else(|| own.next()))) == Some(true)
+        };
+        let held = SmallVec::<[_; 9]>::from_iter(cases.as_flattened().iter().filter(holds));
+        let borders = |on: &[Ordering; 2], side: &[Ordering; 2]| {
+            (0..2).all(|k| side[k] != Equal && (on[k] == Equal || on[k] == side[k]))
+        };
+        held.iter()
+            .any(|on| !held.iter().any(|side| borders(on, side)))
+    }
+
     fn holds_in_each_case(&self, signs: &mut [Option<Ordering>]) -> Option<bool> {
         let Some(unknown) = signs.iter().position(Option::is_none) else {
             return Some(

@@ -31,6 +31,8 @@ pub(super) struct Slicer {
     pub points: Vec<DVec3>,
     /// Each function's value at each point. It is zero just at the points that were made on its zeros.
     pub values: Vec<Values>,
+    /// Bounds on how far those are from the interpolant of the values that were added.
+    errors: Vec<Values>,
     /// The points at which rounding left some sign in doubt.
     pub uncertain: Vec<DVec3>,
     splits: HashMap<[u32; 2], u32>,
@@ -39,6 +41,7 @@ pub(super) struct Slicer {
 impl Slicer {
     pub fn add(&mut self, point: DVec3, values: Values) -> u32 {
         self.points.push(point);
+        self.errors.push(Values::from_elem(0.0, values.len()));
         self.values.push(values);
         self.points.len() as u32 - 1
     }
@@ -94,23 +97,28 @@ impl Slicer {
         let point = start + drawn.clamp(1.0, steps - 1.0) / steps * (end - start);
 
         let (share, mut is_uncertain) = (linear([below[function], above[function]]), false);
+        let [lower, upper] = edge.map(|vertex| &self.errors[vertex as usize]);
+        // How far the errors of the ends can move the share.
+        let slip = 2.0 * (lower[function] + upper[function]) / (above[function] - below[function]);
         let mut interpolate = |other: usize| {
             let (from, to) = (below[other], above[other]);
             if other == function || from == 0.0 && to == 0.0 {
-                return 0.0;
+                return (0.0, 0.0);
             }
-            // A corner takes three splits, of six roundings each.
-            let error = Arithmetic::DOUBLE.gamma(18) * (from.abs() + to.abs());
-            let value = from + share * (to - from);
-            is_uncertain |= from * to < 0.0 && value.abs() <= error;
-            value
-                .abs()
-                .max(error)
-                .copysign(if from * to < 0.0 { value } else { from + to })
+            let own = (Arithmetic::DOUBLE.gamma(8) + slip) * (from.abs() + to.abs());
+            let error = lower[other].max(upper[other]) + own + f64::MIN_POSITIVE;
+            let (value, differ) = (
+                from + share * (to - from),
+                from.min(to) < 0.0 && from.max(to) > 0.0,
+            );
+            is_uncertain |= differ && value.abs() <= error;
+            let sign = if differ { value } else { from + to };
+            (value.abs().max(error).copysign(sign), 2.0 * error)
         };
-        let values = (0..below.len()).map(&mut interpolate).collect();
+        let (values, errors) = (0..below.len()).map(&mut interpolate).unzip();
         self.uncertain.extend(is_uncertain.then_some(point));
         let vertex = self.add(point, values);
+        self.errors[vertex as usize] = errors;
         self.splits.insert(edge, vertex);
         vertex
     }

@@ -121,3 +121,19 @@ fn cavities_are_filled_with_all_that_is_in_them_unless_they_are_wanted() {
         assert!((judge::volume(&mesh) / volume - 1.0).abs() < 0.03);
     }
 }
+
+#[test]
+fn a_cut_that_keeps_only_a_curve_is_never_called_empty() {
+    let octic = "x^8 + y^8 + z^8 + x^3 y^2 z/3 + x y z^5/5 + x^2 z/7 + y z/4 + x^5 y/9 = 1";
+    let curve = Surface::new(octic)
+        .unwrap()
+        .cut("0.1 <= z - x/3 - y/5 <= 0.1")
+        .unwrap();
+    let mesher = quadray::Mesher::new()
+        .with_tolerance(0.05)
+        .unwrap()
+        .with_work_limit(1.0)
+        .unwrap();
+    let mesh = mesher.mesh(&curve.into()).unwrap();
+    assert!(!mesh.doubts().is_empty() || invariants(&mesh) == (1, 0));
+}

@@ -94,11 +94,14 @@ impl Mesh {
         if !matches!(format, MeshFormat::Obj | MeshFormat::Ply) {
             let aabb = mesh.aabb();
             let reach = aabb.min.abs().max(aabb.max.abs()).max_element();
-            if aabb.size() > 0.0 && !(1e-30..1e38).contains(&reach) {
+            if reach.is_finite() && reach > 0.0 && !(1e-30..1e38).contains(&reach) {
                 let cause = "its coordinates are beyond the range of f32; give it a size, or write OBJ or PLY";
                 return Err(Error::Mesh(cause.into()));
             }
-            mesh.round(f32::MANTISSA_DIGITS);
+            let mut points = mesh.pieces.iter().flat_map(|piece| &piece.complex.points);
+            if points.any(|point| point.as_vec3().as_dvec3() != *point) {
+                mesh.round(f32::MANTISSA_DIGITS);
+            }
         }
         Ok(mesh)
     }

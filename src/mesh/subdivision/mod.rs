@@ -308,6 +308,8 @@ impl<'a> Grid<'a> {
             && active.iter().all(is_flat)
             && !is_at_the_edge
             && are_transversal(corners, &active)
+            // Slicing keeps only what has an area.
+            && (self.set.is_solid || !is_open || !self.set.may_be_thin(&signs[1..]))
         {
             true => Verdict::Regular,
             false => Verdict::Irregular,
