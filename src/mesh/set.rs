@@ -66,6 +66,8 @@ pub(super) struct Set {
     logic: Logic,
     /// For each of the condition's polynomials, whether it is zero all over the surface.
     pub is_multiple: Vec<bool>,
+    /// For each that is a factor of the surface's, the rest of that. Where the rest is not zero, the factor is.
+    cofactors: Vec<Option<Rounded>>,
 }
 
 impl Set {
@@ -88,6 +90,10 @@ impl Set {
                 .map(local)
                 .collect(),
             is_solid: surface.is_none(),
+            cofactors: atoms
+                .clone()
+                .map(|p| Some(local(&surface?.divide(p)?)))
+                .collect(),
             is_multiple: atoms.map(is_multiple).collect(),
             logic: condition.logic,
         }
@@ -154,24 +160,28 @@ impl Set {
     /// Whether it holds everywhere within `radius` of a triangle, or nowhere, if that can be shown.
     /// For a surface, only the points on that count.
     pub fn holds_near(&self, triangle: [DVec3; 3], radius: f64) -> Option<bool> {
-        let sign = |(p, &is_multiple): (&Rounded, _)| match is_multiple {
+        let is_clear = |rest: &Rounded| rest.sign_near(&triangle, radius).is_some();
+        let sign = |(atom, p): (usize, &Rounded)| match self.is_multiple[atom] {
             true => Some(Ordering::Equal),
             false => {
                 let own = p.expand_round(&triangle, radius);
                 // A cut that grazes the surface changes far less on it than off it.
                 let on_surface =
                     || own.modulo(&self.polynomials[0].expand_round(&triangle, radius));
-                own.sign_near(&triangle, radius).or_else(|| {
-                    (!self.is_solid)
-                        .then(on_surface)?
-                        .sign_near(&triangle, radius)
-                })
+                let is_zero = || self.cofactors[atom].as_ref().is_some_and(is_clear);
+                (own.sign_near(&triangle, radius))
+                    .or_else(|| is_zero().then_some(Ordering::Equal))
+                    .or_else(|| {
+                        (!self.is_solid)
+                            .then(on_surface)?
+                            .sign_near(&triangle, radius)
+                    })
             }
         };
         self.holds(
             self.polynomials[self.first_atom()..]
                 .iter()
-                .zip(&self.is_multiple)
+                .enumerate()
                 .map(sign),
         )
     }

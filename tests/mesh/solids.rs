@@ -137,3 +137,11 @@ fn a_cut_that_keeps_only_a_curve_is_never_called_empty() {
     let mesh = mesher.mesh(&curve.into()).unwrap();
     assert!(!mesh.doubts().is_empty() || invariants(&mesh) == (1, 0));
 }
+
+#[test]
+fn a_surface_of_several_pieces_is_proven() {
+    for formula in ["abs(x) + y^2 + z^2 = 1", "abs(x) + abs(y) + abs(z) = 1"] {
+        let mesh = proven(&Surface::new(formula).unwrap(), 0.05);
+        assert_eq!(invariants(&mesh), (1, 2), "{formula}");
+    }
+}
