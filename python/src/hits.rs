@@ -5,6 +5,8 @@ use pyo3::prelude::*;
 use pyo3::types::PySlice;
 use quadray::Hit;
 
+pub type Flat<'py, T> = Bound<'py, PyArray1<T>>;
+
 /// Some rows of the answer, as one slice for each field.
 pub struct Table<'a> {
     ray: &'a mut [i64],

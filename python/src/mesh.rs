@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use numpy::{PyArray1, ToPyArray};
+use numpy::ToPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use quadray::{Bounds, Doubt, Error, MeshFormat, Mesher};
 
 use crate::error::choose;
+use crate::hits::Flat;
 use crate::scene::Scene;
 use crate::wait;
 
@@ -34,8 +35,6 @@ impl Options {
         (self.work_limit).map_or(Ok(mesher), |value| mesher.with_work_limit(value))
     }
 }
-
-type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
 /// The claim, and the corners of its box.
 type Place = (String, (f64, f64, f64), (f64, f64, f64));

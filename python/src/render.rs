@@ -1,12 +1,12 @@
 //! Pictures.
 
-use numpy::{Element, PyArray1, PyArrayMethods};
+use numpy::{Element, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use quadray::{Bounds, Error, Picture, Renderer, ThinParts, Viewpoint};
 
 use crate::error::choose;
-use crate::hits::empty;
+use crate::hits::{Flat, empty};
 use crate::process::{self, Engine};
 use crate::scene::Scene;
 use crate::wait;
@@ -84,8 +84,6 @@ impl Options {
         Ok(scene)
     }
 }
-
-type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
 /// The size, the pixels, a PNG file of them, the depths, the normals, each surface's cut, and whether
 /// thin parts may be missing.

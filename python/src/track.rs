@@ -1,17 +1,15 @@
 //! The queries about cells, from arrays to arrays.
 
-use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray2};
+use numpy::{Element, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 use quadray::{Error, Segment};
 
 use crate::error::exception;
-use crate::hits::empty;
+use crate::hits::{Flat, empty};
 use crate::process::{self, Engine};
 use crate::rays::{Arrays, Rays};
 use crate::scene::Scene;
 use crate::wait;
-
-type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 
 /// One row for each segment.
 #[derive(IntoPyObject)]
