@@ -100,7 +100,8 @@ impl<'a> Answers<'a> {
             Output::Any(kinds) => std::mem::replace(&mut kinds[ray], hit.kind) == HitKind::Miss,
             Output::All(all) => return all.push((ray, hit)),
             Output::Samples(samples) => {
-                let sample = Sample::of(&hit, &self.batch.ray(ray));
+                let is_fine = matches!(self.batch, Queue::Camera(grid, _) if grid.is_fine);
+                let sample = Sample::of(&hit, &self.batch.ray(ray), is_fine);
                 std::mem::replace(&mut samples[ray], sample).depth == f64::INFINITY
             }
         };

@@ -15,7 +15,7 @@ use super::lighting::{Interaction, Lighting, LinearMaterial};
 use super::sky::Sky;
 use super::subject::Ball;
 use crate::cast::{Fans, Sample};
-use crate::float::{WIDEST, power_of_two};
+use crate::float::{Arithmetic, WIDEST, power_of_two};
 use crate::{Engine, Error, Hit, Scene};
 
 /// The camera's rays that are followed at a time, and about the most rays that leave their hits at
@@ -167,9 +167,10 @@ impl<'a> Tracer<'a> {
             let ([x, y], sample) = (points[index], samples[index]);
             let ray = self.shot.grid.ray(x, y);
             let ahead = DVec3::from(ray.direction).normalize();
-            let [constant, slope] = self.shot.grid.fine().tolerance();
-            let doubt = constant * DVec3::from(ray.direction).length() + slope * sample.depth;
-            let point = DVec3::from(ray.origin) + ahead * (sample.depth - doubt);
+            // Back by more than the roundings of the depth and of this sum.
+            let origin = DVec3::from(ray.origin);
+            let doubt = Arithmetic::DOUBLE.gamma(16) * (sample.depth + origin.abs().element_sum());
+            let point = origin + ahead * (sample.depth - doubt);
             let gradient = DVec3::from(sample.normal.map(f64::from));
             (
                 index,

@@ -8,8 +8,8 @@ use crate::cast::ray::Ray;
 /// What one ray of a camera met.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
-    /// The distance along the ray, right to a quarter of a pixel's width, or closer on a
-    /// [fine](super::grid::RayGrid::fine) grid. Infinity on a miss.
+    /// The distance along the ray, right to a quarter of a pixel's width. On a [fine](super::grid::RayGrid::fine)
+    /// grid it is the near end of the hit's enclosure. Infinity on a miss.
     pub depth: f64,
     /// The unit gradient, or zero where that vanishes.
     pub normal: [f32; 3],
@@ -23,12 +23,13 @@ impl Sample {
         surface: 0,
     };
 
-    pub(in crate::cast) fn of(hit: &Hit, ray: &Ray) -> Self {
+    pub(in crate::cast) fn of(hit: &Hit, ray: &Ray, is_fine: bool) -> Self {
         if hit.is_miss() {
             return Self::MISS;
         }
+        let t = if is_fine { hit.t_lo } else { hit.t };
         Self {
-            depth: hit.t * DVec3::from(ray.direction).length(),
+            depth: t * DVec3::from(ray.direction).length(),
             normal: hit.normal.map(|x| x as f32),
             surface: hit.surface as u32,
         }

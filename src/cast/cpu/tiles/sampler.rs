@@ -75,7 +75,12 @@ impl Sampler<'_, '_> {
             });
             let [lo, hi] = polished.enclosure;
             let t = (polished.t).clamp(hi - tolerance * 0.5, lo + tolerance * 0.5);
-            let depth = t.clamp(lo, hi) * direction.dot(direction).sqrt();
+            let t = if self.grid.is_fine {
+                lo
+            } else {
+                t.clamp(lo, hi)
+            };
+            let depth = t * direction.dot(direction).sqrt();
             for lane in active.lanes() {
                 let ray = rays.indices[at + lane] as usize;
                 if !polished.proven.has(lane) {
