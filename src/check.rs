@@ -3,9 +3,10 @@
 
 use bytemuck::cast_slice;
 use glam::DVec3;
-use wgpu::util::{BufferInitDescriptor, DeviceExt, DownloadBuffer};
+use wgpu::util::{BufferInitDescriptor, DeviceExt};
 
 use crate::cast::audit::{TRIAL_TOLERANCE, agrees, all_agree, device_hit_agrees, hard_rays};
+use crate::cast::wait::submit_and_map;
 use crate::{
     Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Error, Hit, Ray, Renderer, Scene, Surface,
     ThinParts,
@@ -256,17 +257,18 @@ impl Judge {
         queue.submit([encoder.finish()]);
         caster.settle(&given, &hits, rays.len())?;
 
-        let (sender, receiver) = std::sync::mpsc::channel();
-        DownloadBuffer::read_buffer(device, queue, &hits.slice(..), move |bytes| {
-            drop(
-                sender
-                    .send(bytes.map(|bytes| bytemuck::pod_collect_to_vec::<u8, DeviceHit>(&bytes))),
-            );
+        let readback = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: hits.size(),
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
         });
-        device
-            .poll(wgpu::PollType::wait_indefinitely())
-            .map_err(|_| lost())?;
-        let claims = receiver.recv().ok().and_then(Result::ok).ok_or_else(lost)?;
+        let mut encoder = device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(&hits, 0, &readback, 0, hits.size());
+        let maps = [(&readback, wgpu::MapMode::Read)];
+        submit_and_map((device, queue), encoder.finish(), &maps).map_err(Error::Adapter)?;
+        let bytes = readback.get_mapped_range(..).map_err(|_| lost())?;
+        let claims = bytemuck::pod_collect_to_vec::<u8, DeviceHit>(&bytes);
         let rays = Vec::from_iter(rounded.into_iter().map(Ray::from));
         for ((ray, claim), truth) in rays
             .iter()

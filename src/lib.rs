@@ -58,6 +58,9 @@ pub mod cli;
 mod error;
 mod float;
 mod formula;
+// Nor is what the program shares with the web page.
+#[doc(hidden)]
+pub mod frontend;
 mod memory;
 mod mesh;
 mod render;
@@ -76,6 +79,8 @@ mod world;
 #[doc(no_inline)]
 pub use {glam, wgpu};
 
+#[cfg(target_family = "wasm")]
+pub use cast::wait::set_waiter;
 pub use cast::{
     Adapter, AllHits, Backend, BufferCaster, DeviceHit, DeviceRay, Engine, Exit, Hit, HitKind,
     PerRay, Ray, Segment, SegmentKind, Stats, Tracks,

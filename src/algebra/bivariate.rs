@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::lift::Lift;
 use super::modular::Field;
 use super::residues::{Residues, in_residues, product_work};
-use super::{Halt, Trivariate, Univariate, Watch};
+use super::{Halt, Trivariate, Univariate, Watch, work_of};
 
 impl Trivariate {
     /// The normalised gcd of two polynomials in x and y that are not zero.
@@ -119,7 +119,11 @@ impl Trivariate {
 
     fn watched_divide(&self, divisor: &Self, watch: Watch) -> Result<Option<Self>, Halt> {
         let size = |p: &Self| p.terms.len() * (p.longest_bits() / 64 + 4);
-        watch.spend(size(self).saturating_mul(size(divisor)) / 8 * product_work(self.field()))?;
+        watch.spend(work_of([
+            size(self),
+            size(divisor).div_ceil(8),
+            product_work(self.field()),
+        ]))?;
         Ok(self.divide(divisor))
     }
 }
@@ -145,7 +149,7 @@ fn primitive_gcd<R: Residues>(
     let products = a.degrees()[1] * b.degrees()[1] + a.terms.len() + b.terms.len() + 200;
     let (mut lift, mut rng) = (Lift::new(0, field), Rng::with_seed(0));
     for base in Field::all() {
-        watch.spend(points * products * product_work(field))?;
+        watch.spend(work_of([points, products, product_work(field)]))?;
         let ring = R::over(base, field.map(|field| &**field));
         let first = rng.u64(..base.prime / 2);
         let Some(image) = gcd_image(&ring, &rows, &leading, first, points) else {

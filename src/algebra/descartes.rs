@@ -11,7 +11,7 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 use super::univariate::taylor_shift;
-use super::{Algebraic, Dyadic, Halt, Univariate, Watch};
+use super::{Algebraic, Dyadic, Halt, Univariate, Watch, work_of};
 
 /// Bisections in a row that must fail to part some roots before they are taken for a cluster.
 const PATIENCE: usize = 3;
@@ -141,7 +141,7 @@ impl Interval {
         let (p, length) = (&self.polynomial, self.lo.length().max(self.hi.length()));
         let words = (p.longest_bits() + p.degree() * length) / 64 + 24;
         let coordinates = p.field().map_or(1, |field| field.degree());
-        p.degree().pow(2) * words * (length / 64 + 2) * coordinates
+        work_of([p.degree().pow(2), words, length / 64 + 2, coordinates])
     }
 
     /// A small part of the interval that has all its variations, if Newton's method finds one.

@@ -8,7 +8,7 @@
 use super::lift::Lift;
 use super::modular::Field;
 use super::residues::{Residues, in_residues, product_work};
-use super::{Coefficient, Halt, Univariate, Watch};
+use super::{Coefficient, Halt, Univariate, Watch, work_of};
 
 impl Univariate {
     /// True only if no factor is repeated. False is all but certain to mean that one is.
@@ -67,7 +67,11 @@ fn gcd<R: Residues>([a, b]: [&Univariate; 2], watch: Watch) -> Result<Univariate
         Some(guess.primitive())
     };
     let words = a.longest_bits().max(b.longest_bits()) / 64;
-    let work = (a.degree() + words + 4) * (b.degree() + words + 4) * product_work(field);
+    let work = work_of([
+        a.degree() + words + 4,
+        b.degree() + words + 4,
+        product_work(field),
+    ]);
     for base in Field::all() {
         watch.spend(work)?;
         if let Some(guess) = propose(R::over(base, field.map(|field| &**field)))

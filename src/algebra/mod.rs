@@ -69,4 +69,4 @@ pub(crate) use tower::{
 };
 pub(crate) use trivariate::Trivariate;
 pub(crate) use univariate::Univariate;
-pub(crate) use watch::{Allowance, Halt, Watch};
+pub(crate) use watch::{Allowance, Halt, Watch, work_of};

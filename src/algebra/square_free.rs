@@ -16,7 +16,7 @@ use fastrand::Rng;
 use super::lift::Lift;
 use super::modular::{Field, Residue};
 use super::residues::{Residues, in_residues, product_work};
-use super::{Coefficient, Cube, Line, Trivariate};
+use super::{Coefficient, Cube, Line, Trivariate, work_of};
 
 impl Trivariate {
     /// A positive multiple of `f / g`, where the repeated part `g` has a positive leading
@@ -37,7 +37,10 @@ impl Trivariate {
         }
         // For each prime, the coefficients are reduced, and then shifted and interpolated.
         let words: usize = self.terms().map(|(_, c)| c.bit_len().div_ceil(64)).sum();
-        let each = (2 * words + (self.degree() + 1).pow(4)) * product_work(self.field());
+        let each = work_of([
+            2 * words + (self.degree() + 1).pow(4),
+            product_work(self.field()),
+        ]);
         let mut spent = 0;
         let fields = Field::all().take(allowance / each);
         let mut fields = fields.inspect(|_| spent += each).peekable();

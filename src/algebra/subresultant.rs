@@ -13,7 +13,7 @@ use fastrand::Rng;
 use super::lift::Lift;
 use super::modular::{Field, PRIME_BITS};
 use super::residues::{Residues, in_residues, product_work};
-use super::{Halt, Trivariate, Watch};
+use super::{Halt, Trivariate, Watch, work_of};
 use crate::threads;
 
 /// The most memory that one result may fill, in MiB.
@@ -48,7 +48,8 @@ fn interpolate<R: Residues>(grid: &Grid, watch: Watch) -> Result<Trivariate, Hal
     }
     let terms = grid.polynomials.map(|p| p.terms.len());
     let products = (grid.degrees[0] + 8) * (grid.degrees[1] + 8) + terms[0] + grid.sides[0];
-    let work = (cells * products * product_work(field) + coordinates * primes * 4) * primes;
+    let images = work_of([cells, products, product_work(field), primes]);
+    let work = images.saturating_add(work_of([coordinates, primes, primes, 4]));
     watch.spend(work)?;
 
     let (mut lift, mut bases) = (Lift::new(cells, field), Field::all());

@@ -11,6 +11,7 @@ use super::coefficient::{field_of, remove_content};
 use super::univariate::{next_digit, taylor_shift};
 use super::{
     Coefficient, Constant, Cube, Dyadic, Halt, NumberField, Univariate, Watch, common_denominator,
+    work_of,
 };
 
 /// A polynomial in x, y and z.
@@ -145,9 +146,10 @@ impl Trivariate {
         let product_work = 8 * words * coordinates * coordinates;
         (f.terms.iter_mut()).for_each(|([i, j, k], c)| *c *= &powers[degree - *i - *j - *k]);
         for axis in (0..3).filter(|&axis| !point[axis].is_zero()) {
-            watch.spend(
-                product_work * f.terms().map(|(e, _)| e[axis] * degree / 2).sum::<usize>(),
-            )?;
+            watch.spend(work_of([
+                product_work,
+                f.terms().map(|(e, _)| e[axis] * degree / 2).sum(),
+            ]))?;
             let by = numerators.term(axis);
             f = f.shifted(axis, |line| {
                 let end = line.len();

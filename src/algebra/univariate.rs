@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 
 use super::coefficient::{field_of, remove_content};
 use super::residues::product_work;
-use super::{Coefficient, Dyadic, Halt, NumberField, Watch};
+use super::{Coefficient, Dyadic, Halt, NumberField, Watch, work_of};
 
 /// A polynomial in `t`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -141,7 +141,7 @@ impl Univariate {
             return Ok(None);
         };
         let words = [self, divisor].map(|p| p.longest_bits() / 64 + 4);
-        let work = rest.len() * words[0] * words[1] * product_work(self.field()) / 4;
+        let work = work_of([rest.len(), words[0], words[1], product_work(self.field())]) / 4;
         let mut remainder = self.coefficients.clone();
         let mut quotient = Vec::new();
         while remainder.len() > rest.len() {

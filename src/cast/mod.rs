@@ -37,6 +37,7 @@ pub(crate) use camera::grid::RayGrid;
 pub(crate) use camera::sample::Sample;
 pub use engine::{Backend, Engine};
 pub(crate) use fans::Fans;
+pub(crate) use gpu::wait;
 pub use gpu::{Adapter, DeviceHit, DeviceRay};
 pub(crate) use gpu::{Design, Drawing, Gpu, Lamp, Material, PLACES, Planes, Sampling, Strip};
 pub use hit::{AllHits, Hit, HitKind, PerRay};

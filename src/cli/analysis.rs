@@ -17,13 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_millis(20);
 
 /// The most members of a list that are shown.
-const SHOWN: usize = 12;
-
-/// What a report begins with, if it is so.
-const ROUNDED: &str = "\
-A constant was rounded to the nearest f64. This describes the rounded surface, whose singular
-points may differ from those of the surface that was meant.
-";
+pub const SHOWN: usize = 12;
 
 /// Takes the name of a stage.
 pub type Announce = dyn Fn(String) + Sync;
@@ -87,50 +81,4 @@ pub fn json_object<const N: usize>(fields: [(&str, Value); N]) -> String {
         _ => format!("  \"{name}\": {value}"),
     });
     format!("{{\n{}\n}}\n", lines.join(",\n"))
-}
-
-/// The first few of a list, a line each.
-pub fn list(members: impl ExactSizeIterator<Item = String>) -> Vec<String> {
-    let rest = members.len().saturating_sub(SHOWN);
-    let more = (rest > 0).then(|| format!("and {rest} more, which --json lists"));
-    let lines = members.take(SHOWN).chain(more);
-    lines.map(|line| format!("  {line}")).collect()
-}
-
-/// To ten significant digits.
-pub fn point(point: &[f64; 3]) -> String {
-    let short = |x: f64| {
-        let rounded: f64 = format!("{x:.9e}").parse().expect("a number was written");
-        format!("{rounded:?}").trim_end_matches(".0").to_owned()
-    };
-    format!("({})", point.map(short).join(", "))
-}
-
-pub fn curves(has_any: bool) -> String {
-    format!("Singular curves: {}", if has_any { "yes" } else { "none" })
-}
-
-/// What a report is of, if that is not just the one surface as it was written.
-pub fn caveats(scene: &quadray::Scene) -> Vec<String> {
-    let (surfaces, mut lines) = (scene.surfaces(), Vec::new());
-    if surfaces.iter().any(quadray::Surface::has_rounded_constants) {
-        lines.push(ROUNDED.into());
-    }
-    if surfaces.iter().any(|surface| surface.bounds().is_some()) {
-        let uncut = "The bounds are ignored: this describes the uncut surface, in all of space.\n";
-        lines.push(uncut.into());
-    }
-    if surfaces.iter().any(quadray::Surface::is_cut) {
-        lines.push(
-            "The conditions are ignored: this describes all the zeros of the polynomial.\n".into(),
-        );
-    }
-    if surfaces.is_empty() {
-        lines.push("The scene has only curves, which are left out.\n".into());
-    }
-    if surfaces.len() > 1 {
-        let count = surfaces.len();
-        lines.push(format!("This describes the union of {count} surfaces.\n"));
-    }
-    lines
 }

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use quadray::frontend::npy;
 use quadray::{AllHits, Hit, HitKind, Segment, SegmentKind, Tracks};
 use rayon::prelude::*;
 
 use super::failure::{Failure, Result};
-use super::npy;
 use super::output::Output;
 use super::output::ending::Formats;
 

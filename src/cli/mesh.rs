@@ -4,10 +4,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use quadray::frontend::report::{list, point};
 use quadray::{Doubt, Mesh, MeshFormat, MeshStage, Mesher, Unproven};
 use serde_json::json;
 
-use super::analysis::{Announce, Patience, json_object, list, point};
+use super::analysis::{Announce, Patience, SHOWN, json_object};
 use super::colors::Colors;
 use super::failure::{Failure, Result};
 use super::output::ending::Formats;
@@ -232,17 +233,20 @@ fn report(mesh: &Mesh, arguments: &Arguments) -> String {
             "Places where something is not proven: {}",
             mesh.doubts().len()
         ));
-        lines.extend(list(mesh.doubts().iter().map(|doubt| {
-            match doubt.min == doubt.max {
-                true => format!("{} at {}", doubt.unproven, point(&doubt.min)),
-                false => format!(
-                    "{} from {} to {}",
-                    doubt.unproven,
-                    point(&doubt.min),
-                    point(&doubt.max)
-                ),
-            }
-        })));
+        lines.extend(list(
+            SHOWN,
+            mesh.doubts()
+                .iter()
+                .map(|doubt| match doubt.min == doubt.max {
+                    true => format!("{} at {}", doubt.unproven, point(&doubt.min)),
+                    false => format!(
+                        "{} from {} to {}",
+                        doubt.unproven,
+                        point(&doubt.min),
+                        point(&doubt.max)
+                    ),
+                }),
+        ));
     }
     lines.join("\n") + "\n"
 }

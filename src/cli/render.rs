@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use quadray::Bounds;
+use quadray::frontend::npy;
 
 use super::animation::Animation;
 use super::backend::{self, BackendOptions};
@@ -16,7 +17,7 @@ use super::progress::Progress;
 use super::scene_options::SceneOptions;
 use super::source::{Source, report_rounding};
 use super::stats::{self, Stopwatch, Times};
-use super::{npy, tell};
+use super::tell;
 
 /// The most cuts that a message lists.
 const NAMED_CUTS: usize = 8;

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use quadray::{Analyser, Scene, Singularities};
+use quadray::frontend::report;
+use quadray::{Analyser, Singularities};
 use serde_json::json;
 
-use super::analysis::{Announce, Patience, caveats, curves, json_object, list, point};
+use super::analysis::{Announce, Patience, SHOWN, json_object};
 use super::failure::Result;
 use super::output;
 use super::source::Source;
@@ -38,7 +39,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         })?;
     output::print(&match arguments.json {
         true => json(&found),
-        false => report(&found, &scene),
+        false => report::singularities(&found, &scene, SHOWN),
     })
 }
 
@@ -51,20 +52,4 @@ fn json(found: &Singularities) -> String {
         ("singular_points", json!(found.points())),
         ("is_node", json!(found.is_node())),
     ])
-}
-
-fn report(found: &Singularities, scene: &Scene) -> String {
-    let mut lines = caveats(scene);
-    lines.push(format!(
-        "Isolated singular points: {}",
-        found.points().len()
-    ));
-    let points = found.points().iter().zip(found.is_node());
-    lines.extend(list(points.map(|(place, &is_node)| {
-        point(place) + if is_node { "" } else { ", not a node" }
-    })));
-    lines.push(format!("Nodes among them: {}", found.nodes()));
-    lines.push(format!("At infinity: {}", found.at_infinity()));
-    lines.push(curves(found.has_curves()));
-    lines.join("\n") + "\n"
 }

@@ -1,6 +1,7 @@
 //! Refusals that point at their cause.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 /// Why a formula or a parameter was refused.
 ///
@@ -10,20 +11,28 @@ use std::fmt::Write;
 #[error("{report}")]
 pub struct FormulaError {
     report: String,
-    unknown_word: Option<Span>,
+    /// In the formula itself, and not in a parameter's value.
+    span: Option<Span>,
+    is_unknown_word: bool,
 }
 
 impl FormulaError {
     pub(super) fn without_place(report: String) -> Self {
         Self {
             report,
-            unknown_word: None,
+            span: None,
+            is_unknown_word: false,
         }
     }
 
-    /// Where it is in the formula, if the cause is a word that has no meaning.
-    pub(super) fn unknown_word(&self) -> Option<Span> {
-        self.unknown_word
+    /// The bytes of the formula that the caret marks, unless the cause lies elsewhere.
+    pub fn place(&self) -> Option<Range<usize>> {
+        self.span.map(|span| span.start..span.end)
+    }
+
+    /// Whether the cause is a word that has no meaning, and so could be made a parameter.
+    pub fn is_unknown_word(&self) -> bool {
+        self.is_unknown_word
     }
 }
 
@@ -121,7 +130,8 @@ impl Fault {
         }
         FormulaError {
             report,
-            unknown_word: (is_unknown_word && parameter.is_none()).then_some(span),
+            span: parameter.is_none().then_some(span),
+            is_unknown_word,
         }
     }
 }

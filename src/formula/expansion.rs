@@ -8,7 +8,9 @@ use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::limits::{Budget, Limit, coordinate_products, gcd_work, product_work};
-use crate::algebra::{Coefficient, Constant, Cube, Embedding, NumberField, Trivariate, Univariate};
+use crate::algebra::{
+    Coefficient, Constant, Cube, Embedding, NumberField, Trivariate, Univariate, work_of,
+};
 
 /// The work of finding or making a term in a map.
 const MAP_WORK: usize = 80;
@@ -99,7 +101,11 @@ impl Expansion {
     ) -> Result<(), Limit> {
         if self.field().is_some() {
             let each = product_work(self.bits(), embedding.denominator.bit_len() + 64);
-            budget.spend(self.terms.len() * each * coordinate_products(Some(&embedding.field)))?;
+            budget.spend(work_of([
+                self.terms.len(),
+                each,
+                coordinate_products(Some(&embedding.field)),
+            ]))?;
             self.terms
                 .values_mut()
                 .for_each(|c| *c = embedding.numerator(c));
@@ -201,12 +207,12 @@ impl Expansion {
         let degrees = array::from_fn(|axis| self.degree_in(axis) + other.degree_in(axis));
         let cells: usize = degrees.iter().map(|degree| degree + 1).product();
         let pairs = self.terms.len().saturating_mul(other.terms.len());
-        let pair_work = product_work(bits[0], bits[1])
-            * match (self.field(), other.field()) {
-                (Some(field), None) | (None, Some(field)) => 2 * field.degree(),
-                _ => coordinate_products(field),
-            };
-        let sparse = pairs.saturating_mul(pair_work + MAP_WORK);
+        let products = match (self.field(), other.field()) {
+            (Some(field), None) | (None, Some(field)) => 2 * field.degree(),
+            _ => coordinate_products(field),
+        };
+        let pair_work = work_of([product_work(bits[0], bits[1]), products]);
+        let sparse = pairs.saturating_mul(pair_work.saturating_add(MAP_WORK));
         let dense = pairs
             .saturating_mul(pair_work)
             .saturating_add(cells * CELL_WORK);
@@ -252,8 +258,13 @@ impl Expansion {
             return self.times(&Self::constant(scale), budget).map(Some);
         }
         let cells: usize = (0..3).map(|axis| self.degree_in(axis) + 1).product();
-        let each = product_work(self.bits(), divisor.bits()) * coordinate_products(self.field());
-        budget.spend(cells.saturating_mul(CELL_WORK + divisor.terms.len().saturating_mul(each)))?;
+        let product = product_work(self.bits(), divisor.bits());
+        let each = work_of([
+            divisor.terms.len(),
+            product,
+            coordinate_products(self.field()),
+        ]);
+        budget.spend(work_of([cells, each.saturating_add(CELL_WORK)]))?;
         let [dividend, divisor] = [self, divisor].map(|p| p.clone().into_polynomial());
         let Some(multiple) = dividend.divide(&divisor) else {
             return Ok(None);
@@ -372,8 +383,11 @@ fn irrational_power(
         // A reciprocal is the product of the other conjugates, over the norm.
         let bits = field.degree() * power.bit_len();
         Limit::check_bits(bits)?;
-        budget
-            .spend(field.degree() * coordinate_products(Some(field)) * product_work(bits, bits))?;
+        budget.spend(work_of([
+            field.degree(),
+            coordinate_products(Some(field)),
+            product_work(bits, bits),
+        ]))?;
         power = power.reciprocal();
     }
     Ok(power)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::algebra::{Allowance, Constant, Halt, NumberField, Watch};
+use crate::algebra::{Allowance, Constant, Halt, NumberField, Watch, work_of};
 
 /// The greatest total degree, of the formula and of each part of it.
 pub(crate) const DEGREE: usize = 128;
@@ -100,9 +100,9 @@ impl Budget {
         &mut self,
         work: impl FnOnce(Watch) -> Result<T, Halt>,
     ) -> Result<T, Limit> {
-        let allowance = Allowance::new(self.left());
+        let allowance = Allowance::new(self.left() as u64);
         let outcome = work(Watch::NEVER.within(&allowance));
-        self.spent = WORK - allowance.left();
+        self.spent = WORK - allowance.left() as usize;
         outcome.map_err(|_| Limit::Work)
     }
 
@@ -111,7 +111,10 @@ impl Budget {
         let field = a.numerator().field().or(b.numerator().field());
         let bits = a.bit_len() + b.bit_len();
         Limit::check_bits(bits)?;
-        self.spend(gcd_work(bits, bits) * coordinate_products(field.map(|field| &**field)))
+        self.spend(work_of([
+            gcd_work(bits, bits),
+            coordinate_products(field.map(|field| &**field)),
+        ]))
     }
 
     pub(super) fn spend(&mut self, work: usize) -> Result<(), Limit> {

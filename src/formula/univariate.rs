@@ -54,7 +54,7 @@ fn own_name<'a>(
     parameters: &[(&str, &str)],
     error: &FormulaError,
 ) -> Option<&'a str> {
-    let word = error.unknown_word()?.of(formula);
+    let word = &formula[error.place().filter(|_| error.is_unknown_word())?];
     // In `ar^2 - 1`, a parameter `a` that is found nowhere else is a factor, not a letter.
     let rest = formula.replace(word, " ");
     let is_swallowed = |(name, _): &(&str, &str)| word.contains(name) && !rest.contains(name);

@@ -225,7 +225,7 @@ impl<'a> Mesher<'a> {
             set,
             // The proof's own bounds hold only so far out.
             tolerance: (mesh.distance / frame.scale).min(size / 8.0),
-            work: (self.work * 1e9) as usize,
+            work: (self.work * 1e9) as u64,
             watch: self.watch,
             announce: self.progress,
         };

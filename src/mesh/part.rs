@@ -25,7 +25,7 @@ const TURNS: [[f64; 2]; 2] = [[0.01, 0.125], [0.125, 1.0]];
 const NODE_SEARCH: f64 = 1.0 / 2.0;
 
 /// The work that a tetrahedron stands for, with all that comes of it.
-const TETRAHEDRON_WORK: usize = 12_000;
+const TETRAHEDRON_WORK: u64 = 12_000;
 
 /// The most vertices in a seed from the sweep.
 const MOST_VERTICES: usize = 20_000_000;
@@ -57,7 +57,7 @@ pub(super) struct Job<'a> {
     pub set: &'a Set,
     /// In the set's frame.
     pub tolerance: f64,
-    pub work: usize,
+    pub work: u64,
     pub watch: Watch<'a>,
     pub announce: &'a (dyn Fn(MeshStage) + Sync),
 }
@@ -96,7 +96,7 @@ impl Job<'_> {
         (self.announce)(MeshStage::Subdivision);
         let grid = Grid::new(self.set, nodes, [self.tolerance, stray * self.tolerance]);
         grid.seed(
-            (share * self.work as f64) as usize / TETRAHEDRON_WORK,
+            (share * (self.work / TETRAHEDRON_WORK) as f64) as usize,
             self.watch,
         )
     }
@@ -129,7 +129,7 @@ impl Job<'_> {
     }
 
     fn allowance(&self, share: f64) -> Allowance {
-        Allowance::new((share * self.work as f64) as usize)
+        Allowance::new((share * self.work as f64) as u64)
     }
 
     /// The nodes of the polynomials along which the set lies, and whether every singular point is isolated.

@@ -77,14 +77,10 @@ pub(super) fn frame(overlays: &Overlays) -> Result<Shot, Error> {
         Lens::Orthographic(height) => RayGrid::orthographic(position, axes, height, size),
     };
     let window = scene.camera.window(size);
-    let pictured = |(surface, is_cut): (&Surface, bool)| {
-        (surface.clone(), surface.bounds().filter(|_| is_cut))
-    };
-    let (surfaces, cuts) = scene.pictured()?.map(pictured).unzip();
     Ok(Shot {
-        surfaces,
+        surfaces: Vec::from_iter(scene.pictured()?.map(|(surface, _)| surface.clone())),
         confined: Vec::from_iter(scene.confined()?.iter().map(|(surface, _)| surface.clone())),
-        cuts,
+        cuts: scene.cuts()?,
         axes,
         position,
         window,

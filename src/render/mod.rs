@@ -29,7 +29,8 @@ mod tube;
 
 use std::fmt;
 use std::sync::Mutex;
-use std::time::Instant;
+
+use web_time::Instant;
 
 use crate::algebra::Watch;
 use crate::cast::Planes;

@@ -5,7 +5,7 @@
 
 use super::Scene;
 use crate::surface::{MANY, Reach};
-use crate::{Error, ExactBounds, Surface};
+use crate::{Bounds, Error, ExactBounds, Surface};
 
 impl Scene {
     /// Each surface within bounds that a camera can be fitted to, and how much of it they hold.
@@ -44,6 +44,15 @@ impl Scene {
                 false => (confined, *reach == Reach::Cut),
             }
         }))
+    }
+
+    /// What [`Picture::cuts`](crate::Picture::cuts) would be, with no picture drawn.
+    ///
+    /// # Errors
+    /// If a surface is beyond `f64`.
+    pub fn cuts(&self) -> Result<Vec<Option<Bounds>>, Error> {
+        let cut = |(surface, is_cut): (&Surface, bool)| surface.bounds().filter(|_| is_cut);
+        Ok(self.pictured()?.map(cut).collect())
     }
 
     /// The cuts with which any other camera would see what this one does.

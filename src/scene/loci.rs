@@ -7,8 +7,8 @@ use crate::threads::Memo;
 use crate::{Analyser, Surface};
 
 /// The work that a scene's surfaces share for their thin parts, and the least that each gets.
-const THIN_WORK: usize = 2_000_000_000;
-const LEAST_THIN_WORK: usize = THIN_WORK / 100;
+const THIN_WORK: u64 = 2_000_000_000;
+const LEAST_THIN_WORK: u64 = THIN_WORK / 100;
 
 /// By the surface's place, whether it has bounds, the goal, and whether the work was limited.
 pub(super) type Loci = Memo<(usize, bool, Goal, bool), Option<Locus>>;
@@ -37,14 +37,14 @@ impl Scene {
             if is_bounded && corners.is_none() && surface.prepared().is_some() {
                 return nothing();
             }
-            let most_sharers = THIN_WORK / LEAST_THIN_WORK;
+            let most_sharers = (THIN_WORK / LEAST_THIN_WORK) as usize;
             let curved = self
                 .surfaces
                 .iter()
                 .take(most_sharers)
                 .filter(|s| s.degree() > 2);
             let sharers = curved.count() + self.surfaces.len().saturating_sub(most_sharers);
-            let limit = is_limited.then_some(THIN_WORK / sharers.clamp(1, most_sharers));
+            let limit = is_limited.then_some(THIN_WORK / sharers.clamp(1, most_sharers) as u64);
             let analyser = Analyser::new().with_watch(watch);
             // A part's own polynomial is far shorter, and mostly shows that there is nothing to place.
             let unplaced = own

@@ -85,6 +85,32 @@ impl Scene {
     pub fn with_axes(self, has_axes: bool) -> Self {
         Self { has_axes, ..self }
     }
+
+    /// Whether it has labelled axes.
+    pub fn has_axes(&self) -> bool {
+        self.has_axes
+    }
+
+    /// Whether its lights cast shadows.
+    pub fn has_shadows(&self) -> bool {
+        self.shadows
+    }
+
+    /// Whether it has ambient occlusion.
+    pub fn has_occlusion(&self) -> bool {
+        self.occlusion.is_some()
+    }
+
+    /// The colour behind everything, in sRGB, unless that is transparent.
+    pub fn background(&self) -> Option<[u8; 3]> {
+        (!self.has_transparent_background).then(|| self.background.bytes())
+    }
+
+    /// The colours of the front and the back of each surface, in sRGB.
+    pub fn colors(&self) -> impl Iterator<Item = [[u8; 3]; 2]> {
+        (self.materials.iter())
+            .map(|sides| [sides.front, sides.back].map(|side| side.color.bytes()))
+    }
 }
 
 fn read(what: &str, text: &str) -> Result<Color, Error> {

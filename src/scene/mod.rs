@@ -9,6 +9,7 @@ mod color;
 mod curve;
 mod cuts;
 mod diagnosis;
+mod edit;
 mod file;
 mod jsurf;
 mod light;

@@ -1,5 +1,6 @@
 //! From a file or a text to a scene, whichever of the formats it has.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -48,25 +49,31 @@ impl<'a> SceneReader<'a> {
     /// As that, and if the condition is none.
     pub fn open(self, path: impl AsRef<Path>) -> Result<Scene, Error> {
         let path = path.as_ref();
+        let file = File::open(path).map_err(|error| unreadable(path, error))?;
+        self.read(path, file)
+    }
+
+    /// The same for a file that is open, or in memory. Its name is for its ending, and for messages.
+    ///
+    /// # Errors
+    /// As [`SceneReader::open`].
+    pub fn read(self, name: impl AsRef<Path>, file: impl Read) -> Result<Scene, Error> {
+        let path = name.as_ref();
         let name = path.display().to_string();
-        let refuse = |cause| Error::Scene(format!("cannot read {name}: {cause}"));
 
         let limit = MAX_FILE_MIB << 20;
         let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .map_err(|error| refuse(error.to_string()))?;
+        (file.take(limit + 1).read_to_end(&mut bytes)).map_err(|error| unreadable(path, error))?;
         if bytes.len() as u64 > limit {
-            return Err(refuse(format!(
-                "it is over the limit of {MAX_FILE_MIB} MiB"
-            )));
+            let cause = format!("it is over the limit of {MAX_FILE_MIB} MiB");
+            return Err(unreadable(path, cause));
         }
         let text = decoded(&bytes[..])
             .and_then(io::read_to_string)
-            .map_err(|error| refuse(error.to_string()))?;
+            .map_err(|error| unreadable(path, error))?;
         if text.contains('\0') {
             let cause = "it is not text in UTF-8, UTF-16 or Windows-1252, as a scene file is";
-            return Err(refuse(cause.into()));
+            return Err(unreadable(path, cause));
         }
         let text = with_line_feeds(&text);
         let ends_in =
@@ -143,6 +150,10 @@ impl<'a> SceneReader<'a> {
         (overrides.finish()).map_err(|cause| Error::Scene(prefix + &cause))?;
         Ok(scene)
     }
+}
+
+fn unreadable(path: &Path, cause: impl Display) -> Error {
+    Error::Scene(format!("cannot read {}: {cause}", path.display()))
 }
 
 /// With each line that is a comment left blank.

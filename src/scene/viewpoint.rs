@@ -58,20 +58,41 @@ impl Viewpoint {
         let Ok([_, right, top]) = axes(self.look_at - self.position, Some(self.up.into())) else {
             return self;
         };
-        let shift = (right * rightwards + top * upwards) * self.height();
-        let (position, look_at) = (self.position + shift, self.look_at + shift);
-        Some(Self {
+        self.shifted(((right * rightwards + top * upwards) * self.height()).into())
+    }
+
+    /// Moved by this vector, with the point that it looks at. One that is not finite moves nothing.
+    #[must_use]
+    pub fn shifted(self, vector: [f64; 3]) -> Self {
+        let [position, look_at] =
+            [self.position, self.look_at].map(|point| point + DVec3::from(vector));
+        self.unless_valid(Self {
             position,
             look_at,
             ..self
         })
-        .filter(Self::is_valid)
-        .unwrap_or(self)
+    }
+
+    /// This many times as far from the point that it looks at, so that it takes in that much more. A
+    /// factor that would make no camera changes nothing.
+    #[must_use]
+    pub fn backed(self, factor: f64) -> Self {
+        let position = self.look_at + (self.position - self.look_at) * factor;
+        let backed = self.unless_valid(Self { position, ..self });
+        match self.projection {
+            Projection::Perspective { .. } => backed,
+            Projection::Orthographic { .. } => backed.zoomed(factor.recip()),
+        }
     }
 
     /// The point that it looks at.
     pub fn target(&self) -> [f64; 3] {
         self.look_at.into()
+    }
+
+    /// The direction that it turns about. It is reversed while the camera is upside down.
+    pub fn up(&self) -> [f64; 3] {
+        self.up.into()
     }
 
     /// The length that spans the picture from top to bottom, at that point.
@@ -102,9 +123,7 @@ impl Viewpoint {
                 height: height.map(|height| height / factor),
             },
         };
-        Some(Self { projection, ..self })
-            .filter(Self::is_valid)
-            .unwrap_or(self)
+        self.unless_valid(Self { projection, ..self })
     }
 
     /// Whether this scene asks for the camera that the viewpoint started from. The viewer
@@ -123,6 +142,11 @@ impl Viewpoint {
             projection: self.projection,
             ..self.given
         }
+    }
+
+    /// The other, if that makes a camera.
+    fn unless_valid(self, other: Self) -> Self {
+        if other.is_valid() { other } else { self }
     }
 
     fn is_valid(&self) -> bool {

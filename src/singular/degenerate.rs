@@ -17,7 +17,7 @@ use crate::float::power_of_two;
 const FIRST_BITS: usize = 64;
 
 /// The most work for one point, after which the decomposition is the better hope.
-const MOST_WORK: usize = 1 << 31;
+const MOST_WORK: u64 = 1 << 31;
 
 /// A singular point that is not a node.
 #[derive(Clone)]

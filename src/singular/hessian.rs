@@ -5,7 +5,7 @@ use crate::algebra::{Allowance, Eliminator, Halt, Point, Polynomial, Trivariate,
 use crate::threads;
 
 /// The work that elimination is given, before the gap takes over.
-const QUICK_WORK: usize = 1 << 30;
+const QUICK_WORK: u64 = 1 << 30;
 
 /// Whether the Hessian is regular, at each of some singular points.
 pub(super) fn are_nodes(f: &Trivariate, points: &[Point], watch: Watch) -> Result<Vec<bool>, Halt> {

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use dashu_int::IBig;
 
-use crate::algebra::{Ball, Constant, Dyadic, Halt, Trivariate, Watch};
+use crate::algebra::{Ball, Constant, Dyadic, Halt, Trivariate, Watch, work_of};
 
 /// The binary logarithms of the half widths that are tried. In the last, a point that is rounded to
 /// `f64` is still near the centre.
@@ -82,7 +82,10 @@ fn eliminate(
         .iter()
         .flat_map(|p| (0..order).map(move |k| (p, k)))
     {
-        watch.spend(equation.terms().count() * (1000 + 200 * (degree + 1).pow(2)))?;
+        watch.spend(work_of([
+            equation.terms().count(),
+            1000 + 200 * (degree + 1).pow(2),
+        ]))?;
         let row = Row::new(equation, order - degree);
         monomials(degree).for_each(|factor| file(&mut rows, row.times(factor)));
     }
@@ -186,5 +189,6 @@ fn pay_for(a: &Constant, b: &Constant, products: usize, watch: Watch) -> Result<
         (a.bit_len() + b.bit_len()) / 64 + 4,
         field_degree(a).max(field_degree(b)),
     );
-    watch.spend(products * (1000 + (degree * degree + 16) * words * words))
+    let each = work_of([degree * degree + 16, words, words]).saturating_add(1000);
+    watch.spend(work_of([products, each]))
 }

@@ -17,12 +17,12 @@ use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::{Analyser, Topology, threads};
 
 /// The first turns' work, when there is no limit: of subdivision, and of the decomposition.
-const FIRST_WORK: [usize; 2] = [1 << 25, 1 << 23];
-const GROWTH: usize = 4;
+const FIRST_WORK: [u64; 2] = [1 << 25, 1 << 23];
+const GROWTH: u64 = 4;
 
 /// The same for each round within a limit, in thousandths of it. Along a curve of cusps, subdivision
 /// takes all that it is given, so its first turn is short.
-const SHARES: [[usize; 2]; 4] = [[1, 10], [10, 10], [139, 30], [350, 450]];
+const SHARES: [[u64; 2]; 4] = [[1, 10], [10, 10], [139, 30], [350, 450]];
 
 /// What was found.
 #[derive(Clone, Debug)]
@@ -71,7 +71,7 @@ impl Analyser<'_> {
         f: &Trivariate,
         corners: Option<[DVec3; 2]>,
         goal: Goal,
-        limit: Option<usize>,
+        limit: Option<u64>,
     ) -> Result<Locus, Halt> {
         if f.degree() < 2 {
             return Ok(Locus::Points(Arc::default()));
@@ -88,9 +88,9 @@ impl Analyser<'_> {
         f: &Trivariate,
         corners: Option<[DVec3; 2]>,
         goal: Goal,
-        limit: Option<usize>,
+        limit: Option<u64>,
     ) -> Result<Locus, Halt> {
-        let grown = |works: &[usize; 2]| Some(works.map(|work| work.saturating_mul(GROWTH)));
+        let grown = |works: &[u64; 2]| Some(works.map(|work| work.saturating_mul(GROWTH)));
         let rounds = std::iter::successors(Some(FIRST_WORK), grown).enumerate();
         let mut rounds = rounds.map_while(|(round, works)| match limit {
             Some(limit) => Some(SHARES.get(round)?.map(|share| limit / 1000 * share)),
@@ -110,8 +110,8 @@ impl Analyser<'_> {
                 Err(Stop::Halt(halt)) => return Err(halt),
                 Err(Stop::Degenerate) => {
                     // The decomposition has all that is left.
-                    let left = limit.map(|_| works[1] + rounds.flatten().sum::<usize>());
-                    let allowance = Allowance::new(left.unwrap_or(usize::MAX));
+                    let left = limit.map(|_| works[1] + rounds.flatten().sum::<u64>());
+                    let allowance = Allowance::new(left.unwrap_or(u64::MAX));
                     let topology = self
                         .with_watch(self.watch.within(&allowance))
                         .decompose(f)?;

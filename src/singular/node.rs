@@ -13,6 +13,7 @@ use dashu_ratio::RBig;
 use super::search::{Critical, MARGIN};
 use crate::algebra::{
     Ball, Constant, Dyadic, Evaluation, Germ, Halt, Trivariate, Watch, doubling, exact, settle,
+    work_of,
 };
 
 /// Newton's method doubles the bits of a point, less at most about this many.
@@ -63,7 +64,7 @@ impl Derivatives {
         let (f, words) = (&self.polynomial, places / 64);
         let coordinates = f.field().map_or(1, |field| field.degree());
         let products = f.terms().count() + 8 * f.degree() * coordinates;
-        products * (1000 + 8 * words * words.isqrt())
+        work_of([products, 8, 125 + words * words.isqrt()])
     }
 
     /// The gradient and the Hessian, each worked out to so many places.
@@ -194,7 +195,7 @@ impl<'a> Node<'a> {
             }
         }
         // If the guess fails, it has added up to half to the work of the gap.
-        let limit = self.derivatives.work(gap / 2) / 2;
+        let limit = self.derivatives.work(gap / 2) as u64 / 2;
         let guessed = watch.at_most(limit, |watch| self.recognise(watch))?;
         Ok(match guessed.flatten() {
             Some(point) => Verdict::SingularAt(point),

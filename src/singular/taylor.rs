@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, HashMap};
 use dashu_base::BitTest;
 use glam::{DMat3, DVec3, DVec4};
 
-use crate::algebra::{Dyadic, Trivariate};
+use crate::algebra::{Dyadic, Trivariate, work_of};
 use crate::float::{Arithmetic, power_of_two};
 
 /// [`Taylor::curvature`] may be asked of a box this many times as wide.
@@ -143,7 +143,7 @@ impl<'a> Basis<'a> {
             .field()
             .map_or(1, |field| 2 * field.degree());
         let words = (self.polynomial.longest_bits() + 32 * self.degree) / 64;
-        self.work() * coordinates * (100 + 8 * words)
+        work_of([self.work(), coordinates, 100 + 8 * words])
     }
 
     /// Expands exactly, and only then rounds.

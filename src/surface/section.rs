@@ -5,6 +5,7 @@
 
 use crate::algebra::{
     Dyadic, Eliminator, Fibre, Halt, Point, Polynomial, Trivariate, Watch, exact, separators,
+    work_of,
 };
 
 /// The most work for one plane: the bits of a discriminant's coefficients, times its squared degree.
@@ -85,7 +86,12 @@ fn work(curve: &Trivariate) -> usize {
     let [across, along, _] = curve.degrees();
     let degree = (2 * across * along).min(curve.degree().pow(2));
     let conjugates = curve.field().map_or(1, |field| field.degree());
-    2 * along * curve.longest_bits() * (conjugates * degree).pow(2)
+    work_of([
+        2 * along,
+        curve.longest_bits(),
+        conjugates * degree,
+        conjugates * degree,
+    ])
 }
 
 #[cfg(test)]

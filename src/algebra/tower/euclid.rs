@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 
 use super::{Eliminator, Point, Polynomial, doubling, settle};
-use crate::algebra::{Ball, Halt};
+use crate::algebra::{Ball, Halt, work_of};
 
 const FIRST_BITS: usize = 128;
 
@@ -51,7 +51,8 @@ impl Euclid {
         for bits in doubling(FIRST_BITS) {
             // The fibre's roots are then isolated and narrowed, at some times the cost of a run.
             let products = pair[0].terms().count() + (pair[0].degrees()[axis] + 2).pow(2);
-            (eliminator.watch).spend(products * (3000 + 16 * (bits / 64).pow(2)))?;
+            let each = work_of([16, bits / 64, bits / 64]).saturating_add(3000);
+            eliminator.watch.spend(work_of([products, each]))?;
             let outcome = euclid.run(bits, |degree, accuracy| {
                 let is_due = accuracy >= SUSPICIOUS_BITS || eliminator.knows(pair, axis, degree);
                 if verdicts[degree].is_none() && is_due {

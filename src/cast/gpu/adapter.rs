@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::device::one_line;
 use super::shared::Gpu;
+use super::wait::{block_on, can_wait};
 use crate::Error;
 
 /// A GPU, or a program that stands in for one.
@@ -43,12 +44,15 @@ const KINDS: [(wgpu::DeviceType, &str); 5] = [
 
 /// Every adapter that can run compute shaders, best first.
 pub(super) fn enumerate() -> Vec<(Adapter, wgpu::Adapter)> {
+    if !can_wait() {
+        return Vec::new();
+    }
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
         // No debug layers, which print. And the sizes of our indirect dispatches are known to fit.
         flags: wgpu::InstanceFlags::empty(),
         ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
     });
-    let found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
+    let found = block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
     let mut adapters = Vec::new();
     for (device_type, kind) in KINDS {
         for adapter in &found {
@@ -184,7 +188,7 @@ impl Devices {
 }
 
 fn request(adapter: &wgpu::Adapter) -> Result<Gpu, wgpu::RequestDeviceError> {
-    let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+    let (device, queue) = block_on(adapter.request_device(&wgpu::DeviceDescriptor {
         label: Some("quadray"),
         required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
         required_limits: adapter.limits(),

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::BufferUsages as Usage;
 
 use super::source::Kernel;
+use super::wait::block_on;
 use crate::threads::{self, lock};
 
 /// What went wrong on a device. It ends the device's use.
@@ -55,8 +56,10 @@ pub(super) struct Layouts {
 impl Device {
     /// Leaves the device's own error and loss handlers alone, since it may be the caller's.
     pub(super) fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        // Browsers keep the name to themselves.
+        let name = Some(device.adapter_info().name).filter(|name| !name.is_empty());
         Self {
-            name: device.adapter_info().name,
+            name: name.unwrap_or_else(|| "the GPU".into()),
             wgpu: device,
             queue,
             fault: Arc::default(),
@@ -89,7 +92,7 @@ impl Device {
         // Some wgpu calls panic on a lost device instead of raising an error.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         for scope in scopes.into_iter().rev() {
-            if let Some(error) = pollster::block_on(scope.pop()) {
+            if let Some(error) = block_on(scope.pop()) {
                 self.fail(&error.to_string());
             }
         }

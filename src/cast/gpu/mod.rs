@@ -10,7 +10,7 @@
 //! | [`batch`], [`picture`], [`caster`] | the three kinds of work: host arrays, pictures, and the caller's own buffers |
 //! | [`trace`] | the passes that all three share |
 //! | [`world`] | the tables of cuts, solids and models, and their tracks |
-//! | [`recording`], [`submit`], [`pace`] | passes as data; running them; how much to run at a time |
+//! | [`recording`], [`submit`], [`wait`], [`pace`] | passes as data; running them; waiting for them; how much to run at a time |
 //! | [`resident`], [`program`], [`camera`], [`workspace`], [`layout`] | what is in the buffers |
 //! | [`device`], [`source`], [`straight_line`] | kernels, and their text |
 
@@ -34,6 +34,7 @@ mod submit;
 mod tests;
 mod trace;
 mod unroll;
+pub(crate) mod wait;
 mod workspace;
 mod world;
 

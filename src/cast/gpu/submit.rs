@@ -1,21 +1,18 @@
 //! The one place that submits work and waits for it: uploads, a recording, and the readback.
 
 use std::ops::Range;
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use web_time::Instant;
 use wgpu::BufferUsages as Usage;
 
 use super::device::{Device, Fault, LABEL};
 use super::layout::{Header, Job};
 use super::recording::{Bindings, Pass, Recording};
 use super::source::Kernel;
+use super::wait::submit_and_map;
 use super::workspace::{Buffer, Room, Workspace};
 use crate::threads::lock;
-
-/// A device that takes this long is taken to have hung. It allows for a software adapter that
-/// compiles a large kernel at its first dispatch.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 /// The readback starts with two timestamps and the header.
 const TIMESTAMPS: usize = 16;
@@ -114,13 +111,9 @@ impl Session {
         let end = self.download(&mut encoder, transfers.downloads);
 
         let (commands, start) = (encoder.finish(), Instant::now());
-        let submission = device
-            .queue
-            .submit([commands])
-            .ok_or("the device was lost")?;
-        let mut maps = vec![(self.readback.slice(..), wgpu::MapMode::Read)];
-        maps.extend((transfers.upload > 0).then(|| (self.staging.slice(..), wgpu::MapMode::Write)));
-        wait(device, submission, maps)?;
+        let mut maps = vec![(&self.readback, wgpu::MapMode::Read)];
+        maps.extend((transfers.upload > 0).then_some((&self.staging, wgpu::MapMode::Write)));
+        submit_and_map((&device.wgpu, &device.queue), commands, &maps)?;
         let elapsed = start.elapsed();
 
         let view = self.readback.get_mapped_range(..PREAMBLE as u64);
@@ -189,28 +182,4 @@ fn timer(device: &Device) -> (wgpu::QuerySet, wgpu::Buffer) {
     });
     let usage = Usage::QUERY_RESOLVE | Usage::COPY_SRC;
     (queries, device.buffer(TIMESTAMPS, usage, false))
-}
-
-/// Blocks until a submission is done, and these buffers are mapped.
-fn wait(
-    device: &Device,
-    submission: wgpu::SubmissionIndex,
-    maps: Vec<(wgpu::BufferSlice<'_>, wgpu::MapMode)>,
-) -> Result<(), Fault> {
-    let (sender, receiver) = mpsc::channel();
-    for (slice, mode) in &maps {
-        let sender = sender.clone();
-        slice.map_async(*mode, move |mapped| drop(sender.send(mapped)));
-    }
-    drop(sender);
-    let done = device.wgpu.poll(wgpu::PollType::Wait {
-        submission_index: Some(submission),
-        timeout: Some(PATIENCE),
-    });
-    done.map_err(|error| error.to_string())?;
-    // Another thread's poll may have taken our callbacks, and be about to call them.
-    match (maps.iter()).all(|_| matches!(receiver.recv_timeout(PATIENCE), Ok(Ok(())))) {
-        true => Ok(()),
-        false => Err("the device was lost".into()),
-    }
 }

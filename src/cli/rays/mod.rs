@@ -13,10 +13,10 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use quadray::Ray;
+use quadray::frontend::npy;
 use quadray::text::decoded;
 
 use super::failure::{Failure, Result};
-use super::npy;
 use super::output::ending::has_ending;
 use columns::COLUMNS;
 

@@ -1,15 +1,15 @@
 //! `quadray topology`: a surface's cells, components and singular points.
 
 mod json;
-mod report;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use quadray::frontend::report;
 use quadray::{Analyser, Scene};
 
-use super::analysis::{Announce, Patience};
+use super::analysis::{Announce, Patience, SHOWN};
 use super::failure::{Failure, Result};
 use super::output::{self, Outputs, ending};
 use super::source::Source;
@@ -96,7 +96,7 @@ fn work(scene: &Scene, format: Format, draws: bool, announce: &Announce) -> Resu
     }
     let report = match format.json {
         true => json::text(&topology, format.digits),
-        false => report::text(&topology, scene),
+        false => report::topology(&topology, scene, SHOWN),
     };
     Ok(Texts { report, svg })
 }

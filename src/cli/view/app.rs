@@ -196,8 +196,7 @@ impl<'scope, 'env> App<'scope, 'env> {
     }
 
     fn resize(&mut self, factor: f64) {
-        let cuts = self.picture.as_ref().map_or(&[][..], Picture::cuts);
-        match self.stage.resize(factor, cuts) {
+        match self.stage.resize(factor) {
             Ok(()) => self.changed(),
             Err(failure) => self.remark = Some(Err(failure.to_string())),
         }

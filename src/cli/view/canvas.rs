@@ -5,18 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{Builder, Scope};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use quadray::frontend::drafts::Drafts;
 use quadray::{Error, Renderer, Scene};
 use winit::event_loop::EventLoopProxy;
 
 use super::News;
-
-/// Drafts are sized to take this long.
-const DRAFT_TIME: Duration = Duration::from_millis(33);
-
-/// A draft has at least this share of the window's pixels on a side.
-const COARSEST: f64 = 1.0 / 12.0;
 
 /// How long the scene must stay still before it is refined.
 const STILLNESS: Duration = Duration::from_millis(120);
@@ -41,7 +36,7 @@ impl Canvas {
             renderer,
             news,
             latest: Arc::clone(&latest),
-            scale: 0.25,
+            drafts: Drafts::default(),
         };
         Builder::new().spawn_scoped(scope, move || artist.serve(&queue))?;
         Ok(Self { requests, latest })
@@ -69,8 +64,7 @@ struct Artist<'a> {
     renderer: Renderer<'a>,
     news: EventLoopProxy<News>,
     latest: Arc<AtomicU64>,
-    /// The share of the window's pixels, on a side, that the next draft has.
-    scale: f64,
+    drafts: Drafts,
 }
 
 impl Artist<'_> {
@@ -78,7 +72,8 @@ impl Artist<'_> {
         let mut next = queue.recv().ok();
         while let Some(request) = next {
             let (number, scene) = queue.try_iter().last().unwrap_or(request);
-            let draft = self.draft(&scene);
+            // Never cancelled, or a steady drag would show nothing.
+            let draft = self.drafts.draw(self.drafter, &scene);
             self.deliver(draft, None);
             next = match queue.recv_timeout(STILLNESS) {
                 Err(RecvTimeoutError::Timeout) => {
@@ -88,20 +83,6 @@ impl Artist<'_> {
                 other => other.ok(),
             };
         }
-    }
-
-    /// Never cancelled, or a steady drag would show nothing.
-    fn draft(&mut self, scene: &Scene) -> Result<quadray::Picture, Error> {
-        let size = scene
-            .size()
-            .map(|side| (f64::from(side) * self.scale).ceil() as u32);
-        let scene = scene.clone().with_occlusion(false).with_size(size)?;
-        let start = Instant::now();
-        let picture = self.drafter.render(&scene)?;
-        // Halfway to the size that would have been on time, so that one slow frame is no jolt.
-        let gain = DRAFT_TIME.div_duration_f64(start.elapsed()).powf(0.25);
-        self.scale = (self.scale * gain).clamp(COARSEST, 1.0);
-        Ok(picture)
     }
 
     /// First every pixel, which is quick, and then all that `quadray render` would do.

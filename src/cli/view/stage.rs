@@ -2,8 +2,8 @@
 
 use std::time::SystemTime;
 
-use glam::DVec3;
-use quadray::{Bounds, Scene, Surface, Viewpoint};
+use quadray::frontend::controls::{ball, finest_digit};
+use quadray::{Bounds, Scene, Viewpoint};
 
 use crate::cli::failure::Result;
 use crate::cli::scene_options::SceneOptions;
@@ -25,8 +25,8 @@ pub struct Stage<'a> {
     viewpoint: Viewpoint,
     /// The index of the parameter that keys change.
     chosen: usize,
-    /// The one that keys have chosen.
-    ball: Option<Bounds>,
+    /// The centre and the radius of the one that keys have chosen.
+    ball: Option<([f64; 3], f64)>,
 }
 
 type Stamp = Option<(SystemTime, u64)>;
@@ -86,23 +86,15 @@ impl<'a> Stage<'a> {
         self.viewpoint = self.viewpoint.panned(rightwards, upwards);
     }
 
-    /// Cuts all to a ball this many times as large as the first bounds, a picture's first cut, or the view.
-    pub fn resize(&mut self, factor: f64, cuts: &[Option<Bounds>]) -> Result<()> {
-        let given = self.scene.surfaces().iter().map(Surface::bounds);
-        let (center, radius) = match self
+    /// Cuts all to a ball this many times as large as the last.
+    pub fn resize(&mut self, factor: f64) -> Result<()> {
+        let (center, radius) = self
             .ball
-            .or(given.chain(cuts.iter().copied()).flatten().next())
-        {
-            Some(Bounds::Ball { center, radius }) => (center, radius),
-            Some(Bounds::Box { min, max }) => {
-                let [min, max] = [min, max].map(DVec3::from);
-                (min.midpoint(max).into(), min.distance(max) / 2.0)
-            }
-            None => (self.home.target(), self.home.height() / 2.0),
-        };
+            .map_or_else(|| ball(&self.scene(), &self.home), Ok)?;
         let radius = format!("{:.2e}", radius * factor).parse().unwrap_or(radius);
         let ball = Bounds::Ball { center, radius };
-        (self.scene, self.ball) = (self.scene.clone().within(&ball.try_into()?), Some(ball));
+        self.scene = self.scene.clone().within(&ball.try_into()?);
+        self.ball = Some((center, radius));
         Ok(())
     }
 
@@ -128,10 +120,7 @@ impl<'a> Stage<'a> {
             .parameters()
             .into_iter()
             .find(|&(other, _)| other == name);
-        let magnitude = original
-            .map(|(_, value)| value.abs())
-            .filter(|value| value.is_normal());
-        let finest = magnitude.unwrap_or(1.0).log10().floor() as i32 - 2;
+        let finest = finest_digit(original.map_or(1.0, |(_, value)| value));
         let units =
             (value / 10_f64.powi(finest)).round() + direction * if is_fine { 1.0 } else { 10.0 };
         // By way of text, which gives the short decimal that a product would miss.

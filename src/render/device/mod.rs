@@ -3,10 +3,9 @@
 mod audit;
 mod rest;
 
-use std::time::Instant;
-
 use glam::DVec3;
 use rayon::prelude::*;
+use web_time::Instant;
 
 use self::rest::Rest;
 use super::framing::Shot;

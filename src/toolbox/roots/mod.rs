@@ -35,11 +35,11 @@ const SEGMENTS: usize = 8;
 /// part, so that `-1e300,1e300` costs no more than it must. Any other is searched as it is given.
 const VAST: u64 = 1 << 32;
 /// The most work of one search. A unit is about one product of two machine words, or a nanosecond.
-const WORK: usize = 40_000_000_000;
+const WORK: u64 = 40_000_000_000;
 /// The work after which repeated roots, where all methods crawl, are divided out.
-const PATIENCE: usize = WORK / 10;
+const PATIENCE: u64 = WORK / 10;
 /// The work after which exact isolation takes over, if no method was asked for.
-const BRIEF_WORK: usize = WORK / 1000;
+const BRIEF_WORK: u64 = WORK / 1000;
 
 /// How a [`RootFinder`] narrows an interval.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -253,7 +253,7 @@ impl RootFinder {
         places: usize,
         log: &mut Log,
     ) -> Result<Vec<settle::Verdict>, Error> {
-        let mut attempt = |polynomial: &Univariate, work: usize| {
+        let mut attempt = |polynomial: &Univariate, work: u64| {
             let degree = polynomial.degree().max(2);
             let clipper = match self.method {
                 Some(Method::Bezclip) => Clipper::Hull,
@@ -271,7 +271,7 @@ impl RootFinder {
                 goal,
                 places,
             };
-            search.run(work / step, log)
+            search.run((work / step as u64) as usize, log)
         };
         if self.method.is_none() {
             return Ok(settle::isolate_all(
