@@ -1,0 +1,71 @@
+//! Pictures for the page's canvas.
+
+use quadray::frontend::drafts::Drafts;
+use quadray::{Engine, Picture, Renderer, Scene};
+use serde_json::json;
+
+use crate::host;
+use crate::reply::{Answer, Refusal};
+use crate::request::{Look, Quality};
+use crate::stage::Staged;
+
+/// The one that `quadray render` would use.
+pub fn renderer<'a>(engine: &'a Engine, look: &Look) -> Renderer<'a> {
+    Renderer::new(engine).with_singular_marks(look.marks == Some(true))
+}
+
+pub fn draw(
+    engine: &Engine,
+    drafts: &mut Drafts,
+    (Staged { scene, controls }, look): (Staged, &Look),
+    quality: Quality,
+) -> Result<Answer, Refusal> {
+    let (drafter, is_cancelled) = (Renderer::new(engine).with_samples(1)?, host::cancellation());
+    let picture = match quality {
+        Quality::Draft => drafts.draw(drafter, &scene),
+        Quality::Sharp => {
+            (drafter.with_cancellation(&is_cancelled)).render(&scene.clone().with_occlusion(false))
+        }
+        Quality::Full => renderer(engine, look)
+            .with_cancellation(&is_cancelled)
+            .render(&scene),
+    }?;
+    let alpha = |pixel: usize| picture.alpha().map_or(u8::MAX, |alpha| alpha[pixel]);
+    let pixels =
+        (picture.colors().iter().enumerate()).map(|(pixel, &[r, g, b])| [r, g, b, alpha(pixel)]);
+    Ok(Answer {
+        bytes: Vec::from_iter(pixels).into_flattened(),
+        fields: json!({
+            "size": picture.size(),
+            "seconds": picture.tracing_time().as_secs_f64(),
+            "isOnGpu": engine.adapter().is_some(),
+            "fault": engine.device_fault(),
+            "controls": controls,
+            "notes": notes(&scene, &picture),
+        }),
+    })
+}
+
+/// What a visitor should know before trusting the picture.
+fn notes(scene: &Scene, picture: &Picture) -> Vec<&'static str> {
+    let is_blank = picture.colors().windows(2).all(|pair| pair[0] == pair[1]);
+    let notes = [
+        (is_blank, "Nothing is in view."),
+        (
+            scene
+                .surfaces()
+                .iter()
+                .any(quadray::Surface::has_rounded_constants),
+            "A constant was rounded to the nearest f64. This is the rounded surface.",
+        ),
+        (
+            picture.may_lack_thin_parts(),
+            "Curves and points with no area may be missing. Marking the singular points finds them.",
+        ),
+    ];
+    Vec::from_iter(
+        notes
+            .into_iter()
+            .filter_map(|(is_so, note)| is_so.then_some(note)),
+    )
+}

@@ -1,0 +1,3 @@
+import { serve } from "./server.ts";
+
+console.log(`quadray is at ${(await serve()).url}`);
