@@ -17,9 +17,14 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       # The oldest Rust that Cargo.toml allows, whose lints stay put.
       - run: rustup default 1.95
       - run: .ci/run
+        env:
+          CHROMIUM: /usr/bin/google-chrome
 
   test:
     strategy:

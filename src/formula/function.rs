@@ -232,7 +232,8 @@ impl Function {
             16 * precision
         };
         let bits = hi.numerator().bit_len().max(hi.denominator().bit_len());
-        budget.spend(series_work.saturating_mul(precision) + gcd_work(bits, bits))?;
+        budget.spend(series_work.saturating_mul(precision))?;
+        budget.spend(gcd_work(bits, bits))?;
 
         let ends = [round_down(lo, precision), -round_down(&-hi, precision)];
         let [a, b] = [

@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use web_time::Instant;
-
 use crate::{Error, Picture, Renderer, Scene};
 
 /// Drafts are sized to take this long.
@@ -31,12 +29,12 @@ impl Drafts {
     pub fn draw(&mut self, drafter: Renderer<'_>, scene: &Scene) -> Result<Picture, Error> {
         let size = (scene.size()).map(|side| (f64::from(side) * self.scale).ceil() as u32);
         let scene = scene.clone().with_occlusion(false).with_size(size)?;
-        // A new surface must be prepared at any size, so that is not counted.
-        let framed = drafter.frame(&scene)?;
-        let start = Instant::now();
-        let picture = framed.render()?;
-        // Halfway to the size that would have been on time, so that one slow frame is no jolt.
-        let gain = DRAFT_TIME.div_duration_f64(start.elapsed()).powf(0.25);
+        let picture = drafter.render(&scene)?;
+        // Only the rays take less time in a smaller one. It goes halfway to the size that would have
+        // been on time, so that one slow frame is no jolt.
+        let gain = DRAFT_TIME
+            .div_duration_f64(picture.tracing_time())
+            .powf(0.25);
         self.scale = (self.scale * gain).clamp(COARSEST, 1.0);
         Ok(picture)
     }

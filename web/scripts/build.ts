@@ -31,6 +31,8 @@ function bundle(file: string, entry: string, options: BuildOptions = {}): string
     format: "esm",
     target: "es2022",
     write: false,
+    // wasm-bindgen names a module once for each function that it imports from there.
+    logOverride: { "duplicate-object-key": "silent" },
   });
   return publish(file, Buffer.concat(outputFiles.map(({ contents }) => contents)));
 }

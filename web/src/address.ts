@@ -4,7 +4,7 @@ import { byId, onClick } from "./dom.ts";
 import { refusedBy } from "./engine.ts";
 import { writeLink } from "./link.ts";
 import { complain, tell } from "./notice.ts";
-import type { State } from "./state.ts";
+import type { Source, State } from "./state.ts";
 import type { Store } from "./store.ts";
 
 /** Browsers refuse addresses that come too fast. In milliseconds. */
@@ -13,8 +13,8 @@ const PAUSE = 350;
 export class Address {
   isBare = false;
   private timer: number | undefined;
-  /** Whether the next one is to be an entry of its own in the history. */
-  private isNew = false;
+  /** That of the history's current entry. Another gets an entry of its own, so that Back returns. */
+  private source: Source | undefined;
 
   constructor(private readonly store: Store) {
     onClick("copy-link", () => this.copy("Link copied.", (link) => this.url(link)));
@@ -32,15 +32,10 @@ export class Address {
     this.timer = window.setTimeout(() => void this.write(state), PAUSE);
   }
 
-  /** Lets the Back button return to what is shown now. */
-  leave(): void {
-    this.isNew = true;
-  }
-
-  /** For when the visitor has changed the address. */
-  yield(): void {
+  /** For when the visitor has changed the address, to one with this source. */
+  yield(source: Source | undefined): void {
     clearTimeout(this.timer);
-    this.isNew = false;
+    this.source = source;
   }
 
   private async write(state: State): Promise<void> {
@@ -48,8 +43,9 @@ export class Address {
     const link = await writeLink(state).catch(() => "");
     byId("unbare", HTMLAnchorElement).href = this.url(link);
     const url = this.url(this.isBare ? `bare&${link}` : link);
-    if (url !== location.href) history[this.isNew ? "pushState" : "replaceState"](null, "", url);
-    this.isNew = false;
+    const isNew = this.source !== undefined && this.source !== state.shape.source;
+    if (url !== location.href) history[isNew ? "pushState" : "replaceState"](null, "", url);
+    this.source = state.shape.source;
   }
 
   private url(fragment: string): string {

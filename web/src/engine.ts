@@ -1,6 +1,6 @@
 // The page's end of a worker. The page's own thread never runs the engine.
 
-import type { Answers, FromWorker, Job, Refused, Size, ToWorker } from "./protocol.ts";
+import type { Answer, FromWorker, Job, Refused, Size, ToWorker } from "./protocol.ts";
 import type { State } from "./state.ts";
 
 /** The built files' addresses, which name their contents. */
@@ -23,6 +23,7 @@ export function refusedBy(error: unknown): Refused {
 const CANCELLED: Refused = { message: "cancelled", isCancelled: true };
 
 interface Task {
+  request: ToWorker;
   resolve: (answer: unknown) => void;
   reject: (error: unknown) => void;
   onProgress: ((stage: string) => void) | undefined;
@@ -35,6 +36,8 @@ export class Engine {
   private worker: Worker | undefined;
   private task: Task | undefined;
   private hasHeard = false;
+  /** Why a worker that had a GPU has crashed. Later ones do without. */
+  private fault: string | undefined;
 
   constructor(private readonly wantsGpu: boolean) {}
 
@@ -52,22 +55,12 @@ export class Engine {
     state: State,
     size: Size,
     onProgress?: (stage: string) => void,
-  ): Promise<Answers[J["kind"]]> {
+  ): Promise<Answer<J["kind"]>> {
     if (this.task) throw new Error("an engine was given two jobs at once");
-    compiled ??= WebAssembly.compileStreaming(fetch(new URL(ENGINE_URL, import.meta.url)));
-    const answer = new Promise((resolve, reject) => (this.task = { resolve, reject, onProgress }));
-    const task = this.task;
-    compiled.then(
-      (module) => {
-        if (this.task !== task) return;
-        this.worker ??= this.start(module);
-        this.post({ kind: "request", job, state, size });
-      },
-      (error: unknown) => {
-        this.stop({ message: `The engine could not be loaded: ${refusedBy(error).message}` });
-      },
-    );
-    return answer as Promise<Answers[J["kind"]]>;
+    return new Promise((resolve, reject) => {
+      this.task = { request: { kind: "request", job, state, size }, resolve, reject, onProgress } as Task;
+      void this.send(this.task);
+    });
   }
 
   /** Asks for the job to end. A worker that reads no message for so many milliseconds is stopped. */
@@ -91,6 +84,31 @@ export class Engine {
     this.finish()?.reject(new Refusal(cause));
   }
 
+  private async send(task: Task): Promise<void> {
+    try {
+      const module = await (compiled ??= WebAssembly.compileStreaming(
+        fetch(new URL(ENGINE_URL, import.meta.url)),
+      ));
+      if (this.task !== task) return;
+      this.worker ??= this.start(module);
+      this.post(task.request);
+    } catch (error) {
+      compiled = undefined;
+      this.stop({ message: `The engine could not be loaded: ${refusedBy(error).message}` });
+    }
+  }
+
+  /** wgpu panics on some of a browser's errors, such as those of a lost device. The CPU then has a try. */
+  private recover(message: string): void {
+    const { task } = this;
+    const mayBeGpu = this.wantsGpu && this.fault === undefined;
+    // A second crash shows that the GPU was not the cause.
+    this.fault = mayBeGpu ? message : undefined;
+    if (mayBeGpu) this.task = undefined;
+    this.stop({ message: `The engine stopped, perhaps for want of memory (${message})` });
+    if (mayBeGpu && task) void this.send((this.task = task));
+  }
+
   private start(module: WebAssembly.Module): Worker {
     const worker = new Worker(new URL(WORKER_URL, import.meta.url), { type: "module" });
     worker.onmessage = ({ data }: MessageEvent<FromWorker>): void => {
@@ -99,7 +117,8 @@ export class Engine {
     worker.onerror = (event): void => {
       if (worker === this.worker) this.receive({ kind: "crash", message: event.message || "no worker" });
     };
-    worker.postMessage({ kind: "start", module, wantsGpu: this.wantsGpu } satisfies ToWorker);
+    const wantsGpu = this.wantsGpu && this.fault === undefined;
+    worker.postMessage({ kind: "start", module, wantsGpu } satisfies ToWorker);
     return worker;
   }
 
@@ -110,7 +129,7 @@ export class Engine {
   private receive(message: FromWorker): void {
     switch (message.kind) {
       case "answer":
-        this.finish()?.resolve(message.answer);
+        this.finish()?.resolve({ ...message.answer, ...(this.fault && { fault: this.fault }) });
         break;
       case "refusal":
         this.finish()?.reject(new Refusal(message.refusal));
@@ -122,7 +141,7 @@ export class Engine {
         this.hasHeard = true;
         break;
       case "crash":
-        this.stop({ message: `The engine stopped, perhaps for want of memory (${message.message})` });
+        this.recover(message.message);
     }
   }
 

@@ -32,7 +32,11 @@ export function offerGallery(open: (state: State) => void): void {
   const fill = async (): Promise<void> => {
     waiting ??= (await engine.run({ kind: "gallery" }, WELCOME, THUMBNAIL)).scenes.map(entry);
     for (let [next] = waiting; next; waiting.shift(), [next] = waiting) {
-      const picture = await engine.run({ kind: "picture", quality: "sharp" }, next.state, THUMBNAIL);
+      const picture = await engine.run(
+        { kind: "picture", quality: "sharp", hasThinParts: true },
+        next.state,
+        THUMBNAIL,
+      );
       paint(next.canvas, picture.bitmap);
     }
     engine.stop();

@@ -33,7 +33,7 @@ const canvas = byId("picture", HTMLCanvasElement);
 const store = new Store(WELCOME);
 const address = new Address(store);
 const navigation = new Navigation(canvas, store);
-const formulas = new Formulas(store, address.leave.bind(address));
+const formulas = new Formulas(store);
 const followers = [new Sliders(store), new Looks(store)];
 /** It tries each new source, so that a bad one changes nothing. */
 const reader = new Engine(false);
@@ -44,14 +44,16 @@ let isOpen = false;
 let isShapeRefused = false;
 
 const studio = new Studio({
-  showPicture(picture, state): void {
+  showPicture(picture, state, quality): void {
     paint(canvas, picture.bitmap);
-    byId("notes", HTMLElement).replaceChildren(...picture.notes.map((note) => make("p", {}, note)));
+    const notes = quality === "full" ? picture.notes : [];
+    byId("notes", HTMLElement).replaceChildren(...notes.map((note) => make("p", {}, note)));
     store.drawn = { state, controls: picture.controls };
     for (const follower of followers) follower.update();
     address.follow(state);
   },
-  showRefusal(refused): void {
+  showRefusal(refused, shape): void {
+    store.refused = refused && shape;
     const unplaced = formulas.point(refused) && !address.isBare ? undefined : refused;
     if (unplaced) complain(unplaced.message);
     else if (isShapeRefused) dismiss();
@@ -69,8 +71,15 @@ function measure(): Size {
   return [Math.ceil(width * scale), Math.ceil(height * scale)];
 }
 
-/** Returns whether its source could be read. */
-async function open(state: State): Promise<boolean> {
+/** Says why something could not be opened, and goes on as before. */
+function fail(message: string): void {
+  complain(message);
+  isShapeRefused = false;
+  stage.ariaBusy = "false";
+  if (isOpen) studio.show(store.state, size);
+}
+
+async function open(state: State): Promise<void> {
   const { source } = state.shape;
   reader.stop();
   stage.ariaBusy = "true";
@@ -83,18 +92,11 @@ async function open(state: State): Promise<boolean> {
     byId("model-colors", HTMLElement).hidden = !outline.isModel;
   } catch (error) {
     const { isCancelled, message } = refusedBy(error);
-    if (isCancelled) return true;
-    complain(message);
-    if (isOpen) studio.show(store.state, size);
-    return false;
+    if (!isCancelled) fail(message);
+    return;
   }
   isOpen = true;
   store.change(state);
-  return true;
-}
-
-async function openAnother(state: State): Promise<void> {
-  if (await open(state)) address.leave();
 }
 
 async function openFile(file: File | undefined): Promise<void> {
@@ -103,32 +105,33 @@ async function openFile(file: File | undefined): Promise<void> {
     complain(`cannot read ${file.name}: it is over the limit of ${MOST_FILE_MIB} MiB`);
     return;
   }
+  stage.ariaBusy = "true";
   // A copy, since a file that changes on disk can no longer be read.
   const contents = await new Response(file.stream()).blob().catch(() => undefined);
-  if (contents) await openAnother(stateOf(fileSource(file.name, contents)));
-  else complain(`cannot read ${file.name}`);
+  if (contents) await open(stateOf(fileSource(file.name, contents)));
+  else fail(`cannot read ${file.name}`);
 }
 
 async function openAddress(): Promise<void> {
-  address.yield();
+  address.yield(undefined);
   try {
     const { state = WELCOME, isBare } = await readLink(location.hash.slice(1));
     address.isBare = document.body.classList.toggle("bare", isBare);
+    address.yield(state.shape.source);
     size = measure();
     await open(state);
   } catch (error) {
-    complain(`This link cannot be opened: ${refusedBy(error).message}.`);
-  }
-  if (!isOpen) {
-    // The visitor may type, but no other picture passes for the link's.
-    formulas.open({ parts: [], isModel: false });
-    stage.ariaBusy = "false";
+    fail(`This link cannot be opened: ${refusedBy(error).message}.`);
   }
 }
 
 store.onChange(() => {
   const { source } = store.state.shape;
-  isOpen ||= store.state.shape !== WELCOME.shape;
+  // After a bad link no other picture passes for its own, until the visitor types.
+  if (!isOpen && store.state.shape.formulas !== WELCOME.shape.formulas) {
+    isOpen = true;
+    dismiss();
+  }
   document.title = source.kind === "formula" ? "quadray" : `${nameOf(source)} · quadray`;
   if (isOpen) studio.show(store.state, size);
 });
@@ -155,7 +158,7 @@ document.ondragover = document.ondrop = (event): void => {
 onClick("zoom-in", navigation.zoom.bind(navigation, 2));
 onClick("zoom-out", navigation.zoom.bind(navigation, -2));
 onClick("reset-view", navigation.reset.bind(navigation));
-offerGallery((state) => void openAnother(state));
+offerGallery((state) => void open(state));
 offerAnalysis(store, () => size);
 offerSaving(store, () => size);
 offerCheck();

@@ -5,6 +5,9 @@ import { byId, onClick } from "./dom.ts";
 /** How long good news stays, in milliseconds. */
 const GLANCE = 3000;
 
+/** A message may quote a link or a file. */
+const LONGEST = 2000;
+
 const box = byId("notice", HTMLElement);
 let timer: number | undefined;
 
@@ -13,7 +16,7 @@ onClick("dismiss", dismiss);
 /** It stays until it is dismissed, or another comes. */
 export function complain(text: string): void {
   clearTimeout(timer);
-  byId("notice-text", HTMLElement).textContent = text;
+  byId("notice-text", HTMLElement).textContent = text.slice(0, LONGEST);
   box.classList.add("error");
   box.hidden = false;
 }

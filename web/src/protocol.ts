@@ -7,8 +7,9 @@ export type Size = readonly [width: number, height: number];
 /** A draft has as many pixels as there is time for. A sharp picture has all, and a full one also smooth edges, occlusion and marks. */
 export type Quality = "draft" | "sharp" | "full";
 
+/** A picture that is not full looks for curves and lone points only if it `hasThinParts`, as that can be slow. */
 export type Job =
-  | { kind: "picture"; quality: Quality }
+  | { kind: "picture"; quality: Quality; hasThinParts: boolean }
   | { kind: "mesh"; ending: string; thickness: number | undefined }
   | { kind: Exclude<keyof Answers, "picture" | "mesh"> };
 
@@ -22,10 +23,16 @@ export interface Answers {
   mesh: SavedFile;
   topology: { report: string };
   singular: { report: string };
-  check: { isOnGpu: boolean; hasPassed: boolean; answers: number; wrong: number; failures: string[] };
+  /** If there is a GPU, `onGpu` is the rays that it finished. */
+  check: { onGpu: number | null; answers: number; wrong: number; failures: string[] };
   /** In rays a second. */
   benchmark: { rows: { name: string; gpu: number | null; cpu: number }[] };
 }
+
+export type Answer<Kind extends keyof Answers> = Answers[Kind] & {
+  /** Why a GPU was given up, if one was. */
+  fault: string | null;
+};
 
 /** A source as it was written. */
 export interface Outline {
@@ -38,9 +45,11 @@ export interface Picture {
   size: Size;
   /** For its rays alone. */
   seconds: number;
+  hasGpu: boolean;
+  /** A GPU leaves some scenes to the CPU. */
   isOnGpu: boolean;
-  /** Why a GPU was given up. */
-  fault: string | null;
+  /** Whether anything was painted that rays do not show. */
+  hasOverlay: boolean;
   controls: Controls;
   notes: string[];
 }
@@ -86,7 +95,7 @@ export type ToWorker =
   | { kind: "cancel" };
 
 export type FromWorker =
-  | { kind: "answer"; answer: unknown }
+  | { kind: "answer"; answer: object }
   | { kind: "refusal"; refusal: Refused }
   | { kind: "progress"; stage: string }
   /** It has read a `cancel`, so it is not stuck. */

@@ -6,6 +6,8 @@ import type { Shape, State } from "./state.ts";
 export class Store {
   /** The last state that had a picture, and what came with that. */
   drawn: { state: State; controls: Controls } | undefined;
+  /** The last shape that had none. */
+  refused: Shape | undefined;
   private readonly listeners: (() => void)[] = [];
 
   constructor(private current: State) {}
@@ -14,9 +16,10 @@ export class Store {
     return this.current;
   }
 
-  /** The state, with a shape that is known to have a picture. */
+  /** The state, with the shape that is shown in place of one that was refused. */
   get drawable(): State {
-    return { ...this.current, shape: this.drawn?.state.shape ?? this.current.shape };
+    const { current, drawn } = this;
+    return drawn && current.shape === this.refused ? { ...current, shape: drawn.state.shape } : current;
   }
 
   change(changes: Partial<State>): void {

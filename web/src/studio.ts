@@ -4,40 +4,52 @@
 // compiled. The painter refines, on the GPU if there is one, and drafts too once it has proven faster.
 
 import { Engine, refusedBy } from "./engine.ts";
-import type { Picture, Quality, Refused, Size } from "./protocol.ts";
+import type { Answer, Quality, Refused, Size } from "./protocol.ts";
 import type { Shape, State } from "./state.ts";
 
 /** How long the state must stay still before it is refined, in milliseconds. */
 const STILLNESS = 120;
 
-/** How long a stale job may go unheard before its worker is replaced. That loses a GPU's kernels. */
-const PATIENCE = { cpu: 700, gpu: 3000 };
+/** How long a stale job may go unheard before its worker is replaced: if that has nothing of use, and else. */
+const PATIENCE = { cold: 700, warm: 4000 };
+
+type Picture = Answer<"picture">;
 
 export interface Audience {
-  showPicture(picture: Picture, state: State): void;
+  showPicture(picture: Picture, state: State, quality: Quality): void;
   /** With none, the shape has been taken. */
-  showRefusal(refused: Refused | undefined): void;
+  showRefusal(refused: Refused | undefined, shape: Shape): void;
   showBusy(isBusy: boolean): void;
-  /** What the painter draws on. */
-  showDevice(isOnGpu: boolean, fault: string | null): void;
+  /** With each of the painter's pictures. */
+  showDevice(picture: Picture): void;
 }
 
 interface Frame extends State {
   readonly size: Size;
 }
 
+interface Shown {
+  frame: Frame;
+  quality: Quality;
+  engine: Engine;
+}
+
 export class Studio {
   private readonly sketcher = new Engine(false);
   private readonly painter = new Engine(true);
   private wanted: Frame | undefined;
-  private shown: { frame: Frame; quality: Quality } | undefined;
+  private shown: Shown | undefined;
   /** The last one that had no picture. The one that is shown stands in for it. */
   private refused: Shape | undefined;
   private drafting: { engine: Engine; shape: Shape } | undefined;
-  private refining: Frame | undefined;
+  private refining: { engine: Engine; frame: Frame } | undefined;
   private timer: number | undefined;
   /** Pixels a second, in each engine's last plain picture. */
   private readonly rates = new Map<Engine, number>();
+  /** Whether the last full picture may have had any. */
+  private hasThinParts = false;
+  /** Until the painter says otherwise. */
+  private mayHaveGpu = "gpu" in navigator && "Suspending" in WebAssembly;
   /** What the GPU has kernels for. */
   private compiled: Shape | undefined;
 
@@ -45,7 +57,11 @@ export class Studio {
 
   show(state: State, size: Size): void {
     this.wanted = { ...state, size };
-    if (this.drafting && this.drafting.shape !== state.shape) this.cancel(this.drafting.engine);
+    const { drafting } = this;
+    // A draft of the same shape is never cancelled, or a steady drag would show nothing.
+    if (drafting && drafting.shape !== state.shape) {
+      drafting.engine.cancel(isAlike(drafting.shape, state.shape) ? PATIENCE.warm : PATIENCE.cold);
+    }
     this.goOn();
   }
 
@@ -57,26 +73,32 @@ export class Studio {
 
   private goOn(): void {
     clearTimeout(this.timer);
-    const { target, shown } = this;
+    const { target, shown, refining, sketcher, painter } = this;
     const isShown = target && shown && isSame(target, shown.frame);
     this.audience.showBusy(target !== undefined && !(isShown && shown.quality === "full"));
-    if (this.refining && !(target && isSame(target, this.refining))) this.cancel(this.painter);
-    if (!target || this.drafting) return;
+    if (refining && !(target && isSame(target, refining.frame))) {
+      refining.engine.cancel(this.mayHaveGpu ? PATIENCE.warm : PATIENCE.cold);
+    }
+    // The end of every job comes back here.
+    if (!target || this.drafting || sketcher.isBusy) return;
     if (!isShown) {
-      void this.draft(target);
+      void this.draft(this.suitsGpu(target.shape) ? painter : sketcher, target);
+    } else if (refining) {
+      return;
     } else if (shown.quality === "draft") {
-      this.timer = window.setTimeout(() => void this.refine(target, "sharp"), STILLNESS);
+      const engine = this.mayHaveGpu && !this.isCompiled(target.shape) ? sketcher : painter;
+      this.timer = window.setTimeout(() => void this.refine(engine, target, "sharp"), STILLNESS);
     } else if (shown.quality === "sharp") {
-      void this.refine(target, "full");
+      // The painter draws a sharp one in any case, to be timed.
+      void this.refine(painter, target, shown.engine === painter ? "full" : "sharp");
     }
   }
 
-  private async draft(frame: Frame): Promise<void> {
-    const engine = this.suitsGpu(frame.shape) ? this.painter : this.sketcher;
+  private async draft(engine: Engine, frame: Frame): Promise<void> {
     this.drafting = { engine, shape: frame.shape };
     try {
-      this.present(await this.draw(engine, frame, "draft"), frame, "draft");
-      if (frame.shape === this.wanted?.shape) this.audience.showRefusal(undefined);
+      this.present(await this.draw(engine, frame, "draft"), { frame, quality: "draft", engine });
+      if (frame.shape === this.wanted?.shape) this.audience.showRefusal(undefined, frame.shape);
     } catch (error) {
       const refused = refusedBy(error);
       if (!refused.isCancelled) this.refuse(frame, refused);
@@ -85,22 +107,16 @@ export class Studio {
     this.goOn();
   }
 
-  private async refine(frame: Frame, quality: Quality): Promise<void> {
-    // The end of its job comes back here.
-    if (this.painter.isBusy) return;
-    this.refining = frame;
+  private async refine(engine: Engine, frame: Frame, quality: Quality): Promise<void> {
+    this.refining = { engine, frame };
     const isCurrent = (): boolean => this.shown !== undefined && isSame(this.shown.frame, frame);
     try {
-      const picture = await this.draw(this.painter, frame, quality);
-      if (isCurrent()) this.present(picture, frame, quality);
+      const picture = await this.draw(engine, frame, quality);
+      if (isCurrent()) this.present(picture, { frame, quality, engine });
       else picture.bitmap.close();
     } catch (error) {
       const refused = refusedBy(error);
-      if (!refused.isCancelled && isCurrent()) {
-        // What is shown is the best that there will be.
-        this.shown = { frame, quality: "full" };
-        this.audience.showRefusal(refused);
-      }
+      if (!refused.isCancelled && isCurrent()) this.refuse(frame, refused);
     }
     this.refining = undefined;
     this.goOn();
@@ -108,39 +124,43 @@ export class Studio {
 
   private async draw(engine: Engine, { size, ...state }: Frame, quality: Quality): Promise<Picture> {
     if (engine === this.painter && !engine.isRunning) this.compiled = undefined;
-    const picture = await engine.run({ kind: "picture", quality }, state, size);
-    if (quality !== "full") this.rates.set(engine, (picture.size[0] * picture.size[1]) / picture.seconds);
+    const { hasThinParts } = this;
+    const picture = await engine.run({ kind: "picture", quality, hasThinParts }, state, size);
+    if (quality === "full") this.hasThinParts = picture.hasOverlay;
+    else this.rates.set(engine, (picture.size[0] * picture.size[1]) / picture.seconds);
     if (engine === this.painter) {
       this.compiled = picture.isOnGpu ? state.shape : undefined;
-      this.audience.showDevice(picture.isOnGpu, picture.fault);
+      this.mayHaveGpu = picture.hasGpu;
+      this.audience.showDevice(picture);
     }
     return picture;
   }
 
-  private present(picture: Picture, frame: Frame, quality: Quality): void {
-    this.shown = { frame, quality };
-    this.audience.showPicture(picture, frame);
+  private present(picture: Picture, shown: Shown): void {
+    this.shown = shown;
+    this.audience.showPicture(picture, shown.frame, shown.quality);
   }
 
   private refuse(frame: Frame, refused: Refused): void {
-    // If the stand-in itself has failed, there is nothing left to try.
-    if (frame.shape === this.shown?.frame.shape) this.shown = { frame, quality: "full" };
+    // If the shape has had a picture, that is the best that there will be.
+    if (frame.shape === this.shown?.frame.shape) this.shown = { ...this.shown, frame, quality: "full" };
     else this.refused = frame.shape;
-    if (frame.shape === this.wanted?.shape) this.audience.showRefusal(refused);
+    if (frame.shape === this.wanted?.shape) this.audience.showRefusal(refused, frame.shape);
   }
 
-  /** A new value of a parameter needs no new kernel. */
-  private suitsGpu({ source, formulas, condition }: Shape): boolean {
-    const { compiled, painter, sketcher, rates } = this;
-    const isCompiled =
-      compiled?.source === source && compiled.formulas === formulas && compiled.condition === condition;
-    const isFaster = (rates.get(painter) ?? 0) >= (rates.get(sketcher) ?? 0);
-    return isCompiled && isFaster && painter.isRunning && !painter.isBusy;
+  private isCompiled(shape: Shape): boolean {
+    return this.painter.isRunning && this.compiled !== undefined && isAlike(this.compiled, shape);
   }
 
-  private cancel(engine: Engine): void {
-    engine.cancel(engine === this.painter && this.compiled ? PATIENCE.gpu : PATIENCE.cpu);
+  private suitsGpu(shape: Shape): boolean {
+    const isFaster = (this.rates.get(this.painter) ?? 0) >= (this.rates.get(this.sketcher) ?? 0);
+    return this.isCompiled(shape) && isFaster && !this.painter.isBusy;
   }
+}
+
+/** Whether only sliders tell them apart, so that they need the same kernels. */
+function isAlike(a: Shape, b: Shape): boolean {
+  return a.source === b.source && a.formulas === b.formulas && a.condition === b.condition;
 }
 
 function isSame(a: Frame, b: Frame): boolean {

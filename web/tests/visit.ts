@@ -22,7 +22,7 @@ const FLAGS: Record<Backend, string[]> = {
 };
 
 /** In milliseconds. A software adapter takes long to compile a kernel. */
-const PATIENCE = 600_000;
+const PATIENCE: Record<Backend, number> = { GPU: 900_000, CPU: 120_000 };
 
 /** It is small, since a software adapter draws it. */
 const VIEWPORT = { width: 560, height: 300 };
@@ -31,12 +31,14 @@ export class Site {
   private constructor(
     private readonly server: Server,
     private readonly browser: Browser,
+    private readonly patience: number,
   ) {}
 
-  static async open(backend: Backend, flags: string[] = []): Promise<Site> {
-    const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-    const browser = await chromium.launch({ executablePath, args: [...FLAGS[backend], ...flags] });
-    return new Site(await serve(0), browser);
+  static async open(backend: Backend): Promise<Site> {
+    const executablePath =
+      process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+    const browser = await chromium.launch({ executablePath, args: FLAGS[backend] });
+    return new Site(await serve(0), browser, PATIENCE[backend]);
   }
 
   get url(): string {
@@ -44,11 +46,15 @@ export class Site {
   }
 
   /** `link` is a fragment. The visit ends with `use`, and must have had no error and reached no other host. */
-  async visit(link: string, use: (visit: Visit) => Promise<void>, options: BrowserContextOptions = {}): Promise<void> {
+  async visit(
+    link: string,
+    use: (visit: Visit) => Promise<void>,
+    options: BrowserContextOptions = {},
+  ): Promise<void> {
     const permissions = ["clipboard-read", "clipboard-write"];
     const context = await this.browser.newContext({ viewport: VIEWPORT, permissions, ...options });
     const faults: string[] = [];
-    context.setDefaultTimeout(PATIENCE);
+    context.setDefaultTimeout(this.patience);
     context.on("weberror", (error) => faults.push(String(error.error())));
     context.on("console", (message) => message.type() === "error" && faults.push(message.text()));
     context.on("request", (request) => {
@@ -100,7 +106,11 @@ export class Visit {
         const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
         context?.drawImage(image, 0, 0);
         const data = context?.getImageData(0, 0, image.width, image.height).data ?? [];
-        return [image.width, image.height, btoa(Array.from(data, (byte) => String.fromCharCode(byte)).join(""))] as const;
+        return [
+          image.width,
+          image.height,
+          btoa(Array.from(data, (byte) => String.fromCharCode(byte)).join("")),
+        ] as const;
       },
       file && [...file],
     );
@@ -127,7 +137,9 @@ export class Visit {
   }
 
   async unfold(section: string): Promise<void> {
-    for (const folded of await this.page.locator("details:not([open]) > summary", { hasText: section }).all()) {
+    for (const folded of await this.page
+      .locator("details:not([open]) > summary", { hasText: section })
+      .all()) {
       await folded.click();
     }
   }
@@ -169,6 +181,10 @@ export class Pixels {
     return [...this.rgba.subarray(start, start + 4)];
   }
 
+  has(color: number[]): boolean {
+    return this.rgba.includes(Buffer.from(color));
+  }
+
   /** The share of the pixels that are not as the top left one is. */
   get coverage(): number {
     return this.share((at) => this.rgba[at] !== this.rgba[at % 4]);
@@ -182,7 +198,8 @@ export class Pixels {
 
   private share(holdsOfByte: (at: number) => boolean): number {
     let count = 0;
-    for (let at = 0; at < this.rgba.length; at += 4) count += Number([at, at + 1, at + 2, at + 3].some(holdsOfByte));
+    for (let at = 0; at < this.rgba.length; at += 4)
+      count += Number([at, at + 1, at + 2, at + 3].some(holdsOfByte));
     return count / (this.width * this.height);
   }
 }

@@ -173,6 +173,19 @@ impl Session {
     }
 }
 
+/// A browser would keep the buffers until it next collects garbage.
+#[cfg(target_family = "wasm")]
+impl Drop for Session {
+    fn drop(&mut self) {
+        let shared = self
+            .workspace
+            .bindings()
+            .shared
+            .map(|binding| binding.buffer);
+        (shared.into_iter().chain([&self.staging, &self.readback])).for_each(wgpu::Buffer::destroy);
+    }
+}
+
 /// Two timestamps, and the buffer that they are resolved into.
 fn timer(device: &Device) -> (wgpu::QuerySet, wgpu::Buffer) {
     let queries = device.wgpu.create_query_set(&wgpu::QuerySetDescriptor {

@@ -2,8 +2,8 @@
 
 use std::time::SystemTime;
 
-use quadray::frontend::controls::{ball, finest_digit};
-use quadray::{Bounds, Scene, Viewpoint};
+use quadray::frontend::controls::{Ball, finest_digit};
+use quadray::{Scene, Viewpoint};
 
 use crate::cli::failure::Result;
 use crate::cli::scene_options::SceneOptions;
@@ -18,15 +18,16 @@ pub struct Stage<'a> {
     scene_options: &'a SceneOptions,
     /// Of the file as it was last read, well or not.
     stamp: Stamp,
-    /// As it was read, and with the parameters and the ball that keys have changed.
+    /// As it was read; with the parameters that keys have changed; and with their ball too.
     original: Scene,
+    tuned: Scene,
     scene: Scene,
     home: Viewpoint,
     viewpoint: Viewpoint,
     /// The index of the parameter that keys change.
     chosen: usize,
-    /// The centre and the radius of the one that keys have chosen.
-    ball: Option<([f64; 3], f64)>,
+    /// The one that keys have chosen.
+    ball: Option<Ball>,
 }
 
 type Stamp = Option<(SystemTime, u64)>;
@@ -42,6 +43,7 @@ impl<'a> Stage<'a> {
             scene_options,
             stamp,
             original: scene.clone(),
+            tuned: scene.clone(),
             scene,
             home,
             viewpoint: home,
@@ -88,19 +90,21 @@ impl<'a> Stage<'a> {
 
     /// Cuts all to a ball this many times as large as the last.
     pub fn resize(&mut self, factor: f64) -> Result<()> {
-        let (center, radius) = self
-            .ball
-            .map_or_else(|| ball(&self.scene(), &self.home), Ok)?;
-        let radius = format!("{:.2e}", radius * factor).parse().unwrap_or(radius);
-        let ball = Bounds::Ball { center, radius };
-        self.scene = self.scene.clone().within(&ball.try_into()?);
-        self.ball = Some((center, radius));
+        let ball = (self.ball).map_or_else(|| Ball::round(&self.tuned, &self.home), Ok)?;
+        self.set(self.tuned.clone(), Some(ball.grown(factor)))
+    }
+
+    /// A failure changes nothing.
+    fn set(&mut self, tuned: Scene, ball: Option<Ball>) -> Result<()> {
+        self.scene = ball.map_or(Ok(tuned.clone()), |ball| ball.cut(tuned.clone()))?;
+        (self.tuned, self.ball) = (tuned, ball);
         Ok(())
     }
 
     /// Goes back to the source's view, bounds and parameters.
     pub fn reset(&mut self) {
-        (self.scene, self.viewpoint, self.ball) = (self.original.clone(), self.home, None);
+        (self.tuned, self.scene) = (self.original.clone(), self.original.clone());
+        (self.viewpoint, self.ball) = (self.home, None);
     }
 
     /// Chooses the parameter this many places on, going round.
@@ -125,11 +129,8 @@ impl<'a> Stage<'a> {
             (value / 10_f64.powi(finest)).round() + direction * if is_fine { 1.0 } else { 10.0 };
         // By way of text, which gives the short decimal that a product would miss.
         let value = format!("{units}e{finest}").parse().unwrap_or(value);
-        self.scene = self
-            .scene
-            .clone()
-            .with_parameters(&[(name, &value.to_string())])?;
-        Ok(())
+        let tuned = (self.tuned.clone()).with_parameters(&[(name, &value.to_string())])?;
+        self.set(tuned, self.ball)
     }
 
     /// The first formulas, and a line for each parameter, with the chosen one marked.

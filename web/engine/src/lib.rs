@@ -28,8 +28,8 @@ thread_local! {
 /// What is kept from one request to the next.
 #[derive(Default)]
 struct Worker {
-    /// Made at the first request.
-    engine: Option<Engine>,
+    /// Made at the first request. With it, why a GPU that was found did not open.
+    engine: Option<(Engine, Option<String>)>,
     stage: Stage,
     drafts: Drafts,
 }
@@ -61,28 +61,25 @@ impl Worker {
             stage,
             drafts,
         } = self;
-        let engine = engine.get_or_insert_with(|| {
-            let gpu = request
-                .wants_gpu
-                .then(|| Engine::new(Backend::Gpu).ok())
-                .flatten();
-            gpu.unwrap_or_else(|| Engine::new(Backend::Cpu).expect("there is always a CPU"))
-        });
+        let (engine, refusal) = engine.get_or_insert_with(|| open(request.wants_gpu));
         let renderer = pictures::renderer(engine, &request.look);
         let progress = |stage: quadray::Stage| host::progress(&stage.to_string());
         let analyser = Analyser::new().with_progress(&progress);
-        match &request.job {
+        let mut answer = match &request.job {
             Job::Gallery => {
                 let entry =
                     |scene: &BuiltIn| json!({"name": scene.name, "summary": scene.summary()});
                 Ok(json!({"scenes": Vec::from_iter(BuiltIn::ALL.iter().map(entry))}).into())
             }
             Job::Outline => Ok(stage.outline(&request.shape.source)?.into()),
-            Job::Picture { quality } => pictures::draw(
+            &Job::Picture {
+                quality,
+                has_thin_parts,
+            } => pictures::draw(
                 engine,
                 drafts,
                 (stage.set(request)?, &request.look),
-                *quality,
+                (quality, has_thin_parts),
             ),
             Job::Png => files::png(renderer, &stage.set(request)?.scene),
             Job::Depths => files::depths(renderer, &stage.set(request)?.scene),
@@ -102,6 +99,17 @@ impl Worker {
             }
             Job::Check => Ok(trials::check(engine)?.into()),
             Job::Benchmark => Ok(trials::benchmark(engine)?.into()),
-        }
+        }?;
+        answer.fields["fault"] = json!(engine.device_fault().or(refusal.as_deref()));
+        Ok(answer)
+    }
+}
+
+fn open(wants_gpu: bool) -> (Engine, Option<String>) {
+    let cpu = || Engine::new(Backend::Cpu).expect("there is always a CPU");
+    match wants_gpu.then(|| Engine::new(Backend::Gpu)) {
+        Some(Ok(gpu)) => (gpu, None),
+        Some(Err(error)) if !Engine::adapters().is_empty() => (cpu(), Some(error.to_string())),
+        _ => (cpu(), None),
     }
 }

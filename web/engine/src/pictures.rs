@@ -1,7 +1,7 @@
 //! Pictures for the page's canvas.
 
 use quadray::frontend::drafts::Drafts;
-use quadray::{Engine, Picture, Renderer, Scene};
+use quadray::{Engine, Picture, Renderer, Scene, ThinParts};
 use serde_json::json;
 
 use crate::host;
@@ -18,9 +18,17 @@ pub fn draw(
     engine: &Engine,
     drafts: &mut Drafts,
     (Staged { scene, controls }, look): (Staged, &Look),
-    quality: Quality,
+    (quality, has_thin_parts): (Quality, bool),
 ) -> Result<Answer, Refusal> {
-    let (drafter, is_cancelled) = (Renderer::new(engine).with_samples(1)?, host::cancellation());
+    let thin_parts = if has_thin_parts {
+        ThinParts::Auto
+    } else {
+        ThinParts::Off
+    };
+    let drafter = Renderer::new(engine)
+        .with_thin_parts(thin_parts)
+        .with_samples(1)?;
+    let (is_cancelled, before) = (host::cancellation(), engine.stats().settled_on_device);
     let picture = match quality {
         Quality::Draft => drafts.draw(drafter, &scene),
         Quality::Sharp => {
@@ -38,8 +46,9 @@ pub fn draw(
         fields: json!({
             "size": picture.size(),
             "seconds": picture.tracing_time().as_secs_f64(),
-            "isOnGpu": engine.adapter().is_some(),
-            "fault": engine.device_fault(),
+            "hasGpu": engine.adapter().is_some(),
+            "isOnGpu": engine.stats().settled_on_device > before,
+            "hasOverlay": picture.has_overlay(),
             "controls": controls,
             "notes": notes(&scene, &picture),
         }),

@@ -18,8 +18,10 @@ pub struct Request {
 pub enum Job {
     Gallery,
     Outline,
+    #[serde(rename_all = "camelCase")]
     Picture {
         quality: Quality,
+        has_thin_parts: bool,
     },
     Png,
     Depths,

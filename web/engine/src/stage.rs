@@ -1,8 +1,8 @@
 //! From the page's state to a scene. Each step is kept, so that a moved camera prepares nothing again.
 
-use quadray::frontend::controls::{ball, finest_digit};
+use quadray::frontend::controls::{Ball, finest_digit};
 use quadray::glam::DVec3;
-use quadray::{Bounds, BuiltIn, Scene, SceneReader, Viewpoint};
+use quadray::{BuiltIn, Scene, SceneReader, Viewpoint};
 use serde_json::{Value, json};
 
 use crate::host;
@@ -32,8 +32,7 @@ struct Framing {
 struct Framed {
     scene: Scene,
     home: Viewpoint,
-    center: [f64; 3],
-    radius: f64,
+    ball: Ball,
 }
 
 /// A scene that is ready to draw, and what the page's controls need to know of it.
@@ -75,7 +74,9 @@ impl Stage {
             .get((shape.clone(), *size), |_| cut(framed, shape))?;
 
         // A ball that has grown stays in view.
-        let growth = shape.radius.map_or(1.0, |radius| radius / framed.radius);
+        let growth = shape
+            .radius
+            .map_or(1.0, |radius| radius / framed.ball.radius);
         let [rightwards, upwards] = camera.turn;
         let viewpoint = (framed
             .home
@@ -111,32 +112,27 @@ fn frame(source: &Scene, framing: &Framing) -> Result<Framed, Refusal> {
     }
     let scene = with_values(scene, &framing.starts)?;
     let home = Viewpoint::of(std::slice::from_ref(&scene))?;
-    let scene = scene.with_viewpoint(home);
-    let (center, radius) = ball(&scene, &home)?;
-    Ok(Framed {
-        scene,
-        home,
-        center,
-        radius,
-    })
+    let ball = Ball::round(&scene, &home)?;
+    Ok(Framed { scene, home, ball })
 }
 
 fn cut(framed: &Framed, shape: &Shape) -> Result<Scene, Refusal> {
     let mut scene = with_values(framed.scene.clone(), &shape.values)?;
-    if let Some(radius) = shape.radius {
-        let center = framed.center;
-        scene = scene.within(&Bounds::Ball { center, radius }.try_into()?);
+    // A surface that a slider leaves endless is cut to the first ball, and not to a new one each time.
+    let has_slid = scene.parameters() != framed.scene.parameters();
+    let is_cut = |scene: &Scene| scene.cuts().map(|cuts| cuts.iter().any(Option::is_some));
+    if shape.radius.is_some() || (has_slid && (is_cut(&framed.scene)? || is_cut(&scene)?)) {
+        let mut ball = framed.ball;
+        ball.radius = shape.radius.unwrap_or(ball.radius);
+        scene = ball.cut(scene)?;
     }
+    // That settles any other cuts, which the condition would move.
+    let scene = scene.with_viewpoint(framed.home);
     let condition = &*shape.condition;
     if condition.trim().is_empty() {
         return Ok(scene);
     }
-    let own = scene
-        .parameters()
-        .into_iter()
-        .map(|(name, value)| (name.into(), value));
-    let values = Values::from_iter(shape.values.iter().cloned().chain(own));
-    adopting(condition, &values, |parameters| {
+    adopting(condition, &shape.values, |parameters| {
         scene.clone().with_condition(condition, parameters)
     })
     .map_err(|error| Refusal::in_field(Field::Named("condition"), condition, error))
@@ -185,7 +181,7 @@ fn controls(scene: &Scene, (framed, starts): (&Framed, &Values), viewpoint: View
     };
     json!({
         "parameters": Vec::from_iter(scene.parameters().into_iter().take(MOST_SHOWN).map(parameter)),
-        "radius": framed.radius,
+        "radius": framed.ball.radius,
         "right": stride([1.0, 0.0]),
         "up": stride([0.0, 1.0]),
         "isUpsideDown": DVec3::from(viewpoint.up()).dot(framed.home.up().into()) < 0.0,

@@ -18,12 +18,12 @@ pub fn check(engine: &Engine) -> Result<Value, Error> {
     let check = Check::of(engine, &progress)?;
     let failures = (check.findings.iter())
         .filter_map(|finding| Some(format!("{}: {}", finding.name, finding.example.as_ref()?)));
+    let on_device = check.findings.iter().map(|finding| finding.on_device);
     Ok(json!({
-        "isOnGpu": check.adapter.is_some(),
-        "hasPassed": check.passed(),
+        "onGpu": check.adapter.as_ref().map(|_| on_device.sum::<u64>()),
         "answers": check.answers(),
         "wrong": check.wrong(),
-        "failures": Vec::from_iter(failures.chain(check.fault.clone())),
+        "failures": Vec::from_iter(failures),
     }))
 }
 

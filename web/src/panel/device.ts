@@ -1,15 +1,15 @@
 // What the pictures are drawn on, and how right and how fast that is.
 
 import { byId, make, onClick } from "../dom.ts";
-import type { Answers } from "../protocol.ts";
+import type { Answer } from "../protocol.ts";
 import { WELCOME } from "../state.ts";
 import { Errand } from "./errand.ts";
 
-export function showDevice(isOnGpu: boolean, fault: string | null): void {
+export function showDevice({ hasGpu, isOnGpu, fault }: Answer<"picture">): void {
   byId("backend", HTMLElement).textContent = isOnGpu ? "GPU" : "CPU";
   byId("device", HTMLElement).textContent = isOnGpu
     ? "Drawing on your GPU, by WebGPU."
-    : `Drawing on the CPU's vector lanes, since ${reason(fault)}. The pictures are the same.`;
+    : `Drawing on the CPU's vector lanes, since ${hasGpu ? "this scene is not for a GPU" : reason(fault)}. The pictures are the same.`;
 }
 
 function reason(fault: string | null): string {
@@ -32,13 +32,16 @@ export function offerCheck(): void {
   );
 }
 
-function verdict({ isOnGpu, hasPassed, answers, wrong }: Answers["check"]): HTMLElement {
-  const counts = `${answers.toLocaleString("en")} answers against exact arithmetic, ${wrong} wrong`;
-  const text = `${hasPassed ? "Passed" : "Failed"} on the ${isOnGpu ? "GPU" : "CPU"}: ${counts}.`;
+function verdict({ onGpu, answers, wrong, fault }: Answer<"check">): HTMLElement {
+  if (fault) return make("p", { className: "error" }, `Failed: the GPU was given up (${fault}).`);
+  const hasPassed = wrong === 0;
+  const counts = `${answers.toLocaleString("en")} answers against exact arithmetic, ${wrong} wrong.`;
+  const share = onGpu === null ? "" : ` It finished ${onGpu.toLocaleString("en")} rays itself.`;
+  const text = `${hasPassed ? "Passed" : "Failed"} on the ${onGpu === null ? "CPU" : "GPU"}: ${counts}${share}`;
   return make("p", { className: hasPassed ? "passed" : "error" }, text);
 }
 
-function table({ rows }: Answers["benchmark"]): HTMLElement {
+function table({ rows }: Answer<"benchmark">): HTMLElement {
   const row = (tag: "th" | "td", cells: string[]): HTMLElement =>
     make("tr", {}, ...cells.map((cell) => make(tag, {}, cell)));
   const millions = (rate: number | null): string =>

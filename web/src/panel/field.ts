@@ -3,11 +3,17 @@
 import { byId, make } from "../dom.ts";
 import type { Refused } from "../protocol.ts";
 
+/** A longer text would take the page too long to lay out. */
+const LONGEST = 20_000;
+
 export class Field {
   readonly input: HTMLTextAreaElement;
   /** A copy of the text behind the field. It gives the field its height, and holds the mark. */
   private readonly mirror: HTMLElement;
   private readonly error: HTMLElement;
+  /** What it stands for, which it may be too small to show. */
+  private whole = "";
+  hint: string;
 
   constructor(
     id: string,
@@ -16,16 +22,24 @@ export class Field {
     this.input = byId(id, HTMLTextAreaElement);
     this.mirror = byId(`${id}-mirror`, HTMLElement);
     this.error = byId(`${id}-error`, HTMLElement);
+    this.hint = this.input.placeholder;
     this.input.addEventListener("input", () => {
+      this.whole = this.input.value;
       this.mark(undefined);
     });
   }
 
   set text(text: string) {
-    // A field keeps only line feeds, and setting its text moves its caret.
-    if (this.input.value === text.replace(/\r\n?/g, "\n")) return;
-    this.input.value = text;
+    const isShown = text.length <= LONGEST;
+    this.input.placeholder = isShown ? this.hint : "This is too long to show. Type to replace it.";
+    // Setting a field's text moves its caret.
+    if (text === this.whole) return;
+    [this.whole, this.input.value] = [text, isShown ? text : ""];
     this.mark(undefined);
+  }
+
+  get isEmpty(): boolean {
+    return this.whole.trim() === "";
   }
 
   point(refused: Refused | undefined): void {

@@ -6,19 +6,18 @@ import { withFormula, withOnly, withStart } from "../state.ts";
 import type { Store } from "../store.ts";
 import { Field } from "./field.ts";
 
+const LONGEST_NAME = 80;
+
 export class Formulas {
   private readonly formula: Field;
   private readonly condition: Field;
   private readonly chooser = byId("part", HTMLSelectElement);
-  private outline: Outline = { parts: [], isModel: false };
+  /** The source's own, without their indentation. */
+  private written: string[] = [];
   /** Whether the edit in hand replaces all of the formula. */
   private isReplacing = false;
 
-  /** `leave` is called before a scene gives way to a new formula. */
-  constructor(
-    private readonly store: Store,
-    private readonly leave: () => void,
-  ) {
+  constructor(private readonly store: Store) {
     const addParameter = (name: string): void => {
       store.reshape((shape) => withStart(shape, name, 1));
     };
@@ -41,14 +40,15 @@ export class Formulas {
 
   /** To be called before the state changes to that source. */
   open(outline: Outline): void {
-    this.outline = outline;
-    const options = outline.parts.map(({ name }, index) => make("option", {}, name ?? `Part ${index + 1}`));
+    const options = outline.parts.map(({ name }, index) =>
+      make("option", {}, name?.slice(0, LONGEST_NAME) ?? `Part ${index + 1}`),
+    );
     this.chooser.replaceChildren(...options);
     this.chooser.hidden = options.length < 2;
-    const hint = outline.parts.length
+    this.written = outline.parts.map(({ formula }) => formula.replace(/\n\s+/g, "\n"));
+    this.formula.hint = options.length
       ? "x^2 + y^2 + z^2 = 1"
       : "This scene has no formula. Type one to start afresh.";
-    this.formula.input.placeholder = hint;
   }
 
   /** Returns whether the cause is in one of the fields. */
@@ -56,7 +56,7 @@ export class Formulas {
     const own = refused?.field === this.part ? refused : undefined;
     const cut = refused?.field === "condition" ? refused : undefined;
     // An empty field is no mistake.
-    this.formula.point(this.formula.input.value.trim() ? own : undefined);
+    this.formula.point(this.formula.isEmpty ? undefined : own);
     this.condition.point(cut);
     return (own ?? cut) !== undefined;
   }
@@ -67,9 +67,8 @@ export class Formulas {
 
   /** A wholly new formula would be lost in the old one's ball and camera, so it starts a new scene. */
   private edit(formula: string): void {
-    const { parts } = this.outline;
-    if (parts.length === 0 || (parts.length === 1 && this.isReplacing)) {
-      this.leave();
+    const parts = this.written.length;
+    if (parts === 0 || (parts === 1 && this.isReplacing)) {
       this.open({ parts: [{ formula, name: null }], isModel: false });
       this.store.change(withOnly(this.store.state, formula));
     } else {
@@ -79,8 +78,7 @@ export class Formulas {
 
   private update(): void {
     const { formulas, condition } = this.store.state.shape;
-    const written = this.outline.parts[this.part]?.formula.replace(/\n\s+/g, "\n");
-    this.formula.text = formulas.get(this.part) ?? written ?? "";
+    this.formula.text = formulas.get(this.part) ?? this.written[this.part] ?? "";
     this.condition.text = condition;
   }
 }

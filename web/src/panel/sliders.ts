@@ -70,7 +70,12 @@ export class Sliders {
     if (!controls) return;
     const { radius = controls.radius } = this.store.state.shape;
     const position = Math.log2(radius / controls.radius);
-    this.ball.set(radius, [-OCTAVES, position, OCTAVES], 0.02, this.store.state.shape.radius !== undefined);
+    this.ball.set(
+      rounded(radius, 4),
+      [-OCTAVES, position, OCTAVES],
+      0.02,
+      this.store.state.shape.radius !== undefined,
+    );
     this.keep(controls);
     for (const parameter of controls.parameters) this.set(parameter);
   }

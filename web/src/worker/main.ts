@@ -5,9 +5,12 @@ import init, { type InitOutput } from "#engine";
 import type { Job, Refused, Size, ToWorker } from "../protocol.ts";
 import type { Source, State } from "../state.ts";
 import { desk, enter, post } from "./host.ts";
+import { adjustRequests } from "./webgpu.ts";
 
 let started: { engine: Promise<InitOutput>; wantsGpu: boolean } | undefined;
 let fileSerial: number | undefined;
+
+adjustRequests();
 
 onmessage = ({ data }: MessageEvent<ToWorker>): void => {
   if (data.kind === "start") {
