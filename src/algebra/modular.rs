@@ -80,7 +80,7 @@ impl Field {
     /// `wide / 2^64`, for `wide` below `prime * 2^64`.
     #[inline]
     pub(super) fn shrink(&self, wide: u128) -> Residue {
-        let multiple = product((wide as u64).wrapping_mul(self.inverse), self.prime);
+        let multiple = u128::from((wide as u64).wrapping_mul(self.inverse)) * self.prime as u128;
         self.sub(
             Residue((wide >> 64) as u64),
             Residue((multiple >> 64) as u64),
@@ -88,7 +88,7 @@ impl Field {
     }
 
     pub(super) fn residue(&self, n: u64) -> Residue {
-        self.shrink(product(n, self.radix_squared))
+        self.shrink(u128::from(n) * u128::from(self.radix_squared))
     }
 
     /// The representative in `0..prime`.
@@ -99,12 +99,13 @@ impl Field {
     pub(super) fn reduce(&self, n: &IBig) -> Residue {
         let (sign, words) = n.as_sign_words();
         let half_radix = self.residue(1 << (Word::BITS - 1));
-        let radix = self.add(half_radix, half_radix).0;
+        let radix = u128::from(self.add(half_radix, half_radix).0);
         // Horner's rule, with one reduction a word: both products fit once the word is trimmed.
         let size = words.iter().rev().fold(Residue::ZERO, |sum, &word| {
             let word = u128::from(word) as u64;
             let trimmed = word.min(word.wrapping_sub(2 * self.prime));
-            self.shrink(product(sum.0, radix) + product(trimmed, self.radix_squared))
+            let scaled = u128::from(trimmed) * u128::from(self.radix_squared);
+            self.shrink(u128::from(sum.0) * radix + scaled)
         });
         match sign {
             Sign::Positive => size,
@@ -121,7 +122,7 @@ impl Field {
     /// Adds a product to a sum that stays fit for [`Self::shrink`].
     #[inline]
     pub(super) fn accumulate(&self, sum: &mut u128, a: Residue, b: Residue) {
-        let wide = *sum + product(a.0, b.0);
+        let wide = *sum + u128::from(a.0) * u128::from(b.0);
         let high = (wide >> 64) as u64;
         *sum = u128::from(high.min(high.wrapping_sub(self.prime))) << 64 | u128::from(wide as u64);
     }
@@ -176,14 +177,14 @@ impl Residues for Field {
 
     #[inline]
     fn mul(&self, a: Residue, b: Residue) -> Residue {
-        self.shrink(product(a.0, b.0))
+        self.shrink(u128::from(a.0) * u128::from(b.0))
     }
 
     /// The prime's two spare bits leave room for the sum.
     #[inline]
     fn sum_of_products(&self, factors: [Residue; 4]) -> Residue {
-        let [a, b, c, d] = factors.map(|x| x.0);
-        self.shrink(product(a, b) + product(c, d))
+        let [a, b, c, d] = factors.map(|x| u128::from(x.0));
+        self.shrink(a * b + c * d)
     }
 
     fn inverse(&self, x: Residue) -> Option<Residue> {
@@ -193,17 +194,4 @@ impl Residues for Field {
     fn is_unit(&self, x: Residue) -> bool {
         x != Residue::ZERO
     }
-}
-
-/// WebAssembly has no such instruction, and the compiler would call a routine for two whole `u128`s.
-#[inline(always)]
-fn product(a: u64, b: u64) -> u128 {
-    if !cfg!(target_family = "wasm") {
-        return u128::from(a) * u128::from(b);
-    }
-    let halves = |x: u64| [x & u64::from(u32::MAX), x >> 32];
-    let ([a0, a1], [b0, b1]) = (halves(a), halves(b));
-    let [middle, carry] = halves(a1 * b0 + ((a0 * b0) >> 32));
-    let high = a1 * b1 + carry + ((a0 * b1 + middle) >> 32);
-    u128::from(high) << 64 | u128::from(a.wrapping_mul(b))
 }
