@@ -1,6 +1,7 @@
 //! Exact changes of coordinates, of lines and of polynomials.
 
 use std::array;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::IBig;
@@ -8,58 +9,105 @@ use dashu_int::IBig;
 use super::coefficient::field_of;
 use super::extension::compositum;
 use super::{
-    Coefficient, Constant, MAX_FIELD_DEGREE, NumberField, Trivariate, Univariate, Watch, exact,
+    Ball, Coefficient, Constant, Dyadic, MAX_FIELD_DEGREE, NumberField, Rotation, Trivariate, Univariate, Watch, exact, settle,
 };
+use crate::float::Interval;
 
 pub(crate) type Vector = [Constant; 3];
 
 /// By rows.
 pub(crate) type Matrix = [Vector; 3];
 
-/// Where a part is: the point `x` has the coordinates `matrix * (x - center)` in it.
+/// A rotation, and then a matrix. The default is the identity.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Linear {
+    pub(crate) rotation: Rotation,
+    /// `None` for the identity. After a rotation, it is diagonal.
+    pub(crate) matrix: Option<Box<Matrix>>,
+}
+
+impl From<Matrix> for Linear {
+    fn from(matrix: Matrix) -> Self {
+        Self {
+            rotation: Rotation::default(),
+            matrix: (matrix != identity()).then(|| matrix.into()),
+        }
+    }
+}
+
+impl From<Rotation> for Linear {
+    fn from(rotation: Rotation) -> Self {
+        let matrix = None;
+        Self { rotation, matrix }
+    }
+}
+
+impl Linear {
+    pub(crate) fn is_identity(&self) -> bool {
+        self.matrix.is_none() && self.rotation.is_identity()
+    }
+
+    /// With this for the rotation's.
+    pub(super) fn matrix_with(&self, rotation: impl FnOnce(&Rotation) -> Matrix) -> Matrix {
+        match (self.matrix.as_deref(), self.rotation.is_identity()) {
+            (None, _) => rotation(&self.rotation),
+            (Some(matrix), true) => matrix.clone(),
+            (Some(matrix), false) => product(matrix, &rotation(&self.rotation)),
+        }
+    }
+
+    /// If there is a rotation, its entries are cyclotomic.
+    pub(crate) fn exact(&self) -> Matrix {
+        self.matrix_with(Rotation::matrix)
+    }
+
+    /// With a [rational rotation](Rotation::rational_matrix) for its own.
+    pub(crate) fn rational(&self) -> Matrix {
+        self.matrix_with(Rotation::rational_matrix)
+    }
+
+    /// For one that is only a rotation, or only a matrix.
+    pub(crate) fn enclosure(&self) -> [[Interval; 3]; 3] {
+        debug_assert!(self.matrix.is_none() || self.rotation.is_identity());
+        (self.matrix.as_deref()).map_or_else(|| self.rotation.enclosure(), enclosure)
+    }
+}
+
+/// Where a part is: the point `x` has the coordinates `linear * (x - center)` in it. Its numbers are of one field.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Affine {
-    /// `None` for the identity.
-    pub(crate) matrix: Option<Box<Matrix>>,
+    pub(crate) linear: Linear,
     pub(crate) center: Vector,
 }
 
 impl Affine {
-    /// All the numbers must be of one field.
-    pub(crate) fn new(matrix: Matrix, center: Vector) -> Self {
-        let matrix = (matrix != identity()).then(|| matrix.into());
-        Self { matrix, center }
+    pub(crate) fn new(linear: impl Into<Linear>, center: Vector) -> Self {
+        let linear = linear.into();
+        Self { linear, center }
+    }
+
+    /// Whether it has a rotation that only cyclotomic numbers hold, so that what it [places](Self::placed) is
+    /// a little off.
+    pub(crate) fn is_tilted(&self) -> bool {
+        !self.linear.rotation.is_identity()
+    }
+
+    pub(super) fn numbers(&self) -> impl Iterator<Item = &Constant> {
+        let matrices = self.linear.matrix.iter();
+        (matrices.flat_map(|matrix| matrix.as_flattened())).chain(&self.center)
     }
 
     pub(crate) fn field(&self) -> Option<&Arc<NumberField>> {
-        let entries = self.matrix.iter().flat_map(|matrix| matrix.as_flattened());
-        field_of(entries.chain(&self.center).map(Constant::numerator))
+        field_of(self.numbers().map(Constant::numerator))
     }
 
-    /// With each irrational number rounded.
-    pub(crate) fn rounded(&self) -> Self {
-        self.mapped(|x| x.rounded().into())
-    }
-
-    fn mapped(&self, map: impl Fn(&Constant) -> Constant) -> Self {
-        let vector = |vector: &Vector| vector.each_ref().map(&map);
-        Self {
-            matrix: (self.matrix.as_deref()).map(|matrix| matrix.each_ref().map(vector).into()),
-            center: vector(&self.center),
-        }
-    }
-
-    /// The inverse of the matrix, which takes the part's directions to the world's.
-    pub(crate) fn inverse_matrix(&self) -> Matrix {
-        let Some(m) = self.matrix.as_deref() else {
-            return identity();
-        };
-        let cofactor = |i: usize, j: usize| {
-            let [a, b, c, d] = [i + 1, i + 2, j + 1, j + 2].map(|index| index % 3);
-            &(&m[a][c] * &m[b][d]) - &(&m[a][d] * &m[b][c])
-        };
-        let scale = dot(&m[0], &array::from_fn(|j| cofactor(0, j))).reciprocal();
-        array::from_fn(|i| array::from_fn(|j| &cofactor(j, i) * &scale))
+    /// With its numbers mapped, in their order.
+    pub(super) fn mapped(&self, mut map: impl FnMut(&Constant) -> Constant) -> Self {
+        let mut mapped = self.clone();
+        let matrices = mapped.linear.matrix.iter_mut();
+        let entries = matrices.flat_map(|matrix| matrix.as_flattened_mut());
+        entries.chain(&mut mapped.center).for_each(|x| *x = map(x));
+        mapped
     }
 
     /// This and a polynomial, written over one field; `None` if its degree would be over the limit.
@@ -78,31 +126,85 @@ impl Affine {
         ))
     }
 
-    /// A positive multiple of a part's polynomial in the world's coordinates. The two must be able to
-    /// stand [beside](Self::beside) each other.
+    /// A positive multiple of a part's polynomial in the world's coordinates, with a
+    /// [rational rotation](Rotation::rational_matrix) for any tilt. The two must be able to stand
+    /// [beside](Self::beside) each other.
     pub(crate) fn placed(&self, polynomial: &Arc<Trivariate>) -> Trivariate {
         let (affine, polynomial) = self.beside(polynomial).expect("a field within the limit");
-        let rows = affine.matrix.map_or_else(identity, |matrix| *matrix);
-        let row = |row: Vector| {
-            let constant = -&dot(&row, &affine.center);
-            row.into_iter().chain([constant])
-        };
-        let (entries, denominator) =
-            Univariate::cleared_constants(&Vec::from_iter(rows.into_iter().flat_map(row)));
-        let powers = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0; 3]];
-        let coordinates: [Trivariate; 3] = array::from_fn(|i| {
-            Trivariate::sum((0..4).map(|j| (powers[j], entries.term(4 * i + j))))
-        });
+        let (rows, denominator) = coordinates(affine.linear.rational(), &affine.center);
         let ring = Ring {
-            constant: |c| Trivariate::sum([([0; 3], c)]),
+            constant: &|c| Trivariate::sum([([0; 3], c)]),
             times: Trivariate::times,
             plus: |a, b| Trivariate::sum(a.terms.iter().chain(&b.terms).cloned()),
         };
-        (ring.homogenised(&polynomial, &coordinates, &denominator.into())).primitive()
+        (ring.homogenised(&polynomial, &rows, &denominator)).primitive()
+    }
+
+    /// The terms of a positive multiple of the same at `center + size * x`, with its true tilt. Each is off by under
+    /// `2^-128` of itself, or else is given as 0 and is too small for `f64` beside the largest.
+    pub(crate) fn expanded(
+        &self,
+        polynomial: &Arc<Trivariate>,
+        center: [f64; 3],
+        size: f64,
+    ) -> Vec<([usize; 3], IBig)> {
+        const RIGHT_BITS: usize = 130;
+        const UNDERFLOW_BITS: isize = 1100;
+        type Terms = BTreeMap<[usize; 3], Ball>;
+        fn sum(terms: impl Iterator<Item = ([usize; 3], Ball)>) -> Terms {
+            let mut sums = Terms::new();
+            for (powers, term) in terms.filter(|(_, term)| !term.is_zero()) {
+                let sum = sums.entry(powers).or_default();
+                *sum = &*sum + &term;
+            }
+            sums
+        }
+        let (affine, polynomial) = self.beside(polynomial).expect("a field within the limit");
+        let size = Constant::from(exact(size));
+        let offset = |axis: usize| &affine.center[axis] - &exact(center[axis]).into();
+        let (rows, denominator) = coordinates(
+            (affine.linear.exact()).map(|row| row.map(|x| &x * &size)),
+            &array::from_fn(|axis| &offset(axis) * &size.reciprocal()),
+        );
+        let terms = settle(3 * RIGHT_BITS, |bits| {
+            let ring = Ring {
+                constant: &|c| sum([([0; 3], c.enclosure(bits))].into_iter()),
+                times: |a, b| {
+                    sum(a.iter().flat_map(|([i, j, k], c)| {
+                        (b.iter()).map(move |([l, m, n], d)| ([i + l, j + m, k + n], c * d))
+                    }))
+                },
+                plus: |a, b| sum(a.iter().chain(b).map(|(e, c)| (*e, c.clone()))),
+            };
+            let row = |row: &Trivariate| sum(row.terms().map(|(e, c)| (e, c.enclosure(bits))));
+            let terms = ring.homogenised(&polynomial, &rows.each_ref().map(row), &denominator);
+            let is_sharp = |c: &&Ball| c.accuracy() > RIGHT_BITS;
+            let largest = terms.values().filter(is_sharp).map(Ball::magnitude).max()??;
+            let value = |(&powers, c): (_, &Ball)| match c.magnitude() {
+                _ if is_sharp(&c) => Some((powers, c.centre())),
+                own => (own < Some(largest - UNDERFLOW_BITS)).then_some((powers, Dyadic::ZERO)),
+            };
+            (terms.iter().filter(|(_, c)| !c.is_zero()).map(value)).collect::<Option<Vec<_>>>()
+        });
+        let unit = Dyadic::common_unit(terms.iter().map(|(_, c)| c));
+        terms.iter().map(|(e, c)| (*e, c.in_units(unit))).collect()
     }
 }
 
-/// The points `origin + t * direction`, whose numbers are all of one field.
+/// Those of `matrix * (x - center)`, times their common denominator; and that number.
+fn coordinates(matrix: Matrix, center: &Vector) -> ([Trivariate; 3], IBig) {
+    let row = |row: Vector| {
+        let constant = -&dot(&row, center);
+        row.into_iter().chain([constant])
+    };
+    let (entries, denominator) =
+        Univariate::cleared_constants(&Vec::from_iter(matrix.into_iter().flat_map(row)));
+    let powers = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0; 3]];
+    let row = |i: usize| Trivariate::sum((0..4).map(|j| (powers[j], entries.term(4 * i + j))));
+    (array::from_fn(row), denominator.into())
+}
+
+/// The points `origin + t * direction`, whose numbers are all of one field, or cyclotomic.
 #[derive(Clone)]
 pub(crate) struct AlgebraicLine {
     pub(crate) origin: Vector,
@@ -116,16 +218,26 @@ impl AlgebraicLine {
         Self { origin, direction }
     }
 
-    /// In the coordinates `matrix * (x - center)`.
-    pub(crate) fn within(&self, matrix: Option<&Matrix>, center: &Vector) -> Self {
-        let turned = |v: Vector| match matrix {
-            Some(rows) => rows.each_ref().map(|row| dot(row, &v)),
-            None => v,
-        };
+    /// In the coordinates `linear * (x - center)`.
+    pub(crate) fn within(&self, linear: Option<&Linear>, center: &Vector) -> Self {
+        let matrix = linear.map(Linear::exact);
+        let turned = |v: Vector| matrix.as_ref().map_or(v.clone(), |rows| image(rows, &v));
         Self {
             origin: turned(array::from_fn(|axis| &self.origin[axis] - &center[axis])),
             direction: turned(self.direction.clone()),
         }
+    }
+
+    /// One positive multiple of the gradient along it, in the coordinates that `linear` led from.
+    pub(crate) fn gradient(&self, f: &Trivariate, linear: Option<&Linear>) -> [Univariate; 3] {
+        let own = [0, 1, 2].map(|axis| self.restrict(&f.derivative(axis), f.degree()));
+        let matrix = linear.map_or_else(identity, Linear::exact);
+        let (entries, _) = Univariate::cleared_constants(matrix.as_flattened());
+        array::from_fn(|axis| {
+            let entry = |row: usize| Univariate::new(vec![entries.term(3 * row + axis)]);
+            let terms = (0..3).map(|row| own[row].times(&entry(row)));
+            terms.fold(Univariate::new(Vec::new()), |sum, term| sum.plus(&term))
+        })
     }
 
     /// A positive multiple of `f(origin + t * direction)`. The factor depends only on the line and on
@@ -137,7 +249,7 @@ impl AlgebraicLine {
             Univariate::new(vec![numbers.term(axis), numbers.term(axis + 3)])
         });
         let ring = Ring {
-            constant: |c| Univariate::new(vec![c]),
+            constant: &|c| Univariate::new(vec![c]),
             times: Univariate::times,
             plus: Univariate::plus,
         };
@@ -147,13 +259,13 @@ impl AlgebraicLine {
 }
 
 /// Polynomials that can be put for the coordinates.
-struct Ring<P> {
-    constant: fn(Coefficient) -> P,
+struct Ring<'a, P> {
+    constant: &'a dyn Fn(Coefficient) -> P,
     times: fn(&P, &P) -> P,
     plus: fn(&P, &P) -> P,
 }
 
-impl<P> Ring<P> {
+impl<P> Ring<'_, P> {
     /// `f(coordinates / denominator) * denominator^degree`.
     fn homogenised(&self, f: &Trivariate, coordinates: &[P; 3], denominator: &IBig) -> P {
         let powers = std::iter::successors(Some(IBig::ONE), |power| Some(power * denominator));
@@ -192,14 +304,26 @@ pub(crate) fn dot(a: &Vector, b: &Vector) -> Constant {
     products.fold(Constant::whole(0), |sum, (a, b)| &sum + &(a * b))
 }
 
-/// The rotation about x, then y, then z, given the cosine and the sine of each angle.
-pub(crate) fn rotation(angles: [[&Constant; 2]; 3]) -> Matrix {
-    let mut matrix = identity();
-    for (axis, [cos, sin]) in angles.into_iter().enumerate() {
-        let (i, j) = ((axis + 1) % 3, (axis + 2) % 3);
-        let (a, b) = (matrix[i].clone(), matrix[j].clone());
-        matrix[i] = array::from_fn(|k| &(cos * &a[k]) - &(sin * &b[k]));
-        matrix[j] = array::from_fn(|k| &(sin * &a[k]) + &(cos * &b[k]));
-    }
-    matrix
+pub(crate) fn image(matrix: &Matrix, vector: &Vector) -> Vector {
+    matrix.each_ref().map(|row| dot(row, vector))
+}
+
+pub(crate) fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let columns: Matrix = array::from_fn(|j| array::from_fn(|i| b[i][j].clone()));
+    a.each_ref().map(|row| image(&columns, row))
+}
+
+/// `None` if it is singular.
+pub(crate) fn inverse(m: &Matrix) -> Option<Matrix> {
+    let cofactor = |i: usize, j: usize| {
+        let [a, b, c, d] = [i + 1, i + 2, j + 1, j + 2].map(|index| index % 3);
+        &(&m[a][c] * &m[b][d]) - &(&m[a][d] * &m[b][c])
+    };
+    let determinant = dot(&m[0], &array::from_fn(|j| cofactor(0, j)));
+    let scale = (!determinant.is_zero()).then(|| determinant.reciprocal())?;
+    Some(array::from_fn(|i| array::from_fn(|j| &cofactor(j, i) * &scale)))
+}
+
+pub(crate) fn enclosure(matrix: &Matrix) -> [[Interval; 3]; 3] {
+    (matrix.each_ref()).map(|row| row.each_ref().map(Constant::enclosure))
 }

@@ -172,8 +172,11 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && are_foreign(&a.polynomial, &b.polynomial) {
+            if refinements == PATIENCE && is_foreign(&b.polynomial, &a.polynomial) {
                 *other = other.over_the_rationals();
+                continue;
+            } else if refinements == PATIENCE && is_foreign(&a.polynomial, &b.polynomial) {
+                *self = self.over_the_rationals();
                 continue;
             } else if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi)
             {
@@ -211,8 +214,11 @@ impl Algebraic {
     pub(crate) fn is_root_of(&self, p: &Univariate) -> bool {
         match self {
             Self::Exact(point) => p.value_at(point).is_zero(),
-            Self::Isolated(root) if are_foreign(&root.polynomial, p) => {
+            Self::Isolated(root) if is_foreign(&root.polynomial, p) => {
                 self.over_the_rationals().is_root_of(p)
+            }
+            Self::Isolated(root) if is_foreign(p, &root.polynomial) => {
+                (p.real_roots()).any(|mut own| own.compare(&mut self.clone()).is_eq())
             }
             Self::Isolated(root) => {
                 p.is_zero() || share_a_root(&root.polynomial, p, &root.lo, &root.hi)
@@ -253,11 +259,14 @@ impl Algebraic {
 /// The bits to which a number with a closed form is first worked out.
 const FIRST_BITS: isize = 24;
 
-/// Whether they are over different fields. No gcd spans those, but a rational polynomial is of both.
-fn are_foreign(p: &Univariate, q: &Univariate) -> bool {
-    p.field()
-        .zip(q.field())
-        .is_some_and(|(own, other)| own != other)
+/// Whether `p` is over a field that the numbers of `q` cannot meet. No gcd spans those, but a rational
+/// polynomial is of both.
+fn is_foreign(p: &Univariate, q: &Univariate) -> bool {
+    let own = p.field().filter(|_| !p.is_cyclotomic());
+    own.is_some_and(|own| match q.is_cyclotomic() {
+        true => !own.has_cosines(),
+        false => q.field().is_some_and(|other| own != other),
+    })
 }
 
 /// Whether `p` and `q` have a common root between `lo` and `hi`, given that they have at most one

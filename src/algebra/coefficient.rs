@@ -1,5 +1,5 @@
 //! The coefficients of polynomials: integers, or integer combinations of the powers of a
-//! [`NumberField`]'s generator.
+//! [`NumberField`]'s generator, or of [roots of unity](Cyclotomic).
 //!
 //! A number that is rational is always held as a plain integer. So equal numbers are equal values,
 //! a rational polynomial belongs to every field, and it pays for none.
@@ -12,15 +12,17 @@ use std::{mem, slice};
 use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::cyclotomic::Cyclotomic;
 use super::dyadic::sign_of;
 use super::{Ball, Dyadic, NumberField, Univariate, settle};
 
-/// A real algebraic integer. Two that meet must be of one field, unless either is rational. The
-/// derived order is not that of their values.
+/// A real algebraic integer. Two that meet must be of one field, unless either is rational, or one is
+/// cyclotomic and the other's field [has cosines](NumberField::has_cosines). The derived order is not that of their values.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Coefficient {
     Rational(IBig),
     Irrational(Box<Irrational>),
+    Cyclotomic(Box<Cyclotomic>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,18 +52,18 @@ impl Coefficient {
         Self::new(Some(field), vec![IBig::ZERO, IBig::ONE])
     }
 
-    /// `None` for a rational number.
+    /// `None` for a rational number, and for a cyclotomic one.
     pub(crate) fn field(&self) -> Option<&Arc<NumberField>> {
         match self {
-            Self::Rational(_) => None,
             Self::Irrational(number) => Some(&number.field),
+            _ => None,
         }
     }
 
     pub(crate) fn as_integer(&self) -> Option<&IBig> {
         match self {
             Self::Rational(integer) => Some(integer),
-            Self::Irrational(_) => None,
+            _ => None,
         }
     }
 
@@ -69,7 +71,7 @@ impl Coefficient {
     pub(crate) fn into_integer(self) -> IBig {
         match self {
             Self::Rational(integer) => integer,
-            Self::Irrational(_) => panic!("the number is irrational"),
+            _ => panic!("the number is irrational"),
         }
     }
 
@@ -77,6 +79,7 @@ impl Coefficient {
         match self {
             Self::Rational(integer) => slice::from_ref(integer),
             Self::Irrational(number) => &number.coordinates,
+            Self::Cyclotomic(number) => &number.coordinates,
         }
     }
 
@@ -85,6 +88,7 @@ impl Coefficient {
         match self {
             Self::Rational(integer) => slice::from_mut(integer),
             Self::Irrational(number) => &mut number.coordinates,
+            Self::Cyclotomic(number) => &mut number.coordinates,
         }
     }
 
@@ -98,19 +102,24 @@ impl Coefficient {
     pub(crate) fn sign(&self) -> Ordering {
         match self {
             Self::Rational(integer) => sign_of(integer),
-            Self::Irrational(_) => self.enclosure(1).sign().expect("a bit is known"),
+            _ => self.enclosure(1).sign().expect("a bit is known"),
         }
     }
 
     /// A ball whose radius is under `2^-bits` of its centre. A rational number's has none.
     pub(crate) fn enclosure(&self, bits: usize) -> Ball {
         const GUARD_BITS: usize = 62;
+        let narrowed = |evaluate: &dyn Fn(usize) -> Ball| {
+            settle(bits + GUARD_BITS, |places| {
+                Some(evaluate(places)).filter(|ball| ball.accuracy() > bits)
+            })
+        };
         match self {
             Self::Rational(integer) => integer.clone().into(),
-            Self::Irrational(number) => settle(bits + GUARD_BITS, |places| {
-                let ball = number.field.evaluate(&number.coordinates, places);
-                (ball.accuracy() > bits).then_some(ball)
-            }),
+            Self::Irrational(number) => {
+                narrowed(&|places| number.field.evaluate(&number.coordinates, places))
+            }
+            Self::Cyclotomic(number) => narrowed(&|places| number.evaluate(places)),
         }
     }
 
@@ -118,7 +127,7 @@ impl Coefficient {
     pub(crate) fn approximation(self, bits: usize) -> Dyadic {
         match self {
             Self::Rational(integer) => integer.into(),
-            Self::Irrational(_) => self.enclosure(bits).centre(),
+            _ => self.enclosure(bits).centre(),
         }
     }
 
@@ -126,7 +135,7 @@ impl Coefficient {
     pub(crate) fn to_f64(&self) -> f64 {
         match self {
             Self::Rational(integer) => integer.to_f64().value(),
-            Self::Irrational(_) => self.enclosure(64).centre().nearest(),
+            _ => self.enclosure(64).centre().nearest(),
         }
     }
 
@@ -135,7 +144,7 @@ impl Coefficient {
         match self {
             Self::Rational(integer) if integer.is_zero() => None,
             Self::Rational(integer) => Some([integer.bit_len() as isize; 2]),
-            Self::Irrational(_) => {
+            _ => {
                 let [a, b] = self.enclosure(8).ends().map(|end| end.magnitude());
                 Some([a.min(b)?, a.max(b)?])
             }
@@ -152,8 +161,8 @@ impl Coefficient {
     /// at most the sum or the product of these.
     pub(crate) fn height(&self) -> UBig {
         match self {
-            Self::Rational(integer) => integer.unsigned_abs(),
             Self::Irrational(number) => number.field.height(&number.coordinates),
+            _ => self.coordinates().iter().map(|c| c.unsigned_abs()).sum(),
         }
     }
 
@@ -200,14 +209,17 @@ impl Coefficient {
         };
         match self {
             Self::Rational(integer) => whole(integer).map(Self::Rational),
-            Self::Irrational(number) => {
-                let coordinates = number.coordinates.iter().map(whole);
-                Some(Self::new(self.field(), coordinates.collect::<Option<_>>()?))
+            _ => {
+                let mut quotient = self.clone();
+                for coordinate in quotient.coordinates_mut() {
+                    *coordinate = whole(coordinate)?;
+                }
+                Some(quotient)
             }
         }
     }
 
-    /// A positive number whose product with this one is rational.
+    /// A positive number whose product with this one, which is not cyclotomic, is rational.
     pub(super) fn rationaliser(&self) -> Self {
         let Some(field) = self.field() else {
             return Self::ONE;
@@ -225,6 +237,9 @@ impl Coefficient {
     fn accumulate(&mut self, other: &Self, combine: impl Fn(&mut IBig, &IBig)) {
         match (&mut *self, other) {
             (Self::Rational(sum), Self::Rational(term)) => combine(sum, term),
+            (Self::Cyclotomic(_), _) | (_, Self::Cyclotomic(_)) => {
+                *self = self.cyclotomic_sum(other, combine);
+            }
             (Self::Rational(sum), Self::Irrational(_)) => {
                 let mut sums = vec![mem::take(sum)];
                 sums.resize(other.coordinates().len(), IBig::ZERO);
@@ -321,6 +336,11 @@ impl Mul<&IBig> for &Coefficient {
                 let products = number.coordinates.iter().map(|c| c * factor);
                 Coefficient::new(self.field(), products.collect())
             }
+            Coefficient::Cyclotomic(_) => {
+                let mut product = self.clone();
+                product *= factor;
+                product
+            }
         }
     }
 }
@@ -339,6 +359,7 @@ impl Mul for &Coefficient {
                 let product = a.field.product(&a.coordinates, &b.coordinates);
                 Coefficient::new(self.field(), product)
             }
+            _ => self.cyclotomic_product(other),
         }
     }
 }

@@ -9,6 +9,7 @@ use dashu_ratio::RBig;
 
 use super::coefficient::field_of;
 use super::{Algebraic, Coefficient, Scaled, exact, settle};
+use crate::float::Interval;
 
 /// A real algebraic number, in lowest terms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,7 +74,7 @@ impl Constant {
         self.numerator.bit_len().max(self.denominator.bit_len())
     }
 
-    /// For a number that is not zero.
+    /// For a number that is neither zero nor cyclotomic.
     pub(crate) fn reciprocal(&self) -> Self {
         let factor = self.numerator.rationaliser();
         let divisor = (&self.numerator * &factor).into_integer();
@@ -108,8 +109,14 @@ impl Constant {
     }
 
     pub(crate) fn to_algebraic(&self) -> Algebraic {
-        Scaled::from(self.numerator.clone())
-            .over(&Coefficient::from(self.denominator.clone()).into())
+        self.over(&Self::whole(1))
+    }
+
+    /// The quotient, for any divisor but zero.
+    pub(crate) fn over(&self, divisor: &Self) -> Algebraic {
+        let [above, below] = [[self, divisor], [divisor, self]]
+            .map(|[a, b]| Scaled::from(&a.numerator * b.denominator.as_ibig()));
+        above.over(&below)
     }
 
     /// The value of a step function whose steps are all at rational numbers.
@@ -136,6 +143,18 @@ impl Constant {
     /// The nearest `f64`, which may be infinite.
     pub(crate) fn nearest(&self) -> f64 {
         self.step(|x| x.to_f64().value())
+    }
+
+    /// Its radius is 0 just if the number is an `f64`.
+    pub(crate) fn enclosure(&self) -> Interval {
+        if self.is_zero() {
+            return Interval::ZERO;
+        }
+        let nearest = self.nearest();
+        match nearest.is_finite() && self.to_rational() == Some(exact(nearest)) {
+            true => Interval::exact(nearest),
+            false => Interval::rounded(nearest, 0.0),
+        }
     }
 }
 

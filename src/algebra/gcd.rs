@@ -16,6 +16,9 @@ impl Univariate {
         fn test<R: Residues>(p: &Univariate) -> bool {
             p.is_square_free_in(&R::over(Field::FIRST, p.field().map(|field| &**field)))
         }
+        if self.is_cyclotomic() {
+            return self.is_cyclotomic_square_free();
+        }
         in_residues!(self.field(), test(self))
     }
 
@@ -33,6 +36,9 @@ impl Univariate {
 
     /// [`Self::gcd`], unless it is cancelled.
     pub(super) fn watched_gcd(&self, other: &Self, watch: Watch) -> Result<Self, Halt> {
+        if self.is_cyclotomic() || other.is_cyclotomic() {
+            return Ok(self.cyclotomic_gcd(other));
+        }
         in_residues!(self.field().or(other.field()), gcd([self, other], watch))
     }
 

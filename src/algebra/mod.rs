@@ -1,5 +1,5 @@
 //! Exact algebra: polynomials whose coefficients are integers, or algebraic integers of one real
-//! number field; their repeated factors, and their real roots. Nothing here rounds, except where a
+//! number field, or along a ray sums of cosines; their repeated factors, and their real roots. Nothing here rounds, except where a
 //! function says so.
 
 pub(crate) mod affine;
@@ -11,6 +11,7 @@ mod coefficient;
 mod condition;
 mod constant;
 mod cube;
+mod cyclotomic;
 mod descartes;
 mod dyadic;
 mod evaluation;
@@ -22,6 +23,7 @@ pub(crate) mod logic;
 mod modular;
 mod number_field;
 mod packing;
+mod placement;
 mod quotient;
 mod rational;
 mod recognition;
@@ -29,6 +31,7 @@ mod relation;
 mod residues;
 mod restriction;
 mod ring;
+mod rotation;
 mod rounding;
 mod scaled;
 mod square_free;
@@ -42,7 +45,7 @@ mod univariate;
 mod variables;
 mod watch;
 
-pub(crate) use affine::{Affine, AlgebraicLine};
+pub(crate) use affine::{Affine, AlgebraicLine, Linear};
 pub(crate) use algebraic::Algebraic;
 pub(crate) use ball::Ball;
 pub(crate) use centred::Centred;
@@ -50,6 +53,7 @@ pub(crate) use coefficient::Coefficient;
 pub(crate) use condition::{Atoms, Condition};
 pub(crate) use constant::Constant;
 pub(crate) use cube::Cube;
+pub(crate) use cyclotomic::{Angle, CosineField, cosine_polynomial};
 pub(crate) use descartes::RealRoots;
 pub(crate) use dyadic::Dyadic;
 pub(crate) use evaluation::Evaluation;
@@ -61,6 +65,7 @@ pub(crate) use number_field::{MAX_FIELD_DEGREE, NumberField};
 pub(crate) use rational::{common_denominator, decimal, exact, power_of_ten};
 pub(crate) use recognition::Germ;
 pub(crate) use restriction::Line;
+pub(crate) use rotation::Rotation;
 pub(crate) use scaled::Scaled;
 pub(crate) use sturm_habicht::SturmHabicht;
 pub(crate) use subresultant::MAX_MIB;

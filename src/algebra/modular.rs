@@ -64,6 +64,12 @@ impl Field {
         std::iter::once(Self::FIRST).chain(later)
     }
 
+    /// Likewise those that have the roots of unity of this order.
+    pub(super) fn with_roots_of_unity(order: u64) -> impl Iterator<Item = Self> {
+        let multiples = (1..Self::FIRST.prime / (2 * order)).rev();
+        (multiples.map(move |k| Self::new(2 * order * k + 1))).filter(Self::is_prime)
+    }
+
     /// The Miller-Rabin test. The first twelve primes decide it for every number of 64 bits.
     fn is_prime(&self) -> bool {
         const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];

@@ -47,7 +47,11 @@ impl Univariate {
         self.coefficients
     }
 
-    /// `None` if the coefficients are rational.
+    pub(crate) fn is_rational(&self) -> bool {
+        self.coefficients.iter().all(|c| c.as_integer().is_some())
+    }
+
+    /// `None` if the coefficients are rational or cyclotomic.
     pub(crate) fn field(&self) -> Option<&Arc<NumberField>> {
         field_of(&self.coefficients)
     }
@@ -135,6 +139,9 @@ impl Univariate {
         divisor: &Self,
         watch: Watch,
     ) -> Result<Option<Self>, Halt> {
+        if self.is_cyclotomic() || divisor.is_cyclotomic() {
+            return Ok(self.cyclotomic_quotient(divisor));
+        }
         let rationalised = divisor.field().map(|_| divisor.with_rational_leading());
         let divisor = rationalised.as_ref().unwrap_or(divisor);
         let Some((Coefficient::Rational(leading), rest)) = divisor.coefficients.split_last() else {

@@ -12,7 +12,7 @@ use super::expansion::constant_power;
 use super::function::Refusal;
 use super::limits::{Budget, gcd_work};
 use crate::algebra::{
-    Algebraic, Coefficient, Constant, Embedding, MAX_FIELD_DEGREE, Univariate, adjoin,
+    Algebraic, Coefficient, Constant, Embedding, MAX_FIELD_DEGREE, Univariate, adjoin, cosine_polynomial,
 };
 
 /// Past this order, a root of unity has a real part of degree over [`MAX_FIELD_DEGREE`].
@@ -191,24 +191,6 @@ impl Field {
 /// Those of a square-free polynomial, ascending.
 pub(super) fn real_roots(p: &Univariate, budget: &mut Budget) -> Result<Vec<Algebraic>, Refusal> {
     Ok(budget.watch(|watch| p.watched_real_roots(watch))?)
-}
-
-/// The minimal polynomial of `2 cos(2 pi / order)`, which is its greatest root.
-fn cosine_polynomial(order: usize) -> Univariate {
-    // Entry `n` takes `2 cos(a)` to `2 cos(n a)`.
-    let [two, t] = [vec![2.into()], vec![0.into(), 1.into()]].map(Univariate::new);
-    let mut multiples = vec![two.clone(), t.clone()];
-    for n in 2..=order {
-        multiples.push(
-            t.times(&multiples[n - 1])
-                .plus(&multiples[n - 2].multiple(-1)),
-        );
-    }
-    let whole_turns = |n: usize| multiples[n].plus(&two.multiple(-1));
-    let divisors = (1..order).filter(|&n| order.is_multiple_of(n));
-    divisors.fold(whole_turns(order).without_repeated_roots(), |p, n| {
-        p.divide(&p.gcd(&whole_turns(n))).expect("a gcd divides")
-    })
 }
 
 /// The root of a number that is not negative, if the index is 1 or the root is rational.

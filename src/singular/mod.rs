@@ -112,7 +112,7 @@ impl Analyser<'_> {
     ) -> Result<Singularities, Error> {
         let surfaces = surfaces.as_ref();
         let f = &union(surfaces, self.watch)?;
-        let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_constants);
+        let has_rounded_constants = surfaces.iter().any(Surface::has_rounded_polynomial);
         Ok(match self.locus(f, None, Goal::All, None)? {
             Locus::Points(isolated) => Singularities {
                 points: isolated.points.clone(),

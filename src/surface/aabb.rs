@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec3};
+use glam::{DVec3, DVec4};
 
 use super::Bounds;
 use super::prepared::{Extent, PreparedSurface};
-use crate::algebra::{Affine, Centred, Condition, Constant, Logic, Signs, Trivariate};
-use crate::float::{Arithmetic, power_of_two};
+use crate::algebra::{Affine, Centred, Condition, Constant, Logic, Signs, Trivariate, affine};
+use crate::float::{Arithmetic, Interval, power_of_two};
 
 /// Relative. No bound here takes half as many roundings, with those of the exact numbers in it.
 const SLACK: f64 = Arithmetic::DOUBLE.gamma(64);
@@ -99,28 +99,48 @@ impl Aabb {
     }
 
     /// The box round this one of a part, in the world.
-    pub(crate) fn placed(self, place: &Affine) -> Self {
-        let rounded = |vector: &[Constant; 3]| vector.each_ref().map(Constant::nearest);
-        let exact = place.inverse_matrix();
-        let matrix = DMat3::from_cols_array_2d(&exact.each_ref().map(rounded)).transpose();
-        let center = DVec3::from(rounded(&place.center));
-        let (mut min, mut max, mut size) = (center, center, center.abs());
+    pub(crate) fn placed(mut self, Affine { linear, center }: &Affine) -> Self {
+        if let Some(matrix) = &linear.matrix {
+            let inverse = affine::inverse(matrix).map(|inverse| affine::enclosure(&inverse));
+            self = inverse.map_or(Self::ALL, |inverse| self.mapped(&inverse));
+        }
+        if !linear.rotation.is_identity() {
+            let turn = linear.rotation.enclosure();
+            self = self.mapped(&[0, 1, 2].map(|axis| turn.map(|row| row[axis])));
+        }
+        self.moved(center.each_ref().map(Constant::enclosure))
+    }
+
+    /// The box round this one's image.
+    pub(crate) fn mapped(self, matrix: &[[Interval; 3]; 3]) -> Self {
+        let (mut min, mut max, mut size) = (DVec3::ZERO, DVec3::ZERO, DVec3::ZERO);
         for (i, j) in (0..9).map(|at| (at / 3, at % 3)) {
-            if !exact[i][j].is_zero() {
-                let entry = matrix.col(j)[i];
-                let [a, b] = [self.min[j], self.max[j]].map(|end| entry * end);
-                if !entry.is_normal() || a.is_nan() || b.is_nan() {
+            if !matrix[i][j].is_zero() {
+                let products = matrix[i][j].ends().map(|x| [x * self.min[j], x * self.max[j]]);
+                let products = DVec4::from_slice(products.as_flattened());
+                if products.is_nan() {
                     return Self::ALL;
                 }
-                (min[i], max[i]) = (min[i] + a.min(b), max[i] + a.max(b));
-                size[i] += [a, b]
-                    .iter()
-                    .filter(|x| x.is_finite())
-                    .map(|x| x.abs())
-                    .sum::<f64>();
+                min[i] += products.min_element();
+                max[i] += products.max_element();
+                let finite = DVec4::select(products.is_finite_mask(), products, DVec4::ZERO);
+                size[i] += finite.abs().max_element();
             }
         }
         Self::widened(min, max, size * SLACK)
+    }
+
+    pub(crate) fn moved(self, by: [Interval; 3]) -> Self {
+        let (middle, radius) = (DVec3::from(by.map(|x| x.mid)), by.map(|x| x.radius));
+        Self::widened(self.min + middle, self.max + middle, radius.into())
+    }
+
+    /// Well over how far a point in it or near it moves, if a tilt is replaced by its rational rotation. Each turn
+    /// is off by `2^-55` radians at most, about an axis through the centre.
+    pub(crate) fn drift(self, tilt: &Affine) -> f64 {
+        let center = DVec3::from(tilt.center.each_ref().map(Constant::nearest));
+        let reach = (self.min.abs().max(self.max.abs()) + center.abs()).element_sum();
+        reach * tilt.linear.rotation.turns().len() as f64 * power_of_two(-50)
     }
 
     /// A box round the points of this one at which a condition holds; `None` if there are none.

@@ -34,7 +34,6 @@ pub(crate) use prepared::{Extent, Interior, LENGTH_BITS, PreparedSurface, Region
 pub(crate) use reach::Reach;
 pub(crate) use rounded::RoundedPolynomial;
 pub use transform::Transform;
-pub(crate) use transform::cosines_and_sines;
 
 use self::family::Family;
 use self::model::Model;
@@ -74,7 +73,7 @@ pub(crate) struct Description {
     pub polynomial: Arc<Trivariate>,
     /// Likewise. A solid has one.
     pub condition: Option<Arc<Condition>>,
-    /// It can stand [beside](Affine::beside) each of those polynomials.
+    /// It is [suited](Affine::suited_to) to those polynomials.
     pub placement: Option<Arc<Affine>>,
     /// In the world's coordinates, as the bounds are. There is one only if there is a placement.
     pub outer: Option<Arc<Condition>>,
@@ -251,7 +250,19 @@ impl Surface {
         }
     }
 
-    /// In the world's coordinates, whatever cuts it. It is 1 for a solid.
+    /// The placement, if it is [tilted](Affine::is_tilted).
+    pub(crate) fn tilt(&self) -> Option<&Affine> {
+        let placement = self.description().placement.as_deref();
+        placement.filter(|place| place.is_tilted())
+    }
+
+    /// Whether [`Self::polynomial`] has a rounded constant.
+    pub(crate) fn has_rounded_polynomial(&self) -> bool {
+        self.has_rounded_constants() || self.tilt().is_some()
+    }
+
+    /// In the world's coordinates, whatever cuts it. It is 1 for a solid. With a [tilt](Self::tilt), it is that
+    /// of a congruent surface which is within a [drift](Aabb::drift) of this one.
     pub(crate) fn polynomial(&self) -> &Trivariate {
         let own = self.description();
         match &own.placement {
@@ -271,7 +282,12 @@ impl Surface {
     pub(crate) fn prepared(&self) -> Option<&Arc<PreparedSurface>> {
         let place = || {
             let (family, cut) = (self.description().family.clone(), self.effective_bounds());
-            PreparedSurface::new(self.polynomial(), cut.as_ref(), family).map(Arc::new)
+            let (polynomial, own) = (self.polynomial(), &self.description().polynomial);
+            let prepared = match self.tilt() {
+                Some(tilt) => PreparedSurface::tilted(polynomial, cut.as_ref(), tilt, own),
+                None => PreparedSurface::new(polynomial, cut.as_ref(), family),
+            };
+            prepared.map(Arc::new)
         };
         self.is_plain()
             .then(|| self.0.prepared.get_or_init(place).as_ref())?
@@ -357,6 +373,9 @@ impl Surface {
     /// Bounds that keep the same points. A sphere loses nothing to its own ball, nor a plane to the face
     /// that it lies in, but every root would be a tie with those.
     fn effective_bounds(&self) -> Option<Bounds> {
+        if self.tilt().is_some() {
+            return self.bounds();
+        }
         let Bounds::Box { mut min, mut max } = self.bounds()? else {
             return self.bounds().filter(|_| !self.is_its_own_ball());
         };

@@ -11,7 +11,7 @@ use crate::algebra::{Affine, Condition, Constant, Trivariate};
 /// The deepest that universes and lattices may lie in each other.
 pub(crate) const DEEPEST_NESTING: usize = 32;
 
-/// Its exact numbers are all of one field.
+/// Its exact numbers are all of one field. If a placement is tilted, that has cosines.
 pub(crate) struct Model {
     pub cells: Vec<Cell>,
     /// The cells of each. None fills itself.
@@ -91,6 +91,49 @@ impl Model {
         })
     }
 
+    /// For each universe and then each lattice, the greatest that `value` gives of a cell directly in it. That is
+    /// told the cell's place, and the same of its fill.
+    pub(crate) fn greatest(&self, value: impl Fn(usize, usize) -> usize) -> Vec<usize> {
+        let mut known = vec![None; self.universes.len() + self.lattices.len()];
+        let fills = 0..known.len();
+        (fills.map(|fill| self.greatest_in(fill, &value, &mut known))).collect()
+    }
+
+    fn greatest_in(
+        &self,
+        fill: usize,
+        value: &dyn Fn(usize, usize) -> usize,
+        known: &mut [Option<usize>],
+    ) -> usize {
+        if let Some(greatest) = known[fill] {
+            return greatest;
+        }
+        let mut inner = |fill: usize| self.greatest_in(fill, value, known);
+        let greatest = match fill.checked_sub(self.universes.len()) {
+            Some(lattice) => {
+                let Lattice {
+                    universes, outer, ..
+                } = &self.lattices[lattice];
+                let universes = universes.iter().chain([outer]).flatten();
+                universes.map(|&universe| inner(universe as usize)).max()
+            }
+            None => {
+                let own = |&cell: &usize| value(cell, self.fill_of(cell).map_or(0, &mut inner));
+                self.universes[fill].iter().map(own).max()
+            }
+        };
+        *known[fill].insert(greatest.unwrap_or(0))
+    }
+
+    /// The place of what fills a cell, among the universes and then the lattices.
+    pub(crate) fn fill_of(&self, cell: usize) -> Option<usize> {
+        match self.cells[cell].fill {
+            Fill::Material(_) => None,
+            Fill::Universe(inner, _) => Some(inner),
+            Fill::Lattice(inner, _) => Some(self.universes.len() + inner),
+        }
+    }
+
     /// A box round all its solids.
     pub(crate) fn aabb(&self) -> Option<Aabb> {
         *self.aabb.get_or_init(|| self.new_aabb())
@@ -141,6 +184,14 @@ impl Model {
 }
 
 impl Cell {
+    /// That of its fill, unless it has a material.
+    pub(crate) fn placement(&self) -> Option<&Affine> {
+        match &self.fill {
+            Fill::Material(_) => None,
+            Fill::Universe(_, place) | Fill::Lattice(_, place) => Some(place),
+        }
+    }
+
     fn is_void(&self) -> bool {
         matches!(self.fill, Fill::Material(None))
     }

@@ -13,9 +13,8 @@ use crate::{Error, formula};
 /// From this many surfaces on, a BVH is quicker than taking each in turn.
 pub(crate) const MANY: usize = 32;
 
-/// Up to the first degree, a transform is multiplied into a polynomial at once. Up to the second, that waits
-/// until the kernels for one surface want it. They are quicker on all its terms than a walk is on a few.
-const MULTIPLIED_DEGREE: usize = 4;
+/// Up to this degree, a transform is multiplied into a polynomial when the kernels for one surface want it. They
+/// are quicker on all its terms than a walk is on a few.
 const PLAIN_DEGREE: usize = 12;
 
 impl Surface {
@@ -90,27 +89,27 @@ impl Surface {
             ));
         }
         part.family = None;
-        part.settle();
-        if let Some(bounds) = part.bounds.take() {
-            part.bounds = transform.ball(&bounds);
-            if part.bounds.is_none() {
-                narrow(&mut part.condition, &bounds.condition().into());
-            }
-        }
-        let (atoms, place) = (
-            part.condition.iter().flat_map(|c| &c.atoms),
-            &transform.affine,
-        );
-        let is_exact = (atoms.chain([&part.polynomial])).all(|p| place.beside(p).is_some());
-        part.has_rounded_constants |= transform.is_rounded || !is_exact;
-        part.placement = Some(if is_exact {
-            Arc::clone(place)
-        } else {
-            place.rounded().into()
-        });
-        if part.condition.is_none() && part.polynomial.degree() <= MULTIPLIED_DEGREE {
+        let ball = (part.bounds.as_ref()).and_then(|bounds| transform.ball(bounds));
+        // What is cut in the world's coordinates takes only the second transform.
+        let is_cut_there = part.outer.is_some() || part.bounds.is_some() && ball.is_none();
+        let both = (self.tilt().filter(|_| !is_cut_there)).and_then(|own| own.then(&transform.affine));
+        if both.is_none() {
+            part.has_rounded_constants |= self.tilt().is_some();
             part.settle();
         }
+        if let Some(bounds) = std::mem::replace(&mut part.bounds, ball)
+            && part.bounds.is_none()
+        {
+            narrow(&mut part.condition, &bounds.condition().into());
+        }
+        let atoms = part.condition.iter().flat_map(|c| &c.atoms);
+        let polynomials = Vec::from_iter(atoms.chain([&part.polynomial]));
+        let (place, is_near) = (both.as_ref().unwrap_or(&transform.affine)).suited_to(&polynomials);
+        part.has_rounded_constants |= transform.is_rounded || is_near;
+        part.placement = Some(match place == *transform.affine {
+            true => Arc::clone(&transform.affine),
+            false => place.into(),
+        });
         Ok(part.into())
     }
 
@@ -178,7 +177,7 @@ impl Surface {
     }
 
     /// The whole condition in the world's coordinates, bounds apart; `None` if there is none. For a cell
-    /// of a model, it is only what cuts the model.
+    /// of a model, it is only what cuts the model. A tilt is taken as for [`Self::polynomial`].
     pub(crate) fn condition(&self) -> Option<Arc<Condition>> {
         let mut part = self.description().clone();
         part.polynomial = Trivariate::one().into();

@@ -7,8 +7,8 @@ use glam::{BVec3, DVec3};
 use super::family::Family;
 use super::hull::{self, Cuboid};
 use super::rounded::RoundedPolynomial;
-use super::{Bounds, HornerPlan, features};
-use crate::algebra::Trivariate;
+use super::{Aabb, Bounds, HornerPlan, features};
+use crate::algebra::{Affine, Trivariate};
 use crate::float::{Arithmetic, power_of_two};
 
 /// Lengths beyond this power of two, or below its inverse, are left to exact arithmetic. Products
@@ -59,15 +59,50 @@ impl PreparedSurface {
         bounds: Option<&Bounds>,
         family: Option<Arc<Family>>,
     ) -> Option<Self> {
+        let round = |center, size| RoundedPolynomial::new(polynomial, center, DVec3::splat(size));
+        Self::near(polynomial, |_| 0.0, round, bounds, family)
+    }
+
+    /// The same for a polynomial with a tilt, given what that [places](Affine::placed).
+    pub(super) fn tilted(
+        placed: &Trivariate,
+        bounds: Option<&Bounds>,
+        tilt: &Affine,
+        own: &Arc<Trivariate>,
+    ) -> Option<Self> {
+        let drift = |Cuboid { center, half }| {
+            let (min, max) = (center - half, center + half);
+            Aabb { min, max }.drift(tilt)
+        };
+        let round = |center: DVec3, size| {
+            RoundedPolynomial::of_terms(&tilt.expanded(own, center.into(), size))
+        };
+        Self::near(placed, drift, round, bounds, None)
+    }
+
+    /// Within any box, the surface and the polynomial's zeros are within `drift` of each other. `round` gives its
+    /// own polynomial, about a centre and at a size.
+    fn near(
+        polynomial: &Trivariate,
+        drift: impl Fn(Cuboid) -> f64,
+        round: impl FnOnce(DVec3, f64) -> RoundedPolynomial,
+        bounds: Option<&Bounds>,
+        family: Option<Arc<Family>>,
+    ) -> Option<Self> {
         let (focus, radius) = features::estimate(polynomial);
-        let first_box = match bounds {
+        let searched = bounds.map(|bounds| grown(bounds, drift(Cuboid::around_bounds(bounds))));
+        let first_box = match &searched {
             Some(bounds) => Some(Cuboid::around_bounds(bounds)),
             None => hull::cage(polynomial, focus, DVec3::splat(radius)),
         };
         if first_box.is_some_and(|cuboid| !cuboid.is_finite()) {
             return None;
         }
-        let hull = first_box.map(|cuboid| hull::tighten(polynomial, bounds, cuboid));
+        let hull = first_box.map(|cuboid| {
+            let tight = hull::tighten(polynomial, searched.as_ref(), cuboid)?;
+            let half = tight.half + drift(tight);
+            Some(Cuboid { half, ..tight })
+        });
         let (center, size) = match hull.flatten() {
             Some(Cuboid { center, half }) => {
                 // The focus keeps the polynomial sparse, so it stays unless it is well off centre.
@@ -87,11 +122,7 @@ impl PreparedSurface {
         let mut prepared = Self {
             center,
             scale: power_of_two(-exponent as i32),
-            polynomial: RoundedPolynomial::new(
-                polynomial,
-                center,
-                DVec3::splat(power_of_two(exponent as i32)),
-            ),
+            polynomial: round(center, power_of_two(exponent as i32)),
             extent: hull.map_or(Extent::Anywhere, |_| Extent::Nowhere),
             interior: None,
             family,
@@ -160,5 +191,18 @@ impl PreparedSurface {
                 .corners
                 .map(|corner| self.center + corner / self.scale),
         )
+    }
+}
+
+fn grown(bounds: &Bounds, by: f64) -> Bounds {
+    match *bounds {
+        Bounds::Ball { center, radius } => Bounds::Ball {
+            center,
+            radius: radius + by,
+        },
+        Bounds::Box { min, max } => Bounds::Box {
+            min: min.map(|x| x - by),
+            max: max.map(|x| x + by),
+        },
     }
 }

@@ -36,7 +36,11 @@ impl RoundedPolynomial {
     /// Rounds `polynomial(center + size * x)`.
     pub(crate) fn new(polynomial: &Trivariate, center: DVec3, size: DVec3) -> Self {
         let local = polynomial.substitute(center.into(), size.into());
-        let local = local.into_integer_terms();
+        Self::of_terms(&local.into_integer_terms())
+    }
+
+    /// From terms with 128 right bits. One that is 0 stands for a number that underflows.
+    pub(super) fn of_terms(local: &[([usize; 3], IBig)]) -> Self {
         let mut terms: Vec<(Powers, &IBig)> = (local.iter())
             .map(|(powers, coefficient)| (powers.map(|power| power as u8), coefficient))
             .collect();

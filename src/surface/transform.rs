@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use crate::algebra::affine::{self, Matrix};
-use crate::algebra::{Affine, Constant};
+use crate::algebra::{Affine, Constant, Linear, Rotation, affine};
 use crate::{Bounds, Error, ExactBounds, formula};
 
 /// A scaling, then rotations about x, y and z in turn, then a translation.
 ///
-/// Each number is text, and means just what it spells. So does each angle: a turn of 30 degrees has the
-/// cosine `sqrt(3)/2`. Cosines and sines that together pass the limit for a formula's constants are
-/// rounded, and [`Surface::has_rounded_constants`](crate::Surface::has_rounded_constants) says so.
+/// Each number is text, and means just what it spells. So does each angle: a turn of 17 degrees has just that
+/// cosine. Whole degrees are exact on any part, and 24 decimal places up to degree 4. Past the limits in
+/// `docs/solids.md`, the rotation is a rational one within `2^-53` radians, and
+/// [`Surface::has_rounded_constants`](crate::Surface::has_rounded_constants) says so.
 ///
 /// ```
 /// use quadray::{Surface, Transform};
 ///
-/// let tilt = Transform::new(["1"; 3], ["30", "0", "0"], ["0", "0", "2"])?;
+/// let tilt = Transform::new(["1"; 3], ["17", "0", "0.01"], ["0", "0", "2"])?;
 /// let mirror = Surface::new("4z = x^2 + y^2")?.cut("x^2 + y^2 <= 1")?.transformed(&tilt)?;
 /// assert!(!mirror.has_rounded_constants());
 /// # Ok::<(), quadray::Error>(())
@@ -35,22 +35,27 @@ impl Transform {
     /// If a number is not a constant, or a scale is zero.
     pub fn new(scale: [&str; 3], rotate: [&str; 3], translate: [&str; 3]) -> Result<Self, Error> {
         let refuse = |error: formula::FormulaError| Error::Transform(error.to_string());
-        let waves = cosines_and_sines(rotate).map_err(refuse)?;
-        let texts = (scale.into_iter().chain(translate)).chain(waves.iter().map(String::as_str));
-        let numbers = formula::read_constants(&Vec::from_iter(texts)).map_err(refuse)?;
+        let degrees = formula::read_constants(&rotate).map_err(refuse)?;
+        let numbers = formula::read_constants(&[scale, translate].concat()).map_err(refuse)?;
         let number = |at: usize| &numbers[at].0;
         if let Some(axis) = (0..3).find(|&axis| number(axis).is_zero()) {
             let axis = ["x", "y", "z"][axis];
             return Err(Error::Transform(format!("the scale in {axis} is zero")));
         }
-        let turn = affine::rotation([6, 8, 10].map(|at| [number(at), number(at + 1)]));
-        let matrix: Matrix = std::array::from_fn(|i| {
-            let shrinkage: Constant = number(i).reciprocal();
-            std::array::from_fn(|j| &turn[j][i] * &shrinkage)
-        });
+        let (rotation, is_near) = Rotation::against([0, 1, 2].map(|k| &degrees[k].0), [2, 1, 0]);
+        let mut shrinkage = affine::identity();
+        (0..3).for_each(|axis| shrinkage[axis][axis] = number(axis).reciprocal());
+        let linear = Linear {
+            rotation,
+            ..shrinkage.into()
+        };
+        let mut affine = Affine::new(linear, [3, 4, 5].map(|at| number(at).clone()));
+        if is_near {
+            affine = affine.with_rational_rotation();
+        }
         Ok(Self {
-            affine: Affine::new(matrix, [3, 4, 5].map(|at| number(at).clone())).into(),
-            is_rounded: numbers.iter().any(|&(_, is_rounded)| is_rounded),
+            affine: affine.into(),
+            is_rounded: is_near || numbers.iter().chain(&degrees).any(|number| number.1),
             spellings: [scale, rotate, translate]
                 .map(|texts| texts.map(|text| text.trim().to_owned()))
                 .into(),
@@ -67,14 +72,4 @@ impl Transform {
         let radius = format!("abs({}) * ({radius})", scale[0]);
         ExactBounds::ball(center.each_ref().map(String::as_str), &radius).ok()
     }
-}
-
-/// Formulas for the cosine and the sine of each of these angles in degrees.
-pub(crate) fn cosines_and_sines(angles: [&str; 3]) -> Result<Vec<String>, formula::FormulaError> {
-    let values = formula::read_constants(&angles)?;
-    let pair = |(angle, (value, _)): (&str, (Constant, bool))| match value.is_zero() {
-        true => ["1".into(), "0".into()],
-        false => ["cos", "sin"].map(|function| format!("{function}(({angle})*pi/180)")),
-    };
-    Ok(angles.into_iter().zip(values).flat_map(pair).collect())
 }

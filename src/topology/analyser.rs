@@ -127,7 +127,7 @@ impl<'a> Analyser<'a> {
     pub fn analyse(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) -> Result<Topology, Error> {
         let surfaces = surfaces.as_ref();
         Ok(Topology {
-            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_constants),
+            has_rounded_constants: surfaces.iter().any(Surface::has_rounded_polynomial),
             ignores_bounds: surfaces
                 .iter()
                 .any(|surface| surface.bounds().is_some() || surface.is_cut()),

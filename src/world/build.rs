@@ -8,10 +8,10 @@ use indexmap::IndexSet;
 use super::form::{mask, monic};
 use super::{
     Bvh, Cell, Content, Form, Lattice, Placement, Position, Primitive, Table, Turn, Universe, User,
-    Walls, World, Zeros, enclosure,
+    Walls, World, Zeros,
 };
-use crate::algebra::affine::{Matrix, Vector};
-use crate::algebra::{Affine, Centred, Condition, Constant, Logic, Trivariate};
+use crate::algebra::affine::Vector;
+use crate::algebra::{Affine, Centred, Condition, Constant, Linear, Logic, Trivariate};
 use crate::surface::model::{self, Fill, Model};
 use crate::surface::{Aabb, Description, Kind};
 use crate::{Boundary, Surface};
@@ -87,7 +87,7 @@ struct Product {
 #[derive(Default)]
 struct Builder {
     world: World,
-    forms: HashMap<(Arc<Trivariate>, Option<Box<Matrix>>), u32>,
+    forms: HashMap<(Arc<Trivariate>, Linear), u32>,
     /// Those of the universe that is being built, and their users.
     primitives: HashMap<(u32, Vector), u32>,
     users: Vec<(u32, User)>,
@@ -179,23 +179,31 @@ impl Builder {
 
     /// That of a polynomial in some place, and whether it has the opposite sign.
     fn primitive(&mut self, polynomial: &Arc<Trivariate>, place: Option<&Affine>) -> (u32, bool) {
-        let (polynomial, matrix, center) = match place {
-            Some(place) if polynomial.degree() > 2 => {
+        let reduced = place.filter(|to| to.is_tilted()).map(|to| to.reduced(polynomial));
+        let (place, polynomial) = reduced.as_ref().map_or((place, polynomial), |(to, own)| (Some(to), own));
+        let (polynomial, linear, mut center) = match place {
+            Some(place) if polynomial.degree() > 2 || place.is_tilted() => {
                 let (place, polynomial) = place
                     .beside(polynomial)
                     .expect("a surface has seen to that");
-                (polynomial, place.matrix, place.center)
+                (polynomial, place.linear, place.center)
             }
             _ => {
                 let placed =
                     place.map_or_else(|| Arc::clone(polynomial), |to| to.placed(polynomial).into());
-                match Centred::of(&placed) {
-                    Some(Centred { center, polynomial }) => (polynomial.into(), None, center),
-                    None => (placed, None, [0; 3].map(Constant::whole)),
-                }
+                let (polynomial, center) = match Centred::of(&placed) {
+                    Some(Centred { center, polynomial }) => (polynomial.into(), center),
+                    None => (placed, [0; 3].map(Constant::whole)),
+                };
+                (polynomial, Linear::default(), center)
             }
         };
-        let form = self.form(monic(&polynomial), matrix);
+        let form = self.form(monic(&polynomial), linear);
+        // A copy that is moved along itself is the same.
+        let axes = self.world.forms[form as usize].axes;
+        for axis in (0..3).filter(|axis| axes >> axis & 1 == 0) {
+            center[axis] = Constant::whole(0);
+        }
         let primitives = &mut self.world.primitives;
         let primitive = self
             .primitives
@@ -212,16 +220,13 @@ impl Builder {
         (*primitive, polynomial.leading_sign().is_lt())
     }
 
-    fn form(&mut self, monic: Trivariate, matrix: Option<Box<Matrix>>) -> u32 {
+    fn form(&mut self, monic: Trivariate, linear: Linear) -> u32 {
         let forms = &mut self.world.forms;
         *self
             .forms
-            .entry((monic.into(), matrix))
-            .or_insert_with_key(|(polynomial, matrix)| {
-                forms.push(Form::new(
-                    Arc::clone(polynomial),
-                    matrix.as_deref().cloned(),
-                ));
+            .entry((monic.into(), linear))
+            .or_insert_with_key(|(polynomial, linear)| {
+                forms.push(Form::new(Arc::clone(polynomial), linear.clone()));
                 forms.len() as u32 - 1
             })
     }
@@ -338,10 +343,10 @@ impl Builder {
     }
 
     fn placement(&mut self, place: &Affine) -> Option<u32> {
-        (place.matrix.is_some() || !place.center.iter().all(Constant::is_zero)).then(|| {
+        (!place.linear.is_identity() || !place.center.iter().all(Constant::is_zero)).then(|| {
             self.world.placements.push(Placement {
                 center: Position::new(place.center.clone()),
-                turn: place.matrix.as_deref().cloned().map(Turn::new),
+                turn: Turn::new(place.linear.clone()),
             });
             self.world.placements.len() as u32 - 1
         })
@@ -388,13 +393,13 @@ impl Builder {
                 }))
             };
             let pitch = normal[axis].reciprocal();
-            let form = self.form(Trivariate::from_constants([(powers, one)]), None);
+            let form = self.form(Trivariate::from_constants([(powers, one)]), Linear::default());
             (form, [along(-&(offset * &pitch)), along(pitch)])
         });
         Walls {
             lattice: self.world.lattices.len() as u32,
-            normal: normal.each_ref().map(enclosure),
-            offset: enclosure(offset),
+            normal: normal.each_ref().map(Constant::enclosure),
+            offset: offset.enclosure(),
             axes,
             level,
         }

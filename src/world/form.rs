@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Turn, enclosure};
-use crate::algebra::affine::Matrix;
-use crate::algebra::{Constant, Trivariate};
+use super::Turn;
+use crate::algebra::{Constant, Linear, Trivariate};
 use crate::float::{Interval, power_of_two};
 use crate::surface::{Aabb, LENGTH_BITS, RoundedPolynomial, features};
 
@@ -14,12 +13,12 @@ use crate::surface::{Aabb, LENGTH_BITS, RoundedPolynomial, features};
 pub(crate) struct Form {
     pub polynomial: Arc<Trivariate>,
     pub turn: Option<Box<Turn>>,
-    /// A bit for each coordinate of `x` that it depends on.
+    /// A bit for each coordinate of `x` that it may depend on.
     pub axes: u8,
     pub kernel: Kernel,
 }
 
-/// A positive multiple of the polynomial.
+/// A positive multiple of the function. Only a general one has yet to be turned.
 pub(crate) enum Kernel {
     /// The coordinate on this axis.
     Level(usize),
@@ -77,34 +76,23 @@ pub(super) fn mask(bits: [bool; 3]) -> u8 {
     (0..3).map(|at| u8::from(bits[at]) << at).sum()
 }
 
-impl Turn {
-    pub(super) fn new(exact: Matrix) -> Box<Self> {
-        Box::new(Self {
-            matrix: exact.each_ref().map(|row| row.each_ref().map(enclosure)),
-            support: exact
-                .each_ref()
-                .map(|row| mask(row.each_ref().map(|x| !x.is_zero()))),
-            exact,
-        })
-    }
-}
-
 impl Form {
-    pub(super) fn new(polynomial: Arc<Trivariate>, matrix: Option<Matrix>) -> Self {
+    pub(super) fn new(polynomial: Arc<Trivariate>, linear: Linear) -> Self {
         let (own, turn) = (
             mask(polynomial.degrees().map(|degree| degree > 0)),
-            matrix.map(Turn::new),
+            Turn::new(linear),
         );
         let rows =
             |turn: &Turn| (0..3).fold(0, |all, row| all | (turn.support[row] * (own >> row & 1)));
-        let simple = turn
-            .is_none()
-            .then(|| Kernel::simple(&polynomial))
-            .flatten();
+        let axes = turn.as_deref().map_or(own, rows);
+        let simple = Kernel::simple(&polynomial).and_then(|kernel| match &turn {
+            Some(turn) => kernel.turned(turn, axes),
+            None => Some(kernel),
+        });
         let general = || General::new(&polynomial, own).map(|form| Kernel::General(form.into()));
         Self {
             kernel: simple.or_else(general).unwrap_or(Kernel::Beyond),
-            axes: turn.as_deref().map_or(own, rows),
+            axes,
             polynomial,
             turn,
         }
@@ -112,12 +100,23 @@ impl Form {
 }
 
 impl Kernel {
+    /// A plane takes in its turn, after which it depends on these axes.
+    fn turned(self, turn: &Turn, axes: u8) -> Option<Self> {
+        let (normal, offset) = match self {
+            Self::Level(axis) => (turn.matrix[axis], Interval::ZERO),
+            Self::Plane(normal, offset) => (turn.back(&normal), offset),
+            _ => return None,
+        };
+        let component = |k: usize| if axes >> k & 1 == 1 { normal[k] } else { Interval::ZERO };
+        Some(Self::Plane([0, 1, 2].map(component), offset))
+    }
+
     fn simple(polynomial: &Trivariate) -> Option<Self> {
         let terms = Vec::from_iter(polynomial.terms());
         let (&(top, leading), degree) = (terms.last()?, polynomial.degree());
         let scale = Constant::whole(leading.clone()).reciprocal();
         let coefficient = |powers: [usize; 3]| match terms.iter().find(|term| term.0 == powers) {
-            Some(&(_, c)) => enclosure(&(&Constant::whole(c.clone()) * &scale)),
+            Some(&(_, c)) => (&Constant::whole(c.clone()) * &scale).enclosure(),
             None => Interval::ZERO,
         };
         match (degree, &terms[..]) {

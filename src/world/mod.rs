@@ -17,12 +17,12 @@ use std::sync::Arc;
 pub(crate) use self::build::FEW_CELLS;
 pub(crate) use self::bvh::{Bvh, LEAF, Slabs, WIDTH};
 pub(crate) use self::form::{Form, General, Kernel};
-pub(crate) use self::position::{Grains, Position, REACH, enclosure};
+pub(crate) use self::position::{Grains, Position, REACH};
 pub(crate) use self::table::Table;
-use crate::algebra::Trivariate;
-use crate::algebra::affine::Matrix;
+use crate::algebra::{Linear, Trivariate};
 use crate::algebra::logic::Test;
 use crate::float::Interval;
+use crate::float::interval::dot;
 use crate::surface::model::{self, Model};
 use crate::surface::{Aabb, MANY};
 use crate::{Boundary, Bounds, ExactBounds, Surface};
@@ -104,9 +104,9 @@ pub(crate) struct Placement {
 }
 
 pub(crate) struct Turn {
-    pub exact: Matrix,
+    pub exact: Linear,
     pub matrix: [[Interval; 3]; 3],
-    /// For each row, a bit for each entry that is not zero.
+    /// For each row, a bit for each entry that may not be zero.
     pub support: [u8; 3],
 }
 
@@ -168,6 +168,25 @@ impl World {
     pub(crate) fn exact_walls(&self, walls: u32) -> &model::Walls {
         let lattice = &self.lattices[self.walls[walls as usize].lattice as usize];
         &lattice.exact().walls[(walls - lattice.walls.start) as usize]
+    }
+}
+
+impl Turn {
+    fn new(exact: Linear) -> Option<Box<Self>> {
+        (!exact.is_identity()).then(|| {
+            let matrix = exact.enclosure();
+            let support = matrix.map(|row| form::mask(row.map(|x| !x.is_zero())));
+            Box::new(Self {
+                exact,
+                matrix,
+                support,
+            })
+        })
+    }
+
+    /// A gradient from its coordinates, by the transpose.
+    pub(crate) fn back(&self, gradient: &[Interval; 3]) -> [Interval; 3] {
+        std::array::from_fn(|axis| dot(&self.matrix.map(|row| row[axis]), gradient))
     }
 }
 

@@ -8,7 +8,7 @@ use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 
 use crate::algebra::affine::Vector;
-use crate::algebra::{Constant, exact};
+use crate::algebra::Constant;
 use crate::float::Interval;
 
 /// A grain is a unit in this decimal place.
@@ -29,22 +29,10 @@ pub(crate) struct Position {
 impl Position {
     pub(super) fn new(exact: Vector) -> Self {
         Self {
-            rounded: exact.each_ref().map(enclosure),
+            rounded: exact.each_ref().map(Constant::enclosure),
             grains: exact.each_ref().map(grains),
             exact: exact.into(),
         }
-    }
-}
-
-/// Its radius is 0 just if the number is an `f64`.
-pub(crate) fn enclosure(number: &Constant) -> Interval {
-    if number.is_zero() {
-        return Interval::ZERO;
-    }
-    let nearest = number.nearest();
-    match nearest.is_finite() && number.to_rational() == Some(exact(nearest)) {
-        true => Interval::exact(nearest),
-        false => Interval::rounded(nearest, 0.0),
     }
 }
 

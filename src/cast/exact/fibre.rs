@@ -89,7 +89,7 @@ impl Fibre {
 fn repeated_part(p: &Univariate) -> Option<Univariate> {
     match p.degree() {
         0 => None,
-        1..=SHORT if p.field().is_none() => {
+        1..=SHORT if p.is_rational() => {
             let sequence = SturmHabicht::new(p);
             (sequence.real_roots() > 0).then(|| sequence.into_gcd())
         }

@@ -13,12 +13,14 @@ mod range;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use super::answers::Answers;
 use super::query::Query;
 use super::queue::Queue;
 use super::rung::Rung;
 use super::stats::Tier;
-use crate::algebra::{Algebraic, Line, Trivariate, Watch};
+use crate::algebra::{Affine, Algebraic, AlgebraicLine, Line, Trivariate, Watch};
 use crate::{ExactBounds, Hit, HitKind, Ray, Surface};
 use bounds::WholeBounds;
 pub(super) use departure::Candidate;
@@ -37,10 +39,7 @@ pub(super) struct Exact<'a> {
 
 impl Rung for Exact<'_> {
     fn run<'q>(&self, queue: Queue<'q>, answers: &mut Answers<'_>) -> Queue<'q> {
-        let surfaces = Vec::from_iter(
-            (self.surfaces.iter())
-                .map(|each| ExactSurface::new(each.polynomial(), each.exact_bounds())),
-        );
+        let surfaces = Vec::from_iter(self.surfaces.iter().map(ExactSurface::of));
         let (mut place, mut hits) = (0, Vec::new());
         while place < queue.len() && self.watch.check().is_ok() {
             let (ray, index) = (queue.ray(place), queue.index(place));
@@ -59,16 +58,64 @@ impl Rung for Exact<'_> {
 /// A surface, as the exact rung needs it.
 #[derive(Clone, Debug)]
 pub(crate) struct ExactSurface<'a> {
-    polynomial: &'a Trivariate,
+    zeros: Zeros<'a>,
     bounds: Option<WholeBounds>,
+}
+
+/// Those of a square-free polynomial.
+#[derive(Clone, Debug)]
+enum Zeros<'a> {
+    InTheWorld(&'a Trivariate),
+    /// The ray is taken into its own coordinates. The two are of one field.
+    Tilted(Box<(Affine, Arc<Trivariate>)>),
 }
 
 impl<'a> ExactSurface<'a> {
     /// The polynomial must be square-free.
     pub(crate) fn new(polynomial: &'a Trivariate, bounds: Option<&ExactBounds>) -> Self {
-        let bounds = bounds.map(WholeBounds::from);
-        Self { polynomial, bounds }
+        let (zeros, bounds) = (Zeros::InTheWorld(polynomial), bounds.map(WholeBounds::from));
+        Self { zeros, bounds }
     }
+
+    fn of(surface: &'a Surface) -> Self {
+        let Some(tilt) = surface.tilt() else {
+            return Self::new(surface.polynomial(), surface.exact_bounds());
+        };
+        let both = tilt.beside(&surface.description().polynomial);
+        Self {
+            zeros: Zeros::Tilted(both.expect("a surface has seen to that").into()),
+            bounds: surface.exact_bounds().map(WholeBounds::from),
+        }
+    }
+}
+
+impl Zeros<'_> {
+    fn fibre(&self, ray: &Ray, line: &Line) -> Fibre {
+        match self {
+            Self::InTheWorld(f) => Fibre::new(f, line),
+            Self::Tilted(both) => {
+                let (tilt, f) = &**both;
+                Fibre::of(line_within(tilt, ray).restrict(f, f.degree()))
+            }
+        }
+    }
+
+    fn normal(&self, ray: &Ray, line: &Line, hit: &Hit, t: &mut Algebraic) -> [f64; 3] {
+        match self {
+            Self::InTheWorld(f) => {
+                normal::from_floats(f, ray, hit).unwrap_or_else(|| normal::exactly(f, line, t))
+            }
+            Self::Tilted(both) => {
+                let (tilt, f) = &**both;
+                let gradient = line_within(tilt, ray).gradient(f, Some(&tilt.linear));
+                unit_vector_at(gradient.map(|p| (p, 0)), t)
+            }
+        }
+    }
+}
+
+fn line_within(place: &Affine, ray: &Ray) -> AlgebraicLine {
+    AlgebraicLine::new(ray.origin, ray.direction).within(Some(&place.linear), &place.center)
 }
 
 /// A place where the ray meets a surface.
@@ -95,7 +142,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
     // The root that a ray leaves may be on any surface, within its bounds or not.
     let fibres: Vec<_> = (surfaces.iter().zip(&ranges))
         .map(|(surface, range)| {
-            (ray.leaving || range.is_some()).then(|| Fibre::new(surface.polynomial, &line))
+            (ray.leaving || range.is_some()).then(|| surface.zeros.fibre(ray, &line))
         })
         .collect();
     let mut departure = Departure::of(ray, surfaces, &fibres);
@@ -136,8 +183,8 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
     }
 
     for meeting in meetings {
-        let polynomial = surfaces[meeting.surface].polynomial;
-        let hit = meeting.into_hit(polynomial, ray, &line, query);
+        let zeros = &surfaces[meeting.surface].zeros;
+        let hit = meeting.into_hit(zeros, ray, &line, query);
         debug_assert!(hit.t_hi <= hit.t_lo.next_up());
         hits.push(hit);
     }
@@ -155,7 +202,7 @@ fn insert(meetings: &mut Vec<Meeting>, mut new: Meeting, wanted: usize) {
 }
 
 impl Meeting {
-    fn into_hit(self, polynomial: &Trivariate, ray: &Ray, line: &Line, query: Query) -> Hit {
+    fn into_hit(self, zeros: &Zeros, ray: &Ray, line: &Line, query: Query) -> Hit {
         let mut hit = Hit {
             kind: self.kind,
             t: f64::NEG_INFINITY,
@@ -169,8 +216,7 @@ impl Meeting {
             let rounded = t.round();
             (hit.t_lo, hit.t, hit.t_hi) = (rounded.down, rounded.nearest, rounded.up);
             if query != Query::Any {
-                hit.normal = normal::from_floats(polynomial, ray, &hit)
-                    .unwrap_or_else(|| normal::exactly(polynomial, line, &mut t));
+                hit.normal = zeros.normal(ray, line, &hit, &mut t);
             }
         }
         hit

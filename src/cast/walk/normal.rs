@@ -8,11 +8,9 @@ use super::Walker;
 use super::frame::Step;
 use super::roots::Site;
 use super::time::{Source, Time};
-use crate::algebra::{Univariate, affine};
 use crate::cast::exact::unit_vector_at;
-use crate::float::interval::dot;
 use crate::float::{Interval, power_of_two};
-use crate::world::{General, Kernel, Turn};
+use crate::world::{General, Kernel};
 
 /// The error in each component is at most this share of the largest.
 const ACCURACY: f64 = power_of_two(-25);
@@ -81,7 +79,7 @@ impl Walker<'_> {
                 let own = gradient_of(general, line.at(time.interval()).map(|x| x * general.scale));
                 form.turn
                     .as_deref()
-                    .map_or(own, |turn| turned_back(turn, &own))
+                    .map_or(own, |turn| turn.back(&own))
             }
             Kernel::Beyond => return None,
         };
@@ -96,23 +94,9 @@ impl Walker<'_> {
             self.world.form_of(primitive),
             self.exact_line_in(primitive, frame),
         );
-        let f = &form.polynomial;
-        let own = [0, 1, 2].map(|axis| line.restrict(&f.derivative(axis), f.degree()));
-        let matrix = form
-            .turn
-            .as_ref()
-            .map_or_else(affine::identity, |turn| turn.exact.clone());
-        let (entries, _) = Univariate::cleared_constants(matrix.as_flattened());
-        let component = |axis: usize| {
-            let terms = (0..3)
-                .map(|row| own[row].times(&Univariate::new(vec![entries.term(3 * row + axis)])));
-            (
-                terms.fold(Univariate::new(Vec::new()), |sum, term| sum.plus(&term)),
-                0,
-            )
-        };
+        let gradient = line.gradient(&form.polynomial, form.turn.as_ref().map(|turn| &turn.exact));
         let place = self.settle(time);
-        unit_vector_at([0, 1, 2].map(component), &mut self.room.exact[place]).into()
+        unit_vector_at(gradient.map(|p| (p, 0)), &mut self.room.exact[place]).into()
     }
 
     /// From a gradient in a frame to a unit vector in the caller's.
@@ -121,18 +105,13 @@ impl Walker<'_> {
             if let Step::Placement(placement) = step
                 && let Some(turn) = &self.world.placements[placement as usize].turn
             {
-                gradient = turned_back(turn, &gradient.to_array().map(Interval::exact))
+                gradient = turn.back(&gradient.to_array().map(Interval::exact))
                     .map(|x| x.mid)
                     .into();
             }
         }
         gradient.normalize_or_zero()
     }
-}
-
-/// By the transpose.
-fn turned_back(turn: &Turn, gradient: &[Interval; 3]) -> [Interval; 3] {
-    array::from_fn(|axis| dot(&turn.matrix.map(|row| row[axis]), gradient))
 }
 
 /// By Horner's rule, nested three deep, on values with their derivatives.

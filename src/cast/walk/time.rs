@@ -278,7 +278,7 @@ impl<'a> Walker<'a> {
     /// Where the ray crosses a wall that it is not parallel to.
     pub(super) fn exact_wall(&self, walls: u32, index: i32, frame: u32) -> Algebraic {
         let [start, rate] = self.exact_coordinate(walls, frame);
-        (&(&Constant::whole(index) - &start) * &rate.reciprocal()).to_algebraic()
+        (&Constant::whole(index) - &start).over(&rate)
     }
 
     /// An enclosure within the tolerance, or of neighbouring floats.

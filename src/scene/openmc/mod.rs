@@ -13,15 +13,13 @@ use self::lattice::numbers;
 use self::xml::{Element, Fault};
 use super::Scene;
 use super::parameters::{Overrides, Parameters};
-use crate::algebra::affine::{self, Matrix};
-use crate::algebra::{Affine, Atoms, Condition, Constant};
-use crate::formula::read_constants;
+use crate::algebra::{Affine, Angle, Atoms, Condition, Constant, CosineField, Linear, Rotation};
+use crate::surface::Boundary;
 use crate::surface::model::{Cell, DEEPEST_NESTING, Fill, Model};
-use crate::surface::{Boundary, cosines_and_sines};
 use crate::{Error, Surface};
 
-/// The height of a triangle of unit side, by which a hexagonal lattice's rows are apart.
-const HEIGHT: &str = "sqrt(3)/2";
+/// Its cosine is the height of a triangle of unit side, by which a hexagonal lattice's rows are apart.
+const SLANT: Angle = Angle::of_order(12);
 
 pub(super) fn is_recognised(text: &str) -> bool {
     text.trim_start().starts_with('<')
@@ -65,8 +63,14 @@ fn cells(elements: &[Element], overrides: &mut Overrides) -> Result<Vec<Surface>
         sides.insert(id, (side, surface::boundary(element)?));
     }
     let is_hexagonal = lattices.values().any(|each| each.tag == "hex_lattice");
+    let rotations = Result::<Vec<_>, _>::from_iter(cells.values().map(|cell| rotation(cell)))?;
+    let angles = || rotations.iter().flat_map(|(own, _)| own.angles());
+    let field = CosineField::of(angles().chain(is_hexagonal.then_some(SLANT)));
+    let height = || {
+        let own = CosineField::of([SLANT]).expect("its degree is 2");
+        field.as_ref().unwrap_or(&own).cosine(SLANT)
+    };
     let reader = Reader {
-        irrationals: Irrationals::of(&cells, is_hexagonal)?,
         universes,
         lattices,
         sides,
@@ -77,10 +81,14 @@ fn cells(elements: &[Element], overrides: &mut Overrides) -> Result<Vec<Surface>
     };
     let lattice = |element: &&Element| match &*element.tag {
         "lattice" => lattice::rectangular(element, &lookup),
-        _ => lattice::hexagonal(element, &reader.irrationals.values[HEIGHT], &lookup),
+        _ => lattice::hexagonal(element, &height(), &lookup),
+    };
+    let cell = |((&id, cell), (rotation, _)): ((&u32, &&Element), &(Rotation, bool))| {
+        let in_a_field = field.as_ref().map(|field| rotation.matrix_in(field).into());
+        reader.cell(id, cell, in_a_field.unwrap_or_else(|| rotation.clone().into()))
     };
     let mut model = Model {
-        cells: Result::from_iter(cells.iter().map(|(&id, cell)| reader.cell(id, cell)))?,
+        cells: Result::from_iter(cells.iter().zip(&rotations).map(cell))?,
         lattices: Result::from_iter(reader.lattices.values().map(lattice))?,
         universes: reader.universes.values().cloned().collect(),
         root: 0,
@@ -92,7 +100,17 @@ fn cells(elements: &[Element], overrides: &mut Overrides) -> Result<Vec<Surface>
         &Vec::from_iter(reader.universes.keys().copied()),
         &blame,
     )?;
-    Ok(Surface::cells_of(model, reader.irrationals.are_rounded))
+    let turns = model.greatest(|cell, inner| rotations[cell].0.turns().len() + inner)[model.root];
+    let atoms = model.cells.iter().flat_map(|cell| &cell.region.atoms);
+    let degree = atoms.map(|atom| atom.degree()).max().unwrap_or(0).max(1);
+    let is_rounded = rotations.iter().any(|&(_, is_rounded)| is_rounded)
+        || !Rotation::is_bearable(angles(), turns, degree);
+    for cell in model.cells.iter_mut().filter(|_| is_rounded) {
+        if let Fill::Universe(_, place) | Fill::Lattice(_, place) = &mut cell.fill {
+            *place = place.with_rational_rotation();
+        }
+    }
+    Ok(Surface::cells_of(model, is_rounded))
 }
 
 /// The elements with these tags, in the file's order.
@@ -106,52 +124,14 @@ fn by_id<'a>(elements: &'a [Element], tags: &[&str]) -> Result<IndexMap<u32, &'a
     Ok(found)
 }
 
-/// The cosines and sines of a model's angles, and [`HEIGHT`], all in one field.
-struct Irrationals {
-    /// By their formulas.
-    values: HashMap<String, Constant>,
-    are_rounded: bool,
-}
-
-impl Irrationals {
-    fn of(cells: &IndexMap<u32, &Element>, is_hexagonal: bool) -> Result<Self, Fault> {
-        let (mut texts, mut last) = (IndexSet::new(), None);
-        texts.extend(is_hexagonal.then(|| HEIGHT.to_owned()));
-        for cell in cells.values() {
-            if let Some(waves) = waves(cell)? {
-                texts.extend(waves);
-                last = Some(cell);
-            }
-        }
-        let read = |texts: &[&str]| {
-            read_constants(texts)
-                .map_err(|error| last.expect("an angle is to blame").fault("rotation", error))
-        };
-        let mut values = read(&Vec::from_iter(texts.iter().map(String::as_str)))?;
-        let are_rounded = values.iter().any(|&(_, is_rounded)| is_rounded);
-        if are_rounded && is_hexagonal {
-            values[0] = read(&[HEIGHT])?.remove(0);
-        }
-        let values = texts
-            .into_iter()
-            .zip(values.into_iter().map(|(value, _)| value))
-            .collect();
-        Ok(Self {
-            values,
-            are_rounded,
-        })
-    }
-}
-
-/// Formulas for the cosines and sines of a cell's rotation, if it gives that by angles.
-fn waves(cell: &Element) -> Result<Option<Vec<String>>, Fault> {
-    let given = cell
-        .text("rotation")
-        .map(|_| cell.decimals("rotation", &[3, 9]));
-    let angles = given
-        .transpose()?
-        .and_then(|words| <[&str; 3]>::try_from(words).ok());
-    (angles.map(cosines_and_sines).transpose()).map_err(|error| cell.fault("rotation", error))
+/// What a cell gives by angles, and whether one was rounded.
+fn rotation(cell: &Element) -> Result<(Rotation, bool), Fault> {
+    let given = cell.text("rotation").map(|_| numbers(cell, "rotation", &[3, 9]));
+    Ok(match given.transpose()?.as_deref() {
+        // OpenMC turns the coordinates by the opposite angles, in the same order.
+        Some([x, y, z]) => Rotation::against([x, y, z], [0, 1, 2]),
+        _ => Default::default(),
+    })
 }
 
 struct Reader<'a> {
@@ -159,11 +139,11 @@ struct Reader<'a> {
     lattices: IndexMap<u32, &'a Element>,
     /// The `-` side of each surface.
     sides: HashMap<u32, (Arc<Condition>, Option<Boundary>)>,
-    irrationals: Irrationals,
 }
 
 impl Reader<'_> {
-    fn cell(&self, id: u32, cell: &Element) -> Result<Cell, Fault> {
+    /// `turn` is what it gives by angles.
+    fn cell(&self, id: u32, cell: &Element, turn: Linear) -> Result<Cell, Fault> {
         let (mut atoms, mut boundaries) = (Atoms::default(), IndexMap::new());
         let logic = surface::region(cell, |id| {
             let (side, boundary) = self.sides.get(&id)?;
@@ -186,8 +166,8 @@ impl Reader<'_> {
                 self.universes.get_index_of(&id),
                 self.lattices.get_index_of(&id),
             ) {
-                (Some(universe), _) => Fill::Universe(universe, self.placement(cell)?),
-                (_, Some(lattice)) => Fill::Lattice(lattice, self.placement(cell)?),
+                (Some(universe), _) => Fill::Universe(universe, placement(cell, turn)?),
+                (_, Some(lattice)) => Fill::Lattice(lattice, placement(cell, turn)?),
                 _ => {
                     return Err(cell.fault("fill", format!("there is no universe or lattice {id}")));
                 }
@@ -201,30 +181,17 @@ impl Reader<'_> {
             fill,
         })
     }
+}
 
-    fn placement(&self, cell: &Element) -> Result<Affine, Fault> {
-        let center = match cell.text("translation") {
-            Some(_) => numbers(cell, "translation", &[3])?,
-            None => vec![Constant::whole(0); 3],
-        };
-        let matrix: Matrix = match (waves(cell)?, cell.text("rotation")) {
-            // OpenMC turns the coordinates by the opposite angles, in the same order.
-            (Some(waves), _) => {
-                let value = |at: usize| &self.irrationals.values[&waves[at]];
-                let sines = [1, 3, 5].map(|at| -value(at));
-                affine::rotation([0, 1, 2].map(|axis| [value(2 * axis), &sines[axis]]))
-            }
-            (None, Some(_)) => {
-                let entries = numbers(cell, "rotation", &[9])?;
-                [0, 3, 6].map(|row| [0, 1, 2].map(|column| entries[row + column].clone()))
-            }
-            (None, None) => affine::identity(),
-        };
-        Ok(Affine::new(
-            matrix,
-            [0, 1, 2].map(|axis| center[axis].clone()),
-        ))
-    }
+fn placement(cell: &Element, turn: Linear) -> Result<Affine, Fault> {
+    let given = |field, counts| cell.text(field).map(|_| numbers(cell, field, counts));
+    let vector = |numbers: &[Constant]| [0, 1, 2].map(|axis| numbers[axis].clone());
+    let center = given("translation", &[3]).transpose()?;
+    let matrix = given("rotation", &[3, 9]).transpose()?.filter(|entries| entries.len() == 9);
+    Ok(Affine::new(
+        matrix.map_or(turn, |entries| [0, 3, 6].map(|row| vector(&entries[row..])).into()),
+        center.map_or([0; 3].map(Constant::whole), |center| vector(&center)),
+    ))
 }
 
 /// The place of the one universe that fills nothing, if none fills itself or lies too deep.
@@ -236,15 +203,8 @@ fn root(
     // Lattices follow the universes. Each has what fills it, and for a universe, in which cell.
     let count = model.universes.len();
     let of_universe = |cells: &Vec<usize>| {
-        Vec::from_iter(
-            cells
-                .iter()
-                .filter_map(|&cell| match model.cells[cell].fill {
-                    Fill::Material(_) => None,
-                    Fill::Universe(inner, _) => Some((inner, Some(cell))),
-                    Fill::Lattice(inner, _) => Some((count + inner, Some(cell))),
-                }),
-        )
+        let filled = |&cell: &usize| Some((model.fill_of(cell)?, Some(cell)));
+        Vec::from_iter(cells.iter().filter_map(filled))
     };
     let lattices = model.lattices.iter().map(|lattice| {
         let inner = IndexSet::<u32>::from_iter(

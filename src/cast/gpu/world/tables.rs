@@ -137,7 +137,9 @@ impl Tables<'_> {
     }
 
     fn form(&mut self, form: &Form) -> u32 {
-        let (matrix, zero) = (self.matrix(form.turn.as_deref()), Interval::ZERO);
+        let is_general = matches!(form.kernel, Kernel::General(_));
+        let turn = form.turn.as_deref().filter(|_| is_general);
+        let (matrix, zero) = (self.matrix(turn), Interval::ZERO);
         let row = self.reserve(1);
         let (kind, [x, y, z], constant) = match &form.kernel {
             Kernel::Level(axis) => (
