@@ -1,7 +1,6 @@
 //! Exact changes of coordinates, of lines and of polynomials.
 
 use std::array;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::IBig;
@@ -9,7 +8,8 @@ use dashu_int::IBig;
 use super::coefficient::field_of;
 use super::extension::compositum;
 use super::{
-    Ball, Coefficient, Constant, Dyadic, MAX_FIELD_DEGREE, NumberField, Rotation, Trivariate, Univariate, Watch, exact, settle,
+    Coefficient, Constant, MAX_FIELD_DEGREE, NumberField, Rotation, Trivariate, Univariate, Watch,
+    exact,
 };
 use crate::float::Interval;
 
@@ -139,60 +139,10 @@ impl Affine {
         };
         (ring.homogenised(&polynomial, &rows, &denominator)).primitive()
     }
-
-    /// The terms of a positive multiple of the same at `center + size * x`, with its true tilt. Each is off by under
-    /// `2^-128` of itself, or else is given as 0 and is too small for `f64` beside the largest.
-    pub(crate) fn expanded(
-        &self,
-        polynomial: &Arc<Trivariate>,
-        center: [f64; 3],
-        size: f64,
-    ) -> Vec<([usize; 3], IBig)> {
-        const RIGHT_BITS: usize = 130;
-        const UNDERFLOW_BITS: isize = 1100;
-        type Terms = BTreeMap<[usize; 3], Ball>;
-        fn sum(terms: impl Iterator<Item = ([usize; 3], Ball)>) -> Terms {
-            let mut sums = Terms::new();
-            for (powers, term) in terms.filter(|(_, term)| !term.is_zero()) {
-                let sum = sums.entry(powers).or_default();
-                *sum = &*sum + &term;
-            }
-            sums
-        }
-        let (affine, polynomial) = self.beside(polynomial).expect("a field within the limit");
-        let size = Constant::from(exact(size));
-        let offset = |axis: usize| &affine.center[axis] - &exact(center[axis]).into();
-        let (rows, denominator) = coordinates(
-            (affine.linear.exact()).map(|row| row.map(|x| &x * &size)),
-            &array::from_fn(|axis| &offset(axis) * &size.reciprocal()),
-        );
-        let terms = settle(3 * RIGHT_BITS, |bits| {
-            let ring = Ring {
-                constant: &|c| sum([([0; 3], c.enclosure(bits))].into_iter()),
-                times: |a, b| {
-                    sum(a.iter().flat_map(|([i, j, k], c)| {
-                        (b.iter()).map(move |([l, m, n], d)| ([i + l, j + m, k + n], c * d))
-                    }))
-                },
-                plus: |a, b| sum(a.iter().chain(b).map(|(e, c)| (*e, c.clone()))),
-            };
-            let row = |row: &Trivariate| sum(row.terms().map(|(e, c)| (e, c.enclosure(bits))));
-            let terms = ring.homogenised(&polynomial, &rows.each_ref().map(row), &denominator);
-            let is_sharp = |c: &&Ball| c.accuracy() > RIGHT_BITS;
-            let largest = terms.values().filter(is_sharp).map(Ball::magnitude).max()??;
-            let value = |(&powers, c): (_, &Ball)| match c.magnitude() {
-                _ if is_sharp(&c) => Some((powers, c.centre())),
-                own => (own < Some(largest - UNDERFLOW_BITS)).then_some((powers, Dyadic::ZERO)),
-            };
-            (terms.iter().filter(|(_, c)| !c.is_zero()).map(value)).collect::<Option<Vec<_>>>()
-        });
-        let unit = Dyadic::common_unit(terms.iter().map(|(_, c)| c));
-        terms.iter().map(|(e, c)| (*e, c.in_units(unit))).collect()
-    }
 }
 
 /// Those of `matrix * (x - center)`, times their common denominator; and that number.
-fn coordinates(matrix: Matrix, center: &Vector) -> ([Trivariate; 3], IBig) {
+pub(super) fn coordinates(matrix: Matrix, center: &Vector) -> ([Trivariate; 3], IBig) {
     let row = |row: Vector| {
         let constant = -&dot(&row, center);
         row.into_iter().chain([constant])
@@ -259,15 +209,20 @@ impl AlgebraicLine {
 }
 
 /// Polynomials that can be put for the coordinates.
-struct Ring<'a, P> {
-    constant: &'a dyn Fn(Coefficient) -> P,
-    times: fn(&P, &P) -> P,
-    plus: fn(&P, &P) -> P,
+pub(super) struct Ring<'a, P> {
+    pub constant: &'a dyn Fn(Coefficient) -> P,
+    pub times: fn(&P, &P) -> P,
+    pub plus: fn(&P, &P) -> P,
 }
 
 impl<P> Ring<'_, P> {
     /// `f(coordinates / denominator) * denominator^degree`.
-    fn homogenised(&self, f: &Trivariate, coordinates: &[P; 3], denominator: &IBig) -> P {
+    pub(super) fn homogenised(
+        &self,
+        f: &Trivariate,
+        coordinates: &[P; 3],
+        denominator: &IBig,
+    ) -> P {
         let powers = std::iter::successors(Some(IBig::ONE), |power| Some(power * denominator));
         let mut scales = Vec::from_iter(powers.take(f.degree() + 1));
         scales.reverse();
@@ -321,7 +276,9 @@ pub(crate) fn inverse(m: &Matrix) -> Option<Matrix> {
     };
     let determinant = dot(&m[0], &array::from_fn(|j| cofactor(0, j)));
     let scale = (!determinant.is_zero()).then(|| determinant.reciprocal())?;
-    Some(array::from_fn(|i| array::from_fn(|j| &cofactor(j, i) * &scale)))
+    Some(array::from_fn(|i| {
+        array::from_fn(|j| &cofactor(j, i) * &scale)
+    }))
 }
 
 pub(crate) fn enclosure(matrix: &Matrix) -> [[Interval; 3]; 3] {

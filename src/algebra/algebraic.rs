@@ -10,6 +10,7 @@ use std::sync::Arc;
 use dashu_base::{SquareRoot, UnsignedAbs};
 use dashu_int::IBig;
 
+use super::enclosed::Enclosed;
 use super::{Ball, Dyadic, Univariate};
 
 /// A real root of a polynomial.
@@ -22,13 +23,33 @@ pub(crate) enum Algebraic {
 /// The one root of a square-free polynomial in an open interval. Neither end is a root.
 #[derive(Clone, Debug)]
 pub(crate) struct Isolated {
-    polynomial: Arc<Univariate>,
+    equation: Equation,
     lo: Dyadic,
     hi: Dyadic,
     value_at_lo: Dyadic,
     value_at_hi: Dyadic,
     /// The number of bits that the next refinement will try to gain.
     zoom: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Equation {
+    Exact(Arc<Univariate>),
+    /// It gives way to the exact one at the first sign that it cannot tell.
+    Enclosed(Arc<Enclosed>),
+}
+
+impl Isolated {
+    fn polynomial(&self) -> &Arc<Univariate> {
+        match &self.equation {
+            Equation::Exact(polynomial) => polynomial,
+            Equation::Enclosed(polynomial) => polynomial.exact(),
+        }
+    }
+
+    fn is_enclosed(&self) -> bool {
+        matches!(self.equation, Equation::Enclosed(_))
+    }
 }
 
 /// The `f64` values around a number: equal if it is one, and otherwise neighbours.
@@ -44,8 +65,27 @@ impl Algebraic {
     pub(super) fn isolated(polynomial: Arc<Univariate>, lo: Dyadic, hi: Dyadic) -> Self {
         let (value_at_lo, value_at_hi) = (polynomial.value_at(&lo), polynomial.value_at(&hi));
         debug_assert!((&value_at_lo * &value_at_hi).sign().is_lt());
+        Self::between(
+            Equation::Exact(polynomial),
+            [lo, hi],
+            [value_at_lo, value_at_hi],
+        )
+    }
+
+    /// For an interval with one root at most; `None` unless the signs at its ends are seen to differ.
+    pub(super) fn enclosed(polynomial: &Arc<Enclosed>, lo: Dyadic, hi: Dyadic) -> Option<Self> {
+        let values = [polynomial.value_at(&lo)?, polynomial.value_at(&hi)?];
+        (values[0].sign() != values[1].sign())
+            .then(|| Self::between(Equation::Enclosed(Arc::clone(polynomial)), [lo, hi], values))
+    }
+
+    fn between(
+        equation: Equation,
+        [lo, hi]: [Dyadic; 2],
+        [value_at_lo, value_at_hi]: [Dyadic; 2],
+    ) -> Self {
         Self::Isolated(Isolated {
-            polynomial,
+            equation,
             lo,
             hi,
             value_at_lo,
@@ -105,8 +145,12 @@ impl Algebraic {
         match self {
             Self::Exact(value) => Self::Exact(-value),
             Self::Isolated(root) => {
-                let polynomial = Arc::new(root.polynomial.reflected());
-                Self::isolated(polynomial, -&root.hi, -&root.lo)
+                let equation = match &root.equation {
+                    Equation::Exact(polynomial) => Equation::Exact(polynomial.reflected().into()),
+                    Equation::Enclosed(polynomial) => Equation::Enclosed(polynomial.reflected()),
+                };
+                let values = [root.value_at_hi.clone(), root.value_at_lo.clone()];
+                Self::between(equation, [-&root.hi, -&root.lo], values)
             }
         }
     }
@@ -144,7 +188,18 @@ impl Algebraic {
             Self::Isolated(root) if *point >= root.hi => return Ordering::Less,
             Self::Isolated(root) => root,
         };
-        let value = root.polynomial.value_at(point);
+        let value = match &root.equation {
+            Equation::Exact(polynomial) => Some(polynomial.value_at(point)),
+            Equation::Enclosed(polynomial) => polynomial.value_at(point),
+        };
+        let Some(value) = value else {
+            *self = Self::isolated(
+                Arc::clone(root.polynomial()),
+                root.lo.clone(),
+                root.hi.clone(),
+            );
+            return self.compare_dyadic(point);
+        };
         if value.is_zero() {
             *self = Self::Exact(point.clone());
             Ordering::Equal
@@ -172,22 +227,23 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && is_foreign(&b.polynomial, &a.polynomial) {
+            if refinements == PATIENCE && is_foreign(b.polynomial(), a.polynomial()) {
                 *other = other.over_the_rationals();
                 continue;
-            } else if refinements == PATIENCE && is_foreign(&a.polynomial, &b.polynomial) {
+            } else if refinements == PATIENCE && is_foreign(a.polynomial(), b.polynomial()) {
                 *self = self.over_the_rationals();
                 continue;
-            } else if refinements == PATIENCE && share_a_root(&a.polynomial, &b.polynomial, lo, hi)
+            } else if refinements == PATIENCE
+                && share_a_root(a.polynomial(), b.polynomial(), lo, hi)
             {
                 return Ordering::Equal;
             }
+            refinements += usize::from(!a.is_enclosed() && !b.is_enclosed());
             if &a.hi - &a.lo > &b.hi - &b.lo {
                 self.refine();
             } else {
                 other.refine();
             }
-            refinements += 1;
         }
     }
 
@@ -196,9 +252,9 @@ impl Algebraic {
         let Self::Isolated(root) = self else {
             return self.clone();
         };
-        let norm = root.polynomial.norm().without_repeated_roots();
+        let norm = root.polynomial().norm().without_repeated_roots();
         let mut candidates = norm.roots_within(&root.lo, &root.hi).into_iter();
-        (candidates.find(|candidate| candidate.is_root_of(&root.polynomial)))
+        (candidates.find(|candidate| candidate.is_root_of(root.polynomial())))
             .expect("the norm has every root")
     }
 
@@ -214,14 +270,14 @@ impl Algebraic {
     pub(crate) fn is_root_of(&self, p: &Univariate) -> bool {
         match self {
             Self::Exact(point) => p.value_at(point).is_zero(),
-            Self::Isolated(root) if is_foreign(&root.polynomial, p) => {
+            Self::Isolated(root) if is_foreign(root.polynomial(), p) => {
                 self.over_the_rationals().is_root_of(p)
             }
-            Self::Isolated(root) if is_foreign(p, &root.polynomial) => {
+            Self::Isolated(root) if is_foreign(p, root.polynomial()) => {
                 (p.real_roots()).any(|mut own| own.compare(&mut self.clone()).is_eq())
             }
             Self::Isolated(root) => {
-                p.is_zero() || share_a_root(&root.polynomial, p, &root.lo, &root.hi)
+                p.is_zero() || share_a_root(root.polynomial(), p, &root.lo, &root.hi)
             }
         }
     }

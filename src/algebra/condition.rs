@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::{Centred, Logic, Signs, Trivariate};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
     /// Each is square-free, is not constant, and occurs in the logic.
     pub(crate) atoms: Vec<Arc<Trivariate>>,
@@ -84,7 +84,8 @@ impl Atoms {
         Condition { atoms, logic }
     }
 
-    fn add(&mut self, atom: Arc<Trivariate>) -> u32 {
+    /// The number of an atom, which is square-free and not constant.
+    pub(crate) fn add(&mut self, atom: Arc<Trivariate>) -> u32 {
         self.0.insert_full(atom).0 as u32
     }
 }

@@ -8,7 +8,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::coefficient::field_of;
-use super::{Algebraic, Coefficient, Scaled, exact, settle};
+use super::{Algebraic, Ball, Coefficient, Scaled, exact, settle};
 use crate::float::Interval;
 
 /// A real algebraic number, in lowest terms.
@@ -86,6 +86,16 @@ impl Constant {
     pub(crate) fn bounds(&self, bits: usize) -> [RBig; 2] {
         let ends = self.numerator.enclosure(bits + 1).ends();
         ends.map(|end| RBig::from(&end) / &self.denominator)
+    }
+
+    /// A ball with about this many right bits, or with all if it is a whole number.
+    pub(super) fn ball(&self, bits: usize) -> Ball {
+        let numerator = self.numerator.enclosure(bits);
+        if self.denominator.is_one() {
+            return numerator;
+        }
+        let scale = Ball::from(self.denominator.as_ibig().clone()).reciprocal(bits);
+        &numerator * &scale.expect("a denominator is not zero")
     }
 
     /// Applies a linear map of rational lists to a list in one field, coordinate by coordinate.

@@ -57,7 +57,7 @@ impl Not for Signs {
 /// Where a program ends, if it fails and if it holds.
 pub(crate) const VERDICTS: [u32; 2] = [u32::MAX - 1, u32::MAX];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Test {
     pub(crate) atom: u32,
     pub(crate) signs: Signs,
@@ -76,7 +76,7 @@ pub(crate) fn run(tests: &[Test], entry: u32, sign: impl Fn(u32) -> Signs) -> bo
 }
 
 /// A program in which every test can be reached.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Logic {
     tests: Vec<Test>,
     /// The first test, or a verdict if there is none.

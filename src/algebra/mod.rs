@@ -14,6 +14,7 @@ mod cube;
 mod cyclotomic;
 mod descartes;
 mod dyadic;
+mod enclosed;
 mod evaluation;
 mod extension;
 mod factor;

@@ -48,7 +48,9 @@ impl Affine {
         let rotation = &self.linear.rotation;
         let turn = rotation.matrix_in(&CosineField::of(rotation.angles())?);
         let lists = [self.numbers().cloned().collect(), turn.concat()];
-        let mut numbers = in_one_field(&lists, MAX_FIELD_DEGREE)?.into_iter().flatten();
+        let mut numbers = in_one_field(&lists, MAX_FIELD_DEGREE)?
+            .into_iter()
+            .flatten();
         let mut next = |_: &Constant| numbers.next().expect("the lists keep their lengths");
         let own = self.mapped(&mut next);
         let turn = turn.map(|row| row.each_ref().map(&mut next));
@@ -58,7 +60,8 @@ impl Affine {
     /// That of a part which is placed by this and then by `outer`, if no cosine goes into its centre or between its
     /// turns. Both matrices are diagonal.
     pub(crate) fn then(&self, outer: &Self) -> Option<Self> {
-        let [own, scale] = [self, outer].map(|each| each.linear.matrix_with(|_| affine::identity()));
+        let [own, scale] =
+            [self, outer].map(|each| each.linear.matrix_with(|_| affine::identity()));
         let factor = &scale[0][0];
         let is_uniform = scale == affine::identity().map(|row| row.map(|x| &x * factor));
         let is_centred = !outer.is_tilted() || self.center.iter().all(Constant::is_zero);
@@ -93,7 +96,12 @@ impl Affine {
                 polynomial = moved(&polynomial, Rotation::from_iter([(axis, right)]).into());
             }
             if rest != Angle::ZERO {
-                rotation = rotation.turns().iter().copied().chain([(axis, rest)]).collect();
+                rotation = rotation
+                    .turns()
+                    .iter()
+                    .copied()
+                    .chain([(axis, rest)])
+                    .collect();
                 break;
             }
         }

@@ -41,7 +41,9 @@ impl Rotation {
     pub(crate) fn against(degrees: [&Constant; 3], axes: [usize; 3]) -> (Self, bool) {
         let angles = degrees.map(Angle::from_degrees);
         (
-            axes.into_iter().map(|axis| (axis, -angles[axis].0)).collect(),
+            axes.into_iter()
+                .map(|axis| (axis, -angles[axis].0))
+                .collect(),
             angles.iter().any(|&(_, is_rounded)| is_rounded),
         )
     }
@@ -86,20 +88,31 @@ impl Rotation {
 
     /// That of a rotation whose every angle is within `2^-55` radians of its own, and is the same at a right angle.
     pub(crate) fn rational_matrix(&self) -> Matrix {
-        self.exactly(|angle| angle.rational_cosine().into())
+        let turns = self
+            .0
+            .iter()
+            .map(|&(axis, angle)| (axis, angle.off_the_diagonals()));
+        Self(turns.collect()).exactly(|angle| angle.rational_cosine().into())
     }
 
     /// An entry that no turn reaches, or only one by right angles, is exact.
     pub(crate) fn enclosure(&self) -> [[Interval; 3]; 3] {
         let times = |a: &Interval, b: &Interval| match () {
             () if a.is_zero() || b.is_zero() => Interval::ZERO,
-            () if b.radius == 0.0 => Interval { mid: a.mid * b.mid, ..*a },
+            () if b.radius == 0.0 => Interval {
+                mid: a.mid * b.mid,
+                ..*a
+            },
             () => *a * *b,
         };
         let first = array::from_fn(|i| array::from_fn(|j| Interval::exact(f64::from(i == j))));
         self.product(first, Angle::cosine_enclosure, |[a, b, c, d]| {
             let [first, second] = [times(a, b), times(c, d)];
-            if first.is_zero() { second } else { first.less(-second) }
+            if first.is_zero() {
+                second
+            } else {
+                first.less(-second)
+            }
         })
     }
 
@@ -117,7 +130,8 @@ impl Rotation {
         for &(axis, angle) in &self.0 {
             let (i, j) = ((axis + 1) % 3, (axis + 2) % 3);
             let [cos, sin, less] = [angle, angle.complement(), angle + Angle::RIGHT].map(&cosine);
-            let row = |[a, b]: [&T; 2]| array::from_fn(|k| combine([a, &matrix[i][k], b, &matrix[j][k]]));
+            let row =
+                |[a, b]: [&T; 2]| array::from_fn(|k| combine([a, &matrix[i][k], b, &matrix[j][k]]));
             [matrix[i], matrix[j]] = [[&cos, &less], [&sin, &cos]].map(row);
         }
         matrix

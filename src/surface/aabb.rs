@@ -116,7 +116,9 @@ impl Aabb {
         let (mut min, mut max, mut size) = (DVec3::ZERO, DVec3::ZERO, DVec3::ZERO);
         for (i, j) in (0..9).map(|at| (at / 3, at % 3)) {
             if !matrix[i][j].is_zero() {
-                let products = matrix[i][j].ends().map(|x| [x * self.min[j], x * self.max[j]]);
+                let products = matrix[i][j]
+                    .ends()
+                    .map(|x| [x * self.min[j], x * self.max[j]]);
                 let products = DVec4::from_slice(products.as_flattened());
                 if products.is_nan() {
                     return Self::ALL;
@@ -145,7 +147,16 @@ impl Aabb {
 
     /// A box round the points of this one at which a condition holds; `None` if there are none.
     pub(crate) fn within(self, condition: &Condition) -> Option<Self> {
-        let atoms = Vec::from_iter(condition.atoms.iter().map(|atom| Constraint::of(atom)));
+        self.within_degree(condition, usize::MAX)
+    }
+
+    /// The same, whatever the signs of the atoms above this degree were.
+    pub(crate) fn within_degree(self, condition: &Condition, degree: usize) -> Option<Self> {
+        let constraint = |atom: &Arc<Trivariate>| match atom.degree() <= degree {
+            true => Constraint::of(atom),
+            false => Constraint::Unknown,
+        };
+        let atoms = Vec::from_iter(condition.atoms.iter().map(constraint));
         let narrow = |aabb: &Self, atom: u32, signs| atoms[atom as usize].narrow(*aabb, signs);
         let mut aabb = self;
         for _ in 0..ROUNDS {

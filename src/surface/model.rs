@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::Aabb;
 use crate::algebra::affine::Vector;
-use crate::algebra::{Affine, Condition, Constant, Trivariate};
+use crate::algebra::{Affine, Atoms, Condition, Constant, Logic, Signs, Trivariate};
 
 /// The deepest that universes and lattices may lie in each other.
 pub(crate) const DEEPEST_NESTING: usize = 32;
@@ -134,6 +134,19 @@ impl Model {
         }
     }
 
+    /// Whether all that is outside a lattice's elements is alike.
+    pub(crate) fn has_plain_outside(&self, lattice: &Lattice) -> bool {
+        lattice
+            .outer
+            .is_none_or(|universe| match self.universes[universe as usize][..] {
+                [only] => {
+                    let Cell { region, fill, .. } = &self.cells[only];
+                    region.logic.to_constant().is_some() && matches!(fill, Fill::Material(_))
+                }
+                _ => false,
+            })
+    }
+
     /// A box round all its solids.
     pub(crate) fn aabb(&self) -> Option<Aabb> {
         *self.aabb.get_or_init(|| self.new_aabb())
@@ -181,6 +194,67 @@ impl Model {
             }
         }
     }
+}
+
+impl Lattice {
+    /// `None` where the outer universe is.
+    #[inline(always)]
+    pub(crate) fn universe_at(&self, [i, j, k]: [i32; 3]) -> Option<u32> {
+        let [across, deep, high] = self.size;
+        let is_within = ((i as u32) < across) & ((j as u32) < deep) & ((k as u32) < high);
+        let place = || (k as usize * deep as usize + j as usize) * across as usize + i as usize;
+        if is_within {
+            self.universes[place()]
+        } else {
+            None
+        }
+    }
+
+    /// That of an element.
+    pub(crate) fn center(&self, indices: [i32; 3]) -> Vector {
+        [0, 1, 2].map(|axis| {
+            let offsets = (0..3).map(|k| &self.steps[k][axis] * &Constant::whole(indices[k]));
+            offsets.fold(self.first[axis].clone(), |sum, offset| &sum + &offset)
+        })
+    }
+
+    /// Any element, about its centre.
+    pub(crate) fn element(&self) -> Condition {
+        between(self.walls.iter().enumerate().map(|(family, walls)| {
+            let slabs = 1 + u8::from(family < self.hexagonal_families());
+            let half = Constant::new(slabs.into(), 2u8.into());
+            (walls, [-&half, half])
+        }))
+    }
+
+    /// All that is outside a rectangular one's elements, or above and below a hexagonal one's.
+    pub(crate) fn outside(&self) -> Condition {
+        let ends = |walls: &Walls| walls.range.map(|end| &Constant::whole(end) - &walls.offset);
+        let families = self.walls[self.hexagonal_families()..].iter();
+        let Condition { atoms, logic } = between(families.map(|walls| (walls, ends(walls))));
+        let logic = !logic;
+        Condition { atoms, logic }
+    }
+
+    fn hexagonal_families(&self) -> usize {
+        3 * usize::from(self.tiling == Tiling::Hexagonal)
+    }
+}
+
+/// That each family's `normal . x` is above one number, and not above another.
+fn between<'a>(slabs: impl Iterator<Item = (&'a Walls, [Constant; 2])>) -> Condition {
+    let (mut atoms, mut tests) = (Atoms::default(), Vec::new());
+    for (walls, ends) in slabs {
+        for (end, signs) in ends.iter().zip([Signs::POSITIVE, !Signs::POSITIVE]) {
+            let slopes = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
+                .into_iter()
+                .zip(walls.normal.clone());
+            let plane = Trivariate::from_constants(slopes.chain([([0; 3], -end)]));
+            let compared = atoms.compare(plane, signs, usize::MAX);
+            tests.push(compared.expect("the work has no limit").0);
+        }
+    }
+    atoms.condition(Logic::all(tests))
 }
 
 impl Cell {

@@ -92,7 +92,8 @@ impl Surface {
         let ball = (part.bounds.as_ref()).and_then(|bounds| transform.ball(bounds));
         // What is cut in the world's coordinates takes only the second transform.
         let is_cut_there = part.outer.is_some() || part.bounds.is_some() && ball.is_none();
-        let both = (self.tilt().filter(|_| !is_cut_there)).and_then(|own| own.then(&transform.affine));
+        let both =
+            (self.tilt().filter(|_| !is_cut_there)).and_then(|own| own.then(&transform.affine));
         if both.is_none() {
             part.has_rounded_constants |= self.tilt().is_some();
             part.settle();
@@ -248,6 +249,15 @@ impl Surface {
 }
 
 impl Description {
+    /// Whether both are cells of one model, and are cut alike.
+    pub(crate) fn is_cut_with(&self, other: &Self) -> bool {
+        let [own_bounds, other_bounds] =
+            [self, other].map(|each| each.bounds.as_ref().map(|b| Vec::from_iter(b.values())));
+        matches!([&self.kind, &other.kind], [Kind::Cell(a, _), Kind::Cell(b, _)] if Arc::ptr_eq(a, b))
+            && self.condition == other.condition
+            && own_bounds == other_bounds
+    }
+
     /// Multiplies the placement into the polynomials.
     fn settle(&mut self) {
         if let Some(place) = self.placement.take() {

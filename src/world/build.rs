@@ -28,7 +28,7 @@ pub(super) fn world(surfaces: &[Surface]) -> World {
         let own = surface.description();
         let home = match &own.kind {
             Kind::Cell(model, cell) => {
-                let known = models.iter().position(|each| each.takes(model, *cell, own));
+                let known = models.iter().position(|each| each.takes(*cell, own));
                 let at = known.unwrap_or_else(|| {
                     let home = builder.part(own, Content::Solid(0), Aabb::ALL, None);
                     let surfaces = vec![None; model.cells.len()];
@@ -68,13 +68,8 @@ struct Instance<'a> {
 }
 
 impl Instance<'_> {
-    fn takes(&self, model: &Arc<Model>, cell: usize, other: &Description) -> bool {
-        let [own_bounds, other_bounds] =
-            [self.own, other].map(|each| each.bounds.as_ref().map(|b| Vec::from_iter(b.values())));
-        Arc::ptr_eq(self.model, model)
-            && self.surfaces[cell].is_none()
-            && self.own.condition == other.condition
-            && own_bounds == other_bounds
+    fn takes(&self, cell: usize, other: &Description) -> bool {
+        self.own.is_cut_with(other) && self.surfaces[cell].is_none()
     }
 }
 
@@ -87,7 +82,9 @@ struct Product {
 #[derive(Default)]
 struct Builder {
     world: World,
-    forms: HashMap<(Arc<Trivariate>, Linear), u32>,
+    forms: HashMap<(Arc<Trivariate>, Option<Arc<Turn>>), u32>,
+    /// Those of the part that is being built, whose faces share them.
+    turns: Vec<Arc<Turn>>,
     /// Those of the universe that is being built, and their users.
     primitives: HashMap<(u32, Vector), u32>,
     users: Vec<(u32, User)>,
@@ -102,6 +99,7 @@ impl Builder {
         aabb: Aabb,
         surface: Option<u32>,
     ) -> u32 {
+        self.turns.clear();
         let bounds = part.bounds.as_ref().map(|bounds| bounds.condition());
         let mut own = Vec::from_iter(part.condition.as_deref());
         let mut outer = Vec::from_iter(part.outer.as_deref().into_iter().chain(&bounds));
@@ -179,8 +177,12 @@ impl Builder {
 
     /// That of a polynomial in some place, and whether it has the opposite sign.
     fn primitive(&mut self, polynomial: &Arc<Trivariate>, place: Option<&Affine>) -> (u32, bool) {
-        let reduced = place.filter(|to| to.is_tilted()).map(|to| to.reduced(polynomial));
-        let (place, polynomial) = reduced.as_ref().map_or((place, polynomial), |(to, own)| (Some(to), own));
+        let reduced = place
+            .filter(|to| to.is_tilted())
+            .map(|to| to.reduced(polynomial));
+        let (place, polynomial) = reduced
+            .as_ref()
+            .map_or((place, polynomial), |(to, own)| (Some(to), own));
         let (polynomial, linear, mut center) = match place {
             Some(place) if polynomial.degree() > 2 || place.is_tilted() => {
                 let (place, polynomial) = place
@@ -221,12 +223,15 @@ impl Builder {
     }
 
     fn form(&mut self, monic: Trivariate, linear: Linear) -> u32 {
+        let known = self.turns.iter().find(|turn| turn.exact == linear).cloned();
+        let turn =
+            known.or_else(|| Turn::new(linear).inspect(|new| self.turns.push(Arc::clone(new))));
         let forms = &mut self.world.forms;
         *self
             .forms
-            .entry((monic.into(), linear))
-            .or_insert_with_key(|(polynomial, linear)| {
-                forms.push(Form::new(Arc::clone(polynomial), linear.clone()));
+            .entry((monic.into(), turn))
+            .or_insert_with_key(|(polynomial, turn)| {
+                forms.push(Form::new(Arc::clone(polynomial), turn.clone()));
                 forms.len() as u32 - 1
             })
     }
@@ -358,13 +363,6 @@ impl Builder {
             let walls = self.walls(walls);
             self.world.walls.push(walls);
         }
-        let is_uniform = |universe: u32| match model.universes[universe as usize][..] {
-            [only] => {
-                let model::Cell { region, fill, .. } = &model.cells[only];
-                region.logic.to_constant().is_some() && matches!(fill, Fill::Material(_))
-            }
-            _ => false,
-        };
         self.world.lattices.push(Lattice {
             model: Arc::clone(model),
             place,
@@ -374,7 +372,7 @@ impl Builder {
             steps: exact.steps.clone().map(Position::new),
             strides: [0, 1, 2]
                 .map(|axis| mask(exact.steps.each_ref().map(|step| !step[axis].is_zero()))),
-            has_plain_outside: exact.outer.is_none_or(is_uniform),
+            has_plain_outside: model.has_plain_outside(exact),
         });
     }
 
@@ -393,7 +391,10 @@ impl Builder {
                 }))
             };
             let pitch = normal[axis].reciprocal();
-            let form = self.form(Trivariate::from_constants([(powers, one)]), Linear::default());
+            let form = self.form(
+                Trivariate::from_constants([(powers, one)]),
+                Linear::default(),
+            );
             (form, [along(-&(offset * &pitch)), along(pitch)])
         });
         Walls {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Turn;
-use crate::algebra::{Constant, Linear, Trivariate};
+use crate::algebra::{Constant, Trivariate};
 use crate::float::{Interval, power_of_two};
 use crate::surface::{Aabb, LENGTH_BITS, RoundedPolynomial, features};
 
 /// The function `polynomial(turn * x)`. The polynomial is square-free and [monic].
 pub(crate) struct Form {
     pub polynomial: Arc<Trivariate>,
-    pub turn: Option<Box<Turn>>,
+    pub turn: Option<Arc<Turn>>,
     /// A bit for each coordinate of `x` that it may depend on.
     pub axes: u8,
     pub kernel: Kernel,
@@ -77,11 +77,8 @@ pub(super) fn mask(bits: [bool; 3]) -> u8 {
 }
 
 impl Form {
-    pub(super) fn new(polynomial: Arc<Trivariate>, linear: Linear) -> Self {
-        let (own, turn) = (
-            mask(polynomial.degrees().map(|degree| degree > 0)),
-            Turn::new(linear),
-        );
+    pub(super) fn new(polynomial: Arc<Trivariate>, turn: Option<Arc<Turn>>) -> Self {
+        let own = mask(polynomial.degrees().map(|degree| degree > 0));
         let rows =
             |turn: &Turn| (0..3).fold(0, |all, row| all | (turn.support[row] * (own >> row & 1)));
         let axes = turn.as_deref().map_or(own, rows);
@@ -107,7 +104,13 @@ impl Kernel {
             Self::Plane(normal, offset) => (turn.back(&normal), offset),
             _ => return None,
         };
-        let component = |k: usize| if axes >> k & 1 == 1 { normal[k] } else { Interval::ZERO };
+        let component = |k: usize| {
+            if axes >> k & 1 == 1 {
+                normal[k]
+            } else {
+                Interval::ZERO
+            }
+        };
         Some(Self::Plane([0, 1, 2].map(component), offset))
     }
 

@@ -10,6 +10,7 @@ mod bvh;
 mod form;
 mod position;
 mod table;
+mod turn;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,10 +20,10 @@ pub(crate) use self::bvh::{Bvh, LEAF, Slabs, WIDTH};
 pub(crate) use self::form::{Form, General, Kernel};
 pub(crate) use self::position::{Grains, Position, REACH};
 pub(crate) use self::table::Table;
-use crate::algebra::{Linear, Trivariate};
+pub(crate) use self::turn::Turn;
+use crate::algebra::Trivariate;
 use crate::algebra::logic::Test;
 use crate::float::Interval;
-use crate::float::interval::dot;
 use crate::surface::model::{self, Model};
 use crate::surface::{Aabb, MANY};
 use crate::{Boundary, Bounds, ExactBounds, Surface};
@@ -100,14 +101,7 @@ pub(crate) struct Universe {
 /// The point `x` has the coordinates `matrix * (x - center)` in what is placed.
 pub(crate) struct Placement {
     pub center: Position,
-    pub turn: Option<Box<Turn>>,
-}
-
-pub(crate) struct Turn {
-    pub exact: Linear,
-    pub matrix: [[Interval; 3]; 3],
-    /// For each row, a bit for each entry that may not be zero.
-    pub support: [u8; 3],
+    pub turn: Option<Arc<Turn>>,
 }
 
 pub(crate) struct Lattice {
@@ -168,25 +162,6 @@ impl World {
     pub(crate) fn exact_walls(&self, walls: u32) -> &model::Walls {
         let lattice = &self.lattices[self.walls[walls as usize].lattice as usize];
         &lattice.exact().walls[(walls - lattice.walls.start) as usize]
-    }
-}
-
-impl Turn {
-    fn new(exact: Linear) -> Option<Box<Self>> {
-        (!exact.is_identity()).then(|| {
-            let matrix = exact.enclosure();
-            let support = matrix.map(|row| form::mask(row.map(|x| !x.is_zero())));
-            Box::new(Self {
-                exact,
-                matrix,
-                support,
-            })
-        })
-    }
-
-    /// A gradient from its coordinates, by the transpose.
-    pub(crate) fn back(&self, gradient: &[Interval; 3]) -> [Interval; 3] {
-        std::array::from_fn(|axis| dot(&self.matrix.map(|row| row[axis]), gradient))
     }
 }
 

@@ -7,8 +7,8 @@
 use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 
-use crate::algebra::affine::Vector;
 use crate::algebra::Constant;
+use crate::algebra::affine::Vector;
 use crate::float::Interval;
 
 /// A grain is a unit in this decimal place.

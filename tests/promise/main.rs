@@ -26,6 +26,7 @@ mod shot;
 mod solids;
 mod sturm;
 mod surfaces;
+mod tilts;
 mod torus;
 mod twins;
 mod watertight;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
     rays::register(&mut tests);
     surfaces::register(&mut tests);
     solids::register(&mut tests);
+    tilts::register(&mut tests);
     openmc::register(&mut tests);
     normals::register(&mut tests);
     pictures::register(&mut tests);

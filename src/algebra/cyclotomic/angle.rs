@@ -90,7 +90,9 @@ impl Angle {
 
     /// The least number of times that takes each of these angles to whole turns.
     pub(crate) fn order(angles: impl IntoIterator<Item = Self>) -> u128 {
-        TURN / angles.into_iter().fold(TURN, |unit, angle| unit.gcd(angle.0))
+        TURN / angles
+            .into_iter()
+            .fold(TURN, |unit, angle| unit.gcd(angle.0))
     }
 
     /// Its whole right angles, and the rest.
@@ -133,18 +135,22 @@ impl Angle {
             return self.unfolded(|_| [1.0, 0.0].map(Interval::exact));
         }
         let (units, unit) = (self.cosine_in_units(PLACES as usize), power_of_two(-PLACES));
-        Interval::rounded(units.to_f64().value() * unit, f64::from(COSINE_ERROR) * unit)
+        Interval::rounded(
+            units.to_f64().value() * unit,
+            f64::from(COSINE_ERROR) * unit,
+        )
     }
 
-    /// The cosine of an angle within `2^-55` radians whose sine is rational too, and is that of the
-    /// [complement](Self::complement). Angles that differ by right angles still do.
+    /// The next angle, if this one is an odd multiple of 45°.
+    pub(crate) fn off_the_diagonals(self) -> Self {
+        self + Self((self.split()[1].0 == TURN / 8).into())
+    }
+
+    /// The cosine of an angle within `2^-55` radians whose sine is rational too. [Off the diagonals](Self::off_the_diagonals),
+    /// that sine is the same of the complement, and angles that differ by right angles still do.
     pub(crate) fn rational_cosine(self) -> RBig {
         const PLACES: usize = 256;
         const TANGENT_BITS: usize = 56;
-        // At 45° the two nearest octants must not both take the cosine.
-        if self.split()[1].0 == TURN / 8 {
-            return (self + Self(1)).rational_cosine();
-        }
         self.unfolded(|angle| {
             if angle == 0 {
                 return [RBig::ONE, RBig::ZERO];

@@ -104,7 +104,10 @@ fn degree_bound(pair: [&Univariate; 2]) -> usize {
         terms.fold(zero.clone(), |sum, term| sum + term)
     };
     let [mut a, mut b] = pair.map(|p| Vec::from_iter(p.coefficients().iter().map(image)));
-    if [&a, &b].iter().any(|p| p.last().is_none_or(Reduced::is_zero)) {
+    if [&a, &b]
+        .iter()
+        .any(|p| p.last().is_none_or(Reduced::is_zero))
+    {
         return pair[0].degree().min(pair[1].degree());
     }
     while let Some((leading, rest)) = b.split_last() {
@@ -132,7 +135,13 @@ fn rational_factor(pair: &[Univariate; 2]) -> Univariate {
         }
     }
     let parts = parts.into_values().map(Univariate::from_integers);
-    let common = |all: Univariate, one| if all.degree() == 0 { all } else { all.gcd(&one) };
+    let common = |all: Univariate, one| {
+        if all.degree() == 0 {
+            all
+        } else {
+            all.gcd(&one)
+        }
+    };
     (parts.filter(|part| !part.is_zero()).reduce(common)).expect("neither is zero")
 }
 
@@ -202,7 +211,8 @@ impl Fourier {
     fn new(field: Field, order: usize) -> Self {
         let powers_of = |n: u64| {
             let root = field.pow(field.residue(n), (field.prime - 1) / order as u64);
-            let next = |&power: &Residue| Some(field.mul(power, root)).filter(|&p| p != field.one());
+            let next =
+                |&power: &Residue| Some(field.mul(power, root)).filter(|&p| p != field.one());
             Vec::from_iter(std::iter::successors(Some(field.one()), next))
         };
         let powers = (2..).map(powers_of).find(|powers| powers.len() == order);
@@ -222,7 +232,11 @@ impl Fourier {
         let Some(radix) = self.primes().find(|&prime| length.is_multiple_of(prime)) else {
             return list.to_vec();
         };
-        let part = |first| self.of(&Vec::from_iter(list[first..].iter().copied().step_by(radix)));
+        let part = |first| {
+            self.of(&Vec::from_iter(
+                list[first..].iter().copied().step_by(radix),
+            ))
+        };
         let parts = Vec::from_iter((0..radix).map(part));
         let value = |k: usize| {
             let twiddle = self.powers[k * (self.powers.len() / length)];

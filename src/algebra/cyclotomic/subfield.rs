@@ -65,7 +65,10 @@ impl NumberField {
     /// The number with these coordinates.
     pub(super) fn in_cosines(self: &Arc<Self>, coordinates: &[IBig]) -> Coefficient {
         let generator = self.generator_in_cosines();
-        value_at(coordinates, &generator.expect("its placement has seen to that"))
+        value_at(
+            coordinates,
+            &generator.expect("its placement has seen to that"),
+        )
     }
 
     fn generator_in_cosines(self: &Arc<Self>) -> Option<Coefficient> {
@@ -76,11 +79,16 @@ impl NumberField {
         }
         let common = CosineField::of([Angle::of_order(COMMON_ORDER)])?.generator;
         let joined = compositum(common.field()?, self, MAX_FIELD_DEGREE, Watch::NEVER).ok()?;
-        let generator = joined.filter(|(growth, _)| growth.is_none()).map(|(_, embedding)| {
-            // The powers of twice a cosine span all its field's integers, so there is no denominator.
-            let image = embedding.constant(&Constant::whole(Coefficient::generator(self)));
-            value_at(image.numerator().coordinates(), &doubled_cosine(COMMON_ORDER))
-        });
+        let generator = joined
+            .filter(|(growth, _)| growth.is_none())
+            .map(|(_, embedding)| {
+                // The powers of twice a cosine span all its field's integers, so there is no denominator.
+                let image = embedding.constant(&Constant::whole(Coefficient::generator(self)));
+                value_at(
+                    image.numerator().coordinates(),
+                    &doubled_cosine(COMMON_ORDER),
+                )
+            });
         known.truncate(KEPT_FIELDS - 1);
         known.insert(0, (Arc::clone(self), generator.clone()));
         generator

@@ -45,20 +45,31 @@ fn the_prime_is_one_and_has_every_root_of_unity() {
     let power = |exponent: u128| ring.reduce(ROOT).pow(&exponent.into());
     assert!(power(TURN) == ring.reduce(1));
     for factor in FACTORS {
-        assert!((power(TURN / factor.prime) - ring.reduce(1)).inv().is_some());
+        assert!(
+            (power(TURN / factor.prime) - ring.reduce(1))
+                .inv()
+                .is_some()
+        );
     }
 }
 
 #[test]
 fn identities_hold_exactly() {
     let [cos, sin] = [Angle::cosine, |angle: Angle| angle.complement().cosine()];
-    for (a, b) in ANGLES.iter().flat_map(|a| ANGLES.map(|b| (degrees(a), degrees(b)))) {
+    for (a, b) in ANGLES
+        .iter()
+        .flat_map(|a| ANGLES.map(|b| (degrees(a), degrees(b))))
+    {
         assert_eq!(&(&cos(a) * &cos(b)) - &(&sin(a) * &sin(b)), cos(a + b));
         assert_eq!(&(&cos(a) * &cos(a)) + &(&sin(a) * &sin(a)), constant("1"));
         for corners in [3, 5, 17] {
             let next = |&angle: &Angle| Some(angle + Angle::of_order(corners));
             let polygon = std::iter::successors(Some(a + b), next).take(corners as usize);
-            assert!(polygon.fold(constant("0"), |sum, x| &sum + &cos(x)).is_zero());
+            assert!(
+                polygon
+                    .fold(constant("0"), |sum, x| &sum + &cos(x))
+                    .is_zero()
+            );
         }
     }
 }
@@ -82,6 +93,7 @@ fn cosines_round_as_the_formulas_do() {
 #[test]
 fn a_rational_angle_is_rigid_and_near() {
     for angle in ANGLES.map(degrees).into_iter().chain([Angle::RIGHT]) {
+        let angle = angle.off_the_diagonals();
         let [cosine, sine] = [angle, angle.complement()].map(Angle::rational_cosine);
         assert_eq!(cosine.sqr() + sine.sqr(), RBig::ONE);
         assert_eq!((angle + Angle::RIGHT).rational_cosine(), -sine);
@@ -104,7 +116,11 @@ fn square_roots_are_sums_of_cosines() {
         let in_a_field = CosineField::of([angle]).unwrap().cosine(angle);
         assert!((&in_a_field - &angle.cosine()).is_zero(), "{text}");
     }
-    for text in ["cbrt(2)", "2^(1/4)", "sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7)"] {
+    for text in [
+        "cbrt(2)",
+        "2^(1/4)",
+        "sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7)",
+    ] {
         assert!(!constant(text).numerator().field().unwrap().has_cosines());
     }
     assert!(CosineField::of([degrees("1")]).is_none());
@@ -115,9 +131,11 @@ fn each_way_finds_the_common_factor() {
     let [a, b, c, d] = ["17", "40", "3", "0.5"].map(|text| degrees(text).cosine());
     let [half, two, large] = ["1/2", "2", "10^40"].map(constant);
     let far = &a * &large;
-    let is_like = |p: &Univariate, q: &Univariate| p.degree() == q.degree() && p.divide(q).is_some();
+    let is_like =
+        |p: &Univariate, q: &Univariate| p.degree() == q.degree() && p.divide(q).is_some();
     for common in [&[][..], &[&half], &[&far], &[&a, &half, &d]] {
-        let pair = [[&b, &two, &b], [&c, &c, &large]].map(|own| polynomial(&[common, &own].concat()));
+        let pair =
+            [[&b, &two, &b], [&c, &c, &large]].map(|own| polynomial(&[common, &own].concat()));
         let ([p, q], common) = (&pair, polynomial(common));
         assert!(is_like(&p.gcd(q), &common));
         assert!(is_like(&by_remainders(p.clone(), q.clone()), &common));

@@ -5,9 +5,12 @@
 //! first, at far less cost. And since the sequence's coefficients grow with the degree, long fibres
 //! get their gcd modulo primes.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::algebra::{Algebraic, Dyadic, Line, RealRoots, SturmHabicht, Trivariate, Univariate};
+use crate::algebra::{
+    Algebraic, AlgebraicLine, Dyadic, Line, RealRoots, SturmHabicht, Trivariate, Univariate,
+};
 
 /// The greatest degree for which the Sturm-Habicht sequence is the quicker way, over the integers.
 const SHORT: usize = 6;
@@ -17,6 +20,8 @@ pub(in crate::cast) enum Fibre {
     Line,
     /// Each real root of the fibre is a simple root of just one of these.
     Factors(Vec<Factor>),
+    /// All the real roots, ascending. Each is simple.
+    Roots(Vec<Algebraic>),
 }
 
 pub(in crate::cast) struct Factor {
@@ -29,7 +34,22 @@ impl Fibre {
         Self::of(surface.along(line).0)
     }
 
-    pub(in crate::cast) fn of(mut rest: Univariate) -> Self {
+    /// That along a line in a part's own coordinates, and the polynomial's sign before its first root.
+    pub(in crate::cast) fn along(f: &Arc<Trivariate>, line: &AlgebraicLine) -> (Self, Ordering) {
+        if let Some((first, roots)) = line.simple_roots(f) {
+            return (Self::Roots(roots), first);
+        }
+        let along = line.restrict(f, f.degree());
+        let leading = along.term(along.degree()).sign();
+        let first = if along.degree().is_multiple_of(2) {
+            leading
+        } else {
+            leading.reverse()
+        };
+        (Self::of(along), first)
+    }
+
+    fn of(mut rest: Univariate) -> Self {
         if rest.is_zero() {
             return Self::Line;
         }
@@ -63,6 +83,12 @@ impl Fibre {
     /// On a tie, the negative one.
     pub(super) fn root_nearest_zero(&self) -> Option<Algebraic> {
         let (mut ahead, mut behind) = (None, None);
+        for mut root in self.simple_roots().iter().cloned() {
+            match root.compare_dyadic(&Dyadic::ZERO) {
+                Ordering::Less => behind = Some(root.negated()),
+                _ => ahead = ahead.or(Some(root)),
+            }
+        }
         for Factor { polynomial, .. } in self.factors() {
             lower_to_first_root(&mut ahead, polynomial);
             lower_to_first_root(&mut behind, &Arc::new(polynomial.reflected()));
@@ -77,10 +103,35 @@ impl Fibre {
         }
     }
 
-    pub(in crate::cast) fn factors(&self) -> &[Factor] {
+    /// All the distinct real roots, ascending, with their multiplicities.
+    pub(in crate::cast) fn roots(&self) -> Vec<(Algebraic, u32)> {
+        let mut roots = Vec::from_iter(self.simple_roots().iter().map(|root| (root.clone(), 1)));
+        for factor in self.factors() {
+            for mut root in RealRoots::covering(&factor.polynomial, None, None) {
+                let place = roots
+                    .iter_mut()
+                    .rposition(|(other, _)| other.compare(&mut root).is_lt());
+                roots.insert(
+                    place.map_or(0, |place| place + 1),
+                    (root, factor.multiplicity),
+                );
+            }
+        }
+        roots
+    }
+
+    pub(super) fn factors(&self) -> &[Factor] {
         match self {
-            Self::Line => &[],
             Self::Factors(factors) => factors,
+            _ => &[],
+        }
+    }
+
+    /// Those that no factor has.
+    pub(super) fn simple_roots(&self) -> &[Algebraic] {
+        match self {
+            Self::Roots(roots) => roots,
+            _ => &[],
         }
     }
 }

@@ -26,7 +26,7 @@ use bounds::WholeBounds;
 pub(super) use departure::Candidate;
 use departure::Departure;
 pub(super) use fibre::Fibre;
-pub(super) use normal::unit_vector_at;
+pub(super) use normal::turned_back;
 use range::Range;
 
 /// The rung for all the surfaces at once. Its rays must be as they were given, with no answers yet.
@@ -95,7 +95,7 @@ impl Zeros<'_> {
             Self::InTheWorld(f) => Fibre::new(f, line),
             Self::Tilted(both) => {
                 let (tilt, f) = &**both;
-                Fibre::of(line_within(tilt, ray).restrict(f, f.degree()))
+                Fibre::along(f, &line_within(tilt, ray)).0
             }
         }
     }
@@ -107,8 +107,7 @@ impl Zeros<'_> {
             }
             Self::Tilted(both) => {
                 let (tilt, f) = &**both;
-                let gradient = line_within(tilt, ray).gradient(f, Some(&tilt.linear));
-                unit_vector_at(gradient.map(|p| (p, 0)), t)
+                turned_back(f, &line_within(tilt, ray), Some(&tilt.linear), t)
             }
         }
     }
@@ -153,7 +152,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
         let (Some(fibre), Some(mut range)) = (fibre, range) else {
             continue;
         };
-        let Fibre::Factors(factors) = fibre else {
+        if let Fibre::Line = fibre {
             let contained = Meeting {
                 t: range.into_start(),
                 kind: HitKind::Contained,
@@ -162,9 +161,9 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
             };
             insert(&mut meetings, contained, wanted);
             continue;
-        };
-        for factor in factors {
-            let roots = range.roots(&factor.polynomial).filter_map(|mut t| {
+        }
+        let mut add = |roots: &mut dyn Iterator<Item = Algebraic>, multiplicity| {
+            let roots = roots.filter_map(|mut t| {
                 let is_left = departure
                     .as_mut()
                     .is_some_and(|departure| departure.is_at(surface, &mut t));
@@ -174,11 +173,15 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
                 let hit = Meeting {
                     t: Some(t),
                     kind: HitKind::Hit,
-                    multiplicity: factor.multiplicity,
+                    multiplicity,
                     surface,
                 };
                 insert(&mut meetings, hit, wanted);
             }
+        };
+        add(&mut range.among(fibre.simple_roots().iter().cloned()), 1);
+        for factor in fibre.factors() {
+            add(&mut range.roots(&factor.polynomial), factor.multiplicity);
         }
     }
 

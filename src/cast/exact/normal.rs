@@ -5,7 +5,9 @@
 
 use std::array;
 
-use crate::algebra::{Algebraic, Dyadic, Line, Trivariate, Univariate};
+use crate::algebra::{
+    Algebraic, AlgebraicLine, Ball, Dyadic, Line, Linear, Trivariate, Univariate,
+};
 use crate::{Hit, Ray};
 
 /// The error in each component is at most `2^-ACCURACY` of the largest.
@@ -58,11 +60,26 @@ pub(super) fn exactly(f: &Trivariate, line: &Line, t: &mut Algebraic) -> [f64; 3
     unit_vector_at([0, 1, 2].map(|axis| f.derivative(axis).along(line)), t)
 }
 
-/// The direction of three polynomials' values, each times a power of two. Zero just if all vanish.
-pub(in crate::cast) fn unit_vector_at(
-    components: [(Univariate, isize); 3],
+/// The same for a line in a part's own coordinates, in those that `linear` led from.
+pub(in crate::cast) fn turned_back(
+    f: &Trivariate,
+    line: &AlgebraicLine,
+    linear: Option<&Linear>,
     t: &mut Algebraic,
 ) -> [f64; 3] {
+    let balls = line.gradient_at(f, linear, t);
+    let values = balls.each_ref().map(Ball::centre);
+    let mut errors = (balls.iter().map(Ball::ends)).filter_map(|[lo, hi]| (&hi - &lo).magnitude());
+    match values.iter().filter_map(Dyadic::magnitude).max() {
+        Some(size) if errors.all(|error| error + ACCURACY < size) => {
+            unit(values.map(|value| value.scaled(-size).round_down()))
+        }
+        _ => unit_vector_at(line.gradient(f, linear).map(|p| (p, 0)), t),
+    }
+}
+
+/// The direction of three polynomials' values, each times a power of two. Zero just if all vanish.
+fn unit_vector_at(components: [(Univariate, isize); 3], t: &mut Algebraic) -> [f64; 3] {
     if components.iter().all(|(p, _)| t.is_root_of(p)) {
         return [0.0; 3];
     }

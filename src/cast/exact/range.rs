@@ -71,7 +71,15 @@ impl Range {
     pub(super) fn roots(&mut self, p: &Arc<Univariate>) -> impl Iterator<Item = Algebraic> {
         let lo = self.start.as_ref().map(Algebraic::lo);
         let hi = self.end.as_ref().map(Algebraic::hi);
-        RealRoots::covering(p, lo, hi).filter_map(|mut t| {
+        self.among(RealRoots::covering(p, lo, hi))
+    }
+
+    /// Those of some numbers that are in it.
+    pub(super) fn among(
+        &mut self,
+        numbers: impl Iterator<Item = Algebraic>,
+    ) -> impl Iterator<Item = Algebraic> {
+        numbers.filter_map(|mut t| {
             let is_outside = self.starts_after(&mut t) || self.ends_before(&mut t);
             (!is_outside).then_some(t)
         })

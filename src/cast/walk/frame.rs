@@ -2,7 +2,7 @@
 
 use super::Walker;
 use crate::Ray;
-use crate::algebra::{AlgebraicLine, Constant};
+use crate::algebra::AlgebraicLine;
 use crate::float::Interval;
 use crate::float::interval::dot;
 use crate::world::Turn;
@@ -166,12 +166,9 @@ impl Walker<'_> {
                     .within(matrix, &placement.center.exact)
             }
             Step::Element(lattice, indices) => {
-                let lattice = self.world.lattices[lattice as usize].exact();
-                let center = each(|axis| {
-                    let offsets =
-                        (0..3).map(|k| &lattice.steps[k][axis] * &Constant::whole(indices[k]));
-                    offsets.fold(lattice.first[axis].clone(), |sum, offset| &sum + &offset)
-                });
+                let center = self.world.lattices[lattice as usize]
+                    .exact()
+                    .center(indices);
                 self.exact_line(parent).within(None, &center)
             }
         }

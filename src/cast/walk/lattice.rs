@@ -258,13 +258,6 @@ fn locate(
             [index(0), index(1), slab(3)]
         }
     };
-    let ([i, j, k], [across, deep, high]) = (indices, lattice.size);
-    let is_within = ((i as u32) < across) & ((j as u32) < deep) & ((k as u32) < high);
-    let place = || (k as usize * deep as usize + j as usize) * across as usize + i as usize;
-    let universe = if is_within {
-        lattice.universes[place()]
-    } else {
-        None
-    };
+    let universe = lattice.universe_at(indices);
     Ok((universe.is_some() || !has_plain_outside).then_some((indices, universe)))
 }

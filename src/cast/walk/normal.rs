@@ -8,7 +8,7 @@ use super::Walker;
 use super::frame::Step;
 use super::roots::Site;
 use super::time::{Source, Time};
-use crate::cast::exact::unit_vector_at;
+use crate::cast::exact::turned_back;
 use crate::float::{Interval, power_of_two};
 use crate::world::{General, Kernel};
 
@@ -77,9 +77,7 @@ impl Walker<'_> {
             Kernel::General(general) => {
                 let [_, line] = self.lines_in(site, general);
                 let own = gradient_of(general, line.at(time.interval()).map(|x| x * general.scale));
-                form.turn
-                    .as_deref()
-                    .map_or(own, |turn| turn.back(&own))
+                form.turn.as_deref().map_or(own, |turn| turn.back(&own))
             }
             Kernel::Beyond => return None,
         };
@@ -94,9 +92,11 @@ impl Walker<'_> {
             self.world.form_of(primitive),
             self.exact_line_in(primitive, frame),
         );
-        let gradient = line.gradient(&form.polynomial, form.turn.as_ref().map(|turn| &turn.exact));
-        let place = self.settle(time);
-        unit_vector_at(gradient.map(|p| (p, 0)), &mut self.room.exact[place]).into()
+        let (linear, place) = (
+            form.turn.as_ref().map(|turn| &turn.exact),
+            self.settle(time),
+        );
+        turned_back(&form.polynomial, &line, linear, &mut self.room.exact[place]).into()
     }
 
     /// From a gradient in a frame to a unit vector in the caller's.
@@ -105,7 +105,8 @@ impl Walker<'_> {
             if let Step::Placement(placement) = step
                 && let Some(turn) = &self.world.placements[placement as usize].turn
             {
-                gradient = turn.back(&gradient.to_array().map(Interval::exact))
+                gradient = turn
+                    .back(&gradient.to_array().map(Interval::exact))
                     .map(|x| x.mid)
                     .into();
             }

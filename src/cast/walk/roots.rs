@@ -8,7 +8,7 @@ use super::Walker;
 use super::frame::Line;
 use super::sweep::Event;
 use super::time::{Source, Time};
-use crate::algebra::{Algebraic, RealRoots, Signs};
+use crate::algebra::Signs;
 use crate::cast::exact::Fibre;
 use crate::cast::stats::Tier;
 use crate::float::interval::dot;
@@ -195,29 +195,9 @@ impl Walker<'_> {
     fn solve_exactly(&mut self, Site { primitive, frame }: Site) -> Signs {
         self.tier = Tier::Exact;
         let polynomial = &self.world.form_of(primitive).polynomial;
-        let along = self
-            .exact_line_in(primitive, frame)
-            .restrict(polynomial, polynomial.degree());
-        let leading = along.term(along.degree()).sign();
-        let first = if along.degree().is_multiple_of(2) {
-            leading
-        } else {
-            leading.reverse()
-        };
-        let mut roots = Vec::<(Algebraic, u32)>::new();
-        for factor in Fibre::of(along).factors() {
-            for mut root in RealRoots::covering(&factor.polynomial, None, None) {
-                let place = roots
-                    .iter_mut()
-                    .rposition(|(other, _)| other.compare(&mut root).is_lt());
-                roots.insert(
-                    place.map_or(0, |place| place + 1),
-                    (root, factor.multiplicity),
-                );
-            }
-        }
+        let (fibre, first) = Fibre::along(polynomial, &self.exact_line_in(primitive, frame));
         let mut is_positive = first.is_gt();
-        for (root, multiplicity) in roots {
+        for (root, multiplicity) in fibre.roots() {
             is_positive ^= multiplicity % 2 == 1;
             let time = self.exactly(root, Source::Primitive(primitive), frame, is_positive);
             self.room

@@ -254,10 +254,16 @@ impl<'a> Walker<'a> {
                 Source::Primitive(primitive) => {
                     let polynomial = &self.world.form_of(primitive).polynomial;
                     let line = self.exact_line_in(primitive, time.frame);
-                    let fibre = line
-                        .restrict(polynomial, polynomial.degree())
-                        .without_repeated_roots();
-                    (fibre.roots_within(&lo, &hi).pop()).expect("an enclosure holds its root")
+                    let mut roots = match line.simple_roots(polynomial) {
+                        Some((_, roots)) => roots,
+                        None => (line.restrict(polynomial, polynomial.degree()))
+                            .without_repeated_roots()
+                            .roots_within(&lo, &hi),
+                    };
+                    roots.retain_mut(|t| {
+                        t.compare_dyadic(&lo).is_ge() && t.compare_dyadic(&hi).is_le()
+                    });
+                    roots.pop().expect("an enclosure holds its root")
                 }
                 Source::Wall(walls, index) => self.exact_wall(walls, index, time.frame),
                 Source::Number => unreachable!("a number's bounds are equal"),
