@@ -13,7 +13,7 @@ use super::failure::{Failure, Result};
 use super::output::ending::Formats;
 use super::output::{Outputs, commit};
 use super::render::report_cuts;
-use super::source::{Source, report_rounding};
+use super::source::{Source, tell_of_rounding};
 use super::tell;
 
 const FORMATS: Formats<MeshFormat> = Formats {
@@ -87,7 +87,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     // A mesh on standard output takes the report's place.
     let mut text = outputs.open(stdout).ok();
-    report_rounding(&scene);
 
     let mesh = arguments
         .patience
@@ -127,6 +126,9 @@ fn mesher(arguments: &Arguments) -> Result<Mesher<'static>> {
 
 /// Tells on standard error of whatever makes the file other than the whole surface, proven.
 fn remark(mesh: &Mesh) {
+    if mesh.has_rounded_constants() {
+        tell_of_rounding("surface");
+    }
     report_cuts(mesh.cuts());
     if mesh.vertices().is_empty() && mesh.doubts().is_empty() {
         tell(

@@ -8,7 +8,7 @@ use super::complex::{Complex, Simplex, Star, Support};
 use super::geometry::Aabb;
 use super::part::{Job, Part};
 use super::set::Set;
-use super::subject::Subject;
+use super::subject::{Figure, Subject};
 use super::thicken::thicken;
 use super::{Doubt, Mesh, Piece, Unproven};
 use crate::algebra::Watch;
@@ -25,6 +25,9 @@ const LEAST_THICKNESS: f64 = 1e-4;
 
 /// The proof leaves this share of the tolerance for rounding the vertices.
 const SPARE: f64 = 1.0 / 64.0;
+
+/// The most simplices in the copies that a model's lattices make of meshes.
+const MOST_COPIED: usize = 10_000_000;
 
 /// The default work limit, in thousands of millions of steps.
 const USUAL_WORK: f64 = 60.0;
@@ -172,19 +175,20 @@ impl<'a> Mesher<'a> {
     }
 
     /// Meshes each of a scene's surfaces and solids by itself, within its bounds. One that has neither bounds
-    /// nor an end is [cut](Mesh::cuts) as in a picture.
+    /// nor an end is [cut](Mesh::cuts) as in a picture. Each copy of a model's cell is a solid.
     ///
     /// # Errors
-    /// [`Error::Cancelled`] if it is, and [`Error::Mesh`] if a length is past a limit.
+    /// [`Error::Cancelled`] if it is, and [`Error::Mesh`] if a length or a count is past a limit.
     pub fn mesh(&self, scene: &Scene) -> Result<Mesh, Error> {
         let subjects = Subject::all(scene, self.watch)?;
-        let sets = || {
-            subjects
-                .iter()
-                .filter_map(|subject| Some((subject.set.as_ref()?, subject.colors)))
+        let figures = || {
+            (subjects.iter())
+                .flat_map(|subject| subject.figures.iter().map(|own| (own, subject.colors)))
         };
-        let corners =
-            sets().flat_map(|(set, _)| [set.aabb.min, set.aabb.max].map(|p| set.frame.to_world(p)));
+        let corners = figures().flat_map(|(Figure { set, frames, .. }, _)| {
+            (frames.iter())
+                .flat_map(|frame| [set.aabb.min, set.aabb.max].map(|p| frame.to_world(p)))
+        });
         let size = Aabb::of(corners).size();
         let tolerance = self
             .tolerance
@@ -197,10 +201,23 @@ impl<'a> Mesher<'a> {
             cuts: subjects.iter().map(|subject| subject.cut).collect(),
             cavities: None,
             scale: 1.0,
+            has_rounded_constants: subjects.iter().any(|subject| subject.has_rounded_constants),
         };
-        for (set, colors) in sets() {
-            self.add(set, colors, &mut mesh)?;
+        let mut room = MOST_COPIED;
+        for (figure, colors) in figures() {
+            let part = self.part(&figure.set, &mesh)?;
+            let copied = part.complex.simplices.len() * (figure.frames.len() - 1);
+            room = room.checked_sub(copied).ok_or_else(|| {
+                Error::Mesh(format!(
+                    "the copies of the model's cells have over the limit of {MOST_COPIED} triangles \
+                     and edges; narrow it with --where, or give a greater --tolerance"
+                ))
+            })?;
+            add(&part, figure, colors, &mut mesh);
         }
+        mesh.distance += figures()
+            .map(|(figure, _)| figure.drift)
+            .fold(0.0, f64::max);
         if let Some(thickness) = self.thickness {
             self.thicken(thickness, &mut mesh)?;
         }
@@ -210,7 +227,7 @@ impl<'a> Mesher<'a> {
         Ok(mesh)
     }
 
-    fn add(&self, set: &Set, colors: [Color; 2], mesh: &mut Mesh) -> Result<(), Error> {
+    fn part(&self, set: &Set, mesh: &Mesh) -> Result<Part, Error> {
         let (frame, size) = (set.frame, set.aabb.size());
         let least = frame.scale * (LEAST_TOLERANCE * size).max(power_of_two(16) * frame.grain);
         if size > 0.0 && size / 8.0 < power_of_two(16) * frame.grain {
@@ -229,33 +246,7 @@ impl<'a> Mesher<'a> {
             watch: self.watch,
             announce: self.progress,
         };
-        let Part {
-            mut complex,
-            topology_doubts,
-            distance_doubts,
-        } = job.run()?;
-        let distance_doubts =
-            Vec::from_iter(distance_doubts.into_iter().map(|place| Aabb::of([place])));
-        for (unproven, places) in [
-            (Unproven::Topology, topology_doubts),
-            (Unproven::Distance, distance_doubts),
-        ] {
-            let places = places
-                .iter()
-                .map(|place| Aabb::of([place.min, place.max].map(|p| frame.to_world(p))));
-            mesh.doubts
-                .extend(Doubt::round(unproven, places, frame.scale * size));
-        }
-        let normals = normals(&complex, Some(set));
-        for point in &mut complex.points {
-            *point = frame.to_world(*point);
-        }
-        mesh.pieces.push(Piece {
-            complex,
-            normals,
-            colors,
-        });
-        Ok(())
+        Ok(job.run()?)
     }
 
     fn thicken(&self, thickness: f64, mesh: &mut Mesh) -> Result<(), Error> {
@@ -287,6 +278,37 @@ impl<'a> Mesher<'a> {
             colors: [mesh.pieces[0].colors[0]; 2],
         }];
         Ok(())
+    }
+}
+
+/// Puts a copy of a set's mesh in each of its places.
+fn add(part: &Part, Figure { set, frames, .. }: &Figure, colors: [Color; 2], mesh: &mut Mesh) {
+    let distance_doubts =
+        Vec::from_iter(part.distance_doubts.iter().map(|&place| Aabb::of([place])));
+    let normals = normals(&part.complex, Some(set));
+    for frame in frames {
+        for (unproven, places) in [
+            (Unproven::Topology, &part.topology_doubts),
+            (Unproven::Distance, &distance_doubts),
+        ] {
+            let places = places
+                .iter()
+                .map(|place| Aabb::of([place.min, place.max].map(|p| frame.to_world(p))));
+            mesh.doubts.extend(Doubt::round(
+                unproven,
+                places,
+                frame.scale * set.aabb.size(),
+            ));
+        }
+        let mut complex = part.complex.clone();
+        for point in &mut complex.points {
+            *point = frame.to_world(*point);
+        }
+        mesh.pieces.push(Piece {
+            complex,
+            normals: normals.clone(),
+            colors,
+        });
     }
 }
 

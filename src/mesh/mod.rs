@@ -3,6 +3,7 @@
 //! | step | files |
 //! |---|---|
 //! | a scene's surfaces and solids, as sets | `mesher`, `subject`, `set`, `polynomial` |
+//! | a model's cells, as solids | `copies`, `unfold` |
 //! | the choice of method | `part` |
 //! | a seed from the exact decomposition | `sweep`, `strata`, `columns/` |
 //! | a seed by subdivision | `subdivision/`, `bisection`, `regularity`, `slicer` |
@@ -16,6 +17,7 @@ mod collision;
 mod columns;
 mod complex;
 mod cone;
+mod copies;
 mod distance;
 mod doubt;
 mod editor;
@@ -39,6 +41,7 @@ mod sweep;
 mod tests;
 mod thicken;
 mod tree;
+mod unfold;
 
 use std::fmt;
 
@@ -80,9 +83,10 @@ pub struct Mesh {
     /// If it was thickened, the number of cavities that it had.
     cavities: Option<usize>,
     scale: f64,
+    has_rounded_constants: bool,
 }
 
-/// The mesh of one surface or solid.
+/// The mesh of one surface or solid, or of one copy of a cell.
 #[derive(Clone)]
 struct Piece {
     complex: Complex,
@@ -181,6 +185,12 @@ impl Mesh {
     /// What the scene's lengths were multiplied by, to give it [its size](Mesher::with_size).
     pub fn scale(&self) -> f64 {
         self.scale
+    }
+
+    /// Whether what is proven is so only with a [constant rounded](crate::Surface::has_rounded_constants), or with a
+    /// rational rotation for a tilt that is cut in the world's coordinates.
+    pub fn has_rounded_constants(&self) -> bool {
+        self.has_rounded_constants
     }
 
     /// Those of one dimension that are faces of no other.

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 use super::complex::Support;
 use super::geometry::Aabb;
 use super::polynomial::Rounded;
-use crate::algebra::{Condition, Logic, Signs, Trivariate};
+use crate::Error;
+use crate::algebra::{Condition, Logic, MAX_FIELD_DEGREE, Signs, Trivariate};
 use crate::float::power_of_two;
 
 /// Newton's method proposes a point only if it settles within so many steps.
@@ -31,14 +32,29 @@ pub(super) struct Frame {
 impl Frame {
     /// For a set within this box, which has a size. The centre is 0 if it can be, to keep symmetries.
     pub fn round(aabb: &Aabb) -> Self {
-        let above = |length: f64| power_of_two(length.log2().ceil() as i32);
         let scale = above(aabb.size() / 2.0);
         let centre = (aabb.centre() / scale).round() * scale;
+        let grain = 0.0;
         Self {
             centre,
             scale,
-            grain: power_of_two(-46) * above((centre / scale).abs().max_element().max(1.0)),
+            grain,
         }
+        .reaching(centre.abs().max_element().max(scale))
+    }
+
+    /// With a grain that keeps world coordinates exact though the centre is moved this far out.
+    pub fn reaching(self, reach: f64) -> Self {
+        let grain = self
+            .grain
+            .max(power_of_two(-46) * above(reach / self.scale));
+        Self { grain, ..self }
+    }
+
+    /// Moved by whole grains, and within a grain of this far.
+    pub fn moved(self, by: DVec3) -> Self {
+        let centre = self.centre + self.scale * self.snap(by / self.scale);
+        Self { centre, ..self }
     }
 
     pub fn snap(&self, point: DVec3) -> DVec3 {
@@ -53,6 +69,17 @@ impl Frame {
     pub fn to_local(self, point: DVec3) -> DVec3 {
         (point - self.centre) / self.scale
     }
+}
+
+/// The least power of two that is no less.
+fn above(length: f64) -> f64 {
+    power_of_two(length.log2().ceil() as i32)
+}
+
+pub(super) fn too_many_constants() -> Error {
+    Error::Mesh(format!(
+        "the degree of a surface's constants together is over the limit of {MAX_FIELD_DEGREE}"
+    ))
 }
 
 /// The part of a surface on which a condition holds, or the boundary of the solid in which one does.

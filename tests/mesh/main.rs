@@ -1,6 +1,7 @@
 //! Meshes, through the library's public API.
 
 mod judge;
+mod models;
 #[path = "../topology/random.rs"]
 #[expect(dead_code, reason = "only its surfaces are wanted here")]
 mod random;

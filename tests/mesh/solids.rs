@@ -67,6 +67,15 @@ fn a_cut_has_its_rim_on_the_cutting_surface() {
 }
 
 #[test]
+fn a_tilt_is_rounded_only_against_a_cut_that_stays_behind() {
+    let tilt = Transform::new(["1"; 3], ["17", "0.01", "0"], ["0", "0", "2"]).unwrap();
+    let can = Surface::solid("x^2 + y^2 < 1 & 0 < z < 1").unwrap();
+    let can = can.transformed(&tilt).unwrap();
+    assert!(!proven(&can, 0.01).has_rounded_constants());
+    assert!(proven(&can.cut("x < 0").unwrap(), 0.01).has_rounded_constants());
+}
+
+#[test]
 fn a_cut_that_only_touches_keeps_a_point_or_a_curve_if_it_is_closed() {
     let sphere = Surface::new("x^2 + y^2 + z^2 = 1").unwrap();
     let cut = |condition| proven(&sphere.cut(condition).unwrap(), 0.01);
