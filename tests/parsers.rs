@@ -97,6 +97,9 @@ fn damaged_models() {
     check(&models, 600, |text| {
         engine.tracks(Scene::parse(text, &[])?.surfaces(), &[ray])
     });
+    let pin = include_str!("../examples/pin-cell.xml");
+    let written = Scene::parse(pin, &[]).unwrap().to_ron().unwrap();
+    check(&[pin, &written], 600, round_trip);
 }
 
 #[test]

@@ -67,6 +67,11 @@ def from_region(region: Region) -> Ball | Box:
     return Box(start, extent) if isinstance(extent, tuple) else Ball(extent, start)
 
 
+def from_cut(start: list[float], extent: list[float]) -> Ball | Box:
+    """From a centre and a radius, or two corners, as the library gives them."""
+    return Ball(extent[0], start) if len(extent) == 1 else Box(start, extent)
+
+
 def spell_region(region: Region) -> tuple[tuple[str, ...], str | tuple[str, ...]]:
     def spell(value: Number) -> str:
         return spell_constant(value, "bad bounds: a number")

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._bounds import Ball
+from ._bounds import Ball, Box, from_cut
 
 Point = tuple[float, float, float]
 
@@ -50,12 +50,14 @@ class Mesh:
     #: Between the mesh and the surface, both ways. `None` if that is in doubt, or it was thickened.
     distance_bound: float | None
     unproven: tuple[Doubt, ...]
-    #: For each surface, the ball that it was cut to, if it has neither bounds nor an end.
-    cuts: tuple[Ball | None, ...]
+    #: For each surface, what it was cut to, if it has neither bounds nor an end.
+    cuts: tuple[Ball | Box | None, ...]
     #: If it was thickened, how many sealed cavities that made.
     cavities: int | None
     #: What lengths were multiplied by, to give it its `size_mm`.
     scale: float
+    #: Whether a constant, or a tilt against a cut, was rounded. What is proven is then of that.
+    rounded_constants: bool
     #: What it was made from, so that a pickled copy can make its files too.
     _recipe: tuple[Source, dict[str, object]]
     _made: _native.Mesh | None
@@ -102,7 +104,7 @@ def make(source: Source, options: dict[str, object], timeout: float) -> Mesh:
     for name, width in (("vertices", 3), ("normals", 3), ("triangles", 3), ("lines", 2)):
         fields[name] = None if fields[name] is None else fields[name].reshape(-1, width)
     fields["unproven"] = doubts(fields["unproven"], "of the mesh", depth=4)
-    fields["cuts"] = tuple(cut and Ball(cut[1], cut[0]) for cut in fields["cuts"])
+    fields["cuts"] = tuple(cut and from_cut(*cut) for cut in fields["cuts"])
     return Mesh(**fields, _recipe=(source, options), _made=made)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _hits, _mesh, _native, _rays
-from ._bounds import Ball, Box
+from ._bounds import from_cut
 from ._engine import Backend, report_fault
 from ._hits import Hits
 from ._mesh import Mesh
@@ -208,7 +208,7 @@ class Queries:
             png,
             None if depths is None else depths.reshape(height, width),
             None if gradients is None else gradients.reshape(height, width, 3),
-            tuple(None if cut is None else region(*cut) for cut in cuts),
+            tuple(None if cut is None else from_cut(*cut) for cut in cuts),
             gave_up,
         )
 
@@ -266,11 +266,6 @@ class Queries:
             timeout: The seconds after which to raise `TimeoutError`.
         """
         return find_singularities(self._scene, seconds(timeout))
-
-
-def region(start: list[float], extent: list[float]) -> Ball | Box:
-    """From a centre and a radius, or two corners."""
-    return Ball(extent[0], start) if len(extent) == 1 else Box(start, extent)
 
 
 def seconds(timeout: float | None) -> float:

@@ -141,9 +141,6 @@ class Scene(Queries):
     `Hits.surface` says which of them a ray met.
     """
 
-    #: The parameters and the condition that it was read with, which a model's text cannot hold.
-    _cut: tuple[list[tuple[str, str]], str | None]
-
     def __init__(self, surfaces: Iterable[Surface | Solid]) -> None:
         #: None if the scene was read from text.
         self._surfaces: list[Surface | Solid] | None = list(surfaces)
@@ -169,7 +166,7 @@ class Scene(Queries):
         if fspath(path) in _built_in.scenes() and not Path(path).is_file():
             return cls.parse(_built_in.text_of(fspath(path)), parameters, where=where)
         values = list(spell_parameters(parameters).items())
-        return cls._of(_native.Scene.open(path, values, where), values, where)
+        return cls._of(_native.Scene.open(path, values, where))
 
     @classmethod
     def built_in(cls, name: str, parameters: Parameters | None = None) -> "Scene":
@@ -182,14 +179,12 @@ class Scene(Queries):
     ) -> "Scene":
         """Reads the text of such a file."""
         values = list(spell_parameters(parameters).items())
-        return cls._of(_native.Scene.parse(text, values, where), values, where)
+        return cls._of(_native.Scene.parse(text, values, where))
 
     @classmethod
-    def _of(
-        cls, native: _native.Scene, values: list[tuple[str, str]], where: str | None
-    ) -> "Scene":
+    def _of(cls, native: _native.Scene) -> "Scene":
         scene = cls.__new__(cls)
-        scene._surfaces, scene._scene, scene._cut = None, native, (values, where)
+        scene._surfaces, scene._scene = None, native
         return scene
 
     @property
@@ -215,15 +210,12 @@ class Scene(Queries):
     def __getstate__(self) -> dict[str, Any]:
         if self._surfaces is not None:
             return {"format": PICKLE_FORMAT, "surfaces": self._surfaces}
-        if (model := self._scene.model_text) is not None:
-            return {"format": PICKLE_FORMAT, "text": model, "cut": self._cut}
         return {"format": PICKLE_FORMAT, "text": self._scene.to_ron()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(state)
         if "text" in state:
-            self._surfaces, self._cut = None, state.get("cut", ([], None))
-            self._scene = _native.Scene.parse(state["text"], *self._cut)
+            self._surfaces, self._scene = None, _native.Scene.parse(state["text"], [], None)
         else:
             Scene.__init__(self, state["surfaces"])
 

@@ -6,11 +6,11 @@ use std::time::Duration;
 use numpy::ToPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use quadray::{Bounds, Doubt, Error, MeshFormat, Mesher};
+use quadray::{Doubt, Error, MeshFormat, Mesher};
 
 use crate::error::choose;
 use crate::hits::Flat;
-use crate::scene::Scene;
+use crate::scene::{Cut, Scene, cut};
 use crate::wait;
 
 /// What is `None` is left to the library.
@@ -51,9 +51,10 @@ pub struct Fields<'py> {
     tolerance: f64,
     distance_bound: Option<f64>,
     unproven: Vec<Place>,
-    cuts: Vec<Option<([f64; 3], f64)>>,
+    cuts: Vec<Cut>,
     cavities: Option<usize>,
     scale: f64,
+    rounded_constants: bool,
 }
 
 #[pyclass(frozen, module = "quadray._native")]
@@ -79,10 +80,6 @@ impl Mesh {
 
     fn fields<'py>(&self, py: Python<'py>) -> Fields<'py> {
         let mesh = &self.0;
-        let ball = |cut: &Option<Bounds>| match *cut {
-            Some(Bounds::Ball { center, radius }) => Some((center, radius)),
-            _ => None,
-        };
         Fields {
             vertices: mesh.vertices().as_flattened().to_pyarray(py),
             normals: mesh.normals().map(|all| all.as_flattened().to_pyarray(py)),
@@ -94,9 +91,10 @@ impl Mesh {
             tolerance: mesh.tolerance(),
             distance_bound: mesh.distance_bound(),
             unproven: mesh.doubts().iter().map(place).collect(),
-            cuts: mesh.cuts().iter().map(ball).collect(),
+            cuts: mesh.cuts().iter().map(cut).collect(),
             cavities: mesh.cavities(),
             scale: mesh.scale(),
+            rounded_constants: mesh.has_rounded_constants(),
         }
     }
 

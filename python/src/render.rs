@@ -3,12 +3,12 @@
 use numpy::{Element, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use quadray::{Bounds, Error, Picture, Renderer, ThinParts, Viewpoint};
+use quadray::{Error, Picture, Renderer, ThinParts, Viewpoint};
 
 use crate::error::choose;
 use crate::hits::{Flat, empty};
 use crate::process::{self, Engine};
-use crate::scene::Scene;
+use crate::scene::{Cut, Scene, cut};
 use crate::wait;
 
 const THIN_PARTS: [(&str, ThinParts); 3] = [
@@ -93,7 +93,7 @@ type Drawn<'py> = (
     Bound<'py, PyBytes>,
     Option<Flat<'py, f64>>,
     Option<Flat<'py, f32>>,
-    Vec<Option<([f64; 3], Vec<f64>)>>,
+    Vec<Cut>,
     bool,
 );
 
@@ -135,14 +135,9 @@ pub fn render<'py>(
     })?;
     let depth = picture.depth().map(|depth| copied(py, depth));
     let normals = picture.normals().map(|all| copied(py, all.as_flattened()));
-    let region = |cut: &Option<Bounds>| match *cut {
-        Some(Bounds::Ball { center, radius }) => Some((center, vec![radius])),
-        Some(Bounds::Box { min, max }) => Some((min, max.into())),
-        _ => None,
-    };
     let (pixels, cuts) = (
         pixels(py, &picture)?,
-        picture.cuts().iter().map(region).collect(),
+        picture.cuts().iter().map(cut).collect(),
     );
     Ok((
         picture.size(),

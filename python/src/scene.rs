@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use quadray::{Error, ExactBounds, SceneReader, Surface, Transform};
+use quadray::{Bounds, Error, ExactBounds, SceneReader, Surface, Transform};
 
 use crate::error::exception;
 use crate::wait;
@@ -31,6 +31,17 @@ impl Region {
             Self::Ball(center, radius) => ExactBounds::ball(texts(center), radius),
             Self::Box(min, max) => ExactBounds::cuboid(texts(min), texts(max)),
         }
+    }
+}
+
+/// What a surface was cut to: a centre and a radius, or two corners.
+pub type Cut = Option<([f64; 3], Vec<f64>)>;
+
+pub fn cut(bounds: &Option<Bounds>) -> Cut {
+    match *bounds {
+        Some(Bounds::Ball { center, radius }) => Some((center, vec![radius])),
+        Some(Bounds::Box { min, max }) => Some((min, max.into())),
+        _ => None,
     }
 }
 
@@ -102,11 +113,6 @@ impl Scene {
 
     fn __len__(&self) -> usize {
         self.0.surfaces().len()
-    }
-
-    #[getter]
-    fn model_text(&self) -> Option<&str> {
-        self.0.model_text()
     }
 
     #[getter]

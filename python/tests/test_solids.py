@@ -89,3 +89,9 @@ def test_cell_volumes_are_within_their_error():
     for cell, area in enumerate(np.diff(discs), 1):
         volume, error = found[cell]
         assert abs(volume - 2 * area) < 4 * error < 0.2 * area
+
+
+def test_a_model_with_no_end_is_meshed_within_a_box() -> None:
+    mesh = Scene.parse(PIN.read_text().replace(" 8 -9", "")).mesh(tolerance=0.01)
+    assert (mesh.components, mesh.euler_characteristic, mesh.unproven) == (3, 2, ())
+    assert isinstance(mesh.cuts[0], Box) and not mesh.rounded_constants

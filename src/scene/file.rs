@@ -11,6 +11,7 @@ use serde::Deserialize;
 
 use super::color::Background;
 use super::curve::CurveEntry;
+use super::model::ModelEntry;
 use super::parameters::{Equation, Overrides, Parameters};
 use super::part::{MaterialEntry, Part, Shelf, SolidEntry, SurfaceEntry};
 use super::{Camera, Light, Occlusion, Scene, Shading, VERSION, diagnosis};
@@ -24,6 +25,7 @@ struct SceneEntry<'a> {
     surfaces: Vec<SurfaceEntry<'a>>,
     #[serde(borrow, default)]
     solids: Vec<SolidEntry<'a>>,
+    model: Option<ModelEntry>,
     #[serde(default)]
     curves: Vec<CurveEntry>,
     #[serde(rename = "where")]
@@ -73,7 +75,11 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
             "the file has version {version}, and this quadray reads 1 to {VERSION}"
         )));
     }
-    if parts.is_empty() && file.curves.is_empty() {
+    if !parts.is_empty() && file.model.is_some() {
+        return Err(refuse(
+            "a scene with a `model` has no `surfaces` or `solids`".into(),
+        ));
+    } else if parts.is_empty() && file.curves.is_empty() && file.model.is_none() {
         return Err(refuse(
             "`surfaces` is empty; add a Surface(equation: \"...\"), or to `solids` a Solid(region: \"...\")".into(),
         ));
@@ -93,7 +99,10 @@ pub(super) fn read(name: &str, text: &str, overrides: &mut Overrides) -> Result<
         (shelf.add(part, overrides)).map_err(|cause| refuse_part(index, cause))?;
     }
 
-    let mut scene = Scene::of(shelf.surfaces);
+    let mut scene = match &file.model {
+        Some(model) => model.read(name, file.shading, overrides)?,
+        None => Scene::of(shelf.surfaces),
+    };
     for (index, (part, original)) in parts.iter().zip(shelf.originals).enumerate() {
         let sides = part.materials(scene.materials[original], original != index, file.shading);
         scene.materials[index] = sides.map_err(|cause| refuse_part(index, cause))?;
@@ -137,6 +146,7 @@ impl SceneEntry<'_> {
             .flat_map(|entry| [&entry.front, &entry.back]);
         let is_spelt_out = materials.all(MaterialEntry::is_spelt_out)
             && self.solids.is_empty()
+            && self.model.is_none()
             && self.curves.is_empty()
             && self.shadows.is_some()
             && self.background.is_some()

@@ -15,6 +15,7 @@ mod light;
 mod loci;
 mod look;
 mod material;
+mod model;
 mod openmc;
 mod parameters;
 mod part;
@@ -130,23 +131,15 @@ impl Scene {
         }
     }
 
-    /// The text of a scene file that reads back as this very scene.
+    /// The text of a scene file that reads back as this very scene. That of a model holds its XML.
     ///
     /// # Errors
-    /// If the scene was made from a [`Surface`], which keeps no formula, or is an OpenMC model.
+    /// If the scene was made from a [`Surface`], which keeps no formula.
     pub fn to_ron(&self) -> Result<String, Error> {
-        match self.equations.len() < self.surfaces.len() {
-            true if self.model.is_some() => Err(Error::Scene(
-                "a scene file cannot hold a model's universes; use the model's own file".into(),
-            )),
+        match self.model.is_none() && self.equations.len() < self.surfaces.len() {
             true => Err(Error::Scene("the scene has no formula to write".into())),
             false => Ok(writer::Ron(self).to_string()),
         }
-    }
-
-    /// The text of the OpenMC model that it was read from, if it was.
-    pub fn model_text(&self) -> Option<&str> {
-        self.model.as_ref().map(|model| &*model.0)
     }
 
     /// The name that the scene file gives to each surface and solid, in the order of [`Scene::surfaces`].

@@ -10,46 +10,58 @@ use super::parameters::{Equation, Overrides, Parameters, expression};
 use super::{Color, Material, Shading, Sides};
 use crate::{Error, ExactBounds, Surface, Transform, formula};
 
-#[derive(Deserialize)]
-#[serde(rename = "Surface", deny_unknown_fields)]
-pub(super) struct SurfaceEntry<'a> {
-    name: Option<String>,
-    /// Slices of the file, so that their lines are known.
-    #[serde(borrow)]
-    equation: Option<&'a RawValue>,
-    #[serde(borrow)]
-    of: Option<&'a RawValue>,
-    #[serde(rename = "where")]
-    condition: Option<String>,
-    #[serde(default)]
-    parameters: Parameters,
-    bounds: Option<BoundsEntry>,
-    transform: Option<TransformEntry>,
-    cut: Option<BoundsEntry>,
-    #[serde(default)]
-    pub front: MaterialEntry,
-    #[serde(default)]
-    pub back: MaterialEntry,
-}
+/// An entry with the fields of every part, and a [`Part`] from it. Its text is in the field that is named first, and its
+/// sides' materials are in those that are named last.
+macro_rules! entry {
+    ($entry:ident, $name:literal, $text:ident, [$($(#[$alias:meta])? $side:ident),+]) => {
+        #[derive(Deserialize)]
+        #[serde(rename = $name, deny_unknown_fields)]
+        pub(super) struct $entry<'a> {
+            name: Option<String>,
+            /// Slices of the file, so that their lines are known.
+            #[serde(borrow)]
+            $text: Option<&'a RawValue>,
+            #[serde(borrow)]
+            of: Option<&'a RawValue>,
+            #[serde(rename = "where")]
+            condition: Option<String>,
+            #[serde(default)]
+            parameters: Parameters,
+            bounds: Option<BoundsEntry>,
+            transform: Option<TransformEntry>,
+            cut: Option<BoundsEntry>,
+            $(#[serde(default)] $(#[$alias])? pub $side: MaterialEntry,)+
+        }
 
-#[derive(Deserialize)]
-#[serde(rename = "Solid", deny_unknown_fields)]
-pub(super) struct SolidEntry<'a> {
-    name: Option<String>,
-    #[serde(borrow)]
-    region: Option<&'a RawValue>,
-    #[serde(borrow)]
-    of: Option<&'a RawValue>,
-    #[serde(rename = "where")]
-    condition: Option<String>,
-    #[serde(default)]
-    parameters: Parameters,
-    bounds: Option<BoundsEntry>,
-    transform: Option<TransformEntry>,
-    cut: Option<BoundsEntry>,
-    #[serde(default, alias = "front")]
-    material: MaterialEntry,
+        impl<'a> From<&'a $entry<'a>> for Part<'a> {
+            fn from(entry: &'a $entry<'a>) -> Self {
+                let sides = [$(&entry.$side),+];
+                Self {
+                    is_solid: sides.len() == 1,
+                    name: entry.name.as_deref(),
+                    text: entry.$text,
+                    of: entry.of,
+                    condition: entry.condition.as_deref(),
+                    parameters: &entry.parameters,
+                    bounds: entry.bounds.as_ref(),
+                    transform: entry.transform.as_ref(),
+                    cut: entry.cut.as_ref(),
+                    sides: [sides[0], sides[sides.len() - 1]],
+                }
+            }
+        }
+    };
 }
+entry!(SurfaceEntry, "Surface", equation, [front, back]);
+entry!(
+    SolidEntry,
+    "Solid",
+    region,
+    [
+        #[serde(alias = "front")]
+        material
+    ]
+);
 
 #[derive(Deserialize)]
 #[serde(rename = "Bounds", deny_unknown_fields)]
@@ -103,29 +115,6 @@ pub(super) struct Part<'a> {
     cut: Option<&'a BoundsEntry>,
     sides: [&'a MaterialEntry; 2],
 }
-
-macro_rules! part {
-    ($entry:ident, $is_solid:expr, $text:ident, $front:ident, $back:ident) => {
-        impl<'a> From<&'a $entry<'a>> for Part<'a> {
-            fn from(entry: &'a $entry<'a>) -> Self {
-                Self {
-                    is_solid: $is_solid,
-                    name: entry.name.as_deref(),
-                    text: entry.$text,
-                    of: entry.of,
-                    condition: entry.condition.as_deref(),
-                    parameters: &entry.parameters,
-                    bounds: entry.bounds.as_ref(),
-                    transform: entry.transform.as_ref(),
-                    cut: entry.cut.as_ref(),
-                    sides: [&entry.$front, &entry.$back],
-                }
-            }
-        }
-    };
-}
-part!(SurfaceEntry, false, equation, front, back);
-part!(SolidEntry, true, region, material, material);
 
 /// The parts that have been read.
 #[derive(Default)]

@@ -3,13 +3,15 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::parameters::Parameters;
-use super::{Camera, Curve, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION};
-use crate::{Bounds, ExactBounds};
+use super::{
+    Camera, Curve, Light, Material, Pixels, Projection, Scene, Shading, Sides, VERSION, jsurf,
+};
+use crate::{Bounds, ExactBounds, Surface};
 
 /// That of the fields of a surface, a solid or a curve.
 const INDENT: &str = "            ";
 
-/// A scene that has an equation for each surface.
+/// A scene that has an equation for each surface, or is a model.
 pub(super) struct Ron<'a>(pub &'a Scene);
 
 impl Display for Ron<'_> {
@@ -26,6 +28,9 @@ impl Display for Ron<'_> {
                     .try_for_each(|index| part(f, scene, index))?;
                 writeln!(f, "    ],")?;
             }
+        }
+        if let Some(own) = &scene.model {
+            model(f, scene, &own.0)?;
         }
         if !scene.curves.is_empty() {
             writeln!(f, "    curves: [")?;
@@ -108,6 +113,33 @@ fn part(f: &mut Formatter, scene: &Scene, index: usize) -> fmt::Result {
         material(f, side, own)?;
     }
     writeln!(f, "        ),")
+}
+
+fn model(f: &mut Formatter, scene: &Scene, xml: &str) -> fmt::Result {
+    writeln!(f, "    model: Model(\n        xml: {},", verbatim(xml))?;
+    let bounds = scene.surfaces.first().and_then(Surface::exact_bounds);
+    let cut = scene.cuts.first().and_then(Option::as_ref);
+    for (field, bounds) in [("bounds", bounds), ("cut", cut)] {
+        if let Some(bounds) = bounds {
+            writeln!(f, "        {field}: {},", region(bounds))?;
+        }
+    }
+    writeln!(f, "        materials: {{")?;
+    let ids = scene.surfaces.iter().filter_map(Surface::cell_id);
+    for (id, sides) in ids.zip(&scene.materials) {
+        material(f, &id.to_string(), sides.front)?;
+    }
+    writeln!(f, "        }},\n    ),")
+}
+
+/// A raw string, unless it has what a file would not keep or would be taken for one of SURFER's by.
+fn verbatim(text: &str) -> String {
+    if text.contains(['\0', '\r']) || jsurf::is_recognised(text) {
+        return format!("{text:?}");
+    }
+    let marks = |after: &str| after.len() - after.trim_start_matches('#').len();
+    let fence = "#".repeat(1 + text.split('"').map(marks).max().unwrap_or(0));
+    format!("r{fence}\"{text}\"{fence}")
 }
 
 fn curve(f: &mut Formatter, curve: &Curve) -> fmt::Result {

@@ -85,7 +85,11 @@ fn cells(elements: &[Element], overrides: &mut Overrides) -> Result<Vec<Surface>
     };
     let cell = |((&id, cell), (rotation, _)): ((&u32, &&Element), &(Rotation, bool))| {
         let in_a_field = field.as_ref().map(|field| rotation.matrix_in(field).into());
-        reader.cell(id, cell, in_a_field.unwrap_or_else(|| rotation.clone().into()))
+        reader.cell(
+            id,
+            cell,
+            in_a_field.unwrap_or_else(|| rotation.clone().into()),
+        )
     };
     let mut model = Model {
         cells: Result::from_iter(cells.iter().zip(&rotations).map(cell))?,
@@ -126,7 +130,9 @@ fn by_id<'a>(elements: &'a [Element], tags: &[&str]) -> Result<IndexMap<u32, &'a
 
 /// What a cell gives by angles, and whether one was rounded.
 fn rotation(cell: &Element) -> Result<(Rotation, bool), Fault> {
-    let given = cell.text("rotation").map(|_| numbers(cell, "rotation", &[3, 9]));
+    let given = cell
+        .text("rotation")
+        .map(|_| numbers(cell, "rotation", &[3, 9]));
     Ok(match given.transpose()?.as_deref() {
         // OpenMC turns the coordinates by the opposite angles, in the same order.
         Some([x, y, z]) => Rotation::against([x, y, z], [0, 1, 2]),
@@ -187,9 +193,13 @@ fn placement(cell: &Element, turn: Linear) -> Result<Affine, Fault> {
     let given = |field, counts| cell.text(field).map(|_| numbers(cell, field, counts));
     let vector = |numbers: &[Constant]| [0, 1, 2].map(|axis| numbers[axis].clone());
     let center = given("translation", &[3]).transpose()?;
-    let matrix = given("rotation", &[3, 9]).transpose()?.filter(|entries| entries.len() == 9);
+    let matrix = given("rotation", &[3, 9])
+        .transpose()?
+        .filter(|entries| entries.len() == 9);
     Ok(Affine::new(
-        matrix.map_or(turn, |entries| [0, 3, 6].map(|row| vector(&entries[row..])).into()),
+        matrix.map_or(turn, |entries| {
+            [0, 3, 6].map(|row| vector(&entries[row..])).into()
+        }),
         center.map_or([0; 3].map(Constant::whole), |center| vector(&center)),
     ))
 }
