@@ -111,9 +111,9 @@ pub fn curves(has_any: bool) -> String {
 }
 
 /// What a report is of, if that is not just the one surface as it was written.
-pub fn caveats(scene: &quadray::Scene) -> Vec<String> {
+pub fn caveats(scene: &quadray::Scene, has_rounded_constants: bool) -> Vec<String> {
     let (surfaces, mut lines) = (scene.surfaces(), Vec::new());
-    if surfaces.iter().any(quadray::Surface::has_rounded_constants) {
+    if has_rounded_constants {
         lines.push(ROUNDED.into());
     }
     if surfaces.iter().any(|surface| surface.bounds().is_some()) {

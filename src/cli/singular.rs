@@ -54,7 +54,7 @@ fn json(found: &Singularities) -> String {
 }
 
 fn report(found: &Singularities, scene: &Scene) -> String {
-    let mut lines = caveats(scene);
+    let mut lines = caveats(scene, found.has_rounded_constants());
     lines.push(format!(
         "Isolated singular points: {}",
         found.points().len()

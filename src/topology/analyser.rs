@@ -173,9 +173,15 @@ impl<'a> Analyser<'a> {
 
 /// The square-free polynomial whose zeros are those of all the surfaces.
 pub(crate) fn union(surfaces: &[Surface], watch: Watch) -> Result<Trivariate, Error> {
-    if surfaces.iter().any(Surface::is_solid) {
-        let cause = "a solid is not one polynomial's zeros; give the equation of one of its faces";
-        return Err(Error::Topology(cause.into()));
+    if let Some(solid) = surfaces.iter().find(|surface| surface.is_solid()) {
+        let (whole, part) = match solid.cell_id() {
+            Some(_) => ("an OpenMC model", "surfaces"),
+            None => ("a solid", "faces"),
+        };
+        return Err(Error::Topology(format!(
+            "{whole} is not one polynomial's zeros; give the equation of one of its {part}, or for \
+             its proven components and Euler characteristic, make its mesh (`quadray mesh`)"
+        )));
     } else if let [surface] = surfaces {
         return Ok(surface.polynomial().clone());
     }

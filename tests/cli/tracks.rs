@@ -117,3 +117,66 @@ fn cells_are_coloured_by_material_or_each_by_itself() {
     });
     assert_ne!(by_material, by_cell);
 }
+
+#[test]
+fn a_model_is_written_as_a_scene_that_draws_and_tracks_alike() {
+    let sandbox = sandbox();
+    // It has no end, a comment that would close a raw string, and a line like one of SURFER's.
+    let endless = PIN.replace(" 8 -9", "");
+    for (comment, bounds) in [
+        ("\"# \"##", "--zoom 1.5"),
+        ("\nsurface_equation=x", "--radius 0.7"),
+    ] {
+        sandbox.write("pin.xml", format!("{endless}<!-- {comment} -->"));
+        let options = format!(
+            "pin.xml --where x<h|z<0 --set h=0.1 --color-by cell --view 1,2,3 --size 32 {bounds}"
+        );
+        sandbox
+            .run(&format!("convert {options} -o pin.ron"))
+            .succeeds();
+        let [from_model, from_scene] = [&options, "pin.ron"].map(|source| {
+            sandbox
+                .run(&format!("{source} --backend cpu -o pin.png"))
+                .succeeds();
+            sandbox.image("pin.png")
+        });
+        assert_eq!(from_model, from_scene);
+        assert_eq!(track(&sandbox, "pin.ron")[1], "0,cell,1,0,0.1");
+        let again = sandbox.run("convert pin.ron -o -").succeeds();
+        assert_eq!(again.as_bytes(), sandbox.read("pin.ron"));
+    }
+}
+
+#[test]
+fn a_faulty_model_in_a_scene_is_refused() {
+    let sandbox = sandbox();
+    let model = |xml: &str, rest: &str| format!("model: Model(xml: {xml:?}, {rest})");
+    for (fields, part) in [
+        (model(&PIN.replace("-1 8", "-1 77"), ""), "xml:13: "),
+        (model("pin.xml", ""), "xml:1: "),
+        (model(PIN, "materials: {2: (opacity: 0.5)}"), "the id 2"),
+        (
+            model(PIN, "materials: {3: (opacity: 2)}"),
+            "cell 3: `opacity`",
+        ),
+        (
+            model(PIN, "") + r#", solids: [(region: "x < 1")]"#,
+            "`solids`",
+        ),
+    ] {
+        sandbox.write("bad.ron", format!("Scene({fields})"));
+        let outcome = sandbox.run("track bad.ron --rays rays.csv");
+        outcome.refuses(&["bad.ron", part]);
+    }
+}
+
+#[test]
+fn a_models_topology_comes_from_its_mesh() {
+    let sandbox = sandbox();
+    for command in ["topology", "singular"] {
+        let outcome = sandbox.run(&format!("{command} pin.xml"));
+        outcome.refuses(&["an OpenMC model", "quadray mesh"]);
+    }
+    let report = sandbox.run("mesh pin.xml --tolerance 0.01").succeeds();
+    assert!(report.starts_with("Components: 3\nEuler characteristic: 2\n"));
+}

@@ -5,7 +5,7 @@ use quadray::{Component, Scene, Topology};
 use crate::cli::analysis::{caveats, curves, list, point};
 
 pub fn text(topology: &Topology, scene: &Scene) -> String {
-    let mut lines = caveats(scene);
+    let mut lines = caveats(scene, topology.has_rounded_constants());
     lines.push(match topology.components().len() {
         0 => "Components: 0 (the surface has no real points)".into(),
         count => format!("Components: {count}"),
