@@ -12,7 +12,8 @@ use super::expansion::constant_power;
 use super::function::Refusal;
 use super::limits::{Budget, gcd_work};
 use crate::algebra::{
-    Algebraic, Coefficient, Constant, Embedding, MAX_FIELD_DEGREE, Univariate, adjoin, cosine_polynomial,
+    Algebraic, Coefficient, Constant, Embedding, MAX_FIELD_DEGREE, Univariate, adjoin,
+    cosine_polynomial,
 };
 
 /// Past this order, a root of unity has a real part of degree over [`MAX_FIELD_DEGREE`].
