@@ -10,7 +10,7 @@ points may differ from those of the surface that was meant.
 
 /// It lists up to `shown` points.
 pub fn singularities(found: &Singularities, scene: &Scene, shown: usize) -> String {
-    let mut lines = caveats(scene);
+    let mut lines = caveats(scene, found.has_rounded_constants());
     lines.push(format!(
         "Isolated singular points: {}",
         found.points().len()
@@ -28,7 +28,7 @@ pub fn singularities(found: &Singularities, scene: &Scene, shown: usize) -> Stri
 
 /// It lists up to `shown` components, and as many points.
 pub fn topology(topology: &Topology, scene: &Scene, shown: usize) -> String {
-    let mut lines = caveats(scene);
+    let mut lines = caveats(scene, topology.has_rounded_constants());
     lines.push(match topology.components().len() {
         0 => "Components: 0 (the surface has no real points)".into(),
         count => format!("Components: {count}"),
@@ -104,9 +104,9 @@ fn curves(has_any: bool) -> String {
 }
 
 /// What a report is of, if that is not just the one surface as it was written.
-fn caveats(scene: &Scene) -> Vec<String> {
+fn caveats(scene: &Scene, has_rounded_constants: bool) -> Vec<String> {
     let (surfaces, mut lines) = (scene.surfaces(), Vec::new());
-    if surfaces.iter().any(Surface::has_rounded_constants) {
+    if has_rounded_constants {
         lines.push(ROUNDED.into());
     }
     if surfaces.iter().any(|surface| surface.bounds().is_some()) {

@@ -8,10 +8,10 @@ use indexmap::IndexSet;
 use super::form::{mask, monic};
 use super::{
     Bvh, Cell, Content, Form, Lattice, Placement, Position, Primitive, Table, Turn, Universe, User,
-    Walls, World, Zeros, enclosure,
+    Walls, World, Zeros,
 };
-use crate::algebra::affine::{Matrix, Vector};
-use crate::algebra::{Affine, Centred, Condition, Constant, Logic, Trivariate};
+use crate::algebra::affine::Vector;
+use crate::algebra::{Affine, Centred, Condition, Constant, Linear, Logic, Trivariate};
 use crate::surface::model::{self, Fill, Model};
 use crate::surface::{Aabb, Description, Kind};
 use crate::{Boundary, Surface};
@@ -28,7 +28,7 @@ pub(super) fn world(surfaces: &[Surface]) -> World {
         let own = surface.description();
         let home = match &own.kind {
             Kind::Cell(model, cell) => {
-                let known = models.iter().position(|each| each.takes(model, *cell, own));
+                let known = models.iter().position(|each| each.takes(*cell, own));
                 let at = known.unwrap_or_else(|| {
                     let home = builder.part(own, Content::Solid(0), Aabb::ALL, None);
                     let surfaces = vec![None; model.cells.len()];
@@ -68,13 +68,8 @@ struct Instance<'a> {
 }
 
 impl Instance<'_> {
-    fn takes(&self, model: &Arc<Model>, cell: usize, other: &Description) -> bool {
-        let [own_bounds, other_bounds] =
-            [self.own, other].map(|each| each.bounds.as_ref().map(|b| Vec::from_iter(b.values())));
-        Arc::ptr_eq(self.model, model)
-            && self.surfaces[cell].is_none()
-            && self.own.condition == other.condition
-            && own_bounds == other_bounds
+    fn takes(&self, cell: usize, other: &Description) -> bool {
+        self.own.is_cut_with(other) && self.surfaces[cell].is_none()
     }
 }
 
@@ -87,7 +82,9 @@ struct Product {
 #[derive(Default)]
 struct Builder {
     world: World,
-    forms: HashMap<(Arc<Trivariate>, Option<Box<Matrix>>), u32>,
+    forms: HashMap<(Arc<Trivariate>, Option<Arc<Turn>>), u32>,
+    /// Those of the part that is being built, whose faces share them.
+    turns: Vec<Arc<Turn>>,
     /// Those of the universe that is being built, and their users.
     primitives: HashMap<(u32, Vector), u32>,
     users: Vec<(u32, User)>,
@@ -102,6 +99,7 @@ impl Builder {
         aabb: Aabb,
         surface: Option<u32>,
     ) -> u32 {
+        self.turns.clear();
         let bounds = part.bounds.as_ref().map(|bounds| bounds.condition());
         let mut own = Vec::from_iter(part.condition.as_deref());
         let mut outer = Vec::from_iter(part.outer.as_deref().into_iter().chain(&bounds));
@@ -179,23 +177,35 @@ impl Builder {
 
     /// That of a polynomial in some place, and whether it has the opposite sign.
     fn primitive(&mut self, polynomial: &Arc<Trivariate>, place: Option<&Affine>) -> (u32, bool) {
-        let (polynomial, matrix, center) = match place {
-            Some(place) if polynomial.degree() > 2 => {
+        let reduced = place
+            .filter(|to| to.is_tilted())
+            .map(|to| to.reduced(polynomial));
+        let (place, polynomial) = reduced
+            .as_ref()
+            .map_or((place, polynomial), |(to, own)| (Some(to), own));
+        let (polynomial, linear, mut center) = match place {
+            Some(place) if polynomial.degree() > 2 || place.is_tilted() => {
                 let (place, polynomial) = place
                     .beside(polynomial)
                     .expect("a surface has seen to that");
-                (polynomial, place.matrix, place.center)
+                (polynomial, place.linear, place.center)
             }
             _ => {
                 let placed =
                     place.map_or_else(|| Arc::clone(polynomial), |to| to.placed(polynomial).into());
-                match Centred::of(&placed) {
-                    Some(Centred { center, polynomial }) => (polynomial.into(), None, center),
-                    None => (placed, None, [0; 3].map(Constant::whole)),
-                }
+                let (polynomial, center) = match Centred::of(&placed) {
+                    Some(Centred { center, polynomial }) => (polynomial.into(), center),
+                    None => (placed, [0; 3].map(Constant::whole)),
+                };
+                (polynomial, Linear::default(), center)
             }
         };
-        let form = self.form(monic(&polynomial), matrix);
+        let form = self.form(monic(&polynomial), linear);
+        // A copy that is moved along itself is the same.
+        let axes = self.world.forms[form as usize].axes;
+        for axis in (0..3).filter(|axis| axes >> axis & 1 == 0) {
+            center[axis] = Constant::whole(0);
+        }
         let primitives = &mut self.world.primitives;
         let primitive = self
             .primitives
@@ -212,16 +222,16 @@ impl Builder {
         (*primitive, polynomial.leading_sign().is_lt())
     }
 
-    fn form(&mut self, monic: Trivariate, matrix: Option<Box<Matrix>>) -> u32 {
+    fn form(&mut self, monic: Trivariate, linear: Linear) -> u32 {
+        let known = self.turns.iter().find(|turn| turn.exact == linear).cloned();
+        let turn =
+            known.or_else(|| Turn::new(linear).inspect(|new| self.turns.push(Arc::clone(new))));
         let forms = &mut self.world.forms;
         *self
             .forms
-            .entry((monic.into(), matrix))
-            .or_insert_with_key(|(polynomial, matrix)| {
-                forms.push(Form::new(
-                    Arc::clone(polynomial),
-                    matrix.as_deref().cloned(),
-                ));
+            .entry((monic.into(), turn))
+            .or_insert_with_key(|(polynomial, turn)| {
+                forms.push(Form::new(Arc::clone(polynomial), turn.clone()));
                 forms.len() as u32 - 1
             })
     }
@@ -338,10 +348,10 @@ impl Builder {
     }
 
     fn placement(&mut self, place: &Affine) -> Option<u32> {
-        (place.matrix.is_some() || !place.center.iter().all(Constant::is_zero)).then(|| {
+        (!place.linear.is_identity() || !place.center.iter().all(Constant::is_zero)).then(|| {
             self.world.placements.push(Placement {
                 center: Position::new(place.center.clone()),
-                turn: place.matrix.as_deref().cloned().map(Turn::new),
+                turn: Turn::new(place.linear.clone()),
             });
             self.world.placements.len() as u32 - 1
         })
@@ -353,13 +363,6 @@ impl Builder {
             let walls = self.walls(walls);
             self.world.walls.push(walls);
         }
-        let is_uniform = |universe: u32| match model.universes[universe as usize][..] {
-            [only] => {
-                let model::Cell { region, fill, .. } = &model.cells[only];
-                region.logic.to_constant().is_some() && matches!(fill, Fill::Material(_))
-            }
-            _ => false,
-        };
         self.world.lattices.push(Lattice {
             model: Arc::clone(model),
             place,
@@ -369,7 +372,7 @@ impl Builder {
             steps: exact.steps.clone().map(Position::new),
             strides: [0, 1, 2]
                 .map(|axis| mask(exact.steps.each_ref().map(|step| !step[axis].is_zero()))),
-            has_plain_outside: exact.outer.is_none_or(is_uniform),
+            has_plain_outside: model.has_plain_outside(exact),
         });
     }
 
@@ -388,13 +391,16 @@ impl Builder {
                 }))
             };
             let pitch = normal[axis].reciprocal();
-            let form = self.form(Trivariate::from_constants([(powers, one)]), None);
+            let form = self.form(
+                Trivariate::from_constants([(powers, one)]),
+                Linear::default(),
+            );
             (form, [along(-&(offset * &pitch)), along(pitch)])
         });
         Walls {
             lattice: self.world.lattices.len() as u32,
-            normal: normal.each_ref().map(enclosure),
-            offset: enclosure(offset),
+            normal: normal.each_ref().map(Constant::enclosure),
+            offset: offset.enclosure(),
             axes,
             level,
         }

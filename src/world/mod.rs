@@ -10,6 +10,7 @@ mod bvh;
 mod form;
 mod position;
 mod table;
+mod turn;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,10 +18,10 @@ use std::sync::Arc;
 pub(crate) use self::build::FEW_CELLS;
 pub(crate) use self::bvh::{Bvh, LEAF, Slabs, WIDTH};
 pub(crate) use self::form::{Form, General, Kernel};
-pub(crate) use self::position::{Grains, Position, REACH, enclosure};
+pub(crate) use self::position::{Grains, Position, REACH};
 pub(crate) use self::table::Table;
+pub(crate) use self::turn::Turn;
 use crate::algebra::Trivariate;
-use crate::algebra::affine::Matrix;
 use crate::algebra::logic::Test;
 use crate::float::Interval;
 use crate::surface::model::{self, Model};
@@ -100,14 +101,7 @@ pub(crate) struct Universe {
 /// The point `x` has the coordinates `matrix * (x - center)` in what is placed.
 pub(crate) struct Placement {
     pub center: Position,
-    pub turn: Option<Box<Turn>>,
-}
-
-pub(crate) struct Turn {
-    pub exact: Matrix,
-    pub matrix: [[Interval; 3]; 3],
-    /// For each row, a bit for each entry that is not zero.
-    pub support: [u8; 3],
+    pub turn: Option<Arc<Turn>>,
 }
 
 pub(crate) struct Lattice {

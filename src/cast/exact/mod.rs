@@ -13,18 +13,20 @@ mod range;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use super::answers::Answers;
 use super::query::Query;
 use super::queue::Queue;
 use super::rung::Rung;
 use super::stats::Tier;
-use crate::algebra::{Algebraic, Line, Trivariate, Watch};
+use crate::algebra::{Affine, Algebraic, AlgebraicLine, Line, Trivariate, Watch};
 use crate::{ExactBounds, Hit, HitKind, Ray, Surface};
 use bounds::WholeBounds;
 pub(super) use departure::Candidate;
 use departure::Departure;
 pub(super) use fibre::Fibre;
-pub(super) use normal::unit_vector_at;
+pub(super) use normal::turned_back;
 use range::Range;
 
 /// The rung for all the surfaces at once. Its rays must be as they were given, with no answers yet.
@@ -37,10 +39,7 @@ pub(super) struct Exact<'a> {
 
 impl Rung for Exact<'_> {
     fn run<'q>(&self, queue: Queue<'q>, answers: &mut Answers<'_>) -> Queue<'q> {
-        let surfaces = Vec::from_iter(
-            (self.surfaces.iter())
-                .map(|each| ExactSurface::new(each.polynomial(), each.exact_bounds())),
-        );
+        let surfaces = Vec::from_iter(self.surfaces.iter().map(ExactSurface::of));
         let (mut place, mut hits) = (0, Vec::new());
         while place < queue.len() && self.watch.check().is_ok() {
             let (ray, index) = (queue.ray(place), queue.index(place));
@@ -59,16 +58,63 @@ impl Rung for Exact<'_> {
 /// A surface, as the exact rung needs it.
 #[derive(Clone, Debug)]
 pub(crate) struct ExactSurface<'a> {
-    polynomial: &'a Trivariate,
+    zeros: Zeros<'a>,
     bounds: Option<WholeBounds>,
+}
+
+/// Those of a square-free polynomial.
+#[derive(Clone, Debug)]
+enum Zeros<'a> {
+    InTheWorld(&'a Trivariate),
+    /// The ray is taken into its own coordinates. The two are of one field.
+    Tilted(Box<(Affine, Arc<Trivariate>)>),
 }
 
 impl<'a> ExactSurface<'a> {
     /// The polynomial must be square-free.
     pub(crate) fn new(polynomial: &'a Trivariate, bounds: Option<&ExactBounds>) -> Self {
-        let bounds = bounds.map(WholeBounds::from);
-        Self { polynomial, bounds }
+        let (zeros, bounds) = (Zeros::InTheWorld(polynomial), bounds.map(WholeBounds::from));
+        Self { zeros, bounds }
     }
+
+    fn of(surface: &'a Surface) -> Self {
+        let Some(tilt) = surface.tilt() else {
+            return Self::new(surface.polynomial(), surface.exact_bounds());
+        };
+        let both = tilt.beside(&surface.description().polynomial);
+        Self {
+            zeros: Zeros::Tilted(both.expect("a surface has seen to that").into()),
+            bounds: surface.exact_bounds().map(WholeBounds::from),
+        }
+    }
+}
+
+impl Zeros<'_> {
+    fn fibre(&self, ray: &Ray, line: &Line) -> Fibre {
+        match self {
+            Self::InTheWorld(f) => Fibre::new(f, line),
+            Self::Tilted(both) => {
+                let (tilt, f) = &**both;
+                Fibre::along(f, &line_within(tilt, ray)).0
+            }
+        }
+    }
+
+    fn normal(&self, ray: &Ray, line: &Line, hit: &Hit, t: &mut Algebraic) -> [f64; 3] {
+        match self {
+            Self::InTheWorld(f) => {
+                normal::from_floats(f, ray, hit).unwrap_or_else(|| normal::exactly(f, line, t))
+            }
+            Self::Tilted(both) => {
+                let (tilt, f) = &**both;
+                turned_back(f, &line_within(tilt, ray), Some(&tilt.linear), t)
+            }
+        }
+    }
+}
+
+fn line_within(place: &Affine, ray: &Ray) -> AlgebraicLine {
+    AlgebraicLine::new(ray.origin, ray.direction).within(Some(&place.linear), &place.center)
 }
 
 /// A place where the ray meets a surface.
@@ -95,7 +141,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
     // The root that a ray leaves may be on any surface, within its bounds or not.
     let fibres: Vec<_> = (surfaces.iter().zip(&ranges))
         .map(|(surface, range)| {
-            (ray.leaving || range.is_some()).then(|| Fibre::new(surface.polynomial, &line))
+            (ray.leaving || range.is_some()).then(|| surface.zeros.fibre(ray, &line))
         })
         .collect();
     let mut departure = Departure::of(ray, surfaces, &fibres);
@@ -106,7 +152,7 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
         let (Some(fibre), Some(mut range)) = (fibre, range) else {
             continue;
         };
-        let Fibre::Factors(factors) = fibre else {
+        if let Fibre::Line = fibre {
             let contained = Meeting {
                 t: range.into_start(),
                 kind: HitKind::Contained,
@@ -115,9 +161,9 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
             };
             insert(&mut meetings, contained, wanted);
             continue;
-        };
-        for factor in factors {
-            let roots = range.roots(&factor.polynomial).filter_map(|mut t| {
+        }
+        let mut add = |roots: &mut dyn Iterator<Item = Algebraic>, multiplicity| {
+            let roots = roots.filter_map(|mut t| {
                 let is_left = departure
                     .as_mut()
                     .is_some_and(|departure| departure.is_at(surface, &mut t));
@@ -127,17 +173,21 @@ pub(crate) fn cast(surfaces: &[ExactSurface<'_>], ray: &Ray, query: Query, hits:
                 let hit = Meeting {
                     t: Some(t),
                     kind: HitKind::Hit,
-                    multiplicity: factor.multiplicity,
+                    multiplicity,
                     surface,
                 };
                 insert(&mut meetings, hit, wanted);
             }
+        };
+        add(&mut range.among(fibre.simple_roots().iter().cloned()), 1);
+        for factor in fibre.factors() {
+            add(&mut range.roots(&factor.polynomial), factor.multiplicity);
         }
     }
 
     for meeting in meetings {
-        let polynomial = surfaces[meeting.surface].polynomial;
-        let hit = meeting.into_hit(polynomial, ray, &line, query);
+        let zeros = &surfaces[meeting.surface].zeros;
+        let hit = meeting.into_hit(zeros, ray, &line, query);
         debug_assert!(hit.t_hi <= hit.t_lo.next_up());
         hits.push(hit);
     }
@@ -155,7 +205,7 @@ fn insert(meetings: &mut Vec<Meeting>, mut new: Meeting, wanted: usize) {
 }
 
 impl Meeting {
-    fn into_hit(self, polynomial: &Trivariate, ray: &Ray, line: &Line, query: Query) -> Hit {
+    fn into_hit(self, zeros: &Zeros, ray: &Ray, line: &Line, query: Query) -> Hit {
         let mut hit = Hit {
             kind: self.kind,
             t: f64::NEG_INFINITY,
@@ -169,8 +219,7 @@ impl Meeting {
             let rounded = t.round();
             (hit.t_lo, hit.t, hit.t_hi) = (rounded.down, rounded.nearest, rounded.up);
             if query != Query::Any {
-                hit.normal = normal::from_floats(polynomial, ray, &hit)
-                    .unwrap_or_else(|| normal::exactly(polynomial, line, &mut t));
+                hit.normal = zeros.normal(ray, line, &hit, &mut t);
             }
         }
         hit

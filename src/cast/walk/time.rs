@@ -254,10 +254,16 @@ impl<'a> Walker<'a> {
                 Source::Primitive(primitive) => {
                     let polynomial = &self.world.form_of(primitive).polynomial;
                     let line = self.exact_line_in(primitive, time.frame);
-                    let fibre = line
-                        .restrict(polynomial, polynomial.degree())
-                        .without_repeated_roots();
-                    (fibre.roots_within(&lo, &hi).pop()).expect("an enclosure holds its root")
+                    let mut roots = match line.simple_roots(polynomial) {
+                        Some((_, roots)) => roots,
+                        None => (line.restrict(polynomial, polynomial.degree()))
+                            .without_repeated_roots()
+                            .roots_within(&lo, &hi),
+                    };
+                    roots.retain_mut(|t| {
+                        t.compare_dyadic(&lo).is_ge() && t.compare_dyadic(&hi).is_le()
+                    });
+                    roots.pop().expect("an enclosure holds its root")
                 }
                 Source::Wall(walls, index) => self.exact_wall(walls, index, time.frame),
                 Source::Number => unreachable!("a number's bounds are equal"),
@@ -278,7 +284,7 @@ impl<'a> Walker<'a> {
     /// Where the ray crosses a wall that it is not parallel to.
     pub(super) fn exact_wall(&self, walls: u32, index: i32, frame: u32) -> Algebraic {
         let [start, rate] = self.exact_coordinate(walls, frame);
-        (&(&Constant::whole(index) - &start) * &rate.reciprocal()).to_algebraic()
+        (&Constant::whole(index) - &start).over(&rate)
     }
 
     /// An enclosure within the tolerance, or of neighbouring floats.
