@@ -3,6 +3,9 @@
 use super::hit::PerRay;
 use crate::Boundary;
 
+/// The rays that one core takes at a time. Their segments mostly fit its cache.
+pub(super) const BATCH: usize = 256;
+
 /// The segments of each ray of a batch, in order along it.
 pub type Tracks = PerRay<Segment>;
 

@@ -10,14 +10,11 @@ use super::gpu::{Gpu, Sampling, Tracked, Tracker};
 use super::hit::Part;
 use super::host::Host;
 use super::ray::Ray;
-use super::segment::{Exit, Segment, Tracks};
+use super::segment::{BATCH, Exit, Segment, Tracks};
 use super::walk::Walker;
 use crate::threads::lock;
 use crate::world::World;
 use crate::{Error, Surface};
-
-/// The rays that one core takes at a time. Their segments mostly fit its cache.
-pub(super) const BATCH: usize = 256;
 
 impl Engine {
     /// The cells along each ray: a scene's solids, or an OpenMC model's innermost cells.

@@ -10,9 +10,8 @@ use std::path::{Path, PathBuf};
 use quadray::Picture;
 
 use super::failure::{Failure, Result};
-use super::format::{Format, from_gif, gif_frame, rgba};
+use super::format::{Format, from_gif, gif_frame, open_picture, rgba};
 use super::output::{self, Output, Outputs};
-use super::render::open_picture;
 
 /// The most digits that a frame's number may be padded to.
 const MAX_DIGITS: usize = 20;

@@ -10,8 +10,9 @@ use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 use quadray::Picture;
 
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::output::ending::Formats;
+use super::output::{Output, Outputs};
 
 const PICTURES: Formats<Format> = Formats {
     summary: "pictures are PNG, JPEG, EXR or GIF",
@@ -153,4 +154,14 @@ fn from_image(error: ImageError) -> io::Error {
         ImageError::IoError(error) => error,
         other => io::Error::other(other),
     }
+}
+
+pub fn open_picture(path: &Path, outputs: &mut Outputs) -> Result<Output> {
+    let output = outputs.open(path)?;
+    if output.is_terminal() {
+        return Err(Failure::Input(
+            "a PNG is not for a terminal; name a file, or pipe it".into(),
+        ));
+    }
+    Ok(output)
 }

@@ -1,6 +1,6 @@
 //! `quadray render`: a scene to a picture or an animation, and to arrays of depths and normals.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use quadray::Bounds;
@@ -9,10 +9,10 @@ use quadray::frontend::npy;
 use super::animation::Animation;
 use super::backend::{self, BackendOptions};
 use super::drawing_options::DrawingOptions;
-use super::failure::{Failure, Result};
-use super::format::Format;
+use super::failure::Result;
+use super::format::{Format, open_picture};
 use super::motion::Motion;
-use super::output::{self, Output, Outputs, ending};
+use super::output::{self, Outputs, ending};
 use super::progress::Progress;
 use super::scene_options::SceneOptions;
 use super::source::{Source, report_rounding};
@@ -196,24 +196,5 @@ pub fn report_cuts(cuts: &[Option<Bounds>]) {
         let named = balls[..balls.len().min(NAMED_CUTS)].join(", ");
         let advice = "--radius or `bounds` chooses another";
         tell("cut", format!("to a ball of {named}{more}; {advice}"));
-    }
-}
-
-pub fn open_picture(path: &Path, outputs: &mut Outputs) -> Result<Output> {
-    let output = outputs.open(path)?;
-    if output.is_terminal() {
-        return Err(Failure::Input(
-            "a PNG is not for a terminal; name a file, or pipe it".into(),
-        ));
-    }
-    Ok(output)
-}
-
-/// `WxH`, or one number for a square.
-pub fn size(text: &str) -> Result<[u32; 2], &'static str> {
-    let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
-    match (width.trim().parse(), height.trim().parse()) {
-        (Ok(width), Ok(height)) => Ok([width, height]),
-        _ => Err("expected a width and a height from 1 to 16384, such as 1920x1080"),
     }
 }

@@ -4,7 +4,6 @@ use quadray::Scene;
 
 use super::colors::Colors;
 use super::failure::Result;
-use super::render::size;
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
@@ -103,4 +102,13 @@ fn direction(text: &str) -> Result<[f64; 3], &'static str> {
     let numbers =
         Option::<Vec<f64>>::from_iter(numbers).and_then(|numbers| numbers.try_into().ok());
     numbers.ok_or("expected three numbers, such as 1,-2,1")
+}
+
+/// `WxH`, or one number for a square.
+pub fn size(text: &str) -> Result<[u32; 2], &'static str> {
+    let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+    match (width.trim().parse(), height.trim().parse()) {
+        (Ok(width), Ok(height)) => Ok([width, height]),
+        _ => Err("expected a width and a height from 1 to 16384, such as 1920x1080"),
+    }
 }

@@ -9,7 +9,10 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Range, Sub};
 
 use fearless_simd::{Select, Simd, SimdFloat, SimdMask};
 
-use super::{Arithmetic, Rounded, Scalar, WIDEST, power_of_two};
+use super::{Arithmetic, Rounded, Scalar, power_of_two};
+
+/// The most lanes in a vector. A table's column has this much room beyond its last row.
+pub(crate) const WIDEST: usize = 32;
 
 /// One truth value a lane.
 pub(crate) trait Mask:

@@ -3,10 +3,8 @@
 //! Each stage of the work leaves only some lanes for the next. A table takes those with one
 //! instruction a column, and gives them back as full vectors.
 
-use super::{Lanes, Mask, Scalar};
+use super::{Lanes, Mask, Scalar, WIDEST};
 
-/// The most lanes in a vector. A column has this much room beyond its last row.
-pub(crate) const WIDEST: usize = 32;
 const CACHE_LINE: usize = 64;
 
 pub(crate) struct Table<T> {

@@ -5,7 +5,7 @@ use super::error::{Fault, Span};
 use super::function::{Binary, Function};
 use super::limits::{self, Limit};
 use super::names::{Name, Names, continues_word, starts_word};
-use super::statement::Body;
+use super::statement::{Body, is_blank, trimmed};
 use crate::algebra::Signs;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,32 +55,6 @@ pub(super) fn plain_digits(spelling: &str) -> String {
     };
     // Mathematica writes `1.5*^-1`.
     spelling.replace("*^", "e").chars().map(plain).collect()
-}
-
-/// White space, and the marks that copying leaves behind unseen.
-pub(super) fn is_blank(c: char) -> bool {
-    c.is_whitespace()
-        || matches!(c, '$' | '\u{ad}' | '\u{feff}')
-        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2062}')
-}
-
-/// Without a sentence's closing punctuation, or the wrapper of a formula from Wikipedia.
-pub(super) fn trimmed(text: &str, span: Span) -> Span {
-    const WRAPPER: &str = r"{\displaystyle";
-    let trim = |Span { start, end }| {
-        let part = text[start..end].trim_end_matches(|c| is_blank(c) || ";,.\\".contains(c));
-        let end = start + part.len();
-        let start = end - part.trim_start_matches(is_blank).len();
-        Span { start, end }
-    };
-    let span = trim(span);
-    match span.of(text).starts_with(WRAPPER) && span.of(text).ends_with('}') {
-        true => trim(Span {
-            start: span.start + WRAPPER.len(),
-            end: span.end - 1,
-        }),
-        false => span,
-    }
 }
 
 pub(super) fn check_length(text: &str) -> Result<(), Fault> {

@@ -4,7 +4,6 @@
 //! for the polynomial. All that is dealt with here, before any word is looked up.
 
 use super::error::{Fault, Span};
-use super::lexer::{is_blank, trimmed};
 use super::names::{Name, Names, continues_word, starts_word};
 
 /// What may stand before a definition's name. All but the last are Singular's.
@@ -219,5 +218,31 @@ impl Cursor<'_> {
             (self.eat(")") || self.eat("]")).then_some(())?;
         }
         Some(words)
+    }
+}
+
+/// White space, and the marks that copying leaves behind unseen.
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace()
+        || matches!(c, '$' | '\u{ad}' | '\u{feff}')
+        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2062}')
+}
+
+/// Without a sentence's closing punctuation, or the wrapper of a formula from Wikipedia.
+pub(super) fn trimmed(text: &str, span: Span) -> Span {
+    const WRAPPER: &str = r"{\displaystyle";
+    let trim = |Span { start, end }| {
+        let part = text[start..end].trim_end_matches(|c| is_blank(c) || ";,.\\".contains(c));
+        let end = start + part.len();
+        let start = end - part.trim_start_matches(is_blank).len();
+        Span { start, end }
+    };
+    let span = trim(span);
+    match span.of(text).starts_with(WRAPPER) && span.of(text).ends_with('}') {
+        true => trim(Span {
+            start: span.start + WRAPPER.len(),
+            end: span.end - 1,
+        }),
+        false => span,
     }
 }

@@ -10,11 +10,11 @@ use super::part::{Job, Part};
 use super::set::Set;
 use super::subject::{Figure, Subject};
 use super::thicken::thicken;
-use super::{Doubt, Mesh, Piece, Unproven};
+use super::{Doubt, Mesh, MeshStage, Piece, Unproven};
 use crate::algebra::Watch;
 use crate::float::power_of_two;
 use crate::scene::Color;
-use crate::{Error, Scene, Stage};
+use crate::{Error, Scene};
 
 /// The default tolerance, as a share of the scene's size; and the least, of a surface's own.
 const USUAL_TOLERANCE: f64 = 1e-3;
@@ -31,40 +31,6 @@ const MOST_COPIED: usize = 10_000_000;
 
 /// The default work limit, in thousands of millions of steps.
 const USUAL_WORK: f64 = 60.0;
-
-/// What a mesher is busy with. A stage may come more than once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MeshStage {
-    /// Finding the exact topology, or the nodes.
-    Analysis(Stage),
-    /// Triangulating the cells of the exact decomposition.
-    Sweep,
-    /// Subdividing space, until the surface is simple in each part.
-    Subdivision,
-    /// Making the triangles fewer and better.
-    Remeshing {
-        /// How many there are by now.
-        vertices: usize,
-    },
-    /// Proving the distance between the mesh and the surface.
-    Distance,
-    /// Making the solid.
-    Thickening,
-}
-
-impl fmt::Display for MeshStage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Analysis(stage) => return stage.fmt(f),
-            Self::Sweep => "triangulating the cells",
-            Self::Subdivision => "subdividing space",
-            Self::Remeshing { vertices } => return write!(f, "remeshing, at {vertices} vertices"),
-            Self::Distance => "proving the distance",
-            Self::Thickening => "thickening",
-        })
-    }
-}
 
 /// Makes a [`Mesh`], with more say than [`Mesh::of`] gives.
 ///

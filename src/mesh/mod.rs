@@ -14,7 +14,6 @@
 
 mod bisection;
 mod collision;
-mod columns;
 mod complex;
 mod cone;
 mod copies;
@@ -33,6 +32,7 @@ mod rounding;
 mod seed;
 mod set;
 mod slicer;
+mod stage;
 mod strata;
 mod subdivision;
 mod subject;
@@ -49,7 +49,8 @@ use glam::DVec3;
 
 pub use doubt::{Doubt, Unproven};
 pub use format::MeshFormat;
-pub use mesher::{MeshStage, Mesher};
+pub use mesher::Mesher;
+pub use stage::MeshStage;
 pub(crate) use subject::trace;
 
 use crate::scene::Color;

@@ -6,7 +6,6 @@
 use glam::DVec3;
 
 use super::MeshStage;
-use super::columns::Spacing;
 use super::complex::Complex;
 use super::distance::Proof;
 use super::geometry::Aabb;
@@ -14,6 +13,7 @@ use super::remesh::Remesher;
 use super::seed::Seed;
 use super::set::Set;
 use super::subdivision::Grid;
+use super::sweep::Spacing;
 use super::sweep::Sweep;
 use crate::Analyser;
 use crate::algebra::{Allowance, Eliminator, Halt, Watch};

@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::columns::Spacing;
 use super::geometry::Aabb;
 use super::set::{Frame, Set, too_many_constants};
+use super::sweep::Spacing;
 use super::sweep::Sweep;
 use super::unfold::{Congruent, unfold};
 use crate::algebra::{

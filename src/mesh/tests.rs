@@ -6,7 +6,6 @@ use fastrand::Rng;
 use glam::{DVec3, IVec3};
 
 use super::bisection::{Marks, SIDE, Tetrahedron};
-use super::columns::Spacing;
 use super::complex::{Complex, Simplex, Support};
 use super::distance::Proof;
 use super::editor::Editor;
@@ -14,6 +13,7 @@ use super::polynomial::Rounded;
 use super::set::Set;
 use super::subdivision::Grid;
 use super::subject::set_of;
+use super::sweep::Spacing;
 use super::sweep::Sweep;
 use crate::algebra::{Ball, Dyadic, Eliminator, Watch};
 use crate::{Analyser, Bounds, Surface};

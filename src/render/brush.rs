@@ -9,10 +9,10 @@ use glam::{DVec2, DVec3, IVec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::Picture;
-use super::framing::Shot;
 use super::lens::Lens;
 use super::lighting::{Interaction, Lighting};
 use super::picture::Band;
+use super::shot::Shot;
 use super::srgb::Encoder;
 use super::tube::{Fragment, Ink, Stroke};
 use crate::algebra::Watch;

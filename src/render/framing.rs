@@ -4,12 +4,14 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DMat2, DQuat, DVec2, DVec3};
 
+use super::extent::Ball;
 use super::overlay::{Overlays, ThinParts};
-use super::subject::{Ball, Subject, Turntable, Wall};
+use super::shot::Shot;
+use super::subject::{Subject, Turntable, Wall};
 use crate::algebra::Watch;
 use crate::cast::RayGrid;
 use crate::scene::{Camera, Projection, axes};
-use crate::{Bounds, Error, Scene, Surface, Viewpoint};
+use crate::{Error, Scene, Viewpoint};
 
 /// Where the camera stands, seen from its subject: off every axis and plane of symmetry.
 const VANTAGE: DVec3 = DVec3::new(0.62, -1.0, 0.56);
@@ -29,25 +31,6 @@ const REFITS: usize = 12;
 
 /// A subject that faces the camera less than this, as a cosine, is seen edge-on.
 const EDGE_ON: f64 = 0.3;
-
-/// A scene with nothing left open.
-#[derive(Clone)]
-pub(super) struct Shot {
-    /// As they are drawn. Under a placed camera, they need have no bounds.
-    pub surfaces: Vec<Surface>,
-    /// The same, each within bounds that hold its features.
-    pub confined: Vec<Surface>,
-    /// See [`Picture::cuts`](crate::Picture::cuts).
-    pub cuts: Vec<Option<Bounds>>,
-    /// Forward, right and up.
-    pub axes: [DVec3; 3],
-    pub position: DVec3,
-    /// What [`Camera::window`] did to the grid.
-    pub window: DMat2,
-    pub grid: RayGrid,
-    /// Whether the view was chosen to take the subject in, with a margin all round.
-    pub is_fitted: bool,
-}
 
 /// A [`Projection`] with its field of view or its height decided.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@
 
 use glam::{DMat2, DVec2, DVec3};
 
-use super::framing::Shot;
+use super::shot::Shot;
 use crate::Ray;
 use crate::cast::RayGrid;
 

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3A, Vec4};
 
-use super::framing::Shot;
+use super::shot::Shot;
 use crate::Scene;
 use crate::scene::{Color, Frame, Light, Material, Shading, linear_from_srgb};
 

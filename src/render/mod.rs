@@ -9,6 +9,7 @@ mod antialias;
 mod axes;
 mod brush;
 mod device;
+mod extent;
 mod framing;
 mod lens;
 mod lettering;
@@ -19,6 +20,7 @@ mod painter;
 mod picture;
 mod seam;
 mod shading;
+mod shot;
 mod sky;
 mod srgb;
 mod stroke;
@@ -37,11 +39,11 @@ use crate::cast::Planes;
 use crate::scene::Color;
 use crate::threads::lock;
 use crate::{Engine, Error, Scene};
-use framing::Shot;
 pub use overlay::ThinParts;
 use overlay::{Marks, Overlays};
 use painter::Painter;
 pub use picture::Picture;
+use shot::Shot;
 use tally::Tally;
 
 /// The most rays that one pixel may be given.

@@ -3,10 +3,10 @@
 use glam::{Vec3A, Vec4};
 
 use super::Renderer;
-use super::framing::Shot;
 use super::lighting::{self, Lighting};
 use super::picture::Band;
 use super::shading::{Points, Shader, is_singular};
+use super::shot::Shot;
 use super::srgb::Encoder;
 use super::tracer::Tracer;
 use crate::cast::{Sample, View};

@@ -7,8 +7,8 @@
 use fearless_simd::Level;
 use glam::{DVec3, Vec3A};
 
-use super::framing::Shot;
 use super::lighting::{Lighting, Source};
+use super::shot::Shot;
 use crate::Scene;
 use crate::cast::Sample;
 use crate::float::{Lanes, Mask, Pair, WIDEST, Xyz, in_lanes};

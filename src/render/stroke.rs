@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::lens::Lens;
-use super::tube::{Girth, Ink, Stroke};
+use super::tube::{Girth, Ink, Stroke, clip};
 use crate::scene::{MAX_LENGTH, Material};
 use crate::singular::Locus;
 use crate::topology::{Demand, Selection};
@@ -162,23 +162,6 @@ pub(super) fn within(bounds: Bounds, ends: [DVec3; 2]) -> Option<[DVec3; 2]> {
         (closest + half_chord).min(a.distance(b)),
     );
     (enter <= leave).then(|| [enter, leave].map(|length| a + length * direction))
-}
-
-/// The part of a segment on which none of some linear functions is negative.
-pub(super) fn clip<const N: usize>(
-    [a, b]: [DVec3; 2],
-    walls: impl Fn(DVec3) -> [f64; N],
-) -> Option<[DVec3; 2]> {
-    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
-    for (at_a, at_b) in walls(a).into_iter().zip(walls(b)) {
-        match (at_a >= 0.0, at_b >= 0.0) {
-            (true, true) => {}
-            (true, false) => leave = leave.min(at_a / (at_a - at_b)),
-            (false, true) => enter = enter.max(at_a / (at_a - at_b)),
-            (false, false) => return None,
-        }
-    }
-    (enter <= leave).then(|| [enter, leave].map(|share| a.lerp(b, share)))
 }
 
 /// The least box round the bounds, as far as a picture can reach.

@@ -9,11 +9,11 @@ use std::cell::Cell;
 use glam::{DVec3, Vec4};
 
 use super::Renderer;
-use super::framing::Shot;
+use super::extent::Ball;
 use super::lens::Lens;
 use super::lighting::{Interaction, Lighting, LinearMaterial};
+use super::shot::Shot;
 use super::sky::Sky;
-use super::subject::Ball;
 use crate::cast::{Fans, Sample};
 use crate::float::{Arithmetic, WIDEST, power_of_two};
 use crate::{Engine, Error, Hit, Scene};

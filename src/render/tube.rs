@@ -3,7 +3,6 @@
 use glam::{DVec2, DVec3, IVec2};
 
 use super::lens::Lens;
-use super::stroke::clip;
 use crate::Ray;
 use crate::scene::{Color, Material};
 
@@ -179,4 +178,21 @@ impl Fragment<'_> {
             && (std::ptr::eq(self.stroke, other.stroke)
                 || self.point.distance(other.point) < 2.0 * self.radius)
     }
+}
+
+/// The part of a segment on which none of some linear functions is negative.
+pub(super) fn clip<const N: usize>(
+    [a, b]: [DVec3; 2],
+    walls: impl Fn(DVec3) -> [f64; N],
+) -> Option<[DVec3; 2]> {
+    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
+    for (at_a, at_b) in walls(a).into_iter().zip(walls(b)) {
+        match (at_a >= 0.0, at_b >= 0.0) {
+            (true, true) => {}
+            (true, false) => leave = leave.min(at_a / (at_a - at_b)),
+            (false, true) => enter = enter.max(at_a / (at_a - at_b)),
+            (false, false) => return None,
+        }
+    }
+    (enter <= leave).then(|| [enter, leave].map(|share| a.lerp(b, share)))
 }

@@ -8,8 +8,10 @@ use std::sync::Mutex;
 use dashu_ratio::RBig;
 use glam::DVec3;
 
+use super::degenerate::Stop;
+use super::node::MARGIN;
 use super::node::{Derivatives, Node, Verdict};
-use super::search::{Goal, MARGIN, Stop, critical_points};
+use super::search::{Goal, critical_points};
 use super::taylor::Cell;
 use crate::algebra::{Constant, Dyadic, Halt, Trivariate, Watch, exact};
 use crate::float::power_of_two;

@@ -8,10 +8,22 @@ use glam::DVec3;
 use super::approach::approach;
 use super::isolation::isolating_scale;
 use super::node::{Derivatives, RECOGNISED_BITS, around};
-use super::search::Stop;
 use super::taylor::Cell;
 use crate::algebra::{Constant, Dyadic, Germ, Halt, Trivariate, Watch, doubling, exact};
 use crate::float::power_of_two;
+
+/// Why a search ended without an answer.
+pub(super) enum Stop {
+    /// Some point is not isolated, or is too hard to prove so.
+    Degenerate,
+    Halt(Halt),
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
 
 /// The bits to which a point is first found.
 const FIRST_BITS: usize = 64;

@@ -12,7 +12,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::atlas::{self, Isolated};
-use super::search::{Goal, Stop};
+use super::degenerate::Stop;
+use super::search::Goal;
 use crate::algebra::{Allowance, Halt, Trivariate};
 use crate::{Analyser, Topology, threads};
 

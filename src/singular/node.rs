@@ -9,12 +9,24 @@
 use dashu_base::{BitTest, EstimatedLog2};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+use glam::DVec3;
 
-use super::search::{Critical, MARGIN};
+use super::taylor::Cell;
 use crate::algebra::{
     Ball, Constant, Dyadic, Evaluation, Germ, Halt, Trivariate, Watch, doubling, exact, settle,
     work_of,
 };
+
+/// A critical point is this many half widths inside its inflated cell.
+pub(super) const MARGIN: f64 = 0.125;
+
+/// The only critical point in an inflated cell.
+#[derive(Clone, Copy)]
+pub(super) struct Critical {
+    pub cell: Cell,
+    /// Its offset from the centre in half widths, to within [`MARGIN`].
+    pub offset: DVec3,
+}
 
 /// Newton's method doubles the bits of a point, less at most about this many.
 const LOST_BITS: usize = 20;

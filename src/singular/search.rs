@@ -9,9 +9,10 @@ use std::sync::{Mutex, OnceLock};
 
 use glam::{DMat3, DVec3};
 
-use super::degenerate::{Degenerate, Finder};
+use super::degenerate::{Degenerate, Finder, Stop};
+use super::node::{Critical, MARGIN};
 use super::taylor::{Basis, Cell, INFLATION, Jet, Taylor};
-use crate::algebra::{Halt, Trivariate, Watch};
+use crate::algebra::{Trivariate, Watch};
 use crate::float::power_of_two;
 use crate::surface::RoundedPolynomial;
 use crate::surface::ranges::{Terms, is_sparse, sign};
@@ -40,8 +41,6 @@ pub(super) const CONTRACTION: f64 = 1.0 / 16.0;
 /// The longest first Newton step, in half widths. The point is then within [`MARGIN`] of the cell.
 const FIRST_STEP: f64 = 1.05;
 
-/// A critical point is this many half widths inside its inflated cell.
-pub(super) const MARGIN: f64 = 0.125;
 const _: () = assert!(FIRST_STEP / (1.0 - CONTRACTION) < INFLATION - MARGIN);
 
 /// Which singular points must not be missed.
@@ -50,27 +49,6 @@ pub(crate) enum Goal {
     All,
     /// Those at which the polynomial does not change sign.
     Extrema,
-}
-
-/// The only critical point in an inflated cell.
-#[derive(Clone, Copy)]
-pub(super) struct Critical {
-    pub cell: Cell,
-    /// Its offset from the centre in half widths, to within [`MARGIN`].
-    pub offset: DVec3,
-}
-
-/// Why a search ended without an answer.
-pub(super) enum Stop {
-    /// Some point is not isolated, or is too hard to prove so.
-    Degenerate,
-    Halt(Halt),
-}
-
-impl From<Halt> for Stop {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
-    }
 }
 
 /// Regular critical points, and singular points that are not nodes. Among them are all those of the goal in the part of `root` within `corners`.

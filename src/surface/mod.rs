@@ -3,6 +3,7 @@
 
 mod aabb;
 mod bounds;
+mod constraint;
 mod critical;
 mod dense;
 mod family;

@@ -33,6 +33,7 @@ mod partition;
 mod plane;
 mod projection;
 mod stack;
+mod stage;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -40,13 +41,14 @@ mod trace;
 
 use std::fmt;
 
+pub use analyser::Analyser;
 pub(crate) use analyser::union;
-pub use analyser::{Analyser, Stage};
 pub use cell::Cell;
 pub(crate) use classes::Classes;
 pub use component::Component;
 pub(crate) use cylinders::{Cylinders, has_no_vertical_lines};
 pub(crate) use plane::Patch;
+pub use stage::Stage;
 pub(crate) use trace::{Demand, Selection};
 
 use crate::algebra::{Halt, Point};

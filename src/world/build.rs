@@ -5,19 +5,17 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::form::{mask, monic};
+use super::form::monic;
+use super::turn::mask;
 use super::{
-    Bvh, Cell, Content, Form, Lattice, Placement, Position, Primitive, Table, Turn, Universe, User,
-    Walls, World, Zeros,
+    Bvh, Cell, Content, FEW_CELLS, Form, Lattice, Placement, Position, Primitive, Table, Turn,
+    Universe, User, Walls, World, Zeros,
 };
 use crate::algebra::affine::Vector;
 use crate::algebra::{Affine, Centred, Condition, Constant, Linear, Logic, Trivariate};
 use crate::surface::model::{self, Fill, Model};
 use crate::surface::{Aabb, Description, Kind};
 use crate::{Boundary, Surface};
-
-/// With more cells than this, a universe is searched through a BVH.
-pub(crate) const FEW_CELLS: usize = 16;
 
 /// The most polynomials of one cell that are tried as factors of its others.
 const MOST_DIVISORS: usize = 256;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Turn;
+use super::turn::{Turn, mask};
 use crate::algebra::{Constant, Trivariate};
 use crate::float::{Interval, power_of_two};
 use crate::surface::{Aabb, LENGTH_BITS, RoundedPolynomial, features};
@@ -69,11 +69,6 @@ pub(super) fn monic(polynomial: &Trivariate) -> Trivariate {
             .terms()
             .map(|(e, c)| (e, &Constant::whole(c.clone()) * &scale)),
     )
-}
-
-/// A bit for each of three things that is so.
-pub(super) fn mask(bits: [bool; 3]) -> u8 {
-    (0..3).map(|at| u8::from(bits[at]) << at).sum()
 }
 
 impl Form {

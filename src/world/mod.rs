@@ -15,11 +15,10 @@ mod turn;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use self::build::FEW_CELLS;
 pub(crate) use self::bvh::{Bvh, LEAF, Slabs, WIDTH};
 pub(crate) use self::form::{Form, General, Kernel};
 pub(crate) use self::position::{Grains, Position, REACH};
-pub(crate) use self::table::Table;
+pub(crate) use self::table::{FEW_CELLS, Table};
 pub(crate) use self::turn::Turn;
 use crate::algebra::Trivariate;
 use crate::algebra::logic::Test;

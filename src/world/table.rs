@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Content, FEW_CELLS, World};
+use super::{Content, World};
 use crate::algebra::{Signs, logic};
+
+/// With more cells than this, a universe is searched through a BVH.
+pub(crate) const FEW_CELLS: usize = 16;
 
 /// A table has two to the power of this many entries.
 const MOST_PRIMITIVES: usize = 13;

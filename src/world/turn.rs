@@ -3,7 +3,6 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::form::mask;
 use crate::algebra::Linear;
 use crate::float::Interval;
 use crate::float::interval::dot;
@@ -47,4 +46,9 @@ impl Hash for Turn {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.exact.hash(state);
     }
+}
+
+/// A bit for each of three things that is so.
+pub(super) fn mask(bits: [bool; 3]) -> u8 {
+    (0..3).map(|at| u8::from(bits[at]) << at).sum()
 }

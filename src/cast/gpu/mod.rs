@@ -9,7 +9,7 @@
 //! |---|---|
 //! | [`batch`], [`picture`], [`caster`] | the three kinds of work: host arrays, pictures, and the caller's own buffers |
 //! | [`trace`] | the passes that all three share |
-//! | [`world`] | the tables of cuts, solids and models, and their tracks |
+//! | [`world`], [`tracks`] | the tables of cuts, solids and models; rays through their cells |
 //! | [`recording`], [`submit`], [`wait`], [`pace`] | passes as data; running them; waiting for them; how much to run at a time |
 //! | [`resident`], [`program`], [`camera`], [`workspace`], [`layout`] | what is in the buffers |
 //! | [`device`], [`source`], [`straight_line`] | kernels, and their text |
@@ -33,6 +33,7 @@ mod submit;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod tracks;
 mod unroll;
 pub(crate) mod wait;
 mod workspace;
@@ -46,4 +47,4 @@ pub use caster::{DeviceHit, DeviceRay};
 pub(crate) use layout::{PLACES, Sampling};
 pub(crate) use picture::{Design, Drawing, Lamp, Material, Planes, Strip};
 pub(crate) use shared::Gpu;
-pub(super) use world::{Tracked, Tracker};
+pub(super) use tracks::{Tracked, Tracker};

@@ -3,8 +3,6 @@
 //! A thread can block on one. In a browser nothing can, since WebGPU answers through the event loop.
 //! There the embedder lends a way to suspend the whole call stack, so the engine is the same code.
 
-use super::device::Fault;
-
 #[cfg(target_family = "wasm")]
 pub use browser::set_waiter;
 #[cfg(target_family = "wasm")]
@@ -24,7 +22,7 @@ mod native {
 
     pub(crate) use pollster::block_on;
 
-    use super::{Fault, LOST, Maps};
+    use super::{LOST, Maps};
 
     /// A device that takes this long is taken to have hung. It allows for a software adapter that
     /// compiles a large kernel at its first dispatch.
@@ -39,7 +37,7 @@ mod native {
         (device, queue): (&wgpu::Device, &wgpu::Queue),
         commands: wgpu::CommandBuffer,
         maps: &Maps<'_>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), String> {
         let submission = queue.submit([commands]).ok_or(LOST)?;
         let (sender, receiver) = mpsc::channel();
         for (buffer, mode) in maps {
@@ -67,7 +65,7 @@ mod browser {
 
     use futures_channel::oneshot;
 
-    use super::{Fault, LOST, Maps};
+    use super::{LOST, Maps};
 
     type Waiter = fn(Pin<&mut dyn Future<Output = ()>>);
 
@@ -96,7 +94,7 @@ mod browser {
         (_, queue): (&wgpu::Device, &wgpu::Queue),
         commands: wgpu::CommandBuffer,
         maps: &Maps<'_>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), String> {
         queue.submit([commands]);
         let receivers = Vec::from_iter(maps.iter().map(|(buffer, mode)| {
             let (sender, receiver) = oneshot::channel();

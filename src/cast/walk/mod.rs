@@ -35,7 +35,8 @@ use std::cell::Cell;
 use fearless_simd::Level;
 
 use self::frame::Frame;
-use self::sweep::{Event, Presence};
+use self::roots::Event;
+use self::sweep::Presence;
 use self::time::Time;
 use super::answers::Answers;
 use super::query::Query;

@@ -6,7 +6,6 @@ use glam::DVec3;
 
 use super::Walker;
 use super::frame::Line;
-use super::sweep::Event;
 use super::time::{Source, Time};
 use crate::algebra::Signs;
 use crate::cast::exact::Fibre;
@@ -14,6 +13,35 @@ use crate::cast::stats::Tier;
 use crate::float::interval::dot;
 use crate::float::{Arithmetic, Interval, power_of_two};
 use crate::world::Kernel;
+
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    pub time: Time,
+    pub primitive: u32,
+    pub multiplicity: u32,
+    /// Whether it is at the same time as the one before it.
+    pub is_tied: bool,
+    /// Whether it is at the window's start, or at its end.
+    pub is_at: [bool; 2],
+}
+
+impl Event {
+    #[inline]
+    pub fn new(primitive: u32, time: Time, multiplicity: u32) -> Self {
+        Self {
+            time,
+            primitive,
+            multiplicity,
+            is_tied: false,
+            is_at: [false; 2],
+        }
+    }
+
+    #[inline]
+    pub fn flips(&self) -> bool {
+        self.multiplicity % 2 == 1
+    }
+}
 
 /// Within this factor of 1, a line's numbers overflow nothing, and underflow loses less than [`TINY`].
 const MODERATE: f64 = power_of_two(100);

@@ -7,40 +7,11 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::frame::Step;
-use super::roots::{Search, Site};
+use super::roots::{Event, Search, Site};
 use super::time::Time;
 use super::{Flow, Walker};
 use crate::algebra::{Signs, logic};
 use crate::world::{Cell, Content, FEW_CELLS, Slabs, Universe};
-
-#[derive(Clone, Copy)]
-pub(super) struct Event {
-    pub time: Time,
-    pub primitive: u32,
-    pub multiplicity: u32,
-    /// Whether it is at the same time as the one before it.
-    pub is_tied: bool,
-    /// Whether it is at the window's start, or at its end.
-    pub is_at: [bool; 2],
-}
-
-impl Event {
-    #[inline]
-    pub fn new(primitive: u32, time: Time, multiplicity: u32) -> Self {
-        Self {
-            time,
-            primitive,
-            multiplicity,
-            is_tied: false,
-            is_at: [false; 2],
-        }
-    }
-
-    #[inline]
-    pub fn flips(&self) -> bool {
-        self.multiplicity % 2 == 1
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Presence {

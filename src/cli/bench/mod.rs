@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use super::backend::{self, BackendOptions};
 use super::failure::{Failure, Result};
 use super::progress::Progress;
-use super::render::size;
+use super::scene_options::size;
 use measure::{Plan, Workload};
 use report::Report;
 use subject::Subject;

@@ -12,9 +12,9 @@ use crate::cast::{Gpu, Planes, RayGrid, Sample, Sampling};
 use crate::float::power_of_two;
 use crate::render::Renderer;
 use crate::render::antialias::differ;
-use crate::render::framing::Shot;
 use crate::render::painter::Painter;
 use crate::render::picture::Picture;
+use crate::render::shot::Shot;
 use crate::{Engine, Scene};
 
 /// The longer side of the small copy of a picture that is a trial, in pixels.

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use web_time::Instant;
 
 use self::rest::Rest;
-use super::framing::Shot;
 use super::lighting::{self, Lighting, Source};
 use super::picture::{Band, Picture};
+use super::shot::Shot;
 use super::{Renderer, antialias, mask, tracer};
 use crate::cast::{Design, Drawing, Gpu, Lamp, Material, Sampling, Strip};
 use crate::scene::Shading;

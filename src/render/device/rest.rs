@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use crate::render::antialias::{self, differ};
-use crate::render::framing::Shot;
 use crate::render::mask::Mask;
 use crate::render::painter::Painter;
 use crate::render::picture::{Band, Picture};
+use crate::render::shot::Shot;
 use crate::render::{Renderer, seam};
 use crate::{Error, Scene};
 

@@ -73,7 +73,9 @@ impl Piece {
         let (boxes, mid) = if self.weights.iter().all(|w| *w == Dyadic::whole(1)) {
             let boxes = cuboids(self.numerators.each_ref().map(|c| table.bounds(c)));
             (boxes, mid_path(table, &self.numerators))
-        } else if let Some(boxes) = rational::boxes(self, table) {
+        } else if let Some(boxes) =
+            rational::boxes((&self.numerators, &self.weights), &self.point(0), table)
+        {
             let end = |k: usize| DVec3::from(self.point(k).map(|x| x.nearest()));
             let mut mid: Vec<_> = boxes.iter().map(centre).collect();
             (mid[0], mid[table.segments]) = (end(0), end(self.degree()));

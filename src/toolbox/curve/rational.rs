@@ -6,22 +6,24 @@
 //! We first move the piece's start to the origin, so that the width does not depend on where the
 //! curve lies; and we bound the offset of the chord without a square root.
 
-use super::piece::Piece;
 use crate::algebra::Dyadic;
 use crate::bernstein::SlefeTable;
 use crate::toolbox::slefe::{Cuboid, cuboids};
 
 const BITS: usize = SlefeTable::BITS;
 
-/// None if the slefe of the denominator is not positive.
-pub(super) fn boxes(piece: &Piece, table: &SlefeTable) -> Option<Vec<Cuboid>> {
-    let denominator = table.bounds(&piece.weights);
+/// Round the piece that starts at `origin`. None if the slefe of the denominator is not positive.
+pub(super) fn boxes(
+    (numerators, weights): (&[Vec<Dyadic>; 3], &[Dyadic]),
+    origin: &[Dyadic; 3],
+    table: &SlefeTable,
+) -> Option<Vec<Cuboid>> {
+    let denominator = table.bounds(weights);
     if denominator.iter().any(|[lower, _]| lower.sign().is_le()) {
         return None;
     }
-    let origin = piece.point(0);
     Some(cuboids([0, 1, 2].map(|axis| {
-        let terms = piece.numerators[axis].iter().zip(&piece.weights);
+        let terms = numerators[axis].iter().zip(weights);
         let moved: Vec<_> = terms.map(|(c, w)| c - &(&origin[axis] * w)).collect();
         let bounds = table.bounds(&moved).into_iter();
         let (negated_lower, upper): (Vec<_>, Vec<_>) = bounds.map(|[lo, hi]| (-&lo, hi)).unzip();

@@ -2,8 +2,16 @@
 
 use glam::{DVec3, Vec3A, Vec4};
 
-use super::image::Planes;
 use crate::cast::gpu::layout::{FAR, Scene};
+
+/// The planes that a picture has only if they are asked for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Planes<T> {
+    pub alpha: T,
+    pub linear: T,
+    pub depth: T,
+    pub normals: T,
+}
 
 /// Colours are in the space that the shading adds them in, but for the background's.
 pub(crate) struct Design {

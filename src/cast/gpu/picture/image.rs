@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::cast_slice;
 
-use super::design::Design;
+use super::design::{Design, Planes};
 use crate::cast::gpu::layout::{ABSENT, FAR, PLACES, Sampling, Scene, TILE};
 
 /// The most that a strip takes on the device. What the host fetches of it takes as much again.
@@ -13,15 +13,6 @@ const MOST_BYTES: usize = 16 << 20;
 /// Each plane has room for a multiple of this many pixels, and a strip has as many rows: whole tiles,
 /// and whole words of a mask.
 const GRAIN: usize = 32;
-
-/// The planes that a picture has only if they are asked for.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Planes<T> {
-    pub alpha: T,
-    pub linear: T,
-    pub depth: T,
-    pub normals: T,
-}
 
 /// In their order, after the `t` of each pixel that is audited. The host fetches all that come before `Pixels`.
 #[derive(Clone, Copy)]

@@ -15,9 +15,9 @@ use std::sync::Mutex;
 
 use bytemuck::{bytes_of, cast_slice};
 
-pub(crate) use self::design::{Design, Lamp, Material};
+pub(crate) use self::design::{Design, Lamp, Material, Planes};
 use self::image::Image;
-pub(crate) use self::image::{Planes, Strip};
+pub(crate) use self::image::Strip;
 use self::wave::{Passes, Plan};
 use super::camera::{Camera, Subject};
 use super::device::Fault;

@@ -1,13 +1,11 @@
 //! A [`World`] on the device. One kernel takes a ray all the way, through the BVH and every universe.
 
 mod tables;
-mod tracks;
 
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
 
-pub(in crate::cast) use self::tracks::{Tracked, Tracker};
 use super::device::{Device, Fault};
 use super::layout::MOST_WORK;
 use super::pace::Pace;

@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::DVec3;
 use smallvec::SmallVec;
 
-use super::geometry::{distance_to_triangle, nearest_on_segment};
-use super::sweep::Sweep;
+use super::Sweep;
 use crate::algebra::{Dyadic, Halt, Point, Watch, settle};
 use crate::float::power_of_two;
+use crate::mesh::geometry::{distance_to_triangle, nearest_on_segment};
 use crate::topology::Patch;
 
 /// Events and arcs are located to so many bits. A sheet that leaves one like a tenth root is then
@@ -28,7 +28,7 @@ const LUCKY_GAIN: f64 = 16.0;
 const FOCUSED: f64 = 1.0 / 8.0;
 
 /// How close together the sites are to be.
-pub(super) struct Spacing<'a> {
+pub(in crate::mesh) struct Spacing<'a> {
     /// How far a triangle may seem to be from the set, and an edge from a special curve.
     pub sheet: f64,
     pub curve: f64,
@@ -83,13 +83,13 @@ pub(super) struct Site {
 }
 
 impl Sweep<'_> {
-    pub fn event(&self, strip: usize, spacing: &Spacing) -> Result<Column, Halt> {
+    pub(super) fn event(&self, strip: usize, spacing: &Spacing) -> Result<Column, Halt> {
         let (x, points) = self.cylinders.sample(strip);
         self.column(strip, x.clone(), points.to_vec(), spacing)
     }
 
     /// The columns within a slab, ascending. There is at least one.
-    pub fn slab(
+    pub(super) fn slab(
         &self,
         slab: usize,
         sides: [&Column; 2],
@@ -184,7 +184,7 @@ impl Sweep<'_> {
     }
 
     /// The sites of a column that are in the closure of a patch of a slab, ascending.
-    pub fn chain<'c>(&self, column: &'c Column, patch: Patch) -> Vec<&'c Site> {
+    pub(super) fn chain<'c>(&self, column: &'c Column, patch: Patch) -> Vec<&'c Site> {
         let reach = usize::from(patch.is_gap());
         let [lowest, highest] = [patch.row - reach, patch.row + reach].map(|row| {
             let side = usize::from(column.strip > patch.strip);

@@ -9,7 +9,11 @@ use crate::topology::Patch;
 
 impl Sweep<'_> {
     /// Exact points along the curves that stand alone within an event's column.
-    pub fn witnesses_within(&self, column: &Column, spacing: &Spacing) -> Result<Vec<DVec3>, Halt> {
+    pub(in crate::mesh::sweep) fn witnesses_within(
+        &self,
+        column: &Column,
+        spacing: &Spacing,
+    ) -> Result<Vec<DVec3>, Halt> {
         let mut witnesses = Vec::new();
         for patch in self
             .cylinders
@@ -27,7 +31,7 @@ impl Sweep<'_> {
     }
 
     /// The same between two columns that are next to each other.
-    pub fn witnesses_between(
+    pub(in crate::mesh::sweep) fn witnesses_between(
         &self,
         band: [&Column; 2],
         spacing: &Spacing,

@@ -6,21 +6,18 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable, cast_slice};
 use rayon::prelude::*;
 
-use super::ResidentWorld;
-use crate::cast::gpu::batch::stage;
-use crate::cast::gpu::device::Fault;
-use crate::cast::gpu::layout::{
-    self, CONTINUES, DOUBLES, GAP, IS_LAST_ROUND, Job, NO_SURFACE, PackedRay,
-};
-use crate::cast::gpu::recording::{Pass, Recording};
-use crate::cast::gpu::shared::Gpu;
-use crate::cast::gpu::source::Kernel;
-use crate::cast::gpu::submit::{Needs, Session, Transfers};
-use crate::cast::gpu::workspace::{Buffer, Room, Workspace};
+use super::batch::stage;
+use super::device::Fault;
+use super::layout::{self, CONTINUES, DOUBLES, GAP, IS_LAST_ROUND, Job, NO_SURFACE, PackedRay};
+use super::recording::{Pass, Recording};
+use super::shared::Gpu;
+use super::source::Kernel;
+use super::submit::{Needs, Session, Transfers};
+use super::workspace::{Buffer, Room, Workspace};
+use super::world::ResidentWorld;
 use crate::cast::hit::Part;
 use crate::cast::ray::Ray;
-use crate::cast::segment::{End, Segment, SegmentKind};
-use crate::cast::tracking::BATCH;
+use crate::cast::segment::{BATCH, End, Segment, SegmentKind};
 use crate::threads::lock;
 use crate::world::World;
 

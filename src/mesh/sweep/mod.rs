@@ -7,9 +7,12 @@
 //! columns in x, the sites of a column in y, and the sheets over a site in z. So the exact arithmetic
 //! says what is joined to what, and floating point may say where.
 
+mod columns;
+
 use glam::DVec3;
 
-use super::columns::{Column, Site, Spacing, zip};
+pub(super) use self::columns::Spacing;
+use self::columns::{Column, Site, zip};
 use super::complex::{Complex, Simplex, Support};
 use super::seed::Seed;
 use super::set::Set;
