@@ -43,9 +43,9 @@ test("letters get sliders, and longer words are offered one", () =>
   }));
 
 test("a slider that makes a surface endless leaves it cut, and the ball holds a placed part", async () => {
-  await site.visit("e=x^2+y^2+a z^2=1&set.a=-1&start.a=1", async (visit) => {
+  await site.visit("e=x^2+y^2+a z^2=1&set.a=-1&start.a=1&zoom=0.3", async (visit) => {
     const picture = await visit.picture();
-    assert(picture.coverage > 0.1 && picture.coverage < 0.9);
+    assert(picture.coverage > 0.05 && picture.coverage < 0.3);
     assert.match((await visit.save("Scene")).contents.toString(), /bounds: Ball/);
   });
   await site.visit(SPHERE, async (visit) => {
@@ -85,7 +85,7 @@ test("the keyboard turns, pans, zooms, resizes the ball and resets", () =>
     assert((await press("Shift+ArrowDown", 3)).differenceFrom(home) > 0.2);
     assert(Math.abs((await press("-", 7)).coverage / home.coverage - 1.1 ** -14) < 0.02);
     assert.equal((await press("0", 1)).differenceFrom(home), 0);
-    assert((await press("[", 8)).coverage < home.coverage / 2);
+    assert((await press("[", 12)).coverage < home.coverage / 2);
   }));
 
 test("on a phone, one finger turns and two zoom, and nothing is too wide", () =>

@@ -51,7 +51,9 @@ impl Stage {
             .zip(scene.names())
             .take(MOST_SHOWN)
             .map(part);
-        Ok(json!({"parts": Vec::from_iter(parts), "isModel": scene.model_text().is_some()}))
+        Ok(
+            json!({"parts": Vec::from_iter(parts), "isModel": scene.surfaces().iter().any(|surface| surface.cell_id().is_some())}),
+        )
     }
 
     pub fn set(&mut self, request: &Request) -> Result<Staged, Refusal> {
