@@ -155,7 +155,7 @@ pub(super) fn coordinates(matrix: Matrix, center: &Vector) -> ([Trivariate; 3], 
 }
 
 /// The points `origin + t * direction`, whose numbers are all of one field, or cyclotomic.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AlgebraicLine {
     pub(crate) origin: Vector,
     pub(crate) direction: Vector,

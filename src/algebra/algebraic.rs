@@ -32,7 +32,7 @@ pub(crate) struct Isolated {
     zoom: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Equation {
     Exact(Arc<Univariate>),
     /// It gives way to the exact one at the first sign that it cannot tell.
@@ -147,7 +147,9 @@ impl Algebraic {
             Self::Isolated(root) => {
                 let equation = match &root.equation {
                     Equation::Exact(polynomial) => Equation::Exact(polynomial.reflected().into()),
-                    Equation::Enclosed(polynomial) => Equation::Enclosed(polynomial.reflected()),
+                    Equation::Enclosed(polynomial) => {
+                        Equation::Enclosed(polynomial.reflected().into())
+                    }
                 };
                 let values = [root.value_at_hi.clone(), root.value_at_lo.clone()];
                 Self::between(equation, [-&root.hi, -&root.lo], values)
@@ -227,7 +229,10 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && is_foreign(b.polynomial(), a.polynomial()) {
+            // If one interval is within the other, that has no second root.
+            if (a.lo.cmp(&b.lo) != a.hi.cmp(&b.hi) || a.lo == b.lo) && a.equation == b.equation {
+                return Ordering::Equal;
+            } else if refinements == PATIENCE && is_foreign(b.polynomial(), a.polynomial()) {
                 *other = other.over_the_rationals();
                 continue;
             } else if refinements == PATIENCE && is_foreign(a.polynomial(), b.polynomial()) {

@@ -6,8 +6,7 @@
 use std::array;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::fmt;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use dashu_int::IBig;
 
@@ -24,27 +23,21 @@ const BITS_FOR_A_DEGREE: usize = 16;
 /// Roots are first enclosed to so many places.
 const ROOT_PLACES: usize = 128;
 
-/// A polynomial in `t` with no repeated root.
+/// A polynomial along a line, with no repeated root.
+#[derive(Debug)]
 pub(super) struct Enclosed {
+    surface: Arc<Trivariate>,
+    line: AlgebraicLine,
     /// From the constant one up.
     coefficients: Vec<Ball>,
-    /// A positive multiple.
-    exact: LazyLock<Arc<Univariate>, Box<dyn FnOnce() -> Arc<Univariate> + Send>>,
+    exact: OnceLock<Arc<Univariate>>,
 }
 
 impl Enclosed {
-    fn new(
-        coefficients: Vec<Ball>,
-        exact: impl FnOnce() -> Univariate + Send + 'static,
-    ) -> Arc<Self> {
-        Arc::new(Self {
-            coefficients,
-            exact: LazyLock::new(Box::new(|| exact().into())),
-        })
-    }
-
+    /// A positive multiple.
     pub(super) fn exact(&self) -> &Arc<Univariate> {
-        &self.exact
+        let f = &self.surface;
+        (self.exact).get_or_init(|| self.line.restrict(f, f.degree()).into())
     }
 
     /// About the value, if its sign is sure.
@@ -54,16 +47,25 @@ impl Enclosed {
     }
 
     /// `p(-t)`.
-    pub(super) fn reflected(self: &Arc<Self>) -> Arc<Self> {
-        let (own, terms) = (Arc::clone(self), self.coefficients.iter().enumerate());
-        let terms = terms.map(|(k, c)| if k % 2 == 1 { -c } else { c.clone() });
-        Self::new(terms.collect(), move || own.exact.reflected())
+    pub(super) fn reflected(&self) -> Self {
+        let terms = self.coefficients.iter().enumerate();
+        Self {
+            surface: Arc::clone(&self.surface),
+            line: AlgebraicLine {
+                origin: self.line.origin.clone(),
+                direction: self.line.direction.each_ref().map(|x| -x),
+            },
+            coefficients: Vec::from_iter(
+                terms.map(|(k, c)| if k % 2 == 1 { -c } else { c.clone() }),
+            ),
+            exact: OnceLock::new(),
+        }
     }
 }
 
-impl fmt::Debug for Enclosed {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.coefficients.fmt(f)
+impl PartialEq for Enclosed {
+    fn eq(&self, other: &Self) -> bool {
+        self.surface == other.surface && self.line == other.line
     }
 }
 
@@ -95,8 +97,12 @@ impl AlgebraicLine {
             Ball::centres(&coefficients),
             Dyadic::power_of_two(-(ROOT_PLACES as isize)),
         );
-        let (line, f) = (self.clone(), Arc::clone(f));
-        let polynomial = Enclosed::new(coefficients, move || line.restrict(&f, f.degree()));
+        let polynomial = Arc::new(Enclosed {
+            surface: Arc::clone(f),
+            line: self.clone(),
+            coefficients,
+            exact: OnceLock::new(),
+        });
         let root = |mut near: Algebraic| {
             let [lo, hi] = near.enclosure(ROOT_PLACES).ends();
             Algebraic::enclosed(&polynomial, &lo - &margin, &hi + &margin)

@@ -16,6 +16,7 @@ pub fn register(tests: &mut Tests) {
         a_tilted_plane_holds_its_rays,
         a_tilted_singular_line_is_a_double_root,
         a_tilted_part_is_met_where_its_own_rays_meet_it,
+        a_ray_leaves_a_tilted_surface,
         a_models_rotations_add_up_exactly,
     );
     register!(tests.counted(FLOATING): a_shared_tilted_face_needs_no_exact_arithmetic);
@@ -150,6 +151,21 @@ fn a_tilted_singular_line_is_a_double_root(engine: &Engine, _: &mut Rng) {
             is_right && hits[0].normal == [0.0; 3],
             "{formula}: {hits:?}"
         );
+    }
+}
+
+/// The ray goes on from each hit in turn, and is a rounding before or behind it.
+fn a_ray_leaves_a_tilted_surface(engine: &Engine, rng: &mut Rng) {
+    let whole = turned(Surface::new(TORUS), ["12.34", "0.01", "5.67"]);
+    for torus in [whole.cut("z < 9").unwrap(), whole] {
+        let direction = DVec3::X + 0.01 * in_ball(rng);
+        let mut ray = Ray::new(-2.0 * DVec3::X, direction);
+        for left in (1..=4).rev() {
+            let hits = engine.hits(&torus, ray).unwrap();
+            assert_eq!(hits.len(), left);
+            ray = Ray::new(ray.at(hits[0].t), direction).leaving();
+        }
+        assert!(engine.hits(&torus, ray).unwrap().is_empty());
     }
 }
 
