@@ -1,6 +1,8 @@
 //! Making a mesh: its options, and its stages.
 
+use std::cmp::Reverse;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::DVec3;
 
@@ -14,7 +16,8 @@ use super::{Doubt, Mesh, Piece, Unproven};
 use crate::algebra::Watch;
 use crate::float::power_of_two;
 use crate::scene::Color;
-use crate::{Error, Scene, Stage};
+use crate::surface::MANY;
+use crate::{Error, Scene, Stage, threads};
 
 /// The default tolerance, as a share of the scene's size; and the least, of a surface's own.
 const USUAL_TOLERANCE: f64 = 1e-3;
@@ -203,16 +206,8 @@ impl<'a> Mesher<'a> {
             scale: 1.0,
             has_rounded_constants: subjects.iter().any(|subject| subject.has_rounded_constants),
         };
-        let mut room = MOST_COPIED;
-        for (figure, colors) in figures() {
-            let part = self.part(&figure.set, &mesh)?;
-            let copied = part.complex.simplices.len() * (figure.frames.len() - 1);
-            room = room.checked_sub(copied).ok_or_else(|| {
-                Error::Mesh(format!(
-                    "the copies of the model's cells have over the limit of {MOST_COPIED} triangles \
-                     and edges; narrow it with --where, or give a greater --tolerance"
-                ))
-            })?;
+        let parts = self.parts(figures().map(|(figure, _)| figure), &mesh)?;
+        for (part, (figure, colors)) in parts.into_iter().zip(figures()) {
             add(&part, figure, colors, &mut mesh);
         }
         mesh.distance += figures()
@@ -225,6 +220,35 @@ impl<'a> Mesher<'a> {
             scale(size, &mut mesh)?;
         }
         Ok(mesh)
+    }
+
+    /// Those with the most copies go first, so that too many triangles are soon seen.
+    fn parts<'f>(
+        &self,
+        figures: impl Iterator<Item = &'f Figure>,
+        mesh: &Mesh,
+    ) -> Result<Vec<Part>, Error> {
+        let mut figures = Vec::from_iter(figures.enumerate());
+        figures.sort_by_key(|(_, figure)| Reverse(figure.frames.len()));
+        let copied = AtomicUsize::new(0);
+        let part = |&(place, figure): &(usize, &Figure)| {
+            let part = self.part(&figure.set, mesh)?;
+            let own = part.complex.simplices.len() * (figure.frames.len() - 1);
+            if copied.fetch_add(own, Ordering::Relaxed) + own > MOST_COPIED {
+                return Err(Error::Mesh(format!(
+                    "the copies of the model's cells have over the limit of {MOST_COPIED} triangles \
+                     and edges; narrow it with --where, or give a greater --tolerance"
+                )));
+            }
+            Ok((place, part))
+        };
+        // A few take turns with all the threads, and many have one each.
+        let mut parts = match figures.len() < MANY {
+            true => threads::map(&figures, 0, part)?,
+            false => threads::map(&figures, usize::MAX, |each| threads::alone(|| part(each)))?,
+        };
+        parts.sort_by_key(|&(place, _)| place);
+        Ok(Vec::from_iter(parts.into_iter().map(|(_, part)| part)))
     }
 
     fn part(&self, set: &Set, mesh: &Mesh) -> Result<Part, Error> {
