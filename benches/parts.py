@@ -29,6 +29,17 @@ def spheres(count: int) -> str:
     return "".join(f'(equation: "{formula}"),\n' for formula in formulas)
 
 
+def ellipsoids(count: int) -> str:
+    """Each has three angles of its own."""
+    rng, scale = np.random.default_rng(1), f"{0.7 / count**0.5:.6f}"
+    places = (
+        f"scale: {scale}, rotate: ({a:.4f}, {b:.4f}, {c:.4f}), "
+        f"translate: ({x:.6f}, {y:.6f}, {z:.6f})"
+        for x, y, z, a, b, c in rng.uniform(-1, 1, (count, 6)) * [1, 1, 1, 180, 180, 180]
+    )
+    return "".join(f'(equation: "x^2 + 2y^2 + 5z^2 = 1", transform: ({at})),\n' for at in places)
+
+
 def placed(formula: str, rest: str, angle: int) -> str:
     transform = f", transform: (rotate: ({angle}, 0, 0))" if angle else ""
     return f'(equation: "{formula}"{rest}{transform})'
@@ -55,6 +66,7 @@ def main(quadray: str, folder: Path) -> None:
         "six planes in a larger box": cube(1.001),
         "six planes in their own": cube(1),
         **{f"{count} spheres": spheres(count) for count in (100, 10_000, 100_000)},
+        "100000 tilted ellipsoids": ellipsoids(100_000),
     }
     command = [quadray, "cast", "scene.ron", "--rays", "rays.npy", "-o", "hits.npy"]
     command += ["--backend", "cpu", "--stats", "stats.json"]

@@ -58,6 +58,10 @@ impl NumberField {
         self.modulus.len()
     }
 
+    pub(super) fn rank(&self) -> usize {
+        self.rank
+    }
+
     pub(super) fn modulus(&self) -> &[IBig] {
         &self.modulus
     }

@@ -23,10 +23,14 @@ impl Affine {
             return (explicit, false);
         }
         let (rotation, degrees) = (&own.linear.rotation, polynomials.iter().map(|p| p.degree()));
-        let fields = polynomials.iter().map(|p| p.field()).chain([own.field()]);
+        let has_cosines = |p: &&Arc<Trivariate>| {
+            own.beside(p).is_some_and(|(own, p)| {
+                (own.field().or(p.field())).is_none_or(|field| field.has_cosines())
+            })
+        };
         let (turns, degree) = (rotation.turns().len(), degrees.max().unwrap_or(0));
         if Rotation::is_bearable(rotation.angles(), turns, degree)
-            && fields.flatten().all(|field| field.has_cosines())
+            && polynomials.iter().all(has_cosines)
         {
             return (own, false);
         }

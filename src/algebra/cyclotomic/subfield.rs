@@ -4,14 +4,21 @@ use std::convert::Infallible;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 
 use super::angle::{Angle, FACTORS, TURN};
-use crate::algebra::extension::compositum;
+use crate::algebra::relation::relation;
 use crate::algebra::{Coefficient, Constant, MAX_FIELD_DEGREE, NumberField, Univariate, Watch};
 use crate::threads::{Memo, lock};
 
 /// The cosines of the multiples of 3° hold the square roots of 2, 3 and 5.
 const COMMON_ORDER: u128 = 120;
+const COMMON_DEGREE: usize = 16;
+
+/// A number's coordinates among them are longer than its conjugates by far fewer bits than these. One whose
+/// conjugates are longer than those is not looked for.
+const BASIS_BITS: usize = 40;
+const MOST_RADIUS_BITS: usize = 256;
 
 /// The number fields whose place among those is kept.
 const KEPT_FIELDS: usize = 64;
@@ -57,7 +64,8 @@ impl CosineField {
 }
 
 impl NumberField {
-    /// Whether its numbers can meet [cyclotomic](super::Cyclotomic) ones.
+    /// Whether its numbers can meet [cyclotomic](super::Cyclotomic) ones, being found among the cosines of
+    /// the multiples of 3°.
     pub(crate) fn has_cosines(self: &Arc<Self>) -> bool {
         self.generator_in_cosines().is_some()
     }
@@ -77,21 +85,33 @@ impl NumberField {
         if let Some((_, generator)) = known.iter().find(|(field, _)| field == self) {
             return generator.clone();
         }
-        let common = CosineField::of([Angle::of_order(COMMON_ORDER)])?.generator;
-        let joined = compositum(common.field()?, self, MAX_FIELD_DEGREE, Watch::NEVER).ok()?;
-        let generator = joined
-            .filter(|(growth, _)| growth.is_none())
-            .map(|(_, embedding)| {
-                // The powers of twice a cosine span all its field's integers, so there is no denominator.
-                let image = embedding.constant(&Constant::whole(Coefficient::generator(self)));
-                value_at(
-                    image.numerator().coordinates(),
-                    &doubled_cosine(COMMON_ORDER),
-                )
-            });
+        let generator = self.recognised();
         known.truncate(KEPT_FIELDS - 1);
         known.insert(0, (Arc::clone(self), generator.clone()));
         generator
+    }
+
+    /// The generator, as guessed from its digits and then checked. The powers of twice a cosine span all that
+    /// one's algebraic integers, so its own factor in the relation is a unit.
+    fn recognised(&self) -> Option<Coefficient> {
+        let radius_bits = self.growth_bits() / (2 * self.degree());
+        let bits = (COMMON_DEGREE + 1) * (radius_bits + BASIS_BITS);
+        (radius_bits <= MOST_RADIUS_BITS).then_some(())?;
+        let cosine = doubled_cosine(COMMON_ORDER);
+        let powers = std::iter::successors(Some(Coefficient::ONE), |power| Some(power * &cosine));
+        let mut numbers = Vec::from_iter(powers.take(COMMON_DEGREE).map(|x| x.enclosure(bits)));
+        // Unlike the field's own, which narrows as it is used, this root has the same digits each time.
+        let minimal = self.minimal_polynomial();
+        let mut root = minimal.real_roots().nth(self.rank())?;
+        let [lo, hi] = [root.lo(), root.hi()].map(|end| Constant::from(RBig::from(end)));
+        numbers.push(root.enclosure(bits));
+
+        let mut factors = relation(&numbers, Watch::NEVER).ok()??;
+        let guess = value_at(&factors[..COMMON_DEGREE], &cosine)
+            .over(&-factors.pop().filter(|own| !own.is_zero())?)?;
+        let coefficients = Vec::from_iter((0..=self.degree()).map(|k| minimal.coefficient(k)));
+        let side = |end: &Constant| (&Constant::whole(guess.clone()) - end).sign();
+        (value_at(&coefficients, &guess).is_zero() && side(&lo) != side(&hi)).then_some(guess)
     }
 }
 

@@ -116,6 +116,11 @@ fn square_roots_are_sums_of_cosines() {
         let in_a_field = CosineField::of([angle]).unwrap().cosine(angle);
         assert!((&in_a_field - &angle.cosine()).is_zero(), "{text}");
     }
+    for text in ["sqrt(3e40) + 1e-9", "sin(pi/5) + sqrt(2) + sqrt(3)"] {
+        let number = constant(text);
+        let cosine = degrees("17").cosine();
+        assert_eq!((&(&number + &cosine) - &cosine).nearest(), number.nearest());
+    }
     for text in [
         "cbrt(2)",
         "2^(1/4)",
