@@ -32,7 +32,7 @@ pub(crate) struct Isolated {
     zoom: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Equation {
     Exact(Arc<Univariate>),
     /// It gives way to the exact one at the first sign that it cannot tell.
@@ -147,7 +147,9 @@ impl Algebraic {
             Self::Isolated(root) => {
                 let equation = match &root.equation {
                     Equation::Exact(polynomial) => Equation::Exact(polynomial.reflected().into()),
-                    Equation::Enclosed(polynomial) => Equation::Enclosed(polynomial.reflected()),
+                    Equation::Enclosed(polynomial) => {
+                        Equation::Enclosed(polynomial.reflected().into())
+                    }
                 };
                 let values = [root.value_at_hi.clone(), root.value_at_lo.clone()];
                 Self::between(equation, [-&root.hi, -&root.lo], values)
@@ -216,6 +218,8 @@ impl Algebraic {
     pub(crate) fn compare(&mut self, other: &mut Self) -> Ordering {
         /// Most numbers that differ are apart after this many refinements, and need no gcd.
         const PATIENCE: usize = 4;
+        /// An exact polynomial is dear, so balls are given this many places to part two numbers.
+        const ENCLOSED_PLACES: isize = 384;
         let mut refinements = 0;
         loop {
             let (a, b) = match (&*self, &*other) {
@@ -227,7 +231,10 @@ impl Algebraic {
             if lo >= hi {
                 return a.lo.cmp(&b.lo);
             }
-            if refinements == PATIENCE && is_foreign(b.polynomial(), a.polynomial()) {
+            // If one interval is within the other, that has no second root.
+            if (a.lo.cmp(&b.lo) != a.hi.cmp(&b.hi) || a.lo == b.lo) && a.equation == b.equation {
+                return Ordering::Equal;
+            } else if refinements == PATIENCE && is_foreign(b.polynomial(), a.polynomial()) {
                 *other = other.over_the_rationals();
                 continue;
             } else if refinements == PATIENCE && is_foreign(a.polynomial(), b.polynomial()) {
@@ -238,8 +245,13 @@ impl Algebraic {
             {
                 return Ordering::Equal;
             }
-            refinements += usize::from(!a.is_enclosed() && !b.is_enclosed());
-            if &a.hi - &a.lo > &b.hi - &b.lo {
+            // Balls that happen to be exact would never be in doubt, and never show a tie.
+            let widths = [a, b].map(|root| &root.hi - &root.lo);
+            let are_narrow = widths
+                .iter()
+                .all(|width| width.magnitude() < Some(-ENCLOSED_PLACES));
+            refinements += usize::from(are_narrow || !a.is_enclosed() && !b.is_enclosed());
+            if widths[0] > widths[1] {
                 self.refine();
             } else {
                 other.refine();

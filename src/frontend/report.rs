@@ -4,8 +4,8 @@ use crate::{Component, Scene, Singularities, Surface, Topology};
 
 /// What a report begins with, if it is so.
 const ROUNDED: &str = "\
-A constant was rounded to the nearest f64. This describes the rounded surface, whose singular
-points may differ from those of the surface that was meant.
+A constant was rounded to the nearest f64, or an angle by less. This describes the rounded surface,
+whose singular points may differ from those of the surface that was meant.
 ";
 
 /// It lists up to `shown` points.

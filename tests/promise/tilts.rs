@@ -16,7 +16,9 @@ pub fn register(tests: &mut Tests) {
         a_tilted_plane_holds_its_rays,
         a_tilted_singular_line_is_a_double_root,
         a_tilted_part_is_met_where_its_own_rays_meet_it,
+        a_ray_leaves_a_tilted_surface,
         a_models_rotations_add_up_exactly,
+        a_tie_that_the_tilt_does_not_touch_is_found,
     );
     register!(tests.counted(FLOATING): a_shared_tilted_face_needs_no_exact_arithmetic);
     register!(tests.on(&[Backend::Exact]): two_transforms_make_one, a_tilt_is_rounded_only_past_the_limits);
@@ -153,6 +155,21 @@ fn a_tilted_singular_line_is_a_double_root(engine: &Engine, _: &mut Rng) {
     }
 }
 
+/// The ray goes on from each hit in turn, and is a rounding before or behind it.
+fn a_ray_leaves_a_tilted_surface(engine: &Engine, rng: &mut Rng) {
+    let whole = turned(Surface::new(TORUS), ["12.34", "0.01", "5.67"]);
+    for torus in [whole.cut("z < 9").unwrap(), whole] {
+        let direction = DVec3::X + 0.01 * in_ball(rng);
+        let mut ray = Ray::new(-2.0 * DVec3::X, direction);
+        for left in (1..=4).rev() {
+            let hits = engine.hits(&torus, ray).unwrap();
+            assert_eq!(hits.len(), left);
+            ray = Ray::new(ray.at(hits[0].t), direction).leaving();
+        }
+        assert!(engine.hits(&torus, ray).unwrap().is_empty());
+    }
+}
+
 fn a_tilted_part_is_met_where_its_own_rays_meet_it(engine: &Engine, rng: &mut Rng) {
     let in_a_ball = |formula| Surface::new(formula)?.within(Bounds::ball(1.0));
     let (scale, center) = (DVec3::new(2.0, 1.0, -3.0), DVec3::new(5.0, 0.0, 0.5));
@@ -266,4 +283,27 @@ fn a_tilt_is_rounded_only_past_the_limits(_: &Engine, _: &mut Rng) {
         let surface = turned(Surface::new(formula), degrees);
         assert_eq!(surface.has_rounded_constants(), is_rounded, "{formula}");
     }
+}
+
+/// The tilted polynomial along these rays has whole coefficients, and its roots are not dyadic.
+fn a_tie_that_the_tilt_does_not_touch_is_found(engine: &Engine, _: &mut Rng) {
+    let model = r#"<geometry><surface id="1" type="z-plane" coeffs="1"/><surface id="2" type="sphere" coeffs="0 0 0 10"/>
+        <cell id="1" fill="1" region="-1 -2" rotation="0 0 17"/><cell id="2" material="3" region="1 -2"/>
+        <cell id="3" universe="1" material="1" region="-1"/><cell id="4" universe="1" material="2" region="1"/>
+        </geometry>"#;
+    let ray = Ray::new([1.0, 2.0, -3.0], [0.0, 0.0, 3.0]).within(0.0, 2.0);
+    let cells = rows(engine, Scene::parse(model, &[]).unwrap().surfaces(), ray);
+    assert_eq!(cells, [3, 2].map(|cell| (SegmentKind::Cell, Some(cell))));
+
+    let planes = [
+        turned(Surface::new("y^2 - 2"), ["90", "0", "17"]),
+        Surface::new("(z^2 - 2) (z - 5)").unwrap(),
+    ];
+    let hits = engine
+        .hits(&planes, Ray::new([1.0, 2.0, -3.0], [0.0, 0.0, 1.0]))
+        .unwrap();
+    assert_eq!(
+        Vec::from_iter(hits.iter().map(|hit| hit.surface)),
+        [0, 1, 0, 1, 1]
+    );
 }
