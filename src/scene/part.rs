@@ -10,8 +10,8 @@ use super::parameters::{Equation, Overrides, Parameters, expression};
 use super::{Color, Material, Shading, Sides};
 use crate::{Error, ExactBounds, Surface, Transform, formula};
 
-/// An entry with the fields of every part, and a [`Part`] from it. Its text is in the field that is named first, and its
-/// sides' materials are in those that are named last.
+/// An entry with the fields of every part, one for its text, and one for each side's material; and a [`Part`]
+/// from it. A solid has one side.
 macro_rules! entry {
     ($entry:ident, $name:literal, $text:ident, [$($(#[$alias:meta])? $side:ident),+]) => {
         #[derive(Deserialize)]

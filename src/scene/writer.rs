@@ -132,7 +132,7 @@ fn model(f: &mut Formatter, scene: &Scene, xml: &str) -> fmt::Result {
     writeln!(f, "        }},\n    ),")
 }
 
-/// A raw string, unless it has what a file would not keep or would be taken for one of SURFER's by.
+/// A raw string, unless a file would not keep it as it is, or would then be taken for one of SURFER's.
 fn verbatim(text: &str) -> String {
     if text.contains(['\0', '\r']) || jsurf::is_recognised(text) {
         return format!("{text:?}");

@@ -157,6 +157,7 @@ impl Topology {
 
     /// Whether a constant such as `pi` was rounded. If so, all this is true of the rounded
     /// surface, whose singular points may well differ from those of the one that was meant.
+    /// A rotation that fits no number field counts too, though it leaves the surface congruent.
     pub fn has_rounded_constants(&self) -> bool {
         self.has_rounded_constants
     }
