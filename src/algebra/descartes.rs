@@ -73,6 +73,15 @@ impl RealRoots {
         roots
     }
 
+    /// Powers of two that grow ever faster, from a little beyond the least size that a root other than 0 may have.
+    /// The last is beyond them all.
+    pub(crate) fn radii(p: &Univariate) -> impl Iterator<Item = Dyadic> + use<> {
+        let reversed = Univariate::new(p.coefficients().iter().rev().cloned().collect());
+        let (least, most) = (-root_bound(&reversed), root_bound(p));
+        let powers = (2..).map(move |doublings| least + (1 << doublings));
+        (powers.take_while(move |&power| power < most).chain([most])).map(Dyadic::power_of_two)
+    }
+
     /// The next root, unless the search is cancelled.
     pub(crate) fn watched_next(&mut self, watch: Watch) -> Result<Option<Algebraic>, Halt> {
         while let Some(pending) = self.pending.pop() {

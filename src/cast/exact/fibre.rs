@@ -90,8 +90,20 @@ impl Fibre {
             }
         }
         for Factor { polynomial, .. } in self.factors() {
-            lower_to_first_root(&mut ahead, polynomial);
-            lower_to_first_root(&mut behind, &Arc::new(polynomial.reflected()));
+            // Outwards, since a leaving ray starts far nearer to a root than any bound on them all.
+            let sides = [Arc::clone(polynomial), polynomial.reflected().into()];
+            let first_within = |radius: Dyadic| {
+                let first = |p| RealRoots::covering(p, Some(&Dyadic::ZERO), Some(&radius)).next();
+                Some(sides.each_ref().map(first)).filter(|roots| roots.iter().any(Option::is_some))
+            };
+            let firsts = RealRoots::radii(polynomial).find_map(first_within);
+            for (least, root) in [&mut ahead, &mut behind]
+                .into_iter()
+                .zip(firsts.unwrap_or_default())
+            {
+                let both = least.take().into_iter().chain(root);
+                *least = both.reduce(|mut a, mut b| if a.compare(&mut b).is_le() { a } else { b });
+            }
         }
         match (ahead, behind) {
             (Some(mut ahead), Some(mut behind)) => Some(if ahead.compare(&mut behind).is_lt() {
@@ -145,17 +157,5 @@ fn repeated_part(p: &Univariate) -> Option<Univariate> {
             (sequence.real_roots() > 0).then(|| sequence.into_gcd())
         }
         _ => Some(p.gcd(&p.derivative())),
-    }
-}
-
-/// Takes the least root that is not negative, if that is less than the least so far.
-fn lower_to_first_root(least: &mut Option<Algebraic>, p: &Arc<Univariate>) {
-    let limit = least.as_ref().map(Algebraic::hi);
-    if let Some(mut root) = RealRoots::covering(p, Some(&Dyadic::ZERO), limit).next()
-        && least
-            .as_mut()
-            .is_none_or(|least| root.compare(least).is_lt())
-    {
-        *least = Some(root);
     }
 }
