@@ -93,9 +93,12 @@ impl<'a> Recording<'a> {
             compute.set_bind_group(1, &pass.tables, &[]);
             bindings.dispatches.fetch_add(1, Relaxed);
         };
-        let mut sized_for = None;
+        let (mut bound, mut sized_for) = (None, None);
         for (pass, job) in &self.steps {
-            compute.set_bind_group(0, &shared, &[offsets[bytes_of(job)]]);
+            let offset = offsets[bytes_of(job)];
+            if bound.replace(offset) != Some(offset) {
+                compute.set_bind_group(0, &shared, &[offset]);
+            }
             if job.queue == NO_QUEUE {
                 select(&mut compute, pass);
                 compute.dispatch_workgroups(job.count.div_ceil(WORKGROUP), 1, 1);
