@@ -40,7 +40,7 @@ function bundle(file: string, entry: string, options: BuildOptions = {}): string
 // If this fails and the target is missing, cargo says so.
 spawnSync("rustup", ["target", "add", TARGET]);
 cargo("build", "--locked", "--release", "--package=engine", `--target=${TARGET}`);
-cargo("run", "--locked", "--package=bindgen", `target/${TARGET}/release/engine.wasm`, "target/bindings");
+cargo("run", "--locked", "--example=bindgen", `target/${TARGET}/release/engine.wasm`, "target/bindings");
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");

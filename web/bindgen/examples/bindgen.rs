@@ -1,4 +1,6 @@
 //! `bindgen MODULE FOLDER` writes a module's JavaScript bindings. The tool of that name needs a C compiler.
+//!
+//! It is an example so that `cargo install --git` finds only one program in the repository.
 
 use std::error::Error;
 
