@@ -88,16 +88,9 @@ impl<'a> Brush<'a> {
         // With a border of one pixel.
         let (origin, side) = (IVec2::new(left, band.rows.start as i32) - 1, TILE + 2);
         let pixel = |index: i32| origin + IVec2::new(index % side, index / side);
-        let mut centres = Vec::with_capacity((side * side) as usize);
-        for row in 0..side {
-            let place = |column: i32| pixel(row * side + column).as_dvec2() + 0.5;
-            let near = strokes
-                .iter()
-                .copied()
-                .filter(|stroke| stroke.may_reach(place(0).y));
-            let near = Vec::from_iter(near);
-            centres.extend((0..side).map(|column| self.first(&near, place(column))));
-        }
+        let centres =
+            (0..side * side).map(|index| self.first(strokes, pixel(index).as_dvec2() + 0.5));
+        let centres = Vec::from_iter(centres);
         let lights = self.lights(&centres)?;
 
         let (width, mut colors, mut edges) = (self.lens.size.x as i32, Vec::new(), Vec::new());

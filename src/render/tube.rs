@@ -96,12 +96,6 @@ impl Stroke {
         })
     }
 
-    /// Whether it may have a fragment at this height in the picture.
-    pub fn may_reach(&self, y: f64) -> bool {
-        let [from, to] = self.projected;
-        (from.y.min(to.y) - self.reach..=from.y.max(to.y) + self.reach).contains(&y)
-    }
-
     pub fn fragment(&self, lens: &Lens, position: DVec2) -> Option<Fragment<'_>> {
         let [from, to] = self.projected;
         let share =
