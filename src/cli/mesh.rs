@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use quadray::frontend::report::{list, point};
+use quadray::frontend::report::{list, point, rounded_up};
 use quadray::{Doubt, Mesh, MeshFormat, MeshStage, Mesher, Unproven};
 use serde_json::json;
 
@@ -251,17 +251,4 @@ fn report(mesh: &Mesh, arguments: &Arguments) -> String {
         ));
     }
     lines.join("\n") + "\n"
-}
-
-/// To three digits, and no less than it is.
-fn rounded_up(length: f64) -> f64 {
-    let short = |length: f64| {
-        format!("{length:.2e}")
-            .parse::<f64>()
-            .expect("a number was written")
-    };
-    let unit = 10f64.powf(length.log10().floor() - 2.0);
-    Some(short(length))
-        .filter(|&short| short >= length)
-        .unwrap_or_else(|| short(length + unit / 2.0))
 }

@@ -127,3 +127,16 @@ fn caveats(scene: &Scene, has_rounded_constants: bool) -> Vec<String> {
     }
     lines
 }
+
+/// To three digits, and no less than it is.
+pub fn rounded_up(length: f64) -> f64 {
+    let short = |length: f64| {
+        format!("{length:.2e}")
+            .parse::<f64>()
+            .expect("a number was written")
+    };
+    let unit = 10f64.powf(length.log10().floor() - 2.0);
+    Some(short(length))
+        .filter(|&short| short >= length)
+        .unwrap_or_else(|| short(length + unit / 2.0))
+}

@@ -1,6 +1,7 @@
 //! The files that the page saves.
 
 use quadray::frontend::npy;
+use quadray::frontend::report::rounded_up;
 use quadray::{Mesh, MeshFormat, MeshStage, Mesher, Renderer, Scene};
 use serde_json::json;
 
@@ -46,8 +47,8 @@ fn summary(mesh: &Mesh) -> String {
     unproven.dedup();
     let verdict = match (&unproven[..], mesh.cavities()) {
         ([], None) => format!(
-            "Its topology is proven, and its distance is under {:.2e}.",
-            mesh.tolerance()
+            "Its topology is proven, and its distance is under {}.",
+            rounded_up(mesh.tolerance())
         ),
         ([], Some(_)) => "It is a closed solid.".into(),
         _ => format!(
