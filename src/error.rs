@@ -53,8 +53,8 @@ pub enum Error {
     #[error("bad buffer: {0}")]
     Buffer(String),
 
-    /// A surface whose topology is past a limit.
-    #[error("cannot find the topology: {0}")]
+    /// A surface whose topology or singular points are past a limit.
+    #[error("cannot analyse it: {0}")]
     Topology(String),
 
     /// A mesh that cannot be made as asked.

@@ -71,7 +71,7 @@ impl Ray {
 
     /// The surface that the ray leaves, if it [names](Ray::leaving_surface) one.
     #[inline]
-    pub fn named_surface(&self) -> Option<usize> {
+    pub(crate) fn named_surface(&self) -> Option<usize> {
         (self.leaving && self.surface != UNNAMED).then_some(self.surface as usize)
     }
 

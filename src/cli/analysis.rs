@@ -62,6 +62,12 @@ impl Patience {
     }
 }
 
+/// An analysis is of the uncut surface, so its help offers no way to cut one.
+pub fn hide_cuts(option: clap::Arg) -> clap::Arg {
+    let is_cut = ["radius", "condition"].contains(&option.get_id().as_str());
+    option.hide(is_cut)
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     match text.trim().parse() {
         Ok(seconds) if seconds > 0.0 => {

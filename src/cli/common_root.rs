@@ -76,6 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             "perturbations": nearest.perturbations,
             "relative_perturbations": nearest.relative_perturbations,
             "chebyshev_degree": nearest.chebyshev_degree,
+            "rounded_constants": nearest.has_rounded_constants,
         });
         format!("{report}\n")
     } else {

@@ -194,7 +194,7 @@ pub fn report_cuts(cuts: &[Option<Bounds>]) {
             ""
         };
         let named = balls[..balls.len().min(NAMED_CUTS)].join(", ");
-        let advice = "--radius or `bounds` chooses another";
+        let advice = "to choose another, give a formula a --radius, or a scene `bounds`";
         tell("cut", format!("to a ball of {named}{more}; {advice}"));
     }
 }

@@ -3,7 +3,7 @@
 use quadray::Scene;
 
 use super::colors::Colors;
-use super::failure::Result;
+use super::failure::{Failure, Result};
 
 #[derive(clap::Args)]
 pub struct SceneOptions {
@@ -31,7 +31,7 @@ pub struct SceneOptions {
     #[arg(long)]
     transparent: bool,
 
-    /// The colour behind everything
+    /// The colour behind everything, or `transparent`
     #[arg(long, value_name = "#RRGGBB", conflicts_with = "transparent")]
     background: Option<String>,
 
@@ -74,6 +74,10 @@ impl SceneOptions {
             scene = scene.with_transparent_background(true);
         }
         if let Some(key) = self.color_by {
+            if scene.surfaces().iter().all(|part| part.cell_id().is_none()) {
+                let cause = "--color-by is only for an OpenMC model";
+                return Err(Failure::Input(cause.into()));
+            }
             scene = scene.with_cell_colors(key == ColorBy::Cell);
         }
         if let Some(color) = &self.background {

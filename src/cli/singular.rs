@@ -6,13 +6,13 @@ use quadray::frontend::report;
 use quadray::{Analyser, Singularities};
 use serde_json::json;
 
-use super::analysis::{Announce, Patience, SHOWN, json_object};
+use super::analysis::{Announce, Patience, SHOWN, hide_cuts, json_object};
 use super::failure::Result;
 use super::output;
 use super::source::Source;
 
 #[derive(clap::Args)]
-#[command(mut_arg("radius", |radius| radius.hide(true)))]
+#[command(mut_args = hide_cuts)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

@@ -80,7 +80,8 @@ impl Source {
         let has_no_bounds = |path: &Path| has_ending(path, "txt") || has_ending(path, "xml");
         let scene = match (&self.scene, &self.equation) {
             (Some(path), _) if self.radius.is_some() && !has_no_bounds(path) => {
-                let cause = "--radius cannot be used with a scene, which has `bounds` of its own";
+                let cause =
+                    "--radius cannot be used with a scene; give its surfaces `bounds` in its file";
                 return Err(Failure::Input(cause.into()));
             }
             (Some(path), _) => built_in::open(path, reader)?,

@@ -79,10 +79,9 @@ impl<'a> SceneReader<'a> {
         let ends_in =
             |wanted| (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(wanted));
         let is_formula = || {
-            let is_scene = ["surfaces", "solids", "curves", "xml:"]
-                .iter()
-                .any(|list| text.contains(list));
-            !is_scene && !jsurf::is_recognised(&text) && !openmc::is_recognised(&text)
+            !has_scene_fields(&without_comments(&text))
+                && !jsurf::is_recognised(&text)
+                && !openmc::is_recognised(&text)
         };
         if ends_in("jsurf") {
             self.with(Some(&name), |overrides| {
@@ -154,6 +153,15 @@ impl<'a> SceneReader<'a> {
 
 fn unreadable(path: &Path, cause: impl Display) -> Error {
     Error::Scene(format!("cannot read {}: {cause}", path.display()))
+}
+
+/// Whether it has a field that says what a scene holds. A formula may define the same names, with `=` or `:=`.
+fn has_scene_fields(text: &str) -> bool {
+    let is_field = |before: &str, after: &str| {
+        let names = ["surfaces", "solids", "curves", "model"];
+        names.iter().any(|name| before.trim_end().ends_with(name)) && !after.starts_with('=')
+    };
+    (text.match_indices(':')).any(|(colon, _)| is_field(&text[..colon], &text[colon + 1..]))
 }
 
 /// With each line that is a comment left blank.

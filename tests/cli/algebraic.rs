@@ -198,6 +198,20 @@ fn a_text_file_holds_a_formula() {
 }
 
 #[test]
+fn a_text_file_is_a_scene_only_if_it_has_a_scene_s_fields() {
+    let sandbox = Sandbox::new();
+    for text in [
+        "# Two surfaces: a ball, and a plane\n(x^2 + y^2 + z^2 - 1) (z - 2)",
+        "curves := 2; solids = 1;\n(x^2 + y^2 + z^2 - solids) (z - curves)",
+        "// A scene\n(surfaces : [(equation: \"(x^2 + y^2 + z^2 - 1) (z - 2)\")])",
+    ] {
+        sandbox.write("two.txt", text);
+        let report = sandbox.run("topology two.txt").succeeds();
+        assert!(report.contains("Components: 2"), "{text}");
+    }
+}
+
+#[test]
 fn singular_reports_its_points_and_gives_up_at_the_timeout() {
     let sandbox = Sandbox::new();
     let report = sandbox

@@ -52,6 +52,7 @@ fn bad_usage_is_named_and_writes_nothing() {
         ),
         ("x^2+y^2-z", &["-e"]),
         ("ball.ron -e x", &["cannot be used with"]),
+        ("ball.ron --color-by cell", &["only for an OpenMC model"]),
         ("ball.ron --radius 2", &["cannot be used with"]),
         ("ball.ron --size 0x10", &["no pixels"]),
         ("ball.ron --size 16385x10", &["limit of 16384"]),

@@ -74,7 +74,7 @@ export interface Parameter {
   finestDigit: number;
 }
 
-export interface SavedFile {
+interface SavedFile {
   contents: Blob;
   remark: string;
 }

@@ -15,7 +15,7 @@ const PATIENCE = { cold: 700, warm: 4000 };
 
 type Picture = Answer<"picture">;
 
-export interface Audience {
+interface Audience {
   showPicture(picture: Picture, state: State, quality: Quality): void;
   /** With none, the shape has been taken. */
   showRefusal(refused: Refused | undefined, shape: Shape): void;

@@ -9,7 +9,7 @@ use std::time::Instant;
 use quadray::frontend::report;
 use quadray::{Analyser, Scene};
 
-use super::analysis::{Announce, Patience, SHOWN};
+use super::analysis::{Announce, Patience, SHOWN, hide_cuts};
 use super::failure::{Failure, Result};
 use super::output::{self, Outputs, ending};
 use super::source::Source;
@@ -17,7 +17,7 @@ use super::source::Source;
 const MAX_DIGITS: i64 = 100_000;
 
 #[derive(clap::Args)]
-#[command(mut_arg("radius", |radius| radius.hide(true)))]
+#[command(mut_args = hide_cuts)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,

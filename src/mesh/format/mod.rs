@@ -53,7 +53,7 @@ impl MeshFormat {
     }
 
     /// Whether it can hold lines and points.
-    pub fn has_thin_parts(self) -> bool {
+    fn has_thin_parts(self) -> bool {
         !matches!(self, Self::Stl | Self::ThreeMf)
     }
 }

@@ -3,7 +3,7 @@
 import { byId, make } from "../dom.ts";
 import { Engine, refusedBy } from "../engine.ts";
 
-export type Progress = (stage: string) => void;
+type Progress = (stage: string) => void;
 
 /** It shows the stage and a way to cancel, and then the outcome. New work cancels the old. */
 export class Errand {
