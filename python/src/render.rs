@@ -156,16 +156,9 @@ fn pixels<'py>(py: Python<'py>, picture: &Picture) -> PyResult<Flat<'py, u8>> {
         return copied(py, picture.colors().as_flattened());
     };
     let array = empty::<u8>(py, 4 * alpha.len())?;
-    let sources = picture.colors().iter().zip(alpha);
-    for (pixel, (&[r, g, b], &alpha)) in (array
-        .readwrite()
-        .as_slice_mut()?
-        .as_chunks_mut()
-        .0
-        .iter_mut())
-    .zip(sources)
-    {
-        *pixel = [r, g, b, alpha];
+    let mut bytes = array.readwrite();
+    for (slot, pixel) in (bytes.as_slice_mut()?.as_chunks_mut().0.iter_mut()).zip(picture.rgba()) {
+        *slot = pixel;
     }
     Ok(array)
 }

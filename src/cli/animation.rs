@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use quadray::Picture;
 
 use super::failure::{Failure, Result};
-use super::format::{Format, from_gif, gif_frame, open_picture, rgba};
+use super::format::{Format, from_gif, gif_frame, open_picture};
 use super::output::{self, Output, Outputs};
 
 /// The most digits that a frame's number may be padded to.
@@ -136,7 +136,7 @@ fn write_png(
     for picture in std::iter::once(Ok(first)).chain(pictures) {
         let picture = picture?;
         match picture.alpha() {
-            Some(_) => writer.write_image_data(Vec::from_iter(rgba(&picture)).as_flattened()),
+            Some(_) => writer.write_image_data(Vec::from_iter(picture.rgba()).as_flattened()),
             None => writer.write_image_data(picture.colors().as_flattened()),
         }
         .map_err(from_png)?;

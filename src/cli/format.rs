@@ -105,17 +105,6 @@ impl Format {
     }
 }
 
-/// Each pixel's red, green, blue and alpha.
-pub fn rgba(picture: &Picture) -> impl Iterator<Item = [u8; 4]> {
-    let alpha = picture
-        .alpha()
-        .into_iter()
-        .flatten()
-        .copied()
-        .chain(std::iter::repeat(u8::MAX));
-    (picture.colors().iter().zip(alpha)).map(|(&[r, g, b], alpha)| [r, g, b, alpha])
-}
-
 /// A pixel on a background of this grey.
 pub fn over([r, g, b, alpha]: [u8; 4], grey: u8) -> [u8; 3] {
     let (alpha, grey) = (u32::from(alpha), u32::from(grey));
@@ -125,7 +114,7 @@ pub fn over([r, g, b, alpha]: [u8; 4], grey: u8) -> [u8; 3] {
 fn on_white(picture: &Picture) -> Cow<'_, [[u8; 3]]> {
     match picture.alpha() {
         None => picture.colors().into(),
-        Some(_) => rgba(picture).map(|pixel| over(pixel, u8::MAX)).collect(),
+        Some(_) => picture.rgba().map(|pixel| over(pixel, u8::MAX)).collect(),
     }
 }
 
@@ -134,8 +123,11 @@ pub fn gif_frame(picture: &Picture) -> gif::Frame<'static> {
     let [width, height] = picture
         .size()
         .map(|side| u16::try_from(side).expect("sides have a limit"));
-    let mut pixels =
-        Vec::from_iter(rgba(picture).map(|pixel| if pixel[3] < 128 { [0; 4] } else { pixel }));
+    let mut pixels = Vec::from_iter(
+        picture
+            .rgba()
+            .map(|pixel| if pixel[3] < 128 { [0; 4] } else { pixel }),
+    );
     gif::Frame {
         dispose: gif::DisposalMethod::Background,
         ..gif::Frame::from_rgba_speed(width, height, pixels.as_flattened_mut(), GIF_SAMPLING)

@@ -120,6 +120,12 @@ impl Picture {
         (!self.alpha.is_empty()).then_some(&self.alpha)
     }
 
+    /// The [colours](Self::colors), each followed by its [alpha](Self::alpha), or else by 255.
+    pub fn rgba(&self) -> impl Iterator<Item = [u8; 4]> {
+        let alpha = self.alpha.iter().copied().chain(std::iter::repeat(u8::MAX));
+        (self.colors.iter().zip(alpha)).map(|(&[r, g, b], alpha)| [r, g, b, alpha])
+    }
+
     /// If it was kept, each pixel's red, green and blue in linear light, multiplied by the alpha
     /// that follows them. Highlights are not cut off at white.
     pub fn linear(&self) -> Option<&[[f32; 4]]> {

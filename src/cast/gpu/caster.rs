@@ -56,7 +56,7 @@ pub struct DeviceHit {
     pub t: f32,
     /// A lower bound on the root.
     pub t_lo: f32,
-    /// An upper bound, which exceeds the lower by at most the tolerance and `2^-19 |t|`.
+    /// An upper bound, which exceeds the lower by at most the tolerance plus `2^-19 |t|`.
     pub t_hi: f32,
     /// One of the four constants.
     pub kind: u32,

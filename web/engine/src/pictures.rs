@@ -38,11 +38,8 @@ pub fn draw(
             .with_cancellation(&is_cancelled)
             .render(&scene),
     }?;
-    let alpha = |pixel: usize| picture.alpha().map_or(u8::MAX, |alpha| alpha[pixel]);
-    let pixels =
-        (picture.colors().iter().enumerate()).map(|(pixel, &[r, g, b])| [r, g, b, alpha(pixel)]);
     Ok(Answer {
-        bytes: Vec::from_iter(pixels).into_flattened(),
+        bytes: Vec::from_iter(picture.rgba()).into_flattened(),
         fields: json!({
             "size": picture.size(),
             "seconds": picture.tracing_time().as_secs_f64(),
