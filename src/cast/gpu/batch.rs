@@ -26,8 +26,8 @@ use crate::{Surface, memory};
 /// The most rays of one caller's wave. With their way up and down, they take 50 MiB.
 const MOST_RAYS: usize = 1 << 18;
 
-/// The rays that one thread moves at a time. For fewer, waking it costs a good part of the work.
-const PART: usize = 1 << 16;
+/// The fewest rays that a thread is woken to move.
+const LEAST_PART: usize = 1 << 12;
 
 /// Those whose hits are listed at a time.
 const CHUNK: usize = 1 << 8;
@@ -128,7 +128,7 @@ impl<'a> Batch<'a> {
                 memory::extend_by_chunks(
                     hits,
                     &wave.statuses,
-                    PART,
+                    part(wave.statuses.len()),
                     Hit::MISS,
                     |first, statuses, hits| {
                         let view = session.downloaded(
@@ -353,11 +353,18 @@ impl Listed {
     }
 }
 
+/// Each thread's share of packing or unpacking this many rays. One thread alone would take several
+/// times as long as the device.
+fn part(rays: usize) -> usize {
+    rays.div_ceil(rayon::current_num_threads()).max(LEAST_PART)
+}
+
 /// Packs the next upload, and returns its bytes.
 pub(super) fn stage(session: &Session, rays: &[Ray]) -> Result<usize, Fault> {
     const EACH: usize = size_of::<PackedRay>();
-    (rays.par_chunks(PART).enumerate()).try_for_each(|(part, rays)| {
-        let mut view = session.stage(part * PART * EACH..(part * PART + rays.len()) * EACH)?;
+    let size = part(rays.len());
+    (rays.par_chunks(size).enumerate()).try_for_each(|(part, rays)| {
+        let mut view = session.stage(part * size * EACH..(part * size + rays.len()) * EACH)?;
         let (slots, _) = view.slice(..).into_chunks::<EACH>();
         (slots.into_iter().zip(rays)).for_each(|(slot, ray)| pack(ray, slot.into()));
         Ok::<_, Fault>(())
