@@ -28,6 +28,7 @@ struct Shape {
 struct Surface {
     shape: Shape,
     // Heads and tails in turn, in the order in which `along` and `value_and_gradient` take them.
+    // The table of looped.wgsl follows, if a pass needs it.
     coefficients: array<vec4<f32>, PAIRS>,
 }
 

@@ -12,7 +12,7 @@
 //! | [`world`], [`tracks`] | the tables of cuts, solids and models; rays through their cells |
 //! | [`recording`], [`submit`], [`wait`], [`pace`] | passes as data; running them; waiting for them; how much to run at a time |
 //! | [`resident`], [`program`], [`camera`], [`workspace`], [`layout`] | what is in the buffers |
-//! | [`device`], [`source`], [`straight_line`] | kernels, and their text |
+//! | [`device`], [`source`], [`straight_line`], [`looped`] | kernels, and their text |
 
 mod adapter;
 mod batch;
@@ -21,6 +21,7 @@ mod caster;
 mod device;
 mod flatten;
 mod layout;
+mod looped;
 mod pace;
 mod picture;
 mod program;

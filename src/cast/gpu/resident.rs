@@ -5,6 +5,7 @@ use glam::DVec3;
 
 use super::device::{Device, Fault};
 use super::layout::Shape;
+use super::looped::Entry;
 use super::program::Program;
 use super::source::{
     DEGREE_LIMIT, EXPANSIONS, ITERATION_LIMIT, SCALE_LIMIT, SEARCH_ITERATIONS, Terms,
@@ -34,7 +35,7 @@ impl Resident {
 }
 
 /// Whether kernels can take a surface at all.
-pub(super) fn suits_a_device(prepared: &PreparedSurface) -> bool {
+pub(in crate::cast) fn suits_a_device(prepared: &PreparedSurface) -> bool {
     prepared.polynomial.degree() <= DEGREE_LIMIT
         && prepared.scale.log2().abs() <= SCALE_LIMIT.into()
 }
@@ -53,13 +54,20 @@ pub(super) fn uniform(prepared: &PreparedSurface, terms: &Terms, program: &Progr
         let term = polynomial.plan.index(powers);
         term.map_or(0.0, |term| polynomial.coefficients[term].double)
     };
-    let mut values = Vec::from_iter(terms.plan.powers.iter().copied().map(coefficient));
-    for (axis, plan) in terms.derivatives() {
-        values.extend(plan.powers.into_iter().map(|mut powers| {
-            powers[axis] += 1;
-            coefficient(powers) * f64::from(powers[axis])
+    let mut values = Vec::new();
+    for (axis, plan) in terms.unrolled() {
+        values.extend(plan.powers.into_iter().map(|mut powers| match axis {
+            None => coefficient(powers),
+            Some(axis) => {
+                powers[axis] += 1;
+                coefficient(powers) * f64::from(powers[axis])
+            }
         }));
     }
+    values.extend(terms.loop_table().into_iter().map(|entry| match entry {
+        Entry::Levels(count) => count.into(),
+        Entry::Coefficient(powers) => coefficient(powers),
+    }));
     values.resize(values.len().next_multiple_of(2), 0.0);
     let split = |x: f64| [x as f32, (x - f64::from(x as f32)) as f32];
     let pairs = Vec::from_iter(values.into_iter().map(split));

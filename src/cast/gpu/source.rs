@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::flatten::flatten;
 use super::straight_line::{Function, Roundings};
 use super::unroll::unroll;
-use super::{layout, program, straight_line};
+use super::{layout, looped, program, straight_line};
 use crate::cast::camera::polynomial::lead;
 use crate::float::{Arithmetic, Rounded, power_of_two};
 use crate::roots::{
@@ -36,6 +36,10 @@ pub(super) const FURTHEST: f64 = power_of_two(26);
 /// The most products that are written out one by one. More would take too long to compile.
 const MOST_UNROLLED_PRODUCTS: usize = 1500;
 
+/// The same for the second pass, where each takes ten times the code. Written out, a dodecic's takes
+/// NVIDIA's compiler half a minute.
+const MOST_UNROLLED_DOUBLE_FLOAT_PRODUCTS: usize = 300;
+
 /// The most polynomials that one pass expands and searches for one ray.
 pub(super) const EXPANSIONS: usize = 24;
 
@@ -46,8 +50,9 @@ pub(super) const ITERATION_LIMIT: usize = 65_000;
 /// Those of one search of a polynomial, or one step of Newton's method, apart from making it.
 pub(super) const SEARCH_ITERATIONS: usize = Arithmetic::WGSL.steps as usize + NEWTON_STEPS + 96;
 
-const _: () =
-    assert!(EXPANSIONS * (dense_iterations(DEGREE_LIMIT) + SEARCH_ITERATIONS) <= ITERATION_LIMIT);
+const _: () = assert!(
+    EXPANSIONS * (looped::most_iterations(DEGREE_LIMIT) + SEARCH_ITERATIONS) <= ITERATION_LIMIT
+);
 
 /// Above this degree, a ray's first root is mostly near its start, and no exclusion test pays.
 const SIFTED_DEGREE_LIMIT: usize = 12;
@@ -69,25 +74,38 @@ pub(super) struct Terms {
 impl Terms {
     /// These terms, or if they are too many to write out, all of their degree.
     pub(super) fn fitted(plan: &HornerPlan, has_tails: bool) -> Self {
-        let plan = Arc::new(match is_unrolled(plan) {
+        let plan = Arc::new(match is_unrolled(plan, false) {
             true => plan.clone(),
             false => HornerPlan::dense(plan.degree as u8),
         });
         Self { plan, has_tails }
     }
 
-    /// The plan of each derivative whose coefficients follow the polynomial's, with its axis.
-    pub(super) fn derivatives(&self) -> impl Iterator<Item = (usize, HornerPlan)> {
-        let axes = 0..if is_unrolled(&self.plan) { 3 } else { 0 };
-        axes.map(|axis| (axis, straight_line::derivative(&self.plan, axis)))
+    /// The plans whose coefficients are stored for code that is written out: the polynomial's, and
+    /// that of its derivative along each axis.
+    pub(super) fn unrolled(&self) -> Vec<(Option<usize>, HornerPlan)> {
+        let derivative = |axis| (Some(axis), straight_line::derivative(&self.plan, axis));
+        let own = || (None, HornerPlan::clone(&self.plan));
+        match is_unrolled(&self.plan, false) {
+            true => vec![own(), derivative(0), derivative(1), derivative(2)],
+            false => Vec::new(),
+        }
+    }
+
+    /// What follows those, if a pass has loops.
+    pub(super) fn loop_table(&self) -> Vec<looped::Entry> {
+        match is_unrolled(&self.plan, true) {
+            true => Vec::new(),
+            false => looped::table(&self.plan),
+        }
     }
 
     /// About the most operations that the passes can spend on one ray.
     pub(super) fn worst_cost(&self) -> usize {
         let (plan, length) = (&self.plan, self.plan.degree + 1);
-        let products = match is_unrolled(plan) {
+        let products = match is_unrolled(plan, true) {
             true => straight_line::products(plan),
-            false => 2 * length * plan.powers.len(),
+            false => length * self.loop_table().len(),
         };
         // A product takes some 50 in the second pass, and 150 in the third.
         EXPANSIONS * 200 * (products + length * length)
@@ -285,9 +303,10 @@ impl Kernel {
             ("FINE_NORMAL", power_of_two(-23)),
             ("COARSE_NORMAL", power_of_two(-8)),
         ];
-        let coefficients = self.terms().map_or(1, |terms| {
-            let derivatives = terms.derivatives().map(|(_, plan)| plan.powers.len());
-            terms.plan.powers.len() + derivatives.sum::<usize>()
+        let (unrolled, looped) = self.terms().map_or((1, 0), |terms| {
+            let plans = terms.unrolled().into_iter();
+            let unrolled = plans.map(|(_, plan)| plan.powers.len()).sum();
+            (unrolled, terms.loop_table().len())
         });
         let source = match self {
             Self::FirstPass(_, source) | Self::Cast(_, source) => format!("{source}u"),
@@ -308,7 +327,10 @@ impl Kernel {
         declare(codes.map(|(name, code)| (name, format!("{code}u"))))
             + &declare(reals.map(|(name, value)| (name, literal(value))))
             + &declare([("SCALE_LIMIT", SCALE_LIMIT)])
-            + &declare([("PAIRS", coefficients.div_ceil(2))])
+            + &declare([
+                ("LOOP_TABLE", unrolled),
+                ("PAIRS", (unrolled + looped).div_ceil(2)),
+            ])
             + &declare(
                 ["ARE_CENTRES", "IS_TRACED", "IS_SURFER"]
                     .into_iter()
@@ -374,19 +396,23 @@ impl Kernel {
 /// The part of a pass that is made for a set of terms.
 fn floating(plan: &HornerPlan, is_double_float: bool) -> String {
     let n = plan.degree.max(2);
-    let [along, jet] = match is_unrolled(plan) {
-        true => [
-            straight_line::along(plan, n),
-            straight_line::value_and_gradient(plan),
-        ],
+    let along = match is_unrolled(plan, is_double_float) {
+        true => straight_line::along(plan, n),
         // Each level of Horner's rule takes a product, and a sum of up to six operands.
-        false => [shaders!("trace/dense"), ""].map(|text| Function {
-            text: text.into(),
+        false => Function {
+            text: shaders!("trace/looped").into(),
             roundings: Roundings {
                 plain: 6 * (n + 1),
                 double_float: 3 * (n + 1),
             },
-        }),
+        },
+    };
+    let jet = match is_unrolled(plan, false) {
+        true => straight_line::value_and_gradient(plan),
+        false => Function {
+            text: shaders!("trace/no_gradient").into(),
+            roundings: along.roundings,
+        },
     };
     // An error, relative to the magnitudes that made a result. `docs/error-bound.md` counts each part.
     let gain = |function: &Function| {
@@ -400,15 +426,6 @@ fn floating(plan: &HornerPlan, is_double_float: bool) -> String {
     gains + &along.text + &jet.text + shaders!("trace/jet", "trace/floating")
 }
 
-/// The iterations of loops that `shaders/trace/dense.wgsl` takes. A `while` takes one more to find
-/// that it is done.
-const fn dense_iterations(degree: usize) -> usize {
-    let rows = degree + 1;
-    let columns = rows * (rows + 1) / 2;
-    let terms = columns * (rows + 2) / 3;
-    terms + 2 * (columns + rows + 1) + 2 * rows
-}
-
 /// The noise that a search adds to a coefficient, relative to that coefficient.
 fn search_gain(n: usize) -> f64 {
     // Where a sum may be regrouped, a term can meet one rounding for each of the others. The shift's
@@ -418,8 +435,12 @@ fn search_gain(n: usize) -> f64 {
     Arithmetic::WGSL.gamma(shift + scaling + conversion + dropped_tail + comparison)
 }
 
-fn is_unrolled(plan: &HornerPlan) -> bool {
-    straight_line::products(plan) <= MOST_UNROLLED_PRODUCTS
+fn is_unrolled(plan: &HornerPlan, is_double_float: bool) -> bool {
+    let most = match is_double_float {
+        true => MOST_UNROLLED_DOUBLE_FLOAT_PRODUCTS,
+        false => MOST_UNROLLED_PRODUCTS,
+    };
+    straight_line::products(plan) <= most
 }
 
 fn declare(constants: impl IntoIterator<Item = (impl Display, impl Display)>) -> String {

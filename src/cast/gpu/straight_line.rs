@@ -1,6 +1,6 @@
 //! A polynomial along a line and its gradient at a point, written out for just the terms that it has.
 //!
-//! It takes the place of `shaders/trace/dense.wgsl`. Both use Horner's rule in `z` within `y` within
+//! It takes the place of `shaders/trace/looped.wgsl`. Both use Horner's rule in `z` within `y` within
 //! `x`, which keeps only three polynomials in registers.
 
 use std::iter::repeat_n;

@@ -248,7 +248,7 @@ fn trials() -> Vec<(Trial, usize)> {
     let counted = |trial: Trial| count(&trial.name).map(|count| (trial, count));
     let mut trials = Vec::from_iter(Trial::suite().into_iter().filter_map(counted));
     let faint = "x^2 + y^2 + z^2 - 1 + 1e-39*x^3 + 1e-33*y^4";
-    // It has too many terms to be written out, so `dense.wgsl` runs.
+    // It has too many terms to be written out, so `looped.wgsl` runs in both passes.
     let dense = "(x + 2*y + 3*z + 1)^12 / 1e7 + x^2 + y^2 + z^2 - 1";
     trials.extend([
         (Trial::new("plane", "x + 2*y + 3*z - 0.1", 1.0), 24),
