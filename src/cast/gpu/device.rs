@@ -23,6 +23,7 @@ pub(super) struct Device {
     pub wgpu: wgpu::Device,
     pub queue: wgpu::Queue,
     pub name: String,
+    pub has_own_memory: bool,
     pub fault: Arc<OnceLock<String>>,
     pub traffic: Mutex<Traffic>,
     /// Made at first use, where their errors are caught.
@@ -56,10 +57,12 @@ pub(super) struct Layouts {
 impl Device {
     /// Leaves the device's own error and loss handlers alone, since it may be the caller's.
     pub(super) fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let adapter = device.adapter_info();
         // Browsers keep the name to themselves.
-        let name = Some(device.adapter_info().name).filter(|name| !name.is_empty());
+        let name = Some(adapter.name).filter(|name| !name.is_empty());
         Self {
             name: name.unwrap_or_else(|| "the GPU".into()),
+            has_own_memory: adapter.device_type == wgpu::DeviceType::DiscreteGpu,
             wgpu: device,
             queue,
             fault: Arc::default(),

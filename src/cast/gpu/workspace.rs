@@ -11,7 +11,8 @@ use super::layout::{Header, Hit, INTERACTION_BYTES, INTERACTIONS, SPAN_BYTES};
 use super::recording::{Bindings, Pass};
 use super::source::Kernel;
 
-/// The most rays that the buffers are made for. They then take 100 MiB at most.
+/// The rays of a full wave, whose buffers take 100 MiB at most. A discrete GPU may get twice as many
+/// for a picture, which then takes about 200 in all.
 pub(super) const WAVE: usize = 1 << 20;
 
 /// In the order of their bindings.

@@ -66,7 +66,7 @@ impl<'a> Drawing<'a> {
         design: &'a Design,
     ) -> Option<Self> {
         let camera = Camera::new(grid, &Subject::all(surfaces)?)?;
-        let plan = Plan::new(design, surfaces, grid, camera.t_reference)?;
+        let plan = Plan::new(&gpu.device, design, surfaces, grid, camera.t_reference)?;
         let clarities = design
             .materials
             .iter()

@@ -45,11 +45,14 @@ pub(super) struct Plan {
     sees_all: bool,
     /// A depth's, in `t` from the reference.
     tolerance: [f64; 2],
+    /// How many times as large as usual a wave with secondary rays is.
+    breadth: usize,
 }
 
 impl Plan {
     /// `None` if there are too many lamps for a kernel's loops.
     pub(super) fn new(
+        device: &Device,
         design: &Design,
         surfaces: &[Surface],
         grid: &RayGrid,
@@ -75,6 +78,9 @@ impl Plan {
             layers: layers.min(MOST_LAYERS),
             sees_all: layers <= MOST_LAYERS,
             tolerance: [constant + slope * t_reference, slope],
+            // The later passes take nearly as long for a few rays as for many, so fewer waves are
+            // faster. With no layers, a ray needs little enough memory for that.
+            breadth: 1 + usize::from(device.has_own_memory && layers == 1),
         })
     }
 
@@ -128,7 +134,7 @@ impl Plan {
 
     fn most_samples(&self, samples: u32) -> usize {
         match self.is_traced {
-            true => (WAVE / self.fan(samples).max(1)).min(MOST_INTERACTIONS),
+            true => (WAVE / self.fan(samples).max(1)).min(MOST_INTERACTIONS) * self.breadth,
             false => MOST_SAMPLES,
         }
     }
