@@ -54,7 +54,8 @@ fn main() -> Result<ExitCode, quadray::Error> {
         Choice::Gpu => Backend::Gpu,
         Choice::Cpu => Backend::Cpu,
         Choice::Exact => Backend::Exact,
-    })?;
+    })?
+    .favoring_gpu();
 
     let outcome = torus::cast_from_inside(&engine, &mut Rng::with_seed(1), options.rays);
     let (stats, seconds) = (engine.stats(), outcome.time.as_secs_f64());

@@ -114,6 +114,7 @@ impl Check {
     /// # Errors
     /// If the engine's work is cancelled.
     pub fn of(engine: &Engine, progress: &dyn Fn(f64)) -> Result<Self, Error> {
+        let engine = engine.favoring_gpu();
         let (adapter, mut findings) = (engine.adapter().map(String::from), Vec::new());
         let judge = Judge {
             engine: engine.with_tolerance(TRIAL_TOLERANCE)?,

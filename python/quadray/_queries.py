@@ -56,7 +56,7 @@ class Queries:
             from_surface: The surface that the ray leaves, as in `Hits.surface`, or -1 for none.
                 Only that surface's nearest root is skipped, which matters where surfaces meet.
             tolerance: The widest that `[t_lo, t_hi]` may be, in units of `t`.
-            backend: `auto` is a hardware GPU if there is one, else `cpu`. `gpu` takes any adapter.
+            backend: `auto` is `cpu`, or a hardware GPU where it saves time. `gpu` takes any adapter.
             adapter: A part of the name of the adapter to use.
 
         Raises:

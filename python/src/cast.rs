@@ -55,13 +55,22 @@ pub fn cast<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let query = choose("query", query, &QUERIES)?;
     let pool = process::pool(py)?;
+    let (rays, surfaces) = (Rays::new(&rays), scene.0.surfaces());
+    let cpu_piece = CPU_SHARE * pool.current_num_threads();
+    if rays.len() > cpu_piece {
+        // `auto` chooses by the whole job, and not by its pieces.
+        wait::for_borrowed(py, pool, |_| {
+            engine.0.prepare_for(surfaces, rays.len());
+            Ok(())
+        })?;
+    }
     let batch = Batch {
         engine: engine.0.with_tolerance(tolerance).map_err(exception)?,
-        surfaces: scene.0.surfaces(),
-        rays: Rays::new(&rays),
+        surfaces,
+        rays,
         size: match engine.0.backend() {
             Backend::Gpu => GPU_PIECE,
-            _ => CPU_SHARE * pool.current_num_threads(),
+            _ => cpu_piece,
         },
     };
     // The pieces are one job, of which nothing is kept from a GPU that was found wrong.

@@ -28,7 +28,6 @@ struct Process {
     id: u32,
     pool: Option<&'static ThreadPool>,
     engines: Vec<(Request, &'static quadray::Engine)>,
-    has_opened_gpu: bool,
     has_inherited_gpu: bool,
 }
 
@@ -38,7 +37,6 @@ impl Process {
             id,
             pool: None,
             engines: Vec::new(),
-            has_opened_gpu: false,
             has_inherited_gpu,
         }
     }
@@ -49,7 +47,9 @@ impl Process {
         let mut process = PROCESS.lock().unwrap_or_else(PoisonError::into_inner);
         let id = std::process::id();
         if process.id != id {
-            *process = Self::new(id, process.has_opened_gpu || process.has_inherited_gpu);
+            let has_opened_gpu = (process.engines.iter())
+                .any(|(_, engine)| engine.device_fault().is_some() || engine.adapter().is_some());
+            *process = Self::new(id, has_opened_gpu || process.has_inherited_gpu);
         }
         process
     }
@@ -101,7 +101,6 @@ impl Engine {
             (backend, None) => quadray::Engine::new(backend),
         })?;
         let mut process = Process::current(py);
-        process.has_opened_gpu |= opened.adapter().is_some() || opened.device_fault().is_some();
         // Another thread may have been quicker.
         Ok(Self(process.engine(&request).unwrap_or_else(|| {
             let engine = &*Box::leak(Box::new(opened));

@@ -1,7 +1,8 @@
 //! The public face of the ladder.
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use fearless_simd::Level;
 
@@ -12,6 +13,7 @@ use super::hit::{AllHits, Hit, HitKind};
 use super::host::Host;
 use super::offload::Offload;
 use super::ray::Ray;
+use super::savings::{Savings, Work};
 use super::stats::Stats;
 use super::view::View;
 use crate::threads::lock;
@@ -22,7 +24,8 @@ use crate::{Error, Surface};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, and otherwise the CPU.
+    /// The CPU, until there has been enough work to repay opening a hardware GPU and compiling its
+    /// kernels. Then that GPU, if there is one, for the jobs that it does faster.
     #[default]
     Auto,
     /// The best adapter, even a software one.
@@ -53,7 +56,12 @@ pub enum Backend {
 pub struct Engine {
     /// The instruction set for vector lanes; `None` for exact arithmetic alone.
     level: Option<Level>,
-    devices: Arc<Devices>,
+    /// [`Backend::Auto`] opens them only when it wants one, by way of `start_drivers`.
+    devices: Arc<OnceLock<Devices>>,
+    start_drivers: fn(&mut dyn FnMut()),
+    /// `None` if a GPU gets every job.
+    savings: Option<Arc<Savings>>,
+    times_kernels: Arc<AtomicBool>,
     stats: Arc<Mutex<Stats>>,
     tolerance: f64,
     /// Whether it is given only rays that a GPU has left.
@@ -68,7 +76,11 @@ impl Engine {
     /// Only [`Backend::Gpu`] can fail, if no adapter opens.
     pub fn new(backend: Backend) -> Result<Self, Error> {
         Ok(match backend {
-            Backend::Auto => Self::on(Devices::open(Choice::Hardware).unwrap_or_default()),
+            Backend::Auto => Self {
+                devices: Arc::default(),
+                savings: Some(Arc::default()),
+                ..Self::of(Some(Level::new()))
+            },
             Backend::Gpu => Self::on(Devices::open(Choice::Any)?),
             Backend::Cpu => Self::on(Devices::default()),
             Backend::Exact => Self::of(None),
@@ -97,7 +109,7 @@ impl Engine {
 
     pub(super) fn on(devices: Devices) -> Self {
         Self {
-            devices: devices.into(),
+            devices: Arc::new(devices.into()),
             ..Self::of(Some(Level::new()))
         }
     }
@@ -105,7 +117,10 @@ impl Engine {
     pub(super) fn of(level: Option<Level>) -> Self {
         Self {
             level,
-            devices: Arc::default(),
+            devices: Arc::new(Devices::default().into()),
+            start_drivers: |start| start(),
+            savings: None,
+            times_kernels: Arc::default(),
             stats: Arc::default(),
             tolerance: 1e-9,
             follows_device: false,
@@ -150,13 +165,34 @@ impl Engine {
         }
     }
 
+    /// A clone that gives a GPU every job that it can take, however small. For [`Backend::Auto`], it
+    /// opens one now. That suits work that will go on for long, such as a viewer's.
+    #[must_use]
+    pub fn favoring_gpu(&self) -> Self {
+        self.devices();
+        Self {
+            savings: None,
+            ..self.clone()
+        }
+    }
+
+    /// A clone that passes the start of the graphics drivers to `around`, which must call it. Some
+    /// drivers print as they start, and [`Backend::Auto`] may start them in the middle of a query.
+    #[must_use]
+    pub fn with_driver_start(&self, around: fn(&mut dyn FnMut())) -> Self {
+        Self {
+            start_drivers: around,
+            ..self.clone()
+        }
+    }
+
     /// Has the GPU's kernels timed from now on, for [`Stats::kernel_seconds`], by this engine and by
     /// its clones.
     pub fn time_kernels(&self) {
-        self.devices.take_timestamps();
+        self.times_kernels.store(true, Relaxed);
     }
 
-    /// The backend that is in use now; never [`Backend::Auto`].
+    /// The backend that is in use now. For [`Backend::Auto`] it is the CPU, until a GPU is opened.
     pub fn backend(&self) -> Backend {
         match (self.level, self.gpu()) {
             (None, _) => Backend::Exact,
@@ -171,37 +207,38 @@ impl Engine {
     }
 
     /// The device that is in use now, and its queue, for the buffers of a
-    /// [`BufferCaster`](crate::BufferCaster).
+    /// [`BufferCaster`](crate::BufferCaster). [`Backend::Auto`] opens one for this.
     pub fn device(&self) -> Option<(&wgpu::Device, &wgpu::Queue)> {
-        self.gpu().map(Gpu::handles)
+        self.shared_gpu().map(|gpu| gpu.handles())
     }
 
     /// Why a GPU was given up, if one was: it gave a wrong answer, or it was lost. No answer is lost by
     /// that. The query starts afresh on the next adapter, or on the CPU.
     pub fn device_fault(&self) -> Option<&str> {
-        self.devices.opened().find_map(|gpu| gpu.fault())
+        self.opened().find_map(|gpu| gpu.fault())
     }
 
     /// How many GPUs have been given up for a wrong answer. The query that found it out keeps none of
     /// that GPU's answers. Earlier queries passed their own audits, but these are only samples, so a
     /// caller who has cut one job into several queries should ask them again.
     pub fn devices_found_wrong(&self) -> usize {
-        self.devices.opened().filter(|gpu| gpu.was_wrong()).count()
+        self.opened().filter(|gpu| gpu.was_wrong()).count()
     }
 
     /// The totals so far, shared with this engine's clones.
     pub fn stats(&self) -> Stats {
         let stats = *lock(&self.stats);
-        (self.devices.opened()).fold(stats, |stats, gpu| gpu.add_to(stats))
+        self.opened().fold(stats, |stats, gpu| gpu.add_to(stats))
     }
 
     /// Prepares the surfaces, and compiles and tests their kernels now, not at the first query.
+    /// [`Backend::Auto`] takes it that the rays will be many, and uses a GPU if that casts them faster.
     pub fn prepare(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized)) {
         self.prepare_for(surfaces, usize::MAX);
     }
 
-    /// The same, but only as far as a query of this many rays would. For a few thousand, the kernels
-    /// that are slowest to compile are not worth it.
+    /// The same, but only as far as this many rays are worth, in one query or in several. For a few
+    /// thousand, the kernels that are slowest to compile are not.
     pub fn prepare_for(&self, surfaces: &(impl AsRef<[Surface]> + ?Sized), rays: usize) {
         if self.level.is_none() {
             return;
@@ -212,8 +249,10 @@ impl Engine {
             }
         }
         let host = self.host(surfaces.as_ref());
-        self.devices
-            .offer(|gpu| Offload::new(gpu, host, (rays, false)));
+        let foresee = |savings: &Savings| savings.foresee(Work::Hits, host.surfaces, rays);
+        if self.savings.as_deref().is_none_or(foresee) {
+            self.offer(|gpu| Offload::new(gpu, host, (rays, false)));
+        }
     }
 
     /// The first hit of each ray, or [`Hit::MISS`].
@@ -288,9 +327,21 @@ impl Engine {
         self.host(surfaces).test_occlusion(fans)
     }
 
-    /// Gives a job to each GPU in turn, until one finishes it. `None` if the CPU must do it.
-    pub(crate) fn offer<'a, T>(&'a self, job: impl FnMut(&'a Gpu) -> Option<T>) -> Option<T> {
-        self.devices.offer(job)
+    /// Whether a job should be [offered](Self::offer). Each is to be asked about once.
+    pub(crate) fn wants_gpu(&self, work: Work, surfaces: &[Surface], rays: usize) -> bool {
+        (self.savings.as_ref()).is_none_or(|savings| savings.add(work, surfaces, rays))
+    }
+
+    /// Gives a job to each GPU in turn, until one finishes it. `None` if the CPU must do it: they
+    /// have all failed, or one has declined it.
+    pub(crate) fn offer<'a, T>(&'a self, mut job: impl FnMut(&'a Gpu) -> Option<T>) -> Option<T> {
+        loop {
+            let gpu = self.shared_gpu()?;
+            match job(gpu) {
+                None if !gpu.is_sound() => {}
+                outcome => return outcome,
+            }
+        }
     }
 
     /// A picture for one of its GPUs; `None` if the CPU must draw it.
@@ -308,7 +359,8 @@ impl Engine {
     /// left.
     pub(crate) fn on_host(&self, follows_device: bool) -> Self {
         Self {
-            devices: Arc::default(),
+            devices: Arc::new(Devices::default().into()),
+            savings: None,
             follows_device,
             ..self.clone()
         }
@@ -320,7 +372,9 @@ impl Engine {
     }
 
     pub(super) fn shared_gpu(&self) -> Option<&Arc<Gpu>> {
-        self.devices.current()
+        let gpu = self.devices().current()?;
+        gpu.take_timestamps(self.times_kernels.load(Relaxed));
+        Some(gpu)
     }
 
     fn query<'a, T>(
@@ -331,10 +385,12 @@ impl Engine {
         on_cpu: impl Fn(&Host<'a>, &[Ray]) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let host = self.host(surfaces);
-        let offloaded = self.devices.offer(|gpu| {
+        let job = |gpu| {
             let may_leave = surfaces.len() > 1 && rays.iter().any(Ray::leaves_nearest);
             on_gpu(&Offload::new(gpu, host, (rays.len(), may_leave))?, rays)
-        });
+        };
+        let is_offered = self.wants_gpu(Work::Hits, surfaces, rays.len());
+        let offloaded = is_offered.then(|| self.offer(job)).flatten();
         offloaded.unwrap_or_else(|| on_cpu(&host, rays))
     }
 
@@ -355,9 +411,22 @@ impl Engine {
         }
     }
 
-    /// The GPU, if there is one and it has not failed.
+    /// The GPU, if one is open and has not failed.
     fn gpu(&self) -> Option<&Gpu> {
-        self.devices.current().map(Arc::as_ref)
+        self.devices.get()?.current().map(Arc::as_ref)
+    }
+
+    /// Those that are or have been in use.
+    fn opened(&self) -> impl Iterator<Item = &Arc<Gpu>> {
+        self.devices.get().into_iter().flat_map(Devices::opened)
+    }
+
+    fn devices(&self) -> &Devices {
+        self.devices.get_or_init(|| {
+            let mut hardware = None;
+            (self.start_drivers)(&mut || hardware = Devices::open(Choice::Hardware).ok());
+            hardware.unwrap_or_default()
+        })
     }
 }
 

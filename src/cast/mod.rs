@@ -22,6 +22,7 @@ mod query;
 mod queue;
 mod ray;
 mod rung;
+mod savings;
 mod segment;
 mod stats;
 #[cfg(test)]
@@ -42,6 +43,7 @@ pub use gpu::{Adapter, DeviceHit, DeviceRay};
 pub(crate) use gpu::{Design, Drawing, Gpu, Lamp, Material, PLACES, Planes, Sampling, Strip};
 pub use hit::{AllHits, Hit, HitKind, PerRay};
 pub use ray::Ray;
+pub(crate) use savings::Work;
 pub use segment::{Exit, Segment, SegmentKind, Tracks};
 pub use stats::Stats;
 pub(crate) use view::View;

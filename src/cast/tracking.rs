@@ -10,6 +10,7 @@ use super::gpu::{Gpu, Sampling, Tracked, Tracker};
 use super::hit::Part;
 use super::host::Host;
 use super::ray::Ray;
+use super::savings::Work;
 use super::segment::{BATCH, Exit, Segment, Tracks};
 use super::walk::Walker;
 use crate::threads::lock;
@@ -43,7 +44,9 @@ impl Engine {
         let host = self.host(surfaces.as_ref());
         let world = world_of(host.surfaces)?;
         Ray::check_all(rays, usize::MAX)?;
-        let offloaded = self.offer(|gpu| host.tracks_on(gpu, &world, rays));
+        let job = |gpu| host.tracks_on(gpu, &world, rays);
+        let is_offered = self.wants_gpu(Work::Tracks, host.surfaces, rays.len());
+        let offloaded = is_offered.then(|| self.offer(job)).flatten();
         offloaded.unwrap_or_else(|| host.tracks(&world, rays))
     }
 

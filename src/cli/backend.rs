@@ -18,7 +18,7 @@ pub struct BackendOptions {
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum Choice {
-    /// A hardware GPU if there is one, else the CPU
+    /// The CPU, or a hardware GPU for work that repays starting it
     #[default]
     Auto,
     /// Any graphics adapter, a software one too
@@ -32,7 +32,9 @@ enum Choice {
 impl BackendOptions {
     pub fn engine(&self) -> Result<Engine> {
         Ok(match (self.backend, &self.adapter) {
-            (Choice::Auto, None) => quietly(|| Engine::new(Backend::Auto))?,
+            (Choice::Auto, None) => {
+                Engine::new(Backend::Auto)?.with_driver_start(|start| quietly(start))
+            }
             (Choice::Gpu, None) => quietly(|| Engine::new(Backend::Gpu))?,
             (Choice::Cpu, None) => Engine::new(Backend::Cpu)?,
             (Choice::Exact, None) => Engine::new(Backend::Exact)?,

@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let engine = arguments.backend.engine()?;
+    let engine = arguments.backend.engine()?.favoring_gpu();
     let backend = backend::name(&engine);
     let progress = Progress::of_shares();
     let check = Check::of(&engine, &|share| progress.set_share(share))?;

@@ -22,7 +22,7 @@ pub fn run() -> Result<()> {
     let verdict = if adapters.is_empty() {
         "No graphics adapter was found: `--backend auto` uses the CPU."
     } else if adapters.iter().any(|adapter| adapter.hardware) {
-        "`--backend auto` uses a hardware GPU; `--adapter NAME` picks one."
+        "`--backend auto` uses a hardware GPU for large jobs; `--adapter NAME` picks one."
     } else {
         "No adapter is a hardware GPU: `--backend auto` uses the CPU."
     };

@@ -65,7 +65,7 @@ pub trait Question {
     /// The rows that one ray may well have.
     fn rows(&self, surfaces: &[Surface]) -> usize;
 
-    /// Does what need not wait for a first batch of this many rays.
+    /// Does what need not wait for the rays, of which there are at least this many.
     fn prepare(&self, engine: &Engine, surfaces: &[Surface], rays: usize) -> Result<(), Error>;
 
     fn ask(
@@ -105,7 +105,9 @@ pub fn run<Q: Question>(arguments: &Arguments, question: &Q) -> Result<()> {
     loop {
         let mut reader = rays::open(&arguments.rays, surfaces.len())?;
         let first = reader.next_batch()?;
-        question.prepare(&engine, surfaces, first.as_ref().map_or(0, Vec::len))?;
+        let total = reader.total().and_then(|total| total.try_into().ok());
+        let known = total.unwrap_or(first.as_ref().map_or(0, Vec::len));
+        question.prepare(&engine, surfaces, known)?;
         setup.get_or_insert(start.elapsed());
 
         // Rows that scroll by show progress enough, and a bar would tear them.
@@ -180,6 +182,7 @@ impl Job<'_> {
                 let rays;
                 (rays, rest) = rest.split_at_mut(size.min(rest.len()));
                 let (found_wrong, rows) = (engine.devices_found_wrong(), writer.rows());
+                let has_written_for_gpu = engine.stats().settled_on_device > 0 && writer.rays() > 0;
                 let answers = trace.time(|| question.ask(engine, surfaces, rays));
                 let answers = answers.map_err(|error| match error {
                     Error::Ray { index, cause, .. } => {
@@ -187,7 +190,7 @@ impl Job<'_> {
                     }
                     other => other.into(),
                 })?;
-                if writer.rays() > 0 && engine.devices_found_wrong() > found_wrong {
+                if has_written_for_gpu && engine.devices_found_wrong() > found_wrong {
                     return Ok(false);
                 }
 

@@ -182,7 +182,7 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// Draws the scene. The same scene gives the same picture on every run.
+    /// Draws the scene. On one backend, the same scene gives the same picture on every run.
     ///
     /// Whatever the camera leaves open is chosen so as to frame the surfaces. If that is its position,
     /// an endless surface with no bounds is [cut](Picture::cuts).
@@ -209,8 +209,12 @@ impl<'a> Renderer<'a> {
         let marks = self.is_marked.then_some(self.marks);
         let overlays = Overlays::new(scene, self.thin_parts, marks, Watch::new(self.is_cancelled));
         let shot = framing::frame(&overlays)?;
-        device::prepare(self, scene, &shot);
+        let is_offered = device::is_wanted(self, scene, &shot);
+        if is_offered {
+            device::prepare(self, scene, &shot);
+        }
         Ok(Framed {
+            is_offered,
             renderer: *self,
             scene,
             overlays,
@@ -218,11 +222,8 @@ impl<'a> Renderer<'a> {
         })
     }
 
-    /// The picture as rays see it.
+    /// The picture as rays see it, on the CPU.
     fn trace(&self, scene: &Scene, shot: &Shot) -> Result<Picture, Error> {
-        if let Some(picture) = device::draw(self, scene, shot) {
-            return picture;
-        }
         let engine = self.engine.on_host(false);
         let painter = Painter::new(
             &Renderer {
@@ -262,6 +263,8 @@ pub struct Framed<'a> {
     scene: &'a Scene,
     overlays: Overlays<'a>,
     shot: Shot,
+    /// Whether a GPU is to be offered it.
+    is_offered: bool,
 }
 
 impl fmt::Debug for Framed<'_> {
@@ -281,7 +284,12 @@ impl Framed<'_> {
             scene,
             overlays,
             shot,
+            is_offered,
         } = self;
+        let trace = || {
+            let drawn = is_offered.then(|| device::draw(renderer, scene, shot));
+            (drawn.flatten()).unwrap_or_else(|| renderer.trace(scene, shot))
+        };
         let layers = || {
             overlays.layers(shot, &|| {
                 (renderer.progress)(0.0);
@@ -290,9 +298,9 @@ impl Framed<'_> {
         };
         let (mut picture, layers) = if overlays.are_demanded() {
             let layers = layers()?;
-            (renderer.trace(scene, shot)?, layers)
+            (trace()?, layers)
         } else {
-            let (picture, layers) = rayon::join(|| renderer.trace(scene, shot), layers);
+            let (picture, layers) = rayon::join(trace, layers);
             (picture?, layers?)
         };
         layers.paint(scene, shot, Watch::new(renderer.is_cancelled), &mut picture)?;

@@ -1,6 +1,5 @@
 //! Finding adapters, and opening a device on each in turn as the one before it fails.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::device::one_line;
@@ -20,7 +19,7 @@ pub struct Adapter {
     pub kind: String,
     /// The driver's name and version.
     pub driver: String,
-    /// Whether [`Backend::Auto`](crate::Backend::Auto) would use it.
+    /// Whether [`Backend::Auto`](crate::Backend::Auto) may use it.
     pub hardware: bool,
 }
 
@@ -87,7 +86,6 @@ pub(in crate::cast) struct Devices {
     first: Option<Arc<Gpu>>,
     /// Each is opened once all before it have failed. One that does not open is passed over.
     spares: Vec<(wgpu::Adapter, OnceLock<Option<Arc<Gpu>>>)>,
-    wants_timestamps: AtomicBool,
 }
 
 impl Devices {
@@ -149,13 +147,7 @@ impl Devices {
             gpu.get_or_init(|| Some(request(adapter).ok()?.into()))
                 .as_ref()
         });
-        let gpu = self
-            .first
-            .iter()
-            .chain(spares)
-            .find(|gpu| gpu.fault().is_none())?;
-        (gpu.device.wants_timestamps).store(self.wants_timestamps.load(Relaxed), Relaxed);
-        Some(gpu)
+        (self.first.iter().chain(spares)).find(|gpu| gpu.is_sound())
     }
 
     /// Those that are or have been in use.
@@ -165,25 +157,6 @@ impl Devices {
             .iter()
             .filter_map(|(_, gpu)| gpu.get()?.as_ref());
         self.first.iter().chain(spares)
-    }
-
-    pub(in crate::cast) fn take_timestamps(&self) {
-        self.wants_timestamps.store(true, Relaxed);
-    }
-
-    /// Gives a job to each device in turn, until one finishes it. `None` if the CPU must do it: they
-    /// have all failed, or one has declined it.
-    pub(in crate::cast) fn offer<'a, T>(
-        &'a self,
-        mut job: impl FnMut(&'a Gpu) -> Option<T>,
-    ) -> Option<T> {
-        loop {
-            let gpu = self.current()?;
-            match job(gpu) {
-                None if gpu.fault().is_some() => {}
-                outcome => return outcome,
-            }
-        }
     }
 }
 

@@ -47,5 +47,6 @@ pub(super) use caster::{Buffers, Caster, Gathered};
 pub use caster::{DeviceHit, DeviceRay};
 pub(crate) use layout::{PLACES, Sampling};
 pub(crate) use picture::{Design, Drawing, Lamp, Material, Planes, Strip};
+pub(super) use resident::suits_a_device;
 pub(crate) use shared::Gpu;
 pub(super) use tracks::{Tracked, Tracker};

@@ -117,6 +117,10 @@ impl Gpu {
         self.fault().is_none()
     }
 
+    pub(in crate::cast) fn take_timestamps(&self, are_wanted: bool) {
+        self.device.wants_timestamps.store(are_wanted, Relaxed);
+    }
+
     pub(in crate::cast) fn was_wrong(&self) -> bool {
         self.was_wrong.load(Relaxed)
     }

@@ -72,7 +72,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         subject.load(arguments.size)?;
     }
 
-    let engine = (arguments.backend.engine()?).with_tolerance(arguments.tolerance)?;
+    let engine = arguments.backend.engine()?.favoring_gpu();
+    let engine = engine.with_tolerance(arguments.tolerance)?;
     engine.time_kernels();
     let plan = Plan {
         size: arguments.size,

@@ -48,7 +48,7 @@ enum News {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let stage = Stage::open(&arguments.source, &arguments.scene_options)?;
-    let engine = arguments.backend.engine()?;
+    let engine = arguments.backend.engine()?.favoring_gpu();
     let (drafter, renderer) = (
         arguments.drawing.drafter(&engine)?,
         arguments.drawing.renderer(&engine)?,

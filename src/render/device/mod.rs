@@ -12,7 +12,7 @@ use super::lighting::{self, Lighting, Source};
 use super::picture::{Band, Picture};
 use super::shot::Shot;
 use super::{Renderer, antialias, mask, tracer};
-use crate::cast::{Design, Drawing, Gpu, Lamp, Material, Sampling, Strip};
+use crate::cast::{Design, Drawing, Gpu, Lamp, Material, Sampling, Strip, Work};
 use crate::scene::Shading;
 use crate::{Error, Scene};
 
@@ -22,6 +22,15 @@ struct Draft {
     rest: Rest,
     /// Some pixels, and `t` at the first hit of the ray through each one's centre.
     claims: Vec<(usize, f64)>,
+}
+
+/// Whether the picture should be offered to a GPU.
+pub(super) fn is_wanted(renderer: &Renderer<'_>, scene: &Scene, shot: &Shot) -> bool {
+    let pixels = shot.grid.size[0] as usize * shot.grid.size[1] as usize;
+    let sky = (scene.occlusion).map_or(0, |occlusion| occlusion.samples as usize);
+    // About half the pixels show a surface.
+    let rays = pixels.saturating_add((pixels / 2).saturating_mul(sky));
+    (renderer.engine).wants_gpu(Work::Picture, &shot.surfaces, rays)
 }
 
 /// `None` if there is no device, the scene is not for one, or all have failed.
