@@ -116,8 +116,10 @@ fn common_root_takes_formulas_and_options_in_any_order() {
         assert_eq!(found["perturbations"], json!([-0.1, -0.1]));
     }
     for (constant, is_rounded) in [("sqrt(2)", false), ("pi", true)] {
-        let found = report(&sandbox, &format!("common-root t-{constant} t --json"));
+        let outcome = sandbox.run(&format!("common-root t-{constant} t --json"));
+        let found: Value = serde_json::from_slice(&outcome.stdout).unwrap();
         assert_eq!(found["rounded_constants"], is_rounded);
+        assert_eq!(outcome.stderr.contains("was rounded"), is_rounded);
     }
     let far = report(&sandbox, "common-root t^2/1000+1 1 --interval -1,1 --json");
     assert_eq!(
