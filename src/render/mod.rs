@@ -199,8 +199,8 @@ impl<'a> Renderer<'a> {
     /// on a GPU, compiles and tests the kernels.
     ///
     /// # Errors
-    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, or the picture does
-    /// not fit in memory.
+    /// If `up` proves parallel to the line of sight, the scene is beyond `f64`, the picture does not
+    /// fit in memory, or it is cancelled.
     pub fn frame<'s>(&self, scene: &'s Scene) -> Result<Framed<'s>, Error>
     where
         'a: 's,

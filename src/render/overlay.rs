@@ -86,7 +86,7 @@ pub(super) struct Overlays<'a> {
     thin_parts: ThinParts,
     marks: Option<Marks>,
     /// For the analysis that framing needs.
-    watch: Watch<'a>,
+    pub watch: Watch<'a>,
 }
 
 /// What to paint: tubes and axes, then the marks' outlines, then the marks.

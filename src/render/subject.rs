@@ -80,7 +80,7 @@ impl<'a> Subject<'a> {
 
     /// How squarely the first frame faces a camera with these axes: the mean cosine over its pixels.
     pub fn facing(&self, axes: [DVec3; 3]) -> Result<f64, Error> {
-        let hits = trial(&self.frames[0].surfaces, self.ball, axes, GLIMPSE_SIDE)?;
+        let hits = trial(&self.frames[0], self.ball, axes, GLIMPSE_SIDE)?;
         let cosines = hits.iter().map(|(_, normal)| normal.dot(axes[0]).abs());
         Ok(cosines.sum::<f64>() / hits.len().max(FEWEST_HITS) as f64)
     }
@@ -103,7 +103,7 @@ impl<'a> Subject<'a> {
             );
             for turn in turns(table, TRIAL_SIDES) {
                 let axes = axes.map(|axis| turn * axis);
-                let hits = trial(&frame.surfaces, self.ball, axes, TRIAL_SIDE)?;
+                let hits = trial(frame, self.ball, axes, TRIAL_SIDE)?;
                 if hits.len() < FEWEST_HITS
                     && (curves.len() < FEWEST_HITS || !frame.surfaces.is_empty())
                 {
@@ -166,9 +166,9 @@ fn carried(points: Vec<DVec3>, table: Option<Turntable>) -> Vec<DVec3> {
     turns(table, FITTED_ANGLES).flat_map(turned).collect()
 }
 
-/// The points of the surfaces that are seen from far away along the first axis, with their normals.
+/// The points of a frame's surfaces that are seen from far away along the first axis, with their normals.
 fn trial(
-    surfaces: &[Surface],
+    frame: &Frame<'_>,
     Ball { center, radius }: Ball,
     axes: [DVec3; 3],
     side: u32,
@@ -187,7 +187,7 @@ fn trial(
     // An engine of its own makes the camera the same on every backend, and keeps these rays out of
     // the caller's statistics.
     let engine = Engine::new(Backend::Cpu)?;
-    let view = engine.view(surfaces, &grid);
+    let view = engine.view(&frame.surfaces, &grid);
     let rows = view.band_rows();
 
     let mut parts = vec![Vec::new(); side.div_ceil(rows) as usize];
@@ -195,7 +195,7 @@ fn trial(
         .map(|(top, part)| (top..side.min(top + rows), (top, part)));
     view.sweep(
         bands,
-        || Ok(()),
+        || Ok(frame.overlays.watch.check()?),
         |(top, part), samples| {
             let hits = ((top * side..).zip(samples)).filter(|(_, sample)| sample.depth.is_finite());
             part.extend(hits.map(|(pixel, sample)| {
@@ -210,4 +210,20 @@ fn trial(
         },
     )?;
     Ok(parts.concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Watch;
+    use crate::{Scene, ThinParts};
+
+    #[test]
+    fn a_trial_picture_heeds_cancellation() {
+        let scene = Scene::from(Surface::new("x^4 + y^4 + z^4 = 1").unwrap());
+        let watch = Watch::new(&|| true);
+        let frames = [Overlays::new(&scene, ThinParts::Off, None, watch)];
+        let facing = Subject::new(&frames).unwrap().facing(DVec3::AXES);
+        assert!(matches!(facing, Err(Error::Cancelled)));
+    }
 }
