@@ -3,7 +3,7 @@
 //! Opening one and compiling its kernels takes about a second, in which the CPU draws dozens of
 //! pictures. So this is the ski rental problem: jobs stay on the CPU until a GPU would have saved that
 //! second on them. Times are estimated and never measured, so that each run chooses alike. The
-//! estimates are round figures from `docs/performance.md`, in nanoseconds.
+//! estimates are round figures from an NVIDIA H100 and its host, in nanoseconds.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
