@@ -59,6 +59,7 @@ impl DrawingOptions {
     }
 
     /// One for a quick picture, which waits for no marks and only a little for thin parts.
+    #[cfg(feature = "viewer")]
     pub fn drafter<'a>(&self, engine: &'a Engine) -> Result<Renderer<'a>> {
         let thin_parts = match self.thin_parts {
             When::Off => ThinParts::Off,
